@@ -1,0 +1,1 @@
+"""Charts are given values, and know no document."""

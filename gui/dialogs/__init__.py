@@ -1,0 +1,1 @@
+"""Dialogs. Each is given a plan, and hands back an edited one."""

@@ -1,0 +1,112 @@
+"""Long work, off the window's thread."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from PySide6.QtCore import QObject, QThread, Signal, Slot
+
+from solver.model.data import InputError
+
+#: Called in the worker's thread with a function that says whether to stop. It yields immutable
+#: snapshots, at least every 100 ms; the last of them is the result.
+Work = Callable[[Callable[[], bool]], Iterable[Any]]
+
+_log = logging.getLogger(__name__)
+
+
+class _Run(QThread):
+    yielded = Signal(object, object)
+
+    def __init__(self, work: Work) -> None:
+        super().__init__()
+        self.work = work
+        self.stopping, self.dropped = threading.Event(), threading.Event()
+        self.result: Any = None
+        self.error: Exception | None = None
+
+    def run(self) -> None:
+        try:
+            for self.result in self.work(self.stopping.is_set):
+                if self.dropped.is_set():
+                    return
+                self.yielded.emit(self, self.result)
+        except Exception as error:
+            self.error = error
+            if not isinstance(error, InputError):
+                _log.exception("Background work failed")
+
+
+class Worker(QObject):
+    """Runs one piece of work at a time. Each that is not dropped ends once, in `finished` or `failed`."""
+
+    progressed = Signal(object)
+    finished = Signal(object)
+    failed = Signal(object)  # the exception
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._run: _Run | None = None
+        self._next: Work | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._next is not None or (self._run is not None and not self._run.dropped.is_set())
+
+    def start(self, work: Work) -> None:
+        """Drop what is running. The new work begins when that has ended, so threads never pile up."""
+        self.drop()
+        if self._run:
+            self._next = work
+            return
+        self._run = _Run(work)
+        self._run.yielded.connect(self._pass_on)
+        self._run.finished.connect(self._end)
+        self._run.start()
+
+    def stop(self) -> None:
+        """Ask the work to end with what it has so far."""
+        if self._next:
+            work = self._next
+            self._next = lambda _: work(lambda: True)
+        elif self._run:
+            self._run.stopping.set()
+
+    def drop(self) -> None:
+        """Hear no more of the work."""
+        self._next = None
+        if self._run:
+            self._run.dropped.set()
+            self._run.stopping.set()
+
+    def close(self) -> None:
+        """Drop the work and wait for its thread. The owner must call this before it is destroyed."""
+        self.drop()
+        if self._run:
+            self._run.wait()
+
+    @Slot(object, object)
+    def _pass_on(self, run: _Run, snapshot: object) -> None:
+        # If the window has fallen behind, only the newest snapshot is worth drawing.
+        if not run.dropped.is_set() and snapshot is run.result:
+            self.progressed.emit(snapshot)
+
+    @Slot()
+    def _end(self) -> None:
+        run, self._run = self._run, None
+        assert run is not None
+        run.wait()
+        if self._next:
+            self.start(self._next)
+        elif not run.dropped.is_set():
+            (self.failed if run.error else self.finished).emit(run.error or run.result)
+
+
+def explain(error: Exception) -> str:
+    """What to tell the user about an exception."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Your plan is unchanged and can be saved."
+    return f"Something went wrong ({type(error).__name__}). Your plan is unchanged and can be saved."

@@ -1,0 +1,48 @@
+"""Matchup's entry points: the window, the command line, and the choice between them."""
+
+import multiprocessing
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solver import Plan
+
+
+def _write_pdf(plan: "Plan", path: Path) -> None:
+    from gui.printing.headless import write_pdf
+
+    write_pdf(plan, path)
+
+
+def command_line() -> int:
+    from solver import cli
+
+    return cli.run(sys.argv[1:], _write_pdf)
+
+
+def window() -> int:
+    from gui import app
+
+    return app.run(sys.argv)
+
+
+def wants_window(arguments: list[str]) -> bool:
+    """For no argument, a file's name, or one of Qt's own options such as `-platform`."""
+    if not arguments:
+        return True
+    first = arguments[0]
+    if first.startswith("-"):
+        return not first.startswith("--") and first != "-h"
+    return bool(Path(first).suffix) or (len(arguments) == 1 and Path(first).is_file())
+
+
+def main() -> int:
+    multiprocessing.freeze_support()
+    if getattr(sys, "frozen", False):
+        return window() if Path(sys.executable).stem.endswith("-gui") else command_line()
+    return window() if wants_window(sys.argv[1:]) else command_line()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,54 @@
+"""The command line. It never imports Qt: whoever starts it hands in the PDF writer."""
+
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from solver.cli import day, planning, tables
+from solver.cli.console import PdfWriter, warn
+from solver.model.data import InputError
+from solver.model.kernel import compile_listeners
+
+app = typer.Typer(
+    name="matchup",
+    help="Schedules for one machine that wears, can be sped up, and may break down.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    planning.solve,
+    planning.evaluate,
+    planning.generate,
+    day.breakdown,
+    day.replay,
+    tables.export,
+):
+    app.command()(_command)
+
+
+def run(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
+    """Run one command, and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a Windows console may lack a job's letters
+
+    def announce_compiling() -> None:
+        compile_listeners.remove(announce_compiling)
+        warn("Compiling the solver for this computer. This takes some seconds, once; later starts reuse it.")
+
+    compile_listeners.append(announce_compiling)
+    try:
+        app(list(arguments), prog_name="matchup", obj=write_pdf)
+    except InputError as error:
+        warn(f"matchup: {error}")
+        return 2
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    finally:
+        if announce_compiling in compile_listeners:
+            compile_listeners.remove(announce_compiling)
+    return 0

@@ -1,0 +1,117 @@
+"""Frozen, validated data, and the one error that bad input raises."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+Place = tuple[str | int, ...]
+
+LARGEST = 1e15
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
+Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
+Computed = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Text = Annotated[str, Field(max_length=1000)]
+Name = Annotated[str, Field(min_length=1, max_length=1000)]
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Its text names the file, the place and the cause."""
+
+    def __init__(self, cause: str, place: Place = (), source: str = "", job: str = "") -> None:
+        super().__init__(cause, place, source, job)
+        self.cause, self.place, self.source, self.job = cause, place, source, job
+
+    def __str__(self) -> str:
+        path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.place)
+        where = path.removeprefix(".") + (f' (job "{self.job}")' if self.job else "")
+        return ": ".join(part for part in (self.source, where, self.cause) if part)
+
+
+@contextmanager
+def reading(source: object) -> Iterator[None]:
+    """Name `source` in any InputError that does not name its own."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.place, error.source or str(source), error.job) from None
+
+
+class Data(BaseModel):
+    """A value that cannot change and cannot be invalid."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        populate_by_name=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @classmethod
+    def parse(cls, fields: object) -> Self:
+        """Validate plain data, raising InputError at the first fault."""
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            raise _explain(error, fields) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A changed copy. Unlike pydantic's `model_copy`, this validates."""
+        return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)
+
+
+_CAUSES = {
+    "missing": "is missing",
+    "extra_forbidden": "is not a known field",
+    "float_type": "must be a number",
+    "finite_number": "must be a finite number",
+    "int_type": "must be a whole number",
+    "string_type": "must be text",
+    "string_unicode": "is not valid text",
+    "string_too_short": "must not be empty",
+    "string_too_long": "must have at most {max_length:,} characters",
+    "bool_type": "must be true or false",
+    "tuple_type": "must be a list",
+    "dict_type": "must be an object",
+    "model_type": "must be an object",
+    "model_attributes_type": "must be an object",
+    "greater_than": "must be more than {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than": "must be less than {lt:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "too_long": "must have at most {max_length:,} entries",
+    "too_short": "must have at least {min_length:,} entries",
+    "literal_error": "must be {expected}",
+    "union_tag_invalid": "has the distribution '{tag}', which must be one of {expected_tags}",
+    "union_tag_not_found": "needs a 'distribution'",
+}
+#: pydantic puts these into a fault's place, but the user's file has no such level.
+_UNION_MEMBERS = {"[key]", "constrained-float", "exponential", "weibull", "lognormal", "empirical"}
+
+
+def _explain(error: ValidationError, fields: object) -> InputError:
+    faults = error.errors()
+    # A misspelt field is both unknown and missing; the unknown name is what the user can find.
+    fault = next((f for f in faults if f["type"] == "extra_forbidden"), faults[0])
+    place = tuple(part for part in fault["loc"] if part not in _UNION_MEMBERS)
+    context = fault.get("ctx", {})
+    job = ""
+    if isinstance(inner := context.get("error"), InputError):
+        cause, place, job = inner.cause, place + inner.place, inner.job
+    elif fault["type"] in _CAUSES:
+        cause = _CAUSES[fault["type"]].format(**context)
+        if isinstance(fault["input"], str | int | float) and fault["type"] != "extra_forbidden":
+            cause += f", not {fault['input']!r:.40}"
+    else:
+        cause = fault["msg"].removeprefix("Value error, ")
+    return InputError(cause, place, job=job or _job_at(place, fields))
+
+
+def _job_at(place: Place, fields: object) -> str:
+    match place, fields:
+        case ("jobs", int(index), *_), {"jobs": Sequence() as jobs} if isinstance(jobs[index], Mapping):
+            return f"{jobs[index].get('id', '')!s:.60}"
+    return ""

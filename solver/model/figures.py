@@ -1,0 +1,69 @@
+"""The figures by which a scheduler judges a timetable, alone or against another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.model.timetable import Timetable
+
+
+class KeyFigures(NamedTuple):
+    operating_cost: float
+    jobs_late: int
+    jobs_overdue: int  # due before the plan began, so that no schedule could save them
+    total_lateness: float  # of the jobs late, without the overdue ones
+    setup_time: float
+    finish: float
+
+
+def key_figures(timetable: Timetable) -> KeyFigures:
+    overdue = overdue_rows(timetable)
+    lateness = timetable.lateness[~overdue]
+    return KeyFigures(
+        operating_cost=timetable.operating_cost,
+        jobs_late=int(np.count_nonzero(lateness)),
+        jobs_overdue=int(overdue.sum()),
+        total_lateness=float(lateness.sum()),
+        setup_time=float(timetable.setup.sum()),
+        finish=timetable.finish,
+    )
+
+
+def overdue_rows(timetable: Timetable) -> np.ndarray:
+    return timetable.jobs["due"] <= 0
+
+
+class Changes(NamedTuple):
+    """For each row of a timetable, how it differs from an older one of the same problem."""
+
+    old_row: np.ndarray  # -1 for a new job
+    old_start: np.ndarray  # NaN for a new job
+    old_end: np.ndarray
+    changed: np.ndarray
+    turns_late: np.ndarray
+    saved: np.ndarray  # was late, and no longer is
+    longest_delay: float
+    finish_delay: float
+
+
+def changes(old: Timetable, new: Timetable) -> Changes:
+    row_of = np.full(len(new.shop.jobs), -1)
+    row_of[old.rows["job"]] = np.arange(len(old))
+    old_row = row_of[new.rows["job"]]
+    start, end, resource = (
+        np.append(column, np.nan)[old_row] for column in (old.start, old.end, old.resource)
+    )
+    pairs = ((start, new.start), (end, new.end), (resource, new.resource))
+    same = np.all([np.isclose(before, after, rtol=1e-9, atol=1e-9) for before, after in pairs], axis=0)
+    was_late, late = np.append(old.lateness > 0, False)[old_row], new.lateness > 0
+    delays = (new.end - end)[old_row >= 0]
+    return Changes(
+        old_row,
+        start,
+        end,
+        ~same,
+        late & ~was_late,
+        was_late & ~late,
+        delays.max(initial=0.0),
+        new.finish - old.finish,
+    )

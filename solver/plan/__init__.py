@@ -1,0 +1,1 @@
+"""The user's document, and every way in which it changes."""

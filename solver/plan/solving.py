@@ -1,0 +1,56 @@
+"""Searching a plan, and taking the result into it."""
+
+from collections import deque
+from collections.abc import Callable, Generator
+
+from solver.plan.document import Front, Plan
+from solver.plan.editing import with_schedule
+from solver.search.result import Result
+from solver.search.settings import Algorithm
+
+
+def searching(
+    plan: Plan,
+    *,
+    algorithm: Algorithm | None = None,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Generator[Result, None, None]:
+    """The front as it grows. What is not given comes from the plan's search settings."""
+    from solver.search.run import search
+
+    given = {"algorithm": algorithm, "seconds": seconds, "seed": seed}
+    changes = {name: value for name, value in given.items() if value is not None}
+    settings = plan.search.replace(**({"seconds": None} if evaluations is not None else {}) | changes)
+    return search(plan.timetable, settings, evaluations, should_stop)
+
+
+def solve(
+    plan: Plan,
+    *,
+    algorithm: Algorithm | None = None,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+) -> Result:
+    """The front of a plan. The same seed and `evaluations` give the same front on any number of cores."""
+    results = searching(plan, algorithm=algorithm, seconds=seconds, evaluations=evaluations, seed=seed)
+    return deque(results, maxlen=1).pop()
+
+
+def front_of(result: Result) -> Front:
+    solved = result.problem
+    assert isinstance(solved, Plan)
+    return Front.of(result, solved.fingerprint)
+
+
+def with_front(plan: Plan, front: Front) -> Plan:
+    """With a search's front and, unless the problem has changed meanwhile, its recommended schedule."""
+    plan = plan.replace(front=front)
+    return with_schedule(plan, front.schedule(front.recommended)) if plan.front_is_current else plan
+
+
+def with_result(plan: Plan, result: Result) -> Plan:
+    return with_front(plan, front_of(result))

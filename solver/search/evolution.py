@@ -1,0 +1,24 @@
+"""The elitist loop that every NSGA-II variant runs, `auto` included."""
+
+from collections.abc import Callable, Generator, Iterator
+from itertools import count
+
+from solver.search.population import Population, Step, united
+
+#: Given the population and the generation's number, evaluated offspring; None ends the search.
+Breed = Callable[[Population, int], Generator[Step, None, Population | None]]
+Survive = Callable[[Population], Population]
+
+
+def evolve(
+    population: Population, breed: Breed, survive: Survive, generations: int | None = None
+) -> Iterator[Step]:
+    """The first population counts as generation 1."""
+    for generation in count(1):
+        yield Step(population, generation / generations if generations else 0.0)
+        if generation == generations:
+            return
+        offspring = yield from breed(population, generation + 1)
+        if offspring is None:
+            return
+        population = survive(united(population, offspring))

@@ -1,0 +1,62 @@
+"""The paper's two lemmas: exact for its model, and good starting points for any other."""
+
+import numpy as np
+
+from solver.model.shop import Shop
+from solver.search.population import Genes
+
+
+def shortest_first(shop: Shop, genes: Genes) -> Genes:
+    """Lemma 2: with the resource fixed, the operating cost is least in rising order of p̄ − b·u."""
+    jobs = shop.jobs
+    saved = (jobs["compression_rate"] * jobs["max_resource"])[genes.order] * genes.share
+    source = np.argsort(jobs["duration"][genes.order] - saved, axis=1, kind="stable")
+    return Genes(*(np.take_along_axis(part, source, axis=1) for part in genes))
+
+
+def cheapest_schedule(shop: Shop) -> Genes:
+    """Lemma 1: the least operating cost is an assignment of jobs to positions."""
+    start = alternated(shop)
+    jobs = shop.jobs
+    if not jobs["max_resource"].any():
+        return start
+    from scipy.optimize import linear_sum_assignment
+
+    # Column prices from the nearly optimal start leave the answer as it is, and the solver a
+    # small fraction of its work.
+    weights = position_weights(shop)
+    order = start.order[0]
+    times = (
+        jobs["duration"][order] - start.share[0] * (jobs["compression_rate"] * jobs["max_resource"])[order]
+    )
+    prices = np.append(0, np.cumsum((times[1:] + times[:-1]) / 2 * np.diff(weights)))
+    matrix = np.empty((len(jobs), len(jobs)))
+    for row, job in zip(matrix, jobs, strict=True):
+        gain = np.minimum(0, job["resource_cost"] - weights * job["compression_rate"])
+        row[:] = weights * job["duration"] + gain * job["max_resource"] - prices
+    return _with_best_resource(shop, np.argsort(linear_sum_assignment(matrix)[1]))
+
+
+def alternated(shop: Shop) -> Genes:
+    """Nearly Lemma 1's schedule, at once: its choice of resource and Lemma 2 by turns, until nothing moves."""
+    genes = _with_best_resource(shop, np.argsort(shop.jobs["duration"], kind="stable"))
+    for _ in range(100):
+        order = shortest_first(shop, genes).order
+        if np.array_equal(order, genes.order):
+            break
+        genes = _with_best_resource(shop, order[0])
+    return genes
+
+
+def position_weights(shop: Shop) -> np.ndarray:
+    """Wᵣ: what a unit of time at each position adds to the operating cost, through all later jobs and their wear."""
+    return (
+        shop.jobs["completion_cost"].mean()
+        * np.cumsum((1 + shop.wear_rate) ** np.arange(len(shop.jobs)))[::-1]
+    )
+
+
+def _with_best_resource(shop: Shop, order: np.ndarray) -> Genes:
+    jobs = shop.jobs[order]
+    pays = jobs["resource_cost"] < position_weights(shop) * jobs["compression_rate"]
+    return Genes(order.astype(np.int32)[None], pays.astype(float)[None])
