@@ -113,7 +113,8 @@ def date_entry(text: str) -> str:
 def parse_date(text: str, near: datetime) -> str | None:
     """A typed date as a plan writes it, or None if the text does not look like a date."""
     found = re.fullmatch(
-        r"(\d{1,4})[./-] ?(\d{1,2})[./-] ?(\d{1,4})\.?(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d))?\s*([ap]m)?([+-]\d\d:\d\d)?)?",
+        r"(\d{1,4})[./-] ?(\d{1,2})[./-] ?(\d{1,4})\.?"
+        r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d))?\s*([ap]m)?([+-]\d\d:\d\d)?)?",
         text.strip(),
         re.IGNORECASE,
     )

@@ -28,10 +28,11 @@ class _Run(QThread):
 
     def run(self) -> None:
         try:
-            for self.result in self.work(self.stopping.is_set):
+            for snapshot in self.work(self.stopping.is_set):
                 if self.dropped.is_set():
                     return
-                self.yielded.emit(self, self.result)
+                self.result = snapshot
+                self.yielded.emit(self, snapshot)
         except Exception as error:
             self.error = error
             if not isinstance(error, InputError):

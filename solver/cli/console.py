@@ -57,9 +57,7 @@ def job_entries(timetable: Timetable) -> list[dict[str, Any]]:
 
 def print_jobs(jobs: Sequence[dict[str, Any]]) -> None:
     def cells(job: dict[str, Any]) -> list[object]:
-        times = [
-            job[f"{name}_clock"].replace("T", " ")[:16] if dated else job[name] for name in ("start", "end")
-        ]
+        times = [job[f"{name}_clock"].replace("T", " ")[:16] if dated else job[name] for name in ("start", "end")]
         return [
             job["id"],
             *times,

@@ -24,20 +24,14 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 def breakdown(
     path: PlanPath,
-    at: Annotated[
-        str, typer.Option(metavar="T", help="Working time, or with a calendar a local date and time.")
-    ],
+    at: Annotated[str, typer.Option(metavar="T", help="Working time, or with a calendar a local date and time.")],
     repair: Annotated[
         str | None,
         typer.Option(metavar="D", help="How long it takes, or the date and time at which it ends."),
     ] = None,
-    good_share: Annotated[
-        float | None, typer.Option(help="The share of the running job that is still good.")
-    ] = None,
+    good_share: Annotated[float | None, typer.Option(help="The share of the running job that is still good.")] = None,
     recovery: Choice = "cheapest",
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Record it, and save the plan here.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Record it, and save the plan here.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Break the machine, and recover against the schedule in force."""
@@ -54,9 +48,7 @@ def breakdown(
     jobs = job_entries(result.adjusted)
     turning_late = [
         job
-        for job, late in zip(
-            result.adjusted.ids, changes(result.baseline, result.adjusted).turns_late, strict=True
-        )
+        for job, late in zip(result.adjusted.ids, changes(result.baseline, result.adjusted).turns_late, strict=True)
         if late
     ]
     parts = {
@@ -118,9 +110,7 @@ def replay(
     path: PlanPath,
     count: Annotated[int, typer.Option("--replays", min=1, max=10_000_000)] = replays.DEFAULT_REPLAYS,
     seed: Annotated[int, typer.Option(min=0)] = 0,
-    max_failures: Annotated[
-        int | None, typer.Option(min=0, max=10**9, help="Limit each replay to so many.")
-    ] = None,
+    max_failures: Annotated[int | None, typer.Option(min=0, max=10**9, help="Limit each replay to so many.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Each job's chance of being on time, with as many failures as the law gives."""
@@ -135,6 +125,4 @@ def replay(
         return
     print_jobs(jobs)
     print(f"\nOver {result.count:,} replays the machine failed {result.failures:.2f} times on average,")
-    print(
-        f"and recovering cost {result.recovery_cost:,.2f}. The expected recovery cost counts only the first failure."
-    )
+    print(f"and recovering cost {result.recovery_cost:,.2f}. The expected recovery cost counts only the first failure.")

@@ -19,12 +19,8 @@ from solver.search.settings import Algorithm
 
 def solve(
     path: PlanPath,
-    algorithm: Annotated[
-        Algorithm | None, typer.Option(help="By default the plan's own choice, or auto.")
-    ] = None,
-    seconds: Annotated[
-        float | None, typer.Option(help="Search for this long; start-up does not count.")
-    ] = None,
+    algorithm: Annotated[Algorithm | None, typer.Option(help="By default the plan's own choice, or auto.")] = None,
+    seconds: Annotated[float | None, typer.Option(help="Search for this long; start-up does not count.")] = None,
     evaluations: Annotated[int | None, typer.Option(help="Search this many schedules, repeatably.")] = None,
     seed: Annotated[int | None, typer.Option(help="By default the plan's own, or 0.")] = None,
     output: Annotated[
@@ -38,9 +34,7 @@ def solve(
         raise InputError("give --seconds or --evaluations, not both")
     plan = load_plan(path)
     with reading(path):
-        for result in searching(
-            plan, algorithm=algorithm, seconds=seconds, evaluations=evaluations, seed=seed
-        ):
+        for result in searching(plan, algorithm=algorithm, seconds=seconds, evaluations=evaluations, seed=seed):
             if sys.stderr.isatty():
                 line = f"{result.seconds:.1f} s, least total {result.history[-1].least_total:,.2f}"
                 print(f"\r{line if result.done < 1 else '':60}\r", end="", file=sys.stderr, flush=True)
@@ -62,9 +56,7 @@ def solve(
 
 def _front_document(result: Result) -> dict[str, object]:
     front = []
-    for (cost, risk), order, resource in zip(
-        result.costs.tolist(), result.order, result.resource, strict=True
-    ):
+    for (cost, risk), order, resource in zip(result.costs.tolist(), result.order, result.resource, strict=True):
         sequence = [result.problem.ids[job] for job in order.tolist()]
         amounts = dict(zip(sequence, resource.tolist(), strict=True))
         front.append(
@@ -93,9 +85,7 @@ def evaluate(path: PlanPath, as_json: AsJson = False) -> None:
     entries = zip(job_entries(plan.timetable), risk.on_time.tolist(), strict=True)
     jobs = [job | {"on_time_probability": chance} for job, chance in entries]
     if as_json:
-        print_json(
-            {"operating_cost": cost, "expected_recovery_cost": risk.expected_recovery_cost, "jobs": jobs}
-        )
+        print_json({"operating_cost": cost, "expected_recovery_cost": risk.expected_recovery_cost, "jobs": jobs})
         return
     print_jobs(jobs)
     print(f"\nOperating cost: {cost:,.2f}")

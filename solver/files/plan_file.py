@@ -26,9 +26,7 @@ def save_plan(plan: Plan, path: str | os.PathLike[str], *, backup: bool = True) 
     """Atomic and durable. The file that it replaces is kept with `.bak` added to its name."""
     content = plan_text(plan).encode()
     if len(content) > MAX_BYTES:
-        cause = (
-            f"would be larger than the limit of {MAX_BYTES // 2**20} MB; Start from now clears old breakdowns"
-        )
+        cause = f"would be larger than the limit of {MAX_BYTES // 2**20} MB; Start from now clears old breakdowns"
         raise InputError(cause, source=str(path))
     write_atomically(Path(path), content, backup=backup)
 
@@ -78,9 +76,7 @@ def plan_fields(plan: Plan) -> dict[str, Any]:
         del fields["machine"]["repair_times"]
     rest = plan.model_dump(mode="json", by_alias=True, exclude=set(_ALWAYS_WRITTEN), exclude_defaults=True)
     if plan.calendar:
-        rest["calendar"] = plan.calendar.model_dump(
-            mode="json", exclude=None if plan.calendar.stops else {"stops"}
-        )
+        rest["calendar"] = plan.calendar.model_dump(mode="json", exclude=None if plan.calendar.stops else {"stops"})
     if plan.schedule:
         rest["schedule"] = plan.schedule.model_dump(mode="json")
     rest["search"] = {"algorithm": plan.search.algorithm} | rest.get("search", {})

@@ -55,9 +55,7 @@ class Clock:
         worked = np.asarray(times, dtype=float) * self._unit_seconds
         table = self._table
         while table.weeks < _MOST_WEEKS and not (
-            len(table.worked)
-            and table.worked[0] < worked.min(initial=0)
-            and worked.max(initial=0) < table.worked[-1]
+            len(table.worked) and table.worked[0] < worked.min(initial=0) and worked.max(initial=0) < table.worked[-1]
         ):
             table = self._reaching(2 * table.weeks * _WEEK)
         nudged = worked - _SLACK_SECONDS if ending else worked + _SLACK_SECONDS

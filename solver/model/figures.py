@@ -50,9 +50,7 @@ def changes(old: Timetable, new: Timetable) -> Changes:
     row_of = np.full(len(new.shop.jobs), -1)
     row_of[old.rows["job"]] = np.arange(len(old))
     old_row = row_of[new.rows["job"]]
-    start, end, resource = (
-        np.append(column, np.nan)[old_row] for column in (old.start, old.end, old.resource)
-    )
+    start, end, resource = (np.append(column, np.nan)[old_row] for column in (old.start, old.end, old.resource))
     pairs = ((start, new.start), (end, new.end), (resource, new.resource))
     same = np.all([np.isclose(before, after, rtol=1e-9, atol=1e-9) for before, after in pairs], axis=0)
     was_late, late = np.append(old.lateness > 0, False)[old_row], new.lateness > 0

@@ -197,9 +197,7 @@ class Problem(Data):
                 pinned[job.position] = job.id
         for index, row in enumerate(self.progress.timetable if self.progress else ()):
             if row.id not in seen:
-                raise InputError(
-                    "is not a job, or is listed twice", ("progress", "timetable", index), job=row.id
-                )
+                raise InputError("is not a job, or is listed twice", ("progress", "timetable", index), job=row.id)
             seen.remove(row.id)
         return self
 

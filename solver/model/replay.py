@@ -56,11 +56,9 @@ def replay(
     wanted = timetable.shop.jobs["max_resource"].copy()
     limit = np.iinfo(np.int64).max if most_failures is None else most_failures
     while totals[_DONE] < count:
-        used, outcome = native(_replay_batch)(
-            timetable.shop, rows, rows.copy(), wanted, draws, limit, totals, late
-        )
+        used, outcome = native(_replay_batch)(timetable.shop, rows, rows.copy(), wanted, draws, limit, totals, late)
         if outcome == _STUCK:
-            cause = f"was interrupted {MOST_INTERRUPTIONS:,} times in one replay: the machine fails too often to finish it"
+            cause = f"was interrupted {MOST_INTERRUPTIONS:,} times in one replay: the machine fails too often for it"
             raise InputError(f'job "{timetable.ids[first + int(totals[_STUCK_ROW])]}" {cause}')
         # An unfinished replay starts again on the same draws; dropping them would favour short replays.
         more = max(16_384, len(draws.ages) - used) if outcome == _NEEDS_DRAWS else 0
@@ -99,9 +97,7 @@ def _replay_batch(
                     return used, _NEEDS_DRAWS
                 age, fails_at, drawn = 0.0, draws.ages[drawn], drawn + 1
             interruptions = 0
-            while failures < most_failures and fails_at < age + (row["end"] - row["start"]) - slack(
-                row["end"]
-            ):
+            while failures < most_failures and fails_at < age + (row["end"] - row["start"]) - slack(row["end"]):
                 if drawn == len(draws.ages):
                     return used, _NEEDS_DRAWS
                 failures, interruptions = failures + 1, interruptions + 1

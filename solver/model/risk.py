@@ -160,9 +160,7 @@ def expected_cost(shop: Shop, tail: Tail, fresh: Tail, rows: np.ndarray, on_time
             break
         if chance_of(ages) > 0:
             repaired, worked = restart(shop, row)
-            cost, _ = follow_recovery(
-                shop, tail, rows, i, row["start"], ages, repaired, worked, on_time, weight
-            )
+            cost, _ = follow_recovery(shop, tail, rows, i, row["start"], ages, repaired, worked, on_time, weight)
             total += weight * (cost - cost_before_failure(shop, row, ages))
     return max(0.0, total)
 

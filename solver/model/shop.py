@@ -99,9 +99,7 @@ def _working_times(problem: Problem, values: list[float | str], day_ends: bool) 
 def _services(problem: Problem) -> np.ndarray:
     if not (clock := problem.clock):
         return np.empty(0)
-    ends = [
-        clock.calendar.span((stop.start, stop.end))[1] for stop in clock.calendar.stops if stop.resets_age
-    ]
+    ends = [clock.calendar.span((stop.start, stop.end))[1] for stop in clock.calendar.stops if stop.resets_age]
     return np.sort(clock.working_time([end for end in ends if end > clock.origin]))
 
 

@@ -31,9 +31,7 @@ Record = Any
 
 
 @inline_kernel
-def run_job(
-    shop: Shop, state: MachineState, job: Record, resource: float
-) -> tuple[MachineState, float, float]:
+def run_job(shop: Shop, state: MachineState, job: Record, resource: float) -> tuple[MachineState, float, float]:
     """The machine after one more job, with that job's setup time and the age at its start."""
     start = max(state.time, job["release"])
     age = 0.0 if serviced(shop, state.last_start, start) else state.age

@@ -11,7 +11,5 @@ def cautions(plan: Plan) -> list[str]:
     if np.isfinite(jobs["due"]).any() and not jobs["late_cost"].any():
         found.append("Jobs have due dates, but lateness costs nothing, so the search will ignore them.")
     if plan.breakdown and len(jobs) and not plan.costs.match_up and jobs["max_resource"].any():
-        found.append(
-            "Time off plan costs nothing, so catching up after a breakdown is hardly worth a speed-up."
-        )
+        found.append("Time off plan costs nothing, so catching up after a breakdown is hardly worth a speed-up.")
     return found

@@ -26,9 +26,7 @@ class Option:
     overtime_length: float = 0.0
 
 
-def breakdown_in(
-    plan: Plan, at: float, repair: float | None = None, good_share: float | None = None
-) -> Breakdown:
+def breakdown_in(plan: Plan, at: float, repair: float | None = None, good_share: float | None = None) -> Breakdown:
     """A breakdown of the timetable in force, no earlier than what the plan already knows."""
     if 0 <= at < plan.now - slack(plan.now):
         what = "the last recorded breakdown" if plan.recorded else "the time that the plan starts from"
@@ -36,9 +34,7 @@ def breakdown_in(
     if not plan.jobs:
         raise InputError("the plan has no jobs", ("jobs",))
     if at > 0 and plan.timetable.row_at(at) == len(plan.jobs):
-        cause = (
-            f"{when(plan, at)} is not before the plan's end, {when(plan, plan.timetable.finish, ending=True)}"
-        )
+        cause = f"{when(plan, at)} is not before the plan's end, {when(plan, plan.timetable.finish, ending=True)}"
         raise InputError(cause, ("breakdown time",))
     return breakdown_at(plan.timetable, at, repair, good_share)
 
@@ -90,9 +86,7 @@ def last_recorded(plan: Plan) -> Option | None:
     row = min(baseline.row_at(record.at), len(baseline) - 1)
     breakdown = Breakdown(record.at, record.repair_end, row, record.job is not None, record.good_share)
     figures = record.model_dump(include={"match_up_at", "matched"} | {f"{part}_cost" for part in _COST_PARTS})
-    seconds = (
-        sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
-    )
+    seconds = sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
     recovery = Recovery(baseline, plan.timetable, breakdown, **figures)
     return Option(record.recovery, recovery, record.overtime, convert(seconds, "seconds", plan.time_unit))
 

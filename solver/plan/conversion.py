@@ -19,9 +19,7 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
         factors = dict.fromkeys(times, factor) | dict.fromkeys(rates, 1 / factor)
         numbers = {name: value for name in factors if isinstance(value := getattr(data, name), float)}
         # Fifteen digits, so that there and back gives 0.1 and not 0.09999999999999999.
-        return data.replace(
-            **{name: float(f"{v * factors[name]:.15g}") for name, v in numbers.items()}, **others
-        )
+        return data.replace(**{name: float(f"{v * factors[name]:.15g}") for name, v in numbers.items()}, **others)
 
     def rows(timetable: Iterable[ScheduledJob]) -> list[ScheduledJob]:
         return [scaled(row, ("start", "end", "setup", "age")) for row in timetable]
@@ -40,15 +38,10 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
         ),
         breakdown=plan.breakdown and plan.breakdown.scaled(factor),
         costs=scaled(plan.costs, rates=("completion", "match_up", "late", "overtime")),
-        jobs=[
-            scaled(job, ("duration", "compression_rate", "due", "release"), ("late_cost",))
-            for job in plan.jobs
-        ],
+        jobs=[scaled(job, ("duration", "compression_rate", "due", "release"), ("late_cost",)) for job in plan.jobs],
         progress=plan.progress and day(plan.progress),
         previous=rows(plan.previous),
-        recorded=[
-            scaled(r, ("at", "repair_end", "match_up_at"), before=day(r.before)) for r in plan.recorded
-        ],
+        recorded=[scaled(r, ("at", "repair_end", "match_up_at"), before=day(r.before)) for r in plan.recorded],
     )
     if plan.front and plan.front_is_current:
         return converted.replace(front=plan.front.replace(solved=converted.fingerprint))

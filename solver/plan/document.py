@@ -18,9 +18,7 @@ from solver.search.settings import Algorithm, SearchSettings
 FORMAT_VERSION = 1
 
 Choice = Literal["cheapest", "full", "none", "replan", "overtime"]
-Guess = Literal[
-    "wear_rate", "repair_base", "resumes", "breakdown", "completion", "late", "match_up", "overtime"
-]
+Guess = Literal["wear_rate", "repair_base", "resumes", "breakdown", "completion", "late", "match_up", "overtime"]
 
 
 class Schedule(Data):
@@ -30,9 +28,7 @@ class Schedule(Data):
     @classmethod
     def of(cls, timetable: Timetable) -> Self:
         amounts = np.minimum(timetable.resource, timetable.jobs["max_resource"]).tolist()
-        return cls(
-            sequence=timetable.ids, resource={j: u for j, u in zip(timetable.ids, amounts, strict=True) if u}
-        )
+        return cls(sequence=timetable.ids, resource={j: u for j, u in zip(timetable.ids, amounts, strict=True) if u})
 
 
 class FrontPoint(Data):
@@ -60,14 +56,10 @@ class Front(Data):
                 order=order.tolist(),
                 resource=resource.tolist(),
             )
-            for (cost, risk), order, resource in zip(
-                result.costs.tolist(), result.order, result.resource, strict=True
-            )
+            for (cost, risk), order, resource in zip(result.costs.tolist(), result.order, result.resource, strict=True)
         )
         ids = result.problem.ids
-        return cls(
-            solved=solved, algorithm=result.algorithm, ids=ids, points=tuple(points), history=result.history
-        )
+        return cls(solved=solved, algorithm=result.algorithm, ids=ids, points=tuple(points), history=result.history)
 
     @property
     def costs(self) -> np.ndarray:
@@ -90,10 +82,7 @@ class Front(Data):
         if not self.__dict__.get("_checked"):  # pydantic runs this again for every plan that holds the front
             everyone = set(range(len(self.ids)))
             for index, point in enumerate(self.points):
-                if (
-                    not len(point.order) == len(point.resource) == len(everyone)
-                    or set(point.order) != everyone
-                ):
+                if not len(point.order) == len(point.resource) == len(everyone) or set(point.order) != everyone:
                     raise InputError("must list every job once", ("points", index))
             self.__dict__["_checked"] = True
         return self
@@ -154,9 +143,7 @@ class Plan(Problem):
         for job, amount in schedule.resource.items() if schedule else ():
             resource[self.index_of[job]] = amount
         order = [self.index_of[job] for job in (schedule.sequence if schedule else self.ids)]
-        return continued(
-            restored(self, self.shop, self.started if settled is None else settled), order, resource
-        )
+        return continued(restored(self, self.shop, self.started if settled is None else settled), order, resource)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -84,9 +84,7 @@ def without_jobs(plan: Plan, ids: Iterable[str]) -> Plan:
     """A pin past the new end of the plan goes too."""
     gone = set(ids)
     jobs = [job for job in plan.jobs if job.id not in gone]
-    return with_jobs(
-        plan, (job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs)
-    )
+    return with_jobs(plan, (job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs))
 
 
 def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]]) -> Plan:
@@ -136,18 +134,14 @@ def with_resource(plan: Plan, job: str, amount: float) -> Plan:
     _require_open(plan, job)
     schedule = Schedule.of(plan.timetable)
     amounts = {**schedule.resource, job: amount}
-    return with_schedule(
-        plan, schedule.replace(resource={key: value for key, value in amounts.items() if value})
-    )
+    return with_schedule(plan, schedule.replace(resource={key: value for key, value in amounts.items() if value}))
 
 
 def with_pin(plan: Plan, job: str, position: int | None) -> Plan:
     """With a job pinned to a place, counted from 1, and moved there; or set free."""
     if position is not None:
         _require_open(plan, job)
-    return with_jobs(
-        plan, (other.replace(position=position) if other.id == job else other for other in plan.jobs)
-    )
+    return with_jobs(plan, (other.replace(position=position) if other.id == job else other for other in plan.jobs))
 
 
 def with_pins_in_place(plan: Plan) -> Plan:

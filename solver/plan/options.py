@@ -36,9 +36,7 @@ def replan_option(
     if len(recorded.started) == len(recorded.jobs):
         return Option("replan", recovery)
     seconds = None if evaluations else REPLAN_SECONDS
-    results = searching(
-        recorded, algorithm="auto", seconds=seconds, evaluations=evaluations, should_stop=should_stop
-    )
+    results = searching(recorded, algorithm="auto", seconds=seconds, evaluations=evaluations, should_stop=should_stop)
     old = recovery.baseline
     new = replace(with_result(recorded, deque(results, maxlen=1).pop()).timetable, problem=old.problem)
     moved = changes(old, new)
@@ -50,9 +48,7 @@ def replan_option(
         match_up_at=match_up_at,
         matched=not moved.changed[-1] or moved.finish_delay <= 1e-9 * new.finish,
         off_plan_cost=old.shop.match_up * (match_up_at - recovery.breakdown.at) * bool(len(ends)),
-        resource_cost=float(
-            new.jobs["resource_cost"] @ new.resource - old.jobs["resource_cost"] @ old.resource
-        ),
+        resource_cost=float(new.jobs["resource_cost"] @ new.resource - old.jobs["resource_cost"] @ old.resource),
         late_cost=float(new.jobs["late_cost"] @ new.lateness - old.jobs["late_cost"] @ old.lateness),
     )
     return Option("replan", priced)

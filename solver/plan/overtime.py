@@ -38,9 +38,7 @@ def _orders_lost(option: Option) -> int:
     return int(changes(option.recovery.baseline, option.recovery.adjusted).turns_late.sum())
 
 
-def _with_overtime(
-    plan: Plan, clock: Clock, base: Recovery, most_hours: float, repair_waits: bool
-) -> Option | None:
+def _with_overtime(plan: Plan, clock: Clock, base: Recovery, most_hours: float, repair_waits: bool) -> Option | None:
     late = np.flatnonzero(changes(base.baseline, base.adjusted).turns_late)
     if not len(late):
         return None
@@ -49,9 +47,7 @@ def _with_overtime(
     dues = np.array([clock.calendar.local(text, day_ends=True).timestamp() for text in texts])
     shortfalls = base.adjusted.lateness[late] * SECONDS[plan.time_unit]
     breakdown = base.breakdown
-    earliest = float(
-        clock.stamps(breakdown.repair_end if repair_waits else breakdown.at, ending=repair_waits)
-    )
+    earliest = float(clock.stamps(breakdown.repair_end if repair_waits else breakdown.at, ending=repair_waits))
     slots = _slots(clock, earliest, dues.max(), most_hours * 3600)
 
     # The earliest hours count for every order, so the largest shortfall that can be made up is enough for all.
@@ -71,26 +67,20 @@ def _with_overtime(
     wanted[base.adjusted.rows["job"]] = base.adjusted.resource
     recovery = recover_with(on_calendar_of(longer, base.baseline), breakdown, wanted)
     length = total / SECONDS[plan.time_unit]
-    return Option(
-        "overtime", replace(recovery, overtime_cost=plan.costs.overtime * length), tuple(periods), length
-    )
+    return Option("overtime", replace(recovery, overtime_cost=plan.costs.overtime * length), tuple(periods), length)
 
 
 def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) -> list[Span]:
     """The time after each shift that could be worked. Closed periods and planned stops stay as they are."""
     calendar = clock.calendar
-    blocked = [
-        calendar.span(period) for period in (*calendar.closed, *((s.start, s.end) for s in calendar.stops))
-    ]
+    blocked = [calendar.span(period) for period in (*calendar.closed, *((s.start, s.end) for s in calendar.stops))]
     worked = [calendar.span(period) for period in calendar.extra]
     slots = []
     for start, end in clock.pauses(earliest, latest):
         shift_end = start
         for begin, finish in sorted(worked, reverse=True):  # overtime already agreed counts toward the limit
             shift_end = begin if finish == shift_end else shift_end
-        end = min(
-            end, shift_end + most_seconds, *(max(begin, start) for begin, finish in blocked if finish > start)
-        )
+        end = min(end, shift_end + most_seconds, *(max(begin, start) for begin, finish in blocked if finish > start))
         if earliest <= start < end:
             slots.append((start, end))
     return slots

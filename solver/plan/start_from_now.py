@@ -69,13 +69,10 @@ def started_from_now(plan: Plan, report: FloorReport) -> Plan:
     sequence = list(dict.fromkeys([row.id for row in rows] + [job for job in old.ids if job not in done]))
     resource = Schedule.of(old).resource
     fresh = plan.replace(
-        calendar=plan.clock
-        and plan.clock.calendar.replace(start=plan.clock.text(float(plan.clock.stamps(shift)))),
+        calendar=plan.clock and plan.clock.calendar.replace(start=plan.clock.text(float(plan.clock.stamps(shift)))),
         machine=plan.machine.replace(age=age, family=next(filter(None, reversed(families)), None)),
         jobs=_open_jobs(plan, done, report.running),
-        schedule=Schedule(
-            sequence=tuple(sequence), resource={j: resource[j] for j in sequence if j in resource}
-        ),
+        schedule=Schedule(sequence=tuple(sequence), resource={j: resource[j] for j in sequence if j in resource}),
         progress=Progress(now=now, started=len(rows), timetable=tuple(rows), repair_end=repair_end)
         if now or rows or repair_end
         else None,
@@ -88,9 +85,7 @@ def started_from_now(plan: Plan, report: FloorReport) -> Plan:
 
 def _check(plan: Plan, report: FloorReport) -> None:
     if not plan.now - 1e-9 * max(1.0, plan.now) <= report.now <= LARGEST:
-        raise InputError(
-            f"cannot be before {when(plan, plan.now)}, which the plan has already reached", ("now",)
-        )
+        raise InputError(f"cannot be before {when(plan, plan.now)}, which the plan has already reached", ("now",))
     for job in (*report.done, *filter(None, [report.running])):
         if job not in plan.index_of:
             raise InputError(f'"{job}" is not among the jobs', ("done",))

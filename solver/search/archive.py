@@ -85,9 +85,7 @@ def _least_useful(points: np.ndarray, size: int) -> int:
             recommended = k
     least, least_area = 1, np.inf
     for k in range(1, size - 1):
-        area = _area(
-            points, points[k]["cost"], points[k + 1]["cost"], points[k - 1]["risk"] - points[k]["risk"]
-        )
+        area = _area(points, points[k]["cost"], points[k + 1]["cost"], points[k - 1]["risk"] - points[k]["risk"])
         if area < least_area and k != recommended and not points[k]["protected"]:
             least, least_area = k, area
     return least

@@ -10,9 +10,7 @@ Breed = Callable[[Population, int], Generator[Step, None, Population | None]]
 Survive = Callable[[Population], Population]
 
 
-def evolve(
-    population: Population, breed: Breed, survive: Survive, generations: int | None = None
-) -> Iterator[Step]:
+def evolve(population: Population, breed: Breed, survive: Survive, generations: int | None = None) -> Iterator[Step]:
     """The first population counts as generation 1."""
     for generation in count(1):
         yield Step(population, generation / generations if generations else 0.0)

@@ -26,9 +26,7 @@ def cheapest_schedule(shop: Shop) -> Genes:
     # small fraction of its work.
     weights = position_weights(shop)
     order = start.order[0]
-    times = (
-        jobs["duration"][order] - start.share[0] * (jobs["compression_rate"] * jobs["max_resource"])[order]
-    )
+    times = jobs["duration"][order] - start.share[0] * (jobs["compression_rate"] * jobs["max_resource"])[order]
     prices = np.append(0, np.cumsum((times[1:] + times[:-1]) / 2 * np.diff(weights)))
     matrix = np.empty((len(jobs), len(jobs)))
     for row, job in zip(matrix, jobs, strict=True):
@@ -50,10 +48,7 @@ def alternated(shop: Shop) -> Genes:
 
 def position_weights(shop: Shop) -> np.ndarray:
     """Wᵣ: what a unit of time at each position adds to the operating cost, through all later jobs and their wear."""
-    return (
-        shop.jobs["completion_cost"].mean()
-        * np.cumsum((1 + shop.wear_rate) ** np.arange(len(shop.jobs)))[::-1]
-    )
+    return shop.jobs["completion_cost"].mean() * np.cumsum((1 + shop.wear_rate) ** np.arange(len(shop.jobs)))[::-1]
 
 
 def _with_best_resource(shop: Shop, order: np.ndarray) -> Genes:

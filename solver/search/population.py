@@ -29,15 +29,11 @@ class Population:
 
 
 def stacked(*parts: Genes) -> Genes:
-    return Genes(
-        np.concatenate([part.order for part in parts]), np.concatenate([part.share for part in parts])
-    )
+    return Genes(np.concatenate([part.order for part in parts]), np.concatenate([part.share for part in parts]))
 
 
 def united(*parts: Population) -> Population:
-    return Population(
-        stacked(*(part.genes for part in parts)), np.concatenate([part.costs for part in parts])
-    )
+    return Population(stacked(*(part.genes for part in parts)), np.concatenate([part.costs for part in parts]))
 
 
 class Step(NamedTuple):

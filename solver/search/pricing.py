@@ -70,9 +70,7 @@ def tabulated(pricing: Pricing) -> Pricing:
         span *= 0.8
     table = np.empty((_CELLS, 4))
     native(_fit_cubics)(tail, span / _CELLS, table)
-    return pricing._replace(
-        tail=tail._replace(table=table, cells_per_time=_CELLS / span), negligible=negligible
-    )
+    return pricing._replace(tail=tail._replace(table=table, cells_per_time=_CELLS / span), negligible=negligible)
 
 
 @kernel

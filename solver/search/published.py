@@ -27,9 +27,7 @@ def nsga2(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
     return Nsga2(evaluator, settings, knowledge=False, surrogate=False).run()
 
 
-def common_start(
-    evaluator: Evaluator, settings: SearchSettings
-) -> tuple[np.random.Generator, np.ndarray, Genes]:
+def common_start(evaluator: Evaluator, settings: SearchSettings) -> tuple[np.random.Generator, np.ndarray, Genes]:
     """The generator, scenarios and first genes, which one seed makes the same for every algorithm."""
     rng = np.random.default_rng(settings.seed)
     jobs = evaluator.jobs
@@ -45,9 +43,7 @@ def unscreened_generations(settings: SearchSettings) -> int:
 class Nsga2:
     """`knowledge` is the paper's ADK, Lemma 2; `surrogate` is its SA, prescreening by the SVR."""
 
-    def __init__(
-        self, evaluator: Evaluator, settings: SearchSettings, knowledge: bool, surrogate: bool
-    ) -> None:
+    def __init__(self, evaluator: Evaluator, settings: SearchSettings, knowledge: bool, surrogate: bool) -> None:
         self.evaluator, self.settings = evaluator, settings
         self.knowledge, self.screens = knowledge, surrogate
         self.generations = settings.generations if surrogate else unscreened_generations(settings)
@@ -85,17 +81,13 @@ class Nsga2:
             genes = stacked(improved, genes.take(slice(size // 2, None)))
         return self.evaluator.jobs.pinned(genes)
 
-    def prescreen(
-        self, genes: Genes, population: Population, generation: int
-    ) -> Generator[Step, None, Genes]:
+    def prescreen(self, genes: Genes, population: Population, generation: int) -> Generator[Step, None, Genes]:
         """The offspring worth simulating, by their operating cost and their predicted risk."""
         risk = yield from self.predict_risk(genes, population, generation)
         costs = np.column_stack([self.evaluator.operating_costs(genes), risk])
         return genes.take(best_first(costs)[: max(1, round(self.settings.simulate_ratio * len(costs)))])
 
-    def predict_risk(
-        self, genes: Genes, population: Population, generation: int
-    ) -> Generator[Step, None, np.ndarray]:
+    def predict_risk(self, genes: Genes, population: Population, generation: int) -> Generator[Step, None, np.ndarray]:
         if self.surrogate is None:
             self.surrogate = Surrogate(united(*self.examples))
             yield from self.surrogate.train(self.rng)

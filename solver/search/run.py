@@ -52,9 +52,7 @@ def search(
     """
     jobs = OpenJobs(in_force)
     if not len(jobs):
-        raise InputError(
-            "there is no job left to schedule" if len(in_force) else "the plan has no jobs", ("jobs",)
-        )
+        raise InputError("there is no job left to schedule" if len(in_force) else "the plan has no jobs", ("jobs",))
     if evaluations is not None and evaluations < 1:
         raise InputError("must be at least 1", ("evaluations",))
     method = method or method_of(settings.algorithm)

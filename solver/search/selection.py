@@ -21,9 +21,7 @@ def crowding(costs: np.ndarray, rank: np.ndarray) -> np.ndarray:
         first = np.flatnonzero(np.diff(rank[order], prepend=-1))
         last = np.append(first[1:], len(order)) - 1
         extent = np.repeat(values[last] - values[first], last - first + 1)
-        gap = np.divide(
-            np.roll(values, -1) - np.roll(values, 1), extent, out=np.zeros(len(order)), where=extent > 0
-        )
+        gap = np.divide(np.roll(values, -1) - np.roll(values, 1), extent, out=np.zeros(len(order)), where=extent > 0)
         gap[first] = gap[last] = np.inf
         distance[order] += gap
     return distance

@@ -50,9 +50,7 @@ class Surrogate:
         distances = yield from self._distances(genes)
         return self._mean + self._spread * self._model.predict(np.exp(-self.gamma * distances))
 
-    def _tune(
-        self, distances: np.ndarray, target: np.ndarray, rng: np.random.Generator
-    ) -> Generator[Step, None, None]:
+    def _tune(self, distances: np.ndarray, target: np.ndarray, rng: np.random.Generator) -> Generator[Step, None, None]:
         folds = KFold(_FOLDS, shuffle=True, random_state=int(rng.integers(2**31))).split(target)
         errors = np.zeros((len(_GRID), len(_GRID)))
         for (train, test), (g, gamma) in product(folds, enumerate(_GRID)):

@@ -28,9 +28,7 @@ def mutated(parents: Genes, settings: SearchSettings, elapsed: float, rng: np.ra
     genes = np.hstack(parents)
     rows, columns = np.nonzero(rng.random(genes.shape) < settings.mutate_fraction / jobs)
     extent = np.where(columns < jobs, jobs - 1, 1)
-    genes[rows, columns] += (
-        rng.normal(size=len(rows)) * settings.scale * (1 - settings.shrink * elapsed) * extent
-    )
+    genes[rows, columns] += rng.normal(size=len(rows)) * settings.scale * (1 - settings.shrink * elapsed) * extent
     return _repaired(genes, parents.order, rng)
 
 
@@ -38,9 +36,7 @@ def _repaired(genes: np.ndarray, before: np.ndarray, rng: np.random.Generator) -
     count, jobs = before.shape
     order = np.rint(genes[:, :jobs]).clip(0, jobs - 1).astype(np.int32)
     spare = _permutations(count, jobs, rng)
-    native(replace_duplicates)(
-        order, np.ascontiguousarray(before, np.int32), spare, np.empty(jobs, dtype=bool)
-    )
+    native(replace_duplicates)(order, np.ascontiguousarray(before, np.int32), spare, np.empty(jobs, dtype=bool))
     return Genes(order, genes[:, jobs:].clip(0, 1))
 
 
