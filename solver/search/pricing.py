@@ -39,7 +39,7 @@ SUMS = np.dtype(
     ]
 )
 
-_CELLS = 1024
+_CELLS = 2048
 _TABLE_ERROR = 2e-8
 
 

@@ -1,0 +1,94 @@
+"""One line of local search: it picks a parent, a goal and a temperature, anneals, and picks again."""
+
+import math
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.model.kernel import native
+from solver.search.annealing import Chain, Leg, Terrain, anneal
+from solver.search.archive import Archive
+from solver.search.population import Population
+
+P = eval(os.environ.get("P", "{}"))
+
+
+@dataclass
+class _Walk:
+    """What is left of an annealing run."""
+
+    moves: int
+    temperature: float
+    cooling: float
+    aversion: float
+    turning: float
+
+
+class Walker:
+    """Its course depends only on its seed and on the populations that it is shown, never on timing."""
+
+    def __init__(self, terrain: Terrain, rng: np.random.Generator, deep: bool) -> None:
+        self.terrain, self.rng, self.deep = terrain, rng, deep
+        self.size = len(terrain.layout.rank)
+        self.chain, self.archive = Chain.empty(self.size), Archive.empty(self.size)
+        self.walk = _Walk(0, 0, 0, 0, 0)
+        self.moves = 0
+
+    def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
+        """The schedules found that belong on the population's front, and the number of moves tried."""
+        self.archive.reset(population.costs)
+        end = self.moves + moves
+        began = self.moves
+        while self.moves < end and work > 0:
+            if self.walk.moves <= 0:
+                work -= self._set_out(population, end - self.moves)
+            else:
+                work -= self._run(self.walk, min(self.walk.moves, end - self.moves), work)
+        return self.archive.found(), self.moves - began
+
+    def _set_out(self, population: Population, moves: int) -> int:
+        rng = self.rng
+        parent, aversion = self._choose(population)
+        rows = self.chain.rows
+        rows["job"] = order = population.genes.order[parent]
+        rows["resource"] = population.genes.share[parent] * self.terrain.pricing.shop.jobs["max_resource"][order]
+
+        self.chain.rises[:] = 0
+        work = self._run(_Walk(0, 0, 1, aversion, 1), min(len(self.chain.rises), moves), 1 << 60, probing=True)
+        rises = np.sort(self.chain.rises[self.chain.rises > 0])
+        typical = rises[len(rises) // 3] if len(rises) else 0.0
+        if self.deep:
+            length = max(P.get("dmin", 5000), int(self.moves * P.get("dfrac", 0.3) * rng.uniform(0.3, 1)))
+            heat = _between(rng, *P.get("dheat", (0.05, 0.5)))
+        else:
+            length = int(P.get("slen", 3000))
+            heat = _between(rng, *P.get("sheat", (0.003, 0.05)))
+        turn = math.exp(rng.normal() * P.get("turn", 0.3) / length)
+        self.walk = _Walk(length, heat * typical, P.get("cool", 0.02) ** (1 / length), aversion, turn)
+        return work
+
+    def _choose(self, population: Population) -> tuple[int, float]:
+        """A schedule of the front, and the λ for which it is about the best."""
+        rng, costs = self.rng, population.costs
+        if rng.random() < P.get("ladder", 0.3) or len(costs) < 5:
+            aversion = _between(rng, *P.get("lam", (0.03, 30)))
+            return int((costs @ (1, aversion)).argmin()), aversion
+        parent = int(rng.integers(len(costs)))
+        width, drop = costs[min(parent + 3, len(costs) - 1)] - costs[max(parent - 3, 0)]
+        return parent, float(-width / drop)
+
+    def _run(self, walk: _Walk, moves: int, work: int, probing: bool = False) -> int:
+        seed = int(self.rng.integers(2**32))
+        state = map(float, (walk.temperature, walk.cooling, walk.aversion, walk.turning))
+        moves, work = native(anneal)(self.terrain, self.chain, self.archive, Leg(seed, moves, work, *state, probing))
+        self.moves += moves
+        walk.moves -= moves
+        walk.temperature *= walk.cooling**moves
+        walk.aversion *= walk.turning**moves
+        return work
+
+
+def _between(rng: np.random.Generator, low: float, high: float) -> float:
+    """With a uniform logarithm."""
+    return low * (high / low) ** rng.random()
