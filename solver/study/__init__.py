@@ -1,0 +1,1 @@
+"""The paper's comparison of algorithms. Only `cluster` needs Dask, and only `plots` needs matplotlib."""

@@ -1,0 +1,119 @@
+"""One entry's run on one plan, watched more closely than an ordinary search."""
+
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.plan.document import Plan
+from solver.search.evaluator import Evaluator
+from solver.search.lemmas import alternated, cheapest_schedule
+from solver.search.open_jobs import OpenJobs
+from solver.search.population import Genes, Step
+from solver.search.published import common_start
+from solver.search.result import Result
+from solver.search.run import search
+from solver.search.selection import non_dominated
+from solver.search.settings import SearchSettings
+from solver.study.audit import AuditedNsga2, Ranking
+from solver.study.entries import Entry, method_for
+from solver.study.stopwatch import Stopwatch
+
+#: The assignment solver cannot be interrupted, and past this size it would hold up Stop.
+_MOST_ASSIGNED = 1_500
+
+
+class Trial(NamedTuple):
+    """Costs are rows of operating cost and expected recovery cost. All but `sampled` are exact."""
+
+    first: np.ndarray  # of the first population
+    exact: np.ndarray  # of the schedules that the algorithm takes for its front
+    sampled: np.ndarray  # of the same schedules, on the run's scenarios
+    lemma: np.ndarray  # of the Lemma 1 schedule alone
+    curve: np.ndarray  # rows of evaluations, least operating cost, least recovery cost and least total
+    rankings: np.ndarray  # rows of `Ranking`
+    evaluations: int
+    cpu_seconds: float
+
+
+class _Watch:
+    """A method that notes the front after every generation. A search's own history goes by the clock."""
+
+    def __init__(self, entry: Entry, audited: bool) -> None:
+        self.entry, self.audited = entry, audited
+
+    # Watches of one entry are equal, so that `search` warms the entry up once and keeps only one of them.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Watch) and other.entry == self.entry
+
+    def __hash__(self) -> int:
+        return hash(self.entry)
+
+    def __call__(self, evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
+        # The warm-up may have called this before, so each call starts afresh.
+        self.curve: list[tuple[float, ...]] = []
+        self.rankings: list[Ranking] = []
+        self.evaluator, self.stopwatch = evaluator, Stopwatch(whole_process=self.entry == "auto")
+        self.offset = np.array([evaluator.jobs.past.operating_cost, 0.0])
+        for step in self._steps(settings):
+            with self.stopwatch.paused():
+                if step.population is not None:
+                    self.front = step.population.genes.take(non_dominated(step.population.costs))
+                    self.costs = evaluator.exact_costs(self.front) + self.offset
+                    self.curve.append((evaluator.count, *self.costs.min(axis=0), self.costs.sum(axis=1).min()))
+                self.cpu_seconds = self.stopwatch.seconds
+                yield step
+
+    def _steps(self, settings: SearchSettings) -> Iterator[Step]:
+        if self.audited and self.entry in ("sa-nsga2", "adk-sa-nsga2"):
+            knowledge = self.entry == "adk-sa-nsga2"
+            return AuditedNsga2(self.evaluator, settings, knowledge, self.rankings, self.stopwatch).run()
+        return method_for(self.entry)(self.evaluator, settings)
+
+
+class Progress(NamedTuple):
+    result: Result
+    curve: np.ndarray  # as in `Trial`
+
+
+def watched(
+    plan: Plan, entry: Entry, settings: SearchSettings, should_stop: Callable[[], bool]
+) -> Generator[Progress, None, None]:
+    """A search as it goes, with its convergence by evaluations."""
+    watch = _Watch(entry, audited=False)
+    for result in search(plan.timetable, settings, None, should_stop, watch):
+        yield Progress(result, np.array(watch.curve))
+
+
+def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
+    """Everything in it but the time is the same whenever it is run."""
+    watch = _Watch(entry, audited=True)
+    *_, result = search(plan.timetable, settings, evaluations, method=watch)
+    return Trial(
+        first=result.first_costs,
+        exact=watch.costs,
+        sampled=_sampled_costs(watch.evaluator.jobs, watch.front, settings) + watch.offset,
+        lemma=lemma_costs(plan),
+        curve=np.array(watch.curve),
+        rankings=np.array(watch.rankings).reshape(-1, len(Ranking._fields)),
+        evaluations=result.evaluations,
+        cpu_seconds=watch.cpu_seconds,
+    )
+
+
+def lemma_costs(plan: Plan) -> np.ndarray:
+    """Both costs of the Lemma 1 schedule; on a very long plan, of its close approximation."""
+    jobs = OpenJobs(plan.timetable)
+    genes = cheapest_schedule(jobs.shop) if len(jobs) <= _MOST_ASSIGNED else alternated(jobs.shop)
+    return Evaluator(jobs).exact_costs(jobs.pinned(genes))[0] + (jobs.past.operating_cost, 0.0)
+
+
+def _sampled_costs(jobs: OpenJobs, genes: Genes, settings: SearchSettings) -> np.ndarray:
+    evaluator = Evaluator(jobs)
+    _, scenarios, _ = common_start(evaluator, settings)
+    simulation = evaluator.simulated(genes, scenarios)
+    while True:
+        try:
+            next(simulation)
+        except StopIteration as ending:
+            return ending.value.costs
