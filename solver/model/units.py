@@ -13,7 +13,7 @@ SYMBOL: dict[TimeUnit, str] = {"seconds": "s", "minutes": "min", "hours": "h", "
 _SPELLINGS: dict[TimeUnit, str] = {
     "seconds": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos",
     "minutes": "m min mins mn minute minutes minuten minuto minutos",
-    "hours": "h hr hrs hour hours std stunde stunden heure heures hora horas",
+    "hours": "h hr hrs hs hour hours std stdn stunde stunden heure heures hora horas",
     "days": "d day days tag tage j jour jours dia dias día días",
 }
 UNIT_NAMED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
@@ -22,6 +22,7 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _PART = re.compile(
     rf"(?:(?P<clock>\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?)|(?P<number>{_NUMBER}))\s*(?P<unit>[^\W\d]+)?\.?[\s,]*"
 )
+_ISO_8601 = re.compile(r"p(?:[\d.]+d)?(?:t(?:[\d.]+[hms])+)?")
 
 
 def convert(amount: float, unit: TimeUnit, to: TimeUnit) -> float:
@@ -29,13 +30,15 @@ def convert(amount: float, unit: TimeUnit, to: TimeUnit) -> float:
 
 
 def parse_duration(text: str, unit: TimeUnit, *, minutes_seconds: bool = False) -> float:
-    """`90`, `1:30`, `1.5 h`, `1h30` or `1 d 02:30:00`, in `unit`, which is also that of a bare number.
+    """`90`, `1:30`, `1.5 h`, `1h30`, `PT1H30M` or `1 d 02:30:00`, in `unit`, which is also that of a bare number.
 
     The decimal mark is a point. `1:30` is hours and minutes, unless `minutes_seconds` is set.
     """
     rest = text.strip().lower()
     sign = -1 if rest.startswith(("-", "−")) else 1
     rest = rest.lstrip("+-−").lstrip()
+    if _ISO_8601.fullmatch(rest):
+        rest = rest[1:].replace("t", " ").lstrip()
     parts: list[tuple[float, TimeUnit]] = []
     while rest and (part := _PART.match(rest)):
         named = UNIT_NAMED.get(part["unit"] or "")

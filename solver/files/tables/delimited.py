@@ -1,0 +1,130 @@
+"""CSV, TSV, lists drawn with bars, and the clipboard."""
+
+import codecs
+import csv
+import io
+import locale
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from solver.files.tables.guard import unguarded
+from solver.files.tables.sheet import Cell, Sheet, SheetBuilder, Steps, cleaned
+from solver.model.data import InputError
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+#: In the order of preference: a comma is the likeliest to be part of a cell.
+_SEPARATORS = "\t;|,"
+_ONE_COLUMN = "\x1f"
+_SAMPLE_ROWS = 200
+_RULE_OR_FENCE = re.compile(r"^(?:[ |+:]*[-=]{3}[-=|+: ]*|```\w*)$", re.MULTILINE)
+_NUMBER_WITH_COMMA = re.compile(r"\s*[\d. ]+,\d+(?:\.\d+)?(?:\s*[a-z]+)?\s*")
+
+
+def decoded(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the code page if that had to be guessed."""
+    encoding = encoding or _evident_encoding(content)
+    if encoding:
+        try:
+            return content.decode(encoding), ""
+        except LookupError:
+            raise InputError(f"{encoding!r:.40} is not a known encoding, such as cp1252") from None
+        except UnicodeError:
+            raise InputError(f"is not {encoding} text, or is cut off") from None
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:4096])) > len(content[:4096]) / 50:
+        raise InputError("is not a table: Matchup reads CSV, TSV, XLSX, XLS and ODS")
+    content = content.removeprefix(codecs.BOM_UTF8)
+    with suppress(UnicodeDecodeError):
+        return content.decode(), ""
+    system = codecs.lookup(locale.getencoding()).name
+    for guess in ("cp1252",) if system in ("utf-8", "ascii") else (system, "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return content.decode(guess), guess
+    return content.decode("latin-1"), "latin-1"
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:2000:2], content[1:2000:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
+
+
+def read_delimited(text: str, notes: tuple[str, ...] = ()) -> Steps[Sheet]:
+    text = text.removeprefix("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _RULE_OR_FENCE.sub("", text.replace("\0", ""))
+    if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+        text = text[declared.end() :]
+    separator = declared[1] if declared else _separator(text[:200_000])
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text)
+    builder = SheetBuilder()
+    for index, cells in enumerate(_records(text, separator)):
+        builder.put(index, [_cell(cell) for cell in cells])
+        if index % 2000 == 0:
+            yield
+    return Sheet("", tuple(builder.rows), separator, notes=notes)
+
+
+def _cell(text: str) -> Cell:
+    if text.startswith('="') and text.endswith('"'):  # how some exports keep an id's zeros
+        text = text[2:-1]
+    return cleaned(unguarded(text) if text.startswith("'") else text)
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    first = 0
+    try:
+        for cells in reader:
+            # A stray quote would swallow the rows after it without a sign.
+            if reader.line_num - first > 1 and not _quotes_close(lines[first : reader.line_num], separator):
+                raise InputError(f"line {first + 1}: a quotation mark opens a cell and never closes it")
+            first = reader.line_num
+            yield cells
+    except csv.Error:
+        raise InputError(f"line {first + 1}: a cell is far too long, or its quotation mark is never closed") from None
+
+
+def _quotes_close(lines: list[str], separator: str) -> bool:
+    try:
+        list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _separator(sample: str) -> str:
+    """The one that cuts most lines into the same number of cells."""
+    lines = [line for line in sample.split("\n")[:_SAMPLE_ROWS] if line.strip()]
+    agreeing = {separator: _agreeing_rows(sample, separator) for separator in _SEPARATORS}
+    with_comma = [line for line in lines if "," in line]
+    if with_comma and "," not in lines[0] and all(map(_NUMBER_WITH_COMMA.fullmatch, with_comma)):
+        wide_header = any(line.count(",") and not re.search(r"\d", line) for line in lines)
+        agreeing[","] *= wide_header
+    if most := max(agreeing.values()):
+        return next(separator for separator, count in agreeing.items() if count >= 0.7 * most)
+    words = [line.split() for line in lines]
+    in_columns = len({len(line) for line in words}) == 1 and len(words) > 1 and len(words[0]) > 1
+    return " " if in_columns and re.search(r"\d$", words[-1][-1]) and ":" not in words[-1][1] else _ONE_COLUMN
+
+
+def _agreeing_rows(sample: str, separator: str) -> int:
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+        widths.update(len(cells) for cells in islice(rows, _SAMPLE_ROWS) if len(cells) > 1)
+    # Rows of another width count for half: some programs leave out empty cells at the end.
+    return max(widths.values(), default=0) + widths.total()

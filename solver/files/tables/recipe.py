@@ -1,0 +1,106 @@
+"""The user's choices about how to read a table, and what reading it brought to light."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from solver.files.tables.dates import DateOrder
+from solver.files.tables.headers import folded
+from solver.files.tables.layout import SetAside, Table
+from solver.files.tables.numbers import DecimalMark
+from solver.files.tables.sheet import cell_text
+from solver.model.units import TimeUnit
+
+#: What settles a question. The window points to its control, and a command names its flag.
+Setting = Literal["columns", "filters", "decimal", "date_order", "repeats", "skip_bad", "nothing"]
+
+
+class Filter(NamedTuple):
+    """Keeps the rows that have one of the values in a column or, with `exclude`, those that have none."""
+
+    column: int
+    values: frozenset[str]
+    exclude: bool = False
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What is None is worked out from the table."""
+
+    columns: Mapping[str, int] = field(default_factory=dict)  # by field
+    filters: tuple[Filter, ...] = ()
+    unit: TimeUnit | None = None  # of numbers whose header names none
+    units: Mapping[str, TimeUnit] = field(default_factory=dict)  # by field, whatever the header says
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    minutes_seconds: bool | None = None  # how to read 2:30
+    skip_bad: bool = False
+
+
+class Fault(NamedTuple):
+    row: int  # its number in the file
+    column: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"row {self.row}" + (f', column "{self.column}"' if self.column else "") + f": {self.cause}"
+
+
+class Question(NamedTuple):
+    setting: Setting
+    text: str
+
+
+@dataclass
+class Findings:
+    """Nothing may be imported while there is a question."""
+
+    readings: dict[str, str] = field(default_factory=dict)  # by field, how its column was read
+    notes: list[str] = field(default_factory=list)
+    set_aside: list[SetAside] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    def ask(self, setting: Setting, text: str) -> None:
+        if (question := Question(setting, text)) not in self.questions:
+            self.questions.append(question)
+
+    @property
+    def bad_rows(self) -> set[int]:
+        return {fault.row for fault in self.faults}
+
+    def settle_faults(self, skip_bad: bool) -> None:
+        self.faults.sort(key=lambda fault: fault.row)
+        if self.faults and not skip_bad:
+            self.ask("skip_bad", f"{counted(len(self.bad_rows), 'row')} cannot be read.")
+
+    def left_out(self) -> list[str]:
+        """A sentence for each reason why rows are no data."""
+        rows = defaultdict(list)
+        for entry in sorted(self.set_aside):
+            rows[entry.reason].append(entry.row)
+        return [f"Left out as {reason}: {row_list(numbers)}." for reason, numbers in rows.items()]
+
+
+def kept_rows(table: Table, filters: Iterable[Filter]) -> list[int]:
+    """Indices into the table's rows. Case and accents play no part."""
+    kept = list(range(len(table.rows)))
+    for column, values, exclude in filters:
+        cells, wanted = table.column(column), {folded(value).strip() for value in values}
+        passes = {cell: (folded(cell_text(cell)) in wanted) != exclude for cell in set(cells)}
+        kept = [index for index in kept if passes[cells[index]]]
+    return kept
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(items: Iterable[object], most: int = 8) -> str:
+    listed = [f"{item!s:.60}" for item in items]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
+
+
+def row_list(numbers: list[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {some_of(numbers, 12)}"
