@@ -26,9 +26,11 @@ for _command in (
     day.breakdown,
     day.replay,
     tables.export,
+    tables.fit,
     study.study,
 ):
     app.command()(_command)
+app.command("import")(tables.import_jobs)
 
 
 def run(arguments: Sequence[str], write_pdf: PdfWriter) -> int:

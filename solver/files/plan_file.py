@@ -52,7 +52,7 @@ def plan_from_bytes(content: bytes) -> Plan:
 
     if not isinstance(fields, dict) or fields.get("format") != "matchup-plan":
         raise InputError('must be "matchup-plan"; this is not a Matchup plan', ("format",))
-    if type(version := fields.get("version")) not in (int, float):
+    if not isinstance(version := fields.get("version"), int | float) or isinstance(version, bool):
         raise InputError(f"must be the number {FORMAT_VERSION}", ("version",))
     if version > FORMAT_VERSION:
         cause = f"is {version}, so a newer Matchup saved this plan; this one reads version {FORMAT_VERSION}"

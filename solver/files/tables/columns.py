@@ -156,7 +156,7 @@ class ColumnReader:
             if counts_days and _is_bare(cell):
                 days = cell if isinstance(cell, float) else parse_number(text, self._mark(field) or "point")
                 return serial_moment(days).date() if days.is_integer() else serial_moment(days)
-            if _NO_DATE.fullmatch(text) and not holds_lengths([cell]) or text == "00000000":
+            if (_NO_DATE.fullmatch(text) and not holds_lengths([cell])) or text == "00000000":
                 return None
             if not length and re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", text):
                 return datetime.fromtimestamp(int(text[:10]), UTC)
@@ -344,7 +344,7 @@ class ColumnReader:
             row = [cell_text(cell) for cell in table.rows[index]]
             for column, field in numeric.items():
                 if re.fullmatch(r"\d+,\d+(\.\d+)?", joined := ",".join(row[column : column + 2])):
-                    cause = f"has more cells than the header, so {joined} may be one number; quote it, or set the decimal mark to a point"
+                    cause = f"has too many cells, so {joined} may be one number; if not, set the decimal mark to point"
                     self.fault(table.numbers[index], field, cause)
                     break
         if long:

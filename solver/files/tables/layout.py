@@ -137,7 +137,7 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
     titles = {sheet.rows[entry.row - 1] for entry in aside if entry.row < header_row}
     data = []
     for number, row in body:
-        if row == header or row == unit_row or row in titles:
+        if row in (header, unit_row) or row in titles:
             aside.append(SetAside(number, "a repeated heading"))
         elif _is_total(row, width, last=number == body[-1][0]):
             aside.append(SetAside(number, "a total"))

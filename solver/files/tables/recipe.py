@@ -71,7 +71,7 @@ class Findings:
         return {fault.row for fault in self.faults}
 
     def settle_faults(self, skip_bad: bool) -> None:
-        self.faults.sort(key=lambda fault: fault.row)
+        self.faults = sorted(dict.fromkeys(self.faults), key=lambda fault: fault.row)
         if self.faults and not skip_bad:
             self.ask("skip_bad", f"{counted(len(self.bad_rows), 'row')} cannot be read.")
 

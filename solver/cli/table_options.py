@@ -1,0 +1,124 @@
+"""What `import` and `fit` share: the flags that say how to read a table, and the report on how it was read."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from solver.cli.console import warn
+from solver.model.data import InputError
+from solver.model.units import UNIT_NAMED, TimeUnit
+
+if TYPE_CHECKING:
+    from solver.files.tables.headers import Vocabulary
+    from solver.files.tables.layout import Table
+    from solver.files.tables.recipe import Filter, Findings
+
+SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="By default the likeliest.")]
+HeaderRow = Annotated[int | None, typer.Option(min=0, metavar="N", help="The row with the column names; 0 for none.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="FIELD=HEADER", help="Read a field from this column; FIELD= leaves it out."),
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADER=VALUE", help="Keep these rows, or with != leave them out. May be repeated."),
+]
+Unit = Annotated[str | None, typer.Option(metavar="U", help="Of bare numbers: seconds, minutes, hours or days.")]
+Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, for numbers like 1,234.")]
+DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, typer.Option(help="For dates like 03/04/2026.")]
+Colon = Annotated[Literal["h:mm", "mm:ss"] | None, typer.Option(help="How to read a duration like 2:30.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a text file that is not UTF-8, like cp1250.")]
+SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out the rows that cannot be read, and list them.")]
+
+_REMEDIES = {
+    "columns": "Name it with --column FIELD=HEADER.",
+    "filters": "Choose rows with --where HEADER=VALUE.",
+    "decimal": "Settle it with --decimal point or --decimal comma.",
+    "date_order": "Settle it with --date-order dmy, mdy or ymd.",
+    "repeats": "Settle it with --repeats once, sum or each, --where HEADER=VALUE, or --column id=HEADER+HEADER.",
+    "skip_bad": "Mend them, or leave them out with --skip-bad.",
+    "nothing": "",
+}
+
+
+def unit_named(text: str | None) -> TimeUnit | None:
+    if text is not None and text.lower() not in UNIT_NAMED:
+        raise InputError(f"must be seconds, minutes, hours or days, not {text!r:.40}", ("--unit",))
+    return None if text is None else UNIT_NAMED[text.lower()]
+
+
+def open_table(
+    path: Path,
+    vocabulary: "Vocabulary",
+    needed: Iterable[str],
+    sheet: str | None,
+    header_row: int | None,
+    encoding: str | None,
+) -> "Table":
+    from solver.files.tables.layout import best_sheet, sheet_named, table_of
+    from solver.files.tables.reader import read_sheets
+    from solver.files.tables.sheet import completed
+
+    sheets = completed(read_sheets(path, encoding))
+    chosen = best_sheet(sheets, vocabulary, needed) if sheet is None else sheet_named(sheets, sheet)
+    if sheet is None and len(sheets) > 1:
+        others = ", ".join(f'"{other.name}"' for other in sheets if other is not chosen)
+        warn(f'Reading the sheet "{chosen.name}". --sheet chooses another: {others}.')
+    return table_of(chosen, vocabulary, header_row)
+
+
+def given_columns(
+    table: "Table", choices: Sequence[str] | None, fields: Iterable[str], second_parts: Mapping[str, str]
+) -> dict[str, int | None]:
+    """`FIELD=A+B`, or the field given twice, puts B into the field that `second_parts` pairs with it."""
+    given: dict[str, int | None] = {}
+    for choice in choices or ():
+        field, equals, header = choice.partition("=")
+        field = field.strip().lower().replace("-", "_")
+        if not equals or field not in fields:
+            raise InputError(f"{choice!r:.60} must be FIELD=HEADER, with one of {', '.join(fields)}", ("--column",))
+        paired = field in second_parts and "+" in header and table.find(header) is None
+        for part in header.split("+", 1) if paired else [header]:
+            target = second_parts.get(field, field) if field in given else field
+            given[target] = _column(table, part, "--column") if part.strip() else None
+    return given
+
+
+def given_filters(table: "Table", conditions: Sequence[str] | None) -> tuple["Filter", ...]:
+    """Values for one column are alternatives; a row must pass for every column."""
+    from solver.files.tables.recipe import Filter
+
+    values = defaultdict(set)
+    for condition in conditions or ():
+        header, equals, value = condition.partition("=")
+        if not equals:
+            raise InputError(f"{condition!r:.60} must be HEADER=VALUE or HEADER!=VALUE", ("--where",))
+        values[_column(table, header.removesuffix("!"), "--where"), header.endswith("!")].add(value)
+    return tuple(Filter(column, frozenset(texts), exclude) for (column, exclude), texts in values.items())
+
+
+def _column(table: "Table", header: str, flag: str) -> int:
+    if (column := table.find(header.strip())) is None:
+        listed = ", ".join(f'"{table.headers[index]}"' for index in table.used)
+        raise InputError(f'there is no column "{header}"; the table has {listed}', (flag,))
+    return column
+
+
+def report(table: "Table", columns: Mapping[str, int], findings: "Findings") -> None:
+    """Say how the table was read, or raise one error with everything that stands in the way."""
+    if findings.questions:
+        lines = []
+        for setting, text in findings.questions:
+            lines.append(f"{text} {_REMEDIES[setting]}".rstrip())
+            lines += [f"  {fault}" for fault in findings.faults if setting == "skip_bad"]
+        raise InputError((f'sheet "{table.sheet.name}": ' if table.sheet.name else "") + "\n".join(lines))
+    for field, column in sorted(columns.items(), key=lambda entry: entry[1]):
+        if reading := findings.readings.get(field):
+            warn(f'Column "{table.headers[column]}" is read as {field}: {reading}.')
+    if unused := [f'"{table.headers[column]}"' for column in table.used if column not in columns.values()]:
+        warn(f"Not used: {', '.join(unused)}.")
+    for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.faults), *findings.notes):
+        warn(message)

@@ -1,0 +1,133 @@
+"""What a log says about a machine, and putting that into a plan."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+from solver.files.failure_log.fields import TIMED, LogRecipe
+from solver.files.failure_log.stops import Runs, runs_between_stops
+from solver.files.tables.columns import ColumnReader
+from solver.files.tables.headers import folded
+from solver.files.tables.layout import Table
+from solver.files.tables.recipe import Findings, some_of
+from solver.files.tables.sheet import Cell, cell_text
+from solver.model.clock import Clock
+from solver.model.data import LARGEST, InputError
+from solver.model.failure import LEAST_CHANCE, FailureLaw
+from solver.model.fitting import Fits, fit_laws
+from solver.model.units import TimeUnit
+from solver.plan.document import Plan
+from solver.plan.editing import with_law, with_values
+
+#: As many repair times as a plan holds.
+_MOST_REPAIRS = 100_000
+
+_YES = {"1", "true", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sim", "verdadero", "verdadeiro"}
+_NO = {"0", "false", "no", "n", "nein", "falsch", "non", "faux", "nao", "falso"}
+_FAILED = {"f", "fail", "failed", "failure", "broken", "ausfall", "ausgefallen", "panne", "fallo", "falla", "falha"}
+_RUNNING = {
+    "s",
+    "c",
+    "running",
+    "still running",
+    "censored",
+    "right censored",
+    "suspended",
+    "suspension",
+    "ok",
+    "lauft",
+}
+
+
+@dataclass(frozen=True)
+class History:
+    """`fits` is None while a question in `findings` is open."""
+
+    runs: Runs
+    fits: Fits | None
+    findings: Findings
+
+    @property
+    def mean_repair(self) -> float | None:
+        return fmean(self.runs.repairs) if self.runs.repairs else None
+
+
+def read_history(table: Table, recipe: LogRecipe, unit: TimeUnit, clock: Clock | None = None) -> History:
+    """All times are converted to `unit`. With a `clock` in that unit, only working time counts between two stops."""
+    reader = ColumnReader(table, recipe, recipe.unit or unit, TIMED)
+    findings, runs, fits = reader.findings, Runs(), None
+    if not table.rows:
+        findings.ask("nothing", "No records were found: there is no row below the header.")
+    elif "start" in recipe.columns:
+        runs = runs_between_stops(reader, recipe, unit, clock)
+    elif "time" in recipe.columns:
+        runs = _listed_runs(reader, unit)
+    else:
+        headers = some_of((f'"{table.headers[column]}"' for column in table.used), 30)
+        findings.ask(
+            "columns", f"Which column holds the time between failures, or a stop's start? There are {headers}."
+        )
+    findings.settle_faults(recipe.skip_bad)
+    if len(machines := {cell_text(cell) for cell in reader.cells("machine")} - {""}) > 1:
+        findings.notes.append(
+            f'"{reader.header("machine")}" names {len(machines):,} machines ({some_of(sorted(machines), 4)}), '
+            "so this is a law for all of them together. A filter keeps one machine's rows."
+        )
+    if not findings.questions:
+        try:
+            fits = fit_laws(runs.failures, runs.running)
+        except InputError as error:
+            need = "A time between failures takes two stops of one machine, and fewer are left."
+            findings.ask(
+                "nothing", need if "start" in recipe.columns and not runs.failures else f"No law fits: {error}."
+            )
+    return History(runs, fits, findings)
+
+
+def _listed_runs(reader: ColumnReader, unit: TimeUnit) -> Runs:
+    times, repairs = reader.durations("time", unit), reader.durations("duration", unit)
+    flag = "running" if "running" in reader.recipe.columns else "failed"
+    flags = reader.read(flag, lambda cell: _has_failed(cell, flag == "failed"), blank=lambda cell: cell == "")
+    if flag in reader.recipe.columns:
+        reader.findings.readings[flag] = "failed or still running"
+    runs, unread = Runs(), reader.findings.bad_rows | reader.unclear
+    for row, time, failed, repair in zip(reader.row_numbers, times, flags, repairs, strict=True):
+        if row in unread:
+            continue
+        if failed is None and "failed" in reader.recipe.columns:
+            reader.fault(row, "failed", "is empty; write 1 for a failure, or 0 for still running")
+        elif time is None or not 0 <= time <= LARGEST or (time == 0 and failed is not False):
+            reader.fault(
+                row, "time", "is empty" if time is None else "is too large" if time > 0 else "must be more than 0"
+            )
+        elif repair is not None and not 0 <= repair <= LARGEST:
+            reader.fault(row, "duration", "is too large" if repair > 0 else "must not be negative")
+        elif failed is False:
+            runs.running.append(time)
+        else:
+            runs.failures.append(time)
+            runs.repairs += [repair] if repair else []
+    return runs
+
+
+def _has_failed(cell: Cell, yes_is_failure: bool) -> bool:
+    word = folded(cell_text(cell)).removesuffix(".0").removesuffix(",0").rstrip(".")
+    if word in _YES | _NO:
+        return (word in _YES) == yes_is_failure
+    if word in _FAILED | _RUNNING:
+        return word in _FAILED
+    raise InputError(f"{cell_text(cell)!r:.40} is neither 1 nor 0, nor a word like failed or running")
+
+
+def with_history(plan: Plan, history: History, law: FailureLaw, *, repairs: bool = True, age: bool = True) -> Plan:
+    """With the law and, if the log gives them and they are wanted, the repair times and the machine's age."""
+    values: dict[str, object] = {}
+    if repairs and history.mean_repair is not None:
+        times = history.runs.repairs[-_MOST_REPAIRS:]
+        values |= {"repair_base": history.mean_repair, "repair_growth": 0.0, "repair_times": times}
+    if age and history.runs.age is not None:
+        values["age"] = history.runs.age
+    # The old law may not allow the new age, nor the new law the old one, so the machine changes under neither.
+    changed = with_values(plan.replace(breakdown=None), "machine", **values)
+    if law.survival(changed.machine.age) < LEAST_CHANCE:
+        raise InputError(f"by this law the machine cannot reach its age of {changed.machine.age:g} {plan.time_unit}")
+    return with_law(changed, law)

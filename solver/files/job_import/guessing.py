@@ -1,0 +1,139 @@
+"""Which column of a job list holds what, by its header and, where that is not enough, by its cells."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from solver.files.job_import.fields import ID_JOINT, VOCABULARY, JobRecipe
+from solver.files.tables.columns import holds_dates, holds_lengths, holds_times_of_day, holds_units
+from solver.files.tables.guessing import ColumnGuess, Test
+from solver.files.tables.headers import words_of
+from solver.files.tables.layout import Table, is_figure
+from solver.files.tables.sheet import Cell, cell_text
+
+_BY_HEADER_ALONE = (
+    *("name", "family", "weight", "late_cost", "position"),
+    *("shorten_by", "shorten_cost", "compression_rate", "max_resource", "resource_cost"),
+)
+
+
+def guess_recipe(
+    table: Table, given: Mapping[str, int | None] | None = None, known_ids: Collection[str] = ()
+) -> JobRecipe:
+    """`given` are the user's choices, with None for a field not to read. `known_ids` are those of a plan to update."""
+    guess = ColumnGuess(table, VOCABULARY, given or {})
+    _guess_times(guess)
+    for field in ("due", "release"):
+        if guess.take(field, holds_dates):
+            guess.take(f"{field}_time", holds_times_of_day)
+        guess.take(field, lambda cells: not cells or _holds_moments(cells))
+    _guess_id(guess, known_ids)
+    for field in _BY_HEADER_ALONE:
+        guess.take(field)
+    if not table.header_row:
+        _guess_by_content(guess)
+    if "id" not in guess.columns and table.header_row:
+        guess.assign("id", next((c for c in guess.free()[:1] if c == table.used[0] and _is_key(table, [c])), None))
+    return _with_habits_of_source(table, JobRecipe(columns=guess.columns))
+
+
+def machine_column(table: Table) -> int | None:
+    return next((column for column in VOCABULARY.candidates("machine", table.headers) if table.sample(column)), None)
+
+
+def _holds_moments(cells: Sequence[Cell]) -> bool:
+    """A column "Released" or "Due" may hold yes and no."""
+    return any(re.search(r"\d", cell_text(cell)) for cell in cells)
+
+
+def _guess_times(guess: ColumnGuess) -> None:
+    def named(field: str) -> str:
+        return "".join(words_of(guess.table.headers[guess.columns[field]])) if field in guess.columns else ""
+
+    guess.take("setup", holds_lengths)
+    if "run_time" not in guess.columns:
+        guess.take("duration", holds_lengths)
+    has_quantity = "quantity" in guess.columns or guess.candidate("quantity", holds_lengths) is not None
+    # In a routing, "Run time" beside a setup time and a quantity is for one piece.
+    if (
+        named("duration").startswith("runtime")
+        and "duration" not in guess.given
+        and has_quantity
+        and "setup" in guess.columns
+    ):
+        guess.assign("run_time", guess.columns.pop("duration"))
+    if "duration" not in guess.columns:
+        guess.take("run_time", holds_lengths)
+    if "run_time" in guess.columns:
+        guess.take("quantity")
+    else:
+        guess.take("duration", lambda cells: not holds_dates(cells))
+    for field in ("duration", "setup", "run_time"):
+        if (column := guess.columns.get(field)) is not None:
+            guess.take(f"{field}_unit", holds_units)
+            if column + 1 in guess.free() and holds_units(guess.table.sample(column + 1)):
+                guess.assign(f"{field}_unit", column + 1)
+
+
+def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
+    """An order with several operations needs both columns. An update prefers the ids that the plan already has."""
+    table = guess.table
+    if "id" in guess.given:
+        return
+    firsts = [
+        column
+        for column in VOCABULARY.candidates("id", table.headers)
+        if column in guess.free() and table.sample(column)
+    ]
+    if not firsts:
+        names = VOCABULARY.candidates("name", table.headers)
+        guess.assign("id", next((c for c in names if c in guess.free() and _is_key(table, [c])), None))
+        return
+    seconds = [c for c in VOCABULARY.candidates("operation", table.headers) if c in guess.free() and table.sample(c)]
+    keys = [[firsts[0]], *([firsts[0], second] for second in seconds if second != firsts[0])]
+    choice = next((key for key in keys if _is_key(table, key)), None) or max(
+        keys, key=lambda key: len(set(_ids(table, key)))
+    )
+    if known := set(known_ids):
+        keys = [choice, *keys, *([first] for first in firsts[1:])]
+        choice = max(keys, key=lambda key: len(known.intersection(_ids(table, key))))
+    for field, column in zip(("id", "operation"), choice, strict=False):
+        guess.assign(field, column)
+
+
+def _ids(table: Table, columns: Sequence[int]) -> list[str]:
+    rows = zip(*map(table.column, columns), strict=True)
+    return [ID_JOINT.join(map(cell_text, cells)) for cells in rows if cells[0] != ""]
+
+
+def _is_key(table: Table, columns: Sequence[int]) -> bool:
+    ids = _ids(table, columns)
+    return len(set(ids)) == len(ids) > 0
+
+
+def _guess_by_content(guess: ColumnGuess) -> None:
+    """With no header, a column is taken only if no other could be meant."""
+    table = guess.table
+
+    def only(fits: Test) -> int | None:
+        columns = [column for column in guess.free() if fits(table.sample(column))]
+        return columns[0] if len(columns) == 1 else None
+
+    if len(table.used) > 1 and table.used[0] in guess.free():
+        guess.assign("id", table.used[0])
+    guess.assign("due", only(holds_dates))
+    if "run_time" not in guess.columns:
+        guess.assign("duration", only(holds_lengths))
+    guess.assign("name", only(lambda cells: not any(map(is_figure, cells))))
+
+
+def _with_habits_of_source(table: Table, recipe: JobRecipe) -> JobRecipe:
+    """What two ERP systems leave unsaid."""
+    if (column := recipe.columns.get("duration")) is None:
+        return recipe
+    headers = {header.lower() for header in table.headers}
+    if table.headers[column].lower() == "expected duration" and headers & {"work order", "manufacturing order"}:
+        return JobRecipe(recipe.columns, unit="minutes", minutes_seconds=True)  # Odoo
+    in_days = any(re.fullmatch(r"\d+ d \d\d:\d\d:\d\d", cell_text(cell)) for cell in table.sample(column))
+    if "reference" in headers and in_days and not table.sheet.separator and not table.units[column]:
+        return JobRecipe(recipe.columns, units={"duration": "days"})  # frePPLe
+    return recipe

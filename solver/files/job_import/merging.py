@@ -1,0 +1,130 @@
+"""Putting a job list into a plan by id. A new plan is the same, with an empty plan to start from."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, Literal
+
+from solver.files.job_import.fields import FIELDS
+from solver.files.job_import.rows import JobList
+from solver.files.job_import.shop_settings import with_changeovers, with_first_calendar
+from solver.files.tables.recipe import Fault, Findings, some_of
+from solver.model.calendar import parse_moment
+from solver.model.data import InputError
+from solver.model.problem import MAX_JOBS, Job
+from solver.plan.document import Plan
+from solver.plan.editing import with_jobs
+
+Missing = Literal["keep", "remove"]
+
+_SPEED_UP = {"compression_rate", "max_resource", "resource_cost"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`plan` is None while a question in `findings` is open."""
+
+    plan: Plan | None
+    findings: Findings
+    jobs: dict[int, Job]  # by row of the file, as they go into the plan
+    new: frozenset[str]
+    changed: dict[str, tuple[str, ...]]  # by job, the fields
+    missing: tuple[str, ...]
+    made_calendar: bool = False
+
+
+def merged(
+    plan: Plan,
+    listed: JobList,
+    *,
+    skip_bad: bool = False,
+    missing: Missing = "keep",
+    shifts: str | None = None,
+    start: str | None = None,
+) -> Outcome:
+    """Fields that the table lacks, or that the scheduler typed, stay as they are.
+
+    `shifts` (the name of a preset) and `start` are for the calendar that dates need, if the plan has none.
+    """
+    findings = replace(
+        listed.findings,
+        notes=[*listed.findings.notes],
+        faults=[*listed.findings.faults],
+        questions=[*listed.findings.questions],
+    )
+    jobs = _jobs(plan, listed, findings) if len(listed.entries) <= MAX_JOBS else {}
+    findings.settle_faults(skip_bad)
+    if not jobs and not findings.questions:
+        findings.ask("nothing", "No jobs were found.")
+
+    by_id = {job.id: job for job in jobs.values()}
+    changed = {old.id: fields for old in plan.jobs if (fields := _changed_fields(old, by_id.get(old.id, old)))}
+    # An order whose row is bad is still in the export, so it is not finished.
+    absent = tuple(job for job in plan.ids if job not in listed.ids) if jobs else ()
+    outcome = Outcome(None, findings, jobs, frozenset(by_id.keys() - set(plan.ids)), changed, absent)
+    if findings.questions:
+        return outcome
+    try:
+        ready = with_changeovers(plan, listed.changeovers, findings.notes)
+        ready = with_first_calendar(ready, by_id.values(), findings.notes, shifts, start)
+        result = with_jobs(ready, _all_jobs(plan, by_id, set(absent) if missing == "remove" else set(), findings))
+    except InputError as error:
+        findings.ask("nothing", f'Job "{error.job}": {error.cause}.' if error.job else f"{error}.")
+        return outcome
+    return replace(outcome, plan=result, made_calendar=result.calendar is not None and plan.calendar is None)
+
+
+def _jobs(plan: Plan, listed: JobList, findings: Findings) -> dict[int, Job]:
+    jobs, kept, scaled = {}, [], []
+    for row, values in listed.entries:
+        old = plan.jobs[plan.index_of[values["id"]]] if values["id"] in plan.index_of else None
+        fields = {field: Job.model_fields[field].default if value is None else value for field, value in values.items()}
+        if old:
+            typed = set(plan.typed.get(old.id, ()))
+            typed |= _SPEED_UP if typed & _SPEED_UP else set()  # the three mean something only together
+            differing = {field for field, value in fields.items() if not _same(getattr(old, field), value)}
+            kept += [old.id] if differing & typed else []
+            fields = dict(old) | {field: fields[field] for field in differing - typed}
+            if old.most_saved >= fields["duration"] and not (differing - typed) & _SPEED_UP:
+                fields["max_resource"] *= fields["duration"] / old.duration
+                scaled.append(old.id)
+        try:
+            jobs[row] = Job.parse(fields)
+        except InputError as error:
+            field = str(error.place[0])
+            findings.faults.append(Fault(row, _header(listed.headers, field), error.cause))
+    if kept:
+        findings.notes.append(f"What you typed is kept, though the table differs, for {some_of(kept)}.")
+    if scaled:
+        findings.notes.append(f"The speed-up shrinks with the duration for {some_of(scaled)}.")
+    return jobs
+
+
+def _header(headers: dict[str, str], field: str) -> str:
+    plain = {"max_resource": "shorten_by", "resource_cost": "shorten_cost", "duration": "run_time"}.get(field, field)
+    return headers.get(field) or headers.get(plain) or FIELDS[field]
+
+
+def _same(old: Any, new: Any) -> bool:
+    return old == new or (_moment(old) is not None and _moment(old) == _moment(new))
+
+
+def _moment(value: object) -> datetime | None:
+    """A date and time, however it is spelt."""
+    try:
+        return parse_moment(value) if isinstance(value, str) and value[10:11] in ("T", " ") else None
+    except InputError:
+        return None
+
+
+def _changed_fields(old: Job, new: Job) -> tuple[str, ...]:
+    return tuple(field for field in Job.model_fields if getattr(old, field) != getattr(new, field))
+
+
+def _all_jobs(plan: Plan, by_id: dict[str, Job], gone: set[str], findings: Findings) -> list[Job]:
+    if started := gone & {row.id for row in plan.started}:
+        findings.notes.append(f"Jobs that have started stay until you start from now: {some_of(sorted(started))}.")
+    gone = gone - started
+    jobs = list(({job.id: job for job in plan.jobs if job.id not in gone} | by_id).values())
+    if stranded := [job.id for job in jobs if (job.position or 0) > len(jobs)]:
+        findings.notes.append(f"A pin past the end of the plan is dropped for {some_of(stranded)}.")
+    return [job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs]

@@ -1,0 +1,37 @@
+"""Giving each field a column, and no column two fields."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from solver.files.tables.headers import Vocabulary
+from solver.files.tables.layout import Table
+from solver.files.tables.sheet import Cell
+
+Test = Callable[[Sequence[Cell]], bool]
+
+
+class ColumnGuess:
+    """What the user has `given` stands; None there means that a field is not to be read."""
+
+    def __init__(self, table: Table, vocabulary: Vocabulary, given: Mapping[str, int | None]) -> None:
+        self.table, self.given = table, given
+        self.columns = {field: column for field, column in given.items() if column is not None}
+        self._vocabulary = vocabulary
+
+    def free(self) -> list[int]:
+        return [column for column in self.table.used if column not in self.columns.values()]
+
+    def candidate(self, field: str, fits: Test | None = None) -> int | None:
+        """The likeliest free column with a header for the field, and with cells that fit. Empty ones come last."""
+        free = set(self.free())
+        named = [column for column in self._vocabulary.candidates(field, self.table.headers) if column in free]
+        named.sort(key=lambda column: not self.table.sample(column))
+        return next((column for column in named if fits is None or fits(self.table.sample(column))), None)
+
+    def assign(self, field: str, column: int | None) -> None:
+        if column is not None and field not in self.given:
+            self.columns.setdefault(field, column)
+
+    def take(self, field: str, fits: Test | None = None) -> bool:
+        """Whether the field has a column afterwards."""
+        self.assign(field, self.candidate(field, fits))
+        return field in self.columns
