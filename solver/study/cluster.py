@@ -67,7 +67,7 @@ def _local_cluster(workers: int | None) -> LocalCluster:
 def performing(client: Client, design: Design, runs: Sequence[Run], seconds: float | None) -> Iterator[News]:
     """Until all the runs have finished or the time is up. Dask gives a lost worker's runs to another."""
     deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
-    address, waiting = client.scheduler.address, enumerate(runs)
+    address, waiting = client.scheduler.address if client.scheduler else "", enumerate(runs)
     running: dict[Future, Run] = {}
     try:
         while time.monotonic() < deadline:

@@ -149,7 +149,7 @@ def _size_axes(axes: Axes, results: Results, title: str, up: str) -> None:
 
 def _plot(name: str, caption: str, figure: Figure) -> Plot:
     """With one legend for all its panels."""
-    lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
+    lines = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
     columns = len(lines) if len(lines) <= 6 else 4
     figure.legend(lines.values(), lines, loc="outside lower center", ncols=columns, frameon=False)
     content = io.BytesIO()

@@ -17,6 +17,7 @@ class Stopwatch:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        seconds = self.seconds
+        """Leave out what this thread does meanwhile. Other threads work on, and still count."""
+        began, paused_at = self._began, time.thread_time()
         yield
-        self._began = self._clock() - seconds
+        self._began = began + time.thread_time() - paused_at

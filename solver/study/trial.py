@@ -74,6 +74,7 @@ class _Watch:
 class Progress(NamedTuple):
     result: Result
     curve: np.ndarray  # as in `Trial`
+    cpu_seconds: float
 
 
 def watched(
@@ -82,7 +83,7 @@ def watched(
     """A search as it goes, with its convergence by evaluations."""
     watch = _Watch(entry, audited=False)
     for result in search(plan.timetable, settings, None, should_stop, watch):
-        yield Progress(result, np.array(watch.curve))
+        yield Progress(result, np.array(watch.curve), watch.cpu_seconds)
 
 
 def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
