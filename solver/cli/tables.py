@@ -14,7 +14,7 @@ from solver.files.plan_file import load_plan, plan_fields, save_plan
 from solver.model.calendar import SHIFT_PRESETS, moment_text, parse_moment
 from solver.model.data import InputError, reading
 from solver.model.replay import replay
-from solver.model.units import SYMBOL, parse_duration
+from solver.model.units import SYMBOL, convert, parse_duration
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
@@ -155,12 +155,12 @@ def fit(
         recipe = replace(
             guess,
             filters=options.given_filters(table, where),
-            unit=bare,
+            unit=bare or guess.unit,
             decimal=decimal,
             date_order=date_order,
             minutes_seconds=colon == "mm:ss" if colon else None,
             skip_bad=skip_bad,
-            least=shortest,
+            least_seconds=convert(shortest, result_unit, "seconds"),
             wall_clock=wall_clock,
             until=_moment(until, "--until"),
         )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.files.disk import read_bytes, write_atomically
+from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError, reading
 from solver.plan.document import FORMAT_VERSION, Plan
 
@@ -57,7 +58,27 @@ def plan_from_bytes(content: bytes) -> Plan:
     if version > FORMAT_VERSION:
         cause = f"is {version}, so a newer Matchup saved this plan; this one reads version {FORMAT_VERSION}"
         raise InputError(cause, ("version",))
-    return Plan.parse(fields)
+    return _with_families_spelt_alike(Plan.parse(fields))
+
+
+def _with_families_spelt_alike(plan: Plan) -> Plan:
+    """A stray space, or an accent stored apart from its letter, must not make two families of one."""
+    machine = plan.machine
+    listed = (name for entry in machine.changeovers for name in (entry.source, entry.to))
+    names = set(filter(None, [machine.family, *listed, *(job.family for job in plan.jobs)]))
+    spellings = Counter(map(cleaned, names))
+    mended = {name: cleaned(name) for name in names if spellings[cleaned(name)] > 1}
+    if not mended:
+        return plan
+
+    def spelt(name: str | None) -> str | None:
+        return mended.get(name or "", name)
+
+    changeovers = [{"from": spelt(e.source), "to": spelt(e.to), "time": e.time} for e in machine.changeovers]
+    return plan.replace(
+        machine=dict(machine) | {"family": spelt(machine.family), "changeovers": changeovers},
+        jobs=[job.replace(family=spelt(job.family)) for job in plan.jobs],
+    )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

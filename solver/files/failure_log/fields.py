@@ -29,7 +29,7 @@ TIMED = ("time", "duration")
 
 @dataclass(frozen=True)
 class LogRecipe(Recipe):
-    least: float = 0.0  # the shortest stop that is a breakdown, in the unit of the result
+    least_seconds: float = 0.0  # the shortest stop that is a breakdown
     wall_clock: bool = False  # count every hour, though the plan has a calendar
     until: str | None = None  # a date and time up to which the machine is known to have run without another failure
 
@@ -92,7 +92,8 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
         guess.take("duration_unit", holds_units)
     guess.take("machine")
     guess.take("reason")
-    return LogRecipe(columns=guess.columns)
+    from_sap = "duration" in guess.columns and table.headers[guess.columns["duration"]].lower() == "breakdown dur."
+    return LogRecipe(columns=guess.columns, unit="hours" if from_sap else None)
 
 
 def _guess_stops(guess: ColumnGuess) -> None:

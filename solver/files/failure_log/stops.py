@@ -57,7 +57,7 @@ def runs_between_stops(reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit, 
     last: _Stop | None = None
     for stops in by_machine.values():
         whole = _joined(stops)
-        long = [stop for stop in whole if stop.open or stop.end - stop.start >= recipe.least * seconds - 1e-6]
+        long = [stop for stop in whole if stop.open or stop.end - stop.start >= recipe.least_seconds - 1e-6]
         # Two stops with no working time between them are one failure.
         failures = _joined(_in_running_time(long, running_time))
         joined, short = joined + len(stops) - len(whole) + len(long) - len(failures), short + len(whole) - len(long)

@@ -127,7 +127,7 @@ VOCABULARY = Vocabulary(
         "max_resource": "max resource, maximum resource, most resource",
         "resource_cost": "resource cost",
         "position": "pinned place, pinned to place, pinned, pin",
-        "duration_unit": "duration unit, time unit, unit of time, zeiteinheit, unite temps, unidad tiempo, unidade tempo",
+        "duration_unit": "duration unit, time unit, zeiteinheit, unite temps, unidad tiempo, unidade tempo",
         "setup_unit": "setup time unit of meas code, setup time unit, setup unit",
         "run_time_unit": "run time unit of meas code, run time unit, run unit",
         "machine": """machine, work center, work centre, workstation, machine name, machine center, resource, line,

@@ -171,9 +171,9 @@ def _durations(reader: ColumnReader, unit: TimeUnit, setups: list[float | None])
         if negative := next((field for field, part in parts.items() if part and part < 0), None):
             reader.fault(row, negative, "must not be negative")
         elif piece and quantity is None:
-            reader.fault(row, "quantity", "is empty, and the duration depends on it")
+            reader.fault(row, "quantity", "has no value, and the duration depends on it")
         elif whole is None and piece is None:
-            reader.fault(row, main, "is empty, and a job needs a duration")
+            reader.fault(row, main, "has no value, and a job needs a duration")
         elif total <= 0:
             reader.fault(row, "quantity" if piece else main, "is 0, and a job must take some time")
     terms = [

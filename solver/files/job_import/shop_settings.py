@@ -7,7 +7,7 @@ from statistics import median_high
 from solver.model.calendar import SHIFT_PRESETS, Calendar, moment_text, parse_moment
 from solver.model.data import InputError
 from solver.model.problem import Job
-from solver.model.units import SYMBOL
+from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
 from solver.plan.editing import with_calendar, with_values
 
@@ -33,14 +33,18 @@ def local_zone() -> str:
         return "UTC"
 
 
+def default_shifts(unit: TimeUnit) -> str:
+    """A day is 24 hours of work, which is what people mean by one only if the machine never rests."""
+    return "Round the clock" if unit == "days" else "One shift"
+
+
 def with_first_calendar(
     plan: Plan, jobs: Iterable[Job], notes: list[str], shifts: str | None, start: str | None
 ) -> Plan:
     dates = {value for job in jobs for value in (job.due, job.release) if isinstance(value, str)}
     if plan.calendar or not dates:
         return plan
-    # A day is 24 hours of work, which is what people mean by one only if the machine never rests.
-    shifts = shifts or ("Round the clock" if plan.time_unit == "days" else "One shift")
+    shifts = shifts or default_shifts(plan.time_unit)
     start = start or _likely_start([parse_moment(text).replace(tzinfo=None) for text in dates])
     calendar = Calendar.parse({"start": start, "time_zone": local_zone(), "shifts": SHIFT_PRESETS[shifts]})
     notes.append(

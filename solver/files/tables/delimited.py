@@ -61,7 +61,7 @@ def _evident_encoding(content: bytes) -> str | None:
     return None
 
 
-def read_delimited(text: str, notes: tuple[str, ...] = ()) -> Steps[Sheet]:
+def read_delimited(text: str, guessed_encoding: str = "") -> Steps[Sheet]:
     text = text.removeprefix("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = _RULE_OR_FENCE.sub("", text.replace("\0", ""))
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
@@ -74,7 +74,8 @@ def read_delimited(text: str, notes: tuple[str, ...] = ()) -> Steps[Sheet]:
         builder.put(index, [_cell(cell) for cell in cells])
         if index % 2000 == 0:
             yield
-    return Sheet("", tuple(builder.rows), separator, notes=notes)
+    note = f"The text is not UTF-8, so it was read as {guessed_encoding}; check the accents."
+    return Sheet("", tuple(builder.rows), separator, guessed_encoding, notes=(note,) if guessed_encoding else ())
 
 
 def _cell(text: str) -> Cell:

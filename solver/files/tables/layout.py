@@ -126,7 +126,7 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
     width = _usual_width(row for _, row in body[:_SEARCHED_ROWS])
     aside = [SetAside(n, "a title") for n, row in enumerate(sheet.rows[: max(0, header_row - 1)], 1) if row]
     unit_row: Row = ()
-    if header and body and _is_unit_row(body[0][1]):
+    if header and len(body) > 1 and _is_unit_row(body[0][1], body[1][1]):
         number, unit_row = body.pop(0)
         aside.append(SetAside(number, "units"))
     while not header and len(body) > 1 and _filled(body[0][1]) == 1 < width and not is_figure(body[0][1][-1]):
@@ -177,13 +177,17 @@ def _names(header: Row, above: Row, count: int) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _is_unit_row(row: Row) -> bool:
+def _is_unit_row(row: Row, below: Row) -> bool:
     texts = [cell_text(cell) for cell in row if cell != ""]
     if any(re.search(r"\d", text) for text in texts):
         return False
     # A capital letter alone is more likely the id of a job.
     words = {folded(text).strip(".") for text in texts if len(text) > 1 or text.islower()}
-    return any(text[0] in "([" for text in texts) or bool(words & {*UNIT_NAMED, "kg", "pcs", "hh:mm"})
+    if any(text[0] in "([" for text in texts) or words & {*UNIT_NAMED, "kg", "pcs", "hh:mm"}:
+        return True
+    # Whatever the units are, they stand over figures only, and leave the columns of text blank.
+    over = [below[index] if index < len(below) else "" for index, cell in enumerate(row) if cell != ""]
+    return len(texts) < _filled(below) and all(map(is_figure, over)) and max(map(len, texts)) <= 8
 
 
 def _is_footer(row: Row, width: int, after_gap: bool) -> bool:

@@ -73,8 +73,7 @@ def _sheets_of(content: bytes, encoding: str | None) -> Steps[list[Sheet]]:
         raise InputError("is damaged or cut off; save it again") from None
     if re.match(r'<\?xml|\[?\s*\{\s*"', opening):
         raise InputError("is JSON or XML, not a table: Matchup reads CSV, TSV, XLSX, XLS and ODS")
-    notes = (f"The text is not UTF-8, so it was read as {guessed}; check the accents.",) if guessed else ()
-    return [(yield from read_delimited(text, notes))]
+    return [(yield from read_delimited(text, guessed))]
 
 
 def _unpacked(content: bytes) -> Steps[list[Sheet]]:

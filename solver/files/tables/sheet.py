@@ -33,6 +33,7 @@ class Sheet:
     name: str
     rows: tuple[Row, ...]  # by their number in the file, less one; none ends in an empty cell
     separator: str = ""  # of a text file
+    guessed_encoding: str = ""
     hidden: bool = False
     notes: tuple[str, ...] = ()
 

@@ -1,0 +1,86 @@
+"""Keeping the rows that have certain values in a column."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from gui.dialogs.tables.choices import Choice
+from solver.files.tables.layout import Table
+from solver.files.tables.recipe import Filter
+
+_MOST_VALUES = 1_000
+_SEVERAL = "several"
+
+
+class FilterRow(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.column, self.values = Choice("Column to filter by"), Choice("Rows to keep")
+        self._table: Table | None = None
+        self._labels: dict[str, str] = {}
+        self._kept: frozenset[str] = frozenset()
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.column, 1)
+        layout.addWidget(self.values, 1)
+        self.column.chosen.connect(self._column_chosen)
+        self.values.chosen.connect(self._values_chosen)
+
+    @property
+    def filter(self) -> Filter | None:
+        return Filter(self.column.value, self._kept) if self._kept else None
+
+    def show_table(self, table: Table, column: int | None, kept: frozenset[str] = frozenset()) -> None:
+        self._table = table
+        self.column.offer([("No filter", None), *((table.headers[index], index) for index in table.used)])
+        self.column.show_value(column)
+        counts = dict(table.values(column).most_common(_MOST_VALUES)) if column is not None else {}
+        counts = dict.fromkeys(kept, 0) | counts
+        self._labels = {
+            value: f"{value or '(empty)'}  ({counts[value]:,})" for value in sorted(counts, key=str.casefold)
+        }
+        self._show_values(kept)
+
+    def _show_values(self, kept: frozenset[str]) -> None:
+        self._kept = kept
+        several = [(f"{len(kept)} values", kept)] if len(kept) > 1 else []
+        singles = ((label, frozenset([value])) for value, label in self._labels.items())
+        self.values.offer([("All rows", frozenset()), *several, ("Several…", _SEVERAL), *singles])
+        self.values.show_value(kept)
+        self.values.setEnabled(bool(self._labels))
+
+    def _column_chosen(self, column: int | None) -> None:
+        assert self._table
+        self.show_table(self._table, column)
+        self.changed.emit()
+
+    def _values_chosen(self, choice: frozenset[str] | str) -> None:
+        self._show_values(choice if isinstance(choice, frozenset) else self._ticked())
+        self.changed.emit()
+
+    def _ticked(self) -> frozenset[str]:
+        dialog, listing = QDialog(self), QListWidget()
+        dialog.setWindowTitle("Rows to keep")
+        for value, label in self._labels.items():
+            ticked = value in self._kept or not self._kept
+            QListWidgetItem(label, listing).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+
+        def untick_all() -> None:
+            for row in range(listing.count()):
+                listing.item(row).setCheckState(Qt.CheckState.Unchecked)
+
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("&Untick all", QDialogButtonBox.ButtonRole.ResetRole).clicked.connect(untick_all)
+        buttons.accepted.connect(dialog.accept)
+        buttons.rejected.connect(dialog.reject)
+        layout = QVBoxLayout(dialog)
+        layout.addWidget(listing)
+        layout.addWidget(buttons)
+        accepted = dialog.exec()
+        states = (listing.item(row).checkState() for row in range(listing.count()))
+        kept = frozenset(
+            value for value, state in zip(self._labels, states, strict=True) if state == Qt.CheckState.Checked
+        )
+        dialog.deleteLater()
+        return kept if accepted else self._kept

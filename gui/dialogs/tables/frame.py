@@ -1,0 +1,340 @@
+"""A dialog that reads a table: the choices on the left, and what they give on the right."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Generic, NamedTuple
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QProgressBar,
+    QScrollArea,
+    QSpinBox,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.dialogs.tables.banner import Answer, Banner
+from gui.dialogs.tables.choices import UNITS, Choice, heading, plain_label
+from gui.dialogs.tables.filters import FilterRow
+from gui.dialogs.tables.grids import Grid, left_out_rows, show_left_out, show_sheet
+from gui.dialogs.tables.mapping import MappingForm
+from gui.dialogs.tables.memory import R, recalled, remember
+from gui.state.worker import Worker, explain
+from solver.files.tables.headers import Vocabulary
+from solver.files.tables.layout import Table, best_sheet, table_of
+from solver.files.tables.reader import read_sheets
+from solver.files.tables.recipe import Findings, Recipe, Setting
+from solver.files.tables.sheet import Sheet
+from solver.model.units import TimeUnit
+
+_DECIMALS = [("Point: 1,234.5", "point"), ("Comma: 1.234,5", "comma")]
+_DATE_ORDERS = [("Day first", "dmy"), ("Month first", "mdy"), ("Year first", "ymd")]
+_AUTOMATIC = ("As the table shows", None)
+_COLONS = [_AUTOMATIC, ("Hours and minutes", False), ("Minutes and seconds", True)]
+_ENCODINGS = {
+    "This computer's": None,
+    "Western European": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Turkish": "cp1254",
+    "DOS": "cp850",
+    "Mac": "mac_roman",
+    "Chinese, simplified": "gb18030",
+    "Chinese, traditional": "big5",
+    "Japanese": "cp932",
+    "Korean": "cp949",
+}
+
+
+class _Opened(NamedTuple):
+    sheets: list[Sheet]
+    table: Table
+    recipe: Recipe
+    remembered: bool
+
+
+class TableDialog(QDialog, Generic[R]):
+    """Every choice changes `recipe`, and the result follows from the worker. What is shown is what is accepted.
+
+    A subclass says how to guess a recipe, what to make of one, and how to show that.
+    """
+
+    def __init__(
+        self, vocabulary: Vocabulary, needed: Sequence[str], mapping: MappingForm, recipe: R, parent: QWidget | None
+    ) -> None:
+        super().__init__(parent)
+        self.table: Table | None = None
+        self.recipe, self.mapping = recipe, mapping
+        self.source: Path | str = ""
+        self._vocabulary, self._needed = vocabulary, needed
+        self._sheets: list[Sheet] = []
+        self._findings, self._remembered = Findings(), False
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._arrived)
+        self._worker.failed.connect(self._failed)
+        self._settings: dict[str, Choice] = {}
+        self._build_choices()
+        self._build_results()
+        self._lay_out()
+
+    def guess(self, table: Table) -> R:
+        """Called in the worker's thread."""
+        raise NotImplementedError
+
+    def filter_columns(self, table: Table) -> Sequence[int | None]:
+        """The columns that the two filters start on."""
+        raise NotImplementedError
+
+    def bare_unit(self) -> TimeUnit:
+        raise NotImplementedError
+
+    def work(self, table: Table) -> Callable[[], Any]:
+        """What the worker is to compute from the choices as they are now."""
+        raise NotImplementedError
+
+    def present(self, result: Any) -> None:
+        """Show what `work` gave, with `show_findings`, or clear the view if it is None."""
+        raise NotImplementedError
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    def setting(self, name: str, label: str, options: Sequence[tuple[str, Any]]) -> Choice:
+        """A choice for one field of the recipe."""
+        choice = self._settings[name] = Choice(label, options)
+        choice.chosen.connect(lambda value: self.change(**{name: value}))
+        return choice
+
+    def _build_choices(self) -> None:
+        self.sheet, self.encoding = Choice("Sheet"), Choice("Characters", _ENCODINGS.items())
+        self.header_row = QSpinBox()
+        self.header_row.setSpecialValueText("None")
+        self.header_row.setKeyboardTracking(False)
+        self.filters = [FilterRow(), FilterRow()]
+        self.skip_bad = QCheckBox("S&kip the rows that cannot be read")
+        self.unit = self.setting("unit", "Unit", UNITS)
+        self.colon = self.setting("minutes_seconds", "Times with a colon", _COLONS)
+        self.decimal = self.setting("decimal", "Decimal mark", [_AUTOMATIC, *_DECIMALS])
+        self.date_order = self.setting("date_order", "Order in dates", [_AUTOMATIC, *_DATE_ORDERS])
+
+        self.choices = QWidget()
+        self.form = form = QFormLayout(self.choices)
+        form.setContentsMargins(0, 0, 8, 0)
+        form.setVerticalSpacing(4)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        form.addRow("&Sheet", self.sheet)
+        form.addRow("Characters", self.encoding)
+        form.addRow("Column &names in row", self.header_row)
+        form.addRow(heading("Columns"))
+        form.addRow(self.mapping)
+        form.addRow(heading("Rows to keep"))
+        for row in self.filters:
+            form.addRow(row)
+            row.changed.connect(lambda: self.change(filters=tuple(f.filter for f in self.filters if f.filter)))
+        form.addRow(self.skip_bad)
+        self.own_rows = form.rowCount()  # where a subclass inserts its choices
+        form.addRow(heading("How values are written"))
+        form.addRow("Plain n&umbers are", self.unit)
+        form.addRow("2:30 is", self.colon)
+        form.addRow("&Decimal mark", self.decimal)
+        form.addRow("Da&tes", self.date_order)
+        for widget in (self.sheet, self.encoding, self.skip_bad):
+            form.setRowVisible(widget, False)
+
+        self.sheet.chosen.connect(self._find_table)
+        self.encoding.chosen.connect(lambda encoding: self.open_source(self.source, encoding))
+        self.header_row.valueChanged.connect(lambda row: self._find_table(self.sheet.value, row))
+        self.skip_bad.clicked.connect(lambda ticked: self.change(skip_bad=ticked))
+        self.mapping.column_chosen.connect(self._map)
+        self.mapping.unit_chosen.connect(lambda field, unit: self.change(units=_with(self.recipe.units, field, unit)))
+
+    def _build_results(self) -> None:
+        self.banner, self.tabs = Banner(), QTabWidget()
+        self.left_out, self.file = Grid("Rows left out"), Grid("The table as it is", numbered=True)
+        self.tabs.addTab(self.left_out, "&Left out")
+        self.tabs.addTab(self.file, "As in the &file")
+        self.left_out.activated.connect(self._show_in_file)
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.notes.setAccessibleName("Notes on how the table was read")
+        self.notes.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self.summary = plain_label()
+        self._progress = QProgressBar(minimum=0, maximum=0, textVisible=False)
+        self._progress.setFixedSize(90, 10)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+    def _lay_out(self) -> None:
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(self.choices)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.choices_width = self.fontMetrics().horizontalAdvance("0" * 56)
+        scroll.setFixedWidth(self.choices_width)
+        self.left, self.right, body, foot = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        self.left.addWidget(scroll, 1)
+        self.right.addWidget(self.banner)
+        self.right.addWidget(self.tabs, 1)
+        self.right.addWidget(self.notes)
+        body.addLayout(self.left)
+        body.addLayout(self.right, 1)
+        foot.addWidget(self._progress)
+        foot.addWidget(self.summary, 1)
+        foot.addWidget(self.buttons)
+        layout = QVBoxLayout(self)
+        layout.addLayout(body, 1)
+        layout.addLayout(foot)
+        room = self.screen().availableGeometry()
+        self.resize(min(1240, room.width() - 40), min(680, room.height() - 60))
+
+    def open_source(self, source: Path | str, encoding: str | None = None) -> None:
+        self.clear()
+        self.source = source
+        self.encoding.show_value(encoding)
+        self.form.setRowVisible(self.encoding, encoding is not None)
+
+        def read(_: Callable[[], bool]) -> Iterator[_Opened | None]:
+            sheets = yield from read_sheets(source, encoding)
+            yield self._opened(sheets, best_sheet(sheets, self._vocabulary, self._needed), None)
+
+        self._start(read)
+        self.summary.setText("Reading…")
+
+    def clear(self) -> None:
+        self._worker.drop()
+        self.table = None
+        for widget in (self.choices, self.ok):
+            widget.setEnabled(False)
+        for widget in (self.banner, self.notes, self._progress):
+            widget.hide()
+        for grid in (self.file, self.left_out):
+            grid.show_nothing()
+        self.summary.clear()
+        self.present(None)
+
+    def change(self, **choices: Any) -> None:
+        self.recipe = replace(self.recipe, **choices)
+        self.refresh()
+
+    def refresh(self) -> None:
+        if not self.table:
+            return
+        self.mapping.show_recipe(self.recipe)
+        for name, choice in self._settings.items():
+            choice.show_value(getattr(self.recipe, name))
+        self.unit.show_value(self.bare_unit())
+        self.skip_bad.setChecked(self.recipe.skip_bad)
+        compute = self.work(self.table)
+        self._start(lambda _: [compute()])
+
+    def show_findings(self, findings: Findings) -> None:
+        assert self.table
+        self._findings = findings
+        self.mapping.show_readings(findings.readings)
+        show_sheet(self.file, self.table, findings)
+        show_left_out(self.left_out, findings)
+        count = len(findings.bad_rows) + len(findings.set_aside)
+        self.tabs.setTabText(self.tabs.indexOf(self.left_out), f"&Left out ({count:,})" if count else "&Left out")
+        self.form.setRowVisible(self.skip_bad, bool(findings.faults))
+        notes = [*findings.notes, *findings.left_out()]
+        if self._remembered:
+            notes.append("The choices are those of the last table with these column names.")
+        self.notes.setPlainText("\n".join(f"• {note}" for note in notes))
+        self.notes.setVisible(bool(notes))
+        self.ok.setEnabled(not findings.questions)
+        self.banner.hide()
+        for setting, text in findings.questions[:1]:
+            more = f" The first is {findings.faults[0]}." if setting == "skip_bad" else ""
+            self.banner.say(text + more, self.answers(setting))
+
+    def answers(self, setting: Setting) -> Sequence[Answer]:
+        if setting == "skip_bad":
+            show = partial(self.tabs.setCurrentWidget, self.left_out)
+            return [("Show them", show), ("Skip them", partial(self.change, skip_bad=True))]
+        if setting in ("columns", "filters"):
+            return [("Show the file", partial(self.tabs.setCurrentWidget, self.file))]
+        options = {"decimal": _DECIMALS, "date_order": _DATE_ORDERS}.get(setting, [])
+        return [(label, partial(self._settings[setting].choose, value)) for label, value in options]
+
+    def accept(self) -> None:
+        if self.table and self.ok.isEnabled():
+            remember(self.table, replace(self.recipe, unit=self.bare_unit()))
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._worker.close()
+        super().done(result)
+
+    def _start(self, work: Callable[[Callable[[], bool]], Any]) -> None:
+        self.ok.setEnabled(False)
+        self._progress.show()
+        self._worker.start(work)
+
+    def _find_table(self, sheet: Sheet, header_row: int | None = None) -> None:
+        # Until the new table is there, no other choice may be applied to the old one.
+        self.table, sheets = None, self._sheets
+        self._start(lambda _: [self._opened(sheets, sheet, header_row)])
+
+    def _opened(self, sheets: list[Sheet], sheet: Sheet, header_row: int | None) -> _Opened:
+        table = table_of(sheet, self._vocabulary, header_row)
+        known = recalled(table, type(self.recipe))
+        return _Opened(sheets, table, known or self.guess(table), known is not None)
+
+    def _arrived(self, result: Any) -> None:
+        self._progress.hide()
+        if isinstance(result, _Opened):
+            self._sheets, self.table, self.recipe, self._remembered = result  # type: ignore[assignment]
+            self.show_table(result.table)
+            self.refresh()
+        else:
+            self.present(result)
+
+    def show_table(self, table: Table) -> None:
+        self.choices.setEnabled(True)
+        self.sheet.offer((sheet.name + " (hidden)" * sheet.hidden, sheet) for sheet in self._sheets)
+        self.sheet.show_value(table.sheet)
+        self.form.setRowVisible(self.sheet, len(self._sheets) > 1)
+        if table.sheet.guessed_encoding:
+            self.form.setRowVisible(self.encoding, True)
+        self.header_row.blockSignals(True)
+        self.header_row.setRange(0, len(table.sheet.rows))
+        self.header_row.setValue(table.header_row)
+        self.header_row.blockSignals(False)
+        self.mapping.show_table(table)
+        kept = {entry.column: entry.values for entry in self.recipe.filters}
+        columns = [*dict.fromkeys([*kept, *(c for c in self.filter_columns(table) if c is not None)]), None, None]
+        for row, column in zip(self.filters, columns, strict=False):
+            row.show_table(table, column, frozenset() if column is None else kept.get(column, frozenset()))
+
+    def _failed(self, error: Exception) -> None:
+        self._progress.hide()
+        self.summary.clear()
+        self.banner.say(explain(error))
+        self.choices.setEnabled(self.table is not None or self.encoding.value is not None)
+
+    def _map(self, field: str, column: int | None) -> None:
+        self.change(columns=_with(self.recipe.columns, field, column), units=_with(self.recipe.units, field, None))
+
+    def _show_in_file(self, index: QModelIndex) -> None:
+        row, header, _ = left_out_rows(self._findings)[index.row()]
+        column = self.table.headers.index(header) if self.table and header in self.table.headers else 0
+        self.tabs.setCurrentWidget(self.file)
+        self.file.setCurrentIndex(self.file.model().index(row - 1, column))
+        self.file.setFocus()
+
+
+def _with(mapping: Any, key: str, value: object) -> dict[str, Any]:
+    return {name: entry for name, entry in {**mapping, key: value}.items() if entry is not None}
