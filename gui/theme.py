@@ -1,12 +1,18 @@
 """Colours and icons. The hues are Okabe and Ito's, which colour-blind people can tell apart."""
 
 from dataclasses import dataclass
+from typing import Literal
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+Theme = Literal["system", "light", "dark"]
 
 
 @dataclass(frozen=True)
 class Colours:
+    window: str
     ground: str
     ink: str
     muted: str
@@ -16,6 +22,9 @@ class Colours:
     job: str
     sped_up: str
     moved: str
+    at_risk: str
+    late: str
+    worn: str
     setup: str
     good: str
     warning: str
@@ -26,16 +35,20 @@ class Colours:
 
 
 LIGHT = Colours(
+    window="#f1f3f6",
     ground="#ffffff",
     ink="#1c2530",
     muted="#5c6875",
     grid="#dde2e8",
-    shade="#eceff3",
+    shade="#e3e7ec",
     accent="#0072b2",
     job="#a9d3ee",
     sped_up="#00805e",
-    moved="#f5c76b",
-    setup="#8d97a3",
+    moved="#d9c2ec",
+    at_risk="#f7dc7c",
+    late="#f2a27a",
+    worn="#8aabc4",
+    setup="#78838f",
     good="#00805e",
     warning="#9a6200",
     bad="#c43c00",
@@ -44,6 +57,7 @@ LIGHT = Colours(
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
 )
 DARK = Colours(
+    window="#272d35",
     ground="#1d2228",
     ink="#e8ecf1",
     muted="#a3aebb",
@@ -52,7 +66,10 @@ DARK = Colours(
     accent="#56b4e9",
     job="#2d6489",
     sped_up="#3fd6a8",
-    moved="#8a6414",
+    moved="#6b4d8c",
+    at_risk="#7d6615",
+    late="#9c4420",
+    worn="#5682a0",
     setup="#7d8894",
     good="#3fd6a8",
     warning="#f0b840",
@@ -81,3 +98,39 @@ def icon(name: str, colour: str | None = None) -> QIcon:
     return qtawesome.icon(
         f"mdi6.{name}", color=colour or colours().ink, color_disabled=translucent(colours().muted, 0.5)
     )
+
+
+_STYLE = """
+QLabel[role="hint"] {{ color: {c.muted}; }}
+QLabel[role="error"] {{ color: {c.bad}; }}
+QLabel[role="good"] {{ color: {c.good}; }}
+QLabel[role="note"] {{ background: {c.note_ground}; border-radius: 4px; padding: 4px 8px; }}
+QLabel[role="bubble"] {{ background: {c.bad_ground}; border: 1px solid {c.bad}; border-radius: 4px; padding: 5px 8px; }}
+QLineEdit[role="error"] {{ border: 1px solid {c.bad}; border-radius: 2px; padding: 2px; background: {c.bad_ground}; }}
+QFrame[role="sheet"] {{ background: {c.ground}; }}
+QFrame[role="card"] {{ background: {c.ground}; border: 1px solid {c.grid}; border-radius: 6px; margin: 1px; }}
+QFrame[role="picked"] {{ background: {c.ground}; border: 2px solid {c.accent}; border-radius: 6px; }}
+QToolBar {{ border: none; spacing: 3px; padding: 2px; }}
+"""
+
+
+def apply_theme(app: QApplication, theme: Theme) -> None:
+    """Fusion on every platform, since it is the one style that takes a whole palette."""
+    system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    c = DARK if theme == "dark" or (theme == "system" and system_is_dark) else LIGHT
+    palette, role = QPalette(QColor(c.window), QColor(c.window)), QPalette.ColorRole
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase, role.HighlightedText), c.ground),
+        ((role.AlternateBase,), c.window),
+        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), c.ink),
+        ((role.Highlight, role.Link, role.Accent), c.accent),
+        ((role.PlaceholderText,), c.muted),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(c.muted, 0.6))
+    app.setStyleSheet("")
+    app.setStyle("Fusion")
+    app.setPalette(palette)
+    app.setStyleSheet(_STYLE.format(c=c))

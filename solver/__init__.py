@@ -7,6 +7,8 @@ from solver.plan.document import Plan, Schedule
 from solver.plan.new import generate_plan
 from solver.plan.solving import solve, with_result
 
+__version__ = "1.0.0"
+
 __all__ = [
     "Costs",
     "InputError",

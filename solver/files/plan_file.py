@@ -18,6 +18,17 @@ MAX_NESTING = 16
 _ALWAYS_WRITTEN = ("format", "version", "name", "time_unit", "machine", "breakdown", "costs")
 
 
+def is_plan_file(path: Path) -> bool:
+    """As against a table of jobs. What cannot be read counts as a plan, whose reader says why."""
+    if path.suffix.lower() in (SUFFIX, ".json", ".bak"):
+        return True
+    try:
+        with path.open("rb") as file:
+            return file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    except OSError:
+        return True
+
+
 def load_plan(path: str | os.PathLike[str]) -> Plan:
     with reading(path):
         return plan_from_bytes(read_bytes(Path(path), MAX_BYTES))

@@ -1,9 +1,11 @@
 """Plans from nothing: an empty one with a shop's first guesses, and the paper's random instances."""
 
+from datetime import date
 from typing import get_args
 
 import numpy as np
 
+from solver.model.calendar import Calendar, Shifts
 from solver.model.data import InputError
 from solver.model.problem import MAX_JOBS
 from solver.model.units import TimeUnit, convert
@@ -31,6 +33,17 @@ def new_plan(unit: TimeUnit = "minutes", name: str = "") -> Plan:
             "guessed": get_args(Guess),
         }
     )
+
+
+def new_calendar(shifts: Shifts) -> Calendar:
+    """From today, in this computer's time zone."""
+    from tzlocal import get_localzone_name
+
+    calendar = Calendar(start=f"{date.today()}T00:00", shifts=shifts)
+    try:
+        return calendar.replace(time_zone=get_localzone_name())
+    except (InputError, LookupError, ValueError, OSError):
+        return calendar
 
 
 def generate_plan(jobs: int, seed: int = 0, wear_rate: float = 0.01) -> Plan:

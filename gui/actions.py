@@ -1,0 +1,182 @@
+"""Every command of the window, with its words, icon and key; and the menus and bars that hold them."""
+
+from PySide6.QtCore import QObject, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
+from PySide6.QtWidgets import QMenu, QMenuBar, QPushButton, QToolBar, QWidget
+
+from gui.theme import colours, icon
+
+Key = QKeySequence.StandardKey
+
+
+class Actions(QObject):
+    about_to_use_plan = Signal()  # before whatever else an action does
+
+    def __init__(self, window: QWidget, history: QUndoStack) -> None:
+        super().__init__(window)
+        self._icons: dict[QAction, str] = {}
+        add = self._add
+        self.new = add("&New", "file-outline", Key.New)
+        self.open = add("&Open…", "folder-open-outline", Key.Open, "Open a plan")
+        self.import_jobs = add(
+            "&Import jobs…", "table-arrow-left", "Ctrl+I", "Import a job list, or update this plan from one", "Import"
+        )
+        self.failure_log = add("Import a &failure log…")
+        self.save = add("&Save", "content-save-outline", Key.Save)
+        self.save_as = add("Save &as…", keys="Ctrl+Shift+S")
+        self.export_pdf = add("Schedule as &PDF…", "file-pdf-box", "Ctrl+E")
+        self.export_schedule = add("&Schedule for Excel…")
+        self.export_jobs = add("&Job list for Excel…")
+        self.export_template = add("Blank job list &template…")
+        self.export_charts = {name: add(f"{title} as a picture…") for name, title in CHARTS.items()}
+        self.preview = add("Print pre&view…")
+        self.print = add("&Print…", "printer-outline", "Ctrl+P", "Print the schedule on show")
+        self.change_sheet = add("C&hange sheet…", tip="One page for the operator")
+        self.quit = add("&Quit", keys="Ctrl+Q")
+
+        self.undo, self.redo = history.createUndoAction(self, "&Undo"), history.createRedoAction(self, "&Redo")
+        self.undo.setShortcuts(Key.Undo)
+        self.redo.setShortcuts(
+            list({k.toString(): k for k in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values())
+        )
+        self._icons |= {self.undo: "undo", self.redo: "redo"}
+        self.copy, self.paste = add("&Copy", keys=Key.Copy), add("&Paste", keys=Key.Paste)
+        self.add_job = add("&Add a job", "plus", "Ctrl+J", short="Add")
+        self.duplicate_jobs = add("D&uplicate jobs", "content-duplicate", "Ctrl+D", short="Duplicate")
+        self.delete_jobs = add("&Delete jobs", "trash-can-outline", short="Delete")
+        self.fill = add("&Fill many jobs…", "format-color-fill", "Ctrl+L", "Give many jobs the same value", "Fill…")
+        self.working_hours = add("&Working hours…")
+        self.changeovers = add("C&hangeover table…")
+        self.planned_stop = add("Planned s&top…")
+
+        self.optimise = add("&Optimise", "play-circle", "F5", "Find the best schedules")
+        self.stop = add("&Stop", "stop-circle-outline", "Esc", "Stop, and keep what has been found")
+        self.compare = add("&Compare schedules…", "compare-vertical", short="Compare")
+        self.compare_algorithms = add("Compare &algorithms…")
+        self.move_earlier = add("Move job &earlier", "arrow-up", "Ctrl+Up", short="Earlier")
+        self.move_later = add("Move job &later", "arrow-down", "Ctrl+Down", short="Later")
+        self.speed_up = add("Speed job &up…", "speedometer", "Ctrl+U", short="Speed up…")
+        self.pin = add(
+            "&Pin job to its place", "pin-outline", "Ctrl+K", "Every search leaves a pinned job in its place", "Pin"
+        )
+        self.start_from_now = add(
+            "Start from &now…", "clock-check-outline", "Ctrl+T", "Tick what is done, and replan the rest"
+        )
+
+        self.breakdown = add("&Breakdown", "flash-alert", "Ctrl+B", "Break the machine at the Gantt's clock")
+        self.break_by_click = add(
+            "Break at a &click", "cursor-default-click-outline", tip="Then click a point in the Gantt"
+        )
+        self.break_at_random = add("At &random", keys="Ctrl+Shift+B", tip="Draw a breakdown from the failure law")
+        self.record_breakdown = add("Rec&ord it", tip="It really happened: put the adjusted schedule in force")
+        self.discard_breakdown = add("&Discard", tip="End the trial, and leave the plan as it was")
+        self.correct_breakdown = add("Corr&ect", tip="Change the last recorded breakdown")
+        self.remove_breakdown = add("&Take back", tip="Remove the last recorded breakdown")
+        self.replay_recovery = add("&Animate again", "replay")
+
+        self.play = add("&Play or pause", "play", "Ctrl+Space")
+        self.show_changes = add(
+            "Show what &moved", "swap-vertical", tip="Set the schedule against the one that was in force"
+        )
+        self.zoom_in = add("Zoom &in", "magnify-plus-outline", Key.ZoomIn)
+        self.zoom_out = add("Zoom &out", "magnify-minus-outline", Key.ZoomOut)
+        self.zoom_all = add("&Whole plan", "arrow-expand-horizontal", "Ctrl+0")
+        self.themes = QActionGroup(self)
+        for name, text in (("system", "As the &system"), ("light", "&Light"), ("dark", "&Dark")):
+            self.themes.addAction(add(text)).setData(name)
+        self.manual, self.about = add("Scheduler's &guide", keys="F1"), add("&About Matchup")
+        for action in (self.pin, self.break_by_click, self.show_changes, *self.themes.actions()):
+            action.setCheckable(True)
+        self.show_changes.setChecked(True)
+        self.recent, self.examples = QMenu("Open &recent", window), QMenu("Open an e&xample", window)
+
+    def _add(self, text: str, picture: str = "", keys: Key | str = "", tip: str = "", short: str = "") -> QAction:
+        action = QAction(text, self)
+        action.triggered.connect(self.about_to_use_plan)
+        if isinstance(keys, str):
+            action.setShortcut(QKeySequence(keys))
+        else:
+            action.setShortcuts(keys)
+        words = text.replace("&", "").removesuffix("…")
+        action.setIconText(short or words)
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip((tip or words) + (f" ({key})" if key else ""))
+        if picture:
+            self._icons[action] = picture
+        return action
+
+    def show_playing(self, playing: bool) -> None:
+        self._icons[self.play] = "pause" if playing else "play"
+        self.play.setIcon(icon(self._icons[self.play]))
+
+    def restyle(self) -> None:
+        tints = {self.optimise: colours().good, self.breakdown: colours().bad}
+        for action, picture in self._icons.items():
+            action.setIcon(icon(picture, tints.get(action)))
+
+    def fill_menus(self, bar: QMenuBar) -> None:
+        export, theme = QMenu("&Export", bar), QMenu("&Theme", bar)
+        export.addActions([self.export_pdf, self.export_schedule, self.export_jobs, self.export_template])
+        export.addSeparator()
+        export.addActions(list(self.export_charts.values()))
+        theme.addActions(self.themes.actions())
+        menus: dict[str, list[list[QAction | QMenu]]] = {
+            "&File": [
+                [self.new, self.open, self.recent, self.examples],
+                [self.import_jobs, self.failure_log],
+                [self.save, self.save_as, export],
+                [self.preview, self.print, self.change_sheet],
+                [self.quit],
+            ],
+            "&Edit": [
+                [self.undo, self.redo],
+                [self.copy, self.paste],
+                [self.add_job, self.duplicate_jobs, self.delete_jobs, self.fill],
+                [self.working_hours, self.changeovers, self.planned_stop],
+            ],
+            "&Schedule": [
+                [self.optimise, self.stop, self.start_from_now],
+                [self.move_earlier, self.move_later, self.speed_up, self.pin],
+                [self.compare, self.compare_algorithms],
+            ],
+            "&Breakdown": [
+                [self.breakdown, self.break_by_click, self.break_at_random, self.replay_recovery],
+                [self.record_breakdown, self.discard_breakdown],
+                [self.correct_breakdown, self.remove_breakdown],
+            ],
+            "&View": [[self.play, self.show_changes], [self.zoom_in, self.zoom_out, self.zoom_all], [theme]],
+            "&Help": [[self.manual, self.about]],
+        }
+        for title, groups in menus.items():
+            menu = bar.addMenu(title)
+            for group in groups:
+                menu.addSeparator()
+                menu.addActions([item.menuAction() if isinstance(item, QMenu) else item for item in group])
+
+
+CHARTS = {"gantt": "&Gantt", "front": "&Front", "convergence": "Search &curves"}
+
+
+def tool_bar(*items: QAction | QWidget | None, labels: bool = True, size: int = 18) -> QToolBar:
+    """None stands for a separator."""
+    bar = QToolBar(movable=False, iconSize=QSize(size, size))
+    bar.setToolButtonStyle(
+        Qt.ToolButtonStyle.ToolButtonTextBesideIcon if labels else Qt.ToolButtonStyle.ToolButtonIconOnly
+    )
+    for item in items:
+        if item is None:
+            bar.addSeparator()
+        elif isinstance(item, QAction):
+            bar.addAction(item)
+        else:
+            bar.addWidget(item)
+    return bar
+
+
+def action_button(action: QAction, hides: bool = False) -> QPushButton:
+    """A push button for an action. With `hides`, it is there only while the action is enabled."""
+    button = QPushButton(action.text().replace("&", ""), toolTip=action.toolTip())
+    button.clicked.connect(action.trigger)
+    follow = button.setVisible if hides else button.setEnabled
+    action.enabledChanged.connect(follow)
+    return button

@@ -1,0 +1,92 @@
+"""Starting the application, and what it does with an error that nobody expected."""
+
+import logging
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtWidgets import QApplication
+
+from gui.commands.help import chosen_theme
+from gui.folders import RESOURCES, state_folder
+from gui.main_window import MainWindow
+from gui.state.worker import explain
+from gui.theme import apply_theme
+from gui.widgets import tell
+
+_log = logging.getLogger(__name__)
+
+
+def prepare(app: QApplication) -> None:
+    app.setOrganizationName("Matchup")
+    app.setApplicationName("Matchup")
+    app.setDesktopFileName("matchup")
+    app.setWindowIcon(QIcon(str(RESOURCES / "icon.png")))
+    apply_theme(app, chosen_theme())
+    # Python loops in a worker would otherwise hold the window up for 5 ms at every turn.
+    sys.setswitchinterval(0.001)
+
+
+class ErrorReporter:
+    """As `sys.excepthook`, it logs the error and says so. The plan is immutable, so it is still whole."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self.window, self.log = window, state_folder() / "matchup.log"
+        self._told: set[str] = set()
+        self.handler: logging.Handler = logging.NullHandler()
+        with suppress(OSError):
+            self.log.parent.mkdir(parents=True, exist_ok=True)
+            self.handler = RotatingFileHandler(self.log, maxBytes=2**20, backupCount=1, encoding="utf-8", delay=True)
+            self.handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+        logging.getLogger().addHandler(self.handler)
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if not isinstance(error, Exception):
+            QApplication.exit(130)
+            return
+        _log.error("Unexpected error", exc_info=(kind, error, trace))
+        message = f"{explain(error)}\n\nThe details are in {self.log}."
+        if repr(error) in self._told:  # an error in drawing would come back with every message box
+            self.window.status.say(explain(error))
+            return
+        self._told.add(repr(error))
+        QTimer.singleShot(0, self.window, lambda: tell(self.window, "Matchup", message))
+
+
+class _FileOpener(QObject):
+    """macOS hands over a double-clicked file as an event."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self.window.files.open(Path(event.file()))
+        return False
+
+
+def run(arguments: list[str]) -> int:
+    app = QApplication(arguments)
+    prepare(app)
+    # A collection in a worker's thread could destroy Qt objects there.
+    collector = GarbageCollector(interval=2)
+    window = MainWindow()
+    sys.excepthook = ErrorReporter(window)
+    if sys.platform == "darwin":
+        app.installEventFilter(_FileOpener(window))
+    window.show()
+
+    def begin() -> None:
+        if not window.files.offer_leftovers() and (named := app.arguments()[1:]):
+            window.files.open(Path(named[0]))
+
+    QTimer.singleShot(0, begin)
+    code = app.exec()
+    collector.timer.stop()
+    return code

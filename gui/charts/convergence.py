@@ -1,0 +1,59 @@
+"""How the least costs fell during a search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from gui.charts.plots import new_plot, restyle_plot
+from gui.state.formats import money
+from gui.theme import colours, translucent
+from solver.search.result import Milestone
+
+_CURVES = {
+    "least_total": "Least total",
+    "least_operating_cost": "Least operating cost",
+    "least_recovery_cost": "Least expected recovery",
+}
+
+
+class ConvergenceChart(pg.GraphicsLayoutWidget):
+    """Each curve has its own scale, since the costs may differ a hundredfold. The total gets the most room."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAccessibleName("Progress of the search")
+        self.ci.setContentsMargins(8, 0, 10, 0)
+        self.ci.setSpacing(0)
+        self.plots, self.curves = {}, {}
+        for row, name in enumerate(_CURVES):
+            self.plots[name] = plot = new_plot()
+            plot.setMouseEnabled(False, False)
+            plot.hideAxis("left")
+            plot.showAxis("bottom", row == len(_CURVES) - 1)
+            self.curves[name] = plot.plot()
+            self.addItem(plot, row, 0)
+            self.ci.layout.setRowStretchFactor(row, (3, 2, 3)[row])
+        self.show_history(())
+
+    def show_history(self, history: Sequence[Milestone], stale: bool = False) -> None:
+        palette = colours()
+        self.setBackground(palette.ground)
+        seconds = [milestone.seconds for milestone in history]
+        for name, title in _CURVES.items():
+            values, main = np.array([getattr(milestone, name) for milestone in history]), name == "least_total"
+            colour = palette.good if main and not stale else palette.muted
+            plot = self.plots[name]
+            restyle_plot(plot, bottom="Seconds of search" if plot.getAxis("bottom").isVisible() else "")
+            text = f"{title}: {money(values[-1])}" if history else title
+            plot.setTitle(f"<span style='font-size:11px'>{text}</span>", color=colour, bold=main, justify="left")
+            plot.titleLabel.setMaximumHeight(18)
+            plot.layout.setRowFixedHeight(0, 18)
+            span = float(np.ptp(values) or 1) if history else 1
+            floor = values.min() - 0.12 * span if history else 0
+            pen = pg.mkPen(colour, width=1)
+            self.curves[name].setData(seconds, values, pen=pen, fillLevel=floor, brush=translucent(colour, 0.13))
+            plot.setRange(xRange=(0, max(seconds, default=1) or 1), yRange=(floor, floor + 1.2 * span), padding=0)

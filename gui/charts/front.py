@@ -1,0 +1,132 @@
+"""The Pareto front: operating cost against expected recovery cost."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from gui.charts.gantt_painter import sized_font
+from gui.charts.plots import new_plot, restyle_plot
+from gui.state.formats import money
+from gui.theme import colours, translucent
+
+_NONE = np.empty((0, 2))
+_PICK_PIXELS = 30
+
+
+class FrontView(NamedTuple):
+    costs: np.ndarray = _NONE
+    stale: bool = False
+    picked: int | None = None
+    edited: tuple[float, float] | None = None  # a schedule in force that is not on the front
+    previous: np.ndarray = _NONE
+    previous_name: str = ""
+
+
+class FrontChart(pg.PlotWidget):
+    picked = Signal(int)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent, plotItem=new_plot())
+        self.view = FrontView()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Schedules found")
+        self._line, self._previous = pg.PlotCurveItem(), pg.ScatterPlotItem(symbol="s", size=5)
+        self._points = pg.ScatterPlotItem(size=6, hoverable=True, hoverSize=10, tip=_tip)
+        self._special = pg.ScatterPlotItem()
+        self._labels = {name: pg.TextItem() for name in ("cheapest", "recommended", "edited", "previous")}
+        for item in (self._previous, self._line, self._points, self._special, *self._labels.values()):
+            self.addItem(item)
+        self.scene().sigMouseClicked.connect(self._click)
+        self.show_front(self.view)
+
+    def show_front(self, view: FrontView) -> None:
+        before, self.view, palette = self.view, view, colours()
+        self.setBackground(palette.ground)
+        restyle_plot(self.plotItem, "Expected recovery cost", "Operating cost")
+        colour = translucent(palette.muted, 0.45) if view.stale else palette.accent
+        self._line.setData(*view.costs.T, pen=pg.mkPen(colour, width=1))
+        self._points.setData(*view.costs.T, brush=colour, pen=None)
+        self._previous.setData(*view.previous.T, pen=pg.mkPen(palette.series[1]), brush=pg.mkBrush(None))
+
+        spots = []
+        for label in self._labels.values():
+            label.hide()
+
+        def mark(
+            name: str, text: str, point: Any, colour: str, symbol: str, size: int, anchor: tuple[float, float]
+        ) -> None:
+            spots.append({"pos": tuple(point), "symbol": symbol, "size": size, "brush": colour, "pen": palette.ground})
+            label = self._labels[name]
+            label.setText(text, colour)
+            label.setFont(sized_font(11, bold=True))
+            label.setAnchor(anchor)
+            label.setPos(*point)
+            label.show()
+
+        if len(view.costs) and not view.stale:
+            best = int(view.costs.sum(axis=1).argmin())
+            if best:
+                mark("cheapest", "Cheapest", view.costs[0], palette.ink, "d", 12, (-0.12, 0.6))
+            mark("recommended", "Recommended", view.costs[best], palette.good, "star", 18, (-0.07, 1.0))
+        if len(view.previous):
+            middle = view.previous[np.argmin(view.previous.sum(axis=1))]
+            mark("previous", f"Before: {view.previous_name}", middle, palette.series[1], "s", 8, (-0.05, 1.9))
+        if view.edited:
+            mark("edited", "In force", view.edited, palette.warning, "t1", 13, (-0.15, 0.5))
+        if view.picked is not None:
+            ring = pg.mkPen(palette.ink, width=2)
+            spots.append({"pos": tuple(view.costs[view.picked]), "size": 22, "pen": ring, "brush": pg.mkBrush(None)})
+        self._special.setData(spots)
+        (left, right), (low, high) = self.viewRange()
+        focus = view.edited or (view.picked is not None and tuple(view.costs[view.picked]))
+        hidden = focus and not (left <= focus[0] <= right and low <= focus[1] <= high)
+        if hidden or not (np.array_equal(before.costs, view.costs) and np.array_equal(before.previous, view.previous)):
+            self.fit()
+
+    def fit(self) -> None:
+        """Leaves out the far end of the front, where a schedule costs more than any breakdown could."""
+        view = self.view
+        shown = [costs[costs[:, 0] <= costs[0].sum()] for costs in (view.costs, view.previous) if len(costs)]
+        shown += [np.array([view.edited])] if view.edited else []
+        shown += [view.costs[[view.picked]]] if view.picked is not None else []
+        if shown:
+            points = np.concatenate(shown)
+            low, high = points.min(axis=0), points.max(axis=0)
+            span = np.where(high > low, high - low, np.maximum(0.1 * np.abs(high), 1))
+            self.setRange(
+                xRange=(low[0] - 0.06 * span[0], high[0] + 0.25 * span[0] * (1 + 2 * (len(points) < 4))), padding=0
+            )
+            self.setRange(yRange=(low[1] - 0.1 * span[1], high[1] + 0.14 * span[1]), padding=0)
+
+    def position_of(self, index: int) -> QPointF:
+        return QPointF(self.plotItem.vb.mapViewToScene(QPointF(*self.view.costs[index])))
+
+    def _click(self, event: Any) -> None:
+        if event.double():
+            self.fit()
+        elif len(self.view.costs):
+            distances = [
+                (self.position_of(k) - event.scenePos()).manhattanLength() for k in range(len(self.view.costs))
+            ]
+            if min(distances) < _PICK_PIXELS:
+                self.picked.emit(int(np.argmin(distances)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, count = Qt.Key, len(self.view.costs)
+        steps = {key.Key_Left: -1, key.Key_Up: -1, key.Key_Right: 1, key.Key_Down: 1, key.Key_PageUp: -10}
+        steps |= {key.Key_PageDown: 10, key.Key_Home: -count, key.Key_End: count}
+        if count and (step := steps.get(key(event.key()))):
+            recommended = int(self.view.costs.sum(axis=1).argmin())
+            self.picked.emit(
+                recommended if self.view.picked is None else min(max(self.view.picked + step, 0), count - 1)
+            )
+        else:
+            event.ignore()
+
+
+def _tip(x: float, y: float, data: object) -> str:
+    return f"Operating cost {money(x)}\nExpected recovery {money(y)}\nTotal {money(x + y)}"

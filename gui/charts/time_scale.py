@@ -1,0 +1,92 @@
+"""The Gantt's horizontal axis. Nights and weekends are drawn narrow, so that the work gets the width."""
+
+import math
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gui.state.formats import Formats, day_text, money, number
+from solver.model.problem import Problem
+from solver.model.units import SECONDS
+
+#: The width of time without work, against that of the same working time.
+_PAUSE_WIDTH = 0.06
+_MINUTE_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)
+
+
+class Tick(NamedTuple):
+    x: float
+    text: str
+    major: bool
+
+
+class Band(NamedTuple):
+    left: float
+    right: float
+    name: str  # of a planned stop
+
+
+class TimeScale:
+    """Maps times to x, which is in the plan's unit. Without a calendar, x is the working time itself."""
+
+    def __init__(self, problem: Problem, first: float, last: float) -> None:
+        self.formats, self.clock = Formats(problem), problem.clock
+        self.pauses: list[Band] = []
+        self.stops: list[Band] = []
+        self.overtime: list[Band] = []
+        if not (clock := self.clock):
+            return
+        begin, end = float(clock.stamps(first)) - 14 * 86400, float(clock.stamps(last, ending=True)) + 14 * 86400
+        pauses = [(max(a, begin), min(b, end)) for a, b in clock.pauses(begin, end) if math.isfinite(a + b)]
+        stops = [(*clock.calendar.span((stop.start, stop.end)), stop.name) for stop in clock.calendar.stops]
+        knots = np.unique([begin, end, *np.ravel(pauses), *(t for stop in stops for t in stop[:2] if begin < t < end)])
+        lengths, middles = np.diff(knots) / SECONDS[problem.time_unit], (knots[1:] + knots[:-1]) / 2
+        widths = np.maximum(np.diff(clock.working_time(knots)), _PAUSE_WIDTH * lengths)
+        for start, finish, _ in stops:  # a service is something to see, up to a shift's width
+            inside = (start < middles) & (middles < finish)
+            widths[inside] = lengths[inside] * min(1, 8 * 3600 / (finish - start))
+        self._stamps, self._xs = knots, np.append(0, np.cumsum(widths))
+        self.pauses = [Band(left, right, "") for left, right in self.x_of_stamps(np.reshape(pauses, (-1, 2))).tolist()]
+        self.stops = [Band(*self.x_of_stamps(stop[:2]), stop[2]) for stop in stops]
+        self.overtime = [Band(*self.x_of_stamps(clock.calendar.span(p)), "Overtime") for p in clock.calendar.extra]
+
+    def x_of_stamps(self, stamps: ArrayLike) -> np.ndarray:
+        return np.interp(np.asarray(stamps, dtype=float), self._stamps, self._xs)
+
+    def x(self, times: ArrayLike, *, ending: bool = False) -> np.ndarray:
+        return self.x_of_stamps(self.clock.stamps(times, ending=ending)) if self.clock else np.asarray(times, float)
+
+    def time(self, x: float) -> float:
+        return float(self.clock.working_time(np.interp(x, self._xs, self._stamps))) if self.clock else x
+
+    def ticks(self, left: float, right: float, most: float) -> Iterator[Tick]:
+        """Candidates between two x, the major ones first. About `most` labels fit."""
+        if not self.clock:
+            rough = (right - left) / max(most, 1)
+            power = 10 ** math.floor(math.log10(rough))
+            step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+            for index in range(math.ceil(left / step), math.floor(right / step) + 1):
+                yield Tick(index * step, money(index * step) if step >= 100 else number(index * step, 10), False)
+            return
+        begin, end = np.interp([left, right], self._xs, self._stamps).tolist()
+        today = self.clock.local(begin).replace(hour=0, minute=0, second=0, fold=0)
+        stride = max(1, int((end - begin) / 86400 / most / 3))
+        days = [today + timedelta(days=day) for day in range(0, int((end - begin) / 86400) + 2 + stride, stride)]
+        for day, following in pairwise(days):
+            start, stop = day.timestamp(), following.timestamp()
+            if np.ptp(self.clock.working_time([start, stop])) > 0:
+                opening = max(start, float(self.clock.stamps(self.clock.working_time(start))))
+                yield Tick(float(self.x_of_stamps(opening)), day_text(day), True)
+        rough = (right - left) * SECONDS[self.formats.unit] / 60 / most / 1.5
+        if minutes := next((step for step in _MINUTE_STEPS if step >= rough), None):
+            # Counted in real time and then read off the clock, so that daylight saving shows as it is.
+            probe, origin = 60 * min(minutes, 60), today.timestamp()
+            stamps = np.arange(origin + (begin - origin) // probe * probe, end, probe)
+            working = self.clock.working_time(stamps + 1) > self.clock.working_time(stamps)
+            for stamp in stamps[working].tolist():
+                if ((moment := self.clock.local(stamp)).hour * 60 + moment.minute) % minutes == 0:
+                    yield Tick(float(self.x_of_stamps(stamp)), f"{moment:%H:%M}", False)

@@ -1,0 +1,1 @@
+"""What the actions of the window do: the questions they ask, and the dialogs they open."""

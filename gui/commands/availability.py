@@ -1,0 +1,33 @@
+"""Which actions make sense at the moment."""
+
+from gui.actions import Actions
+from gui.state.workspace import Workspace
+
+
+def update_actions(actions: Actions, workspace: Workspace) -> None:
+    plan, incident = workspace.document.plan, workspace.incident
+    searching, trying, jobs = workspace.optimiser.running, incident.facts is not None, bool(plan.jobs)
+    index = plan.index_of.get(workspace.document.selection)
+    job = None if index is None else plan.jobs[index]
+    movable = job is not None and not trying and not searching and all(row.id != job.id for row in plan.started)
+    a = actions
+    rules = (
+        (jobs, [a.print, a.preview, a.export_pdf, a.export_schedule, a.export_jobs, a.export_charts["gantt"]]),
+        (jobs, [a.duplicate_jobs, a.delete_jobs, a.fill, a.play, a.zoom_in, a.zoom_out, a.zoom_all, a.compare]),
+        (jobs and not searching, [a.breakdown, a.break_by_click, a.break_at_random, a.start_from_now]),
+        (len(plan.jobs) > len(plan.started) and not searching, [a.optimise, a.compare_algorithms]),
+        (searching, [a.stop]),
+        (plan.front is not None, [a.export_charts["front"], a.export_charts["convergence"]]),
+        (movable, [a.move_earlier, a.move_later, a.pin]),
+        (movable and job is not None and job.max_resource > 0, [a.speed_up]),
+        (trying, [a.discard_breakdown, a.record_breakdown]),
+        (bool(plan.recorded) and not trying, [a.correct_breakdown, a.remove_breakdown]),
+        (incident.option is not None or bool(plan.recorded), [a.change_sheet, a.replay_recovery]),
+        (not trying and bool(plan.recorded or plan.previous), [a.show_changes]),
+    )
+    for enabled, group in rules:
+        for action in group:
+            action.setEnabled(enabled)
+    for action in (a.show_changes, a.replay_recovery):
+        action.setVisible(next(enabled for enabled, group in rules if action in group))
+    a.pin.setChecked(bool(job and job.position))

@@ -1,0 +1,161 @@
+"""New, Open, Save and Import, none of which loses work without asking."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QWidget
+
+from gui.actions import Actions
+from gui.commands.prompts import accepted, file_to_open, file_to_write, refusals_told
+from gui.folders import RESOURCES
+from gui.panels.welcome import EXAMPLES
+from gui.state.workspace import Workspace
+from gui.widgets import ask, tell
+from solver.files.disk import backup_of
+from solver.files.plan_file import SUFFIX, is_plan_file, load_plan
+from solver.model.data import InputError
+from solver.plan.new import new_plan
+
+_MOST_RECENT = 8
+_TABLES = "*.xlsx *.xlsm *.xls *.ods *.csv *.tsv *.txt"
+
+
+def recent_files() -> list[Path]:
+    names = QSettings().value("recent", [], list)
+    return [Path(name) for name in names if isinstance(name, str)] if isinstance(names, list) else []
+
+
+class FileCommands(QObject):
+    told = Signal(str)
+    update_imported = Signal(object, object)  # the updated Plan, and the ids that have left the export
+
+    def __init__(self, window: QWidget, workspace: Workspace, actions: Actions) -> None:
+        super().__init__(window)
+        self.window, self.document, self.rescue, self.actions = window, workspace.document, workspace.rescue, actions
+        actions.new.triggered.connect(self.new)
+        actions.open.triggered.connect(
+            lambda: self.open(file_to_open(window, "Open", f"Plans and job lists (*{SUFFIX} *.json {_TABLES})"))
+        )
+        actions.save.triggered.connect(lambda: self.save())
+        actions.save_as.triggered.connect(lambda: self.save(ask_name=True))
+        actions.import_jobs.triggered.connect(
+            lambda: self.import_jobs(file_to_open(window, "Import jobs", f"Tables ({_TABLES})"))
+        )
+        actions.failure_log.triggered.connect(self.import_failures)
+        actions.recent.aboutToShow.connect(self._list_recent)
+        for name, title, _ in EXAMPLES:
+            actions.examples.addAction(title, lambda name=name: self.open_example(RESOURCES / "examples" / name))
+
+    def may_drop_work(self) -> bool:
+        if not self.document.modified:
+            return True
+        answer = ask(
+            self.window, "Unsaved changes", f"Save the changes to {self.document.title}?", "Save", "Don't save"
+        )
+        return self.save() if answer == "Save" else answer is not None
+
+    def new(self) -> None:
+        if self.may_drop_work():
+            self.document.start(new_plan())
+
+    def open_example(self, path: Path) -> None:
+        if self.may_drop_work():
+            self.document.start(load_plan(path))
+
+    def open(self, path: Path | None) -> None:
+        """A plan, or a job list."""
+        if path is None:
+            return
+        if not is_plan_file(path):
+            self.import_jobs(path)
+            return
+        try:
+            load_plan(path)  # before any question, so that a bad file costs nothing
+            if self.may_drop_work():
+                self.document.open(path)
+                self._remember(path)
+        except InputError as error:
+            self._offer_backup(path, error)
+
+    def _offer_backup(self, path: Path, error: InputError) -> None:
+        try:
+            plan = load_plan(backup_of(path.resolve()))
+        except InputError:
+            tell(self.window, "Cannot open the plan", str(error))
+            return
+        question = f"{error}\n\nThere is a backup from the save before."
+        if ask(self.window, "Cannot open the plan", question, "Open the backup") and self.may_drop_work():
+            self.document.start(plan, modified=True)
+
+    def save(self, ask_name: bool = False) -> bool:
+        document = self.document
+        path = None if ask_name else document.path
+        if path and document.changed_on_disk():
+            question = f"{path.name} has been changed by someone else since you opened it."
+            answer = ask(self.window, "Save", question, "Save under another name", "Overwrite it")
+            if answer is None:
+                return False
+            path = path if answer == "Overwrite it" else None
+        if not (path := path or file_to_write(self.window, "Save as", document.title, {SUFFIX: "Matchup plan"})):
+            return False
+        try:
+            document.save(path)
+        except InputError as error:
+            tell(self.window, "Not saved", f"{error}\n\nYour work is still here. Use Save as to put it somewhere else.")
+            return False
+        self._remember(path)
+        self.told.emit(f"Saved {path}")
+        return True
+
+    def import_jobs(self, source: Path | str | None) -> None:
+        from gui.dialogs.import_jobs import ImportDialog
+
+        if source is None or not (dialog := accepted(ImportDialog(self.document.plan, source, self.window))):
+            return
+        if dialog.is_new_plan and (self.document.plan.jobs or self.document.path):
+            if self.may_drop_work():
+                self.document.start(dialog.result_plan, modified=True)
+        elif dialog.finished_ids is not None:
+            self.update_imported.emit(dialog.result_plan, dialog.finished_ids)
+        else:
+            self.document.apply(dialog.result_plan, "Import jobs")
+
+    def import_failures(self) -> None:
+        from gui.dialogs.failure_log import FailureLogDialog
+
+        with refusals_told(self.window, "Failure log"):
+            if dialog := accepted(FailureLogDialog(self.document.plan, None, self.window)):
+                self.document.apply(dialog.result_plan, "Take the failure law from a log")
+
+    def offer_leftovers(self) -> bool:
+        """Returns whether one was taken back."""
+        for leftover in self.rescue.leftovers():
+            name = leftover.plan.name or (leftover.origin.stem if leftover.origin else "a new plan")
+            answer = ask(
+                self.window,
+                "Unsaved work",
+                f"Matchup ended before the changes to {name} were saved.",
+                "Bring them back",
+                "Delete them",
+            )
+            if answer == "Bring them back":
+                self.document.start(leftover.plan, leftover.origin, modified=True, last_seen=leftover.copy)
+                self.rescue.set_aside()
+                self.rescue.worker.close()  # the new copy is on disk before the old one goes
+                leftover.forget()
+                return True
+            if answer:
+                leftover.forget()
+        return False
+
+    def _remember(self, path: Path) -> None:
+        paths = dict.fromkeys([path.absolute(), *recent_files()])
+        QSettings().setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
+
+    def _list_recent(self) -> None:
+        menu = self.actions.recent
+        menu.clear()
+        for path in recent_files():
+            menu.addAction(str(path).replace("&", "&&"), lambda path=path: self.open(path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)

@@ -1,0 +1,59 @@
+"""Asking for a file, and running a dialog."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QDir, QSettings
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+
+from gui.state.wording import sentence
+from gui.widgets import ask, tell
+from solver.model.data import InputError
+
+D = TypeVar("D", bound=QDialog)
+
+
+def _folder() -> Path:
+    return Path(str(QSettings().value("folder", QDir.homePath())))
+
+
+def _remembered(name: str) -> Path | None:
+    if name:
+        QSettings().setValue("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def file_to_open(parent: QWidget, title: str, filters: str) -> Path | None:
+    return _remembered(QFileDialog.getOpenFileName(parent, title, str(_folder()), f"{filters};;All files (*)")[0])
+
+
+def file_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
+    """`kinds` gives the name of each suffix. One is added if the user types none of them."""
+    filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+    stem = "".join("-" if letter in '\\/:*?"<>|' else letter for letter in stem[:100])
+    name, chosen = QFileDialog.getSaveFileName(
+        parent, title, str(_folder() / f"{stem}{next(iter(kinds))}"), ";;".join(filters)
+    )
+    path = _remembered(name)
+    if path and path.suffix.lower() not in kinds:
+        path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+        if path.exists() and not ask(parent, title, f"{path.name} already exists.", "Replace it"):
+            return None
+    return path
+
+
+def accepted(dialog: D) -> D | None:
+    """Run a dialog, and free it afterwards."""
+    answer = dialog.exec()
+    dialog.deleteLater()
+    return dialog if answer else None
+
+
+@contextmanager
+def refusals_told(parent: QWidget, title: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        tell(parent, title, str(error) if error.source else sentence(str(error)))

@@ -1,0 +1,98 @@
+"""The from-to table of changeover times."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QTableView, QWidget
+
+from gui.dialogs.edit_dialog import EditDialog
+from gui.state.formats import Formats, number
+from gui.state.job_model import ROOT, Index, Role
+from gui.state.wording import sentence
+from gui.theme import colours
+from gui.widgets import label, say
+from solver.model.data import InputError
+from solver.model.problem import Changeover
+from solver.plan.document import Plan
+from solver.plan.editing import with_values
+
+
+class ChangeoverModel(QAbstractTableModel):
+    judged = Signal(str)  # why an entry was refused, or "" if it was taken
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.formats, self.default = Formats(plan), plan.machine.changeover
+        self.entries = {(entry.source, entry.to): entry for entry in plan.machine.changeovers}
+        named = (
+            plan.machine.family,
+            *(job.family for job in plan.jobs),
+            *(name for pair in self.entries for name in pair),
+        )
+        self.families = sorted(set(filter(None, named)), key=str.casefold)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.families)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return self.rowCount(parent)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return flags if index.row() == index.column() else flags | Qt.ItemFlag.ItemIsEditable
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        word = "to" if orientation == Qt.Orientation.Horizontal else "From"
+        return f"{word} {self.families[section]}" if role == Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        entry = self.entries.get((self.families[index.row()], self.families[index.column()]))
+        if role == Role.DisplayRole:
+            return (
+                "–" if index.row() == index.column() else number(entry.time) if entry else f"({number(self.default)})"
+            )
+        if role == Role.EditRole:
+            return number(entry.time, 12) if entry else ""
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignCenter
+        return QColor(colours().muted) if role == Role.ForegroundRole and not entry else None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        source, to = pair = self.families[index.row()], self.families[index.column()]
+        try:
+            if value.strip():
+                self.entries[pair] = Changeover.parse(
+                    {"from": source, "to": to, "time": self.formats.parse_duration(value)}
+                )
+            else:
+                self.entries.pop(pair, None)
+        except InputError as error:
+            self.judged.emit(sentence(f"From {source} to {to}: {error.cause}"))
+            return False
+        self.judged.emit("")
+        self.dataChanged.emit(index, index)
+        return True
+
+
+class ChangeoversDialog(EditDialog):
+    def __init__(self, plan: Plan, parent: QWidget | None = None) -> None:
+        super().__init__("Changeover table", plan, parent)
+        self.times = ChangeoverModel(plan)
+        self.times.judged.connect(lambda message: say(self.fault, message))
+        self.table = QTableView(tabKeyNavigation=False, accessibleName="Changeover times")
+        self.table.setModel(self.times)
+        if len(self.times.families) > 1:
+            hint = f"In {plan.time_unit}. A cell left empty takes the machine's usual changeover, shown in brackets."
+        else:
+            hint = "Give the jobs their families first: in the Jobs tab, choose Columns, then Family."
+        self.arrange(label(hint, "hint"), self.table)
+        self.resize(620, 360)
+
+    def edited(self) -> Plan:
+        entries = tuple(self.times.entries.values())
+        return (
+            self.plan
+            if entries == self.plan.machine.changeovers
+            else with_values(self.plan, "machine", changeovers=entries)
+        )

@@ -1,0 +1,41 @@
+"""The frame of a dialog that edits a plan, and stays open with a message while the edit is refused."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+from gui.state.formats import Formats
+from gui.state.wording import sentence
+from gui.widgets import Part, column, label, say
+from solver.model.data import InputError
+from solver.plan.document import Plan
+
+
+class EditDialog(QDialog):
+    def __init__(self, title: str, plan: Plan, parent: QWidget | None, accept: str = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.plan = self.result_plan = plan
+        self.formats = Formats(plan)
+        self.fault = label(role="bubble")
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+    def arrange(self, *parts: Part) -> None:
+        self.setLayout(column(*parts, self.fault, self.buttons, margin=12))
+        self.fault.hide()
+
+    def edited(self) -> Plan:
+        """The plan as the dialog now has it. Raises InputError."""
+        raise NotImplementedError
+
+    def explain(self, error: InputError) -> str:
+        return sentence(str(error))
+
+    def accept(self) -> None:
+        try:
+            self.result_plan = self.edited()
+        except InputError as error:
+            say(self.fault, self.explain(error))
+        else:
+            super().accept()

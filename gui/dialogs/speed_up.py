@@ -1,0 +1,66 @@
+"""Changing by hand how much one job is sped up. The costs behind the dialog follow as it changes."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QLineEdit, QSlider, QWidget
+
+from gui.dialogs.edit_dialog import EditDialog
+from gui.state.formats import money, number, parse_number
+from gui.widgets import label, row, say
+from solver.model.data import InputError
+from solver.plan.document import Plan
+from solver.plan.editing import with_resource
+
+
+class SpeedUpDialog(EditDialog):
+    previewed = Signal(object)  # a Plan
+
+    def __init__(self, plan: Plan, job: str, parent: QWidget | None = None) -> None:
+        super().__init__("Speed a job up", plan, parent)
+        self.job = plan.jobs[plan.index_of[job]]
+        resource = float(plan.timetable.resource[plan.timetable.ids.index(job)])
+        self._shown = number(resource * self.job.compression_rate, 4)
+        self.entry = QLineEdit(self._shown, accessibleName="Shorten by")
+        self.entry.setFixedWidth(90)
+        self.slider = QSlider(
+            Qt.Orientation.Horizontal, maximum=100, value=round(100 * resource / self.job.max_resource)
+        )
+        self.price = label(role="hint")
+        self.slider.valueChanged.connect(self._slide)
+        self.entry.textEdited.connect(self._preview)
+        limits = f"takes {self.formats.duration(self.job.duration)}, and can be shortened by {self.formats.duration(self.job.most_saved)}"
+        line = row(label("Shorten it by", wrap=False), self.entry, label(self.formats.symbol, wrap=False), self.slider)
+        self.arrange(label(f"Job {job} {limits}."), line, self.price)
+        self._show_price(resource)
+        self.entry.selectAll()
+        self.setMinimumWidth(440)
+
+    def _resource(self) -> float:
+        text, job = self.entry.text().strip() or "0", self.job
+        saved = (
+            parse_number(text[:-1]) / 100 * job.duration if text.endswith("%") else self.formats.parse_duration(text)
+        )
+        if not 0 <= saved <= job.most_saved * 1.001:  # the limit itself is shown rounded
+            raise InputError(f"it can be shortened by 0 to {self.formats.duration(job.most_saved)}")
+        return job.max_resource if saved > 0.999 * job.most_saved else saved / job.compression_rate
+
+    def edited(self) -> Plan:
+        return (
+            self.plan if self.entry.text() == self._shown else with_resource(self.plan, self.job.id, self._resource())
+        )
+
+    def _slide(self, percent: int) -> None:
+        self.entry.setText(number(percent / 100 * self.job.most_saved, 4))
+        self._preview()
+
+    def _preview(self) -> None:
+        try:
+            resource = self._resource()
+            self.previewed.emit(self.edited())
+        except InputError as error:
+            say(self.fault, self.explain(error))
+            return
+        self.fault.hide()
+        self._show_price(resource)
+
+    def _show_price(self, resource: float) -> None:
+        self.price.setText(f"That costs {money(resource * self.job.resource_cost)}.")

@@ -1,0 +1,127 @@
+"""Telling the plan what has really happened: the time, the jobs done, and what is left of the running one."""
+
+from collections.abc import Collection
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
+
+from gui.dialogs.edit_dialog import EditDialog
+from gui.state.formats import counted, from_qt, number, to_qt
+from gui.widgets import button, date_time_edit, label, row
+from solver.model.data import InputError
+from solver.plan.document import Plan
+from solver.plan.start_from_now import FloorReport, age_after, as_planned, started_from_now
+
+Check = Qt.CheckState
+
+
+class StartFromNowDialog(EditDialog):
+    """With `finished`, those jobs are ticked. Otherwise the ticks follow the time, until the user changes one."""
+
+    def __init__(
+        self, plan: Plan, now: float, finished: Collection[str] | None = None, parent: QWidget | None = None
+    ) -> None:
+        super().__init__("Start from now", plan, parent, "Replan the rest")
+        self.finished_ids, self._follows_time = finished, finished is None
+        symbol, timetable = self.formats.symbol, plan.timetable
+        self.time = QLineEdit(number(now))
+        self.time.textEdited.connect(self._time_changed)
+        self.moment = date_time_edit(to_qt(plan.clock.moment(now))) if plan.clock else None
+        self.jobs = QListWidget(accessibleName="Jobs done", uniformItemSizes=True)
+        ends = plan.clock.stamps(timetable.end, ending=True) if plan.clock else timetable.end
+        for job, end in zip(timetable.ids, ends.tolist(), strict=True):
+            planned = self.formats.stamp(end) if plan.clock else self.formats.moment(end)
+            item = QListWidgetItem(f"{job}  {plan.jobs[plan.index_of[job]].name}".strip() + f"    (to end {planned})")
+            item.setCheckState(Check.Checked if job in (finished or ()) else Check.Unchecked)
+            self.jobs.addItem(item)
+        self.running, self.left, self.age, self.summary = QComboBox(), QLineEdit(), QLineEdit(), label(role="hint")
+        self.running.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for job in (None, *timetable.ids):
+            self.running.addItem(job or "Nothing", job)
+
+        top, bottom = QFormLayout(), QFormLayout()
+        top.addRow("It is &now" + ("" if self.moment else f" ({symbol})"), self.moment or self.time)
+        bottom.addRow("&Running", self.running)
+        bottom.addRow(f"Time &left ({symbol})", self.left)
+        bottom.addRow(f"Machine's &age ({symbol})", self.age)
+        ticks = row(label("Tick the jobs that are done:"), None, button("As planned", self._tick_as_planned))
+        self.arrange(top, ticks, self.jobs, bottom, self.summary)
+        self.resize(520, 540)
+
+        if self.moment:
+            self.moment.dateTimeChanged.connect(self._time_changed)
+        self.jobs.itemChanged.connect(self._ticked)
+        self.running.activated.connect(self._running_chosen)
+        self.left.textEdited.connect(self._summarise)
+        self._time_changed()
+
+    def _now(self) -> float:
+        if self.moment and self.plan.clock:
+            now = self.plan.clock.time_of(from_qt(self.moment.dateTime()))
+            return (
+                self.plan.now if 0 < self.plan.now - now < self.formats.hour / 60 else now
+            )  # the field has no seconds
+        return self._duration(self.time, "now")
+
+    def _duration(self, entry: QLineEdit, name: str) -> float:
+        try:
+            return self.formats.parse_duration(entry.text())
+        except InputError as error:
+            raise InputError(error.cause, (name,)) from None
+
+    def _done(self) -> list[str]:
+        return [job for k, job in enumerate(self.plan.timetable.ids) if self.jobs.item(k).checkState() == Check.Checked]
+
+    def report(self) -> FloorReport:
+        running = self.running.currentData()
+        left = self._duration(self.left, "time left") if running else 0.0
+        age = self._duration(self.age, "machine's age") if self.age.text().strip() else None
+        return FloorReport(self._now(), self._done(), running, left, age)
+
+    def edited(self) -> Plan:
+        return started_from_now(self.plan, self.report())
+
+    def _time_changed(self) -> None:
+        if self._follows_time:
+            self._tick_as_planned()
+        self._summarise()
+
+    def _tick_as_planned(self) -> None:
+        try:
+            planned = as_planned(self.plan, self._now())
+        except InputError:
+            return
+        with QSignalBlocker(self.jobs):
+            for k in range(self.jobs.count()):
+                self.jobs.item(k).setCheckState(Check.Checked if k < len(planned.done) else Check.Unchecked)
+        self.jobs.viewport().update()
+        self.running.setCurrentIndex(len(planned.done) + 1 if planned.running else 0)
+        self.left.setText(number(planned.time_left, 4) if planned.running else "")
+        self._follows_time = True
+        self._summarise()
+
+    def _ticked(self) -> None:
+        self._follows_time = False
+        if self.running.currentData() in self._done():
+            self.running.setCurrentIndex(0)
+        self._summarise()
+
+    def _running_chosen(self, index: int) -> None:
+        self._follows_time = False
+        if index:
+            timetable = self.plan.timetable
+            self.jobs.item(index - 1).setCheckState(Check.Unchecked)
+            self.left.setText(number(float(timetable.end[index - 1] - timetable.start[index - 1]), 4))
+        self._summarise()
+
+    def _summarise(self) -> None:
+        self.left.setEnabled(self.running.currentIndex() > 0)
+        self.fault.hide()
+        try:
+            report = self.report()
+        except InputError:
+            return
+        self.age.setPlaceholderText(f"{number(age_after(self.plan, report), 5)}, from the work done")
+        leaving = [counted(len(report.done), "finished job")]
+        leaving += [counted(len(self.plan.recorded), "recorded breakdown")] if self.plan.recorded else []
+        self.summary.setText(f"{' and '.join(leaving)} will leave the plan. Undo brings everything back.")

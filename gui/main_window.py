@@ -1,0 +1,215 @@
+"""The window: it puts the panels together and keeps them in step with the workspace."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
+
+from gui.actions import Actions, tool_bar
+from gui.charts.views import view_of
+from gui.commands.availability import update_actions
+from gui.commands.files import FileCommands, recent_files
+from gui.commands.help import HelpCommands
+from gui.commands.output import OutputCommands
+from gui.commands.planning import PlanningCommands
+from gui.panels.breakdown import BreakdownPanel
+from gui.panels.jobs import JobsPanel
+from gui.panels.machine import MachinePanel
+from gui.panels.results import ResultsPanel
+from gui.panels.schedule import SchedulePanel
+from gui.panels.search import AlgorithmChooser, SearchPanel
+from gui.panels.status import StatusBar
+from gui.panels.timeline import TimelinePanel
+from gui.panels.welcome import Welcome
+from gui.state.worker import explain
+from gui.state.workspace import Workspace
+from gui.widgets import tell
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__(acceptDrops=True)
+        self.workspace = workspace = Workspace(self)
+        self.document = document = workspace.document
+        self.commands = actions = Actions(self, document.history)
+
+        self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(document, actions)
+        self.machine, self.search = MachinePanel(document, actions), SearchPanel(document, actions)
+        self.results = ResultsPanel(document, workspace.optimiser, workspace.analysis)
+        self.breakdown = BreakdownPanel(document, workspace.incident, actions)
+        self.timeline = TimelinePanel(document, workspace.playback, actions)
+        self.welcome = Welcome(actions, recent_files())
+        self.status = StatusBar(workspace.optimiser)
+        self._arrange()
+
+        charts = {"gantt": self.timeline.gantt, "front": self.results.front, "convergence": self.results.convergence}
+        self.files = FileCommands(self, workspace, actions)
+        self.output = OutputCommands(self, workspace, actions, charts)
+        self.planning = PlanningCommands(self, workspace, actions, lambda: self.jobs.table.selected_ids)
+        self.help = HelpCommands(self, actions)
+        self._connect()
+        self._restore_layout()
+        self.restyle()
+        self._show_plan()
+
+    def _arrange(self) -> None:
+        actions = self.commands
+        self.left, self.right = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        for tabs, panel, title in (
+            (self.left, self.jobs, "Jobs"),
+            (self.left, self.machine, "Machine and costs"),
+            (self.left, self.search, "Search"),
+            (self.left, self.schedule, "Schedule"),
+            (self.right, self.results, "Schedules found"),
+            (self.right, self.breakdown, "Breakdown"),
+        ):
+            tabs.addTab(panel, title)
+        self.upper = _splitter(Qt.Orientation.Horizontal, {self.left: 620, self.right: 746})
+        self.whole = _splitter(Qt.Orientation.Vertical, {self.upper: 430, self.timeline: 250})
+        self.pages = QStackedWidget()
+        self.pages.addWidget(self.welcome)
+        self.pages.addWidget(self.whole)
+        self.setCentralWidget(self.pages)
+
+        actions.fill_menus(self.menuBar())
+        files, history = (actions.open, actions.import_jobs, actions.save), (actions.undo, actions.redo)
+        search = (actions.optimise, AlgorithmChooser(self.document), actions.stop)
+        day = (actions.breakdown, actions.start_from_now)
+        bar = tool_bar(*files, None, *search, None, *day, None, actions.print, None, size=22)
+        bar.addWidget(tool_bar(*history, labels=False))
+        bar.toggleViewAction().setVisible(False)
+        self.addToolBar(bar)
+        self.setStatusBar(self.status)
+
+    def _connect(self) -> None:
+        workspace, document, actions = self.workspace, self.document, self.commands
+        optimiser, incident = workspace.optimiser, workspace.incident
+        for signal in (document.changed, workspace.analysis.changed, actions.show_changes.toggled):
+            signal.connect(self._show_plan)
+        for signal in (
+            document.saved,
+            document.history.cleanChanged,
+            document.selected,
+            optimiser.changed,
+            incident.changed,
+        ):
+            signal.connect(self._show_state)
+        document.changed.connect(lambda: self.pages.setCurrentWidget(self.whole))
+        document.replaced.connect(self._show_first_tabs)
+        incident.shown.connect(self._show_recovery)
+        optimiser.finished.connect(self._show_found)
+        for failed in (optimiser.failed, incident.failed):
+            failed.connect(lambda error: tell(self, "Matchup", explain(error)))
+        for commands in (self.files, self.output, self.planning):
+            commands.told.connect(self.status.say)
+        workspace.playback.toggled.connect(lambda: actions.show_playing(workspace.playback.playing))
+
+        actions.optimise.triggered.connect(self._optimise)
+        actions.stop.triggered.connect(self.status.stop_search)
+        actions.add_job.triggered.connect(lambda: self.left.setCurrentWidget(self.jobs))
+        actions.quit.triggered.connect(self.close)
+        self.help.theme_changed.connect(self.restyle)
+        self.welcome.example_wanted.connect(self.files.open_example)
+        self.welcome.file_wanted.connect(self.files.open)
+        self.jobs.table.import_wanted.connect(self.files.import_jobs)
+        self.files.update_imported.connect(self.planning.start_from_now)
+        self.timeline.break_wanted.connect(self.planning.break_at)
+        self.timeline.gantt.dragged.connect(self.planning.move_job)
+        self.schedule.table.dragged.connect(self.planning.move_job)
+        actions.about_to_use_plan.connect(self.commit_typing)
+
+    def commit_typing(self) -> None:
+        """A shortcut does not move the focus, so what is being typed has to be taken first."""
+        if isinstance(editor := QApplication.focusWidget(), QLineEdit) and self.isAncestorOf(editor):
+            if self.jobs.table.isAncestorOf(editor):
+                self.jobs.table.setFocus()
+            else:
+                editor.editingFinished.emit()
+
+    def restyle(self) -> None:
+        self.commands.restyle()
+        self.welcome.restyle()
+        self.results.refresh()
+        self.machine.refresh()
+
+    def _optimise(self) -> None:
+        self.workspace.incident.discard()
+        self.workspace.optimiser.start()
+
+    def _show_plan(self) -> None:
+        trial, plan = self.workspace.incident.option, self.document.plan
+        view = view_of(plan, trial, self.workspace.analysis.on_time, self.commands.show_changes.isChecked())
+        self.timeline.show_view(view, editable=trial is None)
+        note = "With the breakdown being tried. Shaded rows have changed." if trial else ""
+        self.schedule.show_dispatch(
+            view.dispatch, note if plan.jobs else "The schedule appears here once there are jobs."
+        )
+        self._show_state()
+
+    def _show_state(self) -> None:
+        update_actions(self.commands, self.workspace)
+        self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – Matchup")
+        self.setWindowModified(self.document.modified)
+        if self.workspace.optimiser.running and not self.workspace.optimiser.live:
+            self.right.setCurrentWidget(self.results)
+
+    def _show_first_tabs(self) -> None:
+        self.left.setCurrentWidget(self.schedule if self.document.plan.front else self.jobs)
+        self.right.setCurrentWidget(self.results)
+
+    def _show_found(self) -> None:
+        editor = QApplication.focusWidget()
+        if not (isinstance(editor, QLineEdit) and editor.isModified()):
+            self.left.setCurrentWidget(self.schedule)
+            self.results.front.setFocus()
+
+    def _show_recovery(self, animate: bool) -> None:
+        self._show_plan()
+        if self.workspace.incident.option:
+            self.right.setCurrentWidget(self.breakdown)
+            if animate:
+                self.left.setCurrentWidget(self.schedule)
+                self.schedule.show_first_change()
+                self.timeline.animate()
+
+    def _restore_layout(self) -> None:
+        settings = QSettings()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))
+        restore = {"geometry": self.restoreGeometry, "upper": self.upper.restoreState, "whole": self.whole.restoreState}
+        for key, function in restore.items():
+            if isinstance(state := settings.value(f"layout/{key}"), QByteArray):
+                function(state)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.commit_typing()
+        if not self.files.may_drop_work():
+            event.ignore()
+            return
+        settings = QSettings()
+        settings.setValue("layout/geometry", self.saveGeometry())
+        if self.whole.isVisible():
+            settings.setValue("layout/upper", self.upper.saveState())
+            settings.setValue("layout/whole", self.whole.saveState())
+        self.hide()  # a first compilation cannot be interrupted, and may take a few seconds yet
+        self.timeline.animation.stop()
+        self.workspace.close()
+        self.output.worker.close()
+        self.status.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        # Later, so that the program it was dragged from does not wait for a dialog.
+        QTimer.singleShot(0, self, lambda: self.files.open(path))
+
+
+def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for widget in sizes:
+        splitter.addWidget(widget)
+    splitter.setSizes([size * 10 for size in sizes.values()])
+    return splitter

@@ -1,0 +1,228 @@
+"""The tab in which a breakdown is described, and the ways to recover from it stand side by side."""
+
+import re
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QButtonGroup, QFrame, QGridLayout, QRadioButton, QScrollArea, QSizePolicy, QWidget
+
+from gui.actions import Actions, action_button
+from gui.panels.form import Entry
+from gui.state import wording
+from gui.state.document import Document
+from gui.state.formats import Formats, date_entry, number, parse_date, parse_number, plain
+from gui.state.incident import Facts, Incident
+from gui.widgets import column, label, row, say, set_role
+from solver.model.data import InputError
+from solver.plan.breakdowns import Option, last_recorded
+from solver.plan.document import Choice
+from solver.plan.options import RULES, same_outcome
+
+
+class Card(QFrame):
+    picked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.radio = QRadioButton()
+        self.radio.clicked.connect(self.picked)
+        self.slip, self.late, self.back, self.extra = label(bold=True), label(), label(), label(role="hint")
+        self.cost, self.parts = label(bold=True), label(role="hint")
+        parts = (self.radio, self.slip, self.late, self.back, self.extra, None, self.cost, self.parts)
+        self.setLayout(layout := column(*parts, margin=6))
+        layout.setSpacing(3)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def show_option(self, title: str, option: Option | None, note: str, picked: bool) -> None:
+        """Without an option, the note says why."""
+        self.radio.setText(title)
+        self.radio.setChecked(picked)
+        self.radio.setEnabled(option is not None)
+        set_role(self, "picked" if picked else "card")
+        said = wording.outcome(option) if option else wording.Outcome("", "", False, "", "", "", [])
+        say(self.slip, said.slip)
+        say(self.late, said.late, "error" if said.turns_late else "good")
+        say(self.back, said.back_on_plan)
+        say(self.extra, note or said.extra)
+        say(self.cost, said.cost and f"Costs {said.cost}")
+        say(self.parts, "\n".join(f"{name} {cost}" for name, cost in said.parts))
+        self.radio.setAccessibleDescription(f"{said.slip}. {said.late}. {said.back_on_plan}. {self.cost.text()}")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.radio.click()
+
+
+class BreakdownPanel(QWidget):
+    def __init__(self, document: Document, incident: Incident, actions: Actions) -> None:
+        super().__init__()
+        self.document, self.incident, self.commands = document, incident, actions
+        fields = QGridLayout()
+        fields.setVerticalSpacing(1)
+        self.entries = {key: Entry() for key in ("at", "repair", "good", "overtime")}
+        self.titles = {key: label(role="hint", wrap=False) for key in self.entries}
+        for place, (key, entry) in enumerate(self.entries.items()):
+            fields.addWidget(self.titles[key], 0, place)
+            fields.addWidget(entry, 1, place)
+            fields.setColumnStretch(place, 3 if place < 2 else 1)
+            entry.textEdited.connect(lambda _, key=key: self._take(key, typing=True))
+            entry.editingFinished.connect(lambda key=key: self._take(key, typing=False))
+        fields.addWidget(action_button(actions.break_at_random), 1, len(self.entries))
+        self.story, self.fault = label(), label(role="error")
+
+        self.cards: dict[Choice, Card] = {choice: Card() for choice in wording.CHOICE_TITLES}
+        self.group = QButtonGroup(self)
+        for choice, card in self.cards.items():
+            self.group.addButton(card.radio)
+            card.picked.connect(lambda choice=choice: incident.choose(choice))
+        shelf = QWidget()
+        shelf.setLayout(cards := row(*self.cards.values()))
+        cards.setSpacing(3)
+        self.shelf = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.shelf.setWidget(shelf)
+
+        self.status = label(role="hint", wrap=False)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        offered = ("change_sheet", "correct_breakdown", "remove_breakdown", "discard_breakdown", "record_breakdown")
+        buttons = row(self.status, *(action_button(getattr(actions, name), hides=True) for name in offered))
+        buttons.setStretch(0, 1)
+        self.setLayout(column(fields, self.fault, self.story, self.shelf, buttons, margin=8))
+        self.fault.hide()
+        incident.changed.connect(self.refresh)
+        document.changed.connect(self.refresh)
+
+    def _take(self, key: str, typing: bool) -> None:
+        """The result follows each keystroke; half-typed text is complained about only once the field is left."""
+        entry, facts = self.entries[key], self.incident.facts
+        if not entry.isModified() or (typing and key == "at"):
+            return
+        try:
+            revised = self._revised(key, entry.text().strip(), facts or Facts(0))
+            if not facts:
+                self.incident.begin(revised.at)
+            elif revised != facts:
+                self.incident.revise(revised, animate=key == "at")
+        except InputError as error:
+            if not typing:
+                set_role(entry, "error")
+                say(self.fault, f"{self.titles[key].text()}: {error.cause}. Nothing was changed.")
+            return
+        set_role(entry, "")
+        self.fault.hide()
+        if not typing:
+            entry.setModified(False)
+            self.refresh()
+
+    def _revised(self, key: str, text: str, facts: Facts) -> Facts:
+        formats = Formats(self.document.plan)
+        if key == "at":
+            moment = self._clock_time(text, facts.at, bare_time=True)
+            at = formats.parse_duration(text) if moment is None else moment
+            keeps_end = facts.repair_waits and facts.repair is not None
+            return facts._replace(
+                at=at, repair=max(0.0, facts.at + (facts.repair or 0) - at) if keeps_end else facts.repair
+            )
+        if key == "repair":
+            end = self._clock_time(text.removeprefix("until").strip(), facts.at, bare_time=text.startswith("until"))
+            if end is not None and end < facts.at:
+                raise InputError("that is before the breakdown")
+            repair = end - facts.at if end is not None else formats.parse_duration(text) if text else None
+            return facts._replace(repair=repair, repair_waits=end is not None)
+        if key == "good":
+            return facts._replace(good_share=parse_number(text.removesuffix("%")) / 100 if text else None)
+        if not 0 < (hours := parse_number(text.removesuffix("h"))) <= 24:
+            raise InputError("must be more than 0 and at most 24 hours")
+        return facts._replace(most_overtime=hours)
+
+    def _clock_time(self, text: str, near: float, bare_time: bool) -> float | None:
+        """The working time of a typed date and time or, with `bare_time`, of a time of day on the day of `near`."""
+        if not (clock := self.document.plan.clock):
+            return None
+        today = clock.moment(near)
+        if bare_time and re.fullmatch(r"\d{1,2}:\d\d", text):
+            text = f"{today.date().isoformat()} {text}"
+        date = parse_date(text, today)
+        return clock.time_of(date) if date else None
+
+    def refresh(self) -> None:
+        incident, plan = self.incident, self.document.plan
+        self._show_facts(Formats(plan))
+        recorded = None if incident.facts else last_recorded(plan)
+        option = incident.option or recorded
+        if option:
+            self.story.setText(wording.what_happened(option))
+        elif not incident.facts:
+            self.story.setText(
+                "Type when the machine stopped, press Ctrl+B to break it at the Gantt's clock, "
+                "or right-click the Gantt. The ways to recover appear here, each with its price."
+            )
+        self.group.setExclusive(False)
+        shown = {recorded.choice: (wording.CHOICE_TITLES[recorded.choice], "")} if recorded else self._choices()
+        picked = option and next((c for c in shown if c == option.choice), "cheapest")
+        for choice, card in self.cards.items():
+            card.setVisible(choice in shown)
+            if choice in shown:
+                title, note = shown[choice]
+                card.show_option(title, recorded or incident.options.get(choice), note, choice == picked)
+        self.group.setExclusive(True)
+        trial = "Correcting the recorded breakdown." if incident.correcting else "A trial, until you record it."
+        self.status.setText(trial if incident.facts else "Recorded: this schedule is in force." if recorded else "")
+
+    def _choices(self) -> dict[Choice, tuple[str, str]]:
+        """The cards to show, each with its title and a note. Rules that come out the same share one."""
+        options, titles = self.incident.options, wording.CHOICE_TITLES
+        if not options:
+            return {}
+        same = [rule for rule in RULES[1:] if same_outcome(options["cheapest"], options[rule])]
+        shown: dict[Choice, tuple[str, str]] = {rule: (titles[rule], "") for rule in RULES if rule not in same}
+        if len(same) == 2:
+            shown["cheapest"] = ("Run on as planned", "Speeding up would change nothing here.")
+        elif same:
+            shown["cheapest"] = (titles[same[0]], "This is also the cheapest.")
+        shown["replan"] = (titles["replan"], "" if "replan" in options else "Searching…")
+        if self.document.plan.calendar:
+            shown["overtime"] = (titles["overtime"], "" if "overtime" in options else "It would save no order.")
+        return shown
+
+    def _show_facts(self, formats: Formats) -> None:
+        facts, stop, clock = self.incident.facts, self.incident.breakdown, formats.clock
+        unit = f" ({formats.symbol})"
+        titles = {
+            "at": "Stopped at" + ("" if clock else unit),
+            "repair": f"Repair takes{unit}" + (", or until" if clock else ""),
+            "good": "Still good (%)",
+            "overtime": "Overtime limit (h)",
+        }
+        texts = dict.fromkeys(self.entries, "")
+
+        def moment(time: float, ending: bool) -> str:
+            return (
+                date_entry(clock.text(round(float(clock.stamps(time, ending=ending)) / 60) * 60))
+                if clock
+                else number(time)
+            )
+
+        if facts and stop:
+            texts = {
+                "at": moment(facts.at, False),
+                "repair": moment(stop.repair_end, True) if facts.repair_waits else number(stop.repair_end - stop.at, 4),
+                "good": number(round(100 * stop.good_share)),
+                "overtime": number(facts.most_overtime),
+            }
+        for key, entry in self.entries.items():
+            self.titles[key].setText(titles[key])
+            entry.setAccessibleName(titles[key])
+            entry.setEnabled(
+                bool(self.document.plan.jobs) if key == "at" else bool(stop and (key != "good" or stop.running))
+            )
+            if not (entry.isModified() and entry.hasFocus()):
+                entry.setText(texts[key])
+                set_role(entry, "")
+        if not any(entry.property("role") for entry in self.entries.values()):
+            self.fault.hide()
+        self.entries["at"].setPlaceholderText(moment(self.document.plan.now, False))
+        self.entries["repair"].setToolTip(
+            plain("90, 1:30 or 1.5 h" + (", or until 14:30, or a date and time" if clock else ""))
+        )
+        self.entries["overtime"].setToolTip("The most overtime after any one shift")
+        for widget in (self.titles["overtime"], self.entries["overtime"]):
+            widget.setVisible(clock is not None)

@@ -1,0 +1,135 @@
+"""Forms whose fields edit the plan, each with a line that says what its value means or why it is refused."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
+
+from gui.state.document import Document
+from gui.state.formats import Formats
+from gui.state.wording import sentence
+from gui.widgets import Part, column, label, row, say, set_role
+from solver.model.data import InputError
+from solver.plan.document import Plan
+
+
+class Field(NamedTuple):
+    key: str
+    title: str
+    show: Callable[[Plan, Formats], str]
+    read: Callable[[Plan, Formats, str], Plan]
+    unit: str = ""  # may name the {symbol} of the plan's unit of time
+    hint: Callable[[Plan, Formats], str] = lambda *_: ""
+    applies: Callable[[Plan], bool] = lambda _: True
+
+
+class Entry(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        # With nothing typed since the last commit, undo and redo belong to the plan.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and not self.isModified():
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                return False
+        return super().event(event)
+
+
+class FieldRow:
+    def __init__(self, document: Document, field: Field, grid: QGridLayout) -> None:
+        self.document, self.field = document, field
+        self.title, self.unit, self.hint = label(field.title, wrap=False), label(wrap=False), label(role="hint")
+        self.entry = Entry(objectName=field.key, accessibleName=field.title)
+        self.entry.setFixedWidth(130)
+        self.entry.editingFinished.connect(self._commit)
+        self._refused = False
+        self._shown = ""
+        line = grid.rowCount()
+        grid.addWidget(self.title, line, 0)
+        grid.addLayout(row(self.entry, self.unit, None), line, 1)
+        grid.addWidget(self.hint, line + 1, 1)
+        self.hint.setContentsMargins(0, 0, 0, 5)
+
+    def refresh(self, formats: Formats) -> None:
+        plan, field = self.document.plan, self.field
+        applies = field.applies(plan)
+        for widget in (self.title, self.entry, self.unit, self.hint):
+            widget.setVisible(applies)
+        if not applies:
+            return
+        text = field.show(plan, formats)
+        # What the user is typing or has to correct stays, unless the value behind it has changed.
+        if text != self._shown or not (self._refused or self.entry.isModified()):
+            self._shown, self._refused = text, False
+            self.entry.setText(text)
+            self.entry.setCursorPosition(0)
+            set_role(self.entry, "")
+            say(self.hint, field.hint(plan, formats), "hint")
+        self.unit.setText(
+            field.unit.format(symbol=formats.symbol) + ("  (a guess)" if field.key in plan.guessed else "")
+        )
+
+    def _commit(self) -> None:
+        plan, text = self.document.plan, self.entry.text().strip()
+        typed = self.entry.isModified() and self.field.key in plan.guessed
+        self.entry.setModified(False)
+        self._refused = False
+        try:
+            if text != self._shown or typed:
+                self.document.apply(self.field.read(plan, Formats(plan), text), f"Change {self.field.title.lower()}")
+        except InputError as error:
+            self._refused = True
+            set_role(self.entry, "error")
+            say(self.hint, f"{sentence(error.cause)} Still using {self._shown or 'none'}.", "error")
+        else:
+            self.refresh(Formats(self.document.plan))
+
+
+class Form(QScrollArea):
+    """It follows the plan only while it is on show."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.document = document
+        self.rows: dict[str, FieldRow] = {}
+        self.grid = QGridLayout()
+        self.grid.setVerticalSpacing(2)
+        self.grid.setColumnStretch(1, 1)
+        body = QWidget()
+        body.setLayout(column(self.grid, None, margin=10))
+        self.setWidget(body)
+        document.changed.connect(self._follow)
+
+    def add_heading(self, text: str) -> None:
+        heading = label(text, bold=True)
+        heading.setContentsMargins(0, 10 if self.grid.count() else 0, 0, 3)
+        self.add_wide(heading)
+
+    def add_wide(self, widget: QWidget) -> None:
+        self.grid.addWidget(widget, self.grid.rowCount(), 0, 1, 2)
+
+    def add_fields(self, *fields: Field) -> None:
+        for field in fields:
+            self.rows[field.key] = FieldRow(self.document, field, self.grid)
+
+    def add_line(self, title: str, *parts: Part) -> None:
+        line, layout = self.grid.rowCount(), row(*parts)
+        layout.setContentsMargins(0, 1, 0, 3)
+        self.grid.addWidget(label(title, wrap=False), line, 0)
+        self.grid.addLayout(layout, line, 1)
+        if title and isinstance(parts[0], QWidget):
+            parts[0].setAccessibleName(title)
+
+    def refresh(self) -> None:
+        formats = Formats(self.document.plan)
+        for field_row in self.rows.values():
+            field_row.refresh(formats)
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def showEvent(self, event: QEvent) -> None:
+        self.refresh()

@@ -1,0 +1,173 @@
+"""The editable table of jobs, which copies and pastes as a spreadsheet does."""
+
+import csv
+import io
+
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QTableView
+
+from gui.state.document import Document
+from gui.state.job_columns import COLUMN, COLUMNS
+from gui.state.job_edits import CellErrors, with_cells
+from gui.state.job_model import JobModel
+from gui.state.wording import sentence
+from gui.widgets import label
+from solver.model.data import InputError
+
+_MOST_FAULTS_SHOWN = 8
+
+
+def style_table(table: QTableView) -> None:
+    table.setAlternatingRowColors(True)
+    table.setWordWrap(False)
+    table.setTabKeyNavigation(False)  # Tab leaves the table, or the keyboard would be trapped in it
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
+    table.horizontalHeader().setHighlightSections(False)
+    table.horizontalHeader().setResizeContentsPrecision(40)
+    table.horizontalHeader().setMaximumSectionSize(260)
+
+
+class JobTable(QTableView):
+    import_wanted = Signal(str)  # pasted text that is a table of its own
+    delete_wanted = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(accessibleName="Jobs")
+        self.document, self.jobs = document, JobModel(document)
+        self.setModel(self.jobs)
+        style_table(self)
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        self.bubble = label(role="bubble")
+        self.bubble.setParent(self)
+        self.bubble.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.bubble.hide()
+        self._fade = QTimer(self, singleShot=True, interval=15_000)
+        for signal in (self._fade.timeout, self.pressed, document.changed):
+            signal.connect(self.bubble.hide)
+        self.jobs.refused.connect(self.explain)
+        document.selected.connect(self.show_job)
+
+    @property
+    def selected_ids(self) -> list[str]:
+        ranges = self.selectionModel().selection()
+        rows = {row for k in range(ranges.count()) for row in range(ranges.at(k).top(), ranges.at(k).bottom() + 1)}
+        return [self.jobs.ids[row] for row in sorted(rows)]
+
+    @property
+    def shown_keys(self) -> list[str]:
+        return [column.key for index, column in enumerate(COLUMNS) if not self.isColumnHidden(index)]
+
+    def cell(self, job: str, key: str) -> QModelIndex:
+        return self.jobs.index(self.jobs.ids.index(job), list(COLUMN).index(key))
+
+    def show_job(self, job: str) -> None:
+        current = self.currentIndex()
+        if job in self.jobs.plan.index_of and not (current.isValid() and self.jobs.ids[current.row()] == job):
+            index = self.cell(job, COLUMNS[max(0, current.column())].key)
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    def currentChanged(
+        self, current: QModelIndex | QPersistentModelIndex, previous: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().currentChanged(current, previous)
+        if current.isValid() and self.hasFocus():
+            self.document.select(self.jobs.ids[current.row()])
+
+    def explain(self, error: InputError) -> None:
+        """Say beside the cell why its text was not taken."""
+        cells, index = error.cells if isinstance(error, CellErrors) else [], self.currentIndex()
+        lines = [f"{job}, {COLUMN[key].label(self.jobs.formats)}: {cause}." for job, key, cause in cells]
+        if len(cells) > _MOST_FAULTS_SHOWN:
+            lines[_MOST_FAULTS_SHOWN:] = [f"And {len(cells) - _MOST_FAULTS_SHOWN} more."]
+        if cells and cells[0][0] in self.jobs.plan.index_of:
+            index = self.cell(*cells[0][:2])
+            self.scrollTo(index)
+        text = "\n".join(lines) if len(cells) > 1 else sentence(error.cause)
+        self.bubble.setText(f"{text}\nNothing was changed.")
+        width = min(360, self.width() - 20)
+        self.bubble.resize(width, self.bubble.heightForWidth(width))
+        cell = self.visualRect(index).translated(self.viewport().pos())
+        fits_below = cell.bottom() + self.bubble.height() < self.height()
+        top = cell.bottom() + 2 if fits_below else max(0, cell.top() - self.bubble.height() - 2)
+        self.bubble.move(max(0, min(cell.left(), self.width() - width - 20)), top)
+        self.bubble.show()
+        self.bubble.raise_()
+        self._fade.start()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.matches(QKeySequence.StandardKey.Paste):
+            self.paste()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            cells = self._selected_cells("")
+            if any("id" in keys for keys in cells.values()):
+                self.delete_wanted.emit()
+            else:
+                self._type_over("Clear cells", cells)
+        else:
+            super().keyPressEvent(event)
+
+    def _selected_cells(self, text: str) -> dict[str, dict[str, str]]:
+        cells: dict[str, dict[str, str]] = {}
+        for index in self.selectedIndexes():
+            cells.setdefault(self.jobs.ids[index.row()], {})[COLUMNS[index.column()].key] = text
+        return cells
+
+    def copy(self) -> None:
+        from solver.files.export import guarded
+
+        cells = self._selected_cells("")
+        columns = [column for column in COLUMNS if any(column.key in keys for keys in cells.values())]
+        plan, formats, text = self.jobs.plan, self.jobs.formats, io.StringIO()
+        for job in (plan.jobs[plan.index_of[job]] for job in self.selected_ids):
+            entries = (c.entry(job, formats) if c.numeric else guarded(c.entry(job, formats)) for c in columns)
+            csv.writer(text, "excel-tab", lineterminator="\n").writerow(entries)
+        QApplication.clipboard().setText(text.getvalue())
+
+    def paste(self) -> None:
+        """From the current cell on, with new jobs for rows past the end. One value fills the selection."""
+        from solver.files.export import unguarded
+        from solver.files.job_import import looks_like_header
+
+        text = QApplication.clipboard().text()
+        try:
+            rows = [
+                [unguarded(cell) for cell in cells] or [""]
+                for cells in csv.reader(io.StringIO(text, newline=""), "excel-tab")
+            ]
+        except csv.Error as error:
+            self.explain(InputError(f"the clipboard does not hold a table ({error})"))
+            return
+        while len(rows) > 1 and not any(rows[-1]):
+            rows.pop()
+        if not rows:
+            return
+        current = self.currentIndex()
+        top = min((index.row() for index in self.selectedIndexes()), default=len(self.jobs.ids))
+        left = min((index.column() for index in self.selectedIndexes()), default=0)
+        keys = self.shown_keys[self.shown_keys.index(COLUMNS[left].key) :]
+        width, adds = max(map(len, rows)), top + len(rows) > len(self.jobs.ids)
+        if len(rows) == width == 1 and current.isValid():
+            self._type_over("Paste", self._selected_cells(rows[0][0]))
+        elif not self.jobs.ids or (width > 1 and looks_like_header(rows[0])):
+            self.import_wanted.emit(text)
+        elif width > len(keys):
+            self.explain(InputError(f"the clipboard has {width} columns, and there is room for {len(keys)} from here"))
+        elif adds and "duration" not in keys[:width]:
+            self.explain(InputError("the clipboard has more rows than there are jobs, and no durations for new ones"))
+        else:
+            typed = [dict(zip(keys, cells, strict=False)) for cells in rows]
+            existing = self.jobs.ids[top : top + len(rows)]
+            new = [{"duration": ""} | cells for cells in typed[len(existing) :] if any(cells.values())]
+            self._type_over("Paste", dict(zip(existing, typed, strict=False)), new)
+
+    def _type_over(self, text: str, cells: dict[str, dict[str, str]], new: list[dict[str, str]] | None = None) -> None:
+        try:
+            self.document.edit(text, lambda plan: with_cells(plan, cells, new or ()))
+        except InputError as error:
+            self.explain(error)

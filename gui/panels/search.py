@@ -1,0 +1,92 @@
+"""The tab for the search's settings."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QToolButton
+
+from gui.actions import Actions
+from gui.panels.form import Field, Form
+from gui.state.document import Document
+from gui.state.formats import Formats, number, parse_number, with_decimal_point
+from gui.widgets import Chooser, button, label
+from solver.model.units import parse_duration
+from solver.plan.document import Plan
+from solver.plan.editing import with_values
+from solver.search.settings import ALGORITHMS
+
+#: The setting, its title, its unit and what it does.
+_ADVANCED = (
+    ("population", "Population", "schedules", "The paper's pop."),
+    ("generations", "Generations", "", "N. NSGA-II and MOEA/D get N × SimulateRatio, for as many simulations."),
+    ("scenarios", "Sampled breakdowns", "", "SimulationTimes: how many breakdowns estimate the risk."),
+    ("train_set_scale", "TrainSetScale", "generations", "Simulated in full, to train the SVR."),
+    ("train_interval", "TrainInternal", "generations", "Between retrainings of the SVR."),
+    ("simulate_ratio", "SimulateRatio", "", "The share of offspring that passes the prescreening."),
+    ("cross_fraction", "CrossFraction", "/ number of jobs", "The chance that a gene is crossed."),
+    ("mutate_fraction", "MutateFraction", "/ number of jobs", "The chance that a gene mutates."),
+    ("ratio", "Ratio", "", "How far crossover moves a gene toward the other parent's."),
+    ("scale", "Scale", "", "The deviation of a mutation, as a share of the gene's range."),
+    ("shrink", "Shrink", "", "How much of that deviation is gone by the last generation."),
+    ("neighbours", "Neighbours", "", "MOEA/D only: the size of a neighbourhood."),
+)
+
+
+def _setting(key: str, title: str, unit: str, hint: str) -> Field:
+    def read(plan: Plan, formats: Formats, text: str) -> Plan:
+        value = parse_number(text)
+        return with_values(plan, "search", **{key: int(value) if value.is_integer() else value})
+
+    return Field(key, title, lambda plan, _: number(getattr(plan.search, key)), read, unit, lambda *_: hint)
+
+
+_LIMIT = Field(
+    "seconds",
+    "Time limit",
+    lambda plan, _: number(plan.search.seconds) if plan.search.seconds else "",
+    lambda plan, _, text: with_values(
+        plan, "search", seconds=parse_duration(with_decimal_point(text), "seconds") if text else None
+    ),
+    "seconds",
+    lambda *_: "Left empty, the search stops by itself. Stop keeps what it has found.",
+)
+
+
+class AlgorithmChooser(Chooser):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.setAccessibleName("Search method")
+        for name, about in ALGORITHMS.items():
+            self.addItem(about.title, name)
+            self.setItemData(self.count() - 1, f"<p>{about.summary}</p>", Qt.ItemDataRole.ToolTipRole)
+        self.activated.connect(self._choose)
+        document.changed.connect(self._refresh)
+
+    def _choose(self) -> None:
+        self.document.edit("Change the search method", lambda p: with_values(p, "search", algorithm=self.currentData()))
+
+    def _refresh(self) -> None:
+        self.show_data(self.document.plan.search.algorithm)
+        self.setToolTip(self.currentData(Qt.ItemDataRole.ToolTipRole))
+
+
+class SearchPanel(Form):
+    def __init__(self, document: Document, actions: Actions) -> None:
+        super().__init__(document)
+        self.summary = label(role="hint")
+        self.add_line(
+            "Method", AlgorithmChooser(document), button("Compare methods…", actions.compare_algorithms.trigger), None
+        )
+        self.add_line("", self.summary)
+        self.add_fields(_LIMIT, _setting("seed", "Seed", "", "Another number gives another run of chance."))
+        self.advanced = QToolButton(checkable=True, autoRaise=True, text="Advanced: settings of the published methods")
+        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.advanced.toggled.connect(self.refresh)
+        self.add_wide(self.advanced)
+        self.add_fields(
+            *(_setting(*entry)._replace(applies=lambda _: self.advanced.isChecked()) for entry in _ADVANCED)
+        )
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.summary.setText(ALGORITHMS[self.document.plan.search.algorithm].summary)
+        self.advanced.setArrowType(Qt.ArrowType.DownArrow if self.advanced.isChecked() else Qt.ArrowType.RightArrow)

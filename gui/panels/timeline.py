@@ -1,0 +1,132 @@
+"""The Gantt with its clock, and the animation of a recovery."""
+
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QVariantAnimation, Signal
+from PySide6.QtWidgets import QMenu, QSlider, QWidget
+
+from gui.actions import Actions, tool_bar
+from gui.charts.gantt import Gantt
+from gui.charts.gantt_scene import frame_of
+from gui.charts.views import View, recovery_span
+from gui.state.document import Document
+from gui.state.formats import Formats
+from gui.state.playback import Playback
+from gui.widgets import Chooser, column, label, row
+
+ANIMATION_MS = 3600
+_STEPS = 10_000
+
+
+class TimelinePanel(QWidget):
+    break_wanted = Signal(float)
+
+    def __init__(self, document: Document, playback: Playback, actions: Actions) -> None:
+        super().__init__()
+        self.document, self.playback, self.commands = document, playback, actions
+        self.view: View | None = None
+        self.gantt = Gantt()
+        self.gantt.placeholder = "The schedule appears here as soon as there is a job."
+        self.clock = label(bold=True, wrap=False)
+        self.clock.setMinimumWidth(self.clock.fontMetrics().horizontalAdvance("Wed 28 May 20:00 "))
+        self.slider = QSlider(
+            Qt.Orientation.Horizontal, maximum=_STEPS, singleStep=25, pageStep=500, accessibleName="Clock"
+        )
+        self.speed = Chooser()
+        self.speed.setAccessibleName("Playing speed")
+        for speed, text in ((0.1, "⅒×"), (0.25, "¼×"), (0.5, "½×"), (1.0, "1×"), (2.0, "2×"), (4.0, "4×")):
+            self.speed.addItem(text, speed)
+        self.speed.show_data(1.0)
+        tools = tool_bar(actions.break_by_click, actions.replay_recovery, actions.show_changes)
+        zoom = tool_bar(actions.zoom_out, actions.zoom_in, actions.zoom_all, labels=False)
+        self.controls = row(tool_bar(actions.play, labels=False), self.speed, self.slider, self.clock, tools, zoom)
+        self.controls.setStretch(2, 1)
+        self.setLayout(layout := column(self.controls, self.gantt))
+        layout.setSpacing(0)
+        layout.setStretch(1, 1)
+
+        self.animation = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=ANIMATION_MS)
+        self.animation.valueChanged.connect(self._draw)
+        self.slider.valueChanged.connect(self._scrub)
+        self.speed.currentIndexChanged.connect(lambda: setattr(playback, "speed", self.speed.currentData()))
+        playback.moved.connect(self._show_clock)
+        document.selected.connect(self.gantt.select)
+        document.replaced.connect(self._forget)
+        self.gantt.selected.connect(document.select)
+        self.gantt.activated.connect(lambda: actions.speed_up.trigger())
+        self.gantt.scrubbed.connect(playback.seek)
+        self.gantt.time_clicked.connect(self._break_at_click)
+        self.gantt.menu_wanted.connect(self._offer_menu)
+        actions.play.triggered.connect(playback.toggle)
+        actions.break_by_click.toggled.connect(self._pick_time)
+        actions.replay_recovery.triggered.connect(self.animate)
+        actions.zoom_in.triggered.connect(lambda: self.gantt.zoom(1.6))
+        actions.zoom_out.triggered.connect(lambda: self.gantt.zoom(1 / 1.6))
+        actions.zoom_all.triggered.connect(self.gantt.show_all)
+
+    def show_view(self, view: View, editable: bool) -> None:
+        if self.view and self.view.option and not view.option:
+            self.gantt.show_all()
+        self.view, self.gantt.editable = view, editable
+        self.playback.set_range(self.document.plan.now, view.dispatch.timetable.finish)
+        self._draw()
+
+    def animate(self) -> None:
+        """Close in on the recovery on show, and play it."""
+        if not (self.view and self.view.option):
+            return
+        self.gantt.show_times(*recovery_span(self.view.option.recovery))
+        self.playback.pause()
+        self.animation.stop()
+        self.animation.start()
+        self._draw()
+
+    def _draw(self) -> None:
+        if not self.view:
+            return
+        scene, option = self.view.scene, self.view.option
+        if scene and option and self.animation.state() == QVariantAnimation.State.Running:
+            scene = frame_of(scene, option.recovery, self.animation.currentValue())
+        self.gantt.show_scene(scene)
+
+    def _forget(self) -> None:
+        self.animation.stop()
+        self.playback.pause()
+        self.playback.seek(0)
+        self.gantt.select("")
+        self.gantt.show_all()
+
+    def _scrub(self, step: int) -> None:
+        playback = self.playback
+        playback.seek(playback.first + step / _STEPS * (playback.last - playback.first))
+
+    def _show_clock(self) -> None:
+        playback = self.playback
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(
+                round(_STEPS * (playback.time - playback.first) / (playback.last - playback.first or 1))
+            )
+        problem = self.view.dispatch.timetable.problem if self.view else self.document.plan
+        self.clock.setText(Formats(problem).moment(playback.time, ending=playback.time == playback.last > 0))
+        at_breakdown = self.view and self.view.option and self.view.option.recovery.breakdown.at == playback.time
+        self.gantt.playhead = playback.time if playback.time > playback.first and not at_breakdown else None
+        if playback.playing:
+            self.gantt.reveal(playback.time)
+        self.gantt.update()
+
+    def _pick_time(self, on: bool) -> None:
+        self.gantt.picking_time = on
+        self.gantt.setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
+
+    def _break_at_click(self, time: float) -> None:
+        self.commands.break_by_click.setChecked(False)
+        self.break_wanted.emit(max(0.0, time))
+
+    def _offer_menu(self, point: QPoint, job: str, time: float) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Break the machine here", lambda: self._break_at_click(time))
+        if job:
+            self.document.select(job)
+            menu.addSeparator()
+            commands = self.commands
+            menu.addActions([commands.speed_up, commands.pin, commands.move_earlier, commands.move_later])
+        menu.popup(point)

@@ -1,0 +1,21 @@
+"""The PDF for the command line, which needs no display."""
+
+import sys
+from collections import deque
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+
+from gui.charts.views import view_of
+from gui.printing.reports import Report
+from solver.plan.assessment import assess
+from solver.plan.document import Plan
+
+
+def write_pdf(plan: Plan, path: Path) -> None:
+    if not QGuiApplication.instance():
+        # Elsewhere the usual platform needs no display, and the offscreen one has no fonts.
+        QGuiApplication(["matchup", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
+    assessment = deque(assess(plan), maxlen=1).pop()
+    report = Report(plan.name or path.stem, view_of(plan, on_time=assessment.on_time), assessment)
+    deque(report.write_pdf(path), maxlen=0)

@@ -1,0 +1,48 @@
+"""Charts as PNG and SVG files."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QRect, QRectF, QSize
+from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QGraphicsView
+
+from gui.charts.gantt import Gantt
+from gui.theme import LIGHT, colours
+from solver.files.disk import write_atomically
+from solver.model.data import InputError
+
+_PNG_SCALE = 2
+
+
+def save_chart(chart: Gantt | QGraphicsView, path: Path) -> None:
+    """As it is zoomed on screen."""
+    if isinstance(chart, Gantt):
+        _save(path, chart.size(), LIGHT.ground, chart.layout_now(LIGHT).paint)
+    else:
+        area = chart.viewport().rect()
+        _save(path, area.size(), colours().ground, lambda painter: chart.render(painter, QRectF(area), area))
+
+
+def _save(path: Path, size: QSize, ground: str, draw: Callable[[QPainter], None]) -> None:
+    buffer, area = QBuffer(), QRect(0, 0, size.width(), size.height())
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    device: QImage | QSvgGenerator
+    if path.suffix.lower() == ".svg":
+        device = QSvgGenerator()
+        device.setOutputDevice(buffer)
+        device.setSize(size)
+        device.setViewBox(area)
+        device.setResolution(96)
+    elif path.suffix.lower() == ".png":
+        device = QImage(size * _PNG_SCALE, QImage.Format.Format_RGB32)
+        device.setDevicePixelRatio(_PNG_SCALE)
+    else:
+        raise InputError("must end in .png or .svg", source=str(path))
+    with QPainter(device) as painter:
+        painter.fillRect(area, QColor(ground))
+        draw(painter)
+    if isinstance(device, QImage):
+        device.save(buffer, "PNG")  # type: ignore[call-overload]
+    write_atomically(path, bytes(buffer.data().data()))

@@ -1,0 +1,62 @@
+"""Keeps the figures that take a while up with the open plan."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+
+from gui.state.document import Document
+from gui.state.worker import Worker
+from solver.plan.assessment import Assessment, assess
+
+
+class Analysis(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.latest: Assessment | None = None  # of this plan, or of the one just before it
+        self.error: Exception | None = None
+        self._waiting: list[Callable[[], None]] = []
+        self.worker = Worker(self)
+        self.worker.progressed.connect(self._take)
+        self.worker.finished.connect(self._finish)
+        self.worker.failed.connect(self._fail)
+        document.replaced.connect(self._forget)
+        document.changed.connect(self._begin)
+
+    @property
+    def current(self) -> Assessment | None:
+        return self.latest if self.latest and self.latest.plan is self.document.plan else None
+
+    @property
+    def on_time(self) -> dict[str, float]:
+        """By job, once the replays of the open plan are in."""
+        return self.current.on_time if self.current else {}
+
+    def when_complete(self, callback: Callable[[], None]) -> None:
+        if self.worker.busy:
+            self._waiting.append(callback)
+        else:
+            callback()
+
+    def _forget(self) -> None:
+        self.latest = None
+        self._waiting.clear()
+
+    def _begin(self) -> None:
+        plan, earlier, self.error = self.document.plan, self.latest, None
+        self.worker.start(lambda _: assess(plan, earlier))
+
+    def _take(self, assessment: Assessment) -> None:
+        self.latest = assessment
+        self.changed.emit()
+
+    def _fail(self, error: Exception) -> None:
+        self.error = error
+        self.changed.emit()
+        self._finish()
+
+    def _finish(self) -> None:
+        while self._waiting:
+            self._waiting.pop(0)()

@@ -1,0 +1,80 @@
+"""Edits of the job list, as the table makes them."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import count
+
+from gui.state.formats import Formats
+from gui.state.job_columns import retyped
+from solver.model.data import InputError
+from solver.model.problem import Job
+from solver.plan.document import Plan
+from solver.plan.editing import with_jobs, with_typed
+
+Cells = Mapping[str, str]  # typed text, by the key of its column
+
+
+class CellErrors(InputError):
+    """Every cell of an edit that could not be taken, as (job, column key, cause)."""
+
+    def __init__(self, cells: Sequence[tuple[str, str, str]]) -> None:
+        super().__init__(cells[0][2])
+        self.cells = cells
+
+
+def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells] = ()) -> Plan:
+    """With cells of existing jobs typed over, and new jobs added. It is all or nothing."""
+    formats, taken = Formats(plan), set(plan.ids)
+    blanks = []
+    for _ in new_rows:
+        blanks.append(Job(id=free_id(blanks[-1].id if blanks else _last_id(plan), taken), duration=formats.hour))
+        taken.add(blanks[-1].id)
+    before = [*plan.jobs, *blanks]
+    texts = {**edits, **{job.id: cells for job, cells in zip(blanks, new_rows, strict=True)}}
+
+    jobs, faults = [], []
+    for job in before:
+        try:
+            jobs.append(retyped(job, texts[job.id], formats) if texts.get(job.id) else job)
+        except InputError as error:
+            faults.append((job.id, str(error.place[0]), error.cause))
+    if faults:
+        raise CellErrors(faults)
+    pairs = [(old, new) for old, new in zip(before, jobs, strict=True) if old is not new]
+    if len({job.id for job in jobs}) < len(jobs):
+        ids = [job.id for job in jobs]
+        repeated = ((old, new) for old, new in pairs if old.id != new.id and ids.count(new.id) > 1)
+        raise CellErrors([(old.id, "id", f'another job is already called "{new.id}"') for old, new in repeated])
+    try:
+        edited = with_jobs(
+            plan, jobs, {old.id: new.id for old, new in pairs if old.id != new.id and old.id in plan.index_of}
+        )
+    except InputError as error:
+        if not pairs:
+            raise
+        old, new = pairs[0]
+        cause = str(error) if error.place[:1] != ("jobs",) else error.cause
+        if error.place[-1:] == ("position",) and len(pairs) == 1:
+            cause = cause.replace(f'job "{new.id}"', f'job "{error.job}"')
+        raise CellErrors([(old.id, next(iter(texts[old.id])), cause)]) from None
+    changed = {new.id: [f for f in Job.model_fields if getattr(old, f) != getattr(new, f)] for old, new in pairs}
+    return with_typed(edited, changed)
+
+
+def with_copies(plan: Plan, ids: Iterable[str]) -> Plan:
+    taken, copies = set(plan.ids), []
+    for job in (plan.jobs[plan.index_of[job]] for job in ids):
+        copies.append(job.replace(id=free_id(job.id, taken), position=None))
+        taken.add(copies[-1].id)
+    return with_jobs(plan, [*plan.jobs, *copies])
+
+
+def free_id(like: str, taken: Collection[str]) -> str:
+    """The next unused id in the same pattern: after A-009 comes A-010."""
+    found = re.fullmatch(r"(.*?)(\d{1,18})", like, re.DOTALL)
+    stem, digits = found.groups() if found else (f"{like} ", "1")
+    return next(job for n in count(int(digits) + 1) if (job := f"{stem}{n:0{len(digits)}}") not in taken)
+
+
+def _last_id(plan: Plan) -> str:
+    return plan.ids[-1] if plan.jobs else "J0"

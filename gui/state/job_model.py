@@ -1,0 +1,122 @@
+"""The open plan's jobs, as a table."""
+
+import re
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+
+from gui.state.document import Document
+from gui.state.formats import Formats, plain
+from gui.state.job_columns import COLUMNS
+from gui.state.job_edits import with_cells
+from gui.theme import colours
+from solver.model.data import InputError
+from solver.model.problem import Job
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+ROOT = QModelIndex()
+
+
+class JobModel(QAbstractTableModel):
+    """Sorting only arranges the view, and as in a spreadsheet, an edit does not sort it again."""
+
+    refused = Signal(object)  # an InputError
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.plan, self.formats = document.plan, Formats(document.plan)
+        self.ids: list[str] = []
+        self._sorted = False
+        self._started: set[str] = set()
+        document.changed.connect(self._refresh)
+
+    def job(self, row: int) -> Job:
+        return self.plan.jobs[self.plan.index_of[self.ids[row]]]
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.ids)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(COLUMNS)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return section + 1 if role == Role.DisplayRole else None
+        if role == Role.DisplayRole:
+            return COLUMNS[section].heading(self.formats)
+        return plain(COLUMNS[section].help) if role == Role.ToolTipRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        column = COLUMNS[index.column()]
+        if role == Role.DisplayRole:
+            return column.shown(self.job(index.row()), self.formats)
+        if role == Role.EditRole:
+            return column.entry(self.job(index.row()), self.formats)
+        if role == Role.TextAlignmentRole and column.numeric:
+            return RIGHT
+        if role == Role.ForegroundRole and self.ids[index.row()] in self._started:
+            return QColor(colours().muted)
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        job, column = self.ids[index.row()], COLUMNS[index.column()]
+        if str(value) == self.data(index, Role.EditRole):
+            return True
+        try:
+            edited = with_cells(self.plan, {job: {column.key: str(value)}})
+        except InputError as error:
+            self.refused.emit(error)
+            return False
+        self.document.apply(edited, f"Edit job {job}")
+        return True
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """Column -1 gives the order of the list. Empty cells come last either way."""
+        self.beginResetModel()
+        self.ids, self._sorted = list(self.plan.ids), column >= 0
+        if column >= 0:
+            values = dict(zip(self.ids, self._sort_keys(column), strict=True))
+            filled = [job for job in self.ids if values[job] is not None]
+            filled.sort(key=values.__getitem__, reverse=order == Qt.SortOrder.DescendingOrder)
+            self.ids = filled + [job for job in self.ids if values[job] is None]
+        self.endResetModel()
+
+    def _sort_keys(self, column: int) -> list[Any]:
+        key = COLUMNS[column].key
+        values = [COLUMNS[column].value(job, self.formats) for job in self.plan.jobs]
+        if key in ("due", "release"):
+            return [
+                None if value is None else time for value, time in zip(values, self.plan.shop.jobs[key], strict=True)
+            ]
+        return [_natural(value) if isinstance(value, str) else value for value in values]
+
+    def _refresh(self) -> None:
+        old, plan = self.plan, self.document.plan
+        ids = list(plan.ids)
+        if self._sorted:
+            renamed = dict(zip(old.ids, ids, strict=True)) if len(ids) == len(old.ids) else {}
+            kept = (job if job in plan.index_of else renamed.get(job) for job in self.ids)
+            ids = list(dict.fromkeys([*(job for job in kept if job in plan.index_of), *ids]))  # type: ignore[list-item]
+        resized = len(ids) != len(self.ids)
+        if resized:
+            self.beginResetModel()
+        self.plan, self.formats, self.ids = plan, Formats(plan), ids
+        self._started = {row.id for row in plan.started}
+        if resized:
+            self.endResetModel()
+        elif ids:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(ids) - 1, len(COLUMNS) - 1))
+        if (old.time_unit, old.calendar) != (plan.time_unit, plan.calendar):
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
+
+
+def _natural(text: str) -> list[str]:
+    """So that J9 sorts before J10."""
+    return [part.zfill(24) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())]

@@ -1,0 +1,31 @@
+"""Everything that one window knows."""
+
+from PySide6.QtCore import QObject
+
+from gui.state.analysis import Analysis
+from gui.state.document import Document
+from gui.state.incident import Incident
+from gui.state.optimiser import Optimiser
+from gui.state.playback import Playback
+from gui.state.rescue import Rescue
+
+
+class Workspace(QObject):
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(self)
+        self.analysis = Analysis(self.document)
+        self.optimiser = Optimiser(self.document)
+        self.incident = Incident(self.document)
+        self.playback = Playback(self)
+        self.rescue = Rescue(self.document)
+
+    def close(self) -> None:
+        """Stop all work, and wait for it."""
+        workers = [part.worker for part in (self.optimiser, self.analysis, self.incident)]
+        for worker in workers:
+            worker.drop()
+        for worker in workers:
+            worker.close()
+        self.playback.pause()
+        self.rescue.close()

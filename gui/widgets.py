@@ -1,0 +1,116 @@
+"""Small building blocks for panels and dialogs."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QDateTime, Qt, QTimeZone
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QDateTimeEdit,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.state.formats import date_pattern, plain
+
+Box = TypeVar("Box", bound=QBoxLayout)
+#: In a row or column, None stands for a stretch.
+Part = QWidget | QLayout | None
+
+
+def label(text: str = "", role: str = "", *, bold: bool = False, wrap: bool = True) -> QLabel:
+    """Never read as markup. The theme styles the roles hint, error, good, note and bubble."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    if bold:
+        font = widget.font()
+        font.setBold(True)
+        widget.setFont(font)
+    return widget
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().polish(widget)
+
+
+def say(widget: QLabel, text: str, role: str | None = None) -> None:
+    """Show a text, or hide the label if there is none."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+    if role is not None:
+        set_role(widget, role)
+
+
+def button(text: str, pressed: Callable[[], object]) -> QPushButton:
+    widget = QPushButton(text, autoDefault=False)
+    widget.clicked.connect(lambda: pressed())
+    return widget
+
+
+def _filled(layout: Box, parts: tuple[Part, ...], margin: int) -> Box:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+def row(*parts: Part, margin: int = 0) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin)
+
+
+def column(*parts: Part, margin: int = 0) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin)
+
+
+class Chooser(QComboBox):
+    """Scrolling a form past it does not change it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def show_data(self, data: object) -> None:
+        self.setCurrentIndex(self.findData(data))
+
+
+def date_time_edit(value: QDateTime) -> QDateTimeEdit:
+    """For a reading of the shop's wall clock, from `formats.to_qt`."""
+    edit = QDateTimeEdit(calendarPopup=True, displayFormat=f"ddd {date_pattern()} HH:mm")
+    edit.setTimeZone(QTimeZone.utc())
+    edit.setDateTime(value)
+    return edit
+
+
+def tell(parent: QWidget, title: str, text: str) -> None:
+    QMessageBox.warning(parent, title, plain(text))
+
+
+def ask(parent: QWidget, title: str, text: str, *answers: str) -> str | None:
+    """The answer given, or None for Cancel. The first is the default."""
+    box = QMessageBox(QMessageBox.Icon.Question, title, plain(text), QMessageBox.StandardButton.Cancel, parent)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    clicked = box.clickedButton()
+    box.deleteLater()
+    return next((answer for answer, each in zip(answers, buttons, strict=True) if each is clicked), None)
