@@ -67,7 +67,8 @@ class CompareAlgorithmsDialog(QDialog):
         self.stop_button.clicked.connect(self.worker.stop)
         self.first_chart, self.front_chart = OverlayChart(_COST, _RISK), OverlayChart(_COST, _RISK)
         self.curve_chart = OverlayChart("Schedules tried", "Cost")
-        self.curve_choice = QComboBox(accessibleName="The cost that the convergence chart shows")
+        self.curve_choice = QComboBox()
+        self.curve_choice.setAccessibleName("The cost that the convergence chart shows")
         for column, text in ((3, "Least total"), (1, "Least operating cost"), (2, "Least expected recovery cost")):
             self.curve_choice.addItem(text, column)
         self.curve_choice.currentIndexChanged.connect(self._change_curve)
@@ -254,7 +255,7 @@ def _fill(table: QTableWidget, comparison: "Comparison") -> None:
             locale.toString(100 * quality.coverage, "f", 1) + "%",
             money(result.costs[result.recommended].sum()),
             locale.toString(result.evaluations),
-            locale.toString(cpu_seconds, "f", 1) + " s",
+            locale.toString(cpu_seconds, "f", 2) + " s",
         )
     add(_lemma_mark(), _LEMMA, "Lemma 1 schedule", "", "", money(comparison.lemma.sum()))
 

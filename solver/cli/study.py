@@ -91,7 +91,7 @@ def _perform(
     with connected(scheduler, workers, timeout) as client:
         folder.begin()
         progress = _Progress(len(runs), seconds)
-        for news in performing(client, folder.design, runs, seconds):
+        for news in performing(client, folder.design, runs, seconds, timeout):
             for run, trial in news.finished:
                 folder.store(run, trial)
             progress.show(len(news.finished), news.threads)

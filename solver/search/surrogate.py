@@ -8,7 +8,7 @@ from sklearn.model_selection import KFold
 from sklearn.svm import SVR
 
 from solver.search.population import Genes, Population, Step, united
-from solver.search.selection import survivors
+from solver.search.selection import best_first, survivors
 
 #: One fit cannot be interrupted, and past this size it would hold up Stop. The paper goes up to 750.
 MOST_EXAMPLES = 1_000
@@ -46,9 +46,10 @@ class Surrogate:
         """Replace dominated training schedules with better ones from the population, and train again."""
         known = united(self.training, population)
         distinct = np.sort(np.unique(known.costs, axis=0, return_index=True)[1])
-        if len(distinct) >= len(self.training):
-            known = known.take(distinct)
-        distances, target = yield from self._adopt(survivors(known, len(self.training)))
+        rows = distinct if len(distinct) >= len(self.training) else np.arange(len(known))
+        yield _TRAINING
+        best = known.take(rows[best_first(known.costs[rows])[: len(self.training)]])
+        distances, target = yield from self._adopt(best)
         yield from self._fit(distances, target)
 
     def predict(self, genes: Genes) -> Generator[Step, None, np.ndarray]:
@@ -59,6 +60,7 @@ class Surrogate:
         """Make these the training schedules. Returns their distances and their standardised risks."""
         yield _TRAINING
         self.training, self._known = training, _inputs(training.genes)
+        yield _TRAINING
         self._known_squares = _squares(self._known)
         risk = training.costs[:, 1]
         self._mean, self._spread = risk.mean(), risk.std() or 1.0
@@ -95,7 +97,9 @@ class Surrogate:
 
 def _inputs(genes: Genes) -> np.ndarray:
     """All 2n genes, from 0 to 1."""
-    inputs = np.hstack([genes.order / max(1, genes.order.shape[1] - 1), genes.share])
+    jobs = genes.order.shape[1]
+    inputs = np.hstack(genes)
+    inputs[:, :jobs] /= max(1, jobs - 1)
     inputs *= _INPUT_STEPS
     np.rint(inputs, out=inputs)
     inputs /= _INPUT_STEPS

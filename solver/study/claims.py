@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.study import paper
 from solver.study.entries import Entry
-from solver.study.results import SCORINGS, Results, Scoring, cpu_seconds, least_total_after
+from solver.study.results import Results, Scoring, cpu_seconds, least_total_after
 from solver.study.significance import FEWEST_INSTANCES, Anova, sign_of, trend_of
 from solver.study.table import Column, Table
 from solver.study.trial import Trial
@@ -96,7 +96,7 @@ def _tuned(results: Results, scoring: Scoring) -> Judgement:
         return Judgement("not testable at this size", "the tuning was not run")
     chosen = results.distances((), scoring)
     signs = {
-        f"for {parameter}": min(
+        f"for {parameter.replace(', ', ' and ')}": min(
             sign_of(results.distances(option.changes, scoring) - chosen)
             for option in options
             if results.design.tuning_run(1, option.changes).changes
@@ -185,7 +185,8 @@ def claims_table(results: Results) -> Table:
         if results.instances < FEWEST_INSTANCES:
             sampled = exact = Judgement("not testable at this size", f"needs {FEWEST_INSTANCES} instances")
         else:
-            sampled, exact = (claim.judge(results, scoring) for scoring in SCORINGS)
+            sampled = claim.judge(results, "sampled")
+            exact = claim.judge(results, "exact") if claim.scored else sampled
         by_exact = "the same" if exact == sampled else f"{exact.verdict}: {exact.evidence}"
         rows.append((claim.source, claim.text, *sampled, by_exact if claim.scored else None))
     return Table(

@@ -1,16 +1,19 @@
 """Handing runs to a Dask cluster, and taking their outcomes back."""
 
+import asyncio
 import logging
+import signal
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import NamedTuple
 
 import dask
-from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed import Client, Future, KilledWorker, LocalCluster, Security
 from distributed.client import ClosedClientError
+from distributed.comm import connect
 
 from solver.model.data import InputError
 from solver.study.design import Design, Run, perform
@@ -37,17 +40,37 @@ def connected(scheduler: str | None, workers: int | None, patience: float) -> It
         quiet = {"distributed.worker.profile.enabled": False, "distributed.comm.timeouts.connect": f"{patience}s"}
         stack.enter_context(dask.config.set(quiet))
         if scheduler is None:
-            yield stack.enter_context(Client(stack.enter_context(_local_cluster(workers)), set_as_default=False))
+            client = stack.enter_context(Client(stack.enter_context(_local_cluster(workers)), set_as_default=False))
+            # Ctrl+C reaches the workers too, and each would print a traceback. This process ends them in good order.
+            client.run(_ignore_interrupts)
+            yield client
             return
         try:
+            asyncio.run(asyncio.wait_for(_greet(scheduler), patience))
             client = Client(scheduler, timeout=patience, set_as_default=False)
-        except OSError:
+        except (OSError, MemoryError):  # the second if Dask takes another kind of server's greeting for a length
             cause = f"no Dask scheduler answered within {patience:g} s. Check the address, and that it is running."
             raise InputError(cause, source=scheduler) from None
         except (ValueError, TypeError, RuntimeError) as error:
             cause = f"cannot be used as a scheduler's address, which looks like tcp://HOST:8786 ({error})"
             raise InputError(cause, source=scheduler) from None
-        yield stack.enter_context(client)
+        stack.callback(_leave, client)
+        yield client
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+async def _greet(address: str) -> None:
+    """Dask's own timeout does not cover its handshake: it waits for ever on a port that is open but silent."""
+    link = await connect(address, **Security().get_connection_args("client"))
+    await link.close()
+
+
+def _leave(client: Client) -> None:
+    with suppress(OSError):  # a scheduler that has stopped answering does not answer a farewell either
+        client.close()
 
 
 def _local_cluster(workers: int | None) -> LocalCluster:
@@ -64,14 +87,16 @@ def _local_cluster(workers: int | None) -> LocalCluster:
     )
 
 
-def performing(client: Client, design: Design, runs: Sequence[Run], seconds: float | None) -> Iterator[News]:
+def performing(
+    client: Client, design: Design, runs: Sequence[Run], seconds: float | None, patience: float
+) -> Iterator[News]:
     """Until all the runs have finished or the time is up. Dask gives a lost worker's runs to another."""
     deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
-    address, waiting = client.scheduler.address if client.scheduler else "", enumerate(runs)
+    address, waiting = str(client.scheduler and client.scheduler.address), enumerate(runs)
     running: dict[Future, Run] = {}
     try:
         while time.monotonic() < deadline:
-            threads = sum(client.nthreads().values())
+            threads = sum(client.nthreads(callback_timeout=patience).values())
             for place, run in islice(waiting, max(0, _QUEUE * max(1, threads) - len(running))):
                 running[client.submit(perform, design, run, priority=-place, pure=False)] = run
             if not running:

@@ -37,7 +37,7 @@ def own_tables(results: Results) -> list[Table]:
             "Saving against the Lemma 1 schedule",
             "How much less the best schedule costs in all, f + exact E(g), as a share of the Lemma 1 schedule's E(g). "
             "Below 0, ignoring breakdowns would have been cheaper than anything that the entry found.",
-            "+,.1%",
+            "+,.0%",
             mean(saving),
         ),
         by_entry(

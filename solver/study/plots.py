@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, NullLocator
+from matplotlib.ticker import EngFormatter
 
 from solver.search.selection import non_dominated
 from solver.study import paper
@@ -94,35 +94,33 @@ def _igd(results: Results) -> Figure:
             ours = [results.quality(pair, case, "sampled", "igd")[side].mean() for case in cases]
             theirs = [printed[case - 1][side][0] for case in cases]
             title, style = TITLES[entry], _STYLES[entry]
-            axes.plot(_jobs(results), ours, label=title, markersize=5, **style)
-            axes.plot(_jobs(results), theirs, label=f"{title}, paper", ls="--", lw=1, mfc="white", ms=5, **style)
+            axes.plot(cases, ours, label=title, markersize=5, **style)
+            axes.plot(cases, theirs, label=f"{title}, paper", ls="--", lw=1, mfc="white", ms=5, **style)
         _size_axes(axes, results, versus(pair), "IGD")
     return figure
 
 
 def _coverage(results: Results) -> Figure:
     figure, panels = _panels(1, 2, sharey=True)
+    cases = results.design.cases
     for axes, scoring in zip(panels, SCORINGS, strict=True):
-        means = np.array([coverage(results, case, scoring) for case in results.design.cases])
+        means = np.array([coverage(results, case, scoring) for case in cases])
         for entry, values in zip(results.design.entries, means.T, strict=True):
-            axes.plot(_jobs(results), values, label=TITLES[entry], markersize=5, **_STYLES[entry])
+            axes.plot(cases, values, label=TITLES[entry], markersize=5, **_STYLES[entry])
         _size_axes(axes, results, f"By {scoring} E(g)", "Share of the box")
     return figure
 
 
 def _agreement(results: Results) -> Figure:
     figure, panels = _panels(1, 2, sharey=True)
+    cases = results.design.cases
     for axes, entry in zip(panels, PUBLISHED[:2], strict=True):
-        *_, by_svr, by_cost, by_chance = np.transpose([mean_ranking(results, c, entry) for c in results.design.cases])
-        axes.plot(_jobs(results), by_svr, label="By f and the SVR", **_STYLES["adk-sa-nsga2"])
-        axes.plot(_jobs(results), by_cost, label="By f alone", **_STYLES["f-nsga2"])
-        axes.plot(_jobs(results), by_chance, label="By chance", color="black", linewidth=0.8)
+        *_, by_svr, by_cost, by_chance = np.transpose([mean_ranking(results, case, entry) for case in cases])
+        axes.plot(cases, by_svr, label="By f and the SVR", **_STYLES["adk-sa-nsga2"])
+        axes.plot(cases, by_cost, label="By f alone", **_STYLES["f-nsga2"])
+        axes.plot(cases, by_chance, label="By chance", color="black", linewidth=0.8)
         _size_axes(axes, results, TITLES[entry], "Agreement with simulating all")
     return figure
-
-
-def _jobs(results: Results) -> list[int]:
-    return [paper.JOBS[case] for case in results.design.cases]
 
 
 def _panels(rows: int, columns: int, **shared: Any) -> tuple[Figure, list[Axes]]:
@@ -136,15 +134,15 @@ def _panels(rows: int, columns: int, **shared: Any) -> tuple[Figure, list[Axes]]
 
 def _cost_axes(axes: Axes, across: str, up: str) -> None:
     axes.set(xlabel=across, ylabel=up)
+    axes.locator_params(nbins=6)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(EngFormatter(sep=""))
 
 
 def _size_axes(axes: Axes, results: Results, title: str, up: str) -> None:
-    axes.set(xscale="log", xlabel="Jobs", ylabel=up)
+    axes.set(xlabel="Jobs", ylabel=up)
     axes.set_title(title, fontsize=11)
-    axes.set_xticks(_jobs(results), list(map(str, _jobs(results))), fontsize=8)
-    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xticks(results.design.cases, [str(paper.JOBS[case]) for case in results.design.cases])
 
 
 def _plot(name: str, caption: str, figure: Figure) -> Plot:

@@ -50,11 +50,11 @@ def write_report(folder: Folder, results: Results) -> Table:
 def _introduction(results: Results) -> list[str]:
     design = results.design
     sizes = ", ".join(str(paper.JOBS[case]) for case in design.cases)
-    hours = sum(trial.cpu_seconds for trial in results.trials.values()) / 3600
+    seconds = sum(trial.cpu_seconds for trial in results.trials.values())
     paragraphs = [
         f"Section 5 of Wang et al. (2015), on plans of {sizes} jobs. Instances of each size: {results.instances} "
         f"(the paper has {paper.INSTANCES}), from seed {design.seed}. The {len(results.trials):,} runs searched for "
-        f"{hours:.2f} CPU hours.",
+        f"{seconds:,.0f} CPU seconds.",
         f"Each published algorithm and control simulates {simulation_budget(design.search):,} schedules on "
         f"{design.search.scenarios} scenarios.",
     ]

@@ -146,6 +146,17 @@ def test_claims_point_the_right_way(tmp_path):
     assert backward == ["reproduced" if index in (lemma, moead) else "not reproduced" for index in range(15)]
 
 
+def test_the_tuning_claim_names_the_parameter_that_a_better_value_was_found_for(tmp_path):
+    folder = Folder(tmp_path, Design(cases=(1,), auto_evaluations=0))
+    for run in folder.design.runs(instances=6, tuning=6):
+        risk = 1 if run.changes == (("ratio", 0.8),) else 3 if run.changes else 2
+        front, curve = np.array([[100.0, risk * run.instance]]), np.ones((1, 4))
+        folder.store(run, Trial(front, front, front, np.array([100.0, 50]), curve, np.empty((0, 5)), 1, 1.0))
+    source, _, verdict, evidence, _ = claims_table(Results(folder)).rows[0]
+    assert (source, verdict) == ("Table 1", "not reproduced")
+    assert evidence.endswith("; reversed for Ratio")
+
+
 def test_a_table_is_rounded_for_reading_and_whole_in_csv():
     columns = [Column("Name"), Column("HV, exact", ".1e"), Column("Test", ".1f"), Column("Paper", ".1f")]
     table = Table("t", "", "", columns, [("a", Spread(1234.5, np.nan), Anova(2.25, 1e-5), None)])
