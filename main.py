@@ -1,4 +1,9 @@
-"""Matchup's entry points: the window, the command line, and the choice between them."""
+"""Matchup's entry points: the window, the command line, and the choice between them.
+
+`run` imports this before any set-up, perhaps on an older Python, so every other import waits in its function.
+"""
+
+from __future__ import annotations
 
 import multiprocessing
 import sys
@@ -9,7 +14,7 @@ if TYPE_CHECKING:
     from solver import Plan
 
 
-def _write_pdf(plan: "Plan", path: Path) -> None:
+def _write_pdf(plan: Plan, path: Path) -> None:
     from gui.printing.headless import write_pdf
 
     write_pdf(plan, path)
