@@ -204,7 +204,8 @@ class FailureLogDialog(TableDialog[LogRecipe]):
             self.chart.show_fits(self._history.runs, laws, self.law.value.capitalize(), self._formats.hour)
 
     def accept(self) -> None:
-        if not (self.ok.isEnabled() and (history := self._history) and history.fits):
+        history = self._history
+        if self._pause.isActive() or not (self.ok.isEnabled() and history and history.fits):
             return
         try:
             fit = history.fits.by_name.get(self.law.value)

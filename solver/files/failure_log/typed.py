@@ -2,7 +2,7 @@
 
 import re
 
-_TIME = re.compile(r"\d[\d.,:]*(?: ?[^\W\d]+(?: ?\d[\d.,:]*)?)* ?\+?")
+_TIME = re.compile(r"\d[\d.,:]*(?: ?[^\W\d]++(?: ?\d[\d.,:]*+)?)* ?\+?")
 _WITH_FLAG = re.compile(r"[\d.]+,[01]")
 
 

@@ -10,8 +10,8 @@ from solver.files.tables.headers import words_of
 from solver.files.tables.layout import Table, is_figure
 from solver.files.tables.sheet import Cell, cell_text
 
-_BY_HEADER_ALONE = (
-    *("name", "family", "weight", "late_cost", "position"),
+_NUMBERS = (
+    *("weight", "late_cost", "position"),
     *("shorten_by", "shorten_cost", "compression_rate", "max_resource", "resource_cost"),
 )
 
@@ -21,14 +21,17 @@ def guess_recipe(
 ) -> JobRecipe:
     """`given` are the user's choices, with None for a field not to read. `known_ids` are those of a plan to update."""
     guess = ColumnGuess(table, VOCABULARY, given or {})
+    guess.take("family")
     _guess_times(guess)
     for field in ("due", "release"):
         if guess.take(field, holds_dates):
             guess.take(f"{field}_time", holds_times_of_day)
-        guess.take(field, lambda cells: not cells or _holds_moments(cells))
+        guess.take(field, _holds_figures)
     _guess_id(guess, known_ids)
-    for field in _BY_HEADER_ALONE:
-        guess.take(field)
+    guess.take("name")
+    for field in _NUMBERS:
+        guess.take(field, _holds_figures)
+    _drop_stray_letters(guess)
     if not table.header_row:
         _guess_by_content(guess)
     if "id" not in guess.columns and table.header_row:
@@ -40,16 +43,26 @@ def machine_column(table: Table) -> int | None:
     return next((column for column in VOCABULARY.candidates("machine", table.headers) if table.sample(column)), None)
 
 
-def _holds_moments(cells: Sequence[Cell]) -> bool:
+def _holds_figures(cells: Sequence[Cell]) -> bool:
     """A column "Released" or "Due" may hold yes and no."""
-    return any(re.search(r"\d", cell_text(cell)) for cell in cells)
+    return not cells or any(re.search(r"\d|^#", cell_text(cell)) for cell in cells)
+
+
+def _drop_stray_letters(guess: ColumnGuess) -> None:
+    """Beside `p`, the columns `d`, `r` and `w` are a textbook's symbols. Elsewhere they are a part's dimensions."""
+    letters = {field: len(guess.table.headers[column]) for field, column in guess.columns.items()}
+    for field in ("due", "release", "weight"):
+        if letters.get(field) == 1 and letters.get("duration", 0) > 3 and field not in guess.given:
+            del guess.columns[field]
 
 
 def _guess_times(guess: ColumnGuess) -> None:
     def named(field: str) -> str:
         return "".join(words_of(guess.table.headers[guess.columns[field]])) if field in guess.columns else ""
 
-    guess.take("setup", holds_lengths)
+    # A duration that the user names is the whole of it.
+    if "duration" not in guess.given or "family" in guess.columns:
+        guess.take("setup", holds_lengths)
     if "run_time" not in guess.columns:
         guess.take("duration", holds_lengths)
     has_quantity = "quantity" in guess.columns or guess.candidate("quantity", holds_lengths) is not None
@@ -82,7 +95,7 @@ def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
     firsts = [
         column
         for column in VOCABULARY.candidates("id", table.headers)
-        if column in guess.free() and table.sample(column)
+        if column in guess.free() and (table.sample(column) or not table.rows)
     ]
     if not firsts:
         names = VOCABULARY.candidates("name", table.headers)

@@ -22,7 +22,7 @@ _TOTAL_WORDS = (
 _TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}) ?:?")
 _TOTAL_OF = re.compile(rf"(?:{_TOTAL_WORDS})[ :(].*|.* (?:{_TOTAL_WORDS}):?")
 _HINT_OF_TOTAL = re.compile(r"tota|sum|som|ergebnis|gesamt|\*", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+\d\s.,:/%'$€£]*\d[-+\d\s.,:/%$€£TZ]*(?: ?(?:[hmsd]|min|hrs?|std)\b[\d\s:.,]*)*")
+_FIGURE = re.compile(r"[-+\d\s.,:/%'$€£]*\d[-+\d\s.,:/%$€£TZ]*(?: ?(?:[hmsd]|min|hrs?|std)\b[\d\s:.,]*+)*")
 
 
 class SetAside(NamedTuple):
@@ -134,10 +134,10 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
     while len(body) > 1 and _is_footer(body[-1][1], width, after_gap=not sheet.rows[body[-1][0] - 2]):
         aside.append(SetAside(body.pop()[0], "a footer"))
 
-    titles = {sheet.rows[entry.row - 1] for entry in aside if entry.row < header_row}
+    titles = {_without_digits(sheet.rows[entry.row - 1]) for entry in aside if entry.row < header_row}
     data = []
     for number, row in body:
-        if row in (header, unit_row) or row in titles:
+        if row in (header, unit_row) or (titles and _filled(row) < width and _without_digits(row) in titles):
             aside.append(SetAside(number, "a repeated heading"))
         elif _is_total(row, width, last=number == body[-1][0]):
             aside.append(SetAside(number, "a total"))
@@ -156,6 +156,11 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
 
 def _filled(row: Row) -> int:
     return len(row) - row.count("")
+
+
+def _without_digits(row: Row) -> str:
+    """A printed list repeats its title on each page, with another page number."""
+    return re.sub(r"\d+", "0", "\t".join(map(cell_text, row)))
 
 
 def _usual_width(rows: Iterable[Row]) -> int:
@@ -203,7 +208,7 @@ def _is_footer(row: Row, width: int, after_gap: bool) -> bool:
 
 def _is_total(row: Row, width: int, last: bool) -> bool:
     """Its label stands among figures alone, so an order of "Total stations" is not one."""
-    sparse = len(row) - row.count("") < width
+    sparse = _filled(row) < width
     if not (sparse or last or width <= 2 or (isinstance(row[0], str) and _HINT_OF_TOTAL.match(row[0]))):
         return False
     if not _HINT_OF_TOTAL.search("\n".join([cell for cell in row if isinstance(cell, str)])):

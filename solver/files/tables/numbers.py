@@ -9,6 +9,7 @@ from solver.model.data import InputError
 
 DecimalMark = Literal["point", "comma"]
 
+_LONGEST = 100
 _DIGITS = re.compile(r"\d{1,3}(?:[ '’]\d{3})+(?![\d:])(?:[.,]\d+)?|[.,]?\d(?:[\d.,]*\d)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}|\d*)(?:\.\d+)?")
@@ -33,6 +34,8 @@ def marks_shown(text: str) -> set[DecimalMark]:
 
 def with_point(text: str, mark: DecimalMark | None) -> str:
     """With each number in Python's form. `mark` settles only those, like `1,234`, that need it."""
+    if len(text) > _LONGEST:
+        raise InputError(f"{text!r:.40} is too long to be a number")
     text = unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'")
 
     def settle(found: re.Match[str]) -> str:

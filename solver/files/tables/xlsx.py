@@ -1,20 +1,15 @@
 """Excel workbooks. They are read directly: openpyxl takes several times as long over a large export."""
 
 import posixpath
-import re
 from collections.abc import Iterator
 from datetime import datetime
-from functools import lru_cache
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from solver.files.tables.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, Meaning, meaning_of
-from solver.files.tables.sheet import UNCALCULATED, Cell, Sheet, SheetBuilder, Steps, check_size, cleaned
-from solver.files.tables.xml_stream import attributes, elements, local_name
-
-_TRUE = ("1", "true")
-_DIGITS = "0123456789"
-_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+from solver.files.tables.sheet import Sheet, Steps
+from solver.files.tables.xlsx_cells import TRUE, Lookups, NotPlainError, parsed, rich_text, scanned
+from solver.files.tables.xml_stream import attributes, elements
 
 
 def read_xlsx(archive: ZipFile) -> Steps[list[Sheet]]:
@@ -34,14 +29,14 @@ class _Workbook:
         for name, element in self._elements(book, "workbookPr", "sheet"):
             if name == "sheet":
                 listed.append(attributes(element))
-            elif element.get("date1904") in _TRUE:
+            elif element.get("date1904") in TRUE:
                 epoch = EPOCH_1904
         parts = {kind: part for kind, part in links.values() if part in self._members}
         if "styles" in parts:
             self._read_styles(parts["styles"], epoch)
         if "sharedStrings" in parts:
             for _, element in self._elements(parts["sharedStrings"], "si"):
-                self._strings.append(_text(element))
+                self._strings.append(rich_text(element))
                 if len(self._strings) % 5000 == 0:
                     yield
         sheets = []
@@ -78,67 +73,12 @@ class _Workbook:
                     self._meanings[str(index)] = meaning
 
     def _sheet(self, part: str, title: str, hidden: bool) -> Steps[Sheet]:
-        builder, merged, number, hidden_rows = SheetBuilder(), [], 0, 0
-        for count, (name, element) in enumerate(self._elements(part, "row", "mergeCell")):
-            if name == "row":
-                number = max(1, int(element.get("r") or number + 1))
-                builder.put(number - 1, cells := self._cells(element))
-                hidden_rows += bool(cells) and element.get("hidden") in _TRUE
-            elif area := re.fullmatch(r"([A-Z]+)(\d+):[A-Z]+(\d+)", element.get("ref", "")):
-                merged.append((_column(area[1]), int(area[2]) - 1, int(area[3]) - 1))
-            if count % 1000 == 0:
-                yield
-        builder.fill_down(merged)
+        lookups = Lookups(self._strings, self._meanings)
+        try:
+            with self._archive.open(self._members[part]) as stream:
+                builder, hidden_rows = yield from scanned(stream, lookups)
+        except NotPlainError:
+            with self._archive.open(self._members[part]) as stream:
+                builder, hidden_rows = yield from parsed(stream, lookups)
         notes = (f"Rows that the sheet hides or filters out are read too: {hidden_rows:,}.",) if hidden_rows else ()
         return Sheet(title, tuple(builder.rows), hidden=hidden, notes=notes)
-
-    def _cells(self, row: Element) -> list[Cell]:
-        cells: list[Cell] = []
-        value_tag, column = row.tag.removesuffix("row") + "v", -1
-        for element in row:
-            place = element.get("r")
-            column = _column(place.rstrip(_DIGITS)) if place else column + 1
-            if not len(element):
-                continue
-            if column != len(cells):
-                check_size(columns=column + 1)
-                cells += [""] * (column - len(cells))
-            cells[column : column + 1] = (self._cell(element, element.findtext(value_tag)),)
-        return cells
-
-    def _cell(self, element: Element, value: str | None) -> Cell:
-        kind = element.get("t", "n")
-        if not value:
-            if kind == "inlineStr":
-                return "".join(_text(child) for child in element)
-            return UNCALCULATED if kind != "str" and local_name(element[0].tag) == "f" else ""
-        if kind == "s":
-            return self._strings[int(value)]
-        if kind == "n":
-            try:
-                meaning = self._meanings.get(element.get("s"))
-                return meaning(float(value)) if meaning else float(value)
-            except (ValueError, OverflowError):
-                return cleaned(value)
-        if kind == "b":
-            return "TRUE" if value in _TRUE else "FALSE"
-        return cleaned(value)
-
-
-@lru_cache(maxsize=4096)
-def _column(letters: str) -> int:
-    index = 0
-    for letter in letters:
-        index = 26 * index + int(letter, 36) - 9
-    return index - 1
-
-
-def _text(item: Element) -> str:
-    """Of a string with or without formatted runs. Phonetic guides are not part of it."""
-    text = ""
-    for child in item:
-        if (name := local_name(child.tag)) == "t":
-            text += child.text or ""
-        elif name == "r":
-            text += child.findtext("{*}t", "")
-    return cleaned(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text)

@@ -1,0 +1,146 @@
+"""The import and failure log dialogs, on synthetic tables."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog
+
+from gui.dialogs.failure_log import FailureLogDialog
+from gui.dialogs.import_jobs import ImportDialog
+from solver.plan.editing import with_values
+from solver.plan.new import new_plan
+from tests.solver.sheets import imported, write_xlsx
+
+
+@pytest.fixture
+def settled(qtbot):
+    def settle(dialog):
+        if not dialog.isVisible():
+            qtbot.addWidget(dialog)
+            dialog.show()
+        qtbot.waitUntil(lambda: not dialog.busy, timeout=30_000)
+        return dialog
+
+    return settle
+
+
+def accepted(dialog):
+    dialog.ok.click()
+    assert dialog.result() == QDialog.DialogCode.Accepted
+    return dialog.result_plan
+
+
+def shown(grid):
+    model = grid.model()
+    return [
+        [model.index(row, column).data() for column in range(model.columnCount())] for row in range(model.rowCount())
+    ]
+
+
+def test_the_preview_is_what_is_imported_after_any_override(settled):
+    dialog = settled(ImportDialog(new_plan(), "Job\tDuration\tOther\tDue\n<b>A\t5\t1,500\t03/04/2026"))
+    assert not dialog.ok.isEnabled() and '"Due"' in dialog.banner.label.text()
+    dialog.banner.buttons[1].click()
+    dialog.mapping.columns["duration"].choose(2)
+    settled(dialog).decimal.choose("comma")
+    dialog.mapping.units["duration"].choose("hours")
+    dialog.accept()
+    assert dialog.isVisible(), "the preview is not yet that of the last choice"
+    assert shown(settled(dialog).preview) == [["2", "<b>A", "90", "04/03/2026"]]
+    assert dialog.mapping.readings["duration"].text() == "Read as hours, decimal comma"
+    (job,) = accepted(dialog).jobs
+    assert (job.id, job.duration, job.due, dialog.is_new_plan, dialog.finished_ids) == (
+        "<b>A",
+        90,
+        "2026-03-04",
+        True,
+        None,
+    )
+
+
+def test_choices_are_remembered_but_bad_rows_are_shown_again(settled):
+    text = "Ref,Machine,Xy\nA,M1,5\nB,M2,6\nC,M1,0"
+    dialog = settled(ImportDialog(new_plan(), text))
+    dialog.mapping.columns["duration"].choose(2)
+    dialog.filters[0].values.choose(frozenset(["M1"]))
+    assert shown(settled(dialog).left_out) == [["4", "Xy", "is 0, and a job must take some time"]]
+    dialog.banner.buttons[1].click()
+    assert accepted(settled(dialog)).ids == ("A",)
+
+    again = settled(ImportDialog(new_plan(), text + "\nD,M1,7"))
+    assert [row[1] for row in shown(again.preview)] == ["A", "D"] and not again.ok.isEnabled()
+
+
+@pytest.mark.parametrize(
+    ("choice", "ids", "finished"), [(None, "ABC", ("A",)), ("keep", "ABC", None), ("remove", "BC", None)]
+)
+def test_tomorrows_export(settled, choice, ids, finished):
+    dialog = settled(ImportDialog(imported("id,duration\nA,5\nB,6").plan, "id,duration\nB,8\nC,9"))
+    assert [row[1:] for row in shown(dialog.preview)] == [
+        ["New", "C", "9"],
+        ["Changed", "B", "6 → 8"],
+        ["Missing", "A", "5"],
+    ]
+    if choice:
+        dialog.missing.choose(choice)
+    assert (accepted(settled(dialog)).ids, dialog.finished_ids, dialog.is_new_plan) == (tuple(ids), finished, False)
+
+
+def test_start_from_now_with_nothing_missing_or_a_new_plan(settled):
+    plan = imported("id,duration\nA,5").plan
+    dialog = settled(ImportDialog(plan, "id,duration\nA,5"))
+    dialog.from_now.click()
+    assert accepted(dialog).jobs == plan.jobs and dialog.finished_ids == ()
+    dialog = settled(ImportDialog(plan, "id,duration\nZ,5"))
+    dialog.target.choose("new")
+    assert accepted(settled(dialog)).ids == ("Z",) and dialog.is_new_plan
+
+
+def test_an_empty_plan_keeps_its_machine(settled):
+    dialog = settled(ImportDialog(with_values(new_plan(), "machine", wear_rate=0.01), "id,duration\nA,5"))
+    assert accepted(dialog).machine.wear_rate == 0.01 and not dialog.is_new_plan
+
+
+def test_sheet_and_header_row(settled, tmp_path):
+    def second_sheet(book):
+        book.create_sheet("Next week").append(["Z", 9])
+        book["Next week"].append(["Y", 8])
+
+    dialog = settled(
+        ImportDialog(new_plan(), write_xlsx(tmp_path / "w.xlsx", [["id", "duration"], ["A", 5]], adjust=second_sheet))
+    )
+    dialog.sheet.setFocus()
+    dialog.sheet.setCurrentIndex(1)
+    dialog.sheet.activated.emit(1)
+    assert [row[1] for row in shown(settled(dialog).preview)] == ["Z", "Y"]
+    dialog.header_row.setValue(1)
+    settled(dialog).mapping.columns["duration"].choose(1)
+    assert accepted(settled(dialog)).ids == ("Y",)
+
+
+def test_a_file_that_cannot_be_read_and_closing_early(settled, qtbot, tmp_path):
+    dialog = settled(ImportDialog(new_plan(), tmp_path / "gone.csv"))
+    assert "gone.csv: cannot be read" in dialog.banner.label.text() and not dialog.ok.isEnabled()
+    qtbot.addWidget(early := ImportDialog(new_plan(), "id,duration\n" + "A,5\n" * 50_000))
+    qtbot.keyClick(early, Qt.Key.Key_Escape)
+    assert not early.busy and not early.result_plan.jobs
+
+
+def test_typed_times(settled, qtbot):
+    dialog = settled(FailureLogDialog(new_plan("hours"), None))
+    assert not dialog.ok.isEnabled()
+    qtbot.keyClicks(dialog.typed, "10, 20, 30+")
+    qtbot.waitUntil(dialog.ok.isEnabled, timeout=30_000)
+    assert "Too few records" in dialog.banner.label.text() and len(dialog.chart.plotItem.listDataItems()) == 5
+    dialog.law.choose("exponential")
+    assert accepted(dialog).breakdown.mean == 30
+
+
+def test_a_log_of_stops(settled):
+    rows = [f"Mill,2020-03-{day:02} 08:00,{length}" for day, length in ((2, 60), (3, 2), (5, 120), (9, 30))]
+    dialog = settled(
+        FailureLogDialog(new_plan(), "\n".join(["Machine,Start,Duration", *rows, "Lathe,2020-03-04 08:00,9"]))
+    )
+    dialog.least.setValue(5)
+    settled(dialog).law.choose("empirical")
+    plan = accepted(dialog)
+    assert (plan.breakdown.times, plan.machine.repair_times, plan.machine.age) == ((71 * 60, 94 * 60), (60, 120, 30), 0)
