@@ -1,7 +1,9 @@
 """Colours and icons. The hues are Okabe and Ito's, which colour-blind people can tell apart."""
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
@@ -91,11 +93,19 @@ def translucent(colour: str, opacity: float) -> QColor:
     return result
 
 
-def icon(name: str, colour: str | None = None) -> QIcon:
-    """A Material Design icon, such as `printer`."""
+@cache
+def _icon_font() -> Any:
+    """Left to itself, qtawesome loads all its twelve fonts, and on Windows installs them for the user."""
     import qtawesome
 
-    return qtawesome.icon(
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    files = [next(folder.glob(f"materialdesignicons6-*.{kind}")).name for kind in ("ttf", "json")]
+    return qtawesome.IconicFont(("mdi6", *files, str(folder)))
+
+
+def icon(name: str, colour: str | None = None) -> QIcon:
+    """A Material Design icon, such as `printer`."""
+    return _icon_font().icon(
         f"mdi6.{name}", color=colour or colours().ink, color_disabled=translucent(colours().muted, 0.5)
     )
 
