@@ -137,6 +137,10 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         )
         return replace(recipe, filters=(Filter(column, frozenset([machine])),))
 
+    def recall(self, table: Table) -> LogRecipe | None:
+        """Not while the user types, or each keystroke would undo a choice."""
+        return super().recall(table) if isinstance(self.source, Path) else None
+
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         return [self.recipe.columns.get("machine"), self.recipe.columns.get("reason")]
 

@@ -1,8 +1,8 @@
 """The import and failure log dialogs, on synthetic tables."""
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QDialog, QListWidget
 
 from gui.dialogs.failure_log import FailureLogDialog
 from gui.dialogs.import_jobs import ImportDialog
@@ -93,6 +93,18 @@ def test_start_from_now_with_nothing_missing_or_a_new_plan(settled):
     dialog = settled(ImportDialog(plan, "id,duration\nZ,5"))
     dialog.target.choose("new")
     assert accepted(settled(dialog)).ids == ("Z",) and dialog.is_new_plan
+
+
+def test_several_values_can_be_kept(settled):
+    def untick_the_first():
+        picker = QApplication.activeModalWidget()
+        picker.findChild(QListWidget).item(0).setCheckState(Qt.CheckState.Unchecked)
+        picker.accept()
+
+    dialog = settled(ImportDialog(new_plan(), "id,duration,machine\nA,5,M1\nB,5,M2\nC,5,M3"))
+    QTimer.singleShot(0, untick_the_first)
+    dialog.filters[0].values.activated.emit(dialog.filters[0].values.findText("Several…"))
+    assert accepted(settled(dialog)).ids == ("B", "C")
 
 
 def test_an_empty_plan_keeps_its_machine(settled):

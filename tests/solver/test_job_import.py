@@ -60,7 +60,6 @@ def test_sap():
         ("N° OF;Désignation;Durée (h)\nA;Bride;1,5", [("A", 90)]),
         ("Orden de fabricación;Tiempo de proceso\nA;20", [("A", 20)]),
         ("Ordem de Produção;Duração (horas)\nA;2", [("A", 120)]),
-        ("job,p,d,w\nA,5,9,2", [("A", 5)]),
         ("duration\n12,5\n30", [("Row 2", 12.5), ("Row 3", 30)]),
     ],
 )  # fmt: skip
@@ -71,6 +70,13 @@ def test_columns_are_guessed(text, jobs):
 def test_bare_numbers_of_frepple_are_days(tmp_path):
     path = write_xlsx(tmp_path / "mo.xlsx", [["reference", "duration"], ["A", "1 d 02:30:00"], ["B", 0.25]])
     assert jobs_in(path) == [("A", 1590), ("B", 360)]
+
+
+@pytest.mark.parametrize(
+    "header", ["job,p,d,w", "Job,Time (p),Due date (d),Weight (w)", "Job,Processing time p_j,Due date d_j,w_j"]
+)
+def test_a_textbooks_symbols(header):
+    assert jobs_in(f"{header}\nA,5,9,2", "duration", "due", "weight") == [(5, 9, 2)]
 
 
 def test_a_priority_or_a_mass_is_no_weight():

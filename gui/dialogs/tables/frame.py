@@ -91,6 +91,10 @@ class TableDialog(QDialog, Generic[R]):
         """Called in the worker's thread."""
         raise NotImplementedError
 
+    def recall(self, table: Table) -> R | None:
+        """Called in the worker's thread."""
+        return recalled(table, type(self.recipe))
+
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         """The columns that the two filters start on."""
         raise NotImplementedError
@@ -290,7 +294,7 @@ class TableDialog(QDialog, Generic[R]):
 
     def _opened(self, sheets: list[Sheet], sheet: Sheet, header_row: int | None) -> _Opened:
         table = table_of(sheet, self._vocabulary, header_row)
-        known = recalled(table, type(self.recipe))
+        known = self.recall(table)
         return _Opened(sheets, table, known or self.guess(table), known is not None)
 
     def _arrived(self, result: Any) -> None:

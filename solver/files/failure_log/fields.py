@@ -1,14 +1,14 @@
 """What a failure log can hold, what it is called, and which column holds it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from solver.files.tables.columns import holds_dates, holds_lengths, holds_times_of_day, holds_units
+from solver.files.tables.columns import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Recipe
-from solver.files.tables.sheet import cell_text
+from solver.files.tables.sheet import Cell, cell_text
 
 #: With each, the name that a scheduler sees. A log with a `start` has a row for each stop.
 FIELDS = {
@@ -49,12 +49,15 @@ VOCABULARY = Vocabulary(
             breakdown date, begin, from, storungsbeginn*, beginn*, von, startzeit, anfang, debut*, inicio*, desde, date,
             datum, fecha, data, datetime, date time, timestamp, time, day, reported, stopped, down""",
         "end": """to time, malfunct end, malfunction end*, end*, end date, end time, ended, ended at, end datetime,
-            up at, restart*, restarted, resumed, repaired at, repaired, restored*, resolved*, finish*, finished, to,
-            until, storungsende*, ende*, bis, endzeit, fin*, fim*, hasta, termino*, ate, stop time, stop, up""",
-        "start_time": """start malfn t, malfunction start time, start time*, from time, start, from, begin, time, von,
-            beginn, startzeit, uhrzeit, storungsbeginn uhrzeit, heure debut, debut, heure, hora inicio, inicio, hora""",
-        "end_time": """malfunct end t, malfn end t, end malfn t, malfunction end time, end time*, to time, end, to,
-            finish, stop time, bis, ende, endzeit, storungsende uhrzeit, heure fin, fin, hora fin, hora fim, fim""",
+            up at, restart*, restart time, restart date, restarted, resumed, repaired at, repaired, restored*,
+            resolved*, finish*, finished, to, until, storungsende*, ende*, bis, endzeit, fin*, fim*, hasta, termino*,
+            ate, stop time, stop, up""",
+        "start_time": """start malfn t, malfunction start time, start time*, time down, down at, from time, start, from,
+            begin, time, von, beginn, startzeit, uhrzeit, storungsbeginn uhrzeit, heure debut, debut, heure,
+            hora inicio, inicio, hora""",
+        "end_time": """malfunct end t, malfn end t, end malfn t, malfunctn end time, malfunction end, time up, up at,
+            malfunction end time, end time*, to time, end, to, finish, stop time, bis, ende, endzeit,
+            storungsende uhrzeit, heure fin, fin, hora fin, hora fim, fim""",
         "duration": """breakdown dur, breakdown duration, downtime*, down time*, repair time*, time to repair, ttr,
             duration*, stop duration, repair, length, ausfalldauer*, ausfallzeit*, stillstandszeit*, stillstand,
             reparaturzeit, dauer*, duree*, temps arret, duracion*, tiempo parada, duracao*, tempo parada,
@@ -63,9 +66,9 @@ VOCABULARY = Vocabulary(
         "machine": """machine*, workstation, equipment*, asset*, work center, work centre, resource, line,
             functional loc, functional location, maschine*, anlage, arbeitsplatz, equipement, poste, maquina*, equipo,
             equipamento""",
-        "reason": """stop reason, reason*, cause*, category, type, downtime type, failure type, failure mode,
+        "reason": """stop reason, reason*, cause*, category*, problem, type, downtime type, failure type, failure mode,
             event type, notification type, fault, failure, grund*, storgrund, ursache, storung, motif*, raison, motivo*,
-            causa*, tipo, status, state, event, description""",
+            causa*, tipo, status, state, event, description, comments""",
     }
 )
 
@@ -78,8 +81,10 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     if surely is not None and VOCABULARY.fields_of(table.headers[surely])["time"] < 4 and "start" not in guess.columns:
         guess.assign("time", surely)
     if "time" not in guess.columns:
-        guess.take("end", holds_dates)
-        if not guess.take("start", holds_dates):
+        for field in ("end", "start"):
+            if not guess.take(field, holds_dates) and guess.candidate(field, holds_date_numbers) != surely:
+                guess.take(field, holds_date_numbers)
+        if "start" not in guess.columns:
             dated = [column for column in guess.free() if holds_dates(table.sample(column))]
             if surely is None or not table.header_row:
                 for field, column in zip(("start", "end"), dated, strict=False):
@@ -96,6 +101,11 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     return LogRecipe(columns=guess.columns, unit="hours" if from_sap else None)
 
 
+def _holds_flags(cells: Sequence[Cell]) -> bool:
+    """A column "Failure" may number the failures, or name them, and then has many values and few repeats."""
+    return len(set(cells)) <= max(2, len(cells) // 4) or any(cell_text(cell) == "0" for cell in cells)
+
+
 def _guess_stops(guess: ColumnGuess) -> None:
     for field in ("start_time", "end_time"):
         guess.take(field, holds_times_of_day)
@@ -110,7 +120,7 @@ def _guess_times(guess: ColumnGuess) -> None:
     if "end" not in guess.given:
         guess.columns.pop("end", None)
     if not guess.take("time", holds_lengths) and not guess.take("time"):
-        guess.take("failed")
+        guess.take("failed", _holds_flags)
         guess.take("running")
         numeric = [column for column in guess.free() if holds_lengths(table.sample(column))]
         flags = [c for c in numeric[1:] if {cell_text(cell) for cell in table.column(c)} <= {"0", "1"}]
@@ -118,5 +128,5 @@ def _guess_times(guess: ColumnGuess) -> None:
             guess.assign("time", numeric[0])
             guess.assign("failed", flags[0] if len(flags) == 1 and not table.header_row else None)
     if "running" not in guess.columns and not guess.take("running"):
-        guess.take("failed")
+        guess.take("failed", _holds_flags)
     guess.take("duration", holds_lengths)

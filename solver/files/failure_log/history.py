@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from solver.files.failure_log.fields import TIMED, LogRecipe
-from solver.files.failure_log.stops import Runs, runs_between_stops
+from solver.files.failure_log.stops import Runs, machine_key, runs_between_stops
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.headers import folded
 from solver.files.tables.layout import Table
@@ -67,9 +67,10 @@ def read_history(table: Table, recipe: LogRecipe, unit: TimeUnit, clock: Clock |
             "columns", f"Which column holds the time between failures, or a stop's start? There are {headers}."
         )
     findings.settle_faults(recipe.skip_bad)
-    if len(machines := {cell_text(cell) for cell in reader.cells("machine")} - {""}) > 1:
+    machines = {machine_key(cell): cell_text(cell) or "(empty)" for cell in dict.fromkeys(reader.cells("machine"))}
+    if len(machines) > 1:
         findings.notes.append(
-            f'"{reader.header("machine")}" names {len(machines):,} machines ({some_of(sorted(machines), 4)}), '
+            f'"{reader.header("machine")}" names {len(machines):,} machines ({some_of(machines.values(), 4)}), '
             "so this is a law for all of them together. A filter keeps one machine's rows."
         )
     if not findings.questions:

@@ -11,8 +11,9 @@ import numpy as np
 
 from solver.files.failure_log.fields import LogRecipe
 from solver.files.tables.columns import ColumnReader, at_time
+from solver.files.tables.headers import folded
 from solver.files.tables.recipe import counted, row_list
-from solver.files.tables.sheet import cell_text
+from solver.files.tables.sheet import Cell, cell_text
 from solver.model.calendar import parse_moment
 from solver.model.clock import Clock
 from solver.model.units import SECONDS, TimeUnit
@@ -88,6 +89,11 @@ def runs_between_stops(reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit, 
     return runs
 
 
+def machine_key(cell: Cell) -> str:
+    """Operators type one machine's name in many ways."""
+    return folded(cell_text(cell)).rstrip(".")
+
+
 def _read_stops(reader: ColumnReader, zone: tzinfo) -> dict[str, list[_Stop]]:
     columns = reader.recipe.columns
     starts, lengths = reader.moments("start"), reader.durations("duration", "seconds")
@@ -123,7 +129,7 @@ def _read_stops(reader: ColumnReader, zone: tzinfo) -> dict[str, list[_Stop]]:
             )
             continue
         stop = _Stop(began, began + (length or 0), row, has_ends and length is None, day_only and not end)
-        by_machine[cell_text(machine)].append(stop)
+        by_machine[machine_key(machine)].append(stop)
     return by_machine
 
 

@@ -23,6 +23,7 @@ _NO_DATE = re.compile(r"0[0./: -]{5,}")
 _ERROR = re.compile(r"#(?:N/[AD]|NV|[A-ZÀ-Ü¡¿/0]{3,12}[!?]|#{2,})|Err:\d{3}")
 _BARE = re.compile(r"[-+−']?[\d.,'’ ]+(?:[eE][-+]?\d+)?")
 _TWO_FIELDS = re.compile(r"\d+:\d\d")
+_UNIX_TIME = re.compile(r"1\d{9}(?:\d{3}|\.\d+)?")
 _PLAN_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00")
 #: Spreadsheets count days from 1900. These are the years 2000 to 2050.
 _SERIALS = (36_526, 55_153)
@@ -35,6 +36,11 @@ def is_blank(cell: Cell) -> bool:
 def holds_dates(cells: Sequence[Cell]) -> bool:
     """Whether most of a column's sample are dates."""
     return _mostly(cells, date, lambda text: parse_date(text, None))
+
+
+def holds_date_numbers(cells: Sequence[Cell]) -> bool:
+    """Whether all are a spreadsheet's day numbers or Unix times, which only a header can tell from other numbers."""
+    return bool(cells) and all(_is_serial(cell) or _UNIX_TIME.fullmatch(cell_text(cell)) for cell in cells)
 
 
 def holds_times_of_day(cells: Sequence[Cell]) -> bool:
@@ -158,7 +164,7 @@ class ColumnReader:
                 return serial_moment(days).date() if days.is_integer() else serial_moment(days)
             if (_NO_DATE.fullmatch(text) and not holds_lengths([cell])) or text == "00000000":
                 return None
-            if not length and re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", text):
+            if not length and _UNIX_TIME.fullmatch(text):
                 return datetime.fromtimestamp(int(text[:10]), UTC)
             try:
                 return moment(parse_date(text, order))
@@ -287,29 +293,22 @@ class ColumnReader:
         dated = [other for other, column in self.recipe.columns.items() if holds_dates(self.table.sample(column))]
         for fields in ([field], dated):
             orders = set(ORDER_NAMES)
-            for text in {
-                text.split(" ")[text[:1].isalpha() and " " in text] for f in fields for text in self._whole_column(f)
-            }:
-                if not text[:4].isdigit():
-                    orders &= orders_possible(text) or orders
+            # A date that opens with its year says nothing, and long logs hold little else.
+            for text in {text for other in fields for text in self._whole_column(other) if not text[:4].isdigit()}:
+                orders &= orders_possible(text) or orders
+                if len(orders) <= 1:
+                    break
             if len(orders) == 1:
                 return orders.pop()
         return None
 
     def _counts_days(self, field: str, cells: set[Cell]) -> bool:
         """Whether the column's numbers are dates that have lost their format."""
-        if (
-            field not in self.recipe.columns
-            or field in self.recipe.units
-            or self.table.units[self.recipe.columns[field]]
-        ):
+        column = self.recipe.columns.get(field)
+        if column is None or field in self.recipe.units or self.table.units[column]:
             return False
-        wholes = [
-            re.split("[.,]", cell_text(cell))[0] for cell in cells if _is_bare(cell) and cell_text(cell).count(".") < 2
-        ]
-        return bool(wholes) and all(
-            len(w) == 5 and w.isdecimal() and _SERIALS[0] <= int(w) < _SERIALS[1] for w in wholes
-        )
+        numbers = [cell for cell in cells if _is_bare(cell) and cell_text(cell).count(".") < 2]
+        return bool(numbers) and all(map(_is_serial, numbers))
 
     def _say(self, field: str, *parts: str) -> None:
         if field in self.recipe.columns:
@@ -366,6 +365,11 @@ def at_time(day: date | float | None, since_midnight: timedelta | None) -> date 
 
 def _is_bare(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_BARE.fullmatch(cell)))
+
+
+def _is_serial(cell: Cell) -> bool:
+    found = re.fullmatch(r"(\d{5})(?:[.,]\d+)?", cell_text(cell))
+    return found is not None and _SERIALS[0] <= int(found[1]) < _SERIALS[1]
 
 
 def _usable(cell: Cell) -> Cell:

@@ -45,7 +45,9 @@ def unit_in(header: str) -> TimeUnit | None:
 
 
 def _is_unit(word: str, index: int, count: int) -> bool:
-    # In front, `Min` is a minimum and `Std` a standard; `j` is an index, as in `p_j`.
+    # In front, `Min` is a minimum and `Std` a standard. In `d_j`, neither letter is a day.
+    if len(word) == 1 and index < count - 1:
+        return False
     return word in UNIT_NAMED and word not in ("j", "tag") and (index > 0 or count == 1 or len(word) > 4)
 
 

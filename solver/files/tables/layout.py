@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from solver.files.tables.headers import Vocabulary, folded, unit_in
+from solver.files.tables.headers import Vocabulary, folded, unit_in, words_of
 from solver.files.tables.sheet import Cell, Row, Sheet, cell_text, column_letters
 from solver.model.data import InputError
 from solver.model.units import UNIT_NAMED, TimeUnit
@@ -146,10 +146,7 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
 
     count = max(len(header), max((len(row) for _, row in data), default=0))
     names = _names(header, sheet.rows[header_row - 2] if header_row > 1 else (), count)
-    below = [cell_text(cell) for cell in unit_row] + [""] * count
-    units = tuple(
-        unit_in(below[index]) or unit_in(name) if index < len(header) else None for index, name in enumerate(names)
-    )
+    units = _units(names[: len(header)], unit_row) + (None,) * (count - len(header))
     numbers, rows = zip(*data, strict=True) if data else ((), ())
     return Table(sheet, header_row, names, len(header), units, numbers, rows, tuple(sorted(aside)))
 
@@ -180,6 +177,14 @@ def _names(header: Row, above: Row, count: int) -> tuple[str, ...]:
             name += f" [column {letters}]"
         names[name] = None
     return tuple(names)
+
+
+def _units(names: Sequence[str], unit_row: Row) -> tuple[TimeUnit | None, ...]:
+    # Beside "Processing time (p)", the letter in "Due date (d)" is a symbol and not days.
+    symbols = any(words_of(name)[-1:] == ("p",) for name in names)
+    named = [None if symbols and words_of(name)[-1:] == ("d",) else unit_in(name) for name in names]
+    below = [*map(cell_text, unit_row), *[""] * len(names)]
+    return tuple(unit_in(text) or unit for text, unit in zip(below, named, strict=False))
 
 
 def _is_unit_row(row: Row, below: Row) -> bool:

@@ -93,9 +93,12 @@ def _scan_reader(attributes: str, lookups: Lookups) -> Callable[[str], Cell]:
         raise NotPlainError
     facts = dict(re.findall(r'(\w+)="(\w*)"', attributes))
     reader = _reader(facts.get("t", "n"), facts.get("s"), lookups)
-    if reader is not _unescaped:
-        return reader
-    return lambda text: _unescaped(html.unescape(text) if "&" in text else text)
+    # Exports repeat their values, and a cell that is looked up costs neither time nor memory.
+    return lru_cache(maxsize=2**14)(_from_xml if reader is _unescaped else reader)
+
+
+def _from_xml(text: str) -> str:
+    return _unescaped(html.unescape(text) if "&" in text else text)
 
 
 def parsed(stream: IO[bytes], lookups: Lookups) -> Steps[Content]:
