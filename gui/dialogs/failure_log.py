@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.fit_chart import FitChart
-from gui.dialogs.tables.choices import Choice, heading
+from gui.dialogs.tables.choices import Choice, heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
 from gui.state.formats import Formats, counted, date_pattern, from_qt, number, to_qt
@@ -76,7 +76,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.typed.textChanged.connect(self._typing)
         self.left.insertWidget(0, self._browse)
         self.left.insertWidget(1, self.typed)
-        self.setTabOrder(self._browse, self.typed)
+        tab_through(self._browse, self.typed)
 
     def _build_stop_choices(self) -> None:
         self.least = QDoubleSpinBox(suffix=" min", decimals=1, maximum=100_000)
@@ -102,6 +102,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.form.insertRow(row, "&Running time is", self.hours)
         self.form.insertRow(row, "A &breakdown lasts at least", self.least)
         self.form.insertRow(row, self._stop_heading)
+        tab_through(self.skip_bad, self.least, self.hours, self.complete, self.until)
 
     def _build_result(self) -> None:
         self.chart = FitChart()
@@ -117,6 +118,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         form.addRow("Repairs", self.use_repairs)
         form.addRow("Age", self.use_age)
         self.right.insertLayout(self.right.indexOf(self.notes), form)
+        tab_through(self.file, self.law, self.use_repairs, self.use_age, self.notes)
 
     def open_file(self, path: Path) -> None:
         self.typed.hide()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from gui.dialogs.import_preview import show_jobs
 from gui.dialogs.tables.banner import Answer
-from gui.dialogs.tables.choices import Choice
+from gui.dialogs.tables.choices import Choice, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.grids import Grid
 from gui.dialogs.tables.mapping import MappingForm
@@ -84,9 +83,9 @@ class ImportDialog(TableDialog[JobRecipe]):
         form.addRow("Working &hours", self.shifts)
         form.setRowVisible(self.target, bool(plan.jobs))
         self.right.addLayout(form)
-        order: list[QWidget] = [self.notes, self.target, self.missing, self.from_now, self.shifts, self.ok]
-        for first, second in pairwise(order):
-            self.setTabOrder(first, second)
+        tab_through(self.skip_bad, self.repeats)
+        tab_through(self.tabs.tabBar(), self.preview)
+        tab_through(self.notes, self.target, self.missing, self.from_now, self.shifts, self.ok)
         self.target.chosen.connect(lambda _: self.refresh())
         self.missing.chosen.connect(self._missing_chosen)
         self.shifts.chosen.connect(self._shifts_chosen)

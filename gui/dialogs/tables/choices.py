@@ -1,11 +1,12 @@
 """Small controls: a choice among values, and a label for users' text."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLabel
+from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
 from solver.model.units import SECONDS
 
@@ -53,6 +54,12 @@ class Choice(QComboBox):
             super().wheelEvent(event)
         else:
             event.ignore()
+
+
+def tab_through(*widgets: QWidget) -> None:
+    """For widgets that are made in another order than they are seen."""
+    for first, second in pairwise(widgets):
+        QWidget.setTabOrder(first, second)
 
 
 def plain_label(text: str = "", colour: str = "") -> QLabel:

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.tables.banner import Answer, Banner
-from gui.dialogs.tables.choices import UNITS, Choice, heading, plain_label
+from gui.dialogs.tables.choices import UNITS, Choice, heading, plain_label, tab_through
 from gui.dialogs.tables.filters import FilterRow
 from gui.dialogs.tables.grids import Grid, left_out_rows, show_left_out, show_sheet
 from gui.dialogs.tables.mapping import MappingForm
@@ -201,6 +201,7 @@ class TableDialog(QDialog, Generic[R]):
         layout = QVBoxLayout(self)
         layout.addLayout(body, 1)
         layout.addLayout(foot)
+        tab_through(self.date_order, *self.banner.buttons, self.tabs.tabBar(), self.left_out, self.file, self.notes)
         room = self.screen().availableGeometry()
         self.resize(min(1240, room.width() - 40), min(680, room.height() - 60))
 

@@ -98,7 +98,7 @@ def _listed_runs(reader: ColumnReader, unit: TimeUnit) -> Runs:
             reader.fault(row, "failed", "is empty; write 1 for a failure, or 0 for still running")
         elif time is None or not 0 <= time <= LARGEST or (time == 0 and failed is not False):
             reader.fault(
-                row, "time", "is empty" if time is None else "is too large" if time > 0 else "must be more than 0"
+                row, "time", "has no value" if time is None else "is too large" if time > 0 else "must be more than 0"
             )
         elif repair is not None and not 0 <= repair <= LARGEST:
             reader.fault(row, "duration", "is too large" if repair > 0 else "must not be negative")

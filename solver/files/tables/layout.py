@@ -193,7 +193,7 @@ def _is_unit_row(row: Row, below: Row) -> bool:
         return False
     # A capital letter alone is more likely the id of a job.
     words = {folded(text).strip(".") for text in texts if len(text) > 1 or text.islower()}
-    if any(text[0] in "([" for text in texts) or words & {*UNIT_NAMED, "kg", "pcs", "hh:mm"}:
+    if set(texts) == {"-"} or any(text[0] in "([" for text in texts) or words & {*UNIT_NAMED, "kg", "pcs", "hh:mm"}:
         return True
     # Whatever the units are, they stand over figures only, and leave the columns of text blank.
     over = [below[index] if index < len(below) else "" for index, cell in enumerate(row) if cell != ""]
