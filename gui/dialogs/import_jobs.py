@@ -84,7 +84,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         form.setRowVisible(self.target, bool(plan.jobs))
         self.right.addLayout(form)
         tab_through(self.skip_bad, self.repeats)
-        tab_through(self.tabs.tabBar(), self.preview)
+        tab_through(self.tabs, self.preview)
         tab_through(self.notes, self.target, self.missing, self.from_now, self.shifts, self.ok)
         self.target.chosen.connect(lambda _: self.refresh())
         self.missing.chosen.connect(self._missing_chosen)

@@ -137,6 +137,17 @@ def test_a_file_that_cannot_be_read_and_closing_early(settled, qtbot, tmp_path):
     assert not early.busy and not early.result_plan.jobs
 
 
+@pytest.mark.parametrize(
+    ("kind", "text"), [(ImportDialog, "id,duration\nA,5"), (FailureLogDialog, "time,repair\n5,1\n7,2")]
+)
+def test_tab_goes_all_the_way_round(settled, kind, text):
+    dialog, visited = settled(kind(imported("id,duration\nB,5").plan, text)), []
+    for _ in range(120):
+        dialog.focusNextChild()
+        visited.append(dialog.focusWidget())
+    assert {dialog.header_row, dialog.unit, dialog.tabs.tabBar(), *dialog.buttons.buttons()} <= set(visited[60:])
+
+
 def test_typed_times(settled, qtbot):
     dialog = settled(FailureLogDialog(new_plan("hours"), None))
     assert not dialog.ok.isEnabled()

@@ -201,7 +201,7 @@ class TableDialog(QDialog, Generic[R]):
         layout = QVBoxLayout(self)
         layout.addLayout(body, 1)
         layout.addLayout(foot)
-        tab_through(self.date_order, *self.banner.buttons, self.tabs.tabBar(), self.left_out, self.file, self.notes)
+        tab_through(self.date_order, *self.banner.buttons, self.tabs, self.left_out, self.file, self.notes)
         room = self.screen().availableGeometry()
         self.resize(min(1240, room.width() - 40), min(680, room.height() - 60))
 
