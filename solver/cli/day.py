@@ -121,8 +121,8 @@ def replay(
     jobs = [job | {"on_time_probability": chance} for job, chance in entries]
     if as_json:
         means = {"expected_failures": result.failures, "mean_recovery_cost": result.recovery_cost}
-        print_json({"replays": result.count, **means, "mean_finish": result.finish, "jobs": jobs})
+        print_json({"replays": result.runs, **means, "mean_finish": result.finish, "jobs": jobs})
         return
     print_jobs(jobs)
-    print(f"\nOver {result.count:,} replays the machine failed {result.failures:.2f} times on average,")
+    print(f"\nOver {result.runs:,} replays the machine failed {result.failures:.2f} times on average,")
     print(f"and recovering cost {result.recovery_cost:,.2f}. The expected recovery cost counts only the first failure.")

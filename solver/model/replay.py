@@ -24,7 +24,7 @@ _DONE, _FAILURES, _COST, _FINISH, _STUCK_ROW = range(5)
 class Replays(NamedTuple):
     """Means over the replays so far."""
 
-    count: int
+    runs: int
     on_time: np.ndarray  # for each row
     failures: float
     recovery_cost: float

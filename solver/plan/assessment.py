@@ -63,4 +63,4 @@ def assess(plan: Plan, earlier: Assessment | None = None) -> Iterator[Assessment
     yield (assessment := Assessment(plan, score(plan.timetable), as_typed, by_due_date))
     count = min(DEFAULT_REPLAYS, _REPLAYED_JOBS // max(1, len(plan.jobs)))
     for replays in replay(plan.timetable, count):
-        yield replace(assessment, replays=replays) if replays.count == count else assessment
+        yield replace(assessment, replays=replays) if replays.runs == count else assessment

@@ -1,6 +1,5 @@
 """The ways to go on after a breakdown, each with its price."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,7 +12,8 @@ from solver.plan.document import Plan
 from solver.plan.solving import searching, with_result
 
 RULES: tuple[Rule, ...] = ("cheapest", "full", "none")
-REPLAN_SECONDS = 2.0
+#: Someone is waiting at a stopped machine.
+REPLAN_SECONDS = 3.0
 
 
 def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule) -> Option:
@@ -35,10 +35,12 @@ def replan_option(
     recovery = base.recovery
     if len(recorded.started) == len(recorded.jobs):
         return Option("replan", recovery)
-    seconds = None if evaluations else REPLAN_SECONDS
-    results = searching(recorded, algorithm="auto", seconds=seconds, evaluations=evaluations, should_stop=should_stop)
+    unlimited = recorded.replace(search=recorded.search.replace(algorithm="auto", seconds=None))
+    for result in searching(unlimited, evaluations=evaluations, should_stop=should_stop):
+        if result.seconds > REPLAN_SECONDS and not evaluations:
+            break
     old = recovery.baseline
-    new = replace(with_result(recorded, deque(results, maxlen=1).pop()).timetable, problem=old.problem)
+    new = replace(with_result(recorded, result).timetable, problem=old.problem)
     moved = changes(old, new)
     ends = np.maximum(new.end, moved.old_end)[moved.changed]
     match_up_at = float(ends.max(initial=recovery.breakdown.repair_end))

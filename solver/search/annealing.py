@@ -21,6 +21,7 @@ from solver.search.pricing import SUMS, Pricing, retime, state_before, sum_risk
 _ACCEPTS_BETWEEN_SURVEYS = 100
 #: No single move is expected to save more than this share of the risk that it can affect.
 _MOST_SAVED = 0.3
+_SAMPLED_ROWS = 8
 
 
 class Terrain(NamedTuple):
@@ -74,11 +75,12 @@ def anneal(terrain: Terrain, chain: Chain, archive: Archive, leg: Leg) -> tuple[
     rows, sums, trial, trial_sums = chain.rows, chain.sums, chain.trial, chain.trial_sums
     size, temperature, aversion = len(rows), leg.temperature, leg.aversion
     moves = work = 0
-    best_saving = 0.01
+    influence = 1.0
     accepts = _ACCEPTS_BETWEEN_SURVEYS
     while moves < leg.moves and work < leg.work:
         if accepts == _ACCEPTS_BETWEEN_SURVEYS:
             work, accepts = work + _survey(terrain, chain), 0
+            influence = _influence(chain)
         moves, temperature, aversion = moves + 1, temperature * leg.cooling, aversion * leg.turning
         low, high = move(shop, terrain.layout, trial, chain.leverage, chain.spots[below(len(chain.spots))])
         if low > high:
@@ -88,8 +90,8 @@ def anneal(terrain: Terrain, chain: Chain, archive: Archive, leg: Leg) -> tuple[
         warmth = chain.exposure[low] if terrain.sorts else 1.0
         allowed = np.inf if leg.probing else -temperature * warmth * math.log(1 - np.random.random())
         first = first_affected(sums, low)
-        at_stake = risk - sums[first]["risk"]
-        hope = aversion * at_stake * (1.0 if moves % 8 == 0 else min(1.0, 2 * best_saving))
+        # A move can save risk only on the failures that it affects; now and then, assume that it saves it all.
+        hope = aversion * (risk - sums[first]["risk"]) * (_MOST_SAVED * influence if moves % 16 else 1.0)
         extra, timed = cost_change(terrain, chain, low, high, allowed + hope)
         work += 25 + timed - low
         if extra > allowed + hope:
@@ -99,12 +101,11 @@ def anneal(terrain: Terrain, chain: Chain, archive: Archive, leg: Leg) -> tuple[
         least, timed, steps = _least_risk(terrain, chain, first, low, high)
         work += steps
         if extra + aversion * (least - risk) <= allowed:
-            work += price_trial(pricing, chain, first, low, size, size)
+            work += price_trial(pricing, chain, first, low)
             timed, new_cost, new_risk = size, trial_sums[size]["cost"], max(0.0, trial_sums[size]["risk"])
             if not is_dominated(archive, new_cost, new_risk):
                 add(archive, shop, trial, new_cost, new_risk)
                 work += 100
-            best_saving = max(0.997 * best_saving, (risk - new_risk) / max(at_stake, 1e-300))
             rise = new_cost - cost + aversion * (new_risk - risk)
             if leg.probing:
                 chain.rises[moves - 1] = rise / warmth
@@ -171,11 +172,11 @@ def cost_change(terrain: Terrain, chain: Chain, low: int, high: int, limit: floa
 
 
 @kernel
-def price_trial(pricing: Pricing, chain: Chain, first: int, low: int, stop: int, timed: int) -> int:
-    """Time the trial's rows from `low` to `timed`, and sum the risk of those from `first` to `stop`."""
-    rows = chain.trial[:timed]
+def price_trial(pricing: Pricing, chain: Chain, first: int, low: int) -> int:
+    """Bring the trial's sums up to date with a change from row `low` on. Returns the work done."""
+    rows = chain.trial
     retime(pricing.shop, rows, chain.trial_sums, low, state_before(pricing.shop, rows, low))
-    return 2 * (timed - low) + 3 * sum_risk(pricing, rows, chain.trial_sums, first, stop)
+    return 2 * (len(rows) - low) + 3 * sum_risk(pricing, rows, chain.trial_sums, first, len(rows))
 
 
 @inline_kernel
@@ -183,31 +184,60 @@ def _least_risk(terrain: Terrain, chain: Chain, first: int, low: int, high: int)
     """An optimistic estimate of the trial's risk, the rows timed for it, and the work done."""
     pricing, sums, size = terrain.pricing, chain.sums, len(chain.rows)
     stop = high + 2
-    if stop > low + 8 and sums[min(stop, size)]["lasting"] < 0.01 * sums[low]["lasting"]:
+    unlikely = 0.01 * sums[first]["lasting"]
+    if stop > low + 8 and sums[min(stop, size)]["lasting"] < unlikely:
         stop = low + 1
-        while sums[stop]["lasting"] >= 0.01 * sums[low]["lasting"]:
+        while sums[stop]["lasting"] >= unlikely:
             stop += 1
     kind = pricing.tail.kind
     if kind in (NEVER, EMPIRICAL) or len(pricing.shop.services):
         return sums[first]["risk"], low, 0
     stop = min(stop, size)
     start, end, offset = _shifted_run(chain, low, min(high, stop - 1))
-    if 4 * (stop - first - (end - start)) > 3 * (size - first):
+    exact_from = low if low - first > 2 * _SAMPLED_ROWS else first
+    if 4 * (stop - exact_from - (end - start)) > 3 * (size - first):
         return sums[first]["risk"], low, 0
 
     timed = min(size, max(stop, sums[stop]["reach"]) + 6)
-    work, doubt = price_trial(pricing, chain, first, low, start if start < end else stop, timed), 0.0
+    rows, work, doubt = chain.trial[:timed], 2 * (timed - low), 0.0
+    retime(pricing.shop, rows, chain.trial_sums, low, state_before(pricing.shop, rows, low))
+    if exact_from > first:
+        change, steps = _sampled_change(pricing, chain, rows, first, low)
+        chain.trial_sums[low]["risk"] = sums[low]["risk"] + change
+        work, doubt = work + steps, 0.2 * abs(change)
+    work += 3 * sum_risk(pricing, rows, chain.trial_sums, exact_from, start if start < end else stop)
     if start < end:
-        carried, doubt = _carried_over(chain, start, end, offset)
+        carried, carried_doubt = _carried_over(chain, start, end, offset)
+        doubt += carried_doubt
         chain.trial_sums[end]["risk"] = chain.trial_sums[start]["risk"] + carried
         chain.trial_sums[end]["lasting"], chain.trial_sums[end]["weight"] = 1.0, -1.0
         chain.trial_sums[end]["reach"] = sums[end + offset]["reach"]
-        work += 3 * sum_risk(pricing, chain.trial[:timed], chain.trial_sums, end, stop)
+        work += 3 * sum_risk(pricing, rows, chain.trial_sums, end, stop)
     rest = 0.0
     if stop < size:
         rest, rest_doubt = _carried_over(chain, stop, size, 0)
         doubt += rest_doubt + (_MOST_SAVED * rest if stop <= high else 0.0)
     return chain.trial_sums[stop]["risk"] + rest - doubt, timed, work
+
+
+@inline_kernel
+def _sampled_change(pricing: Pricing, chain: Chain, rows: np.ndarray, first: int, low: int) -> tuple[float, int]:
+    """What the trial adds to the risk of failures before the move, judged by a few of them, and the work done.
+
+    With little to speed up, a recovery can run through hundreds of rows, and every earlier failure is affected.
+    """
+    sums, change, work = chain.sums, 0.0, 0
+    for block in range(_SAMPLED_ROWS):
+        start = first + (low - first) * block // _SAMPLED_ROWS
+        end = first + (low - first) * (block + 1) // _SAMPLED_ROWS
+        if sums[start]["lasting"] > 1e-3 * sums[first]["lasting"]:
+            i = (start + end - 1) // 2
+            work += 6 + 3 * sum_risk(pricing, rows, chain.trial_sums, i, i + 1)
+            before = sums[i + 1]["risk"] - sums[i]["risk"]
+            if before > 0:
+                growth = (chain.trial_sums[i + 1]["risk"] - sums[i + 1]["risk"]) / before
+                change += growth * (sums[end]["risk"] - sums[start]["risk"])
+    return change, work
 
 
 @inline_kernel
@@ -247,16 +277,16 @@ def _weigh(shop: Shop, chain: Chain, last: int) -> None:
 def _survey(terrain: Terrain, chain: Chain) -> int:
     """Price the schedule afresh, and bring up to date all that guides the moves."""
     pricing, shop, size = terrain.pricing, terrain.pricing.shop, len(chain.rows)
-    rows, sums, trial, trial_sums, zero = chain.rows, chain.sums, chain.trial, chain.trial_sums, np.int64(0)
-    retime(shop, rows, sums, zero, shop.ready)
-    work = sum_risk(pricing, rows, sums, zero, size)
+    rows, sums, trial, trial_sums = chain.rows, chain.sums, chain.trial, chain.trial_sums
+    retime(shop, rows, sums, 0, shop.ready)
+    work = sum_risk(pricing, rows, sums, 0, size)
     _weigh(shop, chain, size - 1)
 
     ready, delay = shop.ready, 0.1 * (rows[0]["end"] - rows[0]["start"])
     _copy_choices(rows, trial, 0, size)
     later = MachineState(rows[0]["start"] + delay, ready.age + delay, ready.family, ready.last_start)
-    retime(shop, trial, trial_sums, zero, later)
-    sum_risk(pricing, trial, trial_sums, zero, size)
+    retime(shop, trial, trial_sums, 0, later)
+    sum_risk(pricing, trial, trial_sums, 0, size)
     for k in range(size):
         change = trial_sums[size]["risk"] - trial_sums[k]["risk"] - (sums[size]["risk"] - sums[k]["risk"])
         chain.drift[k] = change / max(trial[k]["age"] - rows[k]["age"], delay)
@@ -282,6 +312,15 @@ def _survey(terrain: Terrain, chain: Chain) -> int:
 
 
 @inline_kernel
+def _influence(chain: Chain) -> float:
+    """The largest share of all failures whose recoveries pass through any one row."""
+    sums, size, most = chain.sums, len(chain.rows), 0.0
+    for k in range(size):
+        most = max(most, chain.exposure[k] - sums[k + 1]["lasting"])
+    return most / max(1 - sums[size]["lasting"], most, 1e-300)
+
+
+@inline_kernel
 def _attention(terrain: Terrain, chain: Chain, k: int) -> float:
     if not terrain.sorts:
         return 1.0
@@ -290,7 +329,6 @@ def _attention(terrain: Terrain, chain: Chain, k: int) -> float:
 
 @inline_kernel
 def _buffer(terrain: Terrain, chain: Chain, k: int) -> float:
-    """1 for a job kept slower than Lemma 1 would have it, as slack for a recovery. These few decide the risk."""
+    """The exposure of a job that a recovery could still speed up. Where such jobs are few, they decide the risk."""
     job = terrain.pricing.shop.jobs[chain.rows[k]["job"]]
-    pays = job["resource_cost"] < chain.leverage[k] * job["compression_rate"]
-    return 1.0 * (terrain.sorts and pays and chain.rows[k]["resource"] < 0.9 * job["max_resource"])
+    return chain.exposure[k] * (terrain.sorts and chain.rows[k]["resource"] < 0.9 * job["max_resource"])

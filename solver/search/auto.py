@@ -13,15 +13,17 @@ from solver.search.evaluator import Evaluator
 from solver.search.evolution import evolve
 from solver.search.lemmas import cheapest_schedule
 from solver.search.moves import layout_of
+from solver.search.patience import Patience
 from solver.search.population import Genes, Population, Step, united
 from solver.search.pricing import tabulated
 from solver.search.settings import SearchSettings
 from solver.search.starts import starting_schedules
-from solver.search.walker import Walker, P
+from solver.search.walker import Walker
 
 #: Fixed, so that the result does not depend on the number of cores.
-WALKERS = P.get("w", 8)
-_WORK_IN_A_GENERATION = P.get("work", 1_500_000)
+WALKERS = 8
+#: For each walker; about 8 ms.
+_WORK_IN_A_GENERATION = 1_500_000
 
 
 def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
@@ -36,11 +38,11 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
 
     terrain = terrain_of(evaluator)
     generators = np.random.default_rng(settings.seed).spawn(WALKERS)
-    walkers = [Walker(terrain, rng, deep=index < P.get("deep", 6)) for index, rng in enumerate(generators)]
+    walkers = [Walker(terrain, rng, deep=index % 2 == 0) for index, rng in enumerate(generators)]
 
     with ThreadPoolExecutor(min(WALKERS, cores())) as pool:
 
-        def breed(population: Population, generation: int) -> Generator[Step, None, Population | None]:
+        def breed(population: Population, generation: int) -> Generator[Step, None, Population]:
             shares = [(evaluator.remaining + index) // WALKERS for index in range(WALKERS)]
             tasks = [
                 pool.submit(walker.advance, population, share, _WORK_IN_A_GENERATION)
@@ -52,7 +54,9 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
             evaluator.count += sum(moves)
             return united(*found)
 
-        yield from evolve(survive(united(population, cheapest)), breed, survive)
+        patience = None if settings.seconds or evaluator.budget else Patience(len(jobs), rugged=not terrain.sorts)
+        for step in evolve(survive(united(population, cheapest)), breed, survive):
+            yield step._replace(done=patience.spent(step.population.costs)) if patience and step.population else step
 
 
 def terrain_of(evaluator: Evaluator) -> Terrain:

@@ -74,13 +74,13 @@ def _price_all(
     sums: np.ndarray,
     costs: np.ndarray,
 ) -> None:
-    shop, rows, first = pricing.shop, buffers[0], np.int64(0)
+    shop, rows = pricing.shop, buffers[0]
     for index in range(len(costs)):
         load(shop, genes.order[index], genes.share[index], rows)
-        retime(shop, rows, sums, first, shop.ready)
+        retime(shop, rows, sums, 0, shop.ready)
         costs[index, 0] = sums[len(rows)]["cost"]
         if exact:
-            sum_risk(pricing, rows, sums, first, len(rows))
+            sum_risk(pricing, rows, sums, 0, len(rows))
             costs[index, 1] = max(0.0, sums[len(rows)]["risk"])
         elif len(scenarios):
             costs[index, 1] = sampled_cost(shop, rows, scenarios, most_resource, buffers[1])

@@ -29,7 +29,7 @@ def layout_of(shop: Shop, pins: np.ndarray, sorts: bool) -> Layout:
     families = len(np.unique(shop.jobs["family"])) > 1 and (shop.changeover > 0 or shop.changeovers.any())
     counts = {INSERT: 6, SWAP: 4, BLOCK: 1 + 4 * families, JOIN_FAMILY: 6 * families}
     if shop.jobs["max_resource"].any():
-        counts |= {RESIZE: 6, TRANSFER: 2, FETCH: 2 + sorts, RESIZE_AND_SETTLE: 3 * sorts, EXCHANGE: 4 * sorts}
+        counts |= {RESIZE: 6, TRANSFER: 2, FETCH: 2 + sorts, RESIZE_AND_SETTLE: 5 * sorts, EXCHANGE: 4 * sorts}
     return Layout(free, rank, np.repeat(list(counts), list(counts.values())))
 
 

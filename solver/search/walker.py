@@ -1,7 +1,6 @@
 """One line of local search: it picks a parent, a goal and a temperature, anneals, and picks again."""
 
 import math
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,11 @@ from solver.search.annealing import Chain, Leg, Terrain, anneal
 from solver.search.archive import Archive
 from solver.search.population import Population
 
-P = eval(os.environ.get("P", "{}"))
+#: Temperatures are relative to what a typical bad move adds to the goal. Each walk draws its own.
+_SHORT_HEAT, _DEEP_HEAT = (0.001, 0.03), (0.03, 0.5)
+_FINAL_HEAT = 0.002  # of the temperature at the start
+_SHORT_MOVES, _LEAST_DEEP_MOVES = (1_200, 4_000), 4_000
+_AVERSIONS = (0.03, 30)
 
 
 @dataclass
@@ -26,7 +29,10 @@ class _Walk:
 
 
 class Walker:
-    """Its course depends only on its seed and on the populations that it is shown, never on timing."""
+    """Its course depends only on its seed and on the populations that it is shown, never on timing.
+
+    Short, cool walks polish the front. Those of a `deep` walker are long and hot enough to find another valley.
+    """
 
     def __init__(self, terrain: Terrain, rng: np.random.Generator, deep: bool) -> None:
         self.terrain, self.rng, self.deep = terrain, rng, deep
@@ -58,21 +64,20 @@ class Walker:
         work = self._run(_Walk(0, 0, 1, aversion, 1), min(len(self.chain.rises), moves), 1 << 60, probing=True)
         rises = np.sort(self.chain.rises[self.chain.rises > 0])
         typical = rises[len(rises) // 3] if len(rises) else 0.0
-        if self.deep:
-            length = max(P.get("dmin", 5000), int(self.moves * P.get("dfrac", 0.3) * rng.uniform(0.3, 1)))
-            heat = _between(rng, *P.get("dheat", (0.05, 0.5)))
+        if self.deep:  # the longer the search has run, the longer its walks
+            length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, 0.01, 0.12)))
         else:
-            length = int(P.get("slen", 3000))
-            heat = _between(rng, *P.get("sheat", (0.003, 0.05)))
-        turn = math.exp(rng.normal() * P.get("turn", 0.3) / length)
-        self.walk = _Walk(length, heat * typical, P.get("cool", 0.02) ** (1 / length), aversion, turn)
+            length = int(_between(rng, *_SHORT_MOVES))
+        temperature = typical * _between(rng, *(_DEEP_HEAT if self.deep else _SHORT_HEAT))
+        turning = math.exp(0.15 * rng.normal() / length)  # a drifting λ carries the walk along the front
+        self.walk = _Walk(length, temperature, _FINAL_HEAT ** (1 / length), aversion, turning)
         return work
 
     def _choose(self, population: Population) -> tuple[int, float]:
         """A schedule of the front, and the λ for which it is about the best."""
         rng, costs = self.rng, population.costs
-        if rng.random() < P.get("ladder", 0.3) or len(costs) < 5:
-            aversion = _between(rng, *P.get("lam", (0.03, 30)))
+        if rng.random() < 0.35 or len(costs) < 5:
+            aversion = _between(rng, *_AVERSIONS)
             return int((costs @ (1, aversion)).argmin()), aversion
         parent = int(rng.integers(len(costs)))
         width, drop = costs[min(parent + 3, len(costs) - 1)] - costs[max(parent - 3, 0)]
