@@ -4,7 +4,7 @@
 
 The folder is copied to a path with spaces and accents, and runs from other working folders, with a new home
 and no Python on the path. The window needs Xvfb and xdotool, and its screenshots ImageMagick. A folder that
-holds matchup.exe runs under Wine. With --in-place, the folder may be the bin/ of any installation.
+holds matchup.exe runs under Wine 10, with Openbox. With --in-place, the folder may be any installation's bin/.
 """
 
 import argparse
@@ -28,7 +28,7 @@ T = TypeVar("T")
 EXAMPLE = Path(__file__).parents[1] / "resources" / "examples" / "small-shop.matchup"
 PLAN = "Fräse 3.matchup"
 ALGORITHMS = ("auto", "adk-sa-nsga2", "sa-nsga2", "nsga2", "moead")
-PATIENCE = 300  # seconds; a first compilation on a busy machine is slow
+PATIENCE = 600  # seconds; a first compilation on a busy machine is slow
 STARTS = 5
 
 
@@ -39,11 +39,11 @@ def check(holds: object, claim: str, evidence: object = "") -> None:
 
 
 def wait_for(find: Callable[[], T], what: str) -> T:
-    deadline = time.monotonic() + PATIENCE
+    began = time.monotonic()
     while not (found := find()):
-        if time.monotonic() > deadline:
+        if (waited := time.monotonic() - began) > PATIENCE:
             sys.exit(f"FAILED  waited {PATIENCE} s for {what}")
-        time.sleep(0.02)
+        time.sleep(max(0.02, waited / 50))  # asking often would slow a long wait down
     return found
 
 
@@ -53,6 +53,10 @@ def pdf_text(path: Path) -> str:
     if not content.rstrip().endswith(b"%%EOF"):
         return ""
     return "\n".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(content))
+
+
+def write_plan(path: Path) -> None:
+    path.write_text(json.dumps(json.loads(EXAMPLE.read_text("utf-8")) | {"search": {"seconds": 2}}), "utf-8")
 
 
 def files_in(folder: Path) -> dict[Path, tuple[int, int]]:
@@ -68,10 +72,16 @@ class Program:
         self.folder, self.home = folder, scratch / "home"
         self.wine = (folder / "matchup.exe").exists()
         self.home.mkdir()
-        shutil.copy(EXAMPLE, self.home / PLAN)
-        self.environment = {"HOME": str(self.home), "PATH": str(scratch / "nothing"), "LANG": "C.UTF-8"}
+        write_plan(self.home / PLAN)
+        nothing = str(scratch / "nothing")  # with no printers, the print dialog offers a PDF file and wastes no paper
+        self.environment = {"HOME": str(self.home), "PATH": nothing, "CUPS_SERVER": nothing, "LANG": "C.UTF-8"}
         if self.wine:
-            self.environment = {**os.environ, "LANG": "C.UTF-8", "WINEDEBUG": "-all"}
+            self.environment = {
+                **os.environ,
+                "LANG": "C.UTF-8",
+                "WINEDEBUG": "-all",
+                "WINEDLLOVERRIDES": "ucrtbase=n,b",
+            }
 
     def command(self, name: str) -> list[str]:
         return ["wine", str(self.folder / f"{name}.exe")] if self.wine else [str(self.folder / name)]
@@ -153,7 +163,7 @@ class Desktop:
         self.xdotool("windowfocus", "--sync", window, "sleep", "0.5", "key", keys)
 
     def photograph(self, name: str) -> None:
-        time.sleep(2)  # for drawing and animation to end
+        time.sleep(8 if self.program.wine else 2)  # for drawing and animation to end
         if shutil.which("import"):
             subprocess.run(["import", "-display", self.display, "-window", "root", self.pictures / f"{name}.png"])
 
@@ -162,7 +172,10 @@ class Desktop:
         """The window, and how many seconds it took to show."""
         began, program = time.perf_counter(), self.program
         environment = {**program.environment, "DISPLAY": self.display}
-        with running([*program.command("matchup-gui"), *arguments], cwd=program.home, env=environment) as process:
+        # Under Wine, Python starts only if its streams are pipes.
+        streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE if program.wine else None)
+        command = [*program.command("matchup-gui"), *arguments]
+        with running(command, cwd=program.home, env=environment, **streams) as process:
             wait_for(lambda: process.poll() is not None or self.find("Matchup"), "the window")
             if process.poll() is not None:
                 sys.exit(f"FAILED  matchup-gui ended with code {process.returncode}")
@@ -174,6 +187,7 @@ class Desktop:
             return self.xdotool("getwindowname", window)
 
         wait_for(lambda: "Mill 3" in title(), "the plan to open")
+        self.photograph("opened")
         self.press(window, "F5")
         wait_for(lambda: "*" in title(), "the search to end")
         self.press(window, "ctrl+s")
@@ -204,8 +218,9 @@ def try_window(desktop: Desktop) -> float:
         check("adjusted schedule" in text, "Ctrl+B breaks the machine, and the adjusted schedule prints", text)
 
     compiled = program.kernels()
-    check(before.items() <= compiled.items(), "the window leaves the command line's kernels alone")
-    shutil.copy(EXAMPLE, home / "second.matchup")
+    if before:
+        check(before.items() <= compiled.items(), "the window leaves the command line's kernels alone")
+    write_plan(home / "second.matchup")
     with desktop.started("second.matchup") as (window, _):
         desktop.optimise_and_save(window)
     check(compiled and program.kernels() == compiled, "a second start reuses the compiled kernels")
@@ -232,9 +247,15 @@ def try_folder(folder: Path, scratch: Path, only: str | None, in_place: bool) ->
         program.run("--help")
         figures.append(f"matchup --help: {time.perf_counter() - began:.2f} s")
     if only != "commands":
-        server = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
+        if program.wine:  # a session that began with no display never gets one
+            subprocess.run(["wineserver", "--wait"], timeout=PATIENCE)
+        screen = "1920x1080x24" if program.wine else "1366x768x24"  # Wine hangs on a window that fills the screen
+        server = ["Xvfb", "-displayfd", "1", "-screen", "0", screen, "-nolisten", "tcp", "-noreset"]
         with running(server, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as xvfb:
-            seconds = try_window(Desktop(program, f":{int(xvfb.stdout.readline())}", scratch))
+            display = f":{int(xvfb.stdout.readline())}"
+            manager = running(["openbox"], env={**os.environ, "DISPLAY": display}, stdout=subprocess.DEVNULL)
+            with manager if program.wine else nullcontext():
+                seconds = try_window(Desktop(program, display, scratch))
         figures.append(f"Warm start to the window, median of {STARTS}: {seconds:.2f} s")
     check(files_in(folder) == files, "nothing was written to the program's folder")
     if not in_place:

@@ -175,7 +175,8 @@ def tool_bar(*items: QAction | QWidget | None, labels: bool = True, size: int = 
 
 def action_button(action: QAction, hides: bool = False) -> QPushButton:
     """A push button for an action. With `hides`, it is there only while the action is enabled."""
-    button = QPushButton(action.text().replace("&", ""), toolTip=action.toolTip())
+    button = QPushButton(action.text().replace("&", ""))
+    button.setToolTip(action.toolTip())
     button.clicked.connect(action.trigger)
     follow = button.setVisible if hides else button.setEnabled
     action.enabledChanged.connect(follow)

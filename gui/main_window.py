@@ -1,6 +1,7 @@
 """The window: it puts the panels together and keeps them in step with the workspace."""
 
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -29,7 +30,8 @@ from gui.widgets import tell
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.workspace = workspace = Workspace(self)
         self.document = document = workspace.document
         self.commands = actions = Actions(self, document.history)
@@ -43,7 +45,11 @@ class MainWindow(QMainWindow):
         self.status = StatusBar(workspace.optimiser)
         self._arrange()
 
-        charts = {"gantt": self.timeline.gantt, "front": self.results.front, "convergence": self.results.convergence}
+        charts: dict[str, Any] = {
+            "gantt": self.timeline.gantt,
+            "front": self.results.front,
+            "convergence": self.results.convergence,
+        }
         self.files = FileCommands(self, workspace, actions)
         self.output = OutputCommands(self, workspace, actions, charts)
         self.planning = PlanningCommands(self, workspace, actions, lambda: self.jobs.table.selected_ids)

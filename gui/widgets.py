@@ -61,6 +61,7 @@ def button(text: str, pressed: Callable[[], object]) -> QPushButton:
 
 def _filled(layout: Box, parts: tuple[Part, ...], margin: int) -> Box:
     layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(6)
     for part in parts:
         if part is None:
             layout.addStretch(1)

@@ -109,6 +109,9 @@ class GanttPainter:
         left, right = self.edges[index]
         return (right >= self.plot.left()) & (left <= self.plot.right())
 
+    def _after_setup(self, index: int, lane: Lane) -> np.ndarray:
+        return np.clip(self.pixels(lane.start + lane.dispatch.setup * lane.stretch, ending=True), *self.edges[index])
+
     def _bars(self, painter: QPainter, index: int, lane: Lane) -> None:
         """Batched by colour: a brush for each bar would be several times slower."""
         band, (left, right), visible = self.bands[index], self.edges[index], self._visible(index)
@@ -119,6 +122,7 @@ class GanttPainter:
             rows: np.ndarray, colour: QColor | str, x0: np.ndarray, x1: np.ndarray, top: float, height: float
         ) -> None:
             painter.setBrush(QBrush(QColor(colour)))
+            rows = rows & (x1 > x0)
             painter.drawRects(
                 [QRectF(a, top, b - a, height) for a, b in zip(x0[rows].tolist(), x1[rows].tolist(), strict=True)]
             )
@@ -126,11 +130,16 @@ class GanttPainter:
         painter.setPen(Qt.PenStyle.NoPen)
         for tone, colour in self._fills().items():
             fill(visible & (lane.tone == tone), colour, left, np.maximum(right, left + 0.5), band.top(), band.height())
-        scale = (lane.end - lane.start) / np.maximum(timetable.end - timetable.start, 1e-300)
-        after_setup = np.minimum(right, self.pixels(lane.start + dispatch.setup * scale, ending=True))
-        fill(wide & (dispatch.setup > 0), self.colours.setup, left, after_setup, band.top(), band.height())
+        fill(
+            wide & (dispatch.setup > 0),
+            self.colours.setup,
+            left,
+            self._after_setup(index, lane),
+            band.top(),
+            band.height(),
+        )
         wear = timetable.wear
-        worn = np.maximum(left, self.pixels(lane.end - wear * scale))
+        worn = np.maximum(left, self.pixels(lane.end - wear * lane.stretch))
         fill(
             wide & (wear > 0) & (right - worn > 0.3),
             translucent(self.colours.ink, 0.22),
@@ -180,7 +189,9 @@ class GanttPainter:
 
     def _labels(self, painter: QPainter, index: int, lane: Lane) -> None:
         left, right = (np.clip(edge, self.plot.left(), self.plot.right()) for edge in self.edges[index])
-        band, pauses = self.bands[index].adjusted(0, _STRIP, 0, -_STRIP), self._pauses()
+        after_setup = self._after_setup(index, lane)
+        left = np.where(right - after_setup >= 11, np.maximum(left, after_setup), left)
+        band, pauses = self.bands[index].adjusted(0, 2, 0, -2), self._pauses()
         painter.setPen(QColor(self.colours.ink))
         for row in np.flatnonzero(right - left >= 11).tolist():
             inside = pauses[(pauses[:, 1] > left[row]) & (pauses[:, 0] < right[row])].ravel()
@@ -208,7 +219,8 @@ class GanttPainter:
 
     def _block(self, painter: QPainter, box: QRectF, colour: str, text: str, hatched: bool = True) -> None:
         """Hatching is drawn in lines: a pattern brush would turn to dust at a printer's resolution."""
-        box = box.intersected(self.frame)
+        if (box := box.intersected(self.frame)).isEmpty():
+            return
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(box, QColor(self.colours.ground if hatched else colour))
@@ -217,13 +229,13 @@ class GanttPainter:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(box.adjusted(0.5, 0.5, -0.5, -0.5))
             painter.setPen(QPen(translucent(colour, 0.5), 1))
-            for x in np.arange(box.left() - box.height(), box.right(), 6).tolist():
+            for x in np.arange(box.left() - box.height() + 1, box.right(), 6).tolist():
                 low, high = max(x, box.left()), min(x + box.height(), box.right())
                 painter.drawLine(QLineF(low, box.bottom() - (low - x), high, box.bottom() - (high - x)))
         painter.setPen(QColor(self.colours.ink if hatched else self.colours.ground))
-        if self.metrics.horizontalAdvance(text) + 6 <= box.width():
-            painter.drawText(box, Align.AlignCenter, text)
-        else:
+        if max(map(self.metrics.horizontalAdvance, text.split()), default=0) + 4 <= box.width():
+            painter.drawText(box, Align.AlignCenter.value | Qt.TextFlag.TextWordWrap.value, text)
+        elif self.metrics.horizontalAdvance(text) <= box.height():
             self._upright(painter, box, text)
         painter.restore()
 
@@ -319,7 +331,7 @@ class GanttPainter:
             ("Setup", colours.setup): any(lane.dispatch.setup.any() for lane in lanes),
             ("Wear", colours.worn): lanes[-1].dispatch.timetable.shop.wear_rate > 0,
             ("No work", colours.shade): bool(scale.pauses),
-            ("Overtime", colours.warning): any(band.right > band.left for band in scale.overtime),
+            ("Overtime", colours.warning): bool(scale.overtime),
         }
         yield from ((*entry, False) for entry, present in shown.items() if present)
         for kind in sorted({mark.kind for lane in lanes for mark in lane.marks}):

@@ -34,6 +34,12 @@ class Lane:
     tone: np.ndarray
     marks: tuple[Mark, ...] = ()
 
+    @property
+    def stretch(self) -> np.ndarray:
+        """Each bar's length, against that in the timetable."""
+        timetable = self.dispatch.timetable
+        return (self.end - self.start) / np.maximum(timetable.end - timetable.start, 1e-300)
+
 
 class Flag(NamedTuple):
     time: float

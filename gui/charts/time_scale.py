@@ -50,9 +50,15 @@ class TimeScale:
             inside = (start < middles) & (middles < finish)
             widths[inside] = lengths[inside] * min(1, 8 * 3600 / (finish - start))
         self._stamps, self._xs = knots, np.append(0, np.cumsum(widths))
-        self.pauses = [Band(left, right, "") for left, right in self.x_of_stamps(np.reshape(pauses, (-1, 2))).tolist()]
-        self.stops = [Band(*self.x_of_stamps(stop[:2]), stop[2]) for stop in stops]
-        self.overtime = [Band(*self.x_of_stamps(clock.calendar.span(p)), "Overtime") for p in clock.calendar.extra]
+        self.pauses = self._bands([(*pause, "") for pause in pauses])
+        self.stops = self._bands(stops)
+        self.overtime = self._bands([(*clock.calendar.span(period), "") for period in clock.calendar.extra])
+
+    def _bands(self, periods: list[tuple[float, float, str]]) -> list[Band]:
+        edges = self.x_of_stamps([period[:2] for period in periods]).tolist()
+        return [
+            Band(left, right, period[2]) for (left, right), period in zip(edges, periods, strict=True) if right > left
+        ]
 
     def x_of_stamps(self, stamps: ArrayLike) -> np.ndarray:
         return np.interp(np.asarray(stamps, dtype=float), self._stamps, self._xs)

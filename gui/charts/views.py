@@ -33,9 +33,8 @@ def view_of(
     if not plan.jobs:
         return View(dispatch, None, None)
     lane = lane_of("Now", dispatch, [mark for each in marks for mark in each])
-    if progress := plan.progress:
-        if not plan.recorded and progress.repair_end:
-            lane = replace(lane, marks=(Mark("repair", plan.now, progress.repair_end),))
+    if plan.progress and plan.progress.repair_end and not plan.recorded:
+        lane = replace(lane, marks=(Mark("repair", plan.now, plan.progress.repair_end),))
     lanes = [lane_of("Before", Dispatch(old)), lane] if old else [lane]
     return View(dispatch, scene_of(*lanes, flags=[Flag(plan.now, "Now", "now")] if old or plan.now else []), None)
 

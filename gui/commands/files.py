@@ -1,5 +1,6 @@
 """New, Open, Save and Import, none of which loses work without asking."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
@@ -13,11 +14,12 @@ from gui.state.workspace import Workspace
 from gui.widgets import ask, tell
 from solver.files.disk import backup_of
 from solver.files.plan_file import SUFFIX, is_plan_file, load_plan
+from solver.files.tables.reader import SUFFIXES
 from solver.model.data import InputError
 from solver.plan.new import new_plan
 
 _MOST_RECENT = 8
-_TABLES = "*.xlsx *.xlsm *.xls *.ods *.csv *.tsv *.txt"
+_TABLES = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 
 
 def recent_files() -> list[Path]:
@@ -44,7 +46,7 @@ class FileCommands(QObject):
         actions.failure_log.triggered.connect(self.import_failures)
         actions.recent.aboutToShow.connect(self._list_recent)
         for name, title, _ in EXAMPLES:
-            actions.examples.addAction(title, lambda name=name: self.open_example(RESOURCES / "examples" / name))
+            actions.examples.addAction(title, partial(self.open_example, RESOURCES / "examples" / name))
 
     def may_drop_work(self) -> bool:
         if not self.document.modified:
@@ -156,6 +158,6 @@ class FileCommands(QObject):
         menu = self.actions.recent
         menu.clear()
         for path in recent_files():
-            menu.addAction(str(path).replace("&", "&&"), lambda path=path: self.open(path))
+            menu.addAction(str(path).replace("&", "&&"), partial(self.open, path))
         if menu.isEmpty():
             menu.addAction("None yet").setEnabled(False)

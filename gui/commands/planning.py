@@ -108,7 +108,7 @@ class PlanningCommands(QObject):
         accepted(CompareAlgorithmsDialog(self.document.plan, self.window))
 
     def start_from_now(self, plan: Plan, finished: Collection[str] | None = None) -> None:
-        """`plan` is the open one, or the open one with an import that is not yet applied: together they are one step."""
+        """`plan` may hold an import that is not yet applied; the two are then one undo step."""
         playback, now = self.workspace.playback, self._time_on_the_wall(plan)
         if playback.time > plan.now or now is None or now < plan.now:
             now = max(playback.time, plan.now)

@@ -80,7 +80,9 @@ class ChangeoversDialog(EditDialog):
         super().__init__("Changeover table", plan, parent)
         self.times = ChangeoverModel(plan)
         self.times.judged.connect(lambda message: say(self.fault, message))
-        self.table = QTableView(tabKeyNavigation=False, accessibleName="Changeover times")
+        self.table = QTableView()
+        self.table.setTabKeyNavigation(False)
+        self.table.setAccessibleName("Changeover times")
         self.table.setModel(self.times)
         if len(self.times.families) > 1:
             hint = f"In {plan.time_unit}. A cell left empty takes the machine's usual changeover, shown in brackets."

@@ -56,8 +56,10 @@ class CompareSchedulesDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Compare schedules")
         self.schedules = schedules_of(plan, options)
-        self.upper, self.lower = QComboBox(accessibleName="Schedule A"), QComboBox(accessibleName="Schedule B")
-        for chooser, first in ((self.upper, 1), (self.lower, 0)):
+        self.above, self.below = (QComboBox(), QComboBox())
+        self.above.setAccessibleName("Schedule A")
+        self.below.setAccessibleName("Schedule B")
+        for chooser, first in ((self.above, 1), (self.below, 0)):
             chooser.addItems(list(self.schedules))
             chooser.setCurrentIndex(first)
             chooser.currentIndexChanged.connect(self._compare)
@@ -68,14 +70,14 @@ class CompareSchedulesDialog(QDialog):
         self.worker.failed.connect(lambda error: self.summary.setText(explain(error)))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        choosers = row(label("A", bold=True), self.upper, label("   B", bold=True, wrap=False), self.lower, None)
+        choosers = row(label("A", bold=True), self.above, label("   B", bold=True, wrap=False), self.below, None)
         self.setLayout(layout := column(choosers, self.gantt, self.figures, row(self.summary, buttons), margin=12))
         layout.setStretch(1, 1)
         self.resize(1120, 520)
         self._compare()
 
     def _compare(self) -> None:
-        names = self.upper.currentText(), self.lower.currentText()
+        names = self.above.currentText(), self.below.currentText()
         one, other = (self.schedules[name]() for name in names)
         # Overtime changes the working hours; the calendar with more of them can show both schedules.
         plan = max((one.problem, other.problem), key=lambda p: len(p.calendar.extra) if p.calendar else 0)

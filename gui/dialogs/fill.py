@@ -18,8 +18,11 @@ class FillDialog(EditDialog):
     def __init__(self, plan: Plan, selected: Sequence[str], parent: QWidget | None = None) -> None:
         super().__init__("Fill many jobs", plan, parent, "Fill")
         self.selected = selected
-        self.everyone = QRadioButton(f"&All {counted(len(plan.jobs), 'job')}", checked=len(selected) < 2)
-        self.chosen = QRadioButton(f"The {len(selected)} &selected", checked=len(selected) > 1, enabled=bool(selected))
+        self.everyone = QRadioButton(f"&All {counted(len(plan.jobs), 'job')}")
+        self.everyone.setChecked(len(selected) < 2)
+        self.chosen = QRadioButton(f"The {len(selected)} &selected")
+        self.chosen.setChecked(len(selected) > 1)
+        self.chosen.setEnabled(bool(selected))
         moment = date_entry(plan.clock.text(plan.clock.origin)) if plan.clock else "8 h"
         examples = {"saved": "20%", "price": "2", "due": moment, "late_cost": "20", "release": moment}
         examples |= {"family": "steel", "weight": "1", "duration": "1:30"}
@@ -29,7 +32,8 @@ class FillDialog(EditDialog):
         for line, (key, example) in enumerate(examples.items()):
             title = COLUMN[key].label(self.formats)
             tick = self.ticks[key] = QCheckBox(title)
-            entry = self.entries[key] = QLineEdit(placeholderText=f"such as {example}", accessibleName=title)
+            entry = self.entries[key] = QLineEdit(placeholderText=f"such as {example}")
+            entry.setAccessibleName(title)
             entry.textEdited.connect(lambda text, tick=tick: tick.setChecked(bool(text)))
             grid.addWidget(tick, line, 0)
             grid.addWidget(entry, line, 1)

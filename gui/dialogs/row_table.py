@@ -12,7 +12,9 @@ from gui.widgets import button, column, row
 class RowTable(QWidget):
     def __init__(self, titles: Sequence[str], new_row: Callable[[], Sequence[QWidget]], add: str) -> None:
         super().__init__()
-        self.table = QTableWidget(0, len(titles) + 1, tabKeyNavigation=False, showGrid=False)
+        self.table = QTableWidget(0, len(titles) + 1)
+        self.table.setTabKeyNavigation(False)
+        self.table.setShowGrid(False)
         self.table.setHorizontalHeaderLabels([*titles, ""])
         self.table.verticalHeader().hide()
         self.table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
@@ -25,7 +27,9 @@ class RowTable(QWidget):
         self.setLayout(column(self.table, row(self.add_button, None)))
 
     def add(self, editors: Sequence[QWidget]) -> Sequence[QWidget]:
-        remove = QToolButton(icon=icon("close"), autoRaise=True, toolTip="Remove this row")
+        remove = QToolButton(autoRaise=True)
+        remove.setIcon(icon("close"))
+        remove.setToolTip("Remove this row")
         remove.clicked.connect(lambda: self._remove(editors))
         line = len(self.rows)
         self.table.insertRow(line)

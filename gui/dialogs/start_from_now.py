@@ -27,7 +27,9 @@ class StartFromNowDialog(EditDialog):
         self.time = QLineEdit(number(now))
         self.time.textEdited.connect(self._time_changed)
         self.moment = date_time_edit(to_qt(plan.clock.moment(now))) if plan.clock else None
-        self.jobs = QListWidget(accessibleName="Jobs done", uniformItemSizes=True)
+        self.jobs = QListWidget()
+        self.jobs.setAccessibleName("Jobs done")
+        self.jobs.setUniformItemSizes(True)
         ends = plan.clock.stamps(timetable.end, ending=True) if plan.clock else timetable.end
         for job, end in zip(timetable.ids, ends.tolist(), strict=True):
             planned = self.formats.stamp(end) if plan.clock else self.formats.moment(end)
@@ -36,8 +38,9 @@ class StartFromNowDialog(EditDialog):
             self.jobs.addItem(item)
         self.running, self.left, self.age, self.summary = QComboBox(), QLineEdit(), QLineEdit(), label(role="hint")
         self.running.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        for job in (None, *timetable.ids):
-            self.running.addItem(job or "Nothing", job)
+        self.running.addItem("Nothing", None)
+        for job in timetable.ids:
+            self.running.addItem(job, job)
 
         top, bottom = QFormLayout(), QFormLayout()
         top.addRow("It is &now" + ("" if self.moment else f" ({symbol})"), self.moment or self.time)

@@ -39,7 +39,8 @@ class WorkingHoursDialog(EditDialog):
         self.calendar = calendar = plan.calendar or new_calendar(
             SHIFT_PRESETS["Round the clock" if add_stop else "One shift"]
         )
-        self.used = QCheckBox("Schedule by dates and shifts", checked=True)
+        self.used = QCheckBox("Schedule by dates and shifts")
+        self.used.setChecked(True)
         self.start = date_time_edit(to_qt(self._local(calendar.start)))
         self._start_shown = self.start.dateTime()
         self.zone = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
@@ -120,10 +121,11 @@ class WorkingHoursDialog(EditDialog):
         return editors
 
     def _stop_row(self, stop: PlannedStop | None) -> list[QWidget]:
-        resets = QCheckBox("As good as new", checked=stop.resets_age if stop else True)
+        resets = QCheckBox("As good as new")
+        resets.setChecked(stop.resets_age if stop else True)
         resets.setToolTip("It resets the machine's age, as a repair does")
         return [
-            *self._period_row(stop and (stop.start, stop.end), 10, 2),
+            *self._period_row((stop.start, stop.end) if stop else None, 10, 2),
             QLineEdit(stop.name if stop else "Service"),
             resets,
         ]

@@ -19,6 +19,13 @@ from solver.plan.document import Choice
 from solver.plan.options import RULES, same_outcome
 
 
+def _unbroken(text: str) -> str:
+    """A narrow card should not wrap in the middle of a duration or a date."""
+    return re.sub(
+        r"\d[\d.,]*( (h|min|s)\b ?\d*)+|\w+\.? \S+ \S+ \d\d:\d\d", lambda found: found[0].replace(" ", "\u00a0"), text
+    )
+
+
 class Card(QFrame):
     picked = Signal()
 
@@ -40,10 +47,10 @@ class Card(QFrame):
         self.radio.setEnabled(option is not None)
         set_role(self, "picked" if picked else "card")
         said = wording.outcome(option) if option else wording.Outcome("", "", False, "", "", "", [])
-        say(self.slip, said.slip)
+        say(self.slip, _unbroken(said.slip))
         say(self.late, said.late, "error" if said.turns_late else "good")
-        say(self.back, said.back_on_plan)
-        say(self.extra, note or said.extra)
+        say(self.back, _unbroken(said.back_on_plan))
+        say(self.extra, note or _unbroken(said.extra))
         say(self.cost, said.cost and f"Costs {said.cost}")
         say(self.parts, "\n".join(f"{name} {cost}" for name, cost in said.parts))
         self.radio.setAccessibleDescription(f"{said.slip}. {said.late}. {said.back_on_plan}. {self.cost.text()}")
@@ -77,7 +84,8 @@ class BreakdownPanel(QWidget):
         shelf = QWidget()
         shelf.setLayout(cards := row(*self.cards.values()))
         cards.setSpacing(3)
-        self.shelf = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.shelf = QScrollArea(widgetResizable=True)
+        self.shelf.setFrameShape(QFrame.Shape.NoFrame)
         self.shelf.setWidget(shelf)
 
         self.status = label(role="hint", wrap=False)
@@ -177,7 +185,7 @@ class BreakdownPanel(QWidget):
         if len(same) == 2:
             shown["cheapest"] = ("Run on as planned", "Speeding up would change nothing here.")
         elif same:
-            shown["cheapest"] = (titles[same[0]], "This is also the cheapest.")
+            shown["cheapest"] = (titles["cheapest"], f"Here it is the same as {titles[same[0]].lower()}.")
         shown["replan"] = (titles["replan"], "" if "replan" in options else "Searching…")
         if self.document.plan.calendar:
             shown["overtime"] = (titles["overtime"], "" if "overtime" in options else "It would save no order.")

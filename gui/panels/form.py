@@ -39,7 +39,9 @@ class FieldRow:
     def __init__(self, document: Document, field: Field, grid: QGridLayout) -> None:
         self.document, self.field = document, field
         self.title, self.unit, self.hint = label(field.title, wrap=False), label(wrap=False), label(role="hint")
-        self.entry = Entry(objectName=field.key, accessibleName=field.title)
+        self.entry = Entry()
+        self.entry.setObjectName(field.key)
+        self.entry.setAccessibleName(field.title)
         self.entry.setFixedWidth(130)
         self.entry.editingFinished.connect(self._commit)
         self._refused = False
@@ -89,7 +91,8 @@ class Form(QScrollArea):
     """It follows the plan only while it is on show."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.document = document

@@ -33,7 +33,8 @@ class JobTable(QTableView):
     delete_wanted = Signal()
 
     def __init__(self, document: Document) -> None:
-        super().__init__(accessibleName="Jobs")
+        super().__init__()
+        self.setAccessibleName("Jobs")
         self.document, self.jobs = document, JobModel(document)
         self.setModel(self.jobs)
         style_table(self)

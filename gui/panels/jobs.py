@@ -30,7 +30,8 @@ class JobsPanel(QWidget):
 
         self.columns = QMenu(self)
         self.columns.aboutToShow.connect(self._list_columns)
-        chooser = QToolButton(text="Columns  ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        chooser = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        chooser.setText("Columns  ")
         chooser.setMenu(self.columns)
         bar = tool_bar(actions.add_job, actions.duplicate_jobs, actions.delete_jobs, actions.fill, chooser)
         self.setLayout(column(bar, self.note, self.table, margin=2))

@@ -140,7 +140,8 @@ def _odds(plan: Plan, formats: Formats) -> str:
     assert plan.breakdown
     law, age = plan.breakdown, plan.machine.age
     chance = 1 - law.survival(age + 8 * formats.hour) / law.survival(age)
-    return f"It runs {formats.duration(law.mean_life())} on average. The chance of failing in the next 8 hours is {percent(chance)}."
+    mean = formats.duration(law.mean_life())
+    return f"It runs {mean} on average. The chance of failing in the next 8 hours is {percent(chance)}."
 
 
 def _read_times(plan: Plan, formats: Formats, text: str) -> Plan:

@@ -36,7 +36,8 @@ class ResultsPanel(QFrame):
 
         self.stale = label("Out of date: the plan has changed since this search. Press Optimise (F5).", "note")
         self.heading, self.words, self.outlook = label(bold=True, wrap=False), label(), label(role="hint")
-        self.overlay = QCheckBox("Show the run before", checked=True)
+        self.overlay = QCheckBox("Show the run before")
+        self.overlay.setChecked(True)
         self.overlay.toggled.connect(self.refresh)
         self.back = button("Take the recommended", self._take_recommended)
         keeps_its_place = self.back.sizePolicy()

@@ -23,7 +23,7 @@ class ScheduleModel(QAbstractTableModel):
 
     def show_dispatch(self, dispatch: Dispatch) -> bool:
         """Returns whether the table's shape has changed."""
-        shapes = [(len(each), [c.title for c in each.columns]) for each in (self.dispatch, dispatch)]
+        shapes = [(len(d), d.lateness.any(), [c.title for c in d.columns]) for d in (self.dispatch, dispatch)]
         if shapes[0] == shapes[1]:
             self.dispatch = dispatch
             self.dataChanged.emit(self.index(0, 0), self.index(len(dispatch) - 1, len(dispatch.columns) - 1))
@@ -69,7 +69,8 @@ class ScheduleTable(QTableView):
     dragged = Signal(str, int, object)  # as the Gantt's
 
     def __init__(self, rows: ScheduleModel) -> None:
-        super().__init__(accessibleName="Schedule")
+        super().__init__()
+        self.setAccessibleName("Schedule")
         self.rows = rows
         self.setModel(rows)
         style_table(self)
@@ -110,7 +111,9 @@ class SchedulePanel(QWidget):
         document.selected.connect(self._follow_selection)
 
     def show_dispatch(self, dispatch: Dispatch, note: str) -> None:
+        scrolled = self.table.verticalScrollBar().value()
         self._needs_sizing |= self.rows.show_dispatch(dispatch)
+        self.table.verticalScrollBar().setValue(scrolled)
         say(self.note, note)
         self._follow_selection(self.document.selection)
         if self.isVisible():
@@ -126,8 +129,9 @@ class SchedulePanel(QWidget):
             self._needs_sizing = False
             self.table.resizeColumnsToContents()
             for index, shown in enumerate(self.rows.dispatch.columns):
-                least = {"place": 40, "status": self.fontMetrics().horizontalAdvance("10 h 10 min late") + 10}
-                self.table.setColumnWidth(index, max(self.table.columnWidth(index), least.get(shown.key, 0)))
+                widest = {"place": "◆ 100", "status": "10 h 10 min late" * bool(self.rows.dispatch.lateness.any())}
+                least = self.fontMetrics().horizontalAdvance(widest.get(shown.key, "")) + 10
+                self.table.setColumnWidth(index, max(self.table.columnWidth(index), least))
 
     def _report_selection(self, current: QModelIndex) -> None:
         if current.isValid():

@@ -18,7 +18,9 @@ class StatusBar(QStatusBar):
     def __init__(self, optimiser: Optimiser) -> None:
         super().__init__()
         self.optimiser = optimiser
-        self.progress = QProgressBar(textVisible=False, visible=False, accessibleName="Search progress")
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setVisible(False)
+        self.progress.setAccessibleName("Search progress")
         self.progress.setFixedSize(220, 12)
         self.addPermanentWidget(self.progress)
         self._stopping = False

@@ -27,9 +27,11 @@ class TimelinePanel(QWidget):
         self.gantt.placeholder = "The schedule appears here as soon as there is a job."
         self.clock = label(bold=True, wrap=False)
         self.clock.setMinimumWidth(self.clock.fontMetrics().horizontalAdvance("Wed 28 May 20:00 "))
-        self.slider = QSlider(
-            Qt.Orientation.Horizontal, maximum=_STEPS, singleStep=25, pageStep=500, accessibleName="Clock"
-        )
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_STEPS)
+        self.slider.setSingleStep(25)
+        self.slider.setPageStep(500)
+        self.slider.setAccessibleName("Clock")
         self.speed = Chooser()
         self.speed.setAccessibleName("Playing speed")
         for speed, text in ((0.1, "⅒×"), (0.25, "¼×"), (0.5, "½×"), (1.0, "1×"), (2.0, "2×"), (4.0, "4×")):

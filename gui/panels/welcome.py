@@ -1,6 +1,7 @@
 """What the window shows until there is a plan."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -45,11 +46,11 @@ class Welcome(QFrame):
         ]
         folder = RESOURCES / "examples"
         self.examples = [
-            self._link("chart-gantt", name, about, lambda file=file: self.example_wanted.emit(folder / file))  # type: ignore[misc]
+            self._link("chart-gantt", name, about, partial(self.example_wanted.emit, folder / file))
             for file, name, about in EXAMPLES
         ]
         files = [
-            self._link("history", path.stem, str(path.parent), lambda path=path: self.file_wanted.emit(path))  # type: ignore[misc]
+            self._link("history", path.stem, str(path.parent), partial(self.file_wanted.emit, path))
             for path in recent[:2]
         ]
         others: list[QWidget] = [label("Try an example", bold=True), *self.examples]
@@ -63,7 +64,7 @@ class Welcome(QFrame):
 
     def _link(self, picture: str, title: str, about: str, pressed: Callable[[], object]) -> QCommandLinkButton:
         link = QCommandLinkButton(title.replace("&", "&&"), about)
-        link.setFixedWidth(340)
+        link.setFixedSize(340, 76)
         link.setCursor(Qt.CursorShape.PointingHandCursor)
         link.clicked.connect(lambda: pressed())
         self.links[link] = picture

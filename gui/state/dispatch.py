@@ -62,6 +62,7 @@ class Dispatch:
             (any(job.name for job in jobs), DispatchColumn("name", "Name", lambda row: self.job(row).name, False)),
             (True, DispatchColumn("start", "Start" + time, lambda row: formats.cell(timetable.start[row]))),
             (True, DispatchColumn("end", "End" + time, lambda row: formats.cell(timetable.end[row], ending=True))),
+            (due, DispatchColumn("status", "On time", self._status)),
             (self.old is not None, DispatchColumn("old_start", "Old start" + time, lambda row: self._old(row, False))),
             (self.old is not None, DispatchColumn("old_end", "Old end" + time, lambda row: self._old(row, True))),
             (
@@ -69,7 +70,6 @@ class Dispatch:
                 DispatchColumn("saved", "Sped up by" + unit, self._amount(self.saved)),
             ),
             (due, DispatchColumn("due", "Due" + time, lambda row: formats.due(self.job(row).due))),
-            (due, DispatchColumn("status", "On time", self._status)),
             (self.setup.any(), DispatchColumn("setup", "Setup" + unit, self._amount(self.setup))),
         ]
         return [column for wanted, column in every if wanted]

@@ -59,6 +59,7 @@ def with_decimal_point(text: str) -> str:
                 return digits.replace(group, "").replace(point, ".")
         return digits.replace(",", ".")
 
+    text = text if decimal in ".," else text.replace(decimal, ".")
     return re.sub(r"[\d.,][\d.,\u00a0\u202f'’]*\d|\d", settle, text)
 
 
@@ -77,7 +78,9 @@ def _date_pattern(locale_name: str) -> str:
     """The locale's short date with a year of four digits."""
     if locale_name == "C":
         return "yyyy-MM-dd"
-    return re.sub("y+", "yyyy", QLocale(locale_name).dateFormat(QLocale.FormatType.ShortFormat))
+    pattern = re.sub("y+", "yyyy", QLocale(locale_name).dateFormat(QLocale.FormatType.ShortFormat))
+    # Some locales add letters or marks of direction, which nobody could type back.
+    return pattern if re.fullmatch(r"[yMd]+[./-] ?[yMd]+[./-] ?[yMd]+\.?", pattern) else "yyyy-MM-dd"
 
 
 def date_pattern() -> str:

@@ -40,7 +40,7 @@ class Incident(QObject):
         self.options: dict[Choice, Option] = {}
         self.choice: Choice = "cheapest"
         self.correcting = False
-        self._fresh = self._animate = False
+        self._fresh = self._animate = self._to_record = False
         self.worker = Worker(self)
         self.worker.progressed.connect(self._take)
         self.worker.finished.connect(self.changed)
@@ -60,7 +60,7 @@ class Incident(QObject):
     @property
     def settled(self) -> bool:
         """Whether the option picked is the one for the facts as they now stand."""
-        return self.facts is not None and self._fresh and (self.choice in self.options or not self.worker.busy)
+        return self.facts is not None and self._fresh and (self.choice != "replan" or "replan" in self.options)
 
     @property
     def base(self) -> Plan:
@@ -81,7 +81,7 @@ class Incident(QObject):
     def revise(self, facts: Facts, animate: bool = False) -> None:
         plan = self.base
         self.breakdown = breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share)
-        self.facts, self._fresh, self._animate = facts, False, animate
+        self.facts, self._fresh, self._animate, self._to_record = facts, False, animate, False
 
         def work(should_stop: Callable[[], bool]) -> Iterator[dict[Choice, Option]]:
             options: dict[Choice, Option] = {rule: ruled_option(plan, breakdown, rule) for rule in RULES}
@@ -100,6 +100,8 @@ class Incident(QObject):
         self.shown.emit(True)
 
     def record(self) -> None:
+        """If the option picked is still being priced, it is recorded as soon as that is done."""
+        self._to_record = self.facts is not None
         if self.settled and (option := self.option):
             text = "Correct the breakdown" if self.correcting else "Record a breakdown"
             self._clear()
@@ -114,7 +116,7 @@ class Incident(QObject):
     def _clear(self) -> None:
         self.worker.drop()
         self.facts = self.breakdown = None
-        self.options, self.correcting = {}, False
+        self.options, self.correcting, self._to_record = {}, False, False
 
     def _take(self, options: dict[Choice, Option]) -> None:
         before, self.options, self._fresh = self.option, options, True
@@ -122,6 +124,8 @@ class Incident(QObject):
         if self.option is not before:
             self.shown.emit(self._animate)
         self._animate = False
+        if self._to_record:
+            self.record()
 
     def _follow_plan(self) -> None:
         """The same breakdown, against the schedule as it now is."""

@@ -98,6 +98,13 @@ COLUMNS = (
         always=True,
     ),
     Column(
+        "due",
+        "Due\n({symbol})",
+        "A date, a date and time, or working time since the plan's start. A date alone means the end of that day.",
+        lambda j, _: j.due,
+        _moment("due", None),
+    ),
+    Column(
         "saved",
         "Can be shortened\nby ({symbol})",
         "The most that a speed-up can save. Type a time, or a share such as 20%.",
@@ -106,13 +113,6 @@ COLUMNS = (
         always=True,
     ),
     Column("price", "Cost of each\n{unit} saved", "What speeding this job up costs.", _price, _read_price, always=True),
-    Column(
-        "due",
-        "Due\n({symbol})",
-        "A date, a date and time, or working time since the plan's start. A date alone means the end of that day.",
-        lambda j, _: j.due,
-        _moment("due", None),
-    ),
     Column(
         "late_cost",
         "Late cost\nan hour",
@@ -203,8 +203,8 @@ def retyped(job: Job, texts: Mapping[str, str], formats: Formats) -> Job:
         return Job.parse(fields)
     except InputError as error:
         field = str(error.place[0])
-        stand_in = {"max_resource": "saved", "resource_cost": "price"}.get(field)
-        key = field if field in texts else stand_in if stand_in in texts else next(iter(texts))
+        suspects = (field, {"max_resource": "saved", "resource_cost": "price"}.get(field, ""), *texts)
+        key = next(suspect for suspect in suspects if suspect in texts)
         cause = error.cause
         if field == "max_resource" and fields["max_resource"] > 0 and fields["compression_rate"] > 0:
             saved = formats.duration(fields["max_resource"] * fields["compression_rate"])

@@ -25,7 +25,7 @@ class CellErrors(InputError):
 def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells] = ()) -> Plan:
     """With cells of existing jobs typed over, and new jobs added. It is all or nothing."""
     formats, taken = Formats(plan), set(plan.ids)
-    blanks = []
+    blanks: list[Job] = []
     for _ in new_rows:
         blanks.append(Job(id=free_id(blanks[-1].id if blanks else _last_id(plan), taken), duration=formats.hour))
         taken.add(blanks[-1].id)
@@ -53,9 +53,8 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
         if not pairs:
             raise
         old, new = pairs[0]
-        cause = str(error) if error.place[:1] != ("jobs",) else error.cause
-        if error.place[-1:] == ("position",) and len(pairs) == 1:
-            cause = cause.replace(f'job "{new.id}"', f'job "{error.job}"')
+        # Of two jobs pinned to one place, the model blames the later one, which may not be the one typed in.
+        cause = error.cause.replace(f'job "{new.id}"', f'job "{error.job}"') if error.job else str(error)
         raise CellErrors([(old.id, next(iter(texts[old.id])), cause)]) from None
     changed = {new.id: [f for f in Job.model_fields if getattr(old, f) != getattr(new, f)] for old, new in pairs}
     return with_typed(edited, changed)

@@ -103,7 +103,7 @@ class JobModel(QAbstractTableModel):
         if self._sorted:
             renamed = dict(zip(old.ids, ids, strict=True)) if len(ids) == len(old.ids) else {}
             kept = (job if job in plan.index_of else renamed.get(job) for job in self.ids)
-            ids = list(dict.fromkeys([*(job for job in kept if job in plan.index_of), *ids]))  # type: ignore[list-item]
+            ids = list(dict.fromkeys([*(job for job in kept if job in plan.index_of), *ids]))
         resized = len(ids) != len(self.ids)
         if resized:
             self.beginResetModel()

@@ -9,7 +9,7 @@ from gui.state.document import Document
 from gui.state.worker import Worker
 from solver.plan.document import Front, Plan, Schedule
 from solver.plan.editing import with_schedule
-from solver.plan.solving import front_of, searching, with_front
+from solver.plan.solving import front_of, get_ready, searching, with_front
 from solver.search.result import Result
 
 
@@ -27,11 +27,20 @@ class Optimiser(QObject):
         self.worker.progressed.connect(self._advance)
         self.worker.finished.connect(self._finish)
         self.worker.failed.connect(self._fail)
+        self.preparer = Worker(self)
+        self._prepared: set[str] = set()
         document.replaced.connect(self._forget)
 
     @property
     def running(self) -> bool:
         return self.worker.busy
+
+    def prepare(self) -> None:
+        """Get the plan's algorithm ready while the user is still reading or typing."""
+        algorithm = self.document.plan.search.algorithm
+        if self.document.plan.jobs and algorithm not in self._prepared:
+            self._prepared.add(algorithm)
+            self.preparer.start(lambda _: map(get_ready, [algorithm]))
 
     def start(self) -> None:
         plan = self.document.plan

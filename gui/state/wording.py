@@ -12,7 +12,7 @@ from solver.plan.breakdowns import Option
 from solver.plan.document import Choice
 
 CHOICE_TITLES: dict[Choice, str] = {
-    "cheapest": "Cheapest catch-up",
+    "cheapest": "Cheapest",
     "full": "Full speed",
     "none": "No speed-up",
     "replan": "Replan the rest",
@@ -66,14 +66,13 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
 def outlook(assessment: Assessment) -> str:
     said = []
     if overdue := assessment.in_force.figures.jobs_overdue:
-        said.append(
-            f"{counted(overdue, 'order')} overdue before the plan began {'is' if overdue == 1 else 'are'} not counted as late."
-        )
+        said.append(f"Not counted as late: {counted(overdue, 'order')} already overdue when the plan began.")
     if not assessment.plan.breakdown:
         said.append("The machine is taken never to fail.")
     elif assessment.replays:
         failures = number(assessment.replays.failures, 2)
-        said.append(f"Expect {failures} failures during this plan; the expected recovery cost counts only the first.")
+        noun = "failure" if failures == "1" else "failures"
+        said.append(f"Expect {failures} {noun} during this plan; the expected recovery cost counts only the first.")
     return " ".join(said)
 
 

@@ -19,10 +19,13 @@ class Workspace(QObject):
         self.incident = Incident(self.document)
         self.playback = Playback(self)
         self.rescue = Rescue(self.document)
+        # After the figures, since numba compiles one thing at a time and they are what the user looks at first.
+        self.analysis.worker.finished.connect(self.optimiser.prepare)
 
     def close(self) -> None:
         """Stop all work, and wait for it."""
         workers = [part.worker for part in (self.optimiser, self.analysis, self.incident)]
+        workers.append(self.optimiser.preparer)
         for worker in workers:
             worker.drop()
         for worker in workers:

@@ -81,6 +81,8 @@ def evaluate(path: PlanPath, as_json: AsJson = False) -> None:
     plan = load_plan(path)
     if not plan.schedule:
         warn("The plan has no schedule, so the jobs run as listed, at normal speed.")
+    for message in cautions(plan):
+        warn(message)
     cost, risk = plan.timetable.operating_cost, first_failure_risk(plan.timetable)
     entries = zip(job_entries(plan.timetable), risk.on_time.tolist(), strict=True)
     jobs = [job | {"on_time_probability": chance} for job, chance in entries]

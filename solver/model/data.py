@@ -50,6 +50,11 @@ class Data(BaseModel):
         defer_build=True,
     )
 
+    def __eq__(self, other: object) -> bool:
+        # pydantic would also compare cached properties, and arrays among them have no truth value.
+        fields = type(self).model_fields
+        return type(other) is type(self) and all(_same(getattr(self, name), getattr(other, name)) for name in fields)
+
     @classmethod
     def parse(cls, fields: object) -> Self:
         """Validate plain data, raising InputError at the first fault."""
@@ -61,6 +66,10 @@ class Data(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A changed copy. Unlike pydantic's `model_copy`, this validates."""
         return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)
+
+
+def _same(one: object, other: object) -> bool:
+    return one is other or one == other
 
 
 _CAUSES = {

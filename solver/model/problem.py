@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import Annotated, Self
 
-from pydantic import Field, TypeAdapter, ValidationError, field_validator, model_validator
+from pydantic import Field, StrictStr, TypeAdapter, ValidationError, field_validator, model_validator
 
 from solver.model.calendar import Calendar, Moment
 from solver.model.clock import Clock, clock_of
@@ -30,9 +30,9 @@ class Job(Data):
     max_resource: Amount = 0.0
     resource_cost: Amount = 0.0
     weight: Amount = 1.0
-    due: Number | str | None = None
+    due: Number | StrictStr | None = None
     late_cost: Amount | None = None
-    release: Amount | str = 0.0
+    release: Amount | StrictStr = 0.0
     family: Text | None = None
     position: Annotated[int, Field(strict=True, ge=1)] | None = None
 

@@ -29,7 +29,7 @@ def sampled_cost(
         column = 0
         for i in range(len(rows)):
             row = rows[i]
-            if i > 0 and row["age"] == 0:
+            if row["age"] == 0 and (i > 0 or shop.ready.age > 0):
                 column += 1
             age = scenarios[scenario, column]
             if age < row["age"] + (row["end"] - row["start"]) - slack(row["end"]):

@@ -1,5 +1,7 @@
 """What is allowed in a plan, but is probably not what its scheduler means."""
 
+import unicodedata
+
 import numpy as np
 
 from solver.plan.document import Plan
@@ -12,4 +14,11 @@ def cautions(plan: Plan) -> list[str]:
         found.append("Jobs have due dates, but lateness costs nothing, so the search will ignore them.")
     if plan.breakdown and len(jobs) and not plan.costs.match_up and jobs["max_resource"].any():
         found.append("Time off plan costs nothing, so catching up after a breakdown is hardly worth a speed-up.")
+    machine = plan.machine
+    spellings: dict[str, str] = {}
+    listed = (name for entry in machine.changeovers for name in (entry.source, entry.to))
+    for family in dict.fromkeys(filter(None, [*(job.family for job in plan.jobs), machine.family, *listed])):
+        first = spellings.setdefault(unicodedata.normalize("NFKC", family).casefold().strip(" ."), family)
+        if first != family and len(found) < 5:
+            found.append(f'"{first}" and "{family}" count as different families. If they are one, spell them alike.')
     return found

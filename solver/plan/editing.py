@@ -1,5 +1,6 @@
 """Edits that keep a plan whole: its schedule usable, its past untouched."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -95,6 +96,8 @@ def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]]) -> Plan:
 
 def with_values(plan: Plan, section: str, **values: Any) -> Plan:
     """With fields of `machine`, `costs` or `search` changed; these no longer count as guesses."""
+    if section == "machine" and "repair_base" in values:
+        values = {"repair_times": ()} | values  # or replays would go on drawing from the old log
     changes = {
         section: getattr(plan, section).replace(**values),
         "guessed": [guess for guess in plan.guessed if guess not in values],
@@ -170,16 +173,19 @@ def _require_open(plan: Plan, job: str) -> None:
 
 
 def with_dates(plan: Plan) -> Plan:
-    """With due and release times as dates, so that they stay put when the working time changes."""
+    """With due and release times as dates, so that they stay put when the working time changes.
+
+    Each is rounded to the second in the direction that makes no job late or early.
+    """
     if not (clock := plan.clock):
         return plan
 
     def dated(job: Job) -> Job:
         changes = {}
         if isinstance(job.due, float):
-            changes["due"] = clock.text(float(clock.stamps(job.due, ending=True)))
+            changes["due"] = clock.text(math.ceil(clock.stamps(job.due, ending=True) - 1e-3))
         if isinstance(job.release, float) and job.release:
-            changes["release"] = clock.text(float(clock.stamps(job.release)))
+            changes["release"] = clock.text(math.floor(clock.stamps(job.release) + 1e-3))
         return job.replace(**changes) if changes else job
 
     return plan.replace(jobs=[dated(job) for job in plan.jobs])

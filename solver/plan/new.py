@@ -2,6 +2,7 @@
 
 from datetime import date
 from typing import get_args
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -35,15 +36,19 @@ def new_plan(unit: TimeUnit = "minutes", name: str = "") -> Plan:
     )
 
 
-def new_calendar(shifts: Shifts) -> Calendar:
-    """From today, in this computer's time zone."""
+def local_zone() -> str:
+    """This computer's time zone, or UTC if it does not say."""
     from tzlocal import get_localzone_name
 
-    calendar = Calendar(start=f"{date.today()}T00:00", shifts=shifts)
     try:
-        return calendar.replace(time_zone=get_localzone_name())
-    except (InputError, LookupError, ValueError, OSError):
-        return calendar
+        return ZoneInfo(get_localzone_name() or "UTC").key
+    except (LookupError, OSError, ValueError):
+        return "UTC"
+
+
+def new_calendar(shifts: Shifts) -> Calendar:
+    """From today, in this computer's time zone."""
+    return Calendar(start=f"{date.today()}T00:00", time_zone=local_zone(), shifts=shifts)
 
 
 def generate_plan(jobs: int, seed: int = 0, wear_rate: float = 0.01) -> Plan:

@@ -27,6 +27,13 @@ def searching(
     return search(plan.timetable, settings, evaluations, should_stop)
 
 
+def get_ready(algorithm: Algorithm) -> None:
+    """Load or compile now what a search would otherwise have to wait for."""
+    from solver.search.run import method_of, warm_up
+
+    warm_up(method_of(algorithm))
+
+
 def solve(
     plan: Plan,
     *,

@@ -164,10 +164,11 @@ def cost_change(terrain: Terrain, chain: Chain, low: int, high: int, limit: floa
             extra, delay = cost - sums[k + 1]["cost"], state.time - rows[k]["end"]
             older = state.age - (rows[k]["age"] + (rows[k]["end"] - rows[k]["start"]))
             if terrain.linear:
-                return extra + delay * (chain.leverage[k] - job["completion_cost"]), k
-            if delay >= 0 and older > -1e-9 and (extra > limit or delay + shop.wear_rate * older == 0):
-                if not len(shop.services):
-                    return extra, k
+                return extra + delay * (1 + shop.wear_rate) * chain.leverage[k + 1], k
+            # No later row can gain from a machine that is later and older, unless a service resets its age.
+            no_better = delay >= 0 and older > -1e-9 and not len(shop.services)
+            if no_better and (extra > limit or delay + shop.wear_rate * older == 0):
+                return extra, k
     return cost - sums[len(rows)]["cost"], len(rows)
 
 

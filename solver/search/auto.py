@@ -12,7 +12,7 @@ from solver.search.archive import FRONT_SIZE, thinned
 from solver.search.evaluator import Evaluator
 from solver.search.evolution import evolve
 from solver.search.lemmas import cheapest_schedule
-from solver.search.moves import layout_of
+from solver.search.moves import has_setups, layout_of
 from solver.search.patience import Patience
 from solver.search.population import Genes, Population, Step, united
 from solver.search.pricing import tabulated
@@ -63,8 +63,7 @@ def terrain_of(evaluator: Evaluator) -> Terrain:
     shop = evaluator.jobs.shop
     jobs = shop.jobs
     linear = not (jobs["late_cost"].any() or (jobs["release"] > shop.ready.time).any() or len(shop.services))
-    setups = (jobs["family"] >= 0).any() and (shop.changeover > 0 or shop.changeovers.any())
-    sorts = bool(linear and not setups)
+    sorts = linear and not has_setups(shop)
     return Terrain(tabulated(evaluator.pricing), layout_of(shop, evaluator.jobs.pins, sorts), linear, sorts)
 
 

@@ -5,8 +5,8 @@ from itertools import count
 
 from solver.search.population import Population, Step, united
 
-#: Given the population and the generation's number, evaluated offspring; None ends the search.
-Breed = Callable[[Population, int], Generator[Step, None, Population | None]]
+#: Given the population and the generation's number, evaluated offspring.
+Breed = Callable[[Population, int], Generator[Step, None, Population]]
 Survive = Callable[[Population], Population]
 
 
@@ -17,6 +17,4 @@ def evolve(population: Population, breed: Breed, survive: Survive, generations: 
         if generation == generations:
             return
         offspring = yield from breed(population, generation + 1)
-        if offspring is None:
-            return
         population = survive(united(population, offspring))

@@ -21,12 +21,16 @@ class Layout(NamedTuple):
     kinds: np.ndarray  # moves are drawn from here
 
 
+def has_setups(shop: Shop) -> bool:
+    return bool((shop.jobs["family"] >= 0).any() and (shop.changeover > 0 or shop.changeovers.any()))
+
+
 def layout_of(shop: Shop, pins: np.ndarray, sorts: bool) -> Layout:
     """With `sorts`, Lemma 2 holds, and moves that rely on it are worth trying."""
     free = np.flatnonzero(pins < 0)
     rank = np.full(len(pins), -1)
     rank[free] = np.arange(len(free))
-    families = len(np.unique(shop.jobs["family"])) > 1 and (shop.changeover > 0 or shop.changeovers.any())
+    families = has_setups(shop)
     counts = {INSERT: 6, SWAP: 4, BLOCK: 1 + 4 * families, JOIN_FAMILY: 6 * families}
     if shop.jobs["max_resource"].any():
         counts |= {RESIZE: 6, TRANSFER: 2, FETCH: 2 + sorts, RESIZE_AND_SETTLE: 5 * sorts, EXCHANGE: 4 * sorts}

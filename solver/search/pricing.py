@@ -119,7 +119,7 @@ def sum_risk(pricing: Pricing, rows: np.ndarray, sums: np.ndarray, first: int, s
     k, steps = max(first, min(reach, len(rows) - 1)), 0
     for i in range(first, stop):
         row = rows[i]
-        if i > 0 and row["age"] == 0:
+        if row["age"] == 0 and (i > 0 or tail.age > 0):
             tail, weight = pricing.fresh, lasting
         if lasting >= pricing.negligible and tail.kind != NEVER:
             ages = ages_during(tail, row)

@@ -11,7 +11,7 @@ def starting_schedules(jobs: OpenJobs) -> Genes:
     """The plan's own comes first."""
     records, count = jobs.shop.jobs, len(jobs)
     listed = np.arange(count, dtype=np.int32)
-    orders = [listed]
+    orders: list[np.ndarray] = [listed]
     if np.isfinite(records["due"]).any() or records["release"].any():
         orders += [np.lexsort((records["release"], records["due"])), np.lexsort((records["due"], records["release"]))]
         finish = records["duration"].sum()

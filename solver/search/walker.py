@@ -38,7 +38,7 @@ class Walker:
         self.terrain, self.rng, self.deep = terrain, rng, deep
         self.size = len(terrain.layout.rank)
         self.chain, self.archive = Chain.empty(self.size), Archive.empty(self.size)
-        self.walk = _Walk(0, 0, 0, 0, 0)
+        self.walk = _Walk(0, 0.0, 1.0, 0.0, 1.0)
         self.moves = 0
 
     def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
@@ -61,9 +61,9 @@ class Walker:
         rows["resource"] = population.genes.share[parent] * self.terrain.pricing.shop.jobs["max_resource"][order]
 
         self.chain.rises[:] = 0
-        work = self._run(_Walk(0, 0, 1, aversion, 1), min(len(self.chain.rises), moves), 1 << 60, probing=True)
+        work = self._run(_Walk(0, 0.0, 1.0, aversion, 1.0), min(len(self.chain.rises), moves), 1 << 60, probing=True)
         rises = np.sort(self.chain.rises[self.chain.rises > 0])
-        typical = rises[len(rises) // 3] if len(rises) else 0.0
+        typical = float(rises[len(rises) // 3]) if len(rises) else 0.0
         if self.deep:  # the longer the search has run, the longer its walks
             length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, 0.01, 0.12)))
         else:
@@ -85,8 +85,8 @@ class Walker:
 
     def _run(self, walk: _Walk, moves: int, work: int, probing: bool = False) -> int:
         seed = int(self.rng.integers(2**32))
-        state = map(float, (walk.temperature, walk.cooling, walk.aversion, walk.turning))
-        moves, work = native(anneal)(self.terrain, self.chain, self.archive, Leg(seed, moves, work, *state, probing))
+        leg = Leg(seed, moves, work, walk.temperature, walk.cooling, walk.aversion, walk.turning, probing)
+        moves, work = native(anneal)(self.terrain, self.chain, self.archive, leg)
         self.moves += moves
         walk.moves -= moves
         walk.temperature *= walk.cooling**moves

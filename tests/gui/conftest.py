@@ -11,3 +11,13 @@ def clean_desk(qapp, tmp_path, monkeypatch):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     monkeypatch.setenv("MATCHUP_HOME", str(tmp_path / "home"))
     QLocale.setDefault(QLocale("en_GB"))
+
+
+@pytest.fixture
+def desk(qtbot, qapp, clean_desk, tmp_path, monkeypatch):
+    """The real window, with a user's hands. It must leave no thread behind."""
+    from tests.gui.desk import Desk
+
+    desk = Desk(qtbot, qapp, tmp_path, monkeypatch)
+    yield desk
+    desk.leave()

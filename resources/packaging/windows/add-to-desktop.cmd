@@ -3,13 +3,16 @@ rem Makes Matchup open .matchup files, for this user. With --remove, undoes that
 setlocal
 set "classes=HKCU\Software\Classes"
 set "program=%~dp0matchup-gui.exe"
+rem Expanded late, the path may hold characters that mean something to cmd.
+setlocal EnableDelayedExpansion
 if "%~1"=="--remove" goto remove
 
-reg add "%classes%\Matchup.Plan" /ve /d "Matchup plan" /f >nul || goto failed
-reg add "%classes%\Matchup.Plan\DefaultIcon" /ve /d "%program%,0" /f >nul || goto failed
-rem Between escaped quotes, cmd takes the path as unquoted; so the outer quotes are the escaped ones.
-reg add "%classes%\Matchup.Plan\shell\open\command" /ve /d ^"\"%program%\" \"%%1\"^" /f >nul || goto failed
-reg add "%classes%\.matchup" /ve /d "Matchup.Plan" /f >nul || goto failed
+reg add "%classes%\Matchup.Plan\shell\open\command" /ve /d "\"!program!\" \"%%1\"" /f >nul
+if errorlevel 1 goto failed
+reg add "%classes%\Matchup.Plan\DefaultIcon" /ve /d "!program!,0" /f >nul
+reg add "%classes%\Matchup.Plan" /ve /d "Matchup plan" /f >nul
+reg add "%classes%\.matchup" /ve /d "Matchup.Plan" /f >nul
+if errorlevel 1 goto failed
 echo Matchup now opens .matchup files. Run this again if you move the folder.
 pause
 exit /b 0

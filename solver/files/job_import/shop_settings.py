@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from statistics import median_high
 
 from solver.model.calendar import SHIFT_PRESETS, Calendar, moment_text, parse_moment
-from solver.model.data import InputError
 from solver.model.problem import Job
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
 from solver.plan.editing import with_calendar, with_values
+from solver.plan.new import local_zone
 
 #: A list whose last date is older than this is history, not a backlog.
 _STALE = timedelta(days=30)
@@ -22,15 +22,6 @@ SHIFT_WORDS = {
     "Three shifts": "Monday 06:00 to Saturday 06:00",
     "Round the clock": "every hour of every day",
 }
-
-
-def local_zone() -> str:
-    from tzlocal import get_localzone_name
-
-    try:
-        return Calendar.parse({"start": "2026-01-01", "time_zone": get_localzone_name() or "UTC"}).time_zone
-    except (InputError, LookupError, OSError, ValueError):
-        return "UTC"
 
 
 def default_shifts(unit: TimeUnit) -> str:

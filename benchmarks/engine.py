@@ -1,0 +1,63 @@
+"""The solver's speed and memory, without the window.
+
+python benchmarks/engine.py
+"""
+
+import resource
+import sys
+from collections import deque
+
+import numpy as np
+from measuring import PLANS, Targets, milliseconds
+
+from solver import Plan, generate_plan, load_plan, solve, with_result
+from solver.model.replay import replay
+from solver.plan.breakdowns import breakdown_in
+from solver.plan.editing import with_law
+from solver.plan.options import RULES, ruled_option
+
+
+def with_due_dates(plan: Plan) -> Plan:
+    """Each job is due shortly after its planned end, so that any breakdown threatens many."""
+    slack = np.random.default_rng(0).uniform(0, 120, len(plan.jobs))
+    due = dict(zip(plan.timetable.ids, (plan.timetable.end + slack).tolist(), strict=True))
+    return plan.replace(jobs=[job.replace(due=due[job.id], late_cost=2) for job in plan.jobs])
+
+
+def slowest_recoveries(plan: Plan) -> float:
+    def price(at: float, repair: float) -> list[object]:
+        return [ruled_option(plan, breakdown_in(plan, at, repair), rule) for rule in RULES]
+
+    finish = plan.timetable.finish
+    stops = [(share * finish, repair) for share in (0, 0.01, 0.5) for repair in (30, 2000, finish)]
+    return max(milliseconds(lambda stop=stop: price(*stop), 3) for stop in stops)
+
+
+def main() -> int:
+    targets = Targets()
+    large = solve(generate_plan(5000, wear_rate=0.0002))
+    targets.check(f"5,000 jobs with no limit: a front of {len(large.costs)} in", large.seconds, "s", most=30)
+    targets.check("5,000 jobs: peak memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, "MB", most=1000)
+    for name in ("published-30", "published-500", "shop-150", "orders-120"):
+        targets.check(
+            f"`auto` stops by itself on {name}", solve(load_plan(PLANS / f"{name}.json")).seconds, "s", most=10
+        )
+    for name, limit in (("published-50", 10), ("published-500", 60)):
+        seconds = solve(load_plan(PLANS / f"{name}.json"), algorithm="adk-sa-nsga2").seconds
+        targets.check(f"ADK/SA-NSGA-II on {name}", seconds, "s", most=limit)
+
+    plan = with_due_dates(generate_plan(200, wear_rate=0.0002))
+    plan = with_law(plan, {"distribution": "weibull", "shape": 1.5, "scale": plan.timetable.finish / 4})
+    failures = deque(replay(plan.timetable), maxlen=1).pop().failures
+    time = milliseconds(lambda: list(replay(plan.timetable, 10_000)))
+    targets.check(f"10,000 replays of 200 jobs, with {failures:.1f} failures each", time, "ms", most=1000)
+
+    plan = load_plan(PLANS / "published-500.json")
+    solved = with_result(plan, solve(plan, evaluations=100_000))
+    worst = max(slowest_recoveries(each) for each in (plan, solved, with_due_dates(plan), with_due_dates(solved)))
+    targets.check("Three priced recoveries at 500 jobs, the slowest of 36 cases", worst, "ms", most=200)
+    return targets.missed
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,51 @@
+"""What the benchmarks share. Importing it puts the checkout on the path."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from statistics import median
+
+PLANS = Path(__file__).parent / "plans"
+sys.path.insert(0, str(PLANS.parents[1]))
+
+BEST_KNOWN = json.loads((PLANS / "best_known.json").read_text())
+
+
+def milliseconds(action: Callable[[], object], repeats: int = 5) -> float:
+    """The median."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        action()
+        times.append(1000 * (time.perf_counter() - began))
+    return median(times)
+
+
+def print_row(cells: Iterable[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_head(titles: Sequence[str]) -> None:
+    """Tables are Markdown, to go into docs/measurements.md as they are."""
+    print()
+    print_row(titles)
+    print_row(["---"] * len(titles))
+
+
+class Targets:
+    """Prints each figure beside its target, and gives the exit code."""
+
+    def __init__(self) -> None:
+        self.missed = 0
+        print_head(["What", "Measured", "Target"])
+
+    def check(
+        self, what: str, value: float, unit: str, *, most: float | None = None, least: float | None = None
+    ) -> None:
+        met = (most is None or value <= most) and (least is None or value >= least)
+        self.missed += not met
+        target = f"at most {most:,g}" if most is not None else f"at least {least:,g}" if least is not None else ""
+        shown = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        print_row([what, f"{shown} {unit}".strip(), target + ("" if met else ", MISSED")])

@@ -1,0 +1,191 @@
+"""How quickly the window answers, and how that grows with the jobs. Give it a display, such as Xvfb's.
+
+python benchmarks/window.py [--rounds 200]
+"""
+
+import argparse
+import gc
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from itertools import count, pairwise
+from pathlib import Path
+from statistics import median
+
+import psutil
+from measuring import PLANS, Targets, milliseconds, print_head, print_row
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from gui.app import prepare
+from gui.main_window import MainWindow
+from gui.state.worker import Worker
+from solver import Plan, generate_plan, load_plan, save_plan
+
+#: Starts the application as main.py does, and ends it at the window's first paint.
+FIRST_PAINT = """
+import os, main
+from gui.panels.welcome import Welcome
+Welcome.paintEvent = lambda *_: os._exit(0)
+main.window()
+"""
+
+
+class Bench:
+    def __init__(self) -> None:
+        self.window = MainWindow()
+        self.window.resize(1366, 720)
+        self.window.show()
+        self.document, self.optimiser = self.window.document, self.window.workspace.optimiser
+
+    def wait(self, done: Callable[[], object]) -> float:
+        """Run the window until `done`. Returns its longest pause in milliseconds."""
+        loop, ticks = QEventLoop(), [time.perf_counter()]
+
+        def tick() -> None:
+            ticks.append(time.perf_counter())
+            if done():
+                loop.quit()
+
+        timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer, timeout=tick)
+        timer.start()
+        loop.exec()
+        timer.stop()
+        return 1000 * max(b - a for a, b in pairwise(ticks))
+
+    def settle(self) -> float:
+        workers = self.window.findChildren(Worker)
+        return self.wait(lambda: not any(worker.busy for worker in workers))
+
+    def start(self, plan: Plan, **search: object) -> None:
+        self.document.start(plan.replace(search=search))
+        self.settle()
+
+    def drawn(self, action: Callable[[], object], repeats: int = 9) -> float:
+        """The median time for an action and the repaint of the whole window."""
+        times = []
+        for _ in range(repeats):
+            times.append(milliseconds(lambda: (action(), self.window.repaint()), 1))
+            self.settle()
+        return median(times)
+
+    def search_and_stop(self) -> tuple[float, float]:
+        """Milliseconds to the first front, and from Stop to the end."""
+        first = milliseconds(
+            lambda: (self.window.commands.optimise.trigger(), self.wait(lambda: self.optimiser.live)), 1
+        )
+        stop = milliseconds(
+            lambda: (self.window.commands.stop.trigger(), self.wait(lambda: not self.optimiser.running)), 1
+        )
+        self.settle()
+        return first, stop
+
+    def edit(self) -> float:
+        table, values = self.window.jobs.table, count(200)
+        self.window.left.setCurrentWidget(self.window.jobs)
+        return self.drawn(lambda: table.jobs.setData(table.cell("J1", "duration"), str(next(values))))
+
+    def drag(self) -> float:
+        places, gesture = count(3, 7), object()
+        return self.drawn(lambda: self.window.timeline.gantt.dragged.emit("J1", next(places), gesture))
+
+    def frame_rate(self) -> float:
+        """While a recovery is animated with the whole plan in view, and the replan is being searched."""
+        timeline, frames = self.window.timeline, []
+        paint = timeline.gantt.paintEvent
+        timeline.gantt.paintEvent = lambda event: (paint(event), frames.append(time.perf_counter()))
+        self.window.planning.break_at(5)
+        self.wait(lambda: timeline.animation.state().name == "Running")
+        timeline.gantt.show_all()
+        frames.clear()
+        self.wait(lambda: timeline.animation.state().name != "Running")
+        rate = (len(frames) - 1) / (frames[-1] - frames[0])
+        self.window.workspace.incident.discard()
+        return rate
+
+
+def responsiveness(bench: Bench, targets: Targets) -> None:
+    def start() -> None:
+        subprocess.run([sys.executable, "-c", FIRST_PAINT], cwd=PLANS.parents[1], check=True)
+
+    targets.check("The window shows after a warm start", milliseconds(start), "ms", most=1500)
+    for name in ("published-50", "published-500"):
+        plan = load_plan(PLANS / f"{name}.json")
+        bench.start(plan, algorithm="adk-sa-nsga2")
+        bench.window.commands.optimise.trigger()
+        targets.check(f"Longest pause during ADK/SA-NSGA-II on {name}", bench.settle(), "ms", most=100)
+    for algorithm in ("adk-sa-nsga2", "auto"):
+        bench.start(plan, algorithm=algorithm)
+        first, stop = map(median, zip(*(bench.search_and_stop() for _ in range(5)), strict=True))
+        targets.check(f"First front on screen at 500 jobs, `{algorithm}`", first, "ms", most=500)
+        targets.check(f"Stop at 500 jobs, `{algorithm}`", stop, "ms", most=500)
+    bench.window.commands.optimise.trigger()
+    targets.check("Longest pause during `auto` on published-500", bench.settle(), "ms", most=100)
+    targets.check("Animation at 500 jobs", bench.frame_rate(), "frames a second", least=30)
+    targets.check("A drag redrawn at 500 jobs", bench.drag(), "ms", most=50)
+    targets.check("An edit redrawn at 500 jobs", bench.edit(), "ms", most=200)
+
+
+def leaks(bench: Bench, targets: Targets, rounds: int) -> None:
+    def usage(rounds: int) -> tuple[int, float]:
+        for _ in range(rounds):
+            bench.search_and_stop()
+            bench.document.history.clear()  # each result is an undo step, and is meant to be kept
+        bench.document.start(bench.document.plan)
+        bench.settle()
+        gc.collect()
+        return psutil.Process().num_threads(), psutil.Process().memory_info().rss / 2**20
+
+    bench.start(generate_plan(100))
+    before, after = usage(20), usage(rounds)
+    targets.check(f"Threads gained over {rounds} rounds of optimise and stop", after[0] - before[0], "", most=0)
+    targets.check("Memory gained over the same rounds", after[1] - before[1], "MB", most=10)
+
+
+def growth(bench: Bench, folder: Path) -> None:
+    def steps(jobs: int) -> dict[str, float]:
+        path, window = folder / f"{jobs}.matchup", bench.window
+        save_plan(generate_plan(jobs, wear_rate=0.0002).replace(search={"seconds": 4}), path)
+        figures = {"Open (ms)": bench.drawn(lambda: bench.document.open(path), 3), "Edit (ms)": bench.edit()}
+        figures["Draw (ms)"] = bench.drawn(window.timeline.gantt.update)
+        figures["First front (ms)"], figures["Stop (ms)"] = bench.search_and_stop()
+        window.commands.optimise.trigger()
+        figures["Longest pause while optimising (ms)"] = bench.settle()
+        figures["PDF, in the background (ms)"] = milliseconds(
+            lambda: list(window.output.report().write_pdf(folder / "a.pdf")), 1
+        )
+        figures["Save with its front (ms)"] = milliseconds(lambda: bench.document.save(path), 3)
+        figures["Open with its front (ms)"] = bench.drawn(lambda: bench.document.open(path), 3)
+        return figures | {"Memory (MB)": psutil.Process().memory_info().rss / 2**20}
+
+    small, large = steps(500), steps(5000)
+    print_head(["Step", "500 jobs", "5,000 jobs", "Ratio"])
+    for step in small:
+        print_row([step, f"{small[step]:,.0f}", f"{large[step]:,.0f}", f"{large[step] / small[step]:.1f}"])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--rounds", type=int, default=200)
+    rounds = parser.parse_args().rounds
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["MATCHUP_HOME"] = os.environ["XDG_CONFIG_HOME"] = folder
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        prepare(_app := QApplication([]))
+        _collector = GarbageCollector(interval=2)  # as in the application
+        bench, targets = Bench(), Targets()
+        responsiveness(bench, targets)
+        leaks(bench, targets, rounds)
+        growth(bench, Path(folder))
+        bench.document.history.setClean()
+        bench.window.close()
+    return targets.missed
+
+
+if __name__ == "__main__":
+    sys.exit(main())

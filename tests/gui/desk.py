@@ -1,0 +1,126 @@
+"""Drives the main window as a user would. Only the system's own file and message boxes are stood in for."""
+
+import pypdfium2
+from PySide6.QtCore import QEvent, QPointF, Qt, QThread, QTimer
+from PySide6.QtGui import QKeySequence, QTextDocumentFragment
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
+
+from gui.app import prepare
+from gui.main_window import MainWindow
+from gui.state.worker import Worker
+
+PATIENCE = 180_000  # the first run compiles the kernels
+
+
+def pdf_pages(path):
+    with pypdfium2.PdfDocument(path) as document:
+        return [page.get_textpage().get_text_bounded() for page in document]
+
+
+class Desk:
+    def __init__(self, qtbot, app, folder, monkeypatch):
+        self.bot, self.folder = qtbot, folder
+        self.messages, self.answers, self.file = [], [], None
+        monkeypatch.setattr(QMessageBox, "warning", lambda parent, title, text: self._hear(text))
+        monkeypatch.setattr(QMessageBox, "exec", lambda box: self._answer(box))
+        for name in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, name, lambda *_: (str(self.file or ""), ""))
+        prepare(app)
+        self.window = window = MainWindow()
+        window.resize(1366, 720)
+        window.show()
+        self.activate()
+        self.document, self.actions, self.workspace = window.document, window.commands, window.workspace
+        self.table, self.gantt = window.jobs.table, window.timeline.gantt
+
+    def _hear(self, text):
+        self.messages.append(QTextDocumentFragment.fromHtml(text).toPlainText())
+
+    def _answer(self, box):
+        self._hear(box.text())
+        answer = self.answers.pop(0)
+        next(button for button in box.buttons() if button.text().replace("&", "") == answer).click()
+
+    @property
+    def plan(self):
+        return self.document.plan
+
+    def activate(self):
+        self.window.activateWindow()
+        self.bot.waitUntil(self.window.isActiveWindow)
+
+    def start(self, plan):
+        self.document.start(plan)
+        self.settle()
+
+    def settle(self):
+        self.bot.wait(1)
+        self.bot.waitUntil(lambda: not any(w.busy for w in self.window.findChildren(Worker)), timeout=PATIENCE)
+
+    def press(self, keys):
+        key = QKeySequence(keys)[0]
+        self.bot.keyClick(QApplication.focusWidget() or self.window, key.key(), key.keyboardModifiers())
+
+    def click(self, widget, point=None):
+        self.bot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPointF(point or widget.rect().center()).toPoint())
+
+    def type(self, entry, text, enter=True):
+        entry.setFocus()
+        entry.selectAll()
+        self.bot.keyClick(entry, Qt.Key.Key_Delete)
+        self.bot.keyClicks(entry, text)
+        if enter:
+            self.bot.keyClick(entry, Qt.Key.Key_Return)
+        self.bot.wait(1)
+
+    def type_cell(self, job, key, text):
+        self.window.left.setCurrentWidget(self.window.jobs)
+        self.table.setFocus()
+        self.table.setCurrentIndex(index := self.table.cell(job, key))
+        self.table.edit(index)
+        self.type(self.table.indexWidget(index), text)
+
+    def field(self, key, panel=None):
+        self.window.left.setCurrentWidget(panel := panel or self.window.machine)
+        return panel.rows[key]
+
+    def bar(self, job):
+        """Where a job is drawn in the Gantt's last lane."""
+        lanes = self.gantt.scene.lanes
+        return self.gantt.layout_now().bar(len(lanes) - 1, lanes[-1].dispatch.timetable.ids.index(job))
+
+    def with_dialogs(self, opening, *uses):
+        """Call `opening`, and hand each modal dialog that appears to the next of `uses`."""
+        waiting, errors, seen = list(uses), [], []
+
+        def look():
+            dialog = QApplication.activeModalWidget()
+            if isinstance(dialog, QDialog) and dialog not in seen:
+                seen.append(dialog)
+                try:
+                    waiting.pop(0)(dialog)
+                    assert not dialog.isVisible(), getattr(dialog, "fault", dialog)
+                except BaseException as error:
+                    errors.append(error)
+                    dialog.reject()
+
+        timer = QTimer(interval=5, timeout=look)
+        timer.start()
+        opening()
+        self.bot.waitUntil(lambda: not waiting or bool(errors))
+        timer.stop()
+        if errors:
+            raise errors[0]
+        self.activate()
+
+    def optimise(self):
+        self.press("F5")
+        assert self.workspace.optimiser.running
+        self.settle()
+
+    def leave(self):
+        self.document.history.setClean()
+        assert self.window.close()
+        assert not any(worker._run and QThread.isRunning(worker._run) for worker in self.window.findChildren(Worker))
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

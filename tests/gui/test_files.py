@@ -1,0 +1,137 @@
+"""Nothing is lost."""
+
+import logging
+import os
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+
+from gui.app import ErrorReporter
+from gui.commands.files import recent_files
+from gui.theme import DARK, LIGHT, colours
+from solver import load_plan, save_plan
+from solver.search import auto
+from tests.plans import plan_of
+
+
+@pytest.fixture
+def opened(desk):
+    """A saved plan with one unsaved edit."""
+    save_plan(plan_of(10, 20), path := desk.folder / "week.matchup")
+    desk.file = path
+    desk.press("Ctrl+O")
+    desk.type_cell("A", "duration", "11")
+    return path
+
+
+@pytest.mark.parametrize("answer, kept, on_disk", [("Cancel", 2, 10), ("Don't save", 0, 10), ("Save", 0, 11)])
+def test_a_question_before_unsaved_work_is_dropped(desk, opened, answer, kept, on_disk):
+    desk.answers = [answer]
+    desk.press("Ctrl+N")
+    assert (len(desk.plan.jobs), load_plan(opened).jobs[0].duration) == (kept, on_disk)
+    assert recent_files() == [opened]
+
+
+def test_closing_can_be_cancelled(desk, opened):
+    desk.answers = ["Cancel"]
+    assert not desk.window.close() and desk.window.isVisible()
+
+
+def test_a_bad_plan_leaves_the_open_one_as_it_was(desk, opened):
+    before, desk.file = desk.plan, desk.folder / "bad.matchup"
+    desk.file.write_text(opened.read_text().replace("20.0", "-20"))
+    desk.press("Ctrl+O")
+    assert desk.messages == [f'{desk.file}: jobs[1].duration (job "B"): must be more than 0, not -20']
+    assert desk.plan is before and desk.document.path == opened
+
+
+def test_a_file_of_zero_bytes_offers_its_backup(desk, opened):
+    desk.press("Ctrl+S")
+    opened.write_bytes(bytes(900))
+    desk.answers = ["Open the backup"]
+    desk.press("Ctrl+O")
+    assert desk.plan == plan_of(10, 20) and desk.document.modified
+
+
+def test_someone_elses_change_is_not_overwritten_unasked(desk, opened):
+    save_plan(theirs := plan_of(1, 2, 3), opened)
+    desk.answers = ["Cancel", "Overwrite it"]
+    desk.press("Ctrl+S")
+    assert load_plan(opened) == theirs and desk.document.modified
+    desk.press("Ctrl+S")
+    assert load_plan(opened) == desk.plan
+
+
+def test_a_save_that_fails_keeps_the_work(desk, opened):
+    opened.chmod(0o444)
+    desk.press("Ctrl+S")
+    assert "read-only" in desk.messages[0] and desk.document.modified
+
+
+def test_unsaved_work_is_offered_back_after_a_crash(desk, opened):
+    rescue, unsaved = desk.workspace.rescue, desk.plan
+    desk.bot.waitUntil(rescue.copy.exists, timeout=30_000)
+    desk.settle()
+    assert list(rescue.leftovers()) == []  # its window is still there
+    for suffix in (".matchup", ".origin"):
+        rescue.copy.with_suffix(suffix).rename(rescue.copy.with_name(f"crashed{suffix}"))
+    desk.start(plan_of())
+    desk.answers = ["Bring them back"]
+    assert desk.window.files.offer_leftovers()
+    assert (desk.plan, desk.document.path, desk.document.modified) == (unsaved, opened, True)
+    assert list(rescue.leftovers()) == [] and load_plan(rescue.copy) == unsaved
+    desk.press("Ctrl+S")
+    desk.settle()
+    assert not rescue.copy.exists()
+
+
+def test_unexpected_errors_are_told_and_logged_and_the_plan_can_be_saved(desk, opened, monkeypatch):
+    reporter = ErrorReporter(desk.window)
+    desk.settle()
+    monkeypatch.setattr(auto, "starting_schedules", lambda jobs: 1 / 0)
+    desk.optimise()
+    reporter(KeyError, KeyError("in the window"), None)
+    desk.bot.waitUntil(lambda: len(desk.messages) == 2)
+    logging.getLogger().removeHandler(reporter.handler)
+    reporter.handler.close()
+    assert all("can be saved" in message for message in desk.messages)
+    assert "ZeroDivisionError" in reporter.log.read_text() and "in the window" in reporter.log.read_text()
+    desk.press("Ctrl+S")
+    assert load_plan(opened) == desk.plan and desk.actions.optimise.isEnabled()
+
+
+def test_a_dropped_job_list_opens_the_import(desk):
+    (path := desk.folder / "jobs.csv").write_text("Job,Duration\nA,5\n")
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(os.fspath(path))])
+    drop = QDropEvent(
+        QPointF(), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    )
+    desk.with_dialogs(
+        lambda: desk.window.dropEvent(drop), lambda d: desk.bot.waitUntil(lambda: d.accept() or not d.isVisible())
+    )
+    assert desk.plan.ids == ("A",) and desk.gantt.isVisible()
+
+
+def test_the_theme_and_the_layout_are_remembered(desk):
+    desk.start(plan_of(5))
+    for index, palette in ((2, DARK), (1, LIGHT)):
+        desk.actions.themes.actions()[index].trigger()
+        assert desk.gantt.grab().toImage().pixelColor(1, 1).name() == palette.ground == colours().ground
+    desk.window.upper.setSizes([500, 866])
+    desk.window.close()
+    assert (QSettings().value("theme"), QSettings().value("layout/upper")) == ("light", desk.window.upper.saveState())
+
+
+def test_the_window_fits_a_small_screen(desk):
+    desk.click(desk.window.welcome.examples[0])
+    desk.press("Ctrl+B")
+    desk.settle()
+    least = desk.window.minimumSizeHint()
+    assert least.width() <= 1366 and least.height() <= 690
+
+
+def test_f1_opens_the_guide(desk):
+    desk.press("F1")
+    assert "breakdown" in desk.window.help.manual.pages.toPlainText()

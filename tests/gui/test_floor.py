@@ -1,0 +1,187 @@
+"""Breakdowns, and the scheduler's own hand."""
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+
+from gui.charts.gantt_scene import AT_RISK, LATE, NORMAL
+from solver import generate_plan, load_plan, solve, with_result
+from tests.plans import CALENDAR, CASES, plan_of
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def shown_cards(desk):
+    return {choice: card for choice, card in desk.window.breakdown.cards.items() if card.isVisible()}
+
+
+def drag(desk, widget, *points):
+    desk.bot.mousePress(widget, LEFT, pos=QPointF(points[0]).toPoint())
+    for point in points[1:]:
+        desk.bot.mouseMove(widget, QPointF(point).toPoint())
+    desk.bot.mouseRelease(widget, LEFT, pos=QPointF(points[-1]).toPoint())
+
+
+@pytest.fixture
+def by_hand(desk):
+    desk.start(load_plan(CASES / "by-hand.json"))
+    desk.window.right.setCurrentWidget(desk.window.breakdown)
+    return desk.window.breakdown
+
+
+def test_a_typed_breakdown_prices_each_choice(desk, by_hand):
+    desk.type(by_hand.entries["at"], "5")
+    desk.settle()
+    cards = shown_cards(desk)
+    assert [cards[rule].cost.text() for rule in ("cheapest", "full", "none")] == ["Costs 289", "Costs 302", "Costs 667"]
+    assert cards["none"].back.text().startswith("Never catches up") and "overtime" not in cards
+    desk.click(cards["none"])
+    assert desk.window.timeline.animation.state().name == "Running"
+    assert desk.window.timeline.view.scene.flags[-1].text == "Never catches up"
+
+    desk.type(by_hand.entries["repair"], "15", enter=False)  # it follows without Enter
+    desk.settle()
+    assert cards["none"].cost.text() == "Costs 767" and cards["none"].radio.isChecked()
+    desk.type(by_hand.entries["good"], "50")
+    desk.settle()
+    assert desk.workspace.incident.option.recovery.adjusted.end[0] == 24
+    assert not desk.document.modified
+
+
+@pytest.mark.parametrize(
+    "key, text, message",
+    [("at", "99", "not before the plan's end"), ("repair", "-3", "0 or more"), ("good", "100", "less than 100%")],
+)
+def test_a_wrong_fact_is_explained_and_changes_nothing(desk, by_hand, key, text, message):
+    desk.type(by_hand.entries["at"], "5")
+    before = desk.workspace.incident.facts
+    by_hand.entries[key].setFocus()
+    by_hand.entries[key].selectAll()
+    by_hand.entries[key].insert(text)
+    desk.press("Return")
+    assert message in by_hand.fault.text() and by_hand.fault.isVisible()
+    assert desk.workspace.incident.facts == before
+
+
+def test_a_breakdown_at_a_click_and_at_random(desk, by_hand):
+    desk.actions.break_by_click.trigger()
+    desk.click(desk.gantt, desk.bar("B").center())
+    assert desk.workspace.incident.facts.at == pytest.approx(18.4, abs=0.1)
+    desk.actions.break_at_random.trigger()
+    assert desk.workspace.incident.facts.at != pytest.approx(18.4, abs=1e-6)
+    assert "87%" in desk.window.status.currentMessage()  # 1 − exp(−61.68 / 30)
+
+
+def test_record_correct_and_take_back(desk, by_hand):
+    first = desk.plan
+    desk.type(by_hand.entries["at"], "5")
+    desk.settle()
+    desk.actions.record_breakdown.trigger()
+    assert desk.plan.timetable.start[0] == 10 and by_hand.status.text().startswith("Recorded")
+    desk.type(by_hand.entries["at"], "3")
+    assert "before the last recorded breakdown" in by_hand.fault.text()
+
+    desk.actions.correct_breakdown.trigger()
+    desk.type(by_hand.entries["repair"], "8")
+    desk.actions.record_breakdown.trigger()  # while the choices are still being priced
+    desk.settle()
+    assert [record.repair_end for record in desk.plan.recorded] == [13]
+    desk.type(by_hand.entries["at"], "40")
+    desk.settle()
+    assert desk.workspace.incident.option.recovery.baseline.start[0] == 13
+    desk.actions.discard_breakdown.trigger()
+    desk.actions.remove_breakdown.trigger()
+    assert desk.plan == first
+
+
+def test_a_shop_without_speed_ups_sees_three_cards(desk):
+    jobs = [240, 240, {"duration": 240, "due": "2026-03-30T12:30"}]
+    desk.start(plan_of(*jobs, calendar=CALENDAR, costs={"completion": 0, "match_up": 0, "late": 1, "overtime": 0.5}))
+    panel = desk.window.breakdown
+    desk.window.right.setCurrentWidget(panel)
+    desk.type(panel.entries["at"], "08:00")
+    desk.type(panel.entries["repair"], "until 09:30")
+    desk.settle()
+    said = {card.radio.text(): (card.late.text(), card.cost.text()) for card in shown_cards(desk).values()}
+    assert said == {
+        "Run on as planned": ("1 order turns late: C", "Costs 60.00"),
+        "Replan the rest": ("No order turns late", "Costs 0"),
+        "Overtime": ("No order turns late", "Costs 30.00"),
+    }
+    desk.click(panel.cards["overtime"])
+    desk.actions.record_breakdown.trigger()
+    assert desk.plan.calendar.extra == (("2026-03-27T16:00", "2026-03-27T17:00"),)
+
+
+def test_dragging_in_the_gantt_is_one_edit_and_a_point_beside_the_front(desk):
+    plan = generate_plan(8)
+    desk.start(plan := with_result(plan, solve(plan, evaluations=20_000)))
+    ids = plan.timetable.ids
+    drag(
+        desk,
+        desk.gantt,
+        desk.bar(ids[-1]).center(),
+        desk.bar(ids[4]).center(),
+        desk.bar(ids[0]).topLeft() + QPointF(1, 9),
+    )
+    desk.settle()
+    assert desk.plan.timetable.ids == (ids[-1], *ids[:-1]) and desk.document.history.count() == 1
+    assert desk.window.results.front.view.edited[0] == desk.plan.timetable.operating_cost
+    assert desk.window.schedule.table.currentIndex().row() == 0
+
+
+def test_dragging_in_the_table_and_pinning(desk):
+    desk.start(plan_of(10, 20, 30, 40))
+    desk.window.left.setCurrentWidget(desk.window.schedule)
+    table = desk.window.schedule.table
+    drag(desk, table.viewport(), *(table.visualRect(table.model().index(row, 1)).center() for row in (3, 2, 1)))
+    assert desk.plan.timetable.ids == tuple("ADBC") and desk.gantt.selection == "D"
+    desk.press("Ctrl+Up")
+    desk.press("Ctrl+K")
+    desk.optimise()
+    assert desk.plan.timetable.ids == tuple("DABC")
+
+
+def test_a_speed_up_by_hand_shows_at_once_and_cancel_takes_it_back(desk, by_hand):
+    first = desk.plan
+    desk.click(desk.gantt, desk.bar("B").center())
+
+    def slide(dialog):
+        dialog.slider.setValue(50)
+        assert desk.plan.schedule.resource["B"] == 10
+        dialog.reject()
+
+    desk.with_dialogs(desk.actions.speed_up.trigger, slide)
+    assert desk.plan is first and not desk.document.modified
+    desk.with_dialogs(desk.actions.speed_up.trigger, lambda dialog: desk.type(dialog.entry, "4"))
+    assert desk.plan.schedule.resource["B"] == 8 and desk.document.history.count() == 1
+
+
+def test_comparing_two_schedules(desk, by_hand):
+    def compare(dialog):
+        dialog.above.setCurrentText("Order as typed")
+        desk.bot.waitUntil(lambda: not dialog.worker.busy)
+        # Without A's speed-up the jobs end at 10, 31 and 64.1.
+        assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["105", "102"]
+        assert [lane.end[-1] for lane in dialog.gantt.scene.lanes] == pytest.approx([64.1, 61.68])
+        dialog.reject()
+
+    desk.with_dialogs(desk.actions.compare.trigger, compare)
+
+
+def test_each_orders_risk_is_in_the_table_and_the_gantt(desk):
+    jobs = [{"duration": 100, "due": due} for due in (1000, 215, 250)]
+    desk.start(plan_of(*jobs, machine={"resumes": True}, breakdown={"distribution": "exponential", "mean": 200}))
+    status = next(column for column in desk.window.schedule.rows.dispatch.columns if column.key == "status")
+    # B survives one failure of the one that it expects: 2/e.
+    assert (status.text(0), status.text(1)[0], status.text(2)) == ("100%", "7", "50 min late")
+    assert desk.gantt.scene.lanes[0].tone.tolist() == [NORMAL, AT_RISK, LATE]
+    assert "Expect 1.5 failures" in desk.window.results.outlook.text()
+
+
+def test_a_click_selects_the_drawn_bar_at_any_zoom(desk):
+    desk.start(plan_of(*[200] * 9, calendar=CALENDAR))
+    for zoom in (1, 2.5):
+        desk.gantt.zoom(zoom)
+        for job in "DE":
+            desk.click(desk.gantt, desk.bar(job).center())
+            assert desk.document.selection == desk.table.jobs.ids[desk.table.currentIndex().row()] == job

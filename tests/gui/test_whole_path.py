@@ -1,0 +1,164 @@
+"""From an empty window to paper, in the real widgets."""
+
+import pytest
+from PySide6.QtCore import QDateTime, Qt
+from PySide6.QtWidgets import QApplication
+
+from gui.state.formats import money
+from solver import generate_plan, load_plan
+from solver.plan.editing import with_values
+from tests.gui.desk import PATIENCE, pdf_pages
+
+
+def print_to(desk, path):
+    def confirm(dialog):
+        dialog.printer().setOutputFileName(str(path))
+        dialog.done(1)
+
+    desk.with_dialogs(lambda: desk.press("Ctrl+P"), confirm)
+    return pdf_pages(path)
+
+
+def test_type_optimise_pick_break_and_print(desk):
+    window = desk.window
+    assert "Matchup" in window.windowTitle() and window.welcome.isVisible()
+    desk.press("Ctrl+N")
+    for job, duration in zip("ABCDEF", ("2 h", "1:30", "45", "200", "30", "75"), strict=True):
+        desk.press("Ctrl+J")
+        desk.type(QApplication.focusWidget(), job)
+        desk.type_cell(job, "duration", duration)
+    assert [job.duration for job in desk.plan.jobs] == [120, 90, 45, 200, 30, 75]
+
+    def fill(dialog):
+        desk.type(dialog.entries["saved"], "40%", enter=False)
+        desk.type(dialog.entries["price"], "0.02")
+
+    desk.with_dialogs(desk.actions.fill.trigger, fill)
+    desk.field("completion")
+    desk.bot.keyClick(window.machine.law, Qt.Key.Key_Down)
+    desk.type(desk.field("mean").entry, "6 h")
+    desk.type(desk.field("repair_base").entry, "40")
+    desk.type(desk.field("completion").entry, "1", enter=False)  # F5 must take it
+    desk.optimise()
+    plan = desk.plan
+    assert (plan.costs.completion, plan.breakdown.mean) == (1 / 60, 360)
+    assert plan.schedule == plan.front.schedule(plan.front.recommended) and len(plan.front.points) > 5
+    assert window.results.heading.text().startswith("Recommended")
+    assert (
+        "than the cheapest schedule" in window.results.words.text() and "order as typed" in window.results.words.text()
+    )
+
+    desk.click(window.results.front.viewport(), window.results.front.position_of(0))
+    assert desk.plan.schedule == plan.front.schedule(0)
+    desk.press("Right")
+    assert desk.plan.schedule == plan.front.schedule(1)
+    assert window.schedule.rows.dispatch.timetable.ids == desk.plan.schedule.sequence
+    desk.press("Ctrl+Z")  # steps along the front are one edit
+    assert desk.plan == plan
+
+    desk.press("Ctrl+Space")
+    desk.bot.waitUntil(lambda: desk.workspace.playback.time > 1)
+    desk.press("Ctrl+B")
+    at = desk.workspace.playback.time
+    desk.bot.waitUntil(lambda: desk.workspace.incident.option is not None)
+    recovery, timeline = desk.workspace.incident.option.recovery, window.timeline
+    assert (recovery.breakdown.at, desk.workspace.playback.playing, desk.plan) == (at, False, plan)
+    frames = []
+    for time in (0, 1650, 3600):
+        timeline.animation.setCurrentTime(time)
+        frames.append(desk.gantt.scene.lanes[1].end.tolist())
+    assert frames[0] == recovery.baseline.end.tolist() and frames[2] == recovery.adjusted.end.tolist()
+    assert frames[1][-1] == pytest.approx(recovery.baseline.finish + 40)
+    assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan"]
+    card = window.breakdown.cards["cheapest"]
+    assert card.radio.isChecked() and money(recovery.cost) in card.cost.text() and "Time off plan" in card.parts.text()
+
+    desk.settle()
+    text = "".join(print_to(desk, desk.folder / "adjusted.pdf"))
+    assert all(words in text for words in ("adjusted schedule", "Old start", "▶", money(recovery.cost), "Page 1 of"))
+
+    desk.file = desk.folder / "week"
+    desk.press("Ctrl+S")
+    assert load_plan(desk.folder / "week.matchup") == plan and not window.isWindowModified()
+
+
+def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
+    desk.click(desk.window.welcome.examples[1])
+    desk.document.apply(with_values(desk.plan, "search", generations=100_000), "Longer")
+    optimiser, results = desk.workspace.optimiser, desk.window.results
+    desk.press("F5")
+    desk.bot.waitUntil(lambda: bool(optimiser.live and len(optimiser.live.history) > 2), timeout=PATIENCE)
+    assert len(results.front.view.costs) and len(results.convergence.curves["least_total"].xData) > 2
+    desk.press("Esc")
+    desk.settle()
+    published = desk.plan.front
+    assert published.algorithm == "adk-sa-nsga2" and desk.window.status.currentMessage().startswith("Stopped")
+
+    desk.document.apply(with_values(desk.plan, "search", algorithm="auto", seconds=0.3), "Auto")
+    desk.optimise()
+    assert results.front.view.previous.tolist() == published.costs.tolist()
+    desk.type_cell("J1", "duration", "500")
+    assert results.stale.isVisible() and results.front.view.stale
+    desk.press("Ctrl+Z")
+    assert not results.stale.isVisible()
+
+
+def test_an_edit_during_a_search_keeps_its_schedule(desk):
+    desk.start(generate_plan(20).replace(search={"seconds": 1000}))
+    desk.press("F5")
+    desk.type_cell("J1", "duration", "500")
+    desk.actions.stop.trigger()
+    desk.settle()
+    assert desk.plan.front and not desk.plan.front_is_current
+    assert (desk.plan.schedule, desk.plan.jobs[0].duration) == (None, 500)
+
+
+def test_a_search_of_a_plan_that_was_closed_is_dropped(desk):
+    desk.start(generate_plan(20).replace(search={"seconds": 1000}))
+    desk.press("F5")
+    desk.press("Ctrl+N")
+    desk.settle()
+    desk.bot.wait(200)
+    assert desk.plan.front is None and not desk.document.modified
+
+
+def test_two_days_in_a_row_without_retyping(desk):
+    def export(*rows):
+        desk.file = desk.folder / "export.csv"
+        desk.file.write_text("Auftrag;Dauer (min);Liefertermin\n" + "\n".join(rows), encoding="cp1252")
+
+    def accept_import(dialog):
+        desk.bot.waitUntil(lambda: not any(w.busy for w in dialog.findChildren(type(desk.window.output.worker))))
+        desk.bot.waitUntil(lambda: dialog.accept() or not dialog.isVisible())
+
+    export("A1;240;16.03.2099", "A2;180,5;17.03.2099", "A3;300;17.03.2099", "A4;120;18.03.2099")
+    desk.with_dialogs(lambda: desk.press("Ctrl+I"), accept_import)
+    desk.type_cell("A3", "duration", "330")
+    desk.optimise()
+    assert desk.plan.timetable.ids == ("A4", "A2", "A1", "A3")
+    assert all(job in print_to(desk, desk.folder / "day 1.pdf")[0] for job in desk.plan.ids)
+
+    desk.window.planning.break_at(150)
+    desk.settle()
+    desk.actions.record_breakdown.trigger()
+    yesterday = desk.plan
+    assert yesterday.timetable.finish == 870.5 + 120
+
+    def start_from_now(dialog):
+        assert dialog.report().done == ["A4", "A2"]
+        morning = yesterday.clock.moment(500)
+        dialog.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
+        dialog.running.setCurrentText("A1")
+        dialog.running.activated.emit(dialog.running.currentIndex())
+        desk.type(dialog.left, "1 h")
+
+    export("A1;240;16.03.2099", "A3;300;17.03.2099", "A5;20;19.03.2099")
+    desk.with_dialogs(lambda: desk.press("Ctrl+I"), accept_import, start_from_now)
+    desk.settle()
+    assert desk.plan.timetable.ids == ("A1", "A5", "A3")
+    assert desk.plan.timetable.end.tolist() == [60, 80, 410]  # the duration typed yesterday is kept
+    assert desk.plan.clock.moment(0) == yesterday.clock.moment(500)
+    assert [lane.title for lane in desk.gantt.scene.lanes] == ["Before", "Now"]
+    desk.press("Ctrl+Z")
+    desk.press("Ctrl+Z")
+    assert desk.plan == yesterday

@@ -1,0 +1,80 @@
+"""Plans for tests: small ones built by hand, and random ones that use the whole model."""
+
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies
+
+from solver import Plan
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+BENCHMARKS = ROOT / "benchmarks" / "plans"
+EXAMPLES = ROOT / "resources" / "examples"
+
+seeds = strategies.integers(0, 2**32 - 1)
+OFFICE_HOURS = {day: [["08:00", "16:00"]] for day in ("mon", "tue", "wed", "thu", "fri")}
+#: From a Friday.
+CALENDAR = {"start": "2026-03-27T08:00", "time_zone": "Europe/Berlin", "shifts": OFFICE_HOURS}
+
+
+def plan_of(*jobs, machine=(), costs=(), **fields):
+    """A job may be just its duration. Ids run A, B, C unless given."""
+    jobs = [job if isinstance(job, dict) else {"duration": job} for job in jobs]
+    return Plan.parse(
+        {
+            "machine": {"wear_rate": 0, "repair_base": 10, "repair_growth": 0} | dict(machine),
+            "costs": {"completion": 1, "match_up": 10} | dict(costs),
+            "jobs": [{"id": chr(65 + index)} | job for index, job in enumerate(jobs)],
+            **fields,
+        }
+    )
+
+
+def random_plan(seed, jobs=None, plain=False, services=False, laws=range(4)):
+    """With `plain`, the paper's model. Otherwise each addition is there about half the time."""
+    rng = np.random.default_rng(seed)
+    count = jobs or int(rng.integers(1, 11))
+    dues, releases, families, weights, resumes = rng.random(5) < (0 if plain else 0.55)
+    span = 45.0 * count
+    listed = []
+    for _ in range(count):
+        duration, rate = rng.uniform(5, 90), rng.uniform(0.2, 1.5)
+        job = {"id": f"J{len(listed)}", "duration": duration}
+        if rng.random() < 0.8:
+            most = rng.uniform(0.1, 0.8) * duration / rate
+            job |= {"compression_rate": rate, "max_resource": most, "resource_cost": rng.uniform(0, 9)}
+        if dues and rng.random() < 0.8:
+            job |= {"due": rng.uniform(-0.1, 1.4) * span, "late_cost": rng.choice([None, 0.0, 8.0])}
+        if releases and rng.random() < 0.4:
+            job["release"] = rng.uniform(0, span)
+        if families and rng.random() < 0.8:
+            job["family"] = str(rng.choice(list("abc")))
+        if weights:
+            job["weight"] = float(rng.integers(0, 4))
+        listed.append(job)
+    machine = {
+        "wear_rate": float(rng.choice([0, 0.004, 0.05])),
+        "repair_base": rng.uniform(0, 60),
+        "repair_growth": float(rng.choice([0, 0.05])),
+        "age": float(rng.choice([0, 70])),
+        "resumes": bool(resumes),
+    }
+    if families:
+        machine |= {"changeover": 8, "changeovers": [{"from": "a", "to": "b", "time": 25}], "family": "a"}
+    law = [
+        {"distribution": "exponential", "mean": span * rng.uniform(0.2, 2)},
+        {"distribution": "weibull", "shape": rng.uniform(0.6, 4), "scale": 70 + span * rng.uniform(0.3, 1.5)},
+        {"distribution": "lognormal", "mu": np.log(70 + span / 2), "sigma": rng.uniform(0.3, 1.5)},
+        {"distribution": "empirical", "times": [*rng.uniform(0, 1.5 * span, 6), 70 + span]},
+    ][rng.choice(laws)]
+    schedule = {
+        "sequence": [listed[index]["id"] for index in rng.permutation(count)],
+        "resource": {job["id"]: job.get("max_resource", 0) * rng.choice([0, 0, 0.4, 1]) for job in listed},
+    }
+    fields = {"breakdown": law, "schedule": schedule}
+    if services:
+        stop = {"start": f"2026-03-27T{8 + min(7, int(span / 120)):02}:10", "end": "2026-03-27T15:30"}
+        fields["calendar"] = CALENDAR | {"stops": [stop | {"resets_age": True}]}
+    costs = {"completion": float(rng.choice([0.05, 1])), "match_up": rng.uniform(0, 20), "late": 2 * float(dues)}
+    return plan_of(*listed, machine=machine, costs=costs, **fields)

@@ -1,0 +1,236 @@
+"""Breakdowns that are recorded, replans, overtime and the scheduler's own edits."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from solver import InputError, Job, load_plan, save_plan, solve, with_result
+from solver.files.plan_file import plan_from_bytes, plan_text
+from solver.model.figures import changes
+from solver.model.risk import first_failure_risk
+from solver.plan import editing
+from solver.plan.breakdowns import breakdown_in, last_recorded, with_recorded, without_last_recorded
+from solver.plan.conversion import in_unit
+from solver.plan.options import RULES, replan_option, ruled_option, same_outcome
+from solver.plan.overtime import overtime_option
+from solver.plan.start_from_now import FloorReport, as_planned, started_from_now
+from tests.plans import CALENDAR, CASES, plan_of, random_plan, seeds
+
+
+def recorded(plan, at, rule="cheapest", **facts):
+    return with_recorded(ruled_option(plan, breakdown_in(plan, at, **facts), rule))
+
+
+def assert_sound(plan):
+    timetable = plan.timetable
+    assert sorted(timetable.ids) == sorted(plan.ids)
+    assert (timetable.end > timetable.start).all()
+    assert (timetable.start[1:] >= timetable.end[:-1] - 1e-5).all()
+    assert (timetable.start >= timetable.jobs["release"] - 1e-5).all()
+    assert (timetable.start[len(plan.started) :] >= plan.now - 1e-5).all()
+    for record in plan.recorded:
+        assert not ((timetable.start < record.repair_end - 1e-5) & (timetable.end > record.at + 1e-5)).any()
+    opened = plan_from_bytes(plan_text(plan).encode())
+    assert opened == plan and opened.fingerprint == plan.fingerprint
+    assert opened.timetable.rows.tolist() == timetable.rows.tolist()
+
+
+def break_down(plan, rng):
+    before, earliest = plan.timetable, (plan.progress and plan.progress.repair_end) or plan.now
+    at = rng.uniform(max(plan.now, earliest), max(plan.now, earliest) + 0.4 * (before.finish - earliest))
+    stop = breakdown_in(plan, at, rng.choice([None, rng.uniform(0, 200)]), rng.choice([None, 0.5]))
+    options = [ruled_option(plan, stop, rule) for rule in RULES]
+    assert options[0].recovery.cost <= min(option.recovery.cost for option in options) + 1e-5
+    for option in options:
+        recovery = option.recovery
+        untouched = (before.start >= recovery.match_up_at) & recovery.matched | (before.end <= at)
+        untouched[stop.row] &= not stop.running
+        assert not changes(before, recovery.adjusted).changed[untouched].any()
+    options += [replan_option(options[0], evaluations=1500), *filter(None, [overtime_option(plan, options[:2])])]
+    after = with_recorded(options[rng.integers(len(options))])
+    assert after.timetable.rows[: stop.row].tolist() == before.rows[: stop.row].tolist()
+    taken_back = without_last_recorded(after)
+    assert taken_back.timetable.ids == before.ids and taken_back.calendar == plan.calendar
+    assert taken_back.timetable.end == pytest.approx(before.end, abs=0.02)
+    return after
+
+
+def edit(plan, rng):
+    waiting = plan.timetable.ids[len(plan.started) :]
+    job, kind = plan.jobs[plan.index_of[rng.choice(waiting)]], rng.integers(7)
+    if kind == 0:
+        result = solve(plan, evaluations=1500)
+        after = with_result(plan, result)
+        right = after.timetable.operating_cost, first_failure_risk(after.timetable).expected_recovery_cost
+        assert result.costs[result.recommended] == pytest.approx(right, rel=1e-7, abs=1e-7)
+        return after
+    edits = [
+        lambda: editing.with_job_moved(plan, job.id, int(rng.integers(len(plan.jobs)))),
+        lambda: editing.with_resource(plan, job.id, job.max_resource * rng.random()),
+        lambda: editing.with_jobs(plan, [*plan.jobs, Job(id=f"Rush {rng.integers(10**9)}", duration=30, due=0)]),
+        lambda: editing.with_jobs(plan, [j.replace(duration=2 * j.duration) if j is job else j for j in plan.jobs]),
+        lambda: editing.without_jobs(plan, [job.id] if len(waiting) > 1 else []),
+        lambda: editing.with_values(plan, "machine", wear_rate=0.01),
+    ]
+    return edits[kind - 1]()
+
+
+@settings(max_examples=80)
+@given(seeds)
+def test_chains_of_breakdowns_replans_and_edits(seed):
+    plan, rng = random_plan(seed, 9, services=seed % 3 == 0), np.random.default_rng(seed)
+    for _ in range(7):
+        if len(plan.started) == len(plan.jobs):
+            break
+        if (draw := rng.random()) < 0.45:
+            plan = break_down(plan, rng)
+        elif draw < 0.55:
+            report = as_planned(plan, float(np.ceil(plan.now + 0.2 * (plan.timetable.finish - plan.now))))
+            plan = started_from_now(plan, report._replace(age=0.0))
+        else:
+            past, plan = plan.timetable.stored()[: len(plan.started)], edit(plan, rng)
+            assert plan.timetable.stored()[: len(past)] == past
+        assert_sound(plan)
+
+
+def test_shares_compound_and_age_counts_from_the_last_repair():
+    plan = recorded(plan_of(100, 50, machine={"resumes": True, "repair_growth": 0.5}), 20)
+    assert (plan.timetable.start[0], plan.timetable.end[0]) == (40, 120)  # a repair of 10 + 10, and 80 left
+    plan = recorded(plan, 80)  # at age 40, with half of those 80 done
+    assert (plan.timetable.start[0], plan.timetable.end[0], plan.timetable.rows["left"][0]) == (110, 150, 0.4)
+    assert last_recorded(plan).recovery.baseline.end.tolist() == [120, 170]
+
+
+def test_a_replan_leaves_the_past_and_drops_a_pin_on_a_used_place():
+    plan = recorded(plan_of(10, 50, 40, 30, {"duration": 60, "position": 5}), 15)
+    plan = editing.with_pin(editing.with_pin(plan, "E", 3), "D", 1)
+    result = solve(plan, evaluations=3000)
+    assert [plan.ids[job] for job in result.order[0]] == list("ABEDC")
+    assert result.warnings == ('The pin of job "D" is dropped: place 1 is already used.',)
+    assert with_result(plan, result).timetable.start.tolist() == [0, 25, 75, 135, 165]
+
+
+def test_a_shop_without_speed_ups_gets_one_rule_and_a_replan_that_saves_the_order():
+    plan = plan_of(60, 60, {"duration": 30, "due": 150}, costs={"completion": 0, "match_up": 0, "late": 2})
+    options = [ruled_option(plan, breakdown_in(plan, 0, repair=40), rule) for rule in RULES]
+    assert all(same_outcome(options[0], option) for option in options)
+    assert options[0].recovery.cost == 80
+    replanned = replan_option(options[0]).recovery
+    assert (replanned.adjusted.ids, replanned.cost, replanned.matched) == (tuple("ACB"), 0, False)
+
+
+def overtime_for(*dues, repair, most_hours=4, **calendar):
+    jobs = [{"duration": 240, "due": due} for due in dues]
+    plan = plan_of(*jobs, calendar=CALENDAR | calendar, costs={"match_up": 0, "late": 1, "overtime": 2})
+    return plan, overtime_option(plan, [ruled_option(plan, breakdown_in(plan, 0, repair), "cheapest")], most_hours)
+
+
+def test_overtime_is_the_fewest_hours_that_save_the_orders():
+    # The third job would end at 13:30 on Monday, an hour after it is due.
+    plan, option = overtime_for(None, None, "2026-03-30T12:30", repair=90)
+    assert option.overtime == (("2026-03-27T16:00", "2026-03-27T17:00"),)
+    assert (option.recovery.cost, option.recovery.overtime_cost) == (120, 120)
+    after = with_recorded(option)
+    assert f"{after.clock.moment(after.timetable.finish, ending=True):%a %H:%M}" == "Mon 12:30"
+    assert without_last_recorded(after).calendar == plan.calendar
+
+
+def test_overtime_spreads_over_shifts_and_gives_up_on_what_it_cannot_save():
+    _, option = overtime_for("2026-03-27T12:00", None, None, None, "2026-03-31T12:00", repair=180, most_hours=2)
+    assert option.overtime == (("2026-03-27T16:00", "2026-03-27T18:00"), ("2026-03-30T16:00", "2026-03-30T17:00"))
+    assert changes(option.recovery.baseline, option.recovery.adjusted).turns_late.tolist() == [True] + [False] * 4
+
+
+def test_no_overtime_if_it_saves_nothing_or_the_shop_is_closed():
+    assert overtime_for(None, "2026-04-30", repair=90)[1] is None
+    closed = [["2026-03-27T16:00", "2026-03-29"]]
+    assert overtime_for(None, None, "2026-03-30T12:30", repair=90, closed=closed)[1] is None
+
+
+def test_starting_from_now_with_a_calendar():
+    jobs = [
+        {"duration": 300, "family": "a"},
+        {"duration": 300, "family": "b"},
+        {"duration": 60, "due": 900, "position": 3},
+    ]
+    plan = plan_of(*jobs, calendar=CALENDAR, machine={"age": 100, "resumes": True})
+    assert as_planned(plan, 540) == FloorReport(540, ("A",), "B", 60)
+    fresh = started_from_now(plan, FloorReport(540, ["A"], "B", time_left=120))
+    assert (fresh.calendar.start, fresh.machine.age, fresh.machine.family) == ("2026-03-30T09:00", 580, "b")
+    assert (fresh.timetable.ids, fresh.timetable.end.tolist()) == (("B", "C"), [120, 180])
+    assert (fresh.jobs[1].due, fresh.jobs[1].position) == ("2026-03-30T15:00", 2)
+    assert changes(fresh.reference, fresh.timetable).longest_delay == 60
+
+
+def test_starting_from_now_without_a_calendar_keeps_the_origin():
+    plan = recorded(plan_of(30, 30, {"duration": 30, "due": 100}), 10)
+    fresh = started_from_now(plan, FloorReport(70, ["A"]))
+    assert (fresh.timetable.start.tolist(), fresh.machine.age, fresh.recorded) == ([70, 100], 30, ())
+    assert fresh.jobs[1].due == 100
+
+
+def test_edits_keep_the_schedule_usable():
+    fast = {"duration": 10, "compression_rate": 1, "max_resource": 5}
+    plan = plan_of(fast, 20, 30, schedule={"sequence": ["C", "A", "B"], "resource": {"A": 5}})
+    jobs = [Job(id="New", duration=1), plan.jobs[0].replace(id="Z", max_resource=2), plan.jobs[2]]
+    schedule = editing.with_jobs(plan, jobs, {"A": "Z"}).schedule
+    assert (schedule.sequence, schedule.resource) == (("C", "Z", "New"), {"Z": 2})
+
+
+def test_a_move_goes_around_pinned_jobs():
+    plan = editing.with_pin(plan_of(1, 2, 3, 4), "B", 2)
+    assert editing.with_job_moved(plan, "D", 0).timetable.ids == tuple("DBAC")
+    assert editing.with_job_moved(plan, "B", 3).jobs[1].position == 4
+    with pytest.raises(InputError, match='"B" is pinned to place 2'):
+        editing.with_job_moved(plan, "D", 1)
+    with pytest.raises(InputError, match='job "B" is already pinned to place 2'):
+        editing.with_pin(plan, "C", 2)
+
+
+def test_a_started_job_cannot_be_moved_or_deleted():
+    plan = recorded(plan_of(10, 10, 10), 15)
+    for refused in (lambda: editing.with_job_moved(plan, "B", 2), lambda: editing.without_jobs(plan, ["A"])):
+        with pytest.raises(InputError, match="already started"):
+            refused()
+    assert editing.with_job_moved(plan, "C", 0).timetable.ids == tuple("ABC")
+
+
+def test_the_front_is_out_of_date_only_if_the_problem_changed():
+    plan = random_plan(1, 6)
+    plan = with_result(plan, solve(plan, evaluations=500))
+    renamed = editing.with_jobs(plan.replace(name="x"), [job.replace(name="y") for job in reversed(plan.jobs)])
+    assert renamed.front_is_current and in_unit(plan, "hours").front_is_current
+    assert not editing.with_values(plan, "costs", match_up=99).front_is_current
+    assert not recorded(plan, 1).front_is_current
+
+
+@pytest.mark.parametrize(
+    "flags, message",
+    [
+        (["--at", 4], "breakdown time: 4 is before the last recorded breakdown, 5"),
+        (["--at", 500], "500 is not before the plan's end, 61.68"),
+        (["--at", 20, "--repair", -1], "repair time: must be a time of 0 or more"),
+        (["--at", -1], "breakdown time: must be a time from the plan's start on"),
+        (["--at", "nan"], "--at: 'nan' is not a duration"),
+        (["--at", "2026-03-27T08:00"], "--at: a date needs a calendar"),
+        (["--at", 20, "--good-share", 1.5], "work still good: must be at least 0%"),
+        (["--at", 20, "--recovery", "overtime"], "overtime needs a calendar"),
+    ],
+)
+def test_a_bad_breakdown_is_explained_and_changes_nothing(matchup, tmp_path, flags, message):
+    path = tmp_path / "day.matchup"
+    assert matchup("breakdown", CASES / "by-hand.json", "--at", 5, "-o", path)[0] == 0
+    before = path.read_bytes()
+    code, out, err = matchup("breakdown", path, *flags, "-o", path)
+    assert (code, out, path.read_bytes()) == (2, "", before)
+    assert message in err and str(path) in err
+
+
+def test_a_breakdown_by_the_clock(matchup, tmp_path):
+    save_plan(plan_of(600, calendar=CALENDAR), path := tmp_path / "day.matchup")
+    flags = ("--at", "2026-03-27T15:00", "--repair", "2026-03-30T09:00", "--good-share", 0.5, "-o", path, "--json")
+    answer = json.loads(matchup("breakdown", path, *flags)[1])
+    assert (answer["repair_end"], answer["jobs"][0]["end_clock"]) == (540, "2026-03-30T14:00:00")
+    assert load_plan(path).recorded[0].job == "A"

@@ -1,0 +1,121 @@
+"""What a release has offered keeps working. These lists only ever grow."""
+
+import inspect
+import json
+import subprocess
+import sys
+
+import pytest
+import typer.main
+
+import main
+import solver
+from solver import cli
+from solver.files.plan_file import plan_fields
+from solver.model.data import Data
+from solver.model.risk import first_failure_risk
+from tests.plans import CASES, ROOT
+
+RELEASED = ROOT / "tests" / "released" / "version-1.matchup"
+SIGNATURES = {
+    "load_plan": "path",
+    "save_plan": "plan path backup",
+    "generate_plan": "jobs seed wear_rate",
+    "solve": "plan algorithm seconds evaluations seed",
+    "with_result": "plan result",
+}
+FLAGS = {
+    "solve": "--algorithm --seconds --evaluations --seed -o --output --json",
+    "evaluate": "--json",
+    "generate": "--jobs --seed --wear-rate -o --output --json",
+    "breakdown": "--at --repair --good-share --recovery -o --output --json",
+    "replay": "--replays --seed --max-failures --json",
+    "export": "-o --output --json",
+    "import": "-o --into --sheet --column --where --unit --json",
+    "fit": "--column --where --unit --json",
+    "study": "--scheduler --workers --minutes --instances",
+}
+KEYS = {
+    ("solve", "--evaluations", 50): "algorithm front recommended evaluations seconds",
+    ("evaluate",): "operating_cost expected_recovery_cost jobs",
+    ("breakdown", "--at", 5): "repair_end match_up_at matched recovery_cost jobs cost_parts turning_late overtime",
+    ("replay",): "replays expected_failures mean_recovery_cost mean_finish jobs",
+}
+
+
+def test_the_python_interface():
+    assert {"Plan", "Job", "Machine", "Costs", "Schedule", "InputError", *SIGNATURES} <= set(solver.__all__)
+    for name, arguments in SIGNATURES.items():
+        assert " ".join(inspect.signature(getattr(solver, name)).parameters).startswith(arguments)
+    result = solver.solve(solver.generate_plan(3), evaluations=50)
+    assert all(
+        hasattr(result, name) for name in ("costs", "order", "resource", "recommended", "evaluations", "seconds")
+    )
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_commands_and_flags(command):
+    offered = {flag for option in typer.main.get_command(cli.app).commands[command].params for flag in option.opts}
+    assert set(FLAGS[command].split()) <= offered
+
+
+@pytest.mark.parametrize("command", KEYS)
+def test_json_output(matchup, command):
+    answer = json.loads(matchup(command[0], CASES / "by-hand.json", *command[1:], "--json")[1])
+    assert set(KEYS[command].split()) <= set(answer)
+
+
+def test_a_version_1_plan_opens_whole():
+    plan = solver.load_plan(RELEASED)
+    assert plan_fields(plan) == json.loads(RELEASED.read_text(encoding="utf-8"))
+    assert plan.timetable.operating_cost == pytest.approx(500.138625616)
+    assert first_failure_risk(plan.timetable).expected_recovery_cost == pytest.approx(2104.5710402)
+
+
+def test_the_version_1_plan_uses_every_field_that_a_user_sets():
+    def unset(*values):
+        fields = type(values[0]).model_fields
+        return {name for name in fields if not any(name in value.model_fields_set for value in values)}
+
+    plan = solver.load_plan(RELEASED)
+    parts = [part for _, part in plan if isinstance(part, Data)]
+    assert unset(plan) | unset(*plan.jobs) | set().union(*map(unset, parts)) == set()
+
+
+def test_solve_saves_the_recommended_schedule(matchup, tmp_path):
+    path = tmp_path / "plan.matchup"
+    assert matchup("generate", "--jobs", 12, "--seed", 3, "-o", path)[0] == 0
+    answer = json.loads(matchup("solve", path, "--evaluations", 5000, "-o", path, "--json")[1])
+    best, saved = answer["front"][answer["recommended"]], json.loads(matchup("evaluate", path, "--json")[1])
+    assert [job["id"] for job in saved["jobs"]] == best["sequence"]
+    assert {job["id"]: job["resource"] for job in saved["jobs"]} == best["resource"]
+    assert saved["expected_recovery_cost"] == pytest.approx(best["expected_recovery_cost"], rel=1e-8)
+    assert "recommended" in matchup("solve", path, "--evaluations", 50)[1]
+
+
+@pytest.mark.parametrize(
+    "flags", [["--seconds", 0], ["--seconds", "nan"], ["--evaluations", 0], ["--seed", -1], ["--algorithm", "best"]]
+)
+def test_a_bad_flag_is_named(matchup, flags):
+    code, out, err = matchup("solve", CASES / "by-hand.json", *flags)
+    assert (code, out) == (2, "") and flags[0].removeprefix("--") in err
+
+
+def test_a_table_shows_ids_as_they_are(matchup, tmp_path):
+    plan = solver.generate_plan(1)
+    solver.save_plan(plan.replace(jobs=[plan.jobs[0].replace(id="[bold]Ø20[/]")]), tmp_path / "plan.matchup")
+    assert "[bold]Ø20[/]" in matchup("evaluate", tmp_path / "plan.matchup")[1]
+
+
+def test_a_command_loads_neither_qt_nor_for_a_small_plan_numba():
+    script = "import sys, main; main.main(); print(sorted({'PySide6', 'numba', 'scipy'} & set(sys.modules)))"
+    ran = subprocess.run(
+        [sys.executable, "-c", script, "evaluate", CASES / "by-hand.json"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert "357.96" in ran.stdout and ran.stdout.endswith("[]\n")
+
+
+@pytest.mark.parametrize("arguments", [[], ["week.matchup"], ["jobs.xlsx"], ["-platform", "offscreen"]])
+def test_what_opens_the_window(arguments):
+    assert main.wants_window(arguments)
+    assert not main.wants_window(["solve", *arguments])
