@@ -71,6 +71,8 @@ class Program:
     def __init__(self, folder: Path, scratch: Path) -> None:
         self.folder, self.home = folder, scratch / "home"
         self.wine = (folder / "matchup.exe").exists()
+        prefix = Path(os.environ.get("WINEPREFIX", Path.home() / ".wine"))
+        self.profile = prefix / "drive_c/users" if self.wine else self.home  # caches and logs lie below it
         self.home.mkdir()
         write_plan(self.home / PLAN)
         nothing = str(scratch / "nothing")  # with no printers, the print dialog offers a PDF file and wastes no paper
@@ -105,8 +107,7 @@ class Program:
         return json.loads(self.run(*arguments, "--json").stdout)
 
     def kernels(self) -> dict[Path, tuple[int, int]]:
-        home = Path(os.environ.get("WINEPREFIX", Path.home() / ".wine"), "drive_c/users") if self.wine else self.home
-        return {path: stamp for path, stamp in files_in(home).items() if path.suffix in (".nbi", ".nbc")}
+        return {path: stamp for path, stamp in files_in(self.profile).items() if path.suffix in (".nbi", ".nbc")}
 
 
 def try_commands(program: Program) -> None:
@@ -229,7 +230,7 @@ def try_window(desktop: Desktop) -> float:
     for _ in range(STARTS):
         with desktop.started() as (window, seconds):
             times.append(seconds)
-    logs = [path.read_text("utf-8") for path in home.rglob("matchup.log")]
+    logs = [path.read_text("utf-8") for path in program.profile.rglob("matchup.log")]
     check(not any(logs), "the window logged no error", logs)
     return statistics.median(times)
 
