@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,7 +24,12 @@ def _write_pdf(plan: Plan, path: Path) -> None:
 def command_line() -> int:
     from solver import cli
 
-    return cli.run(sys.argv[1:], _write_pdf)
+    code = cli.run(sys.argv[1:], _write_pdf)
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:  # as with `| head`; Python would complain again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return code
 
 
 def window() -> int:

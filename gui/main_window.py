@@ -174,6 +174,7 @@ class MainWindow(QMainWindow):
         self._show_plan()
         if self.workspace.incident.option:
             self.right.setCurrentWidget(self.breakdown)
+            self.timeline.close_in()
             if animate:
                 self.left.setCurrentWidget(self.schedule)
                 self.schedule.show_first_change()

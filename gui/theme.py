@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 Theme = Literal["system", "light", "dark"]
@@ -103,6 +103,14 @@ def _icon_font() -> Any:
     return qtawesome.IconicFont(("mdi6", *files, str(folder)))
 
 
+def sized_font(pixels: int, *, bold: bool = False) -> QFont:
+    font = QFont(QGuiApplication.font())
+    font.setPixelSize(pixels)
+    font.setBold(bold)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
+
+
 def icon(name: str, colour: str | None = None) -> QIcon:
     """A Material Design icon, such as `printer`."""
     return _icon_font().icon(
@@ -120,6 +128,11 @@ QLineEdit[role="error"] {{ border: 1px solid {c.bad}; border-radius: 2px; paddin
 QFrame[role="sheet"] {{ background: {c.ground}; }}
 QFrame[role="card"] {{ background: {c.ground}; border: 1px solid {c.grid}; border-radius: 6px; margin: 1px; }}
 QFrame[role="picked"] {{ background: {c.ground}; border: 2px solid {c.accent}; border-radius: 6px; }}
+QRadioButton::indicator:unchecked, QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {c.setup}; background: {c.ground};
+}}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolBar {{ border: none; spacing: 3px; padding: 2px; }}
 """
 

@@ -52,10 +52,16 @@ class ConvergenceChart(pg.GraphicsLayoutWidget):
             plot.setTitle(f"<span style='font-size:11px'>{text}</span>", color=colour, bold=main, justify="left")
             plot.titleLabel.setMaximumHeight(18)
             plot.layout.setRowFixedHeight(0, 18)
-            # A search's very first schedules are often so poor that they would flatten the rest of the curve.
-            span = float(3 * np.ptp(values[1:]) if len(values) > 3 else 0) or np.inf
-            span = min(span, float(np.ptp(values) or 1)) if history else 1
+            span = _span(values)
             floor = values.min() - 0.12 * span if history else 0
             pen = pg.mkPen(colour, width=1)
             self.curves[name].setData(seconds, values, pen=pen, fillLevel=floor, brush=translucent(colour, 0.13))
             plot.setRange(xRange=(0, max(seconds, default=1) or 1), yRange=(floor, floor + 1.2 * span), padding=0)
+
+
+def _span(values: np.ndarray) -> float:
+    """The range to show. A search's very first schedules are often so poor that they would flatten the rest."""
+    levels = np.unique(values)
+    if len(levels) < 2:
+        return 1.0
+    return float(min(np.ptp(levels), 3 * np.ptp(levels[:-1])) if len(levels) > 2 else np.ptp(levels))

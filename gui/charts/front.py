@@ -8,10 +8,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
-from gui.charts.gantt_painter import sized_font
 from gui.charts.plots import new_plot, restyle_plot
 from gui.state.formats import money
-from gui.theme import colours, translucent
+from gui.theme import colours, sized_font, translucent
 
 _NONE = np.empty((0, 2))
 _PICK_PIXELS = 30

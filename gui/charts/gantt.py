@@ -14,7 +14,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from gui.charts.gantt_painter import GanttPainter, Window, whole_window
+from gui.charts.gantt_layout import Window, whole_window
+from gui.charts.gantt_painter import GanttPainter
 from gui.charts.gantt_scene import Scene
 from gui.state.formats import plain
 from gui.theme import Colours, colours

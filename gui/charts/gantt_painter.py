@@ -1,81 +1,26 @@
 """Draws a Gantt scene with QPainter, in units of 1/96 inch, so that screen, picture and paper agree."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QGuiApplication, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
+from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
 from gui.charts.gantt_scene import AT_RISK, LATE, MOVED, NORMAL, Lane, Scene
-from gui.theme import Colours, translucent
+from gui.theme import Colours, sized_font, translucent
 
 Align = Qt.AlignmentFlag
-_FLAG_ROW, _LINK_GAP, _TALLEST_LANE, _STRIP = 20.0, 20.0, 120.0, 5.0
+_STRIP = 5.0
 _MARK_NAMES = {"lost": "Lost work", "kept": "Work kept", "repair": "Repair"}
 
 
-class Window(NamedTuple):
-    """The range of the scale's x that is on show."""
-
-    left: float
-    right: float
-
-
-def whole_window(scene: Scene) -> Window:
-    left, right = float(scene.scale.x(scene.first)), float(scene.scale.x(scene.last, ending=True))
-    margin = 0.006 * (right - left) or 1.0
-    return Window(left - margin, right + margin)
-
-
-def sized_font(pixels: int, *, bold: bool = False) -> QFont:
-    font = QFont(QGuiApplication.font())
-    font.setPixelSize(pixels)
-    font.setBold(bold)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return font
-
-
-class GanttPainter:
-    """Knows where everything goes, so it also answers what lies under the mouse."""
-
+class GanttPainter(GanttLayout):
     def __init__(self, scene: Scene, window: Window, frame: QRectF, colours: Colours, legend: bool = True) -> None:
-        self.scene, self.window, self.frame, self.colours, self.legend = scene, window, frame, colours, legend
+        super().__init__(scene, window, frame, legend)
+        self.colours = colours
         self.font, self.bold = sized_font(11), sized_font(11, bold=True)
         self.metrics = QFontMetricsF(self.font)
-        count = len(scene.lanes)
-        axis = (32 if scene.scale.clock else 18) + 20 * legend
-        self.plot = frame.adjusted(22 if count > 1 else 4, _FLAG_ROW, -4, -axis)
-        height = min(_TALLEST_LANE, (self.plot.height() - 10 - _LINK_GAP * (count - 1)) / count)
-        top = self.plot.center().y() - (count * height + (count - 1) * _LINK_GAP) / 2
-        self.bands = [
-            QRectF(self.plot.left(), top + k * (height + _LINK_GAP), self.plot.width(), height) for k in range(count)
-        ]
-        self.edges = [(self.pixels(lane.start), self.pixels(lane.end, ending=True)) for lane in scene.lanes]
-
-    def to_pixels(self, x: np.ndarray | float) -> np.ndarray:
-        share = (np.asarray(x) - self.window.left) / (self.window.right - self.window.left)
-        return self.plot.left() + self.plot.width() * np.clip(share, -10, 11)
-
-    def pixels(self, times: np.ndarray | float, *, ending: bool = False) -> np.ndarray:
-        return self.to_pixels(self.scene.scale.x(times, ending=ending))
-
-    def x_at(self, pixel: float) -> float:
-        return self.window.left + (pixel - self.plot.left()) / self.plot.width() * (
-            self.window.right - self.window.left
-        )
-
-    def bar_at(self, point: QPointF) -> tuple[int, int] | None:
-        """The lane and row of the bar under a point."""
-        for lane, (band, (left, right)) in enumerate(zip(self.bands, self.edges, strict=True)):
-            rows = np.flatnonzero((left <= point.x()) & (point.x() <= right))
-            if band.contains(point) and len(rows):
-                return lane, int(rows[0])
-        return None
-
-    def bar(self, lane: int, row: int) -> QRectF:
-        left, right = (edge[row] for edge in self.edges[lane])
-        return QRectF(left, self.bands[lane].top(), right - left, self.bands[lane].height())
 
     def paint(self, painter: QPainter, selected: str = "") -> None:
         painter.save()
@@ -85,7 +30,7 @@ class GanttPainter:
             self._legend(painter)
         for band, lane in zip(self.bands, self.scene.lanes, strict=True) if len(self.bands) > 1 else ():
             self._upright(painter, QRectF(self.frame.left(), band.top() - 8, 18, band.height() + 16), lane.title)
-        painter.setClipRect(self.plot.adjusted(0, -_FLAG_ROW, 0, 0), Qt.ClipOperation.IntersectClip)
+        painter.setClipRect(self.plot.adjusted(0, -FLAG_ROW, 0, 0), Qt.ClipOperation.IntersectClip)
         if len(self.bands) > 1:
             self._links(painter)
         for index, lane in enumerate(self.scene.lanes):
@@ -269,7 +214,7 @@ class GanttPainter:
                 taken, min(x - (width if flag.kind == "breakdown" else width / 2) + 4, self.plot.right() - width)
             )
             painter.drawText(
-                QRectF(left, self.plot.top() - _FLAG_ROW, width, _FLAG_ROW - 2), Align.AlignCenter, flag.text
+                QRectF(left, self.plot.top() - FLAG_ROW, width, FLAG_ROW - 2), Align.AlignCenter, flag.text
             )
             taken = left + width
 

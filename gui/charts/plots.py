@@ -5,9 +5,8 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QLocale
 
-from gui.charts.gantt_painter import sized_font
 from gui.state.formats import money, number
-from gui.theme import colours
+from gui.theme import colours, sized_font
 
 pg.setConfigOptions(antialias=True)
 

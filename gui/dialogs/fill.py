@@ -20,7 +20,7 @@ class FillDialog(EditDialog):
         self.selected = selected
         self.everyone = QRadioButton(f"&All {counted(len(plan.jobs), 'job')}")
         self.everyone.setChecked(len(selected) < 2)
-        self.chosen = QRadioButton(f"The {len(selected)} &selected")
+        self.chosen = QRadioButton(f"Only the &selected ({len(selected)})")
         self.chosen.setChecked(len(selected) > 1)
         self.chosen.setEnabled(bool(selected))
         moment = date_entry(plan.clock.text(plan.clock.origin)) if plan.clock else "8 h"

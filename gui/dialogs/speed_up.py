@@ -33,7 +33,7 @@ class SpeedUpDialog(EditDialog):
         self.arrange(label(f"Job {job} takes {duration}, and can be shortened by up to {most}."), line, self.price)
         self._show_price(resource)
         self.entry.selectAll()
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(500)
 
     def _resource(self) -> float:
         text, job = self.entry.text().strip() or "0", self.job

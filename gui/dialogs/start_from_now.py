@@ -47,7 +47,9 @@ class StartFromNowDialog(EditDialog):
         bottom.addRow("&Running", self.running)
         bottom.addRow(f"Time &left ({symbol})", self.left)
         bottom.addRow(f"Machine's &age ({symbol})", self.age)
-        ticks = row(label("Tick the jobs that are done:"), None, button("As planned", self._tick_as_planned))
+        ticks = row(
+            label("Tick the jobs that are done:", wrap=False), None, button("As planned", self._tick_as_planned)
+        )
         self.arrange(top, ticks, self.jobs, bottom, self.summary)
         self.resize(520, 540)
 
@@ -98,6 +100,7 @@ class StartFromNowDialog(EditDialog):
             for k in range(self.jobs.count()):
                 self.jobs.item(k).setCheckState(Check.Checked if k < len(planned.done) else Check.Unchecked)
         self.jobs.viewport().update()
+        self.jobs.scrollToItem(self.jobs.item(min(len(planned.done), self.jobs.count() - 1)))
         self.running.setCurrentIndex(len(planned.done) + 1 if planned.running else 0)
         self.left.setText(number(planned.time_left, 4) if planned.running else "")
         self._follows_time = True

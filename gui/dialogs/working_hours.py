@@ -50,7 +50,7 @@ class WorkingHoursDialog(EditDialog):
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
             completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
         form = QFormLayout()
-        form.addRow("Plan &starts", row(self.start, None))
+        form.addRow("Plan starts", row(self.start, None))
         form.addRow("Time &zone", self.zone)
 
         self.closed = RowTable(("From", "Until"), lambda: self._period_row(None, 0, 24), "Add a closed period")

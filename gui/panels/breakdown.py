@@ -188,7 +188,9 @@ class BreakdownPanel(QWidget):
             shown["cheapest"] = (titles["cheapest"], f"Here it is the same as {titles[same[0]].lower()}.")
         shown["replan"] = (titles["replan"], "" if "replan" in options else "Searching…")
         if self.document.plan.calendar:
-            shown["overtime"] = (titles["overtime"], "" if "overtime" in options else "It would save no order.")
+            late = wording.outcome(options["cheapest"]).turns_late
+            why_not = "It would save no order." if late else "No order needs it."
+            shown["overtime"] = (titles["overtime"], "" if "overtime" in options else why_not)
         return shown
 
     def _show_facts(self, formats: Formats) -> None:

@@ -71,11 +71,12 @@ class TimelinePanel(QWidget):
         self.playback.set_range(self.document.plan.now, view.dispatch.timetable.finish)
         self._draw()
 
+    def close_in(self) -> None:
+        if self.view and self.view.option:
+            self.gantt.show_times(*recovery_span(self.view.option.recovery))
+
     def animate(self) -> None:
-        """Close in on the recovery on show, and play it."""
-        if not (self.view and self.view.option):
-            return
-        self.gantt.show_times(*recovery_span(self.view.option.recovery))
+        self.close_in()
         self.playback.pause()
         self.animation.stop()
         self.animation.start()

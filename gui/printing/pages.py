@@ -7,8 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QLocale, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPen
 
-from gui.charts.gantt_painter import sized_font
-from gui.theme import LIGHT
+from gui.theme import LIGHT, sized_font
 
 Align = Qt.AlignmentFlag
 #: 8.25 points, the smallest type on any page.

@@ -12,7 +12,8 @@ import numpy as np
 from PySide6.QtCore import QBuffer, QIODevice, QRectF, QSizeF
 from PySide6.QtGui import QPagedPaintDevice, QPainter, QPdfWriter
 
-from gui.charts.gantt_painter import GanttPainter, Window, whole_window
+from gui.charts.gantt_layout import Window, whole_window
+from gui.charts.gantt_painter import GanttPainter
 from gui.charts.gantt_scene import Scene
 from gui.charts.views import View, recovery_span
 from gui.printing import pages
@@ -127,7 +128,7 @@ def _change_sheet(report: Report, size: QSizeF) -> list[Block]:
     first = min(timetable.row_at(breakdown.at), len(dispatch) - 1)
     speed = (
         f"{formats.duration(dispatch.saved[first])} faster than normal"
-        if dispatch.saved[first] > 1e-9
+        if dispatch.saved[first] > formats.hour / 1200
         else "at normal speed"
     )
     action = (

@@ -75,7 +75,11 @@ class Dispatch:
         return [column for wanted, column in every if wanted]
 
     def _amount(self, times: np.ndarray) -> Callable[[int], str]:
-        return lambda row: self.formats.amount(times[row]) if times[row] > 1e-9 else ""
+        def text(row: int) -> str:
+            shown = self.formats.amount(times[row])
+            return "" if shown == self.formats.amount(0) else shown
+
+        return text
 
     def _old(self, row: int, ending: bool) -> str:
         assert self.changes

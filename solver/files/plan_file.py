@@ -13,7 +13,6 @@ from solver.plan.document import FORMAT_VERSION, Plan
 
 SUFFIX = ".matchup"
 MAX_BYTES = 64 * 2**20
-MAX_NESTING = 16
 
 _ALWAYS_WRITTEN = ("format", "version", "name", "time_unit", "machine", "breakdown", "costs")
 
@@ -56,7 +55,7 @@ def plan_from_bytes(content: bytes) -> Plan:
         cause = "the file ends too soon" if cut_off else f"not valid JSON ({error.msg})"
         raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
-        raise InputError(f"is nested more than {MAX_NESTING} levels deep") from None
+        raise InputError("is nested far deeper than the six levels that a plan has") from None
     except InputError:
         raise
     except ValueError:

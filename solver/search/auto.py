@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from solver.search.annealing import Terrain
 from solver.search.archive import FRONT_SIZE, thinned
+from solver.search.chain import Terrain
 from solver.search.evaluator import Evaluator
 from solver.search.evolution import evolve
 from solver.search.lemmas import cheapest_schedule

@@ -12,7 +12,7 @@ from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import Shop
 
 #: The kinds of move.
-INSERT, SWAP, BLOCK, JOIN_FAMILY, RESIZE, TRANSFER, RESIZE_AND_SETTLE, FETCH, EXCHANGE = range(9)
+INSERT, SWAP, BLOCK, JOIN_FAMILY, RESIZE, TRANSFER, MEET_DUE, RESIZE_AND_SETTLE, FETCH, EXCHANGE = range(10)
 
 
 class Layout(NamedTuple):
@@ -34,6 +34,7 @@ def layout_of(shop: Shop, pins: np.ndarray, sorts: bool) -> Layout:
     counts = {INSERT: 6, SWAP: 4, BLOCK: 1 + 4 * families, JOIN_FAMILY: 6 * families}
     if shop.jobs["max_resource"].any():
         counts |= {RESIZE: 6, TRANSFER: 2, FETCH: 2 + sorts, RESIZE_AND_SETTLE: 5 * sorts, EXCHANGE: 4 * sorts}
+        counts[MEET_DUE] = 2 * bool(shop.jobs["late_cost"].any())
     return Layout(free, rank, np.repeat(list(counts), list(counts.values())))
 
 
@@ -51,6 +52,8 @@ def move(shop: Shop, layout: Layout, rows: np.ndarray, leverage: np.ndarray, at:
     kind, free, a = layout.kinds[below(len(layout.kinds))], layout.free, layout.rank[at]
     if kind == TRANSFER:
         return _transfer(shop, rows, at, _near(at, len(rows)))
+    if kind == MEET_DUE:
+        return _meet_due_time(shop, rows, at)
     if kind == RESIZE or a < 0 or len(free) < 2:
         return (at, at) if _resize(shop, rows, at) else (1, 0)
 
@@ -199,6 +202,27 @@ def _resize(shop: Shop, rows: np.ndarray, k: int) -> bool:
         step = _nudge()
         _set_share(shop, rows, k, share + (step if 0 < share < 1 else abs(step) * (1 - 2 * share)))
     return rows[k]["resource"] != before
+
+
+@kernel
+def _meet_due_time(shop: Shop, rows: np.ndarray, at: int) -> tuple[int, int]:
+    """Change a job's speed so that it or a later job ends just on time. Nudges would leave that one seconds late."""
+    job, before = shop.jobs[rows[at]["job"]], rows[at]["resource"]
+    if job["max_resource"] == 0:
+        return 1, 0
+    best, rate = np.inf, job["compression_rate"]
+    for k in range(at, min(len(rows), at + 1 + below(12))):
+        if k > at and rows[k]["start"] > rows[k - 1]["end"]:
+            break
+        later = shop.jobs[rows[k]["job"]]
+        step = (rows[k]["end"] - later["due"]) / rate
+        if later["late_cost"] > 0 and 1e-9 * job["max_resource"] < abs(step) < abs(best):
+            best = step
+        rate *= 1 + shop.wear_rate
+    if not 0 <= before + best <= job["max_resource"]:
+        return 1, 0
+    rows[at]["resource"] = before + best
+    return at, at
 
 
 @kernel

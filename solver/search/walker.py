@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.model.kernel import native
-from solver.search.annealing import Chain, Leg, Terrain, anneal
+from solver.search.annealing import Leg, anneal
 from solver.search.archive import Archive
+from solver.search.chain import Chain, Terrain
 from solver.search.population import Population
 
 #: Temperatures are relative to what a typical bad move adds to the goal. Each walk draws its own.

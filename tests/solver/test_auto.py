@@ -14,11 +14,13 @@ from solver.plan.editing import with_pin
 from solver.plan.solving import searching
 from solver.search import annealing, auto
 from solver.search.archive import FRONT_SIZE, Archive, thinned
+from solver.search.chain import Chain
 from solver.search.evaluator import Evaluator
 from solver.search.lemmas import cheapest_schedule, position_weights, shortest_first
 from solver.search.moves import move
 from solver.search.open_jobs import OpenJobs
 from solver.search.population import Genes, Population
+from solver.search.screening import cost_change
 from solver.search.settings import ALGORITHMS
 from tests.plans import BENCHMARKS, plan_of, random_plan, seeds
 from tests.solver import reference
@@ -71,7 +73,7 @@ def test_the_evaluator_equals_the_plain_evaluation(seed):
 
 
 def walking(plan):
-    terrain, chain = auto.terrain_of(evaluator_of(plan)), annealing.Chain.empty(len(plan.jobs))
+    terrain, chain = auto.terrain_of(evaluator_of(plan)), Chain.empty(len(plan.jobs))
     chain.rows[:] = plan.timetable.rows
     return terrain, chain, Archive.empty(len(plan.jobs))
 
@@ -110,8 +112,8 @@ def test_the_quick_cost_of_a_move_equals_retiming_everything(seed):
         assert all(low <= row <= high for row in changed)
         if low <= high:
             right = timed(plan, chain.trial).operating_cost - plan.timetable.operating_cost
-            assert annealing.cost_change(terrain, chain, low, high, np.inf)[0] == pytest.approx(right, abs=1e-6)
-            assert (annealing.cost_change(terrain, chain, low, high, 1e-3)[0] > 1e-3) == (right > 1e-3)
+            assert cost_change(terrain, chain, low, high, np.inf)[0] == pytest.approx(right, abs=1e-6)
+            assert (cost_change(terrain, chain, low, high, 1e-3)[0] > 1e-3) == (right > 1e-3)
 
 
 @settings(max_examples=25)
@@ -194,3 +196,14 @@ def test_thinning_keeps_the_ends_the_recommended_and_the_anchors():
     population = Population(Genes(np.arange(1000)[:, None], np.zeros((1000, 1))), costs)
     kept = thinned(population, 10, costs[[777]]).genes.order[:, 0].tolist()
     assert len(kept) == 10 and {0, 999, 777, int(costs.sum(axis=1).argmin())} <= set(kept)
+
+
+def test_a_job_that_can_be_on_time_is_not_left_a_moment_late():
+    fast = {"duration": 100, "compression_rate": 0.7, "max_resource": 60, "resource_cost": 1}
+    plan = plan_of(
+        fast | {"position": 1},
+        {"duration": 50, "due": 133},
+        machine={"wear_rate": 0.01},
+        costs={"completion": 0, "late": 9},
+    )
+    assert with_result(plan, solve(plan, evaluations=2000)).timetable.end[-1] == pytest.approx(133, abs=1e-9)

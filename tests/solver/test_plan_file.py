@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import random
+import stat
 from pathlib import Path
 
 import pytest
@@ -153,7 +154,8 @@ def test_a_failure_in_mid_save_leaves_a_whole_file(tmp_path, monkeypatch, failin
         return call
 
     monkeypatch.setattr(Path, "replace", full_disk(Path.replace))
-    monkeypatch.setattr(os, "fsync", lambda file, sync=full_disk(os.fsync): os.path.isdir(file) or sync(file))  # noqa: PTH112
+    sync = full_disk(os.fsync)
+    monkeypatch.setattr(os, "fsync", lambda file: stat.S_ISDIR(os.fstat(file).st_mode) or sync(file))
     with pytest.raises(InputError, match="cannot be written: no space left"):
         save_plan(plan_of(2), path)
     assert load_plan(path) == plan_of(1)
