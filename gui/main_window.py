@@ -155,7 +155,9 @@ class MainWindow(QMainWindow):
 
     def _show_state(self) -> None:
         update_actions(self.commands, self.workspace)
-        self.setWindowTitle(f"{self.document.title.replace('[*]', '[*][*]')}[*] – Matchup")
+        title, path = self.document.title, self.document.path
+        title += f" ({path.name})" if path and path.stem != title else ""
+        self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – Matchup")
         self.setWindowModified(self.document.modified)
         if self.workspace.optimiser.running and not self.workspace.optimiser.live:
             self.right.setCurrentWidget(self.results)

@@ -89,7 +89,8 @@ class FrontChart(pg.PlotWidget):
     def fit(self) -> None:
         """Leaves out the far end of the front, where a schedule costs more than any breakdown could."""
         view = self.view
-        shown = [costs[costs[:, 0] <= costs[0].sum()] for costs in (view.costs, view.previous) if len(costs)]
+        fronts = [costs for costs in (view.costs, view.previous) if len(costs)]
+        shown = [costs[: max(12, np.count_nonzero(costs[:, 0] <= costs[0].sum()))] for costs in fronts]
         shown += [np.array([view.edited])] if view.edited else []
         shown += [view.costs[[view.picked]]] if view.picked is not None else []
         if shown:

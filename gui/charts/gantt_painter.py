@@ -136,14 +136,16 @@ class GanttPainter(GanttLayout):
         left, right = (np.clip(edge, self.plot.left(), self.plot.right()) for edge in self.edges[index])
         after_setup = self._after_setup(index, lane)
         left = np.where(right - after_setup >= 11, np.maximum(left, after_setup), left)
-        band, pauses = self.bands[index].adjusted(0, 2, 0, -2), self._pauses()
+        band, pauses = self.bands[index].adjusted(0, 0, 0, -_STRIP), self._pauses()
         painter.setPen(QColor(self.colours.ink))
         for row in np.flatnonzero(right - left >= 11).tolist():
             inside = pauses[(pauses[:, 1] > left[row]) & (pauses[:, 0] < right[row])].ravel()
             pieces = np.clip([left[row], *inside, right[row]], left[row], right[row]).reshape(-1, 2)
             start, end = pieces[np.argmax(pieces[:, 1] - pieces[:, 0])].tolist()
             box, job = QRectF(start, band.top(), end - start, band.height()), lane.dispatch.job(row)
-            text = ("◆ " if job.position else "") + job.id
+            text = job.id
+            if job.position:
+                painter.drawText(QPointF(start + 1, band.top() + 9), "◆")
             if self.metrics.horizontalAdvance(text) + 6 > box.width():
                 self._upright(painter, box, text)
             elif job.name and box.width() > 56 and box.height() > 30:

@@ -144,7 +144,8 @@ class FileCommands(QObject):
                 self.document.start(leftover.plan, leftover.origin, modified=True, last_seen=leftover.copy)
                 self.rescue.set_aside()
                 self.rescue.worker.close()  # the new copy is on disk before the old one goes
-                leftover.forget()
+                if self.rescue.copy.exists():
+                    leftover.forget()
                 return True
             if answer:
                 leftover.forget()

@@ -20,9 +20,11 @@ from gui.state.formats import percent
 from gui.state.wording import sentence
 from gui.state.workspace import Workspace
 from solver.model.data import InputError
-from solver.plan.breakdowns import random_breakdown_time, without_last_recorded
+from solver.plan.breakdowns import without_last_recorded
 from solver.plan.document import Plan
 from solver.plan.editing import with_job_moved, with_pin, with_typed
+from solver.plan.random_breakdown import random_breakdown_time
+from solver.plan.solving import with_front
 
 
 class PlanningCommands(QObject):
@@ -64,8 +66,10 @@ class PlanningCommands(QObject):
 
     def _edit(self, dialog: EditDialog) -> None:
         if accepted(dialog):
-            # A search may have ended behind the dialog; its front must not be lost.
-            self.document.apply(dialog.result_plan.replace(front=self.document.plan.front), dialog.windowTitle())
+            plan, front = dialog.result_plan, self.document.plan.front
+            if front and front is not plan.front:  # a search has ended behind the dialog
+                plan = with_front(plan, front)
+            self.document.apply(plan, dialog.windowTitle())
 
     def move_job(self, job: str, place: int, gesture: Hashable | None = None) -> None:
         """A refusal goes to the status bar, since a drag may meet many."""
@@ -114,7 +118,9 @@ class PlanningCommands(QObject):
             now = max(playback.time, plan.now)
         if finished and now <= plan.now:
             timetable = plan.timetable
-            now += float((timetable.end - timetable.start)[np.isin(timetable.ids, list(finished))].sum())
+            now += float(
+                (timetable.end - timetable.start)[np.isin(timetable.ids, list(finished)) & (timetable.end > now)].sum()
+            )
         if dialog := accepted(StartFromNowDialog(plan, now, finished, self.window)):
             self.incident.discard()
             self.document.apply(

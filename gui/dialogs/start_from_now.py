@@ -10,7 +10,7 @@ from gui.state.formats import counted, from_qt, number, to_qt
 from gui.widgets import button, date_time_edit, label, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.start_from_now import FloorReport, age_after, as_planned, started_from_now
+from solver.plan.start_from_now import FloorReport, age_after, as_planned, repair_left, started_from_now
 
 Check = Qt.CheckState
 
@@ -22,7 +22,7 @@ class StartFromNowDialog(EditDialog):
         self, plan: Plan, now: float, finished: Collection[str] | None = None, parent: QWidget | None = None
     ) -> None:
         super().__init__("Start from now", plan, parent, "Replan the rest")
-        self.finished_ids, self._follows_time = finished, finished is None
+        self._follows_time = finished is None
         symbol, timetable = self.formats.symbol, plan.timetable
         self.time = QLineEdit(number(now))
         self.time.textEdited.connect(self._time_changed)
@@ -46,7 +46,11 @@ class StartFromNowDialog(EditDialog):
         top.addRow("It is &now" + ("" if self.moment else f" ({symbol})"), self.moment or self.time)
         bottom.addRow("&Running", self.running)
         bottom.addRow(f"Time &left ({symbol})", self.left)
+        self.repair = QLineEdit()
+        bottom.addRow(f"Re&pair left ({symbol})", self.repair)
+        bottom.setRowVisible(self.repair, repair_left(plan, plan.now) > 0)
         bottom.addRow(f"Machine's &age ({symbol})", self.age)
+        top.addRow("", label("Check the time: it is a guess, from the clock or the work done.", "hint"))
         ticks = row(
             label("Tick the jobs that are done:", wrap=False), None, button("As planned", self._tick_as_planned)
         )
@@ -58,7 +62,16 @@ class StartFromNowDialog(EditDialog):
         self.jobs.itemChanged.connect(self._ticked)
         self.running.activated.connect(self._running_chosen)
         self.left.textEdited.connect(self._summarise)
+        if finished is not None and (under_way := self._under_way(finished)):
+            row = timetable.ids.index(under_way)
+            self.running.setCurrentIndex(row + 1)
+            left = timetable.end[row] - max(now, timetable.start[row])
+            self.left.setText(number(float(left if left > 0 else timetable.end[row] - timetable.start[row]), 4))
         self._time_changed()
+
+    def _under_way(self, done: Collection[str]) -> str | None:
+        """The job that the plan knows to have started, unless it is done."""
+        return next((row.id for row in reversed(self.plan.started) if row.id not in done), None)
 
     def _now(self) -> float:
         if self.moment and self.plan.clock:
@@ -81,7 +94,8 @@ class StartFromNowDialog(EditDialog):
         running = self.running.currentData()
         left = self._duration(self.left, "time left") if running else 0.0
         age = self._duration(self.age, "machine's age") if self.age.text().strip() else None
-        return FloorReport(self._now(), self._done(), running, left, age)
+        repair = self._duration(self.repair, "repair left") if self.repair.text().strip() else None
+        return FloorReport(self._now(), self._done(), running, left, age, repair)
 
     def edited(self) -> Plan:
         return started_from_now(self.plan, self.report())
@@ -128,6 +142,12 @@ class StartFromNowDialog(EditDialog):
         except InputError:
             return
         self.age.setPlaceholderText(f"{number(age_after(self.plan, report), 5)}, from the work done")
+        self.repair.setPlaceholderText(f"{number(repair_left(self.plan, report.now), 5)}, as recorded")
         leaving = [counted(len(report.done), "finished job")]
         leaving += [counted(len(self.plan.recorded), "recorded breakdown")] if self.plan.recorded else []
-        self.summary.setText(f"{' and '.join(leaving)} will leave the plan. Undo brings everything back.")
+        said = f"{' and '.join(leaving)} will leave the plan. Undo brings everything back."
+        if (under_way := self._under_way(report.done)) and not report.running:
+            said = (
+                f"{under_way} had started. Unless it is done or running, it is planned again from its beginning. {said}"
+            )
+        self.summary.setText(said)

@@ -2,7 +2,7 @@
 
 import re
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QGridLayout, QRadioButton, QScrollArea, QSizePolicy, QWidget
 
@@ -45,6 +45,7 @@ class Card(QFrame):
         self.radio.setText(title)
         self.radio.setChecked(picked)
         self.radio.setEnabled(option is not None)
+        self.radio.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a button group takes Tab from all but one
         set_role(self, "picked" if picked else "card")
         said = wording.outcome(option) if option else wording.Outcome("", "", False, "", "", "", [])
         say(self.slip, _unbroken(said.slip))
@@ -87,6 +88,7 @@ class BreakdownPanel(QWidget):
         self.shelf = QScrollArea(widgetResizable=True)
         self.shelf.setFrameShape(QFrame.Shape.NoFrame)
         self.shelf.setWidget(shelf)
+        self.shelf.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         self.status = label(role="hint", wrap=False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -182,6 +184,7 @@ class BreakdownPanel(QWidget):
             return {}
         same = [rule for rule in RULES[1:] if same_outcome(options["cheapest"], options[rule])]
         shown: dict[Choice, tuple[str, str]] = {rule: (titles[rule], "") for rule in RULES if rule not in same}
+        shown["cheapest"] = (titles["cheapest"], "The least cost in this order and these hours.")
         if len(same) == 2:
             shown["cheapest"] = ("Run on as planned", "Speeding up would change nothing here.")
         elif same:

@@ -78,7 +78,8 @@ def _after_a_shift(rate: float, formats: Formats, what: str, otherwise: str) -> 
 def _repair_hint(plan: Plan, formats: Formats) -> str:
     logged = len(plan.machine.repair_times)
     replays = f" Replays draw from the {money(logged) if logged > 99 else logged} repairs in the log." if logged else ""
-    return f"A repair takes at least {formats.duration(plan.machine.repair_base)}, and removes all wear.{replays}"
+    least = "at least " if plan.machine.repair_growth else ""
+    return f"A repair takes {least}{formats.duration(plan.machine.repair_base)}, and removes all wear.{replays}"
 
 
 MACHINE = (

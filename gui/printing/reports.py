@@ -148,7 +148,7 @@ def _change_sheet(report: Report, size: QSizeF) -> list[Block]:
 
     changed = [row for row in range(first, len(dispatch)) if dispatch.changed(row)]
     rows = range(first, min(len(dispatch), max(changed, default=first) + 2))
-    listed = _dispatch_list(dispatch, rows[:60], width, without=("old_end", "setup"))
+    listed = _dispatch_list(dispatch, rows[:60], width, without=("old_end",))
     room = size.height() - paragraph("More", width).height - 6
     shown = [block for block in pages.paginated(blocks + listed, room)[0] if block.heading]
     if more := sum(row >= first + len(shown) for row in changed):

@@ -71,6 +71,10 @@ class Dispatch:
             ),
             (due, DispatchColumn("due", "Due" + time, lambda row: formats.due(self.job(row).due))),
             (self.setup.any(), DispatchColumn("setup", "Setup" + unit, self._amount(self.setup))),
+            (
+                any(j.family for j in jobs),
+                DispatchColumn("family", "Family", lambda r: self.job(r).family or "", False),
+            ),
         ]
         return [column for wanted, column in every if wanted]
 

@@ -49,6 +49,8 @@ def counted(count: int, noun: str) -> str:
 def with_decimal_point(text: str) -> str:
     """Typed numbers with `.` as the only mark. A mark that could be grouping is read as the locale has it."""
     decimal = QLocale().decimalPoint()
+    if decimal not in ".,":
+        text, decimal = text.replace(decimal, "."), "."
 
     def settle(found: re.Match[str]) -> str:
         digits = re.sub(r"[\u00a0\u202f'’]", "", found[0])
@@ -59,7 +61,6 @@ def with_decimal_point(text: str) -> str:
                 return digits.replace(group, "").replace(point, ".")
         return digits.replace(",", ".")
 
-    text = text if decimal in ".," else text.replace(decimal, ".")
     return re.sub(r"[\d.,][\d.,\u00a0\u202f'’]*\d|\d", settle, text)
 
 

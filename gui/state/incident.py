@@ -9,10 +9,10 @@ from gui.state.document import Document
 from gui.state.worker import Worker
 from solver.model.data import InputError
 from solver.model.recovery import Breakdown
-from solver.plan.breakdowns import Option, breakdown_in, last_recorded, with_recorded, without_last_recorded
-from solver.plan.document import Choice, Plan
-from solver.plan.options import RULES, replan_option, ruled_option
-from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option
+from solver.plan.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
+from solver.plan.document import Choice, Plan, RecordedBreakdown
+from solver.plan.options import priced_options, replan_option
+from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT
 
 
 class Facts(NamedTuple):
@@ -23,6 +23,13 @@ class Facts(NamedTuple):
     good_share: float | None = None
     repair_waits: bool = False  # the repair was given as a time on the clock
     most_overtime: float = MOST_HOURS_AFTER_A_SHIFT
+
+
+def _breakdown(plan: Plan, facts: Facts) -> Breakdown:
+    breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share)
+    if plan.recorded and facts.at < plan.recorded[-1].repair_end:
+        raise InputError("the machine is still being repaired then; if that takes longer, use Correct")
+    return breakdown
 
 
 class Incident(QObject):
@@ -39,7 +46,7 @@ class Incident(QObject):
         self.breakdown: Breakdown | None = None
         self.options: dict[Choice, Option] = {}
         self.choice: Choice = "cheapest"
-        self.correcting = False
+        self.correcting: RecordedBreakdown | None = None
         self._fresh = self._animate = self._to_record = False
         self.worker = Worker(self)
         self.worker.progressed.connect(self._take)
@@ -53,11 +60,6 @@ class Incident(QObject):
         return self.options.get(self.choice) or self.options.get("cheapest")
 
     @property
-    def on_show(self) -> Option | None:
-        """The recovery being tried or, failing that, the last one recorded."""
-        return self.option or last_recorded(self.document.plan)
-
-    @property
     def settled(self) -> bool:
         """Whether the option picked is the one for the facts as they now stand."""
         return self.facts is not None and self._fresh and (self.choice != "replan" or "replan" in self.options)
@@ -68,26 +70,23 @@ class Incident(QObject):
 
     def begin(self, at: float) -> None:
         """A new breakdown. Raises InputError, and then changes nothing."""
-        breakdown_in(self.document.plan, at)
-        self.correcting, self.choice = False, "cheapest"
+        _breakdown(self.document.plan, Facts(at))
+        self.correcting, self.choice = None, "cheapest"
         self.revise(Facts(at), animate=True)
 
     def correct(self) -> None:
         """Try the last recorded breakdown again, to record it in place of itself."""
         record = self.document.plan.recorded[-1]
-        self.correcting, self.choice = True, record.recovery
+        self.correcting, self.choice = record, record.recovery
         self.revise(Facts(record.at, record.repair_end - record.at, record.good_share))
 
     def revise(self, facts: Facts, animate: bool = False) -> None:
         plan = self.base
-        self.breakdown = breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share)
+        self.breakdown = breakdown = _breakdown(plan, facts)
         self.facts, self._fresh, self._animate, self._to_record = facts, False, animate, False
 
         def work(should_stop: Callable[[], bool]) -> Iterator[dict[Choice, Option]]:
-            options: dict[Choice, Option] = {rule: ruled_option(plan, breakdown, rule) for rule in RULES}
-            bases = options["cheapest"], options["full"]
-            if overtime := overtime_option(plan, bases, facts.most_overtime, facts.repair_waits):
-                options["overtime"] = overtime
+            options = priced_options(plan, breakdown, facts.most_overtime, facts.repair_waits)
             yield options
             yield options | {"replan": replan_option(options["cheapest"], should_stop)}
 
@@ -116,7 +115,7 @@ class Incident(QObject):
     def _clear(self) -> None:
         self.worker.drop()
         self.facts = self.breakdown = None
-        self.options, self.correcting, self._to_record = {}, False, False
+        self.options, self.correcting, self._to_record = {}, None, False
 
     def _take(self, options: dict[Choice, Option]) -> None:
         before, self.options, self._fresh = self.option, options, True
@@ -129,6 +128,8 @@ class Incident(QObject):
 
     def _follow_plan(self) -> None:
         """The same breakdown, against the schedule as it now is."""
+        if self.correcting and self.document.plan.recorded[-1:] != (self.correcting,):
+            self.discard()
         if self.facts:
             try:
                 self.revise(self.facts)

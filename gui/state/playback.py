@@ -23,8 +23,9 @@ class Playback(QObject):
         return self._timer.isActive()
 
     def set_range(self, first: float, last: float) -> None:
+        time = first if self.time == self.first else self.time  # a clock that was never moved stays at the start
         self.first, self.last = first, max(first, last)
-        self.seek(self.time)
+        self.seek(time)
 
     def seek(self, time: float) -> None:
         self.time = min(max(time, self.first), self.last)

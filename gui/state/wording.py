@@ -67,6 +67,8 @@ def outlook(assessment: Assessment) -> str:
     said = []
     if overdue := assessment.in_force.figures.jobs_overdue:
         said.append(f"Not counted as late: {counted(overdue, 'order')} already overdue when the plan began.")
+    if assessment.plan.calendar and assessment.in_force.figures.jobs_late:
+        said.append("Lateness counts working time only.")
     if not assessment.plan.breakdown:
         said.append("The machine is taken never to fail.")
     elif assessment.replays:
@@ -106,7 +108,7 @@ def outcome(option: Option) -> Outcome:
     if late:
         lateness = f"{counted(len(late), 'order')} {'turns' if len(late) == 1 else 'turn'} late: {listed(late)}"
     else:
-        lateness = "No order turns late"
+        lateness = "No further order turns late" if adjusted.lateness.any() else "No order turns late"
     if recovery.matched:
         back = f"Back on plan at {formats.moment(recovery.match_up_at, ending=True)}"
     else:

@@ -65,6 +65,10 @@ class Clock:
         beyond = np.where(np.abs(into - within) > 2 * _SLACK_SECONDS, into - within, 0)
         return table.opens[index] + within + beyond / self._working_share
 
+    def first_stamp(self, working_time: float) -> float:
+        """The first instant of the plan by which so much has been worked: a shift's end, not the next one's start."""
+        return max(self.origin, float(self.stamps(working_time, ending=True)))
+
     def local(self, stamp: float) -> datetime:
         """An instant on the shop's wall clock, to the second."""
         return datetime.fromtimestamp(round(min(max(stamp, 86400.0), _LAST_STAMP)), self.calendar.zone)

@@ -116,8 +116,8 @@ class ScheduledJob(Data):
     setup: Amount = 0.0
     resource: Amount = 0.0
     age: Annotated[Computed, Field(ge=0)] = 0.0
-    #: The share of the job that this run does: less than 1 if it goes on after an interruption.
-    left: Annotated[Positive, Field(le=1)] = 1.0
+    #: The share of the job that this run does: less than 1 after an interruption, more if it is overrunning.
+    left: Positive = 1.0
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from solver.model.kernel import inline_kernel, kernel
 from solver.model.problem import Problem, ScheduledJob
-from solver.model.shop import MachineState, Shop, serviced, setup_time
+from solver.model.shop import MachineState, Shop, serviced, setup_time, slack
 
 ROW = np.dtype(
     [
@@ -117,7 +117,9 @@ class Timetable:
     def wear(self) -> np.ndarray:
         """The time that each job takes beyond what it would on a fresh machine."""
         fresh = self.setup + self.jobs["duration"] * self.rows["left"] - self.saved
-        return np.maximum(0, self.end - self.start - fresh)
+        # A row may also span overtime that it does not need, and that is no wear.
+        most = self.shop.wear_rate * (self.shop.ready.age + np.abs(self.end))
+        return np.clip(self.end - self.start - fresh, 0, most)
 
     @property
     def lateness(self) -> np.ndarray:
@@ -134,7 +136,7 @@ class Timetable:
 
     def row_at(self, time: float) -> int:
         """The row running at `time` or, in a gap, the next one; `len(self)` once all have ended."""
-        return int(np.searchsorted(self.end, time + 1e-9 * max(1.0, abs(time)), side="right"))
+        return int(np.searchsorted(self.end, time + slack(time), side="right"))
 
     def stored(self) -> tuple[ScheduledJob, ...]:
         values = self.rows[list(_STORED)].tolist()
@@ -151,7 +153,8 @@ def restored(problem: Problem, shop: Shop, stored: Iterable[ScheduledJob]) -> Ti
         if (job := problem.index_of.get(row.id)) is not None:
             family = shop.jobs["family"][job]
             mounted = family if family >= 0 else mounted
-            rows.append((job, row.resource, row.start, row.end, row.setup, row.age, row.left, mounted))
+            resource = min(row.resource, problem.jobs[job].max_resource)  # the job may have been edited since
+            rows.append((job, resource, row.start, row.end, row.setup, row.age, row.left, mounted))
     return Timetable(problem, shop, np.array(rows, dtype=ROW))
 
 

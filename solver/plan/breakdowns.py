@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.model.data import InputError
-from solver.model.failure import LEAST_CHANCE
 from solver.model.problem import Progress
 from solver.model.recovery import Breakdown, Recovery, breakdown_at
 from solver.model.shop import slack
 from solver.model.timetable import Timetable
 from solver.model.units import convert
 from solver.plan.document import Choice, Plan, RecordedBreakdown, Schedule
-from solver.plan.editing import with_pins_in_place
 
 _COST_PARTS = ("off_plan", "resource", "late", "overtime")
 
@@ -40,30 +38,6 @@ def breakdown_in(plan: Plan, at: float, repair: float | None = None, good_share:
     return breakdown_at(plan.timetable, at, repair, good_share)
 
 
-def random_breakdown_time(plan: Plan, rng: np.random.Generator) -> tuple[float, float]:
-    """A time of the next failure, given that it falls before the plan's end; and the chance that it does."""
-    law, timetable = plan.breakdown, plan.timetable
-    if law is None:
-        raise InputError("say under Machine and costs how the machine fails, or type a time")
-    rows = timetable.rows[timetable.row_at(plan.now) :]
-    starts = np.maximum(rows["start"], plan.now)
-    ages, lengths = rows["age"] + starts - rows["start"], rows["end"] - starts
-    chances, lasting = [], 1.0
-    for age, length in zip(ages.tolist(), lengths.tolist(), strict=True):
-        share = law.survival(age + length) / max(law.survival(age), LEAST_CHANCE) if lasting > 1e-9 else 1.0
-        chances.append(lasting * (1 - share))
-        lasting *= share
-    if not sum(chances) > 0:
-        raise InputError("by its failure law the machine cannot fail during this plan")
-    row = rng.choice(len(rows), p=np.array(chances) / sum(chances))
-    low, high = 0.0, float(lengths[row])
-    level = rng.uniform(law.survival(ages[row] + high), law.survival(ages[row]))
-    for _ in range(50):
-        middle = (low + high) / 2
-        low, high = (middle, high) if law.survival(ages[row] + middle) > level else (low, middle)
-    return float(starts[row] + low), sum(chances)
-
-
 def when(plan: Plan, time: float, *, ending: bool = False) -> str:
     """A working time, as a message names it."""
     if plan.clock and np.isfinite(time):
@@ -83,7 +57,6 @@ def with_recorded(option: Option) -> Plan:
         timetable=recovery.adjusted.stored(),
         repair_end=max(breakdown.repair_end, before.repair_end or 0),
     )
-    after = plan.replace(progress=progress, schedule=Schedule.of(recovery.adjusted))
     record = RecordedBreakdown(
         at=breakdown.at,
         repair_end=breakdown.repair_end,
@@ -98,9 +71,8 @@ def with_recorded(option: Option) -> Plan:
         overtime_cost=recovery.overtime_cost,
         overtime=option.overtime,
         before=before,
-        fingerprint=after.fingerprint,
     )
-    return after.replace(recorded=(*plan.recorded, record))
+    return plan.replace(progress=progress, schedule=Schedule.of(recovery.adjusted), recorded=(*plan.recorded, record))
 
 
 def last_recorded(plan: Plan) -> Option | None:
@@ -126,14 +98,16 @@ def without_last_recorded(plan: Plan) -> Plan:
     )
     earlier = plan.replace(calendar=calendar, recorded=plan.recorded[:-1], progress=None)
     rows = on_calendar_of(earlier, before).stored() if record.overtime else before.stored()
-    if record.fingerprint != plan.fingerprint:
+    schedule, now = Schedule.of(before), Schedule.of(plan.timetable)
+    if plan.progress and len(plan.progress.timetable) == len(record.before.timetable):
+        schedule = schedule.replace(sequence=tuple(dict.fromkeys(schedule.sequence + now.sequence)))
+    else:  # it has been edited or replanned since, so only the recovery's own speed-ups are taken back
+        recovered = {job for job, start in zip(before.ids, before.start, strict=True) if start < record.match_up_at}
+        amounts = {job: (schedule if job in recovered else now).resource.get(job) for job in now.sequence}
+        schedule = now.replace(resource={job: amount for job, amount in amounts.items() if amount})
         rows = rows[: record.before.started]
-    schedule = Schedule.of(before)
-    schedule = schedule.replace(sequence=tuple(dict.fromkeys(schedule.sequence + plan.timetable.ids)))
     untouched = not (record.before.now or record.before.started or earlier.recorded)
-    progress = None if untouched else record.before.replace(timetable=rows)
-    restored = earlier.replace(schedule=schedule, progress=progress)
-    return restored if record.fingerprint == plan.fingerprint else with_pins_in_place(restored)
+    return earlier.replace(schedule=schedule, progress=None if untouched else record.before.replace(timetable=rows))
 
 
 def on_calendar_of(plan: Plan, timetable: Timetable) -> Timetable:

@@ -104,7 +104,6 @@ class RecordedBreakdown(Data):
     overtime_cost: Computed = 0.0
     overtime: tuple[tuple[str, str], ...] = ()  # the periods that it added to the calendar
     before: Progress  # with the whole timetable that was in force
-    fingerprint: str = ""  # of the plan that it left
 
 
 class Plan(Problem):

@@ -4,9 +4,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from solver.model.calendar import Calendar
 from solver.model.data import InputError
 from solver.model.problem import Job, Progress, ScheduledJob
+from solver.model.shop import slack
+from solver.model.units import convert
 from solver.plan.document import Plan, Schedule
 from solver.plan.new import GUESSED_COSTS, per_hour
 
@@ -53,9 +57,7 @@ def with_jobs(plan: Plan, jobs: Iterable[Job], renamed: Mapping[str, str] | None
         ]
     if "match_up" in plan.guessed and not plan.costs.match_up and any(job.max_resource for job in jobs):
         changes["costs"] = plan.costs.replace(match_up=per_hour(GUESSED_COSTS["match_up"], plan.time_unit))
-    edited = plan.replace(**changes)
-    pins_moved = any(job.position != plan.jobs[plan.index_of[old]].position for old, job in successor.items())
-    return with_pins_in_place(edited) if pins_moved or len(jobs) != len(plan.jobs) else edited
+    return with_pins_in_place(plan.replace(**changes))
 
 
 def _renamed(rows: Iterable[ScheduledJob], renamed: Mapping[str, str]) -> list[ScheduledJob]:
@@ -199,10 +201,19 @@ def with_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
             for job, times in zip(plan.jobs, plan.shop.jobs, strict=True)
         ]
         return plan.replace(calendar=None, jobs=jobs)
-    edited = with_dates(plan).replace(calendar=calendar, progress=_past_only(plan))
-    if plan.clock and edited.clock and plan.progress:
-        now = plan.clock.stamps(plan.now)
-        if abs(edited.clock.working_time(now) - plan.now) > 1e-6 * max(1.0, plan.now):
-            cause = "This would change the working time that has already passed. Use Start from now first."
-            raise InputError(cause)
-    return edited
+    edited = with_dates(plan).replace(calendar=calendar)
+    if not plan.progress:
+        return edited
+    if plan.clock and edited.clock and plan.now:
+        now = edited.clock.working_time(plan.clock.first_stamp(plan.now))
+        if abs(now - plan.now) > convert(0.01, "seconds", plan.time_unit):
+            raise InputError("This would change the working time that has already passed. Use Start from now first.")
+    return edited if _same_timing(plan, edited) else edited.replace(progress=_past_only(plan))
+
+
+def _same_timing(plan: Plan, other: Plan) -> bool:
+    """Whether other working hours leave the timetable in force as it is, in working time."""
+    timetable = plan.timetable
+    before, after = (each.shop.services[each.shop.services < timetable.finish] for each in (plan, other))
+    released = other.shop.jobs["release"][timetable.rows["job"]] <= timetable.start + slack(timetable.finish)
+    return np.array_equal(before, after) and bool(released[len(plan.started) :].all())

@@ -8,7 +8,8 @@ import numpy as np
 from solver.model.figures import changes
 from solver.model.recovery import Breakdown, Rule, recover
 from solver.plan.breakdowns import Option, with_recorded
-from solver.plan.document import Plan
+from solver.plan.document import Choice, Plan
+from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option
 from solver.plan.solving import searching, with_result
 
 RULES: tuple[Rule, ...] = ("cheapest", "full", "none")
@@ -18,6 +19,16 @@ REPLAN_SECONDS = 3.0
 
 def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule) -> Option:
     return Option(rule, recover(plan.timetable, breakdown, rule))
+
+
+def priced_options(
+    plan: Plan, breakdown: Breakdown, most_overtime: float = MOST_HOURS_AFTER_A_SHIFT, repair_waits: bool = False
+) -> dict[Choice, Option]:
+    """Those that need no search: the three rules, and overtime if it would save an order."""
+    options: dict[Choice, Option] = {rule: ruled_option(plan, breakdown, rule) for rule in RULES}
+    if overtime := overtime_option(plan, (options["cheapest"], options["full"]), most_overtime, repair_waits):
+        options["overtime"] = overtime
+    return options
 
 
 def same_outcome(one: Option, other: Option) -> bool:

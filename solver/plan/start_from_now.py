@@ -4,7 +4,9 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from solver.model.data import LARGEST, InputError
+from solver.model.failure import LEAST_CHANCE
 from solver.model.problem import Job, Progress, ScheduledJob
+from solver.model.shop import slack
 from solver.plan.breakdowns import when
 from solver.plan.document import Plan, Schedule
 from solver.plan.editing import with_dates, with_pins_in_place
@@ -16,6 +18,7 @@ class FloorReport(NamedTuple):
     running: str | None = None
     time_left: float = 0.0  # of the running job
     age: float | None = None  # by default it follows from the work done
+    repair_left: float | None = None  # by default, what is left of the last recorded repair
 
 
 def as_planned(plan: Plan, now: float) -> FloorReport:
@@ -26,6 +29,10 @@ def as_planned(plan: Plan, now: float) -> FloorReport:
         left = float(timetable.end[row] - max(now, timetable.start[row]))
         return FloorReport(now, timetable.ids[:row], timetable.ids[row], left)
     return FloorReport(now, timetable.ids[:row])
+
+
+def repair_left(plan: Plan, now: float) -> float:
+    return max(0.0, ((plan.progress and plan.progress.repair_end) or 0.0) - now)
 
 
 def age_after(plan: Plan, report: FloorReport) -> float:
@@ -56,20 +63,24 @@ def started_from_now(plan: Plan, report: FloorReport) -> Plan:
     age = age_after(plan, report) if report.age is None else report.age
     shift = report.now if plan.clock else 0.0
     now = report.now - shift
-    repair_end = plan.progress.repair_end if plan.progress else None
-    repair_end = repair_end - shift if repair_end is not None and repair_end > report.now else None
+    repairing = repair_left(plan, report.now) if report.repair_left is None else report.repair_left
+    repair_end = now + repairing if repairing > 0 else None
+    if plan.breakdown and plan.breakdown.survival(age) < LEAST_CHANCE:
+        cause = "is more than its failure law allows; type a lower age, or fit a law that has no upper limit"
+        raise InputError(cause, ("machine's age",))
 
     rows = []
     if report.running:
         job, row = plan.jobs[plan.index_of[report.running]], stored[report.running]
-        length = job.duration - job.compression_rate * min(row.resource, job.max_resource)
-        left = min(1.0, report.time_left / length) if plan.machine.resumes else 1.0
+        length = job.duration - job.compression_rate * row.resource
+        work = max(report.time_left - plan.machine.wear_rate * age, report.time_left / 2)  # a repair removes wear
+        left = work / length if plan.machine.resumes else max(1.0, work / length)
         start = repair_end or now
         rows.append(row.replace(start=start, end=start + report.time_left, setup=0, age=age, left=left))
     sequence = list(dict.fromkeys([row.id for row in rows] + [job for job in old.ids if job not in done]))
     resource = Schedule.of(old).resource
     fresh = plan.replace(
-        calendar=plan.clock and plan.clock.calendar.replace(start=plan.clock.text(float(plan.clock.stamps(shift)))),
+        calendar=plan.clock and plan.clock.calendar.replace(start=plan.clock.text(plan.clock.first_stamp(shift))),
         machine=plan.machine.replace(age=age, family=next(filter(None, reversed(families)), None)),
         jobs=_open_jobs(plan, done, report.running),
         schedule=Schedule(sequence=tuple(sequence), resource={j: resource[j] for j in sequence if j in resource}),
@@ -84,13 +95,15 @@ def started_from_now(plan: Plan, report: FloorReport) -> Plan:
 
 
 def _check(plan: Plan, report: FloorReport) -> None:
-    if not plan.now - 1e-9 * max(1.0, plan.now) <= report.now <= LARGEST:
+    if not plan.now - slack(plan.now) <= report.now <= LARGEST:
         raise InputError(f"cannot be before {when(plan, plan.now)}, which the plan has already reached", ("now",))
     for job in (*report.done, *filter(None, [report.running])):
         if job not in plan.index_of:
             raise InputError(f'"{job}" is not among the jobs', ("done",))
     if report.running in report.done:
         raise InputError(f'"{report.running}" cannot be both done and running', ("running",))
+    if not 0 <= (report.repair_left or 0) <= LARGEST:
+        raise InputError("cannot be negative", ("repair left",))
     if report.running and not 0 < report.time_left <= LARGEST:
         raise InputError("must be more than 0; tick the job as done if nothing is left", ("time left",))
 

@@ -185,3 +185,37 @@ def test_a_click_selects_the_drawn_bar_at_any_zoom(desk):
         for job in "DE":
             desk.click(desk.gantt, desk.bar(job).center())
             assert desk.document.selection == desk.table.jobs.ids[desk.table.currentIndex().row()] == job
+
+
+def test_undo_ends_a_correction_and_a_stop_inside_a_repair_points_to_correct(desk, by_hand):
+    for at in ("5", "40"):
+        desk.type(by_hand.entries["at"], at)
+        desk.actions.record_breakdown.trigger()
+        desk.settle()
+    desk.type(by_hand.entries["at"], "41")
+    assert "use Correct" in by_hand.fault.text()
+    desk.actions.correct_breakdown.trigger()
+    desk.actions.undo.trigger()
+    assert desk.workspace.incident.facts is None and [record.at for record in desk.plan.recorded] == [5]
+
+
+def test_the_cards_can_be_reached_by_keyboard(desk, by_hand):
+    desk.type(by_hand.entries["at"], "5")
+    desk.settle()
+    for _ in range(4):
+        desk.press("Tab")
+    desk.press("Right")
+    assert desk.workspace.incident.choice == "full"
+
+
+def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
+    desk.type(by_hand.entries["at"], "20")
+    desk.actions.record_breakdown.trigger()
+    desk.settle()
+
+    def look(dialog):
+        report = dialog.report()
+        assert (report.done, report.running, report.time_left) == (["A"], "B", pytest.approx(10))
+        dialog.reject()
+
+    desk.with_dialogs(lambda: desk.window.planning.start_from_now(desk.plan, ["A"]), look)

@@ -234,3 +234,51 @@ def test_a_breakdown_by_the_clock(matchup, tmp_path):
     answer = json.loads(matchup("breakdown", path, *flags)[1])
     assert (answer["repair_end"], answer["jobs"][0]["end_clock"]) == (540, "2026-03-30T14:00:00")
     assert load_plan(path).recorded[0].job == "A"
+
+
+def test_a_breakdown_respects_the_time_that_the_floor_says_is_left():
+    plan = started_from_now(plan_of(100, 10, machine={"resumes": True}), FloorReport(50, [], "A", time_left=300))
+    assert recorded(plan, 60, "none", repair=30).timetable.end[0] == pytest.approx(380)
+
+
+def test_a_repair_that_ended_early():
+    plan = recorded(plan_of(100, 10), 50, repair=600)
+    assert started_from_now(plan, FloorReport(200, [], "A", 30)).timetable.end.tolist() == [680, 690]
+    assert started_from_now(plan, FloorReport(200, [], "A", 30, repair_left=0)).timetable.end.tolist() == [230, 240]
+
+
+def test_a_running_job_may_be_edited():
+    fast = {"duration": 100, "compression_rate": 1, "max_resource": 60}
+    plan = recorded(plan_of(fast, 10, 10), 50, "full")
+    plan = editing.with_jobs(plan, [plan.jobs[0].replace(max_resource=10, duration=50), *plan.jobs[1:]])
+    assert with_result(plan, solve(plan, evaluations=100)).timetable.end[0] == 100
+    assert_sound(recorded(plan, 70))
+
+
+def test_taking_a_breakdown_back_keeps_later_edits():
+    fast = {"duration": 100, "compression_rate": 1, "max_resource": 60}
+    plan = recorded(plan_of(fast, fast, fast, fast), 10, "full")
+    plan = without_last_recorded(editing.with_resource(editing.with_job_moved(plan, "D", 1), "C", 5))
+    assert (plan.schedule.sequence, plan.schedule.resource, plan.progress) == (tuple("ADBC"), {"C": 5}, None)
+
+
+def test_harmless_edits_leave_the_times_in_force():
+    first = recorded(plan_of(*[100] * 9, machine={"wear_rate": 0.1}, calendar=CALENDAR), 250)
+    far_closure = first.calendar.replace(closed=[["2026-12-24", "2026-12-26"]])
+    assert editing.with_calendar(first, far_closure).timetable.finish == first.timetable.finish
+    second = editing.with_values(in_unit(recorded(first, 700), "hours"), "costs", match_up=1)
+    assert without_last_recorded(second).timetable.end * 60 == pytest.approx(first.timetable.end)
+
+
+def test_overtime_can_follow_the_shift_that_has_just_ended():
+    plan = plan_of(400, 200, calendar=CALENDAR)
+    for evening in (recorded(plan, 480, repair=0, good_share=0.4), started_from_now(plan, as_planned(plan, 480))):
+        longer = editing.with_calendar(
+            evening, evening.calendar.replace(extra=[["2026-03-27T17:00", "2026-03-27T20:00"]])
+        )
+        assert f"{longer.clock.moment(longer.timetable.finish, ending=True):%a %H:%M}" == "Fri 19:00"
+
+
+def test_a_pin_holds_when_one_job_leaves_and_another_comes():
+    plan = editing.with_pin(plan_of(1, 2, 3, 4), "B", 3)
+    assert editing.with_jobs(plan, [*plan.jobs[1:], Job(id="E", duration=1)]).timetable.ids[2] == "B"
