@@ -63,11 +63,14 @@ class StartFromNowDialog(EditDialog):
         self.running.activated.connect(self._running_chosen)
         self.left.textEdited.connect(self._summarise)
         if finished is not None and (under_way := self._under_way(finished)):
-            row = timetable.ids.index(under_way)
-            self.running.setCurrentIndex(row + 1)
-            left = timetable.end[row] - max(now, timetable.start[row])
-            self.left.setText(number(float(left if left > 0 else timetable.end[row] - timetable.start[row]), 4))
+            self._propose_running(under_way, now)
         self._time_changed()
+
+    def _propose_running(self, job: str, now: float) -> None:
+        place = self.plan.timetable.ids.index(job)
+        start, end = float(self.plan.timetable.start[place]), float(self.plan.timetable.end[place])
+        self.running.setCurrentIndex(place + 1)
+        self.left.setText(number(end - now if start < now < end else end - start, 4))
 
     def _under_way(self, done: Collection[str]) -> str | None:
         """The job that the plan knows to have started, unless it is done."""

@@ -1,5 +1,16 @@
+import gc
+
 import pytest
 from PySide6.QtCore import QLocale, QSettings
+
+
+@pytest.fixture(autouse=True, scope="module")
+def collected_in_the_main_thread():
+    """As in the application: a collection in a worker's thread could destroy Qt objects there."""
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
 
 
 @pytest.fixture(autouse=True)

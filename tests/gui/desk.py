@@ -106,9 +106,11 @@ class Desk:
 
         timer = QTimer(interval=5, timeout=look)
         timer.start()
-        opening()
-        self.bot.waitUntil(lambda: not waiting or bool(errors))
-        timer.stop()
+        try:
+            opening()
+            self.bot.waitUntil(lambda: not waiting or bool(errors))
+        finally:
+            timer.stop()
         if errors:
             raise errors[0]
         self.activate()

@@ -215,7 +215,8 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
 
     def look(dialog):
         report = dialog.report()
-        assert (report.done, report.running, report.time_left) == (["A"], "B", pytest.approx(10))
+        # B begins again at 28, and ends at 40.44, so that C at full speed ends as planned, at 61.68.
+        assert (report.done, report.running, report.time_left) == (["A"], "B", pytest.approx(12.44))
         dialog.reject()
 
     desk.with_dialogs(lambda: desk.window.planning.start_from_now(desk.plan, ["A"]), look)
