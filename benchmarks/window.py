@@ -17,11 +17,10 @@ from statistics import median
 
 import psutil
 from measuring import PLANS, Targets, milliseconds, print_head, print_row
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from gui.app import prepare
+from gui.app import collect_garbage_for, prepare
 from gui.main_window import MainWindow
 from gui.state.worker import Worker
 from solver import Plan, generate_plan, load_plan, save_plan
@@ -38,6 +37,7 @@ main.window()
 class Bench:
     def __init__(self) -> None:
         self.window = MainWindow()
+        self.collector = collect_garbage_for(self.window)
         self.window.resize(1366, 720)
         self.window.show()
         self.document, self.optimiser = self.window.document, self.window.workspace.optimiser
@@ -177,7 +177,6 @@ def main() -> int:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
         prepare(_app := QApplication([]))
-        _collector = GarbageCollector(interval=2)  # as in the application
         bench, targets = Bench(), Targets()
         responsiveness(bench, targets)
         leaks(bench, targets, rounds)

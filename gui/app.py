@@ -1,5 +1,6 @@
 """Starting the application, and what it does with an error that nobody expected."""
 
+import gc
 import logging
 import sys
 from contextlib import suppress
@@ -71,12 +72,18 @@ class _FileOpener(QObject):
         return False
 
 
+def collect_garbage_for(window: MainWindow) -> GarbageCollector:
+    """In the window's thread alone: a collection in a worker's could destroy Qt objects there."""
+    # The solver's libraries stay for good, and walking their objects would take a tenth of a second each time.
+    window.workspace.optimiser.preparer.finished.connect(lambda: gc.freeze())
+    return GarbageCollector(interval=2)
+
+
 def run(arguments: list[str]) -> int:
     app = QApplication(arguments)
     prepare(app)
-    # A collection in a worker's thread could destroy Qt objects there.
-    collector = GarbageCollector(interval=2)
     window = MainWindow()
+    collector = collect_garbage_for(window)
     sys.excepthook = ErrorReporter(window)
     if sys.platform == "darwin":
         app.installEventFilter(_FileOpener(window))

@@ -37,10 +37,14 @@ class ConvergenceChart(pg.GraphicsLayoutWidget):
             self.curves[name] = plot.plot()
             self.addItem(plot, row, 0)
             self.ci.layout.setRowStretchFactor(row, (3, 2, 3)[row])
+        self._shown: object = None
         self.show_history(())
 
     def show_history(self, history: Sequence[Milestone], stale: bool = False) -> None:
         palette = colours()
+        if self._shown == (history, stale, palette):
+            return
+        self._shown = history, stale, palette
         self.setBackground(palette.ground)
         seconds = [milestone.seconds for milestone in history]
         for name, title in _CURVES.items():

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui.charts.plots import new_plot, restyle_plot
 from gui.state.formats import money
-from gui.theme import colours, sized_font, translucent
+from gui.theme import Colours, colours, sized_font, translucent
 
 _NONE = np.empty((0, 2))
 _PICK_PIXELS = 30
@@ -31,6 +31,7 @@ class FrontChart(pg.PlotWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent, plotItem=new_plot())
         self.view = FrontView()
+        self._palette: Colours | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Schedules found")
         self._line, self._previous = pg.PlotCurveItem(), pg.ScatterPlotItem(symbol="s", size=5)
@@ -44,6 +45,9 @@ class FrontChart(pg.PlotWidget):
 
     def show_front(self, view: FrontView) -> None:
         before, self.view, palette = self.view, view, colours()
+        if palette is self._palette and all(map(np.array_equal, before, view)):
+            return
+        self._palette = palette
         self.setBackground(palette.ground)
         restyle_plot(self.plotItem, "Expected recovery cost", "Operating cost")
         colour = translucent(palette.muted, 0.45) if view.stale else palette.accent

@@ -57,11 +57,9 @@ class Scene:
 
 
 def lane_of(title: str, dispatch: Dispatch, marks: Sequence[Mark] = ()) -> Lane:
-    tones = {"late": LATE, "risk": AT_RISK}
-    tone = [tones.get(dispatch.concern(row) or "", NORMAL) for row in range(len(dispatch))]
     changed = dispatch.changes.changed if dispatch.changes else False
-    tones_shown = np.where((np.array(tone) == NORMAL) & changed, MOVED, tone)
-    return Lane(title, dispatch, dispatch.timetable.start, dispatch.timetable.end, tones_shown, tuple(marks))
+    tones = np.select([dispatch.likely_late, dispatch.at_risk, changed], [LATE, AT_RISK, MOVED], NORMAL)
+    return Lane(title, dispatch, dispatch.timetable.start, dispatch.timetable.end, tones, tuple(marks))
 
 
 def scene_of(*lanes: Lane, flags: Sequence[Flag] = ()) -> Scene:

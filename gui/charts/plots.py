@@ -32,6 +32,11 @@ def new_plot() -> Any:
 
 
 def restyle_plot(plot: Any, left: str = "", bottom: str = "") -> None:
+    """Does nothing if the theme and the titles are as they were: restyling lays the plot out afresh."""
+    style = repr((colours(), left, bottom))
+    if plot.property("style") == style:
+        return
+    plot.setProperty("style", style)
     for side, title in (("left", left), ("bottom", bottom)):
         axis = plot.getAxis(side)
         axis.setPen(colours().grid)

@@ -35,6 +35,8 @@ class Dispatch:
         self.changes: Changes | None = changes(old, timetable) if old else None
         self.lateness, self.saved, self.setup = timetable.lateness, timetable.saved, timetable.setup
         self.overdue = overdue_rows(timetable)
+        chances = np.array([on_time.get(job, 1.0) for job in timetable.ids]) if on_time else np.ones(len(timetable))
+        self.likely_late, self.at_risk = (self.lateness > 0) | (chances < UNLIKELY), chances < AT_RISK
 
     def __len__(self) -> int:
         return len(self.timetable)
@@ -46,8 +48,7 @@ class Dispatch:
         return bool(self.changes and self.changes.changed[row])
 
     def concern(self, row: int) -> Concern:
-        chance = self.on_time.get(self.timetable.ids[row], 1.0)
-        return "late" if self.lateness[row] or chance < UNLIKELY else "risk" if chance < AT_RISK else None
+        return "late" if self.likely_late[row] else "risk" if self.at_risk[row] else None
 
     @cached_property
     def columns(self) -> list[DispatchColumn]:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
 from gui.state.worker import Worker
-from solver.plan.document import Front, Plan, Schedule
+from solver.plan.document import Front, Plan
 from solver.plan.editing import with_schedule
 from solver.plan.solving import front_of, get_ready, searching, with_front
 from solver.search.result import Result
@@ -85,8 +86,13 @@ def picked_index(plan: Plan) -> int | None:
     """Which schedule of the front is in force, if any is."""
     if not (plan.front and plan.front_is_current):
         return None
-    cost, in_force = plan.timetable.operating_cost, Schedule.of(plan.timetable)
-    for index, point in enumerate(plan.front.points):
-        if math.isclose(point.operating_cost, cost, rel_tol=1e-9) and plan.front.schedule(index) == in_force:
+    timetable, front = plan.timetable, plan.front
+    cost, amounts = timetable.operating_cost, np.minimum(timetable.resource, timetable.jobs["max_resource"])
+    for index, point in enumerate(front.points):
+        if (
+            math.isclose(point.operating_cost, cost, rel_tol=1e-9)
+            and tuple(map(front.ids.__getitem__, point.order)) == timetable.ids
+            and point.resource == tuple(amounts.tolist())
+        ):
             return index
     return None

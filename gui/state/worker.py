@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, Signal, Slot
+from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
 
 from solver.model.data import InputError
 
@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 
 class _Run(QThread):
-    yielded = Signal(object, object)
+    yielded = Signal()
 
     def __init__(self, work: Work) -> None:
         super().__init__()
@@ -31,8 +31,9 @@ class _Run(QThread):
             for snapshot in self.work(self.stopping.is_set):
                 if self.dropped.is_set():
                     return
-                self.result = snapshot
-                self.yielded.emit(self, snapshot)
+                if snapshot is not self.result:
+                    self.result = snapshot
+                    self.yielded.emit()
         except Exception as error:
             self.error = error
             if not isinstance(error, InputError):
@@ -50,6 +51,10 @@ class Worker(QObject):
         super().__init__(parent)
         self._run: _Run | None = None
         self._next: Work | None = None
+        self._passed_on: Any = None
+        # Signals from a thread go before input and painting, so a run of them would hold the window up. Timers do not.
+        self._news = QTimer(self, singleShot=True, interval=0)
+        self._news.timeout.connect(self._pass_on)
 
     @property
     def busy(self) -> bool:
@@ -62,7 +67,7 @@ class Worker(QObject):
             self._next = work
             return
         self._run = _Run(work)
-        self._run.yielded.connect(self._pass_on)
+        self._run.yielded.connect(self._news.start)
         self._run.finished.connect(self._end)
         self._run.start()
 
@@ -87,15 +92,17 @@ class Worker(QObject):
         if self._run:
             self._run.wait()
 
-    @Slot(object, object)
-    def _pass_on(self, run: _Run, snapshot: object) -> None:
-        # If the window has fallen behind, only the newest snapshot is worth drawing.
-        if not run.dropped.is_set() and snapshot is run.result:
-            self.progressed.emit(snapshot)
+    @Slot()
+    def _pass_on(self) -> None:
+        """If the window has fallen behind, only the newest snapshot is worth drawing."""
+        if (run := self._run) and not run.dropped.is_set() and run.result is not self._passed_on:
+            self._passed_on = run.result
+            self.progressed.emit(self._passed_on)
 
     @Slot()
     def _end(self) -> None:
-        run, self._run = self._run, None
+        self._pass_on()
+        run, self._run, self._passed_on = self._run, None, None
         assert run is not None
         run.wait()
         if self._next:
