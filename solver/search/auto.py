@@ -21,7 +21,7 @@ from solver.search.starts import starting_schedules
 from solver.search.walker import Walker
 
 #: Fixed, so that the result does not depend on the number of cores.
-WALKERS = 8
+WALKERS, _DEEP_WALKERS = 8, 5
 #: For each walker; about 8 ms.
 _WORK_IN_A_GENERATION = 1_500_000
 
@@ -38,7 +38,7 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
 
     terrain = terrain_of(evaluator)
     generators = np.random.default_rng(settings.seed).spawn(WALKERS)
-    walkers = [Walker(terrain, rng, deep=index % 2 == 0) for index, rng in enumerate(generators)]
+    walkers = [Walker(terrain, rng, deep=index < _DEEP_WALKERS) for index, rng in enumerate(generators)]
 
     with ThreadPoolExecutor(min(WALKERS, cores())) as pool:
 

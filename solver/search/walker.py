@@ -13,9 +13,11 @@ from solver.search.population import Population
 
 #: Temperatures are relative to what a typical bad move adds to the goal. Each walk draws its own.
 _SHORT_HEAT, _DEEP_HEAT = (0.001, 0.03), (0.03, 0.5)
-_FINAL_HEAT = 0.002  # of the temperature at the start
+_FINAL_HEAT = 0.004  # of the temperature at the start
 _SHORT_MOVES, _LEAST_DEEP_MOVES = (1_200, 4_000), 4_000
-_AVERSIONS = (0.03, 30)
+_AVERSIONS, _AVERSIONS_AT_THE_END = (0.03, 30), (8, 60)
+#: The shares of walks that start from the recommended schedule, and from one drawn by the area that it covers.
+_SHORT_AIMS, _DEEP_AIMS = (0.15, 0.15), (0.3, 0.4)
 
 
 @dataclass
@@ -66,7 +68,7 @@ class Walker:
         rises = np.sort(self.chain.rises[self.chain.rises > 0])
         typical = float(rises[len(rises) // 3]) if len(rises) else 0.0
         if self.deep:  # the longer the search has run, the longer its walks
-            length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, 0.01, 0.12)))
+            length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, 0.04, 0.3)))
         else:
             length = int(_between(rng, *_SHORT_MOVES))
         temperature = typical * _between(rng, *(_DEEP_HEAT if self.deep else _SHORT_HEAT))
@@ -77,10 +79,19 @@ class Walker:
     def _choose(self, population: Population) -> tuple[int, float]:
         """A schedule of the front, and the λ for which it is about the best."""
         rng, costs = self.rng, population.costs
-        if rng.random() < 0.35 or len(costs) < 5:
+        (recommended, by_area), draw = _DEEP_AIMS if self.deep else _SHORT_AIMS, rng.random()
+        by_area *= len(costs) >= 5
+        if draw < recommended:
+            return int(costs.sum(axis=1).argmin()), 1.0
+        if draw < recommended + by_area:  # the safest schedule often covers most of the way to the corner alone
+            parent = int(np.searchsorted(costs[:, 0], costs[0, 0] + rng.random() * costs[0, 1], "right")) - 1
+            if parent == len(costs) - 1:
+                return parent, _between(rng, *_AVERSIONS_AT_THE_END)
+        elif rng.random() < 0.35 or len(costs) < 5:
             aversion = _between(rng, *_AVERSIONS)
             return int((costs @ (1, aversion)).argmin()), aversion
-        parent = int(rng.integers(len(costs)))
+        else:
+            parent = int(rng.integers(len(costs)))
         width, drop = costs[min(parent + 3, len(costs) - 1)] - costs[max(parent - 3, 0)]
         return parent, float(-width / drop)
 
