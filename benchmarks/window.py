@@ -10,7 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count, pairwise
 from pathlib import Path
 from statistics import median
@@ -108,6 +109,19 @@ class Bench:
         return rate
 
 
+@contextmanager
+def new_users_window() -> Iterator[tuple[Bench, Path]]:
+    """With settings and a scratch folder of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["MATCHUP_HOME"] = os.environ["XDG_CONFIG_HOME"] = folder
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        prepare(_app := QApplication([]))
+        yield (bench := Bench()), Path(folder)
+        bench.document.history.setClean()
+        bench.window.close()
+
+
 def responsiveness(bench: Bench, targets: Targets) -> None:
     def start() -> None:
         subprocess.run([sys.executable, "-c", FIRST_PAINT], cwd=PLANS.parents[1], check=True)
@@ -172,17 +186,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=200)
     rounds = parser.parse_args().rounds
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["MATCHUP_HOME"] = os.environ["XDG_CONFIG_HOME"] = folder
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        prepare(_app := QApplication([]))
-        bench, targets = Bench(), Targets()
+    with new_users_window() as (bench, folder):
+        targets = Targets()
         responsiveness(bench, targets)
         leaks(bench, targets, rounds)
-        growth(bench, Path(folder))
-        bench.document.history.setClean()
-        bench.window.close()
+        growth(bench, folder)
     return targets.missed
 
 

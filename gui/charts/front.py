@@ -1,5 +1,6 @@
 """The Pareto front: operating cost against expected recovery cost."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ class FrontView(NamedTuple):
     previous: np.ndarray = _NONE
     previous_name: str = ""
 
+    def equals(self, other: Iterable[Any]) -> bool:
+        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        return all(np.array_equal(ours, theirs) for ours, theirs in pairs)
+
 
 class FrontChart(pg.PlotWidget):
     picked = Signal(int)
@@ -45,7 +50,7 @@ class FrontChart(pg.PlotWidget):
 
     def show_front(self, view: FrontView) -> None:
         before, self.view, palette = self.view, view, colours()
-        if palette is self._palette and all(map(np.array_equal, before, view)):
+        if palette is self._palette and view.equals(before):
             return
         self._palette = palette
         self.setBackground(palette.ground)
