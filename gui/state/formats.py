@@ -178,7 +178,7 @@ class Formats:
 
     def stamp(self, stamp: float) -> str:
         assert self.clock
-        moment = self.clock.local(round(stamp / 60) * 60)
+        moment = self.clock.minute(stamp)
         far = abs(stamp - self.clock.origin) > 300 * 86400
         return f"{day_text(moment, year=far)} {moment:%H:%M}"
 

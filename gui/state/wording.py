@@ -116,7 +116,7 @@ def outcome(option: Option) -> Outcome:
     extra = ""
     if option.overtime and (clock := formats.clock):
         spans = [clock.calendar.span(period) for period in option.overtime]
-        periods = [f"{formats.stamp(start)}–{clock.local(end):%H:%M}" for start, end in spans]
+        periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
         extra = f"{formats.duration(option.overtime_length)} extra: {listed(periods, 3)}"
     elif option.choice == "replan":
         reordered = int((np.diff(moved.old_row) != 1).sum())

@@ -73,6 +73,10 @@ class Clock:
         """An instant on the shop's wall clock, to the second."""
         return datetime.fromtimestamp(round(min(max(stamp, 86400.0), _LAST_STAMP)), self.calendar.zone)
 
+    def minute(self, stamp: float) -> datetime:
+        """An instant as people are shown it: to the nearest minute."""
+        return self.local(round(stamp / 60) * 60)
+
     def text(self, stamp: float) -> str:
         """An instant as a plan writes it; with an offset only in the hour that autumn repeats."""
         moment = self.local(stamp)

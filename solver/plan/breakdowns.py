@@ -41,7 +41,7 @@ def breakdown_in(plan: Plan, at: float, repair: float | None = None, good_share:
 def when(plan: Plan, time: float, *, ending: bool = False) -> str:
     """A working time, as a message names it."""
     if plan.clock and np.isfinite(time):
-        return f"{plan.clock.moment(time, ending=ending):%Y-%m-%d %H:%M}"
+        return f"{plan.clock.minute(float(plan.clock.stamps(time, ending=ending))):%Y-%m-%d %H:%M}"
     return f"{time:g}"
 
 

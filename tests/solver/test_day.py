@@ -11,7 +11,7 @@ from solver.files.plan_file import plan_from_bytes, plan_text
 from solver.model.figures import changes
 from solver.model.risk import first_failure_risk
 from solver.plan import editing
-from solver.plan.breakdowns import breakdown_in, last_recorded, with_recorded, without_last_recorded
+from solver.plan.breakdowns import breakdown_in, last_recorded, when, with_recorded, without_last_recorded
 from solver.plan.conversion import in_unit
 from solver.plan.options import RULES, replan_option, ruled_option, same_outcome
 from solver.plan.overtime import overtime_option
@@ -226,6 +226,11 @@ def test_a_bad_breakdown_is_explained_and_changes_nothing(matchup, tmp_path, fla
     code, out, err = matchup("breakdown", path, *flags, "-o", path)
     assert (code, out, path.read_bytes()) == (2, "", before)
     assert message in err and str(path) in err
+
+
+def test_messages_round_to_the_minute_as_the_window_does():
+    plan = plan_of(600, calendar=CALENDAR)
+    assert [when(plan, time) for time in (61.4, 61.75)] == ["2026-03-27 09:01", "2026-03-27 09:02"]
 
 
 def test_a_breakdown_by_the_clock(matchup, tmp_path):
