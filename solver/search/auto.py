@@ -18,10 +18,8 @@ from solver.search.population import Genes, Population, Step, united
 from solver.search.pricing import tabulated
 from solver.search.settings import SearchSettings
 from solver.search.starts import starting_schedules
-from solver.search.walker import Walker
+from solver.search.walker import Walker, styles_for
 
-#: Fixed, so that the result does not depend on the number of cores.
-WALKERS, _DEEP_WALKERS = 8, 5
 #: For each walker; about 8 ms.
 _WORK_IN_A_GENERATION = 1_500_000
 
@@ -37,13 +35,14 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
         return thinned(everyone, FRONT_SIZE, anchors)
 
     terrain = terrain_of(evaluator)
-    generators = np.random.default_rng(settings.seed).spawn(WALKERS)
-    walkers = [Walker(terrain, rng, deep=index < _DEEP_WALKERS) for index, rng in enumerate(generators)]
+    styles = styles_for(terrain)
+    generators = np.random.default_rng(settings.seed).spawn(len(styles))
+    walkers = [Walker(terrain, rng, style) for rng, style in zip(generators, styles, strict=True)]
 
-    with ThreadPoolExecutor(min(WALKERS, cores())) as pool:
+    with ThreadPoolExecutor(min(len(walkers), cores())) as pool:
 
         def breed(population: Population, generation: int) -> Generator[Step, None, Population]:
-            shares = [(evaluator.remaining + index) // WALKERS for index in range(WALKERS)]
+            shares = [(evaluator.remaining + index) // len(walkers) for index in range(len(walkers))]
             tasks = [
                 pool.submit(walker.advance, population, share, _WORK_IN_A_GENERATION)
                 for walker, share in zip(walkers, shares, strict=True)

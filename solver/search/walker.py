@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,25 @@ from solver.search.population import Population
 
 #: Temperatures are relative to what a typical bad move adds to the goal. Each walk draws its own.
 _SHORT_HEAT, _DEEP_HEAT = (0.001, 0.03), (0.03, 0.5)
-_FINAL_HEAT = 0.004  # of the temperature at the start
 _SHORT_MOVES, _LEAST_DEEP_MOVES = (1_200, 4_000), 4_000
 _AVERSIONS, _AVERSIONS_AT_THE_END = (0.03, 30), (8, 60)
-#: The shares of walks that start from the recommended schedule, and from one drawn by the area that it covers.
-_SHORT_AIMS, _DEEP_AIMS = (0.15, 0.15), (0.3, 0.4)
+
+
+class Style(NamedTuple):
+    """Short, cool walks polish the front. Deep ones are long and hot enough to find another valley."""
+
+    deep_lengths: tuple[float, float] | None = None  # as shares of the moves so far; none for short walks
+    final_heat: float = 0.002  # of the temperature at the start
+    recommended: float = 0.0  # the share of walks that start from the recommended schedule
+    by_area: float = 0.0  # and from one drawn by the area that it covers
+
+
+def styles_for(terrain: Terrain) -> list[Style]:
+    """One for each walker. Their number is fixed, so that the result does not depend on the cores."""
+    if terrain.sorts:
+        return 5 * [Style((0.04, 0.3), 0.004, 0.3, 0.4)] + 3 * [Style(None, 0.004, 0.15, 0.15)]
+    # With due dates or changeovers the whole front keeps improving, and a long walk ends far behind it.
+    return 4 * [Style((0.01, 0.12)), Style()]
 
 
 @dataclass
@@ -32,13 +47,10 @@ class _Walk:
 
 
 class Walker:
-    """Its course depends only on its seed and on the populations that it is shown, never on timing.
+    """Its course depends only on its seed and on the populations that it is shown, never on timing."""
 
-    Short, cool walks polish the front. Those of a `deep` walker are long and hot enough to find another valley.
-    """
-
-    def __init__(self, terrain: Terrain, rng: np.random.Generator, deep: bool) -> None:
-        self.terrain, self.rng, self.deep = terrain, rng, deep
+    def __init__(self, terrain: Terrain, rng: np.random.Generator, style: Style) -> None:
+        self.terrain, self.rng, self.style = terrain, rng, style
         self.size = len(terrain.layout.rank)
         self.chain, self.archive = Chain.empty(self.size), Archive.empty(self.size)
         self.walk = _Walk(0, 0.0, 1.0, 0.0, 1.0)
@@ -57,7 +69,7 @@ class Walker:
         return self.archive.found(), self.moves - began
 
     def _set_out(self, population: Population, moves: int) -> int:
-        rng = self.rng
+        rng, deep = self.rng, self.style.deep_lengths
         parent, aversion = self._choose(population)
         rows = self.chain.rows
         rows["job"] = order = population.genes.order[parent]
@@ -67,20 +79,20 @@ class Walker:
         work = self._run(_Walk(0, 0.0, 1.0, aversion, 1.0), min(len(self.chain.rises), moves), 1 << 60, probing=True)
         rises = np.sort(self.chain.rises[self.chain.rises > 0])
         typical = float(rises[len(rises) // 3]) if len(rises) else 0.0
-        if self.deep:  # the longer the search has run, the longer its walks
-            length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, 0.04, 0.3)))
+        if deep:  # the longer the search has run, the longer its walks
+            length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, *deep)))
         else:
             length = int(_between(rng, *_SHORT_MOVES))
-        temperature = typical * _between(rng, *(_DEEP_HEAT if self.deep else _SHORT_HEAT))
+        temperature = typical * _between(rng, *(_DEEP_HEAT if deep else _SHORT_HEAT))
         turning = math.exp(0.15 * rng.normal() / length)  # a drifting λ carries the walk along the front
-        self.walk = _Walk(length, temperature, _FINAL_HEAT ** (1 / length), aversion, turning)
+        self.walk = _Walk(length, temperature, self.style.final_heat ** (1 / length), aversion, turning)
         return work
 
     def _choose(self, population: Population) -> tuple[int, float]:
         """A schedule of the front, and the λ for which it is about the best."""
         rng, costs = self.rng, population.costs
-        (recommended, by_area), draw = _DEEP_AIMS if self.deep else _SHORT_AIMS, rng.random()
-        by_area *= len(costs) >= 5
+        recommended, by_area = self.style.recommended, self.style.by_area * (len(costs) >= 5)
+        draw = rng.random() if recommended or by_area else 1.0
         if draw < recommended:
             return int(costs.sum(axis=1).argmin()), 1.0
         if draw < recommended + by_area:  # the safest schedule often covers most of the way to the corner alone
