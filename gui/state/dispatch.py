@@ -80,9 +80,11 @@ class Dispatch:
         return [column for wanted, column in every if wanted]
 
     def _amount(self, times: np.ndarray) -> Callable[[int], str]:
+        nothing = self.formats.amount(0)
+
         def text(row: int) -> str:
             shown = self.formats.amount(times[row])
-            return "" if shown == self.formats.amount(0) else shown
+            return "" if shown == nothing else shown
 
         return text
 

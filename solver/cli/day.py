@@ -16,7 +16,7 @@ from solver.model.recovery import Breakdown
 from solver.model.units import parse_duration
 from solver.plan.breakdowns import Option, breakdown_in, when, with_recorded
 from solver.plan.document import Choice, Plan
-from solver.plan.options import priced_options, replan_option
+from solver.plan.options import priced_options, replan_option, ruled_option
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -91,11 +91,13 @@ def _time(plan: Plan, text: str, flag: str) -> float:
 
 
 def _option(plan: Plan, stop: Breakdown, choice: Choice, repair_waits: bool) -> Option:
-    if choice == "overtime" and not plan.calendar:
+    if choice == "replan":
+        return replan_option(ruled_option(plan, stop, "cheapest"))
+    if choice != "overtime":
+        return ruled_option(plan, stop, choice)
+    if not plan.calendar:
         raise InputError("overtime needs a calendar in the plan", ("--recovery",))
     options = priced_options(plan, stop, repair_waits=repair_waits)
-    if choice == "replan":
-        return replan_option(options["cheapest"])
     if choice not in options:
         warn("Overtime would save no order, so this is the cheapest recovery without it.")
     return options.get(choice, options["cheapest"])
