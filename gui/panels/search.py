@@ -8,9 +8,9 @@ from gui.panels.form import Field, Form
 from gui.state.document import Document
 from gui.state.formats import Formats, number, parse_number, with_decimal_point
 from gui.widgets import Chooser, button, label
-from solver.model.units import parse_duration
 from solver.plan.document import Plan
 from solver.plan.editing import with_values
+from solver.reading.durations import parse_duration
 from solver.search.settings import ALGORITHMS
 
 #: The setting, its title, its unit and what it does.

@@ -11,7 +11,8 @@ from PySide6.QtCore import QDate, QDateTime, QLocale, QTime, QTimeZone
 from solver.model.calendar import moment_text, parse_moment
 from solver.model.data import InputError
 from solver.model.problem import Problem
-from solver.model.units import SECONDS, SYMBOL, parse_duration
+from solver.model.units import SECONDS, SYMBOL
+from solver.reading.durations import parse_duration
 
 
 def plain(text: str) -> str:

@@ -1,6 +1,5 @@
 """The commands `breakdown` and `replay`."""
 
-import re
 from collections import deque
 from pathlib import Path
 from typing import Annotated
@@ -13,12 +12,10 @@ from solver.model import replay as replays
 from solver.model.data import InputError, reading
 from solver.model.figures import changes
 from solver.model.recovery import Breakdown
-from solver.model.units import parse_duration
 from solver.plan.breakdowns import Option, breakdown_in, when, with_recorded
 from solver.plan.document import Choice, Plan
 from solver.plan.options import priced_options, replan_option, ruled_option
-
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+from solver.reading.command_times import command_time
 
 
 def breakdown(
@@ -36,9 +33,11 @@ def breakdown(
     """Break the machine, and recover against the schedule in force."""
     plan = load_plan(path)
     with reading(path):
-        time = _time(plan, at, "--at")
-        ends_on_clock = bool(repair and _DATE.match(repair))
-        length = None if repair is None else _time(plan, repair, "--repair") - (time if ends_on_clock else 0)
+        time, _ = command_time(at, plan.time_unit, plan.clock, "--at")
+        length, ends_on_clock = None, False
+        if repair is not None:
+            length, ends_on_clock = command_time(repair, plan.time_unit, plan.clock, "--repair")
+            length -= time if ends_on_clock else 0
         option = _option(plan, breakdown_in(plan, time, length, good_share), recovery, ends_on_clock)
     if output:
         save_plan(with_recorded(option), output)
@@ -77,17 +76,6 @@ def breakdown(
         print(f"Turning late: {', '.join(turning_late)}.")
     listed = ", ".join(f"{name.replace('_', ' ')} {cost:,.2f}" for name, cost in parts.items() if cost)
     print(f"Recovery cost: {result.cost:,.2f}" + (f" ({listed})" if listed else ""))
-
-
-def _time(plan: Plan, text: str, flag: str) -> float:
-    try:
-        if not _DATE.match(text):
-            return parse_duration(text, plan.time_unit)
-        if not plan.clock:
-            raise InputError("a date needs a calendar in the plan")
-        return plan.clock.time_of(text)
-    except InputError as error:
-        raise InputError(error.cause, (flag,)) from None
 
 
 def _option(plan: Plan, stop: Breakdown, choice: Choice, repair_waits: bool) -> Option:

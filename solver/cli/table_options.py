@@ -9,7 +9,8 @@ import typer
 
 from solver.cli.console import warn
 from solver.model.data import InputError
-from solver.model.units import UNIT_NAMED, TimeUnit
+from solver.model.units import TimeUnit
+from solver.reading.durations import UNIT_NAMED
 
 if TYPE_CHECKING:
     from solver.files.tables.headers import Vocabulary

@@ -14,10 +14,11 @@ from solver.files.plan_file import load_plan, plan_fields, save_plan
 from solver.model.calendar import SHIFT_PRESETS, moment_text, parse_moment
 from solver.model.data import InputError, reading
 from solver.model.replay import replay
-from solver.model.units import SYMBOL, convert, parse_duration
+from solver.model.units import SYMBOL, convert
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
+from solver.reading.durations import parse_duration
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 

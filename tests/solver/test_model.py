@@ -15,8 +15,8 @@ from solver.model.replay import replay
 from solver.model.risk import expected_cost, first_failure_risk
 from solver.model.sampling import draw_scenarios, sampled_cost
 from solver.model.tail import survive_exactly, tail_of
-from solver.model.units import parse_duration
 from solver.plan.random_breakdown import random_breakdown_time
+from solver.reading.durations import parse_duration
 from tests.plans import CALENDAR, plan_of, random_plan, seeds
 from tests.solver import reference
 

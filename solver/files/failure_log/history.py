@@ -6,7 +6,6 @@ from statistics import fmean
 from solver.files.failure_log.fields import TIMED, LogRecipe
 from solver.files.failure_log.stops import Runs, machine_key, runs_between_stops
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.headers import folded
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Findings, some_of
 from solver.files.tables.sheet import Cell, cell_text
@@ -17,6 +16,7 @@ from solver.model.fitting import Fits, fit_laws
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
 from solver.plan.editing import with_law, with_values
+from solver.reading.text import folded
 
 #: As many repair times as a plan holds.
 _MOST_REPAIRS = 100_000

@@ -11,12 +11,12 @@ import numpy as np
 
 from solver.files.failure_log.fields import LogRecipe
 from solver.files.tables.columns import ColumnReader, at_time
-from solver.files.tables.headers import folded
 from solver.files.tables.recipe import counted, row_list
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.calendar import parse_moment
 from solver.model.clock import Clock
 from solver.model.units import SECONDS, TimeUnit
+from solver.reading.text import folded
 
 #: Logs end one part of a stop at 13:59:59 and begin the next at 14:00:00.
 _TOUCHING_SECONDS = 1.001

@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from typing import TypeVar
 
-from solver.files.tables.dates import ORDER_NAMES, DateOrder, orders_possible, parse_date, parse_time_of_day
-from solver.files.tables.headers import folded
 from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.number_formats import serial_moment
-from solver.files.tables.numbers import AmbiguousError, DecimalMark, marks_shown, parse_number, with_point
 from solver.files.tables.recipe import Fault, Findings, Recipe, Setting, counted, kept_rows, row_list, some_of
 from solver.files.tables.sheet import UNCALCULATED, Cell, cell_text
 from solver.model.data import InputError
-from solver.model.units import UNIT_NAMED, TimeUnit, convert, parse_duration
+from solver.model.units import TimeUnit, convert
+from solver.reading.dates import ORDER_NAMES, DateOrder, orders_possible, parse_date, parse_time_of_day
+from solver.reading.durations import UNIT_NAMED, parse_duration
+from solver.reading.numbers import AmbiguousError, DecimalMark, marks_shown, parse_number, with_point
+from solver.reading.text import folded
 
 T = TypeVar("T")
 

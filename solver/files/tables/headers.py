@@ -1,11 +1,12 @@
 """Recognising column names, whatever their case, accents, punctuation and unit."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
-from solver.model.units import UNIT_NAMED, TimeUnit
+from solver.model.units import TimeUnit
+from solver.reading.durations import UNIT_NAMED
+from solver.reading.text import folded
 
 #: Words that say nothing about what a column holds.
 _FILLERS = {"in", "en", "em", "of", "the", "de", "du", "da", "do", "del", "des", "der", "la", "le", "l"}
@@ -20,13 +21,6 @@ _OTHER_MEANING = {
     *("max", "min", "minimum", "maximum", "deviation", "variance", "wait", "waiting", "queue", "move", "lead"),
     *("status", "type", "cost", "per", "days", "overdue", "past"),
 }
-
-
-def folded(text: str) -> str:
-    """In lower case, without accents."""
-    if text.isascii():
-        return text.lower()
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 
 from solver.files.tables.sheet import Cell
-from solver.model.units import SECONDS, UNIT_NAMED
+from solver.model.units import SECONDS
+from solver.reading.durations import UNIT_NAMED
 
 EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)

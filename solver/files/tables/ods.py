@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 from solver.files.tables.sheet import Cell, Sheet, SheetBuilder, Steps, check_size, cleaned
 from solver.files.tables.xml_stream import attributes, elements, local_name
-from solver.model.units import parse_duration
+from solver.reading.durations import parse_duration
 
 
 def read_ods(archive: ZipFile) -> Steps[list[Sheet]]:

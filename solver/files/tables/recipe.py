@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from solver.files.tables.dates import DateOrder
-from solver.files.tables.headers import folded
 from solver.files.tables.layout import SetAside, Table
-from solver.files.tables.numbers import DecimalMark
 from solver.files.tables.sheet import cell_text
 from solver.model.units import TimeUnit
+from solver.reading.dates import DateOrder
+from solver.reading.numbers import DecimalMark
+from solver.reading.text import folded
 
 #: What settles a question. The window points to its control, and a command names its flag.
 Setting = Literal["columns", "filters", "decimal", "date_order", "repeats", "skip_bad", "nothing"]

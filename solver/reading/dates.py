@@ -5,9 +5,9 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Literal
 
-from solver.files.tables.headers import folded
-from solver.files.tables.numbers import AmbiguousError
 from solver.model.data import InputError
+from solver.reading.numbers import AmbiguousError
+from solver.reading.text import folded
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
