@@ -56,7 +56,9 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
         # Of two jobs pinned to one place, the model blames the later one, which may not be the one typed in.
         cause = error.cause.replace(f'job "{new.id}"', f'job "{error.job}"') if error.job else str(error)
         raise CellErrors([(old.id, next(iter(texts[old.id])), cause)]) from None
-    changed = {new.id: [f for f in Job.model_fields if getattr(old, f) != getattr(new, f)] for old, new in pairs}
+    changed = {
+        new.id: [f for f in Job.model_fields if f != "id" and getattr(old, f) != getattr(new, f)] for old, new in pairs
+    }
     return with_typed(edited, changed)
 
 

@@ -30,6 +30,9 @@ def breakdown_in(plan: Plan, at: float, repair: float | None = None, good_share:
     if 0 <= at < plan.now - slack(plan.now):
         what = "the last recorded breakdown" if plan.recorded else "the time that the plan starts from"
         raise InputError(f"{when(plan, at)} is before {what}, {when(plan, plan.now)}", ("breakdown time",))
+    if plan.recorded and 0 <= at < (repaired := plan.recorded[-1].repair_end) - slack(repaired):
+        cause = f"the machine is still being repaired then, until {when(plan, repaired, ending=True)}"
+        raise InputError(f"{cause}; if that takes longer, correct the recorded breakdown", ("breakdown time",))
     if not plan.jobs:
         raise InputError("the plan has no jobs", ("jobs",))
     if at > 0 and plan.timetable.row_at(at) == len(plan.jobs):

@@ -120,6 +120,8 @@ class Plan(Problem):
     guessed: tuple[Guess, ...] = ()
     #: By job, the fields that the scheduler typed, which a later import leaves alone.
     typed: Mapping[str, tuple[str, ...]] = Field(default_factory=dict)
+    #: How this plan's tables were last read, by their headers.
+    recipes: Mapping[str, str] = Field(default_factory=dict)
 
     @cached_property
     def shop(self) -> Shop:

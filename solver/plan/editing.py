@@ -91,8 +91,8 @@ def without_jobs(plan: Plan, ids: Iterable[str]) -> Plan:
 
 
 def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]]) -> Plan:
-    """Note, by job, which fields the scheduler has typed."""
-    noted = {job: tuple(sorted({*plan.typed.get(job, ()), *names} - {"id"})) for job, names in fields.items()}
+    """Note, by job, which fields the scheduler has typed. A job that was made by hand has "id" among them."""
+    noted = {job: tuple(sorted({*plan.typed.get(job, ()), *names})) for job, names in fields.items()}
     return plan.replace(typed={job: names for job, names in {**plan.typed, **noted}.items() if names})
 
 
@@ -133,6 +133,14 @@ def with_job_moved(plan: Plan, job: str, place: int) -> Plan:
     if job in pins.values():
         return with_pin(plan, job, place + 1)
     return with_schedule(plan, _arranged(plan, sequence, {**pins, place: job}))
+
+
+def with_job_stepped(plan: Plan, job: str, step: int) -> Plan:
+    """With a job one place later or, for a `step` of -1, earlier. It passes over pinned jobs, and stops at the ends."""
+    pins, place = _pins(plan), plan.timetable.ids.index(job) + step
+    while place in pins:
+        place += step
+    return with_job_moved(plan, job, place) if len(plan.started) <= place < len(plan.jobs) else plan
 
 
 def with_resource(plan: Plan, job: str, amount: float) -> Plan:

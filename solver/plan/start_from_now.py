@@ -49,15 +49,17 @@ def age_after(plan: Plan, report: FloorReport) -> float:
     return age + float(min(worked, max(0.0, report.now - since)))
 
 
-def started_from_now(plan: Plan, report: FloorReport) -> Plan:
+def started_from_now(plan: Plan, report: FloorReport, known: Plan | None = None) -> Plan:
     """Without the finished jobs and the breakdowns before now, and with the running job first.
 
-    With a calendar, its start moves to now. Without one, times keep their origin.
+    With a calendar, its start moves to now. Without one, times keep their origin. If `plan` holds an import,
+    `known` is the plan before it, whose times are the ones that the floor had.
     """
     _check(plan, report)
     plan = with_dates(plan)
     old, done = plan.timetable, set(report.done)
     stored = {row.id: row for row in old.stored()}
+    floor_had = known.timetable.stored() if known else stored.values()
     ran = [job for job in old.ids if job in done] + [job for job in (report.running,) if job]
     families = [plan.machine.family, *(plan.jobs[plan.index_of[job]].family for job in ran)]
     age = age_after(plan, report) if report.age is None else report.age
@@ -87,7 +89,7 @@ def started_from_now(plan: Plan, report: FloorReport) -> Plan:
         progress=Progress(now=now, started=len(rows), timetable=tuple(rows), repair_end=repair_end)
         if now or rows or repair_end
         else None,
-        previous=[_earlier(row, shift) for row in stored.values() if row.id not in done],
+        previous=[_earlier(row, shift) for row in floor_had if row.id in stored and row.id not in done],
         recorded=(),
         typed={job: fields for job, fields in plan.typed.items() if job not in done},
     )

@@ -35,6 +35,12 @@ class Result:
     done: float  # from 0 to 1
     activity: str
     warnings: tuple[str, ...]
+    total_before: float  # of the schedule that was in force
+
+    @property
+    def far_worse(self) -> bool:
+        """Whether the recommended schedule is over a tenth dearer in all than the one that was in force."""
+        return bool(self.costs[self.recommended].sum() > 1.1 * self.total_before)
 
     @property
     def recommended(self) -> int:

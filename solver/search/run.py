@@ -100,6 +100,7 @@ class _Record:
         self.evaluator, self.settings = evaluator, settings
         self.offset = np.array([evaluator.jobs.past.operating_cost, 0.0])
         self.warnings = evaluator.jobs.warnings
+        self.total_before = float((evaluator.exact_costs(evaluator.jobs.own_schedule()) + self.offset).sum())
         self.population: Population | None = None
         self.first_costs = np.empty((0, 2))
         self.history: list[Milestone] = []
@@ -148,4 +149,5 @@ class _Record:
             done=1.0 if final else self.done,
             activity=self.activity,
             warnings=self.warnings,
+            total_before=self.total_before,
         )

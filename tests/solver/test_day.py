@@ -210,6 +210,7 @@ def test_the_front_is_out_of_date_only_if_the_problem_changed():
     "flags, message",
     [
         (["--at", 4], "breakdown time: 4 is before the last recorded breakdown, 5"),
+        (["--at", 7], "the machine is still being repaired then, until 10"),
         (["--at", 500], "500 is not before the plan's end, 61.68"),
         (["--at", 20, "--repair", -1], "repair time: must be a time of 0 or more"),
         (["--at", -1], "breakdown time: must be a time from the plan's start on"),
@@ -287,3 +288,15 @@ def test_overtime_can_follow_the_shift_that_has_just_ended():
 def test_a_pin_holds_when_one_job_leaves_and_another_comes():
     plan = editing.with_pin(plan_of(1, 2, 3, 4), "B", 3)
     assert editing.with_jobs(plan, [*plan.jobs[1:], Job(id="E", duration=1)]).timetable.ids[2] == "B"
+
+
+def test_a_job_steps_over_pins_and_stops_at_the_past():
+    plan = recorded(editing.with_pin(plan_of(10, 10, 10, 10), "C", 3), 5)
+    assert editing.with_job_stepped(plan, "D", -1).timetable.ids == tuple("ADCB")
+    assert editing.with_job_stepped(plan, "B", -1) is plan is editing.with_job_stepped(plan, "D", 1)
+
+
+def test_an_order_that_comes_with_the_start_from_now_has_no_old_times():
+    plan = plan_of(10, 10)
+    imported = editing.with_jobs(plan, [*plan.jobs, Job(id="New", duration=5)])
+    assert started_from_now(imported, FloorReport(10, ["A"]), known=plan).reference.ids == ("B",)

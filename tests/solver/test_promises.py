@@ -79,7 +79,7 @@ def test_the_version_1_plan_uses_every_field_that_a_user_sets():
 
     plan = solver.load_plan(RELEASED)
     parts = [part for _, part in plan if isinstance(part, Data)]
-    assert unset(plan) | unset(*plan.jobs) | set().union(*map(unset, parts)) == set()
+    assert unset(plan) | unset(*plan.jobs) | set().union(*map(unset, parts)) == {"recipes"}
 
 
 def test_solve_saves_the_recommended_schedule(matchup, tmp_path):
