@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _write_pdf(plan: Plan, path: Path) -> None:
-    from gui.printing.headless import write_pdf
+    from gui.views.headless import write_pdf
 
     write_pdf(plan, path)
 

@@ -8,7 +8,6 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from gui.actions import Actions, tool_bar
-from gui.charts.views import view_of
 from gui.commands.availability import update_actions
 from gui.commands.files import FileCommands, recent_files
 from gui.commands.help import HelpCommands
@@ -25,6 +24,7 @@ from gui.panels.timeline import TimelinePanel
 from gui.panels.welcome import Welcome
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
+from gui.views.schedule import view_of
 from gui.widgets import tell
 
 

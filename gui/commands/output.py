@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QGraphicsView, QProgressDialog, QWidget
 
 from gui.actions import Actions
 from gui.charts.gantt import Gantt
-from gui.charts.views import view_of
 from gui.commands.prompts import accepted, file_to_write, refusals_told
 from gui.printing.pages import usual_layout
 from gui.printing.pictures import save_chart
-from gui.printing.reports import Report
 from gui.state.worker import Worker, explain
 from gui.state.workspace import Workspace
+from gui.views.reports import Report
+from gui.views.schedule import view_of
 from gui.widgets import tell
 from solver.plan.breakdowns import with_recorded
 

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.item_views import ROOT, Index, Role
 from gui.state.formats import Formats, number
-from gui.state.job_model import ROOT, Index, Role
 from gui.state.wording import sentence
 from gui.theme import colours
 from gui.widgets import label, say

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QWidget
 
 from gui.charts.gantt import Gantt
 from gui.charts.gantt_scene import lane_of, scene_of
-from gui.panels.figures import FigureGrid
+from gui.figure_grid import FigureGrid
 from gui.state import wording
 from gui.state.dispatch import Dispatch
 from gui.state.formats import Formats, counted, money

@@ -7,10 +7,10 @@ from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
+from gui.panels.job_model import JobModel
 from gui.state.document import Document
 from gui.state.job_columns import COLUMN, COLUMNS
 from gui.state.job_edits import CellErrors, with_cells
-from gui.state.job_model import JobModel
 from gui.state.wording import sentence
 from gui.widgets import label
 from solver.model.data import InputError

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QStackedWidget, QWidget
 
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.front import FrontChart, FrontView
-from gui.panels.figures import FigureGrid
+from gui.figure_grid import FigureGrid
 from gui.state import wording
 from gui.state.analysis import Analysis
 from gui.state.document import Document

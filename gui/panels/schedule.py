@@ -7,11 +7,11 @@ from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 
 from gui.actions import Actions, tool_bar
+from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.job_table import style_table
 from gui.state.dispatch import Dispatch
 from gui.state.document import Document
 from gui.state.formats import plain
-from gui.state.job_model import RIGHT, ROOT, Index, Role
 from gui.theme import colours, translucent
 from gui.widgets import column, label, say
 

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QMenu, QSlider, QWidget
 from gui.actions import Actions, tool_bar
 from gui.charts.gantt import Gantt
 from gui.charts.gantt_scene import frame_of
-from gui.charts.views import View, recovery_span
 from gui.state.document import Document
 from gui.state.formats import Formats
 from gui.state.playback import Playback
+from gui.views.schedule import View, recovery_span
 from gui.widgets import Chooser, column, label, row
 
 ANIMATION_MS = 3600

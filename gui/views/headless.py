@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 
-from gui.charts.views import view_of
-from gui.printing.reports import Report
+from gui.views.reports import Report
+from gui.views.schedule import view_of
 from solver.plan.assessment import assess
 from solver.plan.document import Plan
 

@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 
+from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.state.document import Document
 from gui.state.formats import Formats, plain
 from gui.state.job_columns import COLUMNS
@@ -13,11 +14,6 @@ from gui.state.job_edits import with_cells
 from gui.theme import colours
 from solver.model.data import InputError
 from solver.model.problem import Job
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-ROOT = QModelIndex()
 
 
 class JobModel(QAbstractTableModel):

@@ -1,27 +1,24 @@
 """What goes on paper: the schedule, and the operator's change sheet."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QIODevice, QRectF, QSizeF
-from PySide6.QtGui import QPagedPaintDevice, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QIODevice, QSizeF
+from PySide6.QtGui import QPagedPaintDevice, QPdfWriter
 
 from gui.charts.gantt_layout import Window, whole_window
-from gui.charts.gantt_painter import GanttPainter
-from gui.charts.gantt_scene import Scene
-from gui.charts.views import View, recovery_span
 from gui.printing import pages
-from gui.printing.pages import Block, TableRow, paragraph
+from gui.printing.pages import Block, paragraph
+from gui.printing.schedule_blocks import dispatch_list, gantt_block
 from gui.state import wording
-from gui.state.dispatch import Dispatch
 from gui.state.formats import counted, day_text, money
 from gui.theme import LIGHT
+from gui.views.schedule import View, recovery_span
 from solver.files.disk import write_atomically
 from solver.model.figures import key_figures
 from solver.plan.assessment import Assessment, Score
@@ -101,15 +98,15 @@ def _schedule(report: Report, size: QSizeF) -> Iterator[Block]:
     strips = 1 if len(scene.lanes) > 1 else min(_MOST_STRIPS, math.ceil(len(dispatch) / _JOBS_TO_A_STRIP))
     windows = [Window(*ends) for ends in pairwise(np.linspace(*whole, strips + 1).tolist())]
     if option and np.ptp(close := _close_up(report.view)) < 0.5 * (whole.right - whole.left):
-        yield _gantt(replace(scene, lanes=scene.lanes[-1:]), whole, legend=False)
+        yield gantt_block(replace(scene, lanes=scene.lanes[-1:]), whole, legend=False)
         windows = [close]
-    yield from (_gantt(scene, window, legend=window is windows[-1]) for window in windows)
+    yield from (gantt_block(scene, window, legend=window is windows[-1]) for window in windows)
     notes = ["Rows marked ▶ have changed."] * bool(dispatch.changes and dispatch.changes.changed.any())
     notes += ["On time is the share of replays, with breakdowns, in which the order is on time."] * bool(
         dispatch.on_time
     )
     yield paragraph(" ".join(notes), width, pages.SMALL, colour=LIGHT.muted, after=0)
-    yield from _dispatch_list(dispatch, range(len(dispatch)), width)
+    yield from dispatch_list(dispatch, range(len(dispatch)), width)
 
 
 def _against_due_dates(assessment: Assessment) -> str:
@@ -142,13 +139,13 @@ def _change_sheet(report: Report, size: QSizeF) -> list[Block]:
         ("When the plan holds again", " ".join([holds, *(wording.sentence(t) for t in (said.late, said.extra) if t)])),
     ):
         blocks += [paragraph(heading, width, 14, bold=True, after=1), paragraph(f"{text:.500}", width, 13, after=8)]
-    blocks.append(_gantt(scene, _close_up(report.view), legend=True))
+    blocks.append(gantt_block(scene, _close_up(report.view), legend=True))
     blocks.append(paragraph("What to run now", width, 14, bold=True, after=1))
     blocks.append(paragraph(f"{action:.200}, {speed}. Then go on down the list.", width, 13))
 
     changed = [row for row in range(first, len(dispatch)) if dispatch.changed(row)]
     rows = range(first, min(len(dispatch), max(changed, default=first) + 2))
-    listed = _dispatch_list(dispatch, rows[:60], width, without=("old_end",))
+    listed = dispatch_list(dispatch, rows[:60], width, without=("old_end",))
     room = size.height() - paragraph("More", width).height - 6
     shown = [block for block in pages.paginated(blocks + listed, room)[0] if block.heading]
     if more := sum(row >= first + len(shown) for row in changed):
@@ -163,23 +160,3 @@ def _close_up(view: View) -> Window:
     first, last = recovery_span(view.option.recovery)
     whole, scale = whole_window(view.scene), view.scene.scale
     return Window(max(whole.left, float(scale.x(first))), min(whole.right, float(scale.x(last, ending=True))))
-
-
-def _gantt(scene: Scene, window: Window, legend: bool) -> Block:
-    height = 24 + 76 * len(scene.lanes) + (34 if scene.scale.clock else 20) + 20 * legend
-    return Block(height + 6, partial(_draw_gantt, scene, window, legend))
-
-
-def _draw_gantt(scene: Scene, window: Window, legend: bool, painter: QPainter, box: QRectF) -> None:
-    GanttPainter(scene, window, box.adjusted(0, 0, 0, -6), LIGHT, legend).paint(painter)
-
-
-def _dispatch_list(dispatch: Dispatch, rows: Iterable[int], width: float, without: Sequence[str] = ()) -> list[Block]:
-    columns = [column for column in dispatch.columns if column.key not in without]
-    status = [index for index, column in enumerate(columns) if column.key == "status"]
-    lines = []
-    for row in rows:
-        cells = [column.text(row) for column in columns]
-        cells[0] = ("▶ " if dispatch.changed(row) else "") + cells[0]
-        lines.append(TableRow(cells, dispatch.changed(row), status if dispatch.concern(row) else ()))
-    return pages.table([column.title for column in columns], [column.numeric for column in columns], lines, width)
