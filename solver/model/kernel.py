@@ -9,12 +9,10 @@ switched off, which would otherwise cost more than the arithmetic.
 """
 
 import hashlib
-import shutil
 import sys
 import threading
-import time
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,7 +21,6 @@ from platformdirs import user_cache_path
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_STALE_SECONDS = 30 * 86400
 
 _lock = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
@@ -57,20 +54,22 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     import numba
     from numba.extending import register_jitable
 
+    from solver.model.kernel_cache import keep_on_disk
+
     if not _compiled:
         _set_up_numba()
     while _unregistered:
         callee, inline = _unregistered.pop()
         register_jitable(forceinline=inline, **_OPTIONS)(callee)
-    try:
-        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # no folder can be written to
-        return numba.njit(function, nogil=True, **_OPTIONS)
+    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    keep_on_disk(dispatcher, _cache_folder())
+    return dispatcher
 
 
 def _set_up_numba() -> None:
-    import numba
     from numba.core import event
+
+    from solver.model.kernel_cache import claim_folder
 
     class Announcer(event.Listener):
         def on_start(self, started: Any) -> None:
@@ -82,9 +81,10 @@ def _set_up_numba() -> None:
             pass
 
     event.register("numba:compile", Announcer())
-    numba.config.CACHE_DIR = str(_cache_folder())
+    claim_folder(_cache_folder())
 
 
+@cache
 def _cache_folder() -> Path:
     """A folder for this version of the kernels and this executable.
 
@@ -95,10 +95,4 @@ def _cache_folder() -> Path:
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         if b"model.kernel import" in (source := path.read_bytes()):
             digest.update(source)
-    folder = user_cache_path("Matchup", appauthor=False) / "kernels" / digest.hexdigest()[:16]
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        for other in folder.parent.iterdir():
-            if other != folder and other.stat().st_mtime < time.time() - _STALE_SECONDS:
-                shutil.rmtree(other)
-    return folder
+    return user_cache_path("Matchup", appauthor=False) / "kernels" / digest.hexdigest()[:16]

@@ -1,0 +1,81 @@
+"""Each start is a process of its own, since broken machine code would end the one that loads it."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.plans import ROOT
+
+START = """
+import sys
+from pathlib import Path
+from solver.model import kernel
+
+kernel.user_cache_path = lambda *_, **__: Path(sys.argv[1])
+kernel.compile_listeners.append(lambda: print("compiling"))
+if sys.argv[2:]:
+    import resource
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+def emptied(x): return 2 * x
+def cut(x): return 3 * x
+def zeroed(x): return 4 * x
+def swapped(x): return 5 * x
+
+print(*(kernel.native(each)(7) for each in (emptied, cut, zeroed, swapped)))
+"""
+LOADED = "14 21 28 35\n"
+COMPILED = "compiling\n" * 4 + LOADED
+
+
+def start(cache, *flags):
+    done = subprocess.run([sys.executable, "-B", "-c", START, cache, *flags], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def first_cache(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cache")
+    assert start(folder) == COMPILED
+    return folder
+
+
+@pytest.fixture
+def cache(first_cache, tmp_path):
+    return shutil.copytree(first_cache, tmp_path / "cache")
+
+
+def test_damaged_files_are_compiled_again_once(cache):
+    cut, emptied, swapped, zeroed = sorted(cache.rglob("*.kernel"))
+    swapped.write_bytes(cut.read_bytes())
+    emptied.write_bytes(b"")
+    cut.write_bytes(cut.read_bytes()[:-100])
+    content = zeroed.read_bytes()
+    zeroed.write_bytes(content[:512] + bytes(512) + content[1024:])  # within the machine code, so it still unpickles
+    assert start(cache) == COMPILED
+    assert start(cache) == LOADED
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_leaves_no_part_of_a_file(tmp_path):
+    assert start(tmp_path, "full") == COMPILED
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_file_in_the_place_of_the_folder(tmp_path):
+    (tmp_path / "kernels").touch()
+    assert start(tmp_path) == COMPILED
+
+
+def test_only_an_unused_folder_ages(cache):
+    (used,) = (cache / "kernels").iterdir()
+    (unused := cache / "kernels" / "unused").mkdir()
+    (recent := cache / "kernels" / "recent").mkdir()
+    for folder in (used, unused):
+        os.utime(folder, (1e9, 1e9))
+    assert start(cache) == LOADED
+    assert used.stat().st_mtime > 1e9 and recent.exists() and not unused.exists()
