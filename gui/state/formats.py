@@ -8,11 +8,16 @@ from functools import cache
 
 from PySide6.QtCore import QDate, QDateTime, QLocale, QTime, QTimeZone
 
-from solver.model.calendar import moment_text, parse_moment
+from solver.model.calendar import parse_moment
 from solver.model.data import InputError
 from solver.model.problem import Problem
 from solver.model.units import SECONDS, SYMBOL
-from solver.reading.durations import parse_duration
+from solver.reading.dates import YEARLESS_DAYS, DateOrder
+from solver.reading.numbers import with_point
+from solver.reading.text import in_plain_figures
+from solver.reading.typed import Conventions, typed_date, typed_duration, typed_number
+
+_ORDERS: dict[str, DateOrder] = {"d": "dmy", "M": "mdy", "y": "ymd"}
 
 
 def plain(text: str) -> str:
@@ -49,30 +54,35 @@ def counted(count: int, noun: str) -> str:
 
 def with_decimal_point(text: str) -> str:
     """Typed numbers with `.` as the only mark. A mark that could be grouping is read as the locale has it."""
-    decimal = QLocale().decimalPoint()
-    if decimal not in ".,":
-        text, decimal = text.replace(decimal, "."), "."
-
-    def settle(found: re.Match[str]) -> str:
-        digits = re.sub(r"[\u00a0\u202f'’]", "", found[0])
-        for group, point in (",.", ".,"):
-            if re.fullmatch(rf"[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{point}\d*)?", digits) and (
-                group != decimal or point in digits or digits.count(group) > 1
-            ):
-                return digits.replace(group, "").replace(point, ".")
-        return digits.replace(",", ".")
-
-    return re.sub(r"[\d.,][\d.,\u00a0\u202f'’]*\d|\d", settle, text)
+    return with_point(_in_common_signs(text), conventions().decimal)
 
 
 def parse_number(text: str) -> float:
-    try:
-        value = float(with_decimal_point(text.strip()).replace("−", "-").replace("_", "?"))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{text.strip()!r:.40} is not a number" if text.strip() else "needs a number")
-    return value
+    return typed_number(_in_common_signs(text), conventions())
+
+
+def _in_common_signs(text: str) -> str:
+    """Some locales have signs of their own between digits, which no table would hold."""
+    locale, text = QLocale(), in_plain_figures(text)
+    for own, common in ((locale.decimalPoint(), "."), (locale.groupSeparator(), ","), (locale.exponential(), "e")):
+        if not (own := in_plain_figures(own)).isascii():
+            text = re.sub(rf"(?<=\d){re.escape(own)}(?=[-+\d])", common, text, flags=re.IGNORECASE)
+    return text
+
+
+def conventions() -> Conventions:
+    return _conventions(QLocale())
+
+
+@cache
+def _conventions(locale: QLocale) -> Conventions:
+    lengths = (QLocale.FormatType.LongFormat, QLocale.FormatType.ShortFormat)
+    return Conventions(
+        "comma" if locale.decimalPoint() == "," else "point",
+        _ORDERS[_date_pattern(locale.name())[0]],
+        {locale.monthName(month, length): month for length in lengths for month in range(1, 13)},
+        {locale.dayName(day, length): day for length in lengths for day in range(1, 8)},
+    )
 
 
 @cache
@@ -82,7 +92,9 @@ def _date_pattern(locale_name: str) -> str:
         return "yyyy-MM-dd"
     pattern = re.sub("y+", "yyyy", QLocale(locale_name).dateFormat(QLocale.FormatType.ShortFormat))
     # Some locales add letters or marks of direction, which nobody could type back.
-    return pattern if re.fullmatch(r"[yMd]+[./-] ?[yMd]+[./-] ?[yMd]+\.?", pattern) else "yyyy-MM-dd"
+    typable = re.fullmatch(r"[yMd]+([./-]) ?[yMd]+\1 ?[yMd]+\.?", pattern)
+    order = "".join(dict.fromkeys(re.findall("[ymd]", pattern.lower())))
+    return pattern if typable and order in _ORDERS.values() else "yyyy-MM-dd"
 
 
 def date_pattern() -> str:
@@ -100,9 +112,17 @@ def from_qt(moment: QDateTime) -> str:
     return moment.toString("yyyy-MM-ddTHH:mm")
 
 
+@cache
+def _month_pattern(locale: QLocale) -> str:
+    """The short name, unless it could be taken for another month or for a time of day."""
+    names = {locale.monthName(month, QLocale.FormatType.ShortFormat).lower() for month in range(1, 13)}
+    return "MMM" if len(names - {"am", "pm"}) == 12 else "MMMM"
+
+
 def day_text(moment: datetime, *, year: bool = False) -> str:
     month_first = date_pattern().startswith("M")
-    pattern = ("ddd MMM d" if month_first else "ddd d MMM") + (" yyyy" if year else "")
+    month = _month_pattern(QLocale())
+    pattern = (f"ddd {month} d" if month_first else f"ddd d {month}") + (" yyyy" if year else "")
     return QLocale().toString(QDate(moment.year, moment.month, moment.day), pattern)
 
 
@@ -117,27 +137,7 @@ def date_entry(text: str) -> str:
 
 def parse_date(text: str, near: datetime) -> str | None:
     """A typed date as a plan writes it, or None if the text does not look like a date."""
-    found = re.fullmatch(
-        r"(\d{1,4})[./-] ?(\d{1,2})[./-] ?(\d{1,4})\.?"
-        r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d))?\s*([ap]m)?([+-]\d\d:\d\d)?)?",
-        text.strip(),
-        re.IGNORECASE,
-    )
-    if not found:
-        return None
-    order = "yMd" if len(found[1]) == 4 else "".join(dict.fromkeys(re.findall("[yMd]", date_pattern())))
-    if len(found[3]) == 4 and order[0] == "y":
-        order = "dMy"
-    parts = dict(zip(order, map(int, found.groups()[:3]), strict=True))
-    hour = int(found[4] or 0)
-    if found[7]:
-        hour = hour % 12 + 12 * (found[7].lower() == "pm")
-    year = parts["y"] + (near.year // 100 * 100 if parts["y"] < 100 else 0)
-    try:
-        moment = datetime(year, parts["M"], parts["d"], hour, int(found[5] or 0), int(found[6] or 0))
-    except ValueError:
-        raise InputError(f"{text.strip()!r} is not a date like {date_entry('2026-03-27T08:00')}") from None
-    return moment_text(moment) + (found[8] or "") if found[4] else moment.date().isoformat()
+    return typed_date(text, near, conventions())
 
 
 class Formats:
@@ -180,7 +180,7 @@ class Formats:
     def stamp(self, stamp: float) -> str:
         assert self.clock
         moment = self.clock.minute(stamp)
-        far = abs(stamp - self.clock.origin) > 300 * 86400
+        far = abs(stamp - self.clock.origin) > YEARLESS_DAYS * 86400
         return f"{day_text(moment, year=far)} {moment:%H:%M}"
 
     def due(self, value: float | str | None) -> str:
@@ -192,17 +192,21 @@ class Formats:
         assert self.clock
         moment = self.clock.calendar.local(value)
         if len(value) <= 10 or not 1971 < moment.year < 2900:
-            return day_text(moment, year=abs(moment.timestamp() - self.clock.origin) > 300 * 86400)
+            return day_text(moment, year=abs(moment.timestamp() - self.clock.origin) > YEARLESS_DAYS * 86400)
         return self.stamp(moment.timestamp())
 
     def parse_duration(self, text: str) -> float:
-        if not text.strip():
-            raise InputError("needs a time, like 90, 1:30 or 1.5 h")
-        return parse_duration(with_decimal_point(text), self.unit)
+        return typed_duration(_in_common_signs(text), self.unit, conventions())
 
     def parse_due(self, text: str) -> float | str:
         """A date, or a working time since the plan's start."""
         date = parse_date(text, self.clock.local(self.clock.origin) if self.clock else datetime.now())
         if date and not self.clock:
             raise InputError("a date needs working hours: set them under Machine and costs")
-        return date or self.parse_duration(text)
+        try:
+            return date or self.parse_duration(text)
+        except InputError:
+            if not self.clock or not text.strip():
+                raise
+            example = date_entry("2026-03-27T08:00")
+            raise InputError(f"{text.strip()!r:.40} is not a date like {example}, nor a time like 1.5 h") from None

@@ -18,7 +18,8 @@ from solver.model.units import SYMBOL, convert
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
-from solver.reading.durations import parse_duration
+from solver.reading.command_times import command_date, command_duration
+from solver.reading.dates import DateOrder
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 
@@ -83,7 +84,7 @@ def import_jobs(
             skip_bad=skip_bad,
             missing=missing,
             shifts=shifts and _SHIFTS[shifts],
-            start=_moment(start, "--start"),
+            start=_moment(start, "--start", date_order),
         )
         options.report(table, recipe.columns, outcome.findings)
     plan = outcome.plan
@@ -151,8 +152,7 @@ def fit(
         bare = options.unit_named(unit)
         named = table.units[guess.columns["time"]] if "time" in guess.columns else None
         result_unit = plan.time_unit if plan else bare or named or "minutes"
-        with reading("--least"):
-            shortest = parse_duration(least, result_unit)
+        shortest = command_duration(least, result_unit, "--least")
         recipe = replace(
             guess,
             filters=options.given_filters(table, where),
@@ -163,7 +163,7 @@ def fit(
             skip_bad=skip_bad,
             least_seconds=convert(shortest, result_unit, "seconds"),
             wall_clock=wall_clock,
-            until=_moment(until, "--until"),
+            until=_moment(until, "--until", date_order),
         )
         history = read_history(table, recipe, result_unit, plan.clock if plan else None)
         options.report(table, recipe.columns, history.findings)
@@ -205,13 +205,15 @@ def fit(
             print(f"{label}: {value:,.2f} {result_unit}.")
 
 
-def _moment(text: str | None, flag: str) -> str | None:
+def _moment(text: str | None, flag: str, order: DateOrder | None) -> str | None:
     if text == "now":
         return moment_text(datetime.now().astimezone().replace(second=0, microsecond=0))
-    with reading(flag):
-        if text is not None and not 1971 <= parse_moment(text).year <= 2900:
-            raise InputError("must lie between the years 1971 and 2900")
-    return text
+    if text is None:
+        return None
+    moment = command_date(text, flag, order)
+    if not 1971 <= parse_moment(moment).year <= 2900:
+        raise InputError("must lie between the years 1971 and 2900", (flag,))
+    return moment
 
 
 def export(

@@ -1,13 +1,14 @@
 """Dates and times of day in text, in figures or with the month's name in five languages."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Literal
 
 from solver.model.data import InputError
 from solver.reading.numbers import AmbiguousError
-from solver.reading.text import folded
+from solver.reading.text import folded, in_plain_figures
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -33,6 +34,10 @@ _MONTHS = {
     for length in (3, 4, 5, None)
     if name[:length] != "jui"  # June or July
 }
+_WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEKDAYS = {name[:length]: day for day, name in enumerate(_WEEKDAY_NAMES, 1) for length in (3, 4, 5, None)}
+#: Within so many days, a weekday tells which year is meant. Further off, it is more likely a slip.
+YEARLESS_DAYS = 300
 _TIME = (
     r"(?P<hour>\d{1,2})(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?= ?[ap]\.? ?m))"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|h)? ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?[0-5]\d)?)?"
@@ -57,6 +62,44 @@ def parse_date(text: str, order: DateOrder | None) -> date | datetime:
     raise InputError(f"{text!r:.40} is not a date{how}")
 
 
+def looks_like_date(text: str) -> bool:
+    """Whether a text is meant as a date, be it a valid one or not."""
+    text = _normal(text)
+    named = any(word in _MONTHS for word in re.findall("[a-z]+", text)) and re.search(r"\d", text)
+    return bool(named or _IN_FIGURES.match(text))
+
+
+def parse_named_day(text: str, near: date, months: Mapping[str, int], weekdays: Mapping[str, int]) -> date | None:
+    """`Tue 29 Dec` or `December 29 2026 14:00`, also with a locale's names; None for any other form.
+
+    Without a year it is the nearest such day. The names are matched whole, since some hold digits (`12月`, `Thứ 3`)
+    and some are both a weekday and a month (`mar`).
+    """
+    day_text, clock = _split(text)
+    months, weekdays = _MONTHS | _by_name(months, text), _WEEKDAYS | _by_name(weekdays, text)
+    month, weekday = ("|".join(map(re.escape, names)) for names in (months, weekdays))
+    lead = rf"(?:(?P<weekday>{weekday})\.?,? )?"
+    day, named = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|\.)?", rf"(?P<month>{month})\.?"
+    year = r"(?:,? (?:de )?(?P<year>\d{4}))?"
+    forms = (rf"{lead}{day}(?: de | of |[ -])?{named}{year}", rf"{lead}{named} {day}{year}")
+    if not (found := next(filter(None, (re.fullmatch(form, day_text) for form in forms)), None)):
+        return None
+    near = date(near.year, near.month, near.day)
+    days = []
+    for number in [int(found["year"])] if found["year"] else range(near.year - 4, near.year + 5):
+        with suppress(ValueError):
+            days.append(date(number, months[found["month"]], int(found["day"])))
+    days.sort(key=lambda each: abs(each - near))
+    if days and found["weekday"]:
+        meant = [days[0], *(each for each in days if abs((each - near).days) <= YEARLESS_DAYS + 1)]
+        if not (days := [each for each in meant if each.isoweekday() == weekdays[found["weekday"]]]):
+            actual = _WEEKDAY_NAMES[meant[0].weekday()].title()
+            raise InputError(f"{text!r:.40} has the wrong weekday: {meant[0]} is a {actual}")
+    with suppress(ValueError, OverflowError, IndexError):
+        return _at(days[0], clock) if clock else days[0]
+    raise InputError(f"{text!r:.40} is not a date")
+
+
 def parse_time_of_day(text: str) -> timedelta:
     compact = re.fullmatch(r"(\d\d?)(\d\d)(\d\d)", text)
     if clock := _TIME_ALONE.fullmatch(":".join(compact.groups()) if compact else folded(text)):
@@ -65,8 +108,18 @@ def parse_time_of_day(text: str) -> timedelta:
     raise InputError(f"{text!r:.40} is not a time of day")
 
 
+def _normal(text: str) -> str:
+    return " ".join(folded(in_plain_figures(text[:120])).split())
+
+
+def _by_name(numbers: Mapping[str, int], text: str) -> dict[str, int]:
+    """Of two names that only an accent tells apart (Slovak `st` and `št`), the one that `text` holds wins."""
+    names = sorted(numbers, key=lambda name: (name.casefold() in text.casefold(), len(name)))
+    return {_normal(name).rstrip("."): numbers[name] for name in names}
+
+
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
-    text = " ".join(folded(text[:80]).split())
+    text = _normal(text)
     clock = _TIME_AT_END.search(text)
     return (text[: clock.start()].rstrip(", ") if clock else text), clock
 

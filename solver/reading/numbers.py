@@ -2,10 +2,10 @@
 
 import math
 import re
-import unicodedata
 from typing import Literal
 
 from solver.model.data import InputError
+from solver.reading.text import in_plain_figures
 
 DecimalMark = Literal["point", "comma"]
 
@@ -36,7 +36,7 @@ def with_point(text: str, mark: DecimalMark | None) -> str:
     """With each number in Python's form. `mark` settles only those, like `1,234`, that need it."""
     if len(text) > _LONGEST:
         raise InputError(f"{text!r:.40} is too long to be a number")
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'")
+    text = in_plain_figures(text).removeprefix("'")
 
     def settle(found: re.Match[str]) -> str:
         digits = _ungrouped(found[0])

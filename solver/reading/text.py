@@ -1,4 +1,4 @@
-"""Comparing words whatever their case and accents."""
+"""Text without the differences that do not change what it says."""
 
 import unicodedata
 
@@ -8,3 +8,11 @@ def folded(text: str) -> str:
     if text.isascii():
         return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
+
+
+def in_plain_figures(text: str) -> str:
+    """With the digits of any script as 0 to 9, and without the invisible marks of direction."""
+    if text.isascii():
+        return text
+    visible = (c for c in unicodedata.normalize("NFKC", text) if unicodedata.category(c) != "Cf")
+    return "".join(str(unicodedata.decimal(c, c)) for c in visible).replace("−", "-")
