@@ -45,7 +45,8 @@ def wants_window(arguments: list[str]) -> bool:
     first = arguments[0]
     if first.startswith("-"):
         return not first.startswith("--") and first != "-h"
-    return bool(Path(first).suffix) or (len(arguments) == 1 and Path(first).is_file())
+    # `Path.is_file` raises for a name that is too long.
+    return bool(Path(first).suffix) or (len(arguments) == 1 and os.path.isfile(first))  # noqa: PTH113
 
 
 def main() -> int:

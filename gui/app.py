@@ -22,6 +22,12 @@ from gui.widgets import tell
 
 _log = logging.getLogger(__name__)
 
+_QT_FLAGS = {"reverse", "widgetcount", "nograb", "dograb", "testability"}
+_QT_OPTIONS = {
+    *("platform", "platformpluginpath", "platformtheme", "plugin", "session", "style", "stylesheet"),
+    *("qwindowgeometry", "qwindowicon", "qwindowtitle", "display", "geometry", "icon", "name", "title", "visual"),
+}
+
 
 def prepare(app: QApplication) -> None:
     app.setOrganizationName("Matchup")
@@ -42,7 +48,9 @@ class ErrorReporter:
         self.handler: logging.Handler = logging.NullHandler()
         with suppress(OSError):
             self.log.parent.mkdir(parents=True, exist_ok=True)
-            self.handler = RotatingFileHandler(self.log, maxBytes=2**20, backupCount=1, encoding="utf-8", delay=True)
+            self.handler = RotatingFileHandler(
+                self.log, maxBytes=2**20, backupCount=1, encoding="utf-8", errors="backslashreplace", delay=True
+            )
             self.handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
         logging.getLogger().addHandler(self.handler)
 
@@ -79,8 +87,31 @@ def collect_garbage_for(window: MainWindow) -> GarbageCollector:
     return GarbageCollector(interval=2)
 
 
+def split_arguments(arguments: list[str]) -> tuple[list[str], list[Path]]:
+    """Qt's options, and the files. `arguments` is without the program's name.
+
+    Qt must not see a file's name: it crashes on one that is not UTF-8, and on Windows it loses the letters that the
+    code page lacks.
+    """
+    options: list[str] = []
+    files: list[str] = []
+    rest = iter(arguments)
+    for argument in rest:
+        name, equals, value = argument.lstrip("-").partition("=")
+        if argument == "--":
+            files += list(rest)
+        elif argument.startswith("-") and name in _QT_OPTIONS:
+            options += [f"-{name}", value if equals else next(rest, "")]
+        elif argument.startswith("-") and name in _QT_FLAGS:
+            options.append(f"-{name}")
+        elif not argument.startswith("-psn_"):  # the Finder's serial number of the process
+            files.append(argument)
+    return [option.encode(errors="replace").decode() for option in options], [Path(file) for file in files]
+
+
 def run(arguments: list[str]) -> int:
-    app = QApplication(arguments)
+    options, files = split_arguments(arguments[1:])
+    app = QApplication(["matchup", *options])
     prepare(app)
     window = MainWindow()
     collector = collect_garbage_for(window)
@@ -90,8 +121,8 @@ def run(arguments: list[str]) -> int:
     window.show()
 
     def begin() -> None:
-        if not window.files.offer_leftovers() and (named := app.arguments()[1:]):
-            window.files.open(Path(named[0]))
+        if not window.files.offer_leftovers() and files:
+            window.files.open(files[0])
 
     QTimer.singleShot(0, begin)
     code = app.exec()
