@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from datetime import timedelta
-from itertools import pairwise
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gui.state.formats import Formats, day_text, money, number
+from solver.model.clock import LAST_STAMP
 from solver.model.problem import Problem
 from solver.model.units import SECONDS
+from solver.reading.dates import YEARLESS_DAYS
 
 #: The width of time without work, against that of the same working time.
 _PAUSE_WIDTH = 0.06
@@ -71,6 +72,8 @@ class TimeScale:
 
     def ticks(self, left: float, right: float, most: float) -> Iterator[Tick]:
         """Candidates between two x, the major ones first. About `most` labels fit."""
+        if right <= left:  # zoomed in further than such large times can be told apart
+            return
         if not self.clock:
             rough = (right - left) / max(most, 1)
             power = 10 ** math.floor(math.log10(rough))
@@ -79,14 +82,20 @@ class TimeScale:
                 yield Tick(index * step, money(index * step) if step >= 100 else number(index * step, 10), False)
             return
         begin, end = np.interp([left, right], self._xs, self._stamps).tolist()
+        if begin >= (last := LAST_STAMP - 3 * 86400):
+            return
+        end = min(end, last)
         today = self.clock.local(begin).replace(hour=0, minute=0, second=0, fold=0)
-        stride = max(1, int((end - begin) / 86400 / most / 3))
-        days = [today + timedelta(days=day) for day in range(0, int((end - begin) / 86400) + 2 + stride, stride)]
-        for day, following in pairwise(days):
-            start, stop = day.timestamp(), following.timestamp()
+        span = int((end - begin) / 86400)
+        stride = max(1, int(span / most / 3))
+        days = [today + timedelta(days=day) for day in range(0, span + 2, stride)]
+        far = end - self.clock.origin > YEARLESS_DAYS * 86400
+        for day in days:
+            start = day.timestamp()
+            stop = (day + timedelta(days=min(stride, (date.max - day.date()).days))).timestamp()
             if np.ptp(self.clock.working_time([start, stop])) > 0:
                 opening = max(start, float(self.clock.stamps(self.clock.working_time(start))))
-                yield Tick(float(self.x_of_stamps(opening)), day_text(day), True)
+                yield Tick(float(self.x_of_stamps(opening)), day_text(day, year=far), True)
         rough = (right - left) * SECONDS[self.formats.unit] / 60 / most / 1.5
         if minutes := next((step for step in _MINUTE_STEPS if step >= rough), None):
             # Counted in real time and then read off the clock, so that daylight saving shows as it is.

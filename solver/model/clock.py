@@ -1,7 +1,7 @@
 """Between working time, in which everything is computed, and the clock on the wall."""
 
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,7 +18,9 @@ _WEEK = 7 * 86400
 _MOST_WEEKS = 520
 #: Rounding must not carry the end of a job into the next shift.
 _SLACK_SECONDS = 1e-3
-_LAST_STAMP = 32_000_000_000.0  # in the year 2984; Windows cannot show dates past 3000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+#: The last instant that has a date in every time zone. Later ones are shown as this one.
+LAST_STAMP = datetime(9999, 12, 31, 9, tzinfo=UTC).timestamp()
 
 
 class _Table(NamedTuple):
@@ -71,7 +73,9 @@ class Clock:
 
     def local(self, stamp: float) -> datetime:
         """An instant on the shop's wall clock, to the second."""
-        return datetime.fromtimestamp(round(min(max(stamp, 86400.0), _LAST_STAMP)), self.calendar.zone)
+        # Not `fromtimestamp`, which on Windows ends in the year 3000.
+        since = timedelta(seconds=round(min(max(stamp, 86400.0), LAST_STAMP)))
+        return (_EPOCH + since).astimezone(self.calendar.zone)
 
     def minute(self, stamp: float) -> datetime:
         """An instant as people are shown it: to the nearest minute."""

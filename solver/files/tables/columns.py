@@ -28,6 +28,9 @@ _UNIX_TIME = re.compile(r"1\d{9}(?:\d{3}|\.\d+)?")
 _PLAN_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00")
 #: Spreadsheets count days from 1900. These are the years 2000 to 2050.
 _SERIALS = (36_526, 55_153)
+_LAST_SERIAL = 2_958_465  # 9999-12-31
+#: ERP systems write a date outside these years for "none": 1900-01-01, 2999-12-31, 4712-12-31 or 9999-12-31.
+_REAL_YEARS = range(1901, 2901)
 
 
 def is_blank(cell: Cell) -> bool:
@@ -158,10 +161,12 @@ class ColumnReader:
 
         def moment(cell: Cell) -> date | float | None:
             if isinstance(cell, date):
-                return cell if cell.year > 1900 else None  # ERP systems write such dates for "none"
+                return cell if cell.year in _REAL_YEARS else None
             text = cell_text(cell)
             if counts_days and _is_bare(cell):
                 days = cell if isinstance(cell, float) else parse_number(text, self._mark(field) or "point")
+                if days >= _LAST_SERIAL:
+                    return None
                 return serial_moment(days).date() if days.is_integer() else serial_moment(days)
             if (_NO_DATE.fullmatch(text) and not holds_lengths([cell])) or text == "00000000":
                 return None
@@ -369,8 +374,8 @@ def _is_bare(cell: Cell) -> bool:
 
 
 def _is_serial(cell: Cell) -> bool:
-    found = re.fullmatch(r"(\d{5})(?:[.,]\d+)?", cell_text(cell))
-    return found is not None and _SERIALS[0] <= int(found[1]) < _SERIALS[1]
+    found = re.fullmatch(r"(\d{5}|\d{7})(?:[.,]\d+)?", cell_text(cell))
+    return found is not None and (_SERIALS[0] <= int(found[1]) < _SERIALS[1] or int(found[1]) == _LAST_SERIAL)
 
 
 def _usable(cell: Cell) -> Cell:
