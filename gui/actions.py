@@ -1,9 +1,12 @@
 """Every command of the window, with its words, icon and key; and the menus and bars that hold them."""
 
+from functools import partial
+
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu, QMenuBar, QPushButton, QToolBar, QWidget
 
+from gui.state.formats import plain
 from gui.theme import colours, icon
 
 Key = QKeySequence.StandardKey
@@ -11,6 +14,7 @@ Key = QKeySequence.StandardKey
 
 class Actions(QObject):
     about_to_use_plan = Signal()  # before whatever else an action does
+    about_to_undo = Signal()  # or to redo, in its place: taking what is half typed would leave nothing to redo
 
     def __init__(self, window: QWidget, history: QUndoStack) -> None:
         super().__init__(window)
@@ -34,7 +38,16 @@ class Actions(QObject):
         self.change_sheet = add("C&hange sheet…", tip="One page for the operator")
         self.quit = add("&Quit", keys="Ctrl+Q")
 
-        self.undo, self.redo = history.createUndoAction(self, "&Undo"), history.createRedoAction(self, "&Redo")
+        self.undo, self.redo = QAction(self), QAction(self)
+        for action, verb, possible, named in (
+            (self.undo, "Undo", history.canUndoChanged, history.undoTextChanged),
+            (self.redo, "Redo", history.canRedoChanged, history.redoTextChanged),
+        ):
+            action.setEnabled(False)
+            action.triggered.connect(self.about_to_undo)
+            possible.connect(action.setEnabled)
+            named.connect(partial(_name_step, action, verb))
+            _name_step(action, verb, "")
         self.undo.setShortcuts(Key.Undo)
         self.redo.setShortcuts(
             list({k.toString(): k for k in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values())
@@ -152,6 +165,13 @@ class Actions(QObject):
             for group in groups:
                 menu.addSeparator()
                 menu.addActions([item.menuAction() if isinstance(item, QMenu) else item for item in group])
+
+
+def _name_step(action: QAction, verb: str, step: str) -> None:
+    """The step may name a job, whose id is neither markup nor a menu's key."""
+    words = f"{verb} {step:.80}".strip()
+    action.setText("&" + words.replace("&", "&&"))
+    action.setToolTip(plain(words))
 
 
 CHARTS = {"gantt": "&Gantt", "front": "&Front", "convergence": "Search &curves"}

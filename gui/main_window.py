@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from gui.actions import Actions, tool_bar
 from gui.commands.availability import update_actions
@@ -14,6 +14,7 @@ from gui.commands.help import HelpCommands
 from gui.commands.output import OutputCommands
 from gui.commands.planning import PlanningCommands
 from gui.panels.breakdown import BreakdownPanel
+from gui.panels.form import Entry
 from gui.panels.jobs import JobsPanel
 from gui.panels.machine import MachinePanel
 from gui.panels.results import ResultsPanel
@@ -22,6 +23,7 @@ from gui.panels.search import AlgorithmChooser, SearchPanel
 from gui.panels.status import StatusBar
 from gui.panels.timeline import TimelinePanel
 from gui.panels.welcome import Welcome
+from gui.state.settings import stored
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.views.schedule import view_of
@@ -39,7 +41,7 @@ class MainWindow(QMainWindow):
         self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(document, actions)
         self.machine, self.search = MachinePanel(document, actions), SearchPanel(document, actions)
         self.results = ResultsPanel(document, workspace.optimiser, workspace.analysis)
-        self.breakdown = BreakdownPanel(document, workspace.incident, actions)
+        self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, actions)
         self.timeline = TimelinePanel(document, workspace.playback, actions)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser)
@@ -124,14 +126,26 @@ class MainWindow(QMainWindow):
         self.timeline.gantt.dragged.connect(self.planning.move_job)
         self.schedule.table.dragged.connect(self.planning.move_job)
         actions.about_to_use_plan.connect(self.commit_typing)
+        actions.about_to_undo.connect(self.drop_typing)
+        document.replaced.connect(self.drop_typing)
+        actions.undo.triggered.connect(document.undo)
+        actions.redo.triggered.connect(document.redo)
 
     def commit_typing(self) -> None:
-        """A shortcut does not move the focus, so what is being typed has to be taken first."""
-        if isinstance(editor := QApplication.focusWidget(), QLineEdit) and self.isAncestorOf(editor):
-            if self.jobs.table.isAncestorOf(editor):
-                self.jobs.table.setFocus()
-            else:
-                editor.editingFinished.emit()
+        """A shortcut, a toolbar or a drop does not move the focus, so what is being typed has to be taken first."""
+        self.jobs.table.end_typing(commit=True)
+        if isinstance(entry := self.focusWidget(), Entry) and entry.isModified():
+            entry.editingFinished.emit()
+
+    def drop_typing(self) -> None:
+        self.jobs.table.end_typing(commit=False)
+        for entry in self.findChildren(Entry):
+            entry.dropped.emit()
+
+    @property
+    def _typing(self) -> bool:
+        """Work that ends then must not take the focus, which would commit half a value."""
+        return isinstance(editor := self.focusWidget(), QLineEdit) and editor.isModified()
 
     def restyle(self) -> None:
         self.commands.restyle()
@@ -167,8 +181,7 @@ class MainWindow(QMainWindow):
         self.right.setCurrentWidget(self.results)
 
     def _show_found(self) -> None:
-        editor = QApplication.focusWidget()
-        if not (isinstance(editor, QLineEdit) and editor.isModified()):
+        if not self._typing:
             self.left.setCurrentWidget(self.schedule)
             self.results.front.setFocus()
 
@@ -178,20 +191,18 @@ class MainWindow(QMainWindow):
             self.right.setCurrentWidget(self.breakdown)
             self.timeline.close_in()
             if animate:
-                self.left.setCurrentWidget(self.schedule)
+                if not (self._typing and self.left.isAncestorOf(self.focusWidget())):
+                    self.left.setCurrentWidget(self.schedule)
                 self.schedule.show_first_change()
                 self.timeline.animate()
 
     def _restore_layout(self) -> None:
-        settings = QSettings()
         self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))
         restore = {"geometry": self.restoreGeometry, "upper": self.upper.restoreState, "whole": self.whole.restoreState}
         for key, function in restore.items():
-            if isinstance(state := settings.value(f"layout/{key}"), QByteArray):
-                function(state)
+            function(stored(f"layout/{key}", QByteArray()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.commit_typing()
         if not self.files.may_drop_work():
             event.ignore()
             return

@@ -10,6 +10,7 @@ from gui.actions import Actions
 from gui.commands.prompts import accepted, file_to_open, file_to_write, refusals_told
 from gui.folders import RESOURCES
 from gui.panels.welcome import EXAMPLES
+from gui.state.settings import stored_paths
 from gui.state.workspace import Workspace
 from gui.widgets import ask, tell
 from solver.files.disk import backup_of
@@ -23,13 +24,12 @@ _TABLES = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 
 
 def recent_files() -> list[Path]:
-    names = QSettings().value("recent", [], list)
-    return [Path(name) for name in names if isinstance(name, str)] if isinstance(names, list) else []
+    return [Path(name) for name in stored_paths("recent")]
 
 
 class FileCommands(QObject):
     told = Signal(str)
-    update_imported = Signal(object, object)  # the updated Plan, and the ids that have left the export
+    update_imported = Signal(object, object)  # the Edit, not yet applied, and the ids that have left the export
 
     def __init__(self, window: QWidget, workspace: Workspace, actions: Actions) -> None:
         super().__init__(window)
@@ -49,6 +49,7 @@ class FileCommands(QObject):
             actions.examples.addAction(title, partial(self.open_example, RESOURCES / "examples" / name))
 
     def may_drop_work(self) -> bool:
+        self.actions.about_to_use_plan.emit()
         if not self.document.modified:
             return True
         answer = ask(
@@ -112,22 +113,25 @@ class FileCommands(QObject):
     def import_jobs(self, source: Path | str | None) -> None:
         from gui.dialogs.import_jobs import ImportDialog
 
+        self.actions.about_to_use_plan.emit()
         if source is None or not (dialog := accepted(ImportDialog(self.document.plan, source, self.window))):
             return
+        edit, finished = dialog.result_edit, dialog.finished_ids
         if dialog.is_new_plan and (self.document.plan.jobs or self.document.path):
             if self.may_drop_work():
-                self.document.start(dialog.result_plan, modified=True)
-        elif dialog.finished_ids is not None:
-            self.update_imported.emit(dialog.result_plan, dialog.finished_ids)
+                self.document.start(edit(self.document.plan), modified=True)
+        elif finished is not None:
+            self.update_imported.emit(edit, finished)
         else:
-            self.document.apply(dialog.result_plan, "Import jobs")
+            with refusals_told(self.window, "Nothing was imported"):
+                self.document.edit("Import jobs", edit)
 
     def import_failures(self) -> None:
         from gui.dialogs.failure_log import FailureLogDialog
 
         with refusals_told(self.window, "Failure log"):
             if dialog := accepted(FailureLogDialog(self.document.plan, None, self.window)):
-                self.document.apply(dialog.result_plan, "Take the failure law from a log")
+                self.document.edit("Take the failure law from a log", dialog.result_edit)
 
     def offer_leftovers(self) -> bool:
         """Returns whether one was taken back."""
@@ -141,7 +145,7 @@ class FileCommands(QObject):
                 "Delete them",
             )
             if answer == "Bring them back":
-                self.document.start(leftover.plan, leftover.origin, modified=True, last_seen=leftover.copy)
+                self.document.start(leftover.plan, leftover.origin, modified=True, seen=leftover.seen)
                 self.rescue.set_aside()
                 self.rescue.worker.close()  # the new copy is on disk before the old one goes
                 if self.rescue.copy.exists():

@@ -8,13 +8,14 @@ from gui.actions import Actions
 from gui.dialogs.manual import ManualDialog
 from gui.folders import RESOURCES, state_folder
 from gui.state.formats import plain
+from gui.state.settings import stored
 from gui.theme import Theme, apply_theme
 from solver import __version__
 
 
 def chosen_theme() -> Theme:
-    stored = QSettings().value("theme")
-    return "light" if stored == "light" else "dark" if stored == "dark" else "system"
+    name = stored("theme", "")
+    return "light" if name == "light" else "dark" if name == "dark" else "system"
 
 
 class HelpCommands(QObject):

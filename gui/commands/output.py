@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLocale, QObject, Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGraphicsView, QProgressDialog, QWidget
 
 from gui.actions import Actions
@@ -40,22 +41,33 @@ class OutputCommands(QObject):
         self.worker = Worker(self)
         self.worker.finished.connect(lambda: self._written(None))
         self.worker.failed.connect(self._written)
-        actions.print.triggered.connect(lambda: self._when_ready(self.print))
-        actions.preview.triggered.connect(lambda: self._when_ready(lambda: self.preview(self.report())))
-        actions.change_sheet.triggered.connect(
-            lambda: self._when_ready(lambda: self.preview(self.report(change_sheet=True)))
-        )
-        actions.export_pdf.triggered.connect(lambda: self._when_ready(self.export_pdf))
-        actions.export_schedule.triggered.connect(lambda: self._when_ready(self.export_schedule))
+        for action, command in (
+            (actions.print, self.print),
+            (actions.preview, lambda: self.preview(self.report())),
+            (actions.change_sheet, lambda: self.preview(self.report(change_sheet=True))),
+            (actions.export_pdf, self.export_pdf),
+            (actions.export_schedule, self.export_schedule),
+        ):
+            action.triggered.connect(lambda _=False, action=action, command=command: self._when_ready(action, command))
         actions.export_jobs.triggered.connect(self.export_jobs)
         actions.export_template.triggered.connect(self.export_template)
         for name, action in actions.export_charts.items():
             action.triggered.connect(partial(self.export_chart, name, charts[name]))
 
-    def _when_ready(self, command: Callable[[], None]) -> None:
-        if self.workspace.analysis.worker.busy:
+    def _when_ready(self, action: QAction, command: Callable[[], None]) -> None:
+        """Once the figures are in. By then, what was to be printed may be gone."""
+        incident, analysis = self.workspace.incident, self.workspace.analysis
+        discards = incident.discards
+
+        def run() -> None:
+            if action.isEnabled() and incident.discards == discards:
+                command()
+            else:
+                self.told.emit("Nothing was printed or exported, since the schedule on show has changed.")
+
+        if analysis.worker.busy:
             self.told.emit("Working out each order's risk first…")
-        self.workspace.analysis.when_complete(command)
+        analysis.when_complete(lambda: incident.when_priced(run))
 
     def report(self, change_sheet: bool = False) -> Report:
         """Of what is on show, whatever the zoom."""

@@ -1,10 +1,10 @@
 """The scheduler's own hand: dialogs on the plan, moving and pinning jobs, breakdowns, and starting from now."""
 
-import time
 from collections.abc import Callable, Collection, Hashable
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from gui.actions import Actions
@@ -16,15 +16,16 @@ from gui.dialogs.fill import FillDialog
 from gui.dialogs.speed_up import SpeedUpDialog
 from gui.dialogs.start_from_now import StartFromNowDialog
 from gui.dialogs.working_hours import WorkingHoursDialog
+from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import percent
+from gui.state.incident import Facts
 from gui.state.wording import sentence
 from gui.state.workspace import Workspace
 from solver.model.data import InputError
 from solver.plan.breakdowns import without_last_recorded
-from solver.plan.document import Plan
-from solver.plan.editing import with_job_moved, with_pin, with_typed
+from solver.plan.editing import with_job_moved, with_job_stepped, with_pin, with_typed
+from solver.plan.now import default_breakdown_time, estimated_now
 from solver.plan.random_breakdown import random_breakdown_time
-from solver.plan.solving import with_front
 
 
 class PlanningCommands(QObject):
@@ -38,7 +39,7 @@ class PlanningCommands(QObject):
         self.document = document = workspace.document
         self.incident = incident = workspace.incident
         self.rng = np.random.default_rng()
-        commands: dict[object, Callable[[], object]] = {
+        commands: dict[QAction, Callable[[], object]] = {
             actions.fill: lambda: self._edit(FillDialog(document.plan, selected_jobs(), window)),
             actions.working_hours: lambda: self._edit(WorkingHoursDialog(document.plan, window)),
             actions.planned_stop: lambda: self._edit(WorkingHoursDialog(document.plan, window, add_stop=True)),
@@ -47,10 +48,10 @@ class PlanningCommands(QObject):
             actions.move_later: lambda: self._step(1),
             actions.speed_up: self.speed_up,
             actions.pin: self.toggle_pin,
-            actions.start_from_now: lambda: self.start_from_now(document.plan),
+            actions.start_from_now: self.start_from_now,
             actions.compare: lambda: accepted(CompareSchedulesDialog(document.plan, incident.options.values(), window)),
             actions.compare_algorithms: self.compare_algorithms,
-            actions.breakdown: lambda: self.break_at(self._breakdown_time()),
+            actions.breakdown: lambda: self.break_at(default_breakdown_time(document.plan, workspace.playback.clocks)),
             actions.break_at_random: self.break_at_random,
             actions.record_breakdown: incident.record,
             actions.discard_breakdown: incident.discard,
@@ -58,47 +59,40 @@ class PlanningCommands(QObject):
             actions.remove_breakdown: lambda: document.edit("Take the breakdown back", without_last_recorded),
         }
         for action, command in commands.items():
-            action.triggered.connect(lambda _=False, command=command: self._run(command))  # type: ignore[attr-defined]
+            action.triggered.connect(lambda _=False, action=action, command=command: self._run(action, command))
 
-    def _run(self, command: Callable[[], object]) -> None:
-        with refusals_told(self.window, "Nothing was changed"):
-            command()
+    def _run(self, action: QAction, command: Callable[[], object]) -> None:
+        if action.isEnabled():  # what was half typed has just been taken, and may have changed that
+            with refusals_told(self.window, "Nothing was changed"):
+                command()
 
     def _edit(self, dialog: EditDialog) -> None:
         if accepted(dialog):
-            plan, front = dialog.result_plan, self.document.plan.front
-            if front and front is not plan.front:  # a search has ended behind the dialog
-                plan = with_front(plan, front)
-            self.document.apply(plan, dialog.windowTitle())
+            self.document.edit(dialog.windowTitle(), dialog.result_edit)
 
     def move_job(self, job: str, place: int, gesture: Hashable | None = None) -> None:
+        if job in (ids := self.document.plan.timetable.ids) and ids.index(job) != place:
+            self._move(job, lambda plan: with_job_moved(plan, job, place), gesture)
+
+    def _step(self, step: int) -> None:
+        job = self.document.selection
+        self._move(job, lambda plan: with_job_stepped(plan, job, step))
+
+    def _move(self, job: str, edit: Edit, gesture: Hashable | None = None) -> None:
         """A refusal goes to the status bar, since a drag may meet many."""
-        plan = self.document.plan
         try:
             if self.incident.facts:
                 raise InputError("record or discard the breakdown before moving jobs")
-            if plan.timetable.ids.index(job) != place:
-                self.document.apply(with_job_moved(plan, job, place), f"Move job {job}", gesture)
+            self.document.edit(f"Move job {job}", edit, gesture)
         except InputError as error:
             self.told.emit(sentence(error.cause))
 
-    def _step(self, step: int) -> None:
-        plan, job = self.document.plan, self.document.selection
-        pinned = {each.position - 1 for each in plan.jobs if each.position}
-        place = plan.timetable.ids.index(job) + step
-        while place in pinned:
-            place += step
-        if 0 <= place < len(plan.jobs):
-            self.move_job(job, place)
-
     def speed_up(self) -> None:
-        before = self.document.plan
-        dialog = SpeedUpDialog(before, self.document.selection, self.window)
+        dialog = SpeedUpDialog(self.document.plan, self.document.selection, self.window)
         dialog.previewed.connect(self.document.preview)
-        taken = accepted(dialog)
-        self.document.preview(before)
-        if taken:
-            self.document.apply(dialog.result_plan, f"Speed job {dialog.job.id} up")
+        accepted(dialog)
+        self.document.preview(unchanged)
+        self.document.edit(f"Speed job {dialog.job.id} up", dialog.result_edit)
 
     def toggle_pin(self) -> None:
         plan, job = self.document.plan, self.document.selection
@@ -111,50 +105,31 @@ class PlanningCommands(QObject):
 
         accepted(CompareAlgorithmsDialog(self.document.plan, self.window))
 
-    def start_from_now(self, plan: Plan, finished: Collection[str] | None = None) -> None:
-        """`plan` may hold an import that is not yet applied; the two are then one undo step."""
-        playback, now = self.workspace.playback, self._time_on_the_wall(plan)
-        if playback.time > plan.now or now is None or now < plan.now:
-            now = max(playback.time, plan.now)
-        if finished and now <= plan.now:
-            timetable = plan.timetable
-            now += float(
-                (timetable.end - timetable.start)[np.isin(timetable.ids, list(finished)) & (timetable.end > now)].sum()
-            )
-        if dialog := accepted(StartFromNowDialog(plan, now, finished, self.window)):
-            self.incident.discard()
-            self.document.apply(
-                dialog.result_plan, "Start from now" if finished is None else "Import and start from now"
-            )
-            playback.seek(0)
-            if len(dialog.result_plan.jobs) > len(dialog.result_plan.started):
-                self.workspace.optimiser.start()
-        elif finished is not None:
-            self.document.apply(plan, "Import jobs")
-            self.told.emit("The jobs are imported. The orders missing from the file are still in the plan.")
+    def start_from_now(self, imported: Edit = unchanged, finished: Collection[str] | None = None) -> None:
+        """With an import that is not yet applied, the two are one undo step."""
+        with refusals_told(self.window, "Nothing was changed"):
+            plan = self.document.plan
+            imported = worked_out(imported, plan, updated := imported(plan))
+            now = estimated_now(updated, self.workspace.playback.clocks, finished or ())
+            if dialog := accepted(StartFromNowDialog(plan, now, finished, self.window, imported)):
+                self.incident.discard()
+                self.document.edit(
+                    "Start from now" if finished is None else "Import and start from now", dialog.result_edit
+                )
+                self.workspace.playback.seek(0)
+                if len(self.document.plan.jobs) > len(self.document.plan.started):
+                    self.workspace.optimiser.start()
+            elif finished is not None:
+                self.document.edit("Import jobs", imported)
+                self.told.emit("The jobs are imported. The orders missing from the file are still in the plan.")
 
     def break_at(self, at: float) -> None:
         self.workspace.playback.pause()
         with refusals_told(self.window, "No breakdown"):
-            self.incident.begin(at)
+            self.incident.begin(Facts(at))
             self.workspace.playback.seek(at)
 
     def break_at_random(self) -> None:
         at, chance = random_breakdown_time(self.document.plan, self.rng)
         self.break_at(at)
         self.told.emit(f"Drawn from the failure law. The chance of a failure during this plan is {percent(chance)}.")
-
-    def _breakdown_time(self) -> float:
-        """The Gantt's clock. If that has not been moved, the real time, or else somewhere worth seeing."""
-        plan, playback = self.document.plan, self.workspace.playback
-        finish, wall = plan.timetable.finish, self._time_on_the_wall(plan)
-        if playback.playing or plan.now < playback.time < finish:
-            return playback.time
-        if wall is not None and plan.now < wall < finish:
-            return wall
-        ahead = plan.timetable.row_at(plan.now)
-        row = min(ahead + min(8, (len(plan.jobs) - ahead) // 3), len(plan.jobs) - 1)
-        return max(plan.now, float(plan.timetable.start[row] + plan.timetable.end[row]) / 2)
-
-    def _time_on_the_wall(self, plan: Plan) -> float | None:
-        return float(plan.clock.working_time(time.time() // 60 * 60)) if plan.clock else None

@@ -8,6 +8,7 @@ from typing import TypeVar
 from PySide6.QtCore import QDir, QSettings
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
+from gui.state.settings import stored_paths
 from gui.state.wording import sentence
 from gui.widgets import ask, tell
 from solver.model.data import InputError
@@ -16,7 +17,7 @@ D = TypeVar("D", bound=QDialog)
 
 
 def _folder() -> Path:
-    return Path(str(QSettings().value("folder", QDir.homePath())))
+    return Path(next(iter(stored_paths("folder")), QDir.homePath()))
 
 
 def _remembered(name: str) -> Path | None:

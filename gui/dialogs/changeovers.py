@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.item_views import ROOT, Index, Role
+from gui.state.edits import Edit, unchanged
 from gui.state.formats import Formats, number
 from gui.state.wording import sentence
 from gui.theme import colours
@@ -91,10 +92,8 @@ class ChangeoversDialog(EditDialog):
         self.arrange(label(hint, "hint"), self.table)
         self.resize(620, 360)
 
-    def edited(self) -> Plan:
+    def edit(self) -> Edit:
         entries = tuple(self.times.entries.values())
-        return (
-            self.plan
-            if entries == self.plan.machine.changeovers
-            else with_values(self.plan, "machine", changeovers=entries)
-        )
+        if entries == self.plan.machine.changeovers:
+            return unchanged
+        return lambda plan: with_values(plan, "machine", changeovers=entries)

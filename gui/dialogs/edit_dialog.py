@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
+from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import Formats
 from gui.state.wording import sentence
 from gui.widgets import Part, column, label, say
@@ -10,10 +11,13 @@ from solver.plan.document import Plan
 
 
 class EditDialog(QDialog):
+    """Once accepted, `result_edit` is to be applied to the plan as it then is."""
+
     def __init__(self, title: str, plan: Plan, parent: QWidget | None, accept: str = "OK") -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.plan = self.result_plan = plan
+        self.plan = plan
+        self.result_edit: Edit = unchanged
         self.formats = Formats(plan)
         self.fault = label(role="bubble")
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -25,8 +29,8 @@ class EditDialog(QDialog):
         self.setLayout(column(*parts, self.fault, self.buttons, margin=12))
         self.fault.hide()
 
-    def edited(self) -> Plan:
-        """The plan as the dialog now has it. Raises InputError."""
+    def edit(self) -> Edit:
+        """What the dialog now says. Raises InputError."""
         raise NotImplementedError
 
     def explain(self, error: InputError) -> str:
@@ -34,7 +38,8 @@ class EditDialog(QDialog):
 
     def accept(self) -> None:
         try:
-            self.result_plan = self.edited()
+            edit = self.edit()
+            self.result_edit = worked_out(edit, self.plan, edit(self.plan))
         except InputError as error:
             say(self.fault, self.explain(error))
         else:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, QTimeZone
@@ -21,6 +22,7 @@ from gui.dialogs.fit_chart import FitChart
 from gui.dialogs.tables.choices import Choice, heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
+from gui.state.edits import worked_out
 from gui.state.formats import Formats, counted, date_pattern, from_qt, number, to_qt
 from solver.files.failure_log.fields import FIELDS, TIMED, VOCABULARY, LogRecipe, guess_recipe
 from solver.files.failure_log.history import History, read_history, with_history
@@ -38,13 +40,12 @@ _AS_LOGGED = "empirical"
 
 
 class FailureLogDialog(TableDialog[LogRecipe]):
-    """With no `source`, the user opens a file or types the times. Once accepted, `result_plan` has the law."""
+    """With no `source`, the user opens a file or types the times."""
 
     def __init__(self, plan: Plan, source: Path | str | None, parent: QWidget | None = None) -> None:
         super().__init__(
-            VOCABULARY, ("time", "start"), MappingForm(FIELDS, TIMED, ("time", "start")), LogRecipe(), parent
+            plan, VOCABULARY, ("time", "start"), MappingForm(FIELDS, TIMED, ("time", "start")), LogRecipe(), parent
         )
-        self.result_plan = self._plan = plan
         self._formats = Formats(plan)
         self._history: History | None = None
         self._law_is_chosen = False
@@ -86,7 +87,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
             "wall_clock", "Running time", [("The plan's working hours", False), ("Every hour", True)]
         )
         self.complete = QCheckBox("No failure since, up to")
-        clock = self._plan.clock
+        clock = self.plan.clock
         self.until = QDateTimeEdit(calendarPopup=True)
         self.until.setKeyboardTracking(False)
         self.until.setAccessibleName("The log is complete up to")
@@ -128,26 +129,27 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.open_source(path)
 
     def guess(self, table: Table) -> LogRecipe:
-        """One machine's rows: those of the machine that the plan is named after, or else of the commonest."""
         recipe = guess_recipe(table)
         if not isinstance(self.source, Path) and not recipe.unit:
             recipe = replace(recipe, unit=self.recipe.unit)  # each keystroke makes a new table
-        if (column := recipe.columns.get("machine")) is None or len(counts := table.values(column)) < 2:
-            return recipe
-        machine = max(
-            counts, key=lambda name: (bool(name), name.casefold() == self._plan.name.casefold(), counts[name])
-        )
-        return replace(recipe, filters=(Filter(column, frozenset([machine])),))
+        return recipe
 
-    def recall(self, table: Table) -> LogRecipe | None:
+    def guess_filters(self, table: Table, recipe: LogRecipe) -> tuple[Filter, ...]:
+        """One machine's rows: those of the machine that the plan is named after, or else of the commonest."""
+        if (column := recipe.columns.get("machine")) is None or len(counts := table.values(column)) < 2:
+            return ()
+        machine = max(counts, key=lambda name: (bool(name), name.casefold() == self.plan.name.casefold(), counts[name]))
+        return (Filter(column, frozenset([machine])),)
+
+    def recalls(self) -> bool:
         """Not while the user types, or each keystroke would undo a choice."""
-        return super().recall(table) if isinstance(self.source, Path) else None
+        return isinstance(self.source, Path)
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         return [self.recipe.columns.get("machine"), self.recipe.columns.get("reason")]
 
     def bare_unit(self) -> TimeUnit:
-        return self.recipe.unit or self._plan.time_unit
+        return self.recipe.unit or self.plan.time_unit
 
     def show_table(self, table: Table) -> None:
         super().show_table(table)
@@ -158,7 +160,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.least.blockSignals(False)
 
     def work(self, table: Table) -> Callable[[], History]:
-        recipe, plan = self.recipe, self._plan
+        recipe, plan = self.recipe, self.plan
         return lambda: read_history(table, recipe, plan.time_unit, plan.clock)
 
     def present(self, result: History | None) -> None:
@@ -166,7 +168,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         stops = result is not None and "start" in self.recipe.columns
         for widget in (self._stop_heading, self.least, self.until):
             self.form.setRowVisible(widget, stops)
-        self.form.setRowVisible(self.hours, stops and self._plan.clock is not None)
+        self.form.setRowVisible(self.hours, stops and self.plan.clock is not None)
         fits = result.fits if result else None
         repair, age = (result.mean_repair, result.runs.age) if result and fits else (None, None)
         self._result.setRowVisible(self.law, fits is not None)
@@ -216,12 +218,13 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         try:
             fit = history.fits.by_name.get(self.law.value)
             law = fit.law if fit else Empirical.parse({"times": history.runs.failures})
-            wanted = {"repairs": self.use_repairs.isChecked(), "age": self.use_age.isChecked()}
-            self.result_plan = with_history(self._plan, history, law, **wanted)
+            repairs, age = self.use_repairs.isChecked(), self.use_age.isChecked()
+            edit = partial(with_history, history=history, law=law, repairs=repairs, age=age)
+            edited = edit(self.plan)
         except InputError as error:
             self.banner.say(f"This law cannot be used: {error}.")
         else:
-            super().accept()
+            self.accept_with(worked_out(edit, self.plan, edited))
 
     def done(self, result: int) -> None:
         self._pause.stop()

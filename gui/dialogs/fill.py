@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QRadioButton, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.state.edits import Edit
 from gui.state.formats import counted, date_entry
 from gui.state.job_columns import COLUMN
 from gui.state.job_edits import CellErrors, with_cells
@@ -42,11 +43,12 @@ class FillDialog(EditDialog):
         self.entries["saved"].setFocus()
         self.setMinimumWidth(460)
 
-    def edited(self) -> Plan:
+    def edit(self) -> Edit:
         cells = {key: self.entries[key].text() for key, tick in self.ticks.items() if tick.isChecked()}
         if not cells:
             raise InputError("type a value to fill in")
-        return with_cells(self.plan, dict.fromkeys(self.selected if self.chosen.isChecked() else self.plan.ids, cells))
+        chosen = self.selected if self.chosen.isChecked() else None
+        return lambda plan: with_cells(plan, dict.fromkeys(chosen or plan.ids, cells))
 
     def explain(self, error: InputError) -> str:
         if not isinstance(error, CellErrors):

@@ -1,6 +1,7 @@
 """Importing a job list: into a new plan, or by id into the open one."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from gui.dialogs.tables.choices import Choice, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.grids import Grid
 from gui.dialogs.tables.mapping import MappingForm
+from gui.dialogs.tables.memory import plans_recipe
+from gui.state.edits import worked_out
 from gui.state.formats import Formats, counted
 from solver.files.job_import.fields import FIELDS, TIMED, VOCABULARY, JobRecipe
 from solver.files.job_import.guessing import guess_recipe, machine_column
@@ -22,6 +25,7 @@ from solver.files.job_import.shop_settings import SHIFT_WORDS, default_shifts
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Setting
 from solver.files.tables.sheet import cleaned
+from solver.model.data import InputError
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
@@ -39,21 +43,23 @@ class _Preview(NamedTuple):
     base: Plan
     listed: JobList
     outcome: Outcome
+    merge: Callable[[Plan], Outcome]
 
 
 class ImportDialog(TableDialog[JobRecipe]):
     """A str as the `source` is the clipboard's text.
 
-    Once accepted, `result_plan` holds the jobs. `finished_ids` is None unless the user wants to start from now;
-    then it names the jobs that the table no longer lists, which are still in `result_plan`.
+    `finished_ids` is None unless the user wants to start from now; then it names the jobs that the table no
+    longer lists, which the edit leaves in the plan. With `is_new_plan`, the edit gives that, whatever it is given.
     """
 
     def __init__(self, plan: Plan, source: Path | str, parent: QWidget | None = None) -> None:
-        super().__init__(VOCABULARY, ("duration", "run_time"), MappingForm(FIELDS, TIMED, _USUAL), JobRecipe(), parent)
-        self.result_plan = self._plan = plan
+        super().__init__(
+            plan, VOCABULARY, ("duration", "run_time"), MappingForm(FIELDS, TIMED, _USUAL), JobRecipe(), parent
+        )
         self.is_new_plan = False
         self.finished_ids: tuple[str, ...] | None = None
-        self._outcome: Outcome | None = None
+        self._shown: _Preview | None = None
         self._name = cleaned(source.stem) if isinstance(source, Path) else ""
         self._shifts: str | None = None
         self._missing_is_chosen = False
@@ -70,7 +76,7 @@ class ImportDialog(TableDialog[JobRecipe]):
     def _build_destination(self) -> None:
         self.target = Choice("Import into", [("The open plan, updated by job id", "update"), ("A new plan", "new")])
         # An open plan with no jobs may already describe the machine, and is then worth keeping.
-        plan = self._plan
+        plan = self.plan
         untouched = not plan.jobs and plan.model_dump() == new_plan(plan.time_unit, plan.name).model_dump()
         self.target.show_value("new" if untouched else "update")
         self.missing = Choice("Jobs that the table no longer lists", _MISSING)
@@ -86,7 +92,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         tab_through(self.skip_bad, self.repeats)
         tab_through(self.tabs, self.preview)
         tab_through(self.notes, self.target, self.missing, self.from_now, self.shifts, self.ok)
-        self.target.chosen.connect(lambda _: self.refresh())
+        self.target.chosen.connect(self._target_chosen)
         self.missing.chosen.connect(self._missing_chosen)
         self.shifts.chosen.connect(self._shifts_chosen)
 
@@ -95,32 +101,33 @@ class ImportDialog(TableDialog[JobRecipe]):
         return bool(self.target.value == "new")
 
     def guess(self, table: Table) -> JobRecipe:
-        return guess_recipe(table, known_ids=self._plan.ids)
+        return guess_recipe(table, known_ids=self.plan.ids)
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         return [machine_column(table)]
 
     def bare_unit(self) -> TimeUnit:
         assert self.table
-        return (
-            unit_for_new_plan(self.table, self.recipe) if self._into_new else self.recipe.unit or self._plan.time_unit
-        )
+        return unit_for_new_plan(self.table, self.recipe) if self._into_new else self.recipe.unit or self.plan.time_unit
 
     def work(self, table: Table) -> Callable[[], _Preview]:
-        base = new_plan(self.bare_unit(), self._name) if self._into_new else self._plan
-        recipe, shifts = self.recipe, self._shifts
+        base = new_plan(self.bare_unit(), self._name) if self._into_new else self.plan
+        recipe, shifts, pasted = self.recipe, self._shifts, isinstance(self.source, str)
         missing: Missing = "remove" if self.missing.value == "remove" else "keep"
 
         def preview() -> _Preview:
             listed = read_jobs(table, recipe, base.time_unit)
-            return _Preview(
-                base, listed, merged(base, listed, skip_bad=recipe.skip_bad, missing=missing, shifts=shifts)
+            # A paste that only adds to a plan is the scheduler's own, and no export will list it.
+            by_hand = pasted and bool(base.jobs) and not _lists_any(listed, base)
+            merge = partial(
+                merged, listed=listed, skip_bad=recipe.skip_bad, missing=missing, shifts=shifts, by_hand=by_hand
             )
+            return _Preview(base, listed, merge(base), merge)
 
         return preview
 
     def present(self, result: _Preview | None) -> None:
-        self._outcome = outcome = result.outcome if result else None
+        self._shown, outcome = result, result.outcome if result else None
         updating = bool(result and result.base.jobs and result.outcome.jobs)
         some_missing = bool(outcome and outcome.missing)
         self._destination.setRowVisible(self.missing, some_missing)
@@ -131,10 +138,10 @@ class ImportDialog(TableDialog[JobRecipe]):
         if result is None:
             self.preview.show_nothing()
             return
-        base, listed, outcome = result
+        base, listed, outcome, _ = result
         if not self._missing_is_chosen:
             # A list with none of the plan's jobs adds to it; it is not that plan's next export.
-            self.missing.show_value("keep" if len(outcome.missing) == len(base.jobs) else "finished")
+            self.missing.show_value("finished" if _lists_any(listed, base) else "keep")
         self.shifts.show_value(self._shifts or default_shifts(base.time_unit))
         show_jobs(self.preview, base, listed, outcome)
         self.show_findings(outcome.findings)
@@ -146,12 +153,21 @@ class ImportDialog(TableDialog[JobRecipe]):
         return super().answers(setting)
 
     def accept(self) -> None:
-        if self.ok.isEnabled() and self._outcome and self._outcome.plan:
-            self.result_plan, self.is_new_plan = self._outcome.plan, self._into_new
-            missing = self._outcome.missing
-            from_now = self.missing.value == "finished" if missing else self.from_now.isChecked()
-            self.finished_ids = missing if from_now and not self._into_new else None
-            super().accept()
+        if not (self.ok.isEnabled() and (shown := self._shown) and (result := shown.outcome.plan)):
+            return
+        missing, self.is_new_plan = shown.outcome.missing, self._into_new
+        from_now = self.missing.value == "finished" if missing else self.from_now.isChecked()
+        self.finished_ids = missing if from_now and not self.is_new_plan else None
+        update = worked_out(partial(_updated, shown.merge), shown.base, result)
+        self.accept_with((lambda _: result) if self.is_new_plan else update)
+
+    def _target_chosen(self) -> None:
+        """The open plan's filter is not handed on to a new plan."""
+        own = self.table and plans_recipe(self.plan, self.table, JobRecipe)
+        if self.table and own and own.filters and (self.recipe.filters == own.filters) == self._into_new:
+            self.recipe = replace(self.recipe, filters=() if self._into_new else own.filters)
+            self.show_filters(self.table)
+        self.refresh()
 
     def _missing_chosen(self) -> None:
         self._missing_is_chosen = True
@@ -162,8 +178,19 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.refresh()
 
 
+def _lists_any(listed: JobList, plan: Plan) -> bool:
+    return any(job in listed.ids for job in plan.ids)
+
+
+def _updated(merge: Callable[[Plan], Outcome], plan: Plan) -> Plan:
+    outcome = merge(plan)
+    if outcome.plan is None:
+        raise InputError(outcome.findings.questions[0].text)
+    return outcome.plan
+
+
 def _summary(preview: _Preview) -> str:
-    base, listed, outcome = preview
+    base, listed, outcome, _ = preview
     if not outcome.jobs:
         return counted(len(listed.entries), "row") if listed.entries else ""
     work = Formats(base).duration(sum(job.duration for job in outcome.jobs.values()))

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QSlider, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import money, number, parse_number
 from gui.widgets import label, row, say
 from solver.model.data import InputError
@@ -12,7 +13,7 @@ from solver.plan.editing import with_resource
 
 
 class SpeedUpDialog(EditDialog):
-    previewed = Signal(object)  # a Plan
+    previewed = Signal(object)  # an Edit
 
     def __init__(self, plan: Plan, job: str, parent: QWidget | None = None) -> None:
         super().__init__("Speed a job up", plan, parent)
@@ -44,10 +45,11 @@ class SpeedUpDialog(EditDialog):
             raise InputError(f"it can be shortened by 0 to {self.formats.duration(job.most_saved)}")
         return job.max_resource if saved > 0.999 * job.most_saved else saved / job.compression_rate
 
-    def edited(self) -> Plan:
-        return (
-            self.plan if self.entry.text() == self._shown else with_resource(self.plan, self.job.id, self._resource())
-        )
+    def edit(self) -> Edit:
+        if self.entry.text() == self._shown:
+            return unchanged
+        job, resource = self.job.id, self._resource()
+        return lambda plan: with_resource(plan, job, resource)
 
     def _slide(self, percent: int) -> None:
         self.entry.setText(number(percent / 100 * self.job.most_saved, 4))
@@ -55,8 +57,8 @@ class SpeedUpDialog(EditDialog):
 
     def _preview(self) -> None:
         try:
-            resource = self._resource()
-            self.previewed.emit(self.edited())
+            resource, edit = self._resource(), self.edit()
+            self.previewed.emit(worked_out(edit, self.plan, edit(self.plan)))
         except InputError as error:
             say(self.fault, self.explain(error))
             return

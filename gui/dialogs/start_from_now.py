@@ -1,27 +1,41 @@
 """Telling the plan what has really happened: the time, the jobs done, and what is left of the running one."""
 
 from collections.abc import Collection
+from contextlib import suppress
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.state.edits import Edit, unchanged
 from gui.state.formats import counted, from_qt, number, to_qt
 from gui.widgets import button, date_time_edit, label, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
+from solver.plan.now import planned_time_left
 from solver.plan.start_from_now import FloorReport, age_after, as_planned, repair_left, started_from_now
 
 Check = Qt.CheckState
 
 
 class StartFromNowDialog(EditDialog):
-    """With `finished`, those jobs are ticked. Otherwise the ticks follow the time, until the user changes one."""
+    """`imported` is an import that is not yet applied, and is part of the dialog's edit.
+
+    With `finished`, those jobs are ticked. Otherwise the ticks follow the time, until the user changes one.
+    The running job's time left follows too, until the user types it.
+    """
 
     def __init__(
-        self, plan: Plan, now: float, finished: Collection[str] | None = None, parent: QWidget | None = None
+        self,
+        plan: Plan,
+        now: float,
+        finished: Collection[str] | None = None,
+        parent: QWidget | None = None,
+        imported: Edit = unchanged,
     ) -> None:
         super().__init__("Start from now", plan, parent, "Replan the rest")
+        self._import, self._now_shown = imported, now
+        self.updated = plan = imported(plan)
         self._follows_time = finished is None
         symbol, timetable = self.formats.symbol, plan.timetable
         self.time = QLineEdit(number(now))
@@ -63,25 +77,26 @@ class StartFromNowDialog(EditDialog):
         self.running.activated.connect(self._running_chosen)
         self.left.textEdited.connect(self._summarise)
         if finished is not None and (under_way := self._under_way(finished)):
-            self._propose_running(under_way, now)
+            self.running.setCurrentIndex(timetable.ids.index(under_way) + 1)
         self._time_changed()
 
-    def _propose_running(self, job: str, now: float) -> None:
-        place = self.plan.timetable.ids.index(job)
-        start, end = float(self.plan.timetable.start[place]), float(self.plan.timetable.end[place])
-        self.running.setCurrentIndex(place + 1)
-        self.left.setText(number(end - now if start < now < end else end - start, 4))
+    def _propose_time_left(self) -> None:
+        job = self.running.currentData()
+        with suppress(InputError):
+            self.left.setText(number(planned_time_left(self.updated, job, self._now()), 4) if job else "")
 
     def _under_way(self, done: Collection[str]) -> str | None:
         """The job that the plan knows to have started, unless it is done."""
-        return next((row.id for row in reversed(self.plan.started) if row.id not in done), None)
+        return next((row.id for row in reversed(self.updated.started) if row.id not in done), None)
 
     def _now(self) -> float:
-        if self.moment and self.plan.clock:
-            now = self.plan.clock.time_of(from_qt(self.moment.dateTime()))
+        if self.moment and self.updated.clock:
+            now = self.updated.clock.time_of(from_qt(self.moment.dateTime()))
             return (
-                self.plan.now if 0 < self.plan.now - now < self.formats.hour / 60 else now
+                self.updated.now if 0 < self.updated.now - now < self.formats.hour / 60 else now
             )  # the field has no seconds
+        if self.time.text() == number(self._now_shown):  # which is rounded
+            return self._now_shown
         return self._duration(self.time, "now")
 
     def _duration(self, entry: QLineEdit, name: str) -> float:
@@ -91,7 +106,9 @@ class StartFromNowDialog(EditDialog):
             raise InputError(error.cause, (name,)) from None
 
     def _done(self) -> list[str]:
-        return [job for k, job in enumerate(self.plan.timetable.ids) if self.jobs.item(k).checkState() == Check.Checked]
+        return [
+            job for k, job in enumerate(self.updated.timetable.ids) if self.jobs.item(k).checkState() == Check.Checked
+        ]
 
     def report(self) -> FloorReport:
         running = self.running.currentData()
@@ -100,17 +117,20 @@ class StartFromNowDialog(EditDialog):
         repair = self._duration(self.repair, "repair left") if self.repair.text().strip() else None
         return FloorReport(self._now(), self._done(), running, left, age, repair)
 
-    def edited(self) -> Plan:
-        return started_from_now(self.plan, self.report())
+    def edit(self) -> Edit:
+        report, imported = self.report(), self._import
+        return lambda plan: started_from_now(imported(plan), report, known=plan)
 
     def _time_changed(self) -> None:
         if self._follows_time:
             self._tick_as_planned()
+        elif not self.left.isModified():
+            self._propose_time_left()
         self._summarise()
 
     def _tick_as_planned(self) -> None:
         try:
-            planned = as_planned(self.plan, self._now())
+            planned = as_planned(self.updated, self._now())
         except InputError:
             return
         with QSignalBlocker(self.jobs):
@@ -132,9 +152,8 @@ class StartFromNowDialog(EditDialog):
     def _running_chosen(self, index: int) -> None:
         self._follows_time = False
         if index:
-            timetable = self.plan.timetable
             self.jobs.item(index - 1).setCheckState(Check.Unchecked)
-            self.left.setText(number(float(timetable.end[index - 1] - timetable.start[index - 1]), 4))
+        self._propose_time_left()
         self._summarise()
 
     def _summarise(self) -> None:
@@ -144,10 +163,10 @@ class StartFromNowDialog(EditDialog):
             report = self.report()
         except InputError:
             return
-        self.age.setPlaceholderText(f"{number(age_after(self.plan, report), 5)}, from the work done")
-        self.repair.setPlaceholderText(f"{number(repair_left(self.plan, report.now), 5)}, as recorded")
+        self.age.setPlaceholderText(f"{number(age_after(self.updated, report), 5)}, from the work done")
+        self.repair.setPlaceholderText(f"{number(repair_left(self.updated, report.now), 5)}, as recorded")
         leaving = [counted(len(report.done), "finished job")]
-        leaving += [counted(len(self.plan.recorded), "recorded breakdown")] if self.plan.recorded else []
+        leaving += [counted(len(self.updated.recorded), "recorded breakdown")] if self.updated.recorded else []
         said = f"{' and '.join(leaving)} will leave the plan. Undo brings everything back."
         if (under_way := self._under_way(report.done)) and not report.running:
             said = (

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QTab
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.row_table import RowTable
+from gui.state.edits import Edit, unchanged
 from gui.state.formats import from_qt, to_qt
 from gui.state.wording import sentence
 from gui.widgets import column, date_time_edit, label, row
@@ -130,9 +131,9 @@ class WorkingHoursDialog(EditDialog):
             resets,
         ]
 
-    def edited(self) -> Plan:
+    def edit(self) -> Edit:
         if not self.used.isChecked():
-            return with_calendar(self.plan, None)
+            return lambda plan: with_calendar(plan, None)
         shifts = {}
         for day, entry in self.days.items():
             try:
@@ -157,7 +158,7 @@ class WorkingHoursDialog(EditDialog):
             "stops": stops,
         }
         calendar = Calendar.parse(fields)
-        return self.plan if calendar == self.plan.calendar else with_calendar(self.plan, calendar)
+        return unchanged if calendar == self.plan.calendar else lambda plan: with_calendar(plan, calendar)
 
     def explain(self, error: InputError) -> str:
         if not error.place or error.place[0] not in _PLACES:

@@ -1,6 +1,7 @@
 """The tab in which a breakdown is described, and the ways to recover from it stand side by side."""
 
 import re
+from contextlib import suppress
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
@@ -10,13 +11,17 @@ from gui.actions import Actions, action_button
 from gui.panels.form import Entry
 from gui.state import wording
 from gui.state.document import Document
-from gui.state.formats import Formats, date_entry, number, parse_date, parse_number, plain
+from gui.state.formats import Formats
 from gui.state.incident import Facts, Incident
+from gui.state.playback import Playback
+from gui.state.typed_facts import KEYS, example_time, retyped, texts_of
 from gui.widgets import column, label, row, say, set_role
 from solver.model.data import InputError
 from solver.plan.breakdowns import Option, last_recorded
 from solver.plan.document import Choice
 from solver.plan.options import RULES, same_outcome
+
+_MOMENTS = ("at", "until")
 
 
 def _unbroken(text: str) -> str:
@@ -61,17 +66,18 @@ class Card(QFrame):
 
 
 class BreakdownPanel(QWidget):
-    def __init__(self, document: Document, incident: Incident, actions: Actions) -> None:
+    def __init__(self, document: Document, incident: Incident, playback: Playback, actions: Actions) -> None:
         super().__init__()
-        self.document, self.incident, self.commands = document, incident, actions
-        fields = QGridLayout()
+        self.document, self.incident, self.playback = document, incident, playback
+        self._before_typing: Facts | None = None
+        self.fields = fields = QGridLayout()
         fields.setVerticalSpacing(1)
-        self.entries = {key: Entry() for key in ("at", "repair", "good", "overtime")}
+        self.entries = {key: Entry() for key in KEYS}
         self.titles = {key: label(role="hint", wrap=False) for key in self.entries}
         for place, (key, entry) in enumerate(self.entries.items()):
             fields.addWidget(self.titles[key], 0, place)
             fields.addWidget(entry, 1, place)
-            fields.setColumnStretch(place, 3 if place < 2 else 1)
+            entry.dropped.connect(lambda key=key: self._drop(key))
             entry.textEdited.connect(lambda _, key=key: self._take(key, typing=True))
             entry.editingFinished.connect(lambda key=key: self._take(key, typing=False))
         fields.addWidget(action_button(actions.break_at_random), 1, len(self.entries))
@@ -99,20 +105,25 @@ class BreakdownPanel(QWidget):
         self.fault.hide()
         incident.changed.connect(self.refresh)
         document.changed.connect(self.refresh)
+        playback.moved.connect(self._show_example)
 
     def _take(self, key: str, typing: bool) -> None:
-        """The result follows each keystroke; half-typed text is complained about only once the field is left."""
-        entry, facts = self.entries[key], self.incident.facts
-        if not entry.isModified() or (typing and key == "at"):
+        """The result follows each keystroke of a number; half-typed text is complained about only once it is left."""
+        entry, incident = self.entries[key], self.incident
+        if not entry.isModified() or (typing and key in _MOMENTS) or not (incident.facts or key == "at"):
             return
+        facts, plan = incident.facts, incident.base if incident.facts else self.document.plan
+        before = self._before_typing or facts
+        self._before_typing = before if typing else None
         try:
-            revised = self._revised(key, entry.text().strip(), facts or Facts(0))
+            revised = retyped(key, entry.text().strip(), facts, plan, self.playback.clocks)
             if not facts:
-                self.incident.begin(revised.at)
+                incident.begin(revised)
             elif revised != facts:
-                self.incident.revise(revised, animate=key == "at")
+                incident.revise(revised, animate=key == "at")
         except InputError as error:
             if not typing:
+                self._go_back_to(before)
                 set_role(entry, "error")
                 say(self.fault, f"{self.titles[key].text()}: {error.cause}. Nothing was changed.")
             return
@@ -122,36 +133,25 @@ class BreakdownPanel(QWidget):
             entry.setModified(False)
             self.refresh()
 
-    def _revised(self, key: str, text: str, facts: Facts) -> Facts:
-        formats = Formats(self.document.plan)
-        if key == "at":
-            moment = self._clock_time(text, facts.at, bare_time=True)
-            at = formats.parse_duration(text) if moment is None else moment
-            keeps_end = facts.repair_waits and facts.repair is not None
-            return facts._replace(
-                at=at, repair=max(0.0, facts.at + (facts.repair or 0) - at) if keeps_end else facts.repair
-            )
-        if key == "repair":
-            end = self._clock_time(text.removeprefix("until").strip(), facts.at, bare_time=text.startswith("until"))
-            if end is not None and end < facts.at:
-                raise InputError("that is before the breakdown")
-            repair = end - facts.at if end is not None else formats.parse_duration(text) if text else None
-            return facts._replace(repair=repair, repair_waits=end is not None)
-        if key == "good":
-            return facts._replace(good_share=parse_number(text.removesuffix("%")) / 100 if text else None)
-        if not 0 < (hours := parse_number(text.removesuffix("h"))) <= 24:
-            raise InputError("must be more than 0 and at most 24 hours")
-        return facts._replace(most_overtime=hours)
+    def _go_back_to(self, facts: Facts | None) -> None:
+        """On the way to a text that is refused, such as 19:00, its beginning was taken."""
+        if facts and self.incident.facts not in (None, facts):
+            with suppress(InputError):
+                self.incident.revise(facts)
 
-    def _clock_time(self, text: str, near: float, bare_time: bool) -> float | None:
-        """The working time of a typed date and time or, with `bare_time`, of a time of day on the day of `near`."""
-        if not (clock := self.document.plan.clock):
-            return None
-        today = clock.moment(near)
-        if bare_time and re.fullmatch(r"\d{1,2}:\d\d", text):
-            text = f"{today.date().isoformat()} {text}"
-        date = parse_date(text, today)
-        return clock.time_of(date) if date else None
+    def _drop(self, key: str) -> None:
+        if self.entries[key].isModified():
+            self.entries[key].setModified(False)
+            before, self._before_typing = self._before_typing, None
+            self._go_back_to(before)
+            self.refresh()
+
+    def _show_example(self) -> None:
+        if self.isVisible():
+            self.entries["at"].setPlaceholderText(example_time(self.document.plan, self.playback.clocks))
+
+    def showEvent(self, event: object) -> None:
+        self._show_example()
 
     def refresh(self) -> None:
         incident, plan = self.incident, self.document.plan
@@ -201,41 +201,30 @@ class BreakdownPanel(QWidget):
         unit = f" ({formats.symbol})"
         titles = {
             "at": "Stopped at" + ("" if clock else unit),
-            "repair": f"Repair takes{unit}" + (", or until" if clock else ""),
+            "repair": f"Repair takes{unit}",
+            "until": "Repaired at",
             "good": "Still good (%)",
             "overtime": "Overtime limit (h)",
         }
-        texts = dict.fromkeys(self.entries, "")
-
-        def moment(time: float, ending: bool) -> str:
-            return (
-                date_entry(clock.text(round(float(clock.stamps(time, ending=ending)) / 60) * 60))
-                if clock
-                else number(time)
-            )
-
-        if facts and stop:
-            texts = {
-                "at": moment(facts.at, False),
-                "repair": moment(stop.repair_end, True) if facts.repair_waits else number(stop.repair_end - stop.at, 4),
-                "good": number(round(100 * stop.good_share)),
-                "overtime": number(facts.most_overtime),
-            }
-        for key, entry in self.entries.items():
-            self.titles[key].setText(titles[key])
-            entry.setAccessibleName(titles[key])
-            entry.setEnabled(
-                bool(self.document.plan.jobs) if key == "at" else bool(stop and (key != "good" or stop.running))
-            )
-            if not (entry.isModified() and entry.hasFocus()):
+        texts = texts_of(facts, stop, self.incident.base.clock) if facts and stop else dict.fromkeys(KEYS, "")
+        for place, (key, entry) in enumerate(self.entries.items()):
+            shown = bool(clock) or key not in ("until", "overtime")
+            usable = bool(self.document.plan.jobs) if key == "at" else bool(stop and (key != "good" or stop.running))
+            if entry.isModified() and not (shown and usable):
+                self._before_typing = None
+            # First, since a field that loses the focus commits its text.
+            if not (shown and usable and entry.isModified() and self.window().focusWidget() is entry):
                 entry.setText(texts[key])
                 set_role(entry, "")
+            self.titles[key].setText(titles[key])
+            entry.setAccessibleName(titles[key])
+            entry.setEnabled(usable)
+            for widget in (self.titles[key], entry):
+                widget.setVisible(shown)
+            self.fields.setColumnStretch(place, shown * (3 if clock and key in _MOMENTS else 2))
         if not any(entry.property("role") for entry in self.entries.values()):
             self.fault.hide()
-        self.entries["at"].setPlaceholderText(moment(self.document.plan.now, False))
-        self.entries["repair"].setToolTip(
-            plain("90, 1:30 or 1.5 h" + (", or until 14:30, or a date and time" if clock else ""))
-        )
+        self._show_example()
+        self.entries["repair"].setToolTip("In working time: 90, 1:30 or 1.5 h")
+        self.entries["until"].setToolTip("A time of day like 14:30, or a date and time")
         self.entries["overtime"].setToolTip("The most overtime after any one shift")
-        for widget in (self.titles["overtime"], self.entries["overtime"]):
-            widget.setVisible(clock is not None)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
 
@@ -26,6 +26,8 @@ class Field(NamedTuple):
 
 
 class Entry(QLineEdit):
+    dropped = Signal()  # its owner is to forget what has been typed and not taken
+
     def event(self, event: QEvent) -> bool:
         # With nothing typed since the last commit, undo and redo belong to the plan.
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and not self.isModified():
@@ -44,6 +46,7 @@ class FieldRow:
         self.entry.setAccessibleName(field.title)
         self.entry.setFixedWidth(130)
         self.entry.editingFinished.connect(self._commit)
+        self.entry.dropped.connect(self._drop)
         self._refused = False
         self._shown = ""
         line = grid.rowCount()
@@ -55,6 +58,8 @@ class FieldRow:
     def refresh(self, formats: Formats) -> None:
         plan, field = self.document.plan, self.field
         applies = field.applies(plan)
+        if not applies:
+            self._drop()  # hiding it takes the focus, which would commit it
         for widget in (self.title, self.entry, self.unit, self.hint):
             widget.setVisible(applies)
         if not applies:
@@ -70,6 +75,12 @@ class FieldRow:
         self.unit.setText(
             field.unit.format(symbol=formats.symbol) + ("  (a guess)" if field.key in plan.guessed else "")
         )
+
+    def _drop(self) -> None:
+        if self._refused or self.entry.isModified():
+            self._refused = False
+            self.entry.setText(self._shown)
+            self.refresh(Formats(self.document.plan))
 
     def _commit(self) -> None:
         plan, text = self.document.plan, self.entry.text().strip()

@@ -5,8 +5,9 @@ import io
 
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QTableView
+from PySide6.QtWidgets import QApplication, QLineEdit, QStyledItemDelegate, QTableView, QWidget
 
+from gui.item_views import Index
 from gui.panels.job_model import JobModel
 from gui.state.document import Document
 from gui.state.job_columns import COLUMN, COLUMNS
@@ -28,6 +29,13 @@ def style_table(table: QTableView) -> None:
     table.horizontalHeader().setMaximumSectionSize(260)
 
 
+class _CellDelegate(QStyledItemDelegate):
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """Qt calls this at every change of the plan, such as the end of a search. What is half typed stays."""
+        if not (isinstance(editor, QLineEdit) and editor.isModified()):
+            super().setEditorData(editor, index)
+
+
 class JobTable(QTableView):
     import_wanted = Signal(str)  # pasted text that is a table of its own
     delete_wanted = Signal()
@@ -37,6 +45,7 @@ class JobTable(QTableView):
         self.setAccessibleName("Jobs")
         self.document, self.jobs = document, JobModel(document)
         self.setModel(self.jobs)
+        self.setItemDelegate(_CellDelegate(self))
         style_table(self)
         header = self.horizontalHeader()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -64,6 +73,13 @@ class JobTable(QTableView):
 
     def cell(self, job: str, key: str) -> QModelIndex:
         return self.jobs.index(self.jobs.ids.index(job), list(COLUMN).index(key))
+
+    def end_typing(self, commit: bool) -> None:
+        """Close the cell that is being edited, if any is."""
+        if editor := self.indexWidget(self.currentIndex()):
+            if commit:
+                self.commitData(editor)
+            self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
 
     def show_job(self, job: str) -> None:
         current = self.currentIndex()

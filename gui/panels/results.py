@@ -9,7 +9,7 @@ from gui.figure_grid import FigureGrid
 from gui.state import wording
 from gui.state.analysis import Analysis
 from gui.state.document import Document
-from gui.state.formats import Formats
+from gui.state.formats import Formats, money
 from gui.state.optimiser import Optimiser, picked_index
 from gui.state.worker import explain
 from gui.widgets import button, column, label, row, say
@@ -35,6 +35,11 @@ class ResultsPanel(QFrame):
         self.stack.setMinimumHeight(150)
 
         self.stale = label("Out of date: the plan has changed since this search. Press Optimise (F5).", "note")
+        self.setback, self.setback_words = QWidget(), label(role="note")
+        self.restore = button("Take the old one back", optimiser.take_old_schedule)
+        self.setback.setLayout(warning := row(self.setback_words, self.restore))
+        warning.setStretch(0, 1)
+        self.setback.hide()
         self.heading, self.words, self.outlook = label(bold=True, wrap=False), label(), label(role="hint")
         self.overlay = QCheckBox("Show the run before")
         self.overlay.setChecked(True)
@@ -45,9 +50,11 @@ class ResultsPanel(QFrame):
         self.back.setSizePolicy(keeps_its_place)
         self.figures = FigureGrid()
         top = row(self.heading, None, self.overlay, self.back)
-        self.setLayout(page := column(self.stale, self.stack, top, self.words, self.figures, self.outlook, margin=8))
+        self.setLayout(
+            page := column(self.stale, self.setback, self.stack, top, self.words, self.figures, self.outlook, margin=8)
+        )
         page.setSpacing(3)
-        page.setStretch(1, 1)
+        page.setStretch(2, 1)
         for signal in (document.changed, optimiser.changed, analysis.changed):
             signal.connect(self.refresh)
 
@@ -61,6 +68,12 @@ class ResultsPanel(QFrame):
         current = plan.front_is_current and not running
         self._show_charts(picked)
         self.stale.setVisible(plan.front is not None and not current and not running)
+        if setback := self.optimiser.setback:
+            self.setback_words.setText(
+                f"This search ended worse than the schedule that you had: {money(setback.total_after)} in all, "
+                f"against {money(setback.total_before)}."
+            )
+        self.setback.setVisible(setback is not None)
         self.back.setVisible(bool(current and plan.front and picked != plan.front.recommended))
         self.heading.setText(self._heading(picked) if plan.jobs else "")
 

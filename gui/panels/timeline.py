@@ -52,6 +52,7 @@ class TimelinePanel(QWidget):
         playback.moved.connect(self._show_clock)
         document.selected.connect(self.gantt.select)
         document.replaced.connect(self._forget)
+        document.retimed.connect(lambda *_: self.gantt.show_all())
         self.gantt.selected.connect(document.select)
         self.gantt.activated.connect(lambda: actions.speed_up.trigger())
         self.gantt.scrubbed.connect(playback.seek)

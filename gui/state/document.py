@@ -1,22 +1,32 @@
 """The open plan, its file and its undo stack."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gui.state.edits import Edit, unchanged
 from solver.files.plan_file import load_plan, save_plan
+from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
 
 UNDO_LIMIT = 500
 
+#: When a file was last written, and its size.
+FileState = tuple[int, int]
+
 
 class _Swap(QUndoCommand):
-    def __init__(self, document: "Document", after: Plan, text: str, gesture: Hashable | None) -> None:
+    """It signals nothing. A listener may answer with an edit, which would delete the command that is running."""
+
+    def __init__(
+        self, keep: Callable[[Plan], None], before: Plan, after: Plan, text: str, gesture: Hashable | None
+    ) -> None:
         super().__init__(text)
-        self.show, self.before, self.after, self.gesture = document.preview, document.plan, after, gesture
+        self.keep, self.before, self.after, self.gesture = keep, before, after, gesture
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1
@@ -28,25 +38,29 @@ class _Swap(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self.show(self.after)
+        self.keep(self.after)
 
     def undo(self) -> None:
-        self.show(self.before)
+        self.keep(self.before)
 
 
 class Document(QObject):
+    """`plan` is what is on show: the `kept` plan, with a dialog's preview if there is one."""
+
     changed = Signal()
     replaced = Signal()  # by another plan altogether; `changed` follows
+    retimed = Signal(object, object)  # from one plan to another with another unit or calendar; `changed` follows
     saved = Signal()
     selected = Signal(str)  # a job's id, or "" for none
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.plan = new_plan()
+        self.plan = self.kept = new_plan()
         self.path: Path | None = None
+        self.seen_on_disk: FileState | None = None
         self.selection = ""
         self.history = QUndoStack(self, undoLimit=UNDO_LIMIT)
-        self._seen_on_disk: tuple[int, int] | None = None
+        self._preview: Edit = unchanged
 
     @property
     def modified(self) -> bool:
@@ -56,19 +70,41 @@ class Document(QObject):
     def title(self) -> str:
         return self.plan.name or (self.path.stem if self.path else "New plan")
 
-    def apply(self, plan: Plan, text: str, gesture: Hashable | None = None) -> None:
-        """One undo step. Steps in a row with the same `gesture` merge into one."""
-        if plan is not self.plan and plan != self.plan:
-            self.history.push(_Swap(self, plan, text.replace("&", "&&"), gesture))
+    def edit(self, text: str, edit: Edit, gesture: Hashable | None = None) -> None:
+        """One undo step, or InputError and no change. Steps in a row with the same `gesture` merge into one."""
+        plan = edit(self.kept)
+        if plan is not self.kept and plan != self.kept:
+            self.history.push(_Swap(self._keep, self.kept, plan, " ".join(text.split()), gesture))
+            self._show()
 
-    def edit(self, text: str, change: Callable[[Plan], Plan], gesture: Hashable | None = None) -> None:
-        """If `change` raises InputError, the plan stays as it was."""
-        self.apply(change(self.plan), text, gesture)
+    def apply(self, plan: Plan, text: str) -> None:
+        """For a plan that was made from the one on show just now."""
+        self.edit(text, lambda _: plan)
 
-    def preview(self, plan: Plan) -> None:
-        """Show a plan with no undo step. The caller must show the old one again before any other edit."""
-        self.plan = plan
-        self.changed.emit()
+    def undo(self) -> None:
+        self.history.undo()
+        self._show()
+
+    def redo(self) -> None:
+        self.history.redo()
+        self._show()
+
+    def preview(self, edit: Edit) -> None:
+        """Show what an edit would do, until the next preview. `unchanged` ends it."""
+        self._preview = edit
+        self._show()
+
+    def _keep(self, plan: Plan) -> None:
+        self.kept = plan
+
+    def _show(self) -> None:
+        old, self.plan = self.plan, self.kept
+        with suppress(InputError):
+            self.plan = self._preview(self.kept)
+        if (old.time_unit, old.calendar) != (self.plan.time_unit, self.plan.calendar):
+            self.retimed.emit(old, self.plan)
+        if self.plan is not old:
+            self.changed.emit()
 
     def select(self, job: str) -> None:
         if job != self.selection:
@@ -76,12 +112,11 @@ class Document(QObject):
             self.selected.emit(job)
 
     def start(
-        self, plan: Plan, path: Path | None = None, *, modified: bool = False, last_seen: Path | None = None
+        self, plan: Plan, path: Path | None = None, *, modified: bool = False, seen: FileState | None = None
     ) -> None:
-        """If the plan comes from a copy, `last_seen` is that copy: a file newer than it counts as changed."""
-        self.plan, self.path, self.selection = plan, path, ""
-        state, copy = _state_of(path), _state_of(last_seen)
-        self._seen_on_disk = None if state and copy and state[0] > copy[0] else state
+        """`seen` is the state of the file that the plan was made from. Any other counts as someone else's save."""
+        self.plan = self.kept = plan
+        self.path, self.seen_on_disk, self.selection, self._preview = path, seen, "", unchanged
         self.history.clear()
         if modified:
             self.history.resetClean()
@@ -89,20 +124,21 @@ class Document(QObject):
         self.changed.emit()
 
     def open(self, path: Path) -> None:
-        self.start(load_plan(path), path.absolute())
+        seen = _state_of(path)  # first, so that a save during the reading counts as a change
+        self.start(load_plan(path), path.absolute(), seen=seen)
 
     def save(self, path: Path) -> None:
-        save_plan(self.plan, path)
-        self.path, self._seen_on_disk = path.absolute(), _state_of(path)
+        save_plan(self.kept, path)
+        self.path, self.seen_on_disk = path.absolute(), _state_of(path)
         self.history.setClean()
         self.saved.emit()
 
     def changed_on_disk(self) -> bool:
         """Whether someone else has written the file since it was opened or saved here."""
-        return (state := _state_of(self.path)) is not None and state != self._seen_on_disk
+        return (state := _state_of(self.path)) is not None and state != self.seen_on_disk
 
 
-def _state_of(path: Path | None) -> tuple[int, int] | None:
+def _state_of(path: Path | None) -> FileState | None:
     try:
         return (status.st_mtime_ns, status.st_size) if path and (status := path.stat()) else None
     except OSError:

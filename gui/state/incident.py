@@ -1,16 +1,20 @@
 """A breakdown that is being tried: the ways to recover from it, and the one picked."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
 from gui.state.worker import Worker
+from solver.model.clock import Clock
 from solver.model.data import InputError
 from solver.model.recovery import Breakdown
+from solver.model.units import convert
 from solver.plan.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
 from solver.plan.document import Choice, Plan, RecordedBreakdown
+from solver.plan.now import same_moment
 from solver.plan.options import priced_options, replan_option
 from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT
 
@@ -21,15 +25,27 @@ class Facts(NamedTuple):
     at: float
     repair: float | None = None
     good_share: float | None = None
-    repair_waits: bool = False  # the repair was given as a time on the clock
     most_overtime: float = MOST_HOURS_AFTER_A_SHIFT
+    # The instants behind `at` and `repair`, if they were given on the clock. Working time loses those between shifts.
+    stopped: float | None = None
+    repaired: float | None = None
 
+    def stop_instant(self, clock: Clock) -> float:
+        return float(clock.stamps(self.at)) if self.stopped is None else self.stopped
 
-def _breakdown(plan: Plan, facts: Facts) -> Breakdown:
-    breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share)
-    if plan.recorded and facts.at < plan.recorded[-1].repair_end:
-        raise InputError("the machine is still being repaired then; if that takes longer, use Correct")
-    return breakdown
+    def on(self, clock: Clock | None) -> "Facts":
+        """With the working times that follow from the instants."""
+        if not clock:
+            return self._replace(stopped=None, repaired=None)
+        at = self.at if self.stopped is None else float(clock.working_time(self.stopped))
+        if self.repaired is None:
+            return self._replace(at=at)
+        return self._replace(at=at, repair=max(0.0, float(clock.working_time(self.repaired)) - at))
+
+    def carried_over(self, old: Plan, new: Plan) -> "Facts":
+        """The same breakdown, in another unit or calendar."""
+        repair = self.repair and convert(self.repair, old.time_unit, new.time_unit)
+        return self._replace(at=same_moment(old, new, self.at), repair=repair).on(new.clock)
 
 
 class Incident(QObject):
@@ -47,12 +63,16 @@ class Incident(QObject):
         self.options: dict[Choice, Option] = {}
         self.choice: Choice = "cheapest"
         self.correcting: RecordedBreakdown | None = None
+        self.discards = 0  # how many trials have ended unrecorded
+        self.base = document.plan  # the plan that the facts are about
+        self._waiting: list[Callable[[], None]] = []
         self._fresh = self._animate = self._to_record = False
         self.worker = Worker(self)
         self.worker.progressed.connect(self._take)
         self.worker.finished.connect(self.changed)
-        self.worker.failed.connect(self.failed)
+        self.worker.failed.connect(self._fail)
         document.replaced.connect(self.discard)
+        document.retimed.connect(self._carry_over)
         document.changed.connect(self._follow_plan)
 
     @property
@@ -64,15 +84,18 @@ class Incident(QObject):
         """Whether the option picked is the one for the facts as they now stand."""
         return self.facts is not None and self._fresh and (self.choice != "replan" or "replan" in self.options)
 
-    @property
-    def base(self) -> Plan:
-        return without_last_recorded(self.document.plan) if self.correcting else self.document.plan
+    def when_priced(self, callback: Callable[[], None]) -> None:
+        """As soon as the option on show is the one for the facts, or the trial has ended."""
+        if self.facts and not self._fresh:
+            self._waiting.append(callback)
+        else:
+            callback()
 
-    def begin(self, at: float) -> None:
+    def begin(self, facts: Facts) -> None:
         """A new breakdown. Raises InputError, and then changes nothing."""
-        _breakdown(self.document.plan, Facts(at))
+        breakdown_in(self.document.plan, facts.at)
         self.correcting, self.choice = None, "cheapest"
-        self.revise(Facts(at), animate=True)
+        self.revise(facts, animate=True)
 
     def correct(self) -> None:
         """Try the last recorded breakdown again, to record it in place of itself."""
@@ -81,12 +104,13 @@ class Incident(QObject):
         self.revise(Facts(record.at, record.repair_end - record.at, record.good_share))
 
     def revise(self, facts: Facts, animate: bool = False) -> None:
-        plan = self.base
-        self.breakdown = breakdown = _breakdown(plan, facts)
+        plan = self._base_now()
+        self.breakdown = breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share)
+        self.base = plan
         self.facts, self._fresh, self._animate, self._to_record = facts, False, animate, False
 
         def work(should_stop: Callable[[], bool]) -> Iterator[dict[Choice, Option]]:
-            options = priced_options(plan, breakdown, facts.most_overtime, facts.repair_waits)
+            options = priced_options(plan, breakdown, facts.most_overtime, facts.repaired is not None)
             yield options
             yield options | {"replan": replan_option(options["cheapest"], should_stop)}
 
@@ -108,9 +132,23 @@ class Incident(QObject):
             self.discard()
 
     def discard(self) -> None:
+        self.discards += self.facts is not None
         self._clear()
         self.changed.emit()
         self.shown.emit(False)
+        self._call_waiting()
+
+    def _base_now(self) -> Plan:
+        return without_last_recorded(self.document.plan) if self.correcting else self.document.plan
+
+    def _call_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for callback in waiting:
+            self.when_priced(callback)
+
+    def _fail(self, error: Exception) -> None:
+        self._waiting.clear()
+        self.failed.emit(error)
 
     def _clear(self) -> None:
         self.worker.drop()
@@ -125,6 +163,19 @@ class Incident(QObject):
         self._animate = False
         if self._to_record:
             self.record()
+        self._call_waiting()
+
+    def _carry_over(self, old: Plan, new: Plan) -> None:
+        if not self.facts:
+            return
+        self.options = {}  # they are in the old times
+        if self.correcting and len(old.recorded) == len(new.recorded):
+            self.correcting = new.recorded[-1]
+        elif self.correcting:
+            self.discard()
+            return
+        with suppress(InputError):  # `_follow_plan` then ends the trial
+            self.facts = self.facts.carried_over(self.base, self._base_now())
 
     def _follow_plan(self) -> None:
         """The same breakdown, against the schedule as it now is."""

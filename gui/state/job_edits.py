@@ -59,7 +59,8 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
     changed = {
         new.id: [f for f in Job.model_fields if f != "id" and getattr(old, f) != getattr(new, f)] for old, new in pairs
     }
-    return with_typed(edited, changed)
+    made = {job.id: ["id", *changed.get(job.id, ())] for job in jobs[len(plan.jobs) :]}
+    return with_typed(edited, changed | made)
 
 
 def with_copies(plan: Plan, ids: Iterable[str]) -> Plan:
@@ -67,7 +68,7 @@ def with_copies(plan: Plan, ids: Iterable[str]) -> Plan:
     for job in (plan.jobs[plan.index_of[job]] for job in ids):
         copies.append(job.replace(id=free_id(job.id, taken), position=None))
         taken.add(copies[-1].id)
-    return with_jobs(plan, [*plan.jobs, *copies])
+    return with_typed(with_jobs(plan, [*plan.jobs, *copies]), {job.id: ["id"] for job in copies})
 
 
 def free_id(like: str, taken: Collection[str]) -> str:

@@ -2,16 +2,26 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
 from gui.state.worker import Worker
-from solver.plan.document import Front, Plan
+from solver.plan.document import Front, Plan, Schedule
 from solver.plan.editing import with_schedule
 from solver.plan.solving import front_of, get_ready, searching, with_front
 from solver.search.result import Result
+
+
+class Setback(NamedTuple):
+    """A search that put a far worse schedule in force."""
+
+    before: Plan
+    after: Plan
+    total_before: float
+    total_after: float
 
 
 class Optimiser(QObject):
@@ -24,6 +34,7 @@ class Optimiser(QObject):
         self.document = document
         self.live: Result | None = None
         self.previous: Front | None = None  # the run before the one shown
+        self._setback: Setback | None = None
         self.worker = Worker(self)
         self.worker.progressed.connect(self._advance)
         self.worker.finished.connect(self._finish)
@@ -35,6 +46,25 @@ class Optimiser(QObject):
     @property
     def running(self) -> bool:
         return self.worker.busy
+
+    @property
+    def setback(self) -> Setback | None:
+        """For as long as a schedule of that search is in force."""
+        plan, setback = self.document.plan, self._setback
+        holds = setback and not self.running and plan.front is setback.after.front and picked_index(plan) is not None
+        return setback if holds else None
+
+    def take_old_schedule(self) -> None:
+        """The front stays, to compare with."""
+        if not (setback := self.setback):
+            return
+
+        def restored(plan: Plan) -> Plan:
+            if plan is setback.after:  # with the times of a recorded recovery, which no schedule holds
+                return setback.before.replace(front=plan.front)
+            return with_schedule(plan, Schedule.of(setback.before.timetable))
+
+        self.document.edit("Take the old schedule back", restored)
 
     def prepare(self) -> None:
         """Get the plan's algorithm ready while the user is still reading or typing."""
@@ -59,7 +89,7 @@ class Optimiser(QObject):
         plan = self.document.plan
         if plan.front and plan.front_is_current and not self.running:
             schedule = plan.front.schedule(min(max(index, 0), len(plan.front.points) - 1))
-            self.document.apply(with_schedule(plan, schedule), "Pick a schedule", gesture="pick")
+            self.document.edit("Pick a schedule", lambda plan: with_schedule(plan, schedule), gesture="pick")
 
     def _advance(self, result: object) -> None:
         if isinstance(result, Result):
@@ -67,10 +97,13 @@ class Optimiser(QObject):
             self.changed.emit()
 
     def _finish(self, ending: tuple[Result, Front]) -> None:
-        self.live = None
-        self.document.apply(with_front(self.document.plan, ending[1]), "Optimise")
+        (result, front), before, self.live = ending, self.document.kept, None
+        after = with_front(before, front)
+        total = float(front.costs[front.recommended].sum())
+        self.document.apply(after, "Optimise")
+        self._setback = Setback(before, self.document.kept, result.total_before, total) if result.far_worse else None
         self.changed.emit()
-        self.finished.emit(ending[0])
+        self.finished.emit(result)
 
     def _fail(self, error: Exception) -> None:
         self._forget()
@@ -78,7 +111,7 @@ class Optimiser(QObject):
 
     def _forget(self) -> None:
         self.worker.drop()
-        self.live = self.previous = None
+        self.live = self.previous = self._setback = None
         self.changed.emit()
 
 

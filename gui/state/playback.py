@@ -1,6 +1,11 @@
 """The moving clock."""
 
+from time import time as wall_time
+
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
+
+from solver.plan.document import Plan
+from solver.plan.now import Clocks, same_moment
 
 #: At speed 1, a plan plays in this time, whatever its length.
 SECONDS_FOR_A_PLAN = 40.0
@@ -21,6 +26,16 @@ class Playback(QObject):
     @property
     def playing(self) -> bool:
         return self._timer.isActive()
+
+    @property
+    def clocks(self) -> Clocks:
+        return Clocks(self.time if self.playing or self.time > self.first else None, wall_time())
+
+    def carry_over(self, old: Plan, new: Plan) -> None:
+        """Stay at the same moment in another unit or calendar. `set_range` must follow."""
+        moved = self.time > self.first
+        self.first = new.now
+        self.time = max(new.now, same_moment(old, new, self.time)) if moved else new.now
 
     def set_range(self, first: float, last: float) -> None:
         time = first if self.time == self.first else self.time  # a clock that was never moved stays at the start

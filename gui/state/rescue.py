@@ -1,5 +1,6 @@
 """A copy of unsaved work, kept aside so that it can be offered back after a crash."""
 
+import json
 import logging
 import uuid
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from gui.folders import state_folder
-from gui.state.document import Document
+from gui.state.document import Document, FileState
 from gui.state.worker import Worker
 from solver.files.disk import write_atomically
 from solver.files.plan_file import load_plan, save_plan
@@ -27,6 +28,7 @@ class Leftover(NamedTuple):
 
     plan: Plan
     origin: Path | None  # the file that it was opened from
+    seen: FileState | None  # that file, as it was then
     copy: Path
 
     def forget(self) -> None:
@@ -56,11 +58,13 @@ class Rescue(QObject):
             self._timer.start()
 
     def set_aside(self) -> None:
-        plan, origin, modified, copy = self.document.plan, self.document.path, self.document.modified, self.copy
+        document, copy = self.document, self.copy
+        plan, modified = document.kept, document.modified
+        origin = json.dumps([str(document.path or ""), document.seen_on_disk])
 
         def work(_: object) -> Iterator[None]:
             if modified:
-                write_atomically(copy.with_suffix(".origin"), str(origin or "").encode(errors="surrogateescape"))
+                write_atomically(copy.with_suffix(".origin"), origin.encode())
                 save_plan(plan, copy, backup=False)
             else:
                 _remove(copy)
@@ -74,8 +78,7 @@ class Rescue(QObject):
             for copy in sorted(self.copy.parent.glob("*.matchup"), key=lambda path: -path.stat().st_mtime):
                 if copy != self.copy and (lock := _lock_of(copy)).tryLock(0):
                     try:
-                        origin = copy.with_suffix(".origin").read_bytes().decode(errors="surrogateescape")
-                        yield Leftover(load_plan(copy), Path(origin) if origin else None, copy)
+                        yield Leftover(load_plan(copy), *_origin_of(copy), copy)
                     except (InputError, OSError) as error:
                         _log.warning("Unsaved work could not be read back: %s", error)
                     finally:
@@ -87,6 +90,15 @@ class Rescue(QObject):
         self.worker.close()
         _remove(self.copy)
         self._lock.unlock()
+
+
+def _origin_of(copy: Path) -> tuple[Path | None, FileState | None]:
+    text = copy.with_suffix(".origin").read_bytes().decode(errors="surrogateescape")
+    try:
+        name, seen = json.loads(text)
+        return Path(name) if name else None, (seen[0], seen[1]) if seen else None
+    except (ValueError, TypeError, LookupError):  # earlier releases wrote the path alone
+        return Path(text) if text else None, None
 
 
 def _lock_of(copy: Path) -> QLockFile:

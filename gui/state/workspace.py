@@ -19,6 +19,7 @@ class Workspace(QObject):
         self.incident = Incident(self.document)
         self.playback = Playback(self)
         self.rescue = Rescue(self.document)
+        self.document.retimed.connect(self.playback.carry_over)
         # After the figures, since numba compiles one thing at a time and they are what the user looks at first.
         self.analysis.worker.finished.connect(self.optimiser.prepare)
 

@@ -193,7 +193,7 @@ def test_undo_ends_a_correction_and_a_stop_inside_a_repair_points_to_correct(des
         desk.actions.record_breakdown.trigger()
         desk.settle()
     desk.type(by_hand.entries["at"], "41")
-    assert "use Correct" in by_hand.fault.text()
+    assert "correct the recorded breakdown" in by_hand.fault.text()
     desk.actions.correct_breakdown.trigger()
     desk.actions.undo.trigger()
     assert desk.workspace.incident.facts is None and [record.at for record in desk.plan.recorded] == [5]
@@ -219,4 +219,4 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
         assert (report.done, report.running, report.time_left) == (["A"], "B", pytest.approx(12.44))
         dialog.reject()
 
-    desk.with_dialogs(lambda: desk.window.planning.start_from_now(desk.plan, ["A"]), look)
+    desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)

@@ -26,7 +26,7 @@ def settled(qtbot):
 def accepted(dialog):
     dialog.ok.click()
     assert dialog.result() == QDialog.DialogCode.Accepted
-    return dialog.result_plan
+    return dialog.result_edit(dialog.plan)
 
 
 def shown(grid):
@@ -64,10 +64,11 @@ def test_choices_are_remembered_but_bad_rows_are_shown_again(settled):
     dialog.filters[0].values.choose(frozenset(["M1"]))
     assert shown(settled(dialog).left_out) == [["4", "Xy", "is 0, and a job must take some time"]]
     dialog.banner.buttons[1].click()
-    assert accepted(settled(dialog)).ids == ("A",)
+    plan = accepted(settled(dialog))
+    assert plan.ids == ("A",)
 
-    again = settled(ImportDialog(new_plan(), text + "\nD,M1,7"))
-    assert [row[1] for row in shown(again.preview)] == ["A", "D"] and not again.ok.isEnabled()
+    again = settled(ImportDialog(plan, text + "\nD,M1,7"))
+    assert [row[2] for row in shown(again.preview)] == ["D", "A"] and not again.ok.isEnabled()
 
 
 @pytest.mark.parametrize(
@@ -134,7 +135,7 @@ def test_a_file_that_cannot_be_read_and_closing_early(settled, qtbot, tmp_path):
     assert "gone.csv: cannot be read" in dialog.banner.label.text() and not dialog.ok.isEnabled()
     qtbot.addWidget(early := ImportDialog(new_plan(), "id,duration\n" + "A,5\n" * 50_000))
     qtbot.keyClick(early, Qt.Key.Key_Escape)
-    assert not early.busy and not early.result_plan.jobs
+    assert not early.busy and not early.result_edit(early.plan).jobs
 
 
 @pytest.mark.parametrize(

@@ -28,19 +28,23 @@ from gui.dialogs.tables.choices import UNITS, Choice, heading, plain_label, tab_
 from gui.dialogs.tables.filters import FilterRow
 from gui.dialogs.tables.grids import Grid, left_out_rows, show_left_out, show_sheet
 from gui.dialogs.tables.mapping import MappingForm
-from gui.dialogs.tables.memory import R, recalled, remember
+from gui.dialogs.tables.memory import R, plans_recipe, remember_columns, remembered_columns, with_recipe
+from gui.state.edits import Edit, unchanged
 from gui.state.worker import Worker, explain
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table, best_sheet, table_of
 from solver.files.tables.reader import read_sheets
-from solver.files.tables.recipe import Findings, Recipe, Setting
+from solver.files.tables.recipe import Filter, Findings, Recipe, Setting
 from solver.files.tables.sheet import Sheet
 from solver.model.units import TimeUnit
+from solver.plan.document import Plan
 
 _DECIMALS = [("Point: 1,234.5", "point"), ("Comma: 1.234,5", "comma")]
 _DATE_ORDERS = [("Day first", "dmy"), ("Month first", "mdy"), ("Year first", "ymd")]
 _AUTOMATIC = ("As the table shows", None)
 _COLONS = [_AUTOMATIC, ("Hours and minutes", False), ("Minutes and seconds", True)]
+_FROM_THE_PLAN = "The choices are those of this plan's last table with these column names."
+_FROM_ELSEWHERE = "The columns are read as in the last table with these names."
 _ENCODINGS = {
     "This computer's": None,
     "Western European": "cp1252",
@@ -60,25 +64,34 @@ class _Opened(NamedTuple):
     sheets: list[Sheet]
     table: Table
     recipe: Recipe
-    remembered: bool
+    origin: str  # a note on where the recipe comes from
 
 
 class TableDialog(QDialog, Generic[R]):
     """Every choice changes `recipe`, and the result follows from the worker. What is shown is what is accepted.
 
-    A subclass says how to guess a recipe, what to make of one, and how to show that.
+    A subclass says how to guess a recipe, what to make of one, and how to show that. Once the dialog is
+    accepted, `result_edit` is to be applied to the plan as it then is, and keeps the recipe there.
     """
 
     def __init__(
-        self, vocabulary: Vocabulary, needed: Sequence[str], mapping: MappingForm, recipe: R, parent: QWidget | None
+        self,
+        plan: Plan,
+        vocabulary: Vocabulary,
+        needed: Sequence[str],
+        mapping: MappingForm,
+        recipe: R,
+        parent: QWidget | None,
     ) -> None:
         super().__init__(parent)
+        self.plan = plan
+        self.result_edit: Edit = unchanged
         self.table: Table | None = None
         self.recipe, self.mapping = recipe, mapping
         self.source: Path | str = ""
         self._vocabulary, self._needed = vocabulary, needed
         self._sheets: list[Sheet] = []
-        self._findings, self._remembered = Findings(), False
+        self._findings, self._origin = Findings(), ""
         self._worker = Worker(self)
         self._worker.finished.connect(self._arrived)
         self._worker.failed.connect(self._failed)
@@ -91,9 +104,13 @@ class TableDialog(QDialog, Generic[R]):
         """Called in the worker's thread."""
         raise NotImplementedError
 
-    def recall(self, table: Table) -> R | None:
-        """Called in the worker's thread."""
-        return recalled(table, type(self.recipe))
+    def guess_filters(self, table: Table, recipe: R) -> tuple[Filter, ...]:
+        """For a plan that has not met such a table. Called in the worker's thread."""
+        return ()
+
+    def recalls(self) -> bool:
+        """Whether earlier choices hold for this source. Called in the worker's thread."""
+        return True
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         """The columns that the two filters start on."""
@@ -255,8 +272,8 @@ class TableDialog(QDialog, Generic[R]):
         self.tabs.setTabText(self.tabs.indexOf(self.left_out), f"&Left out ({count:,})" if count else "&Left out")
         self.form.setRowVisible(self.skip_bad, bool(findings.faults))
         notes = [*findings.notes, *findings.left_out()]
-        if self._remembered:
-            notes.append("The choices are those of the last table with these column names.")
+        if self._origin:
+            notes.append(self._origin)
         self.notes.setPlainText("\n".join(f"• {note}" for note in notes))
         self.notes.setVisible(bool(notes))
         self.ok.setEnabled(not findings.questions)
@@ -274,10 +291,12 @@ class TableDialog(QDialog, Generic[R]):
         options = {"decimal": _DECIMALS, "date_order": _DATE_ORDERS}.get(setting, [])
         return [(label, partial(self._settings[setting].choose, value)) for label, value in options]
 
-    def accept(self) -> None:
-        if self.table and self.ok.isEnabled():
-            remember(self.table, replace(self.recipe, unit=self.bare_unit()))
-            super().accept()
+    def accept_with(self, edit: Edit) -> None:
+        assert self.table
+        table, recipe = self.table, replace(self.recipe, unit=self.bare_unit())
+        remember_columns(table, recipe)
+        self.result_edit = lambda plan: with_recipe(edit(plan), table, recipe)
+        super().accept()
 
     def done(self, result: int) -> None:
         self._worker.close()
@@ -295,13 +314,17 @@ class TableDialog(QDialog, Generic[R]):
 
     def _opened(self, sheets: list[Sheet], sheet: Sheet, header_row: int | None) -> _Opened:
         table = table_of(sheet, self._vocabulary, header_row)
-        known = self.recall(table)
-        return _Opened(sheets, table, known or self.guess(table), known is not None)
+        if self.recalls() and (own := plans_recipe(self.plan, table, type(self.recipe))):
+            return _Opened(sheets, table, own, _FROM_THE_PLAN)
+        usual = remembered_columns(table, type(self.recipe)) if self.recalls() else None
+        recipe = usual or self.guess(table)
+        recipe = replace(recipe, filters=self.guess_filters(table, recipe))
+        return _Opened(sheets, table, recipe, _FROM_ELSEWHERE if usual else "")
 
     def _arrived(self, result: Any) -> None:
         self._progress.hide()
         if isinstance(result, _Opened):
-            self._sheets, self.table, self.recipe, self._remembered = result  # type: ignore[assignment]
+            self._sheets, self.table, self.recipe, self._origin = result  # type: ignore[assignment]
             self.show_table(result.table)
             self.refresh()
         else:
@@ -319,6 +342,9 @@ class TableDialog(QDialog, Generic[R]):
         self.header_row.setValue(table.header_row)
         self.header_row.blockSignals(False)
         self.mapping.show_table(table)
+        self.show_filters(table)
+
+    def show_filters(self, table: Table) -> None:
         kept = {entry.column: entry.values for entry in self.recipe.filters}
         columns = [*dict.fromkeys([*kept, *(c for c in self.filter_columns(table) if c is not None)]), None, None]
         for row, column in zip(self.filters, columns, strict=False):

@@ -1,5 +1,6 @@
 """Putting a job list into a plan by id. A new plan is the same, with an empty plan to start from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal
@@ -12,7 +13,7 @@ from solver.model.calendar import parse_moment
 from solver.model.data import InputError
 from solver.model.problem import MAX_JOBS, Job
 from solver.plan.document import Plan
-from solver.plan.editing import with_jobs
+from solver.plan.editing import with_jobs, with_typed
 
 Missing = Literal["keep", "remove"]
 
@@ -40,9 +41,11 @@ def merged(
     missing: Missing = "keep",
     shifts: str | None = None,
     start: str | None = None,
+    by_hand: bool = False,
 ) -> Outcome:
     """Fields that the table lacks, or that the scheduler typed, stay as they are.
 
+    A job that was made by hand is never missing, until a table has listed it. `by_hand` marks the new jobs as such.
     `shifts` (the name of a preset) and `start` are for the calendar that dates need, if the plan has none.
     """
     findings = replace(
@@ -59,7 +62,10 @@ def merged(
     by_id = {job.id: job for job in jobs.values()}
     changed = {old.id: fields for old in plan.jobs if (fields := _changed_fields(old, by_id.get(old.id, old)))}
     # An order whose row is bad is still in the export, so it is not finished.
-    absent = tuple(job for job in plan.ids if job not in listed.ids) if jobs else ()
+    unlisted = [job for job in plan.ids if job not in listed.ids] if jobs else []
+    absent = tuple(job for job in unlisted if not _made_by_hand(plan, job))
+    if own := [job for job in unlisted if _made_by_hand(plan, job)]:
+        findings.notes.append(f"Jobs added by hand stay, though the table lacks them: {some_of(own)}.")
     outcome = Outcome(None, findings, jobs, frozenset(by_id.keys() - set(plan.ids)), changed, absent)
     if findings.questions:
         return outcome
@@ -70,7 +76,20 @@ def merged(
     except InputError as error:
         findings.ask("nothing", f'Job "{error.job}": {error.cause}.' if error.job else f"{error}.")
         return outcome
+    result = with_typed(result, dict.fromkeys(outcome.new, ("id",))) if by_hand else _exported(result, listed.ids)
     return replace(outcome, plan=result, made_calendar=result.calendar is not None and plan.calendar is None)
+
+
+def _made_by_hand(plan: Plan, job: str) -> bool:
+    return "id" in plan.typed.get(job, ())
+
+
+def _exported(plan: Plan, ids: Collection[str]) -> Plan:
+    """From now on these jobs are the export's, and are finished once it lacks them."""
+    if not any(job in ids and _made_by_hand(plan, job) for job in plan.typed):
+        return plan
+    typed = {job: tuple(f for f in fields if f != "id" or job not in ids) for job, fields in plan.typed.items()}
+    return plan.replace(typed={job: fields for job, fields in typed.items() if fields})
 
 
 def _jobs(plan: Plan, listed: JobList, findings: Findings) -> dict[int, Job]:

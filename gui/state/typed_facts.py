@@ -1,0 +1,100 @@
+"""The facts of a breakdown, as they are typed and shown in its fields."""
+
+import re
+from datetime import time, timedelta
+
+from gui.state.formats import Formats, date_entry, number, parse_date, parse_number
+from gui.state.incident import Facts
+from solver.model.clock import Clock
+from solver.model.data import InputError
+from solver.model.recovery import Breakdown
+from solver.plan.document import Plan
+from solver.plan.now import Clocks, next_after, on_the_day_of, present_instant
+from solver.reading.dates import parse_time_of_day
+
+KEYS = ("at", "repair", "until", "good", "overtime")
+
+
+def retyped(key: str, text: str, facts: Facts | None, plan: Plan, clocks: Clocks) -> Facts:
+    """With one field typed over. Without `facts`, that is the time of a new breakdown."""
+    if key == "at" or facts is None:
+        return _stopped_at(text, facts, plan, clocks)
+    if key == "until" or (key == "repair" and plan.clock and text.casefold().startswith("until")):
+        return _repaired_at(re.sub(r"(?i)^until\s*", "", text), facts, plan)
+    if key == "repair":
+        return facts._replace(repair=_repair_length(text, facts, plan) if text else None, repaired=None)
+    if key == "good":
+        return facts._replace(good_share=parse_number(text.removesuffix("%")) / 100 if text else None)
+    if not 0 < (hours := parse_number(text.removesuffix("h"))) <= 24:
+        raise InputError("must be more than 0 and at most 24 hours")
+    return facts._replace(most_overtime=hours)
+
+
+def texts_of(facts: Facts, stop: Breakdown, clock: Clock | None) -> dict[str, str]:
+    return {
+        "at": _instant_text(clock, facts.stop_instant(clock)) if clock else number(facts.at),
+        "repair": number(stop.repair_end - stop.at, 4),
+        "until": _instant_text(clock, _repair_instant(facts, stop, clock)) if clock else "",
+        "good": number(round(100 * stop.good_share)),
+        "overtime": number(facts.most_overtime),
+    }
+
+
+def example_time(plan: Plan, clocks: Clocks) -> str:
+    """It shows the day that a time of day would be on."""
+    return _instant_text(plan.clock, present_instant(plan, clocks)) if plan.clock else number(plan.now)
+
+
+def _stopped_at(text: str, facts: Facts | None, plan: Plan, clocks: Clocks) -> Facts:
+    stopped = None
+    if clock := plan.clock:
+        near = facts.stop_instant(clock) if facts else present_instant(plan, clocks)
+        time_of_day = _time_of_day(text)
+        stopped = _dated(text, near, clock) if time_of_day is None else on_the_day_of(plan, near, time_of_day)
+    at = Formats(plan).parse_duration(text) if stopped is None else 0.0
+    facts = (facts or Facts(at))._replace(at=at, stopped=stopped).on(clock)
+    if clock and facts.repaired is not None and facts.repaired < facts.stop_instant(clock):
+        return facts._replace(repair=None, repaired=None)
+    return facts
+
+
+def _repaired_at(text: str, facts: Facts, plan: Plan) -> Facts:
+    if not (text and (clock := plan.clock)):
+        return facts._replace(repair=None, repaired=None)
+    stopped, time_of_day = facts.stop_instant(clock), _time_of_day(text)
+    repaired = _dated(text, stopped, clock) if time_of_day is None else next_after(clock, stopped, time_of_day)
+    if repaired is None:
+        raise InputError("needs a time of day like 14:30, or a date and time")
+    if repaired <= stopped - 60:  # the stop is shown to the minute
+        raise InputError("that is before the breakdown")
+    return facts._replace(repaired=max(repaired, stopped)).on(clock)
+
+
+def _repair_length(text: str, facts: Facts, plan: Plan) -> float:
+    """`1:30` is a duration. `19:00`, or `9:30` after a stop at eight, may as well be meant as a time on the clock."""
+    if (found := re.fullmatch(r"(\d{1,2}):([0-5]\d)", text)) and int(found[1]) < 24:
+        hours, minutes, clock = int(found[1]), int(found[2]), plan.clock
+        if len(found[1]) == 2 or (clock and time(hours, minutes) > clock.local(facts.stop_instant(clock)).time()):
+            length = f"{hours} h" + (f" {minutes} min" if minutes else "")
+            remedy = ", or put it under Repaired at" if clock else ""
+            raise InputError(f"{text} could be a time on the clock. Type {length} for a duration{remedy}")
+    return Formats(plan).parse_duration(text)
+
+
+def _time_of_day(text: str) -> timedelta | None:
+    return parse_time_of_day(text) if re.fullmatch(r"(?i)\d{1,2}((:\d\d){1,2}|[:\d]* ?[ap]m)", text) else None
+
+
+def _dated(text: str, near: float, clock: Clock) -> float | None:
+    date = parse_date(text, clock.local(near))
+    return clock.calendar.local(date).timestamp() if date else None
+
+
+def _repair_instant(facts: Facts, stop: Breakdown, clock: Clock) -> float:
+    if facts.repaired is not None:
+        return facts.repaired
+    return max(facts.stop_instant(clock), float(clock.stamps(stop.repair_end, ending=True)))
+
+
+def _instant_text(clock: Clock, instant: float) -> str:
+    return date_entry(clock.text(round(instant / 60) * 60))
