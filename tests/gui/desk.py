@@ -121,6 +121,7 @@ class Desk:
         self.settle()
 
     def leave(self):
+        self.window.drop_typing()
         self.document.history.setClean()
         assert self.window.close()
         assert not any(worker._run and QThread.isRunning(worker._run) for worker in self.window.findChildren(Worker))

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
@@ -13,6 +14,9 @@ from gui.theme import DARK, LIGHT, colours
 from solver import load_plan, save_plan
 from solver.search import auto
 from tests.plans import plan_of
+
+#: A Python object in a settings file, cut short.
+PICKLE = r"@Variant(\0\0\0\x7f\0\0\0\x18PySide::PyObjectWrapper\0\0\0\0\x3\x80\x4\x95)"
 
 
 @pytest.fixture
@@ -135,3 +139,48 @@ def test_the_window_fits_a_small_screen(desk):
 def test_f1_opens_the_guide(desk):
     desk.press("F1")
     assert "breakdown" in desk.window.help.manual.pages.toPlainText()
+
+
+@pytest.mark.parametrize("by_the_release", [False, True])
+def test_work_brought_back_does_not_overwrite_a_colleagues_save_unasked(desk, opened, by_the_release):
+    rescue = desk.workspace.rescue
+    save_plan(theirs := plan_of(1, 2, 3), opened)
+    rescue.set_aside()
+    desk.settle()
+    if by_the_release:
+        rescue.copy.with_suffix(".origin").write_text(str(opened))
+    for suffix in (".matchup", ".origin"):
+        rescue.copy.with_suffix(suffix).rename(rescue.copy.with_name(f"crashed{suffix}"))
+    desk.start(plan_of())
+    desk.answers = ["Bring them back", "Cancel"]
+    desk.window.files.offer_leftovers()
+    desk.press("Ctrl+S")
+    assert "changed by someone else" in desk.messages[-1] and load_plan(opened) == theirs
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "",
+        "7",
+        "a, b",
+        "a\\0b",
+        "@Invalid()",
+        "@Size(1 2)",
+        "@ByteArray(\\x1\\xd9)",
+        "@Variant(\\0\\0\\0\\x2\\0\\0\\0\\x5)",
+        PICKLE,
+    ],
+)
+def test_damaged_settings_do_not_stop_the_window(request, damage):
+    file = Path(QSettings().fileName())
+    file.parent.mkdir(parents=True, exist_ok=True)
+    sections = {"General": ("recent", "theme", "folder"), "layout": ("geometry", "upper", "whole")}
+    file.write_text(
+        "".join(f"[{name}]\n" + "".join(f"{key}={damage}\n" for key in keys) for name, keys in sections.items())
+    )
+    desk = request.getfixturevalue("desk")
+    save_plan(plan_of(5), path := desk.folder / "week.matchup")
+    desk.file = path
+    desk.press("Ctrl+O")
+    assert desk.plan.ids == ("A",) and recent_files()[0] == path

@@ -1,0 +1,101 @@
+"""A search that ends while a dialog is open, and one that ends badly."""
+
+from dataclasses import replace
+
+import pytest
+
+from gui.state import optimiser
+from solver.plan.document import Schedule
+from solver.plan.editing import with_values
+from tests.plans import plan_of
+
+FAST = {"duration": 30, "compression_rate": 1, "max_resource": 10, "resource_cost": 100, "family": "x"}
+
+
+def ready(desk, dialog):
+    desk.bot.waitUntil(dialog.ok.isEnabled, timeout=30_000)
+
+
+def type_log(desk, dialog):
+    dialog.typed.setPlainText("100, 200, 400")
+    ready(desk, dialog)
+
+
+def set_changeover(desk, dialog):
+    dialog.times.setData(dialog.times.index(0, 1), "7")
+
+
+#: How each dialog is opened, what is done in it, and what shows that its edit was taken.
+DIALOGS = {
+    "import": (lambda desk: desk.window.files.import_jobs("id,duration\nD,5"), ready, lambda plan: "D" in plan.ids),
+    "log": (lambda desk: desk.actions.failure_log.trigger(), type_log, lambda plan: plan.breakdown),
+    "hours": (lambda desk: desk.actions.working_hours.trigger(), lambda *_: None, lambda plan: plan.calendar),
+    "changeovers": (lambda desk: desk.actions.changeovers.trigger(), set_changeover, lambda p: p.machine.changeovers),
+    "fill": (
+        lambda desk: desk.actions.fill.trigger(),
+        lambda desk, dialog: desk.type(dialog.entries["weight"], "2", enter=False),
+        lambda plan: plan.jobs[0].weight == 2,
+    ),
+    "speed-up": (
+        lambda desk: desk.window.planning.speed_up(),
+        lambda desk, dialog: dialog.slider.setValue(50),
+        lambda plan: plan.schedule.resource["A"] == 5,
+    ),
+    "now": (
+        lambda desk: desk.window.planning.start_from_now(),
+        lambda desk, dialog: dialog.jobs.item(1).setCheckState(dialog.jobs.item(1).checkState().Checked),
+        lambda plan: "B" not in plan.ids,
+    ),
+}
+
+
+@pytest.fixture
+def shop(desk):
+    desk.start(with_values(plan_of(FAST, {"duration": 20, "family": "y"}, 10), "search", seconds=0.2))
+    desk.document.select("A")
+
+
+@pytest.mark.parametrize("name", DIALOGS)
+def test_a_search_that_ends_behind_a_dialog_is_kept_with_its_edit(desk, shop, name):
+    opening, use, taken = DIALOGS[name]
+
+    def search_and_accept(dialog):
+        use(desk, dialog)
+        desk.workspace.optimiser.start()
+        desk.settle()
+        dialog.accept()
+
+    desk.with_dialogs(lambda: opening(desk), search_and_accept)
+    order = [job for job in desk.plan.timetable.ids if job in "AC"]
+    assert taken(desk.plan) and desk.plan.front and order == ["C", "A"]
+    desk.actions.stop.trigger()
+
+
+def test_a_cancelled_preview_leaves_the_search_that_ended_behind_it(desk, shop):
+    def search_and_cancel(dialog):
+        dialog.slider.setValue(50)
+        desk.workspace.optimiser.start()
+        desk.settle()
+        assert desk.plan.schedule.resource["A"] == 5
+        dialog.reject()
+
+    desk.with_dialogs(desk.actions.speed_up.trigger, search_and_cancel)
+    assert desk.plan.front and desk.plan.schedule == Schedule(sequence=tuple("CBA"))
+    desk.actions.undo.trigger()
+    assert desk.plan.schedule is None
+
+
+def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, shop, monkeypatch):
+    results, search = desk.window.results, optimiser.searching
+    desk.optimise()
+    assert not results.setback.isVisible()
+
+    def worst_first(plan, **options):
+        for result in search(plan, **options):
+            yield replace(result, order=result.order[:, ::-1], costs=result.costs * 0 + (140, 0))
+
+    monkeypatch.setattr(optimiser, "searching", worst_first)
+    desk.optimise()
+    assert desk.plan.timetable.ids == tuple("ABC") and "140 in all, against 100" in results.setback_words.text()
+    desk.click(results.restore)
+    assert desk.plan.timetable.ids == tuple("CBA") and desk.plan.front and not results.setback.isVisible()

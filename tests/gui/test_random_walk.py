@@ -1,0 +1,257 @@
+"""A seeded random walk through the real window. MATCHUP_WALKS=first:last:steps takes other and longer ones.
+
+The seed fixes the choices. When a search ends is left to the threads, as it is for a user.
+"""
+
+import logging
+import os
+import random
+
+import pytest
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDateTimeEdit,
+    QDialog,
+    QLineEdit,
+    QListWidget,
+    QMessageBox,
+    QProgressDialog,
+    QSlider,
+)
+
+from gui.dialogs.edit_dialog import EditDialog
+from gui.dialogs.tables.frame import TableDialog
+from gui.state.worker import Worker
+from solver import load_plan, save_plan
+from solver.plan.editing import with_values
+from tests.gui.desk import PATIENCE
+from tests.plans import CALENDAR, plan_of
+
+FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:1:150").split(":"))
+NUMBERS = ["1", "2", "5", "20", "45", "90", "200", "0.01", "0", "600"]
+TEXTS = [*NUMBERS * 3, "", "-3", "1:30", "1.5 h", "20%", "1e9", "A", "<b>x", "10:15", "02:00", "30/03/2026 11:00"]
+COMMON = ["undo", "undo", "redo", "optimise", "breakdown", "break_at_random", "record_breakdown", "record_breakdown"]
+RARE = """add_job duplicate_jobs delete_jobs fill working_hours changeovers planned_stop stop compare move_earlier
+    move_later speed_up pin start_from_now discard_breakdown correct_breakdown remove_breakdown replay_recovery play
+    show_changes zoom_in zoom_all copy paste change_sheet failure_log""".split()  # noqa: SIM905
+
+
+def small_shop(dated):
+    fast = {"compression_rate": 1, "max_resource": 30, "resource_cost": 0.5}
+    jobs = [{"duration": 120 + 40 * n, "due": 300 * (n + 1), "family": "xy"[n % 2]} | fast for n in range(6)]
+    plan = plan_of(
+        *jobs,
+        machine={"wear_rate": 0.02, "repair_base": 45, "changeover": 10},
+        breakdown={"distribution": "weibull", "shape": 2, "scale": 1500},
+        costs={"completion": 0.01, "match_up": 1, "late": 1, "overtime": 0.5},
+        calendar=CALENDAR if dated else None,
+    )
+    return with_values(plan, "search", seconds=0.2)
+
+
+class Walk:
+    def __init__(self, desk, seed):
+        self.desk, self.window, self.rng = desk, desk.window, random.Random(seed)
+        self.pick = self.rng.choice
+        self.saved, self.errors, self._open_dialogs = None, [], []
+        self.path = desk.folder / "plan.matchup"
+        self.reopen()
+
+    def step(self):
+        weights = {
+            self.common_action: 8,
+            self.rare_action: 8,
+            self.field: 3,
+            self.cell: 3,
+            self.fact: 4,
+            self.chooser: 2,
+            self.gantt: 2,
+            self.card: 1,
+            self.import_jobs: 1,
+            self.wait: 4,
+            self.save: 0.5,
+            self.reopen: 0.3,
+        }
+        (move,) = self.rng.choices(list(weights), list(weights.values()))
+        print(move.__name__, end=" ")
+        move()
+        print()
+        self.desk.bot.wait(1)
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        self.desk.activate()
+
+    def check(self):
+        document = self.desk.document
+        if self.errors:
+            raise self.errors[0]
+        assert document.plan is document.kept
+        assert self.window.isWindowModified() == document.modified
+        assert document.modified or not document.path or document.plan == self.saved
+        assert sorted(self.desk.table.jobs.ids) == sorted(document.plan.ids)
+        assert not any("went wrong" in message for message in self.desk.messages)
+
+    def trigger(self, name):
+        print(name, end=" ")
+        getattr(self.desk.actions, name).trigger()
+
+    def common_action(self):
+        self.trigger(self.pick(COMMON))
+
+    def rare_action(self):
+        self.trigger(self.pick(RARE))
+
+    def type(self, entry, may_enter=True):
+        text, enter = self.pick(TEXTS), may_enter and self.rng.random() < 0.5
+        print(repr(entry.accessibleName()), repr(text), "Enter" * enter, end=" ")
+        self.desk.type(entry, text, enter)
+
+    def usable(self, parent, kind):
+        return [widget for widget in parent.findChildren(kind) if widget.isVisible() and widget.isEnabled()]
+
+    def field(self):
+        self.window.left.setCurrentWidget(self.window.machine)
+        self.type(self.pick(self.usable(self.window.machine, QLineEdit)))
+
+    def cell(self):
+        table = self.desk.table
+        self.window.left.setCurrentWidget(self.window.jobs)
+        table.setFocus()
+        if table.jobs.ids:
+            job, key = self.pick(table.jobs.ids), self.pick([*table.shown_keys, "release", "position"])
+            print(job, key, end=" ")
+            self.window.jobs.show_column(key, True)
+            table.setCurrentIndex(index := table.cell(job, key))
+            table.edit(index)
+            if editor := table.indexWidget(index):
+                self.type(editor)
+
+    def fact(self):
+        self.window.right.setCurrentWidget(self.window.breakdown)
+        if entries := self.usable(self.window.breakdown, QLineEdit):
+            self.type(self.pick(entries))
+
+    def choose(self, chooser):
+        if chooser.count():
+            chooser.setFocus()
+            chooser.setCurrentIndex(index := self.rng.randrange(chooser.count()))
+            print(repr(chooser.currentText()), end=" ")
+            chooser.activated.emit(index)
+
+    def chooser(self):
+        self.window.left.setCurrentWidget(machine := self.window.machine)
+        self.choose(self.pick([machine.unit, machine.unit, machine.law]))
+
+    def gantt(self):
+        gantt, bot, left = self.desk.gantt, self.desk.bot, Qt.MouseButton.LeftButton
+        start, end = (QPoint(self.rng.randrange(gantt.width()), self.rng.randrange(gantt.height())) for _ in "ab")
+        bot.mousePress(gantt, left, pos=start)
+        bot.mouseMove(gantt, end := self.pick([start, end]))
+        bot.mouseRelease(gantt, left, pos=end)
+        if self.desk.plan.jobs:
+            self.desk.document.select(self.pick(self.desk.plan.ids))
+
+    def card(self):
+        self.window.right.setCurrentIndex(self.rng.randrange(2))
+        if buttons := self.usable(self.window.right, QAbstractButton):
+            (button := self.pick(buttons)).click()
+            print(button.text(), end=" ")
+
+    def import_jobs(self):
+        ids = [job for job in self.desk.plan.ids if self.rng.random() < 0.8] + [f"N{self.rng.randrange(99)}"]
+        (path := self.desk.folder / "export.csv").write_text(
+            "Job,Duration (min)\n" + "".join(f"{job},{self.pick([120, 160, 300])}\n" for job in ids)
+        )
+        self.window.files.open(path)
+
+    def wait(self):
+        if self.rng.random() < 0.3:
+            self.desk.actions.stop.trigger()
+            self.desk.bot.waitUntil(lambda: not self.desk.workspace.optimiser.running, timeout=PATIENCE)
+        self.desk.bot.wait(30)
+
+    def save(self):
+        self.desk.file = self.path
+        self.trigger("save")
+        if not self.desk.document.modified:
+            self.saved = load_plan(self.path)
+
+    def reopen(self):
+        save_plan(plan := small_shop(self.rng.random() < 0.7), self.path)
+        self.window.files.open(self.path)
+        self.saved = plan
+
+    def answer(self, box):
+        answer = next(button for button in box.buttons() if button.text() in ("Don't save", "Overwrite it"))
+        answer.click()
+
+    def meet_dialog(self):
+        dialog = QApplication.activeModalWidget()
+        if not isinstance(dialog, QDialog) or isinstance(dialog, QProgressDialog) or dialog in self._open_dialogs:
+            return
+        self._open_dialogs.append(dialog)
+        try:
+            self.use(dialog)
+        except Exception as error:
+            self.errors.append(error)
+        if dialog.isVisible():
+            dialog.reject()
+        self._open_dialogs.remove(dialog)
+
+    def use(self, dialog):
+        print(f"[{dialog.windowTitle()}]", end=" ")
+        if isinstance(dialog, TableDialog):
+            if hasattr(dialog, "typed"):
+                dialog.typed.setPlainText("900, 1200, 2000, 1500")
+                self.desk.bot.waitUntil(dialog.ok.isEnabled, timeout=PATIENCE)
+            self.desk.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
+        elif isinstance(dialog, EditDialog):
+            for _ in range(self.rng.randrange(3)):
+                self.touch(dialog)
+        if self.rng.random() < 0.3:
+            self.wait()
+        if isinstance(dialog, TableDialog | EditDialog) and self.rng.random() < 0.8:
+            print("OK", end=" ")
+            dialog.accept()
+
+    def touch(self, dialog):
+        kinds = (QLineEdit, QDateTimeEdit, QCheckBox, QComboBox, QSlider, QListWidget)
+        widgets = [widget for kind in kinds for widget in self.usable(dialog, kind)]
+        match widget := self.pick(widgets) if widgets else None:
+            case QDateTimeEdit():
+                widget.setDateTime(widget.dateTime().addSecs(1800 * self.rng.randint(-6, 40)))
+            case QLineEdit() if not isinstance(widget.parent(), QDateTimeEdit):
+                self.type(widget, may_enter=False)
+            case QCheckBox():
+                widget.click()
+            case QComboBox():
+                self.choose(widget)
+            case QSlider():
+                widget.setValue(self.rng.randint(0, 100))
+            case QListWidget():
+                widget.item(self.rng.randrange(widget.count())).setCheckState(Qt.CheckState.Checked)
+
+
+@pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
+def test_a_random_walk_raises_nothing(desk, monkeypatch, caplog, seed):
+    """pytest-qt fails the test for an exception in a slot, and a worker logs its own. The output lists the steps."""
+    walk = Walk(desk, seed)
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: walk.answer(box))
+    # A dialog may open another while it is being used, and a timer does not fire again from within its own slot.
+    watch = QTimer(interval=5, timeout=lambda: QTimer.singleShot(0, walk.meet_dialog))
+    watch.start()
+    try:
+        for _ in range(STEPS):
+            walk.step()
+            walk.check()
+            assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
+        for worker in desk.window.findChildren(Worker):
+            worker.stop()
+        desk.settle()
+    finally:
+        watch.stop()
+    save_plan(desk.plan, walk.path)
+    assert load_plan(walk.path) == desk.plan

@@ -1,0 +1,134 @@
+"""Which moment the window means. The calendar starts on Friday 27 March 2026."""
+
+from datetime import datetime
+
+import pytest
+
+from gui.state import playback
+from solver.model.calendar import SHIFT_PRESETS
+from solver.plan.conversion import in_unit
+from solver.plan.editing import with_calendar
+from tests.plans import CALENDAR, plan_of
+
+DAY = 24 * 60
+
+
+@pytest.fixture
+def panel(desk):
+    """Five days of work, round the clock, from Monday 2 March 2026."""
+    calendar = {**CALENDAR, "start": "2026-03-02T00:00", "shifts": SHIFT_PRESETS["Round the clock"]}
+    desk.start(plan_of(*[DAY / 2] * 10, calendar=calendar, machine={"repair_base": 30}))
+    desk.window.right.setCurrentWidget(desk.window.breakdown)
+    return desk.window.breakdown
+
+
+def texts(panel):
+    return [panel.entries[key].text() for key in ("at", "repair", "until")]
+
+
+def set_wall_clock(desk, monkeypatch, text):
+    instant = datetime.fromisoformat(text).replace(tzinfo=desk.plan.calendar.zone).timestamp()
+    monkeypatch.setattr(playback, "wall_time", lambda: instant)
+
+
+@pytest.mark.parametrize("known_from", ["trial", "gantt", "wall", "record"])
+def test_a_time_of_day_is_on_the_day_that_it_is(desk, panel, monkeypatch, known_from):
+    if known_from == "gantt":
+        desk.workspace.playback.seek(3 * DAY + 60)
+    elif known_from == "wall":
+        set_wall_clock(desk, monkeypatch, "2026-03-05T11:00")
+    else:
+        desk.type(panel.entries["at"], "05/03/2026 01:00")
+    if known_from == "record":
+        desk.actions.record_breakdown.trigger()
+        desk.settle()
+    desk.type(panel.entries["at"], "10:15")
+    assert desk.workspace.incident.facts.at == 3 * DAY + 615
+
+
+def test_after_the_shift_it_is_still_today(desk, panel, monkeypatch):
+    desk.start(plan_of(*[400] * 9, calendar=CALENDAR))
+    desk.window.right.setCurrentWidget(panel)
+    set_wall_clock(desk, monkeypatch, "2026-03-30T21:00")
+    desk.type(panel.entries["at"], "10:15")
+    assert texts(panel)[0] == "30/03/2026 10:15"
+
+
+@pytest.mark.parametrize("key, text", [("until", "02:00"), ("repair", "until 02:00"), ("repair", "3:00")])
+def test_a_repair_past_midnight(desk, panel, key, text):
+    desk.type(panel.entries["at"], "23:00")
+    desk.type(panel.entries[key], text)
+    assert texts(panel) == ["02/03/2026 23:00", "180", "03/03/2026 02:00"]
+
+
+def test_a_stop_and_a_repair_between_two_shifts_cost_no_working_time(desk, panel):
+    desk.start(plan_of(*[400] * 9, calendar=CALENDAR))
+    desk.window.right.setCurrentWidget(panel)
+    desk.type(panel.entries["at"], "30/03/2026 23:00")
+    desk.type(panel.entries["until"], "02:00")
+    assert texts(panel) == ["30/03/2026 23:00", "0", "31/03/2026 02:00"]
+
+
+@pytest.mark.parametrize("stop, text", [("10:15", "19:00"), ("08:00", "9:30"), ("23:00", "02:00")])
+def test_a_duration_that_reads_like_the_clock_is_queried(desk, panel, stop, text):
+    desk.type(panel.entries["at"], stop)
+    desk.type(panel.entries["repair"], text)
+    assert "Repaired at" in panel.fault.text() and desk.workspace.incident.facts.repair is None
+
+
+@pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.parametrize("correcting", [False, True])
+def test_a_trial_and_the_gantts_clock_follow_the_unit(desk, panel, dated, correcting):
+    incident, clock = desk.workspace.incident, desk.workspace.playback
+    if not dated:
+        desk.document.edit("No dates", lambda plan: with_calendar(plan, None))
+    desk.window.planning.break_at(60)
+    desk.type(panel.entries["repair"], "30")
+    if correcting:
+        desk.actions.record_breakdown.trigger()
+        desk.settle()
+        desk.actions.correct_breakdown.trigger()
+    clock.seek(120)
+    steps = [lambda: desk.document.edit("Unit", lambda plan: in_unit(plan, "hours"))]
+    steps += [desk.actions.undo.trigger, desk.actions.redo.trigger]
+    for step, hour in zip(steps, (1, 60, 1), strict=True):
+        step()
+        desk.bot.waitUntil(lambda: incident.settled, timeout=60_000)
+        stop = incident.option.recovery.breakdown
+        assert (stop.at, stop.repair_end, clock.time) == pytest.approx((hour, 1.5 * hour, 2 * hour))
+        assert bool(incident.correcting) == correcting
+
+
+def test_a_trial_keeps_its_time_on_the_wall_in_other_working_hours(desk, panel):
+    desk.window.planning.break_at(DAY + 600)
+    desk.type(panel.entries["until"], "12:00")
+    shorter = desk.plan.calendar.replace(shifts=SHIFT_PRESETS["One shift"])
+    desk.document.edit("Working hours", lambda plan: with_calendar(plan, shorter))
+    assert texts(panel) == ["03/03/2026 10:00", "120", "03/03/2026 12:00"]
+    assert desk.window.timeline.clock.text() == "Tue 3 Mar 10:00"
+
+
+def test_time_left_follows_the_time_after_an_import_until_it_is_typed(desk):
+    desk.start(plan_of(100, 100, 100))
+
+    def look(dialog):
+        dialog.running.setCurrentIndex(2)
+        dialog.running.activated.emit(2)
+        desk.type(dialog.time, "130", enter=False)
+        assert dialog.left.text() == "70"
+        desk.type(dialog.left, "55", enter=False)
+        desk.type(dialog.time, "140", enter=False)
+        assert dialog.left.text() == "55"
+        dialog.reject()
+
+    desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)
+
+
+def test_a_change_sheet_of_a_trial_that_is_discarded_at_once(desk, panel):
+    desk.window.planning.break_at(60)
+    desk.bot.waitUntil(desk.actions.change_sheet.isEnabled, timeout=60_000)
+    desk.document.edit("Name", lambda plan: plan.replace(name="Mill"))  # so that the figures are being worked out
+    desk.actions.change_sheet.trigger()
+    desk.actions.discard_breakdown.trigger()
+    desk.settle()
+    assert desk.window.status.currentMessage().startswith("Nothing was printed")
