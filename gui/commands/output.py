@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QLocale, QObject, Qt, Signal
+from PySide6.QtCore import QLocale, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGraphicsView, QProgressDialog, QWidget
+from PySide6.QtWidgets import QApplication, QGraphicsView, QProgressDialog, QWidget
 
 from gui.actions import Actions
 from gui.charts.gantt import Gantt
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter
 
 _TABLES = {".xlsx": "Excel workbook", ".csv": "CSV file"}
+_RETRY_MS = 200
 
 
 class OutputCommands(QObject):
@@ -59,15 +60,20 @@ class OutputCommands(QObject):
         incident, analysis = self.workspace.incident, self.workspace.analysis
         discards = incident.discards
 
+        def wait() -> None:
+            analysis.when_complete(lambda: incident.when_priced(run))
+
         def run() -> None:
-            if action.isEnabled() and incident.discards == discards:
+            if QApplication.activeModalWidget():  # the user has gone on to another dialog
+                QTimer.singleShot(_RETRY_MS, self, wait)
+            elif action.isEnabled() and incident.discards == discards:
                 command()
             else:
                 self.told.emit("Nothing was printed or exported, since the schedule on show has changed.")
 
         if analysis.worker.busy:
             self.told.emit("Working out each order's risk first…")
-        analysis.when_complete(lambda: incident.when_priced(run))
+        wait()
 
     def report(self, change_sheet: bool = False) -> Report:
         """Of what is on show, whatever the zoom."""

@@ -110,11 +110,11 @@ class BreakdownPanel(QWidget):
     def _take(self, key: str, typing: bool) -> None:
         """The result follows each keystroke of a number; half-typed text is complained about only once it is left."""
         entry, incident = self.entries[key], self.incident
-        if not entry.isModified() or (typing and key in _MOMENTS) or not (incident.facts or key == "at"):
-            return
         facts, plan = incident.facts, incident.base if incident.facts else self.document.plan
         before = self._before_typing or facts
         self._before_typing = before if typing else None
+        if (key in _MOMENTS if typing else not entry.isModified()) or not (facts or key == "at"):
+            return
         try:
             revised = retyped(key, entry.text().strip(), facts, plan, self.playback.clocks)
             if not facts:

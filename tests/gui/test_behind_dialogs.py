@@ -99,3 +99,17 @@ def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, s
     assert desk.plan.timetable.ids == tuple("ABC") and "140 in all, against 100" in results.setback_words.text()
     desk.click(results.restore)
     assert desk.plan.timetable.ids == tuple("CBA") and desk.plan.front and not results.setback.isVisible()
+
+
+def test_an_export_that_had_to_wait_does_not_open_over_another_dialog(desk, shop):
+    desk.file = desk.folder / "plan.pdf"
+
+    def look(dialog):
+        desk.settle()
+        assert not desk.file.exists()
+        dialog.reject()
+
+    desk.document.edit("Name", lambda plan: plan.replace(name="Mill"))  # so that the figures are being worked out
+    desk.actions.export_pdf.trigger()
+    desk.with_dialogs(desk.actions.fill.trigger, look)
+    desk.bot.waitUntil(desk.file.exists, timeout=30_000)

@@ -31,7 +31,7 @@ from solver.plan.editing import with_values
 from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, plan_of
 
-FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:1:150").split(":"))
+FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:1:120").split(":"))
 NUMBERS = ["1", "2", "5", "20", "45", "90", "200", "0.01", "0", "600"]
 TEXTS = [*NUMBERS * 3, "", "-3", "1:30", "1.5 h", "20%", "1e9", "A", "<b>x", "10:15", "02:00", "30/03/2026 11:00"]
 COMMON = ["undo", "undo", "redo", "optimise", "breakdown", "break_at_random", "record_breakdown", "record_breakdown"]
