@@ -46,8 +46,9 @@ class Desk:
         return self.document.plan
 
     def activate(self):
+        """Asked for again and again: with no window manager, a dialog that comes and goes meanwhile keeps the focus."""
         self.window.activateWindow()
-        self.bot.waitUntil(self.window.isActiveWindow)
+        self.bot.waitUntil(lambda: self.window.isActiveWindow() or bool(self.window.activateWindow()))
 
     def start(self, plan):
         self.document.start(plan)
