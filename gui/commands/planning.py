@@ -49,7 +49,7 @@ class PlanningCommands(QObject):
             actions.speed_up: self.speed_up,
             actions.pin: self.toggle_pin,
             actions.start_from_now: self.start_from_now,
-            actions.compare: lambda: accepted(CompareSchedulesDialog(document.plan, incident.options.values(), window)),
+            actions.compare: lambda: accepted(CompareSchedulesDialog(document.plan, incident.current_options, window)),
             actions.compare_algorithms: self.compare_algorithms,
             actions.breakdown: lambda: self.break_at(default_breakdown_time(document.plan, workspace.playback.clocks)),
             actions.break_at_random: self.break_at_random,

@@ -80,6 +80,11 @@ class Incident(QObject):
         return self.options.get(self.choice) or self.options.get("cheapest")
 
     @property
+    def current_options(self) -> list[Option]:
+        """`options` stay on show while new ones are priced, and may then be of a plan with other jobs."""
+        return list(self.options.values()) if self._fresh else []
+
+    @property
     def settled(self) -> bool:
         """Whether the option picked is the one for the facts as they now stand."""
         return self.facts is not None and self._fresh and (self.choice != "replan" or "replan" in self.options)

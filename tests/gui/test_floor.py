@@ -5,6 +5,7 @@ from PySide6.QtCore import QPointF, Qt
 
 from gui.charts.gantt_scene import AT_RISK, LATE, NORMAL
 from solver import generate_plan, load_plan, solve, with_result
+from solver.plan.editing import without_jobs
 from tests.plans import CALENDAR, CASES, plan_of
 
 LEFT = Qt.MouseButton.LeftButton
@@ -220,3 +221,15 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
         dialog.reject()
 
     desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)
+
+
+def test_comparing_leaves_out_the_recoveries_of_an_earlier_job_list(desk, by_hand):
+    desk.type(by_hand.entries["at"], "5")
+    desk.settle()
+    desk.document.edit("Delete jobs", lambda plan: without_jobs(plan, ["C"]))
+
+    def compare(dialog):
+        assert not any(name.startswith("After the breakdown") for name in dialog.schedules)
+        dialog.reject()
+
+    desk.with_dialogs(desk.actions.compare.trigger, compare)
