@@ -89,7 +89,7 @@ def marks_of(baseline: Timetable, row: int | None, at: float, repair_end: float,
 
 def recovery_scene(recovery: Recovery, adjusted: Dispatch, earlier: Sequence[Mark] = ()) -> Scene:
     """The baseline above the adjusted schedule. `earlier` are the marks of breakdowns before this one."""
-    at, repair_end, row, running, good_share = recovery.breakdown
+    at, repair_end, row, running, good_share, _ = recovery.breakdown
     marks = marks_of(recovery.baseline, row if running else None, at, repair_end, good_share)
     if recovery.matched:
         ending = Flag(recovery.match_up_at, "Back on plan", "matched")

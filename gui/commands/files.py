@@ -82,7 +82,7 @@ class FileCommands(QObject):
 
     def _offer_backup(self, path: Path, error: InputError) -> None:
         try:
-            plan = load_plan(backup_of(path.resolve()))
+            plan = load_plan(backup_of(path))
         except InputError:
             tell(self.window, "Cannot open the plan", str(error))
             return

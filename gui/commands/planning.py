@@ -22,8 +22,9 @@ from gui.state.incident import Facts
 from gui.state.wording import sentence
 from gui.state.workspace import Workspace
 from solver.model.data import InputError
+from solver.plan.arranging import with_job_moved, with_job_stepped, with_pin
 from solver.plan.breakdowns import without_last_recorded
-from solver.plan.editing import with_job_moved, with_job_stepped, with_pin, with_typed
+from solver.plan.editing import with_typed
 from solver.plan.now import default_breakdown_time, estimated_now
 from solver.plan.random_breakdown import random_breakdown_time
 

@@ -14,7 +14,7 @@ from gui.state.wording import sentence
 from gui.theme import colours
 from gui.widgets import label, say
 from solver.model.data import InputError
-from solver.model.problem import Changeover
+from solver.model.machine import Changeover
 from solver.plan.document import Plan
 from solver.plan.editing import with_values
 

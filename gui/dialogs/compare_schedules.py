@@ -13,10 +13,11 @@ from gui.state.dispatch import Dispatch
 from gui.state.formats import Formats, counted, money
 from gui.state.worker import Worker, explain
 from gui.widgets import column, label, row
-from solver.model.timetable import Timetable
+from solver.model.timetable import Timetable, on_calendar_of
 from solver.plan.assessment import Assessment, due_date_order, score
-from solver.plan.breakdowns import Option, on_calendar_of, with_recorded
-from solver.plan.document import Front, Plan
+from solver.plan.breakdowns import Option, with_recorded
+from solver.plan.document import Plan
+from solver.plan.front import Front
 
 
 def schedules_of(plan: Plan, options: Iterable[Option] = ()) -> dict[str, Callable[[], Timetable]]:
@@ -36,7 +37,7 @@ def schedules_of(plan: Plan, options: Iterable[Option] = ()) -> dict[str, Callab
             found[name] = partial(_on_front, plan, front, index)
     found["Order as typed"] = partial(plan.timed, None)
     if any(job.due is not None for job in plan.jobs):
-        found["Due-date order"] = partial(due_date_order, plan)
+        found["Due-date order"] = partial(plan.timed, due_date_order(plan))
     for index, total in enumerate(front.costs.sum(axis=1) if front else ()):
         assert front
         found[f"Schedule {index + 1}, total {money(total)}"] = partial(_on_front, plan, front, index)
@@ -55,7 +56,7 @@ class CompareSchedulesDialog(QDialog):
     def __init__(self, plan: Plan, options: Iterable[Option] = (), parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Compare schedules")
-        self.schedules = schedules_of(plan, options)
+        self.plan, self.schedules = plan, schedules_of(plan, options)
         self.above, self.below = (QComboBox(), QComboBox())
         self.above.setAccessibleName("Schedule A")
         self.below.setAccessibleName("Schedule B")
@@ -82,9 +83,8 @@ class CompareSchedulesDialog(QDialog):
         names = self.above.currentText(), self.below.currentText()
         one, other = (self.schedules[name]() for name in names)
         # Overtime changes the working hours; the calendar with more of them can show both schedules.
-        plan = max((one.problem, other.problem), key=lambda p: len(p.calendar.extra) if p.calendar else 0)
-        assert isinstance(plan, Plan)
-        upper, lower = (on_calendar_of(plan, timetable) for timetable in (one, other))
+        problem = max((one.problem, other.problem), key=lambda p: len(p.calendar.extra) if p.calendar else 0)
+        upper, lower = (on_calendar_of(problem, timetable) for timetable in (one, other))
         below = Dispatch(lower, upper)
         self.gantt.show_scene(scene_of(lane_of("A", Dispatch(upper)), lane_of("B", below)))
         assert below.changes
@@ -94,7 +94,7 @@ class CompareSchedulesDialog(QDialog):
 
         def work(_: object) -> Iterator[dict[str, dict[str, str]]]:
             scores = score(one), score(other)
-            like = Assessment(plan, *scores, scores[0] if any(job.due is not None for job in plan.jobs) else None)
+            like = Assessment(self.plan, scores[0], as_typed=max(scores, key=lambda each: each.figures.setup_time))
             cells = [
                 wording.figure_cells(s, Formats(t.problem), like) for s, t in zip(scores, (one, other), strict=True)
             ]

@@ -9,7 +9,7 @@ from gui.theme import colours
 from solver.files.job_import.fields import FIELDS
 from solver.files.job_import.merging import Outcome
 from solver.files.job_import.rows import JobList
-from solver.model.problem import Job
+from solver.model.job import Job
 from solver.model.units import SYMBOL
 from solver.plan.document import Plan
 

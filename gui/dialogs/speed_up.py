@@ -8,8 +8,8 @@ from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import money, number, parse_number
 from gui.widgets import label, row, say
 from solver.model.data import InputError
+from solver.plan.arranging import with_resource
 from solver.plan.document import Plan
-from solver.plan.editing import with_resource
 
 
 class SpeedUpDialog(EditDialog):

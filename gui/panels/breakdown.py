@@ -18,8 +18,8 @@ from gui.state.typed_facts import KEYS, example_time, retyped, texts_of
 from gui.widgets import column, label, row, say, set_role
 from solver.model.data import InputError
 from solver.plan.breakdowns import Option, last_recorded
-from solver.plan.document import Choice
 from solver.plan.options import RULES, same_outcome
+from solver.plan.records import Choice
 
 _MOMENTS = ("at", "until")
 

@@ -13,7 +13,7 @@ from gui.state.job_columns import COLUMNS
 from gui.state.job_edits import with_cells
 from gui.theme import colours
 from solver.model.data import InputError
-from solver.model.problem import Job
+from solver.model.job import Job
 
 
 class JobModel(QAbstractTableModel):
@@ -98,7 +98,7 @@ class JobModel(QAbstractTableModel):
         ids = list(plan.ids)
         if self._sorted:
             renamed = dict(zip(old.ids, ids, strict=True)) if len(ids) == len(old.ids) else {}
-            kept = (job if job in plan.index_of else renamed.get(job) for job in self.ids)
+            kept = (job if job in plan.index_of else renamed.get(job, "") for job in self.ids)
             ids = list(dict.fromkeys([*(job for job in kept if job in plan.index_of), *ids]))
         resized = len(ids) != len(self.ids)
         if resized:

@@ -12,7 +12,7 @@ from gui.state.job_columns import COLUMNS, RESOURCE_KEYS, used_keys
 from gui.state.job_edits import with_cells, with_copies
 from gui.widgets import column, label, say
 from solver.model.data import InputError
-from solver.model.problem import Job
+from solver.model.job import Job
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.editing import without_jobs

@@ -8,7 +8,7 @@ import numpy as np
 
 from gui.state.formats import Formats, percent
 from solver.model.figures import Changes, changes, overdue_rows
-from solver.model.problem import Job
+from solver.model.job import Job
 from solver.model.timetable import Timetable
 
 #: An order with less chance than this of being on time is at risk, and with less than the second, unlikely.
@@ -92,8 +92,11 @@ class Dispatch:
         assert self.changes
         if self.changes.old_row[row] < 0:
             return "" if ending else "new"
-        times = self.changes.old_end if ending else self.changes.old_start
-        return self.formats.cell(times[row], ending=ending) if self.changed(row) else ""
+        if not self.changed(row):
+            return ""
+        if self.old is not None and self.old.instants:
+            return self.formats.stamp(self.old.instants[ending][self.changes.old_row[row]])
+        return self.formats.cell((self.changes.old_end if ending else self.changes.old_start)[row], ending=ending)
 
     def _status(self, row: int) -> str:
         if self.job(row).due is None:

@@ -5,13 +5,14 @@ import math
 import re
 from datetime import datetime
 from functools import cache
+from typing import Protocol
 
 from PySide6.QtCore import QDate, QDateTime, QLocale, QTime, QTimeZone
 
 from solver.model.calendar import parse_moment
+from solver.model.clock import Clock
 from solver.model.data import InputError
-from solver.model.problem import Problem
-from solver.model.units import SECONDS, SYMBOL
+from solver.model.units import SECONDS, SYMBOL, TimeUnit
 from solver.reading.dates import YEARLESS_DAYS, DateOrder
 from solver.reading.numbers import with_point
 from solver.reading.text import in_plain_figures
@@ -140,11 +141,21 @@ def parse_date(text: str, near: datetime) -> str | None:
     return typed_date(text, near, conventions())
 
 
-class Formats:
-    """For one plan: its unit of time, and its clock if it has a calendar."""
+class Timed(Protocol):
+    """A plan, its problem, or the timetable of one of its machines."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.unit, self.clock = problem.time_unit, problem.clock
+    @property
+    def time_unit(self) -> TimeUnit: ...
+
+    @property
+    def clock(self) -> Clock | None: ...
+
+
+class Formats:
+    """For one plan or machine: its unit of time, and its clock if it has a calendar."""
+
+    def __init__(self, owner: Timed) -> None:
+        self.unit, self.clock = owner.time_unit, owner.clock
         self.symbol = SYMBOL[self.unit]
         self.unit_name = self.unit.removesuffix("s")
         self.hour = 3600 / SECONDS[self.unit]

@@ -13,10 +13,11 @@ from solver.model.data import InputError
 from solver.model.recovery import Breakdown
 from solver.model.units import convert
 from solver.plan.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
-from solver.plan.document import Choice, Plan, RecordedBreakdown
+from solver.plan.document import Plan
 from solver.plan.now import same_moment
 from solver.plan.options import priced_options, replan_option
 from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT
+from solver.plan.records import Choice, RecordedBreakdown
 
 
 class Facts(NamedTuple):

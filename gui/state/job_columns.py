@@ -6,7 +6,7 @@ from typing import Any
 
 from gui.state.formats import Formats, date_entry, number, parse_number
 from solver.model.data import InputError
-from solver.model.problem import Job
+from solver.model.job import Job
 
 Fields = dict[str, Any]
 

@@ -7,7 +7,7 @@ from itertools import count
 from gui.state.formats import Formats
 from gui.state.job_columns import retyped
 from solver.model.data import InputError
-from solver.model.problem import Job
+from solver.model.job import Job
 from solver.plan.document import Plan
 from solver.plan.editing import with_jobs, with_typed
 

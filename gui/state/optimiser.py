@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
 from gui.state.worker import Worker
-from solver.plan.document import Front, Plan, Schedule
-from solver.plan.editing import with_schedule
-from solver.plan.solving import front_of, get_ready, searching, with_front
+from solver.plan.arranging import in_force, with_schedule
+from solver.plan.document import Plan
+from solver.plan.front import Front
+from solver.plan.solving import get_ready, searching, with_front
 from solver.search.result import Result
 
 
@@ -40,7 +40,7 @@ class Optimiser(QObject):
         self.worker.finished.connect(self._finish)
         self.worker.failed.connect(self._fail)
         self.preparer = Worker(self)
-        self._prepared: set[str] = set()
+        self._prepared: set[object] = set()
         document.replaced.connect(self._forget)
 
     @property
@@ -62,16 +62,17 @@ class Optimiser(QObject):
         def restored(plan: Plan) -> Plan:
             if plan is setback.after:  # with the times of a recorded recovery, which no schedule holds
                 return setback.before.replace(front=plan.front)
-            return with_schedule(plan, Schedule.of(setback.before.timetable))
+            return with_schedule(plan, in_force(setback.before))
 
         self.document.edit("Take the old schedule back", restored)
 
     def prepare(self) -> None:
         """Get the plan's algorithm ready while the user is still reading or typing."""
-        algorithm = self.document.plan.search.algorithm
-        if self.document.plan.jobs and algorithm not in self._prepared:
-            self._prepared.add(algorithm)
-            self.preparer.start(lambda _: map(get_ready, [algorithm]))
+        plan = self.document.plan
+        needs = plan.search.algorithm, plan.risk.failures, plan.problem.can_fail, plan.problem.is_cell
+        if plan.jobs and needs not in self._prepared:
+            self._prepared.add(needs)
+            self.preparer.start(lambda _: map(get_ready, [plan]))
 
     def start(self) -> None:
         plan = self.document.plan
@@ -79,7 +80,7 @@ class Optimiser(QObject):
         def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
             for result in searching(plan, should_stop=should_stop):
                 yield result
-            yield result, front_of(result)
+            yield result, Front.of(result)
 
         self.live, self.previous = None, plan.front
         self.worker.start(work)
@@ -119,13 +120,6 @@ def picked_index(plan: Plan) -> int | None:
     """Which schedule of the front is in force, if any is."""
     if not (plan.front and plan.front_is_current):
         return None
-    timetable, front = plan.timetable, plan.front
-    cost, amounts = timetable.operating_cost, np.minimum(timetable.resource, timetable.jobs["max_resource"])
-    for index, point in enumerate(front.points):
-        if (
-            math.isclose(point.operating_cost, cost, rel_tol=1e-9)
-            and tuple(map(front.ids.__getitem__, point.order)) == timetable.ids
-            and point.resource == tuple(amounts.tolist())
-        ):
-            return index
-    return None
+    front, cost, schedule = plan.front, plan.operating_cost, in_force(plan)
+    alike = (k for k, point in enumerate(front.points) if math.isclose(point.operating_cost, cost, rel_tol=1e-9))
+    return next((index for index in alike if front.schedule(index) == schedule), None)

@@ -9,7 +9,7 @@ from gui.state.formats import Formats, counted, money, number
 from solver.model.figures import changes
 from solver.plan.assessment import Assessment, Score
 from solver.plan.breakdowns import Option
-from solver.plan.document import Choice
+from solver.plan.records import Choice
 
 CHOICE_TITLES: dict[Choice, str] = {
     "cheapest": "Cheapest",
@@ -34,9 +34,9 @@ def figure_cells(score: Score, formats: Formats, like: Assessment) -> dict[str, 
     cells = {"Operating cost": money(figures.operating_cost)}
     if plan.breakdown:
         cells |= {"Expected recovery": money(score.expected_recovery_cost), "Total": money(score.total)}
-    if like.by_due_date:
+    if figures.jobs_due or figures.jobs_overdue:
         cells |= {"Jobs late": str(figures.jobs_late), "Lateness": formats.duration(figures.total_lateness)}
-    if figures.setup_time or like.as_typed.figures.setup_time:
+    if figures.setup_time or (like.as_typed or score).figures.setup_time:
         cells["Setups"] = formats.duration(figures.setup_time)
     return cells | {"Finish": formats.moment(figures.finish, ending=True)}
 
@@ -55,10 +55,10 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
             recovery = f"{'saves' if safer >= 0 else 'adds'} {money(abs(safer))} in expected recovery"
             verdict = f"{money(abs(safer - extra))} {'better' if safer >= extra else 'worse'} in all"
             said.append(f"It {running} and {recovery}: {verdict}.")
-    gain = assessment.as_typed.total - score.total
+    gain = (assessment.as_typed or score).total - score.total
     if abs(gain) >= 0.005:
         said.append(f"Against the order as typed, it {'saves' if gain > 0 else 'costs an extra'} {money(abs(gain))}.")
-    elif plan.schedule:
+    elif plan.schedule and assessment.as_typed:
         said.append("It costs the same as the order as typed.")
     return " ".join(said)
 
@@ -122,10 +122,12 @@ def outcome(option: Option) -> Outcome:
         reordered = int((np.diff(moved.old_row) != 1).sum())
         extra = f"The order changes in {counted(reordered, 'place')}" if reordered else "The order stays as it is"
     parts = {
-        "Time off plan": recovery.off_plan_cost,
-        "Speed-ups": recovery.resource_cost,
-        "Lateness": recovery.late_cost,
-        "Overtime": recovery.overtime_cost,
+        "Time off plan": recovery.parts.off_plan,
+        "Speed-ups": recovery.parts.resource,
+        "Lateness": recovery.parts.late + recovery.parts.penalty,
+        "Machine time": recovery.parts.machine_time,
+        "Services": recovery.parts.service,
+        "Overtime": recovery.parts.overtime,
     }
     priced = [(name, money(cost)) for name, cost in parts.items() if abs(cost) >= 0.005]
     return Outcome(slip, lateness, bool(late), back, extra, money(recovery.cost), priced)

@@ -16,6 +16,6 @@ def write_pdf(plan: Plan, path: Path) -> None:
     if not QGuiApplication.instance():
         # Elsewhere the usual platform needs no display, and the offscreen one has no fonts.
         QGuiApplication(["matchup", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
-    assessment = deque(assess(plan), maxlen=1).pop()
+    assessment = deque(filter(None, assess(plan)), maxlen=1).pop()
     report = Report(plan.name or path.stem, view_of(plan, on_time=assessment.on_time), assessment)
     deque(report.write_pdf(path), maxlen=0)

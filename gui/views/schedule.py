@@ -26,7 +26,7 @@ def view_of(
     if option := trial or (last_recorded(plan) if changes else None):
         recovery = option.recovery
         dispatch = Dispatch(recovery.adjusted, recovery.baseline, None if trial else on_time)
-        earlier = marks[: len(getattr(recovery.baseline.problem, "recorded", ())) if trial else -1]
+        earlier = marks[: len(option.plan.recorded) if trial else -1]
         return View(dispatch, recovery_scene(recovery, dispatch, [mark for each in earlier for mark in each]), option)
     old = plan.reference if changes else None
     dispatch = Dispatch(plan.timetable, old, on_time)
@@ -51,6 +51,6 @@ def recovery_span(recovery: Recovery) -> tuple[float, float]:
 def _recorded_marks(plan: Plan) -> list[list[Mark]]:
     marks = []
     for record in plan.recorded:
-        hit = restored(plan, plan.shop, [row for row in record.before.timetable if row.id == record.job])
+        hit = restored(plan.problem, 0, [row for row in record.before.timetable if row.id == record.job])
         marks.append(marks_of(hit, 0 if len(hit) else None, record.at, record.repair_end, record.good_share))
     return marks

@@ -3,26 +3,39 @@
 import json
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from solver.model.clock import Clock
+from solver.model.data import InputError
 from solver.model.timetable import Timetable
+from solver.model.timing import CHOICES
 from solver.plan.document import Plan
 
 PdfWriter = Callable[[Plan, Path], None]
 
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.", readable=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+MachineName = Annotated[str | None, typer.Option("--machine", metavar="NAME", help="One of several machines.")]
 
 
 def warn(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def machine_named(plan: Plan, name: str | None) -> int:
+    try:
+        return plan.problem.machine_index(name)
+    except InputError as error:
+        raise InputError(error.cause, ("--machine",)) from None
 
 
 def print_json(document: object) -> None:
@@ -41,29 +54,51 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     Console(width=10_000).print(table)
 
 
-def job_entries(timetable: Timetable) -> list[dict[str, Any]]:
-    """The `jobs` of a command's JSON."""
-    times = timetable.rows[["start", "end", "resource"]].tolist()
-    jobs = [
-        {"id": job, "start": start, "end": end, "resource": resource}
-        for job, (start, end, resource) in zip(timetable.ids, times, strict=True)
-    ]
-    if clock := timetable.problem.clock:
-        for name, ending in (("start", False), ("end", True)):
-            for job, stamp in zip(jobs, clock.stamps(timetable.rows[name], ending=ending), strict=True):
-                job[f"{name}_clock"] = clock.local(stamp).replace(tzinfo=None).isoformat()
+def job_entries(timetables: Sequence[Timetable], **columns: np.ndarray) -> list[dict[str, Any]]:
+    """The `jobs` of a command's JSON, one machine after another. `columns` are further values beside them."""
+    jobs = [job for timetable in timetables for job in _entries(timetable)]
+    for name, values in columns.items():
+        for job, value in zip(jobs, values.tolist(), strict=True):
+            job[name] = value
     return jobs
 
 
-def print_jobs(jobs: Sequence[dict[str, Any]]) -> None:
-    def cells(job: dict[str, Any]) -> list[object]:
-        times = [job[f"{name}_clock"].replace("T", " ")[:16] if dated else job[name] for name in ("start", "end")]
-        return [
-            job["id"],
-            *times,
-            job["resource"],
-            *([f"{job['on_time_probability']:7.1%}"] if risky else []),
-        ]
+def _entries(timetable: Timetable) -> list[dict[str, Any]]:
+    """A job names its buffer and its service only if it has them."""
+    starts, ends = timetable.in_plan_time(timetable.start), timetable.in_plan_time(timetable.end, ending=True)
+    rows = zip(timetable.ids, starts.tolist(), ends.tolist(), timetable.rows[list(CHOICES[1:])].tolist(), strict=True)
+    jobs: list[dict[str, Any]] = [
+        {"id": job, "start": start, "end": end, "resource": resource}
+        | ({"buffer": buffer} if buffer else {})
+        | ({"service": True} if service else {})
+        | ({"machine": timetable.name} if timetable.problem.is_cell else {})
+        for job, start, end, (resource, buffer, service) in rows
+    ]
+    if clock := timetable.clock:
+        for name, ending in (("start", False), ("end", True)):
+            for job, stamp in zip(jobs, timetable.stamps(ending=ending), strict=True):
+                job[f"{name}_clock"] = clock_text(clock, stamp)
+    return jobs
 
-    dated, risky = (any(key in job for job in jobs) for key in ("start_clock", "on_time_probability"))
-    print_table(["Job", "Start", "End", "Resource", *(["On time"] if risky else [])], map(cells, jobs))
+
+def clock_text(clock: Clock, stamp: float) -> str:
+    return clock.local(stamp).replace(tzinfo=None).isoformat()
+
+
+def print_jobs(jobs: Sequence[dict[str, Any]]) -> None:
+    def time(name: str) -> Callable[[dict[str, Any]], object]:
+        return lambda job: job[f"{name}_clock"].replace("T", " ")[:16] if f"{name}_clock" in job else job[name]
+
+    every: dict[str, tuple[str, Callable[[dict[str, Any]], object]]] = {
+        "machine": ("Machine", itemgetter("machine")),
+        "id": ("Job", itemgetter("id")),
+        "buffer": ("Buffer before", lambda job: job.get("buffer", "")),
+        "service": ("Service before", lambda job: "yes" if job.get("service") else ""),
+        "start": ("Start", time("start")),
+        "end": ("End", time("end")),
+        "resource": ("Resource", itemgetter("resource")),
+        "on_time_probability": ("On time", lambda job: f"{job['on_time_probability']:7.1%}"),
+        "safe_end": ("Safe end", time("safe_end")),
+    }
+    columns = [column for key, column in every.items() if any(key in job for job in jobs)]
+    print_table([title for title, _ in columns], ([cell(job) for _, cell in columns] for job in jobs))

@@ -1,16 +1,29 @@
 """The commands `solve`, `evaluate` and `generate`."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from solver.cli.console import AsJson, PlanPath, job_entries, print_jobs, print_json, print_table, warn
+from solver.cli.console import (
+    AsJson,
+    MachineName,
+    PlanPath,
+    job_entries,
+    machine_named,
+    print_jobs,
+    print_json,
+    print_table,
+    warn,
+)
 from solver.files.plan_file import load_plan, plan_fields, save_plan
 from solver.model.data import InputError, reading
-from solver.model.risk import first_failure_risk
+from solver.model.expectation import expectation
+from solver.model.timetable import Timetable
 from solver.plan.advice import cautions
+from solver.plan.front import Front
 from solver.plan.new import generate_plan
 from solver.plan.solving import searching, with_result
 from solver.search.result import Result
@@ -23,6 +36,7 @@ def solve(
     seconds: Annotated[float | None, typer.Option(help="Search for this long; start-up does not count.")] = None,
     evaluations: Annotated[int | None, typer.Option(help="Search this many schedules, repeatably.")] = None,
     seed: Annotated[int | None, typer.Option(help="By default the plan's own, or 0.")] = None,
+    machine: MachineName = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Save the plan with the front and the recommended schedule."),
@@ -34,7 +48,12 @@ def solve(
         raise InputError("give --seconds or --evaluations, not both")
     plan = load_plan(path)
     with reading(path):
-        for result in searching(plan, algorithm=algorithm, seconds=seconds, evaluations=evaluations, seed=seed):
+        if machine is not None or (algorithm or plan.search.algorithm) != "auto":
+            machine_named(plan, machine)
+        results = searching(
+            plan, algorithm=algorithm, seconds=seconds, evaluations=evaluations, seed=seed, machine=machine
+        )
+        for result in results:
             if sys.stderr.isatty():
                 line = f"{result.seconds:.1f} s, least total {result.history[-1].least_total:,.2f}"
                 print(f"\r{line if result.done < 1 else '':60}\r", end="", file=sys.stderr, flush=True)
@@ -50,23 +69,26 @@ def solve(
         for index, (cost, risk) in enumerate(result.costs.tolist())
     )
     print_table(["Schedule", "Operating cost", "Expected recovery cost", "Total", ""], rows)
-    print(f"\nRecommended order: {', '.join(plan.ids[job] for job in result.order[result.recommended])}")
+    print()
+    for timetable in plan.timetables_for(Front.of(result).schedule(result.recommended)):
+        where = f" on {timetable.name}" if plan.problem.is_cell else ""
+        print(f"Recommended order{where}: {', '.join(_steps(timetable)) or 'no jobs'}")
     print(f"{result.evaluations:,} schedules tried in {result.seconds:.1f} s.")
 
 
+def _steps(timetable: Timetable) -> Iterator[str]:
+    for job, buffer, service in zip(timetable.ids, timetable.buffer, timetable.service, strict=True):
+        yield from [f"(buffer of {buffer:.4g})"] * bool(buffer) + ["(service)"] * bool(service) + [job]
+
+
 def _front_document(result: Result) -> dict[str, object]:
-    front = []
-    for (cost, risk), order, resource in zip(result.costs.tolist(), result.order, result.resource, strict=True):
-        sequence = [result.problem.ids[job] for job in order.tolist()]
-        amounts = dict(zip(sequence, resource.tolist(), strict=True))
-        front.append(
-            {
-                "operating_cost": cost,
-                "expected_recovery_cost": risk,
-                "sequence": sequence,
-                "resource": amounts,
-            }
-        )
+    found, front = Front.of(result), []
+    for index, point in enumerate(found.points):
+        schedule = found.schedule(index)
+        costs = {"operating_cost": point.operating_cost, "expected_recovery_cost": point.expected_recovery_cost}
+        error = {"standard_error": float(result.standard_errors[index])} if result.problem.counts_every_failure else {}
+        amounts = {"resource": dict(zip(schedule.sequence, point.resource, strict=True))}
+        front.append(costs | error | schedule.model_dump(mode="json") | amounts)
     return {
         "algorithm": result.algorithm,
         "front": front,
@@ -77,21 +99,25 @@ def _front_document(result: Result) -> dict[str, object]:
 
 
 def evaluate(path: PlanPath, as_json: AsJson = False) -> None:
-    """Time and price the plan's schedule, exactly, for the first failure."""
+    """Time and price the plan's schedule: exactly for the first failure, or by replays if the plan counts all."""
     plan = load_plan(path)
     if not plan.schedule:
         warn("The plan has no schedule, so the jobs run as listed, at normal speed.")
     for message in cautions(plan):
         warn(message)
-    cost, risk = plan.timetable.operating_cost, first_failure_risk(plan.timetable)
-    entries = zip(job_entries(plan.timetable), risk.on_time.tolist(), strict=True)
-    jobs = [job | {"on_time_probability": chance} for job, chance in entries]
+    with reading(path):
+        cost, risk, every = plan.operating_cost, expectation(plan.timetables), plan.problem.counts_every_failure
+    jobs = job_entries(plan.timetables, on_time_probability=risk.on_time)
     if as_json:
-        print_json({"operating_cost": cost, "expected_recovery_cost": risk.expected_recovery_cost, "jobs": jobs})
+        error = {"standard_error": risk.standard_error} if every else {}
+        print_json({"operating_cost": cost, "expected_recovery_cost": risk.recovery_cost, **error, "jobs": jobs})
         return
     print_jobs(jobs)
     print(f"\nOperating cost: {cost:,.2f}")
-    print(f"Expected recovery cost, for the first failure only: {risk.expected_recovery_cost:,.2f}")
+    if every:
+        print(f"Expected recovery cost, for every failure: {risk.recovery_cost:,.2f} ± {risk.standard_error:,.2f}")
+    else:
+        print(f"Expected recovery cost, for the first failure only: {risk.recovery_cost:,.2f}")
 
 
 def generate(

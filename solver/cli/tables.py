@@ -1,6 +1,5 @@
 """The commands that exchange tables with other programs. Each loads its own readers, so that others start fast."""
 
-from collections import deque
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -247,10 +246,10 @@ def export(
 
 
 def _chances(plan: Plan) -> list[float] | None:
-    if plan.breakdown is None or all(job.due is None for job in plan.jobs):
+    if not plan.problem.can_fail or all(job.due is None for job in plan.jobs):
         return None
     try:
-        return deque(replay(plan.timetable), maxlen=1).pop().on_time.tolist()
+        return replay(plan.timetables, None).on_time.tolist()
     except InputError as error:
         warn(f"The chances of being on time are left out: {error}.")
         return None

@@ -1,4 +1,4 @@
-"""The plan file: JSON, version 1."""
+"""The plan file: JSON, in the oldest version of the format that can hold the plan."""
 
 import json
 import os
@@ -7,14 +7,33 @@ from pathlib import Path
 from typing import Any
 
 from solver.files.disk import read_bytes, write_atomically
+from solver.files.migration import with_front_migrated
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError, reading
-from solver.plan.document import FORMAT_VERSION, Plan
+from solver.plan.document import Plan
+from solver.plan.spelling import FORMAT, LATEST_VERSION, version_for
 
 SUFFIX = ".matchup"
 MAX_BYTES = 64 * 2**20
 
-_ALWAYS_WRITTEN = ("format", "version", "name", "time_unit", "machine", "breakdown", "costs")
+#: A reader looks for these, so they are written even at their defaults.
+_ALWAYS_WRITTEN = {
+    "machine": {"wear_rate", "repair_base", "repair_growth", "age", "resumes", "changeover", "changeovers", "family"},
+    "costs": {"completion", "match_up", "late", "overtime"},
+}
+_FIRST = (
+    "format",
+    "version",
+    "name",
+    "time_unit",
+    "machine",
+    "breakdown",
+    "machines",
+    "costs",
+    "risk",
+    "calendar",
+    "jobs",
+)
 
 
 def is_plan_file(path: Path) -> bool:
@@ -55,27 +74,28 @@ def plan_from_bytes(content: bytes) -> Plan:
         cause = "the file ends too soon" if cut_off else f"not valid JSON ({error.msg})"
         raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
-        raise InputError("is nested far deeper than the six levels that a plan has") from None
+        raise InputError("is nested far deeper than the few levels that a plan has") from None
     except InputError:
         raise
     except ValueError:
         raise InputError("holds a number with too many digits") from None
 
-    if not isinstance(fields, dict) or fields.get("format") != "matchup-plan":
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise InputError('must be "matchup-plan"; this is not a Matchup plan', ("format",))
     if not isinstance(version := fields.get("version"), int | float) or isinstance(version, bool):
-        raise InputError(f"must be the number {FORMAT_VERSION}", ("version",))
-    if version > FORMAT_VERSION:
-        cause = f"is {version}, so a newer Matchup saved this plan; this one reads version {FORMAT_VERSION}"
+        raise InputError(f"must be a number from 1 to {LATEST_VERSION}", ("version",))
+    if version > LATEST_VERSION:
+        cause = f"is {version}, so a newer Matchup saved this plan; this one reads up to version {LATEST_VERSION}"
         raise InputError(cause, ("version",))
-    return _with_families_spelt_alike(Plan.parse(fields))
+    if internal := sorted(fields.keys() & {"problem", "held", "pasts"}):
+        raise InputError("is not a known field", (internal[0],))
+    return with_front_migrated(_with_families_spelt_alike(Plan.parse(fields)))
 
 
 def _with_families_spelt_alike(plan: Plan) -> Plan:
     """A stray space, or an accent stored apart from its letter, must not make two families of one."""
-    machine = plan.machine
-    listed = (name for entry in machine.changeovers for name in (entry.source, entry.to))
-    names = set(filter(None, [machine.family, *listed, *(job.family for job in plan.jobs)]))
+    listed = (name for machine in plan.machines for entry in machine.changeovers for name in (entry.source, entry.to))
+    names = set(filter(None, [*listed, *(m.family for m in plan.machines), *(job.family for job in plan.jobs)]))
     spellings = Counter(map(cleaned, names))
     mended = {name: cleaned(name) for name in names if spellings[cleaned(name)] > 1}
     if not mended:
@@ -84,11 +104,15 @@ def _with_families_spelt_alike(plan: Plan) -> Plan:
     def spelt(name: str | None) -> str | None:
         return mended.get(name or "", name)
 
-    changeovers = [{"from": spelt(e.source), "to": spelt(e.to), "time": e.time} for e in machine.changeovers]
-    return plan.replace(
-        machine=dict(machine) | {"family": spelt(machine.family), "changeovers": changeovers},
-        jobs=[job.replace(family=spelt(job.family)) for job in plan.jobs],
-    )
+    machines = [
+        dict(machine)
+        | {
+            "family": spelt(machine.family),
+            "changeovers": [{"from": spelt(e.source), "to": spelt(e.to), "time": e.time} for e in machine.changeovers],
+        }
+        for machine in plan.machines
+    ]
+    return plan.replace(machines=machines, jobs=[job.replace(family=spelt(job.family)) for job in plan.jobs])
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -102,16 +126,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def plan_fields(plan: Plan) -> dict[str, Any]:
     """The plan as plain data. Fields at their defaults are left out, but for those that a reader looks for."""
-    fields = plan.model_dump(mode="json", by_alias=True, include=set(_ALWAYS_WRITTEN))
-    if not plan.machine.repair_times:
-        del fields["machine"]["repair_times"]
-    rest = plan.model_dump(mode="json", by_alias=True, exclude=set(_ALWAYS_WRITTEN), exclude_defaults=True)
+    fields = plan.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    fields |= {"format": FORMAT, "version": version_for(fields), "name": plan.name, "time_unit": plan.time_unit}
+    if fields["progress"] is None:
+        del fields["progress"]
+    for machine, written in zip(plan.machines, fields.get("machines") or [fields["machine"]], strict=True):
+        whole = machine.model_dump(mode="json", by_alias=True, include=_ALWAYS_WRITTEN["machine"] | written.keys())
+        law = machine.breakdown and {"breakdown": machine.breakdown.model_dump(mode="json")}
+        written |= whole
+        (written if plan.problem.is_cell else fields).update(law or {})
+    fields["costs"] = plan.costs.model_dump(include=_ALWAYS_WRITTEN["costs"] | fields["costs"].keys())
     if plan.calendar:
-        rest["calendar"] = plan.calendar.model_dump(mode="json", exclude=None if plan.calendar.stops else {"stops"})
+        fields["calendar"] = plan.calendar.model_dump(mode="json", exclude=None if plan.calendar.stops else {"stops"})
     if plan.schedule:
-        rest["schedule"] = plan.schedule.model_dump(mode="json")
-    rest["search"] = {"algorithm": plan.search.algorithm} | rest.get("search", {})
-    return {name: fields[name] for name in _ALWAYS_WRITTEN} | rest
+        fields["schedule"].setdefault("resource", {})
+    fields["search"] = {"algorithm": plan.search.algorithm} | fields.get("search", {})
+    return {name: fields[name] for name in _FIRST if name in fields} | fields
 
 
 def plan_text(plan: Plan) -> str:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from solver.model.data import Data, InputError, Place, Text
+from solver.model.data import Data, Flag, FrozenDict, InputError, Place, Text
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -62,7 +62,7 @@ Shifts = Mapping[Weekday, tuple[Shift, ...]]
 
 
 def _weekly(days: int, *shifts: Shift) -> Shifts:
-    return dict.fromkeys(WEEKDAYS[:days], shifts)
+    return FrozenDict(dict.fromkeys(WEEKDAYS[:days], shifts))
 
 
 ROUND_THE_CLOCK = _weekly(7, ("00:00", "00:00"))
@@ -86,7 +86,32 @@ class PlannedStop(Data):
     name: Text = "Service"
     start: Moment
     end: Moment
-    resets_age: Annotated[bool, Field(strict=True)] = False
+    resets_age: Flag = False
+
+
+def _workable_week(shifts: Shifts) -> Shifts:
+    week = sorted(
+        (day * DAY + shift_minutes(shift)[0], day * DAY + shift_minutes(shift)[1], name, "–".join(shift))
+        for day, name in enumerate(WEEKDAYS)
+        for shift in shifts.get(name, ())
+    )
+    if not week:
+        raise InputError("has no working time; add at least one shift")
+    week.append((week[0][0] + 7 * DAY, *week[0][1:]))
+    for (_, end, day, shift), (start, _, next_day, next_shift) in pairwise(week):
+        if start < end:
+            raise InputError(f"the shift {next_shift} overlaps {shift} of {day}", (next_day,))
+    return FrozenDict({day: shifts[day] for day in WEEKDAYS if shifts.get(day)})
+
+
+def minutes_of_week(day: Weekday, shift: Shift) -> set[int]:
+    """The minutes that a shift covers, counted from Monday 00:00."""
+    return {(WEEKDAYS.index(day) * DAY + minute) % (7 * DAY) for minute in range(*shift_minutes(shift))}
+
+
+Week = Annotated[Shifts, AfterValidator(_workable_week)]
+Periods = Annotated[tuple[Period, ...], Field(max_length=10_000)]
+Stops = Annotated[tuple[PlannedStop, ...], Field(max_length=1_000)]
 
 
 class Calendar(Data):
@@ -94,10 +119,10 @@ class Calendar(Data):
 
     start: Moment
     time_zone: str = "UTC"
-    shifts: Shifts = Field(default_factory=lambda: ROUND_THE_CLOCK)
-    closed: Annotated[tuple[Period, ...], Field(max_length=10_000)] = ()
-    extra: Annotated[tuple[Period, ...], Field(max_length=10_000)] = ()
-    stops: Annotated[tuple[PlannedStop, ...], Field(max_length=1_000)] = ()
+    shifts: Week = ROUND_THE_CLOCK
+    closed: Periods = ()
+    extra: Periods = ()
+    stops: Stops = ()
 
     @property
     def zone(self) -> ZoneInfo:
@@ -127,22 +152,6 @@ class Calendar(Data):
         if not 1971 <= parse_moment(text).year <= 2900:
             raise InputError("must lie between the years 1971 and 2900")
         return text
-
-    @field_validator("shifts")
-    @classmethod
-    def _workable_week(cls, shifts: Shifts) -> Shifts:
-        week = sorted(
-            (day * DAY + shift_minutes(shift)[0], day * DAY + shift_minutes(shift)[1], name, "–".join(shift))
-            for day, name in enumerate(WEEKDAYS)
-            for shift in shifts.get(name, ())
-        )
-        if not week:
-            raise InputError("has no working time; add at least one shift")
-        week.append((week[0][0] + 7 * DAY, *week[0][1:]))
-        for (_, end, day, shift), (start, _, next_day, next_shift) in pairwise(week):
-            if start < end:
-                raise InputError(f"the shift {next_shift} overlaps {shift} of {day}", (next_day,))
-        return {day: shifts[day] for day in WEEKDAYS if shifts.get(day)}
 
     @model_validator(mode="after")
     def _periods_run_forward(self) -> Self:

@@ -1,85 +1,164 @@
-"""The speed-ups that recover from a breakdown at the least cost.
+"""The speed-ups that recover from a breakdown at the least cost, with penalties left out.
 
 For each last job k this is a linear program, but the programs are nested, so one pass solves all.
 The least cost of ending job k earlier by y is convex and piecewise linear in y: a list of offers,
 each so much time at so much a unit, taken cheapest first. Going on to job k + 1 stretches every
 offer by the wear it avoids, adds that job's own offer, and makes time cheaper by the job's late
-cost for as long as it would be late. None of these changes the order of the offers.
+cost for as long as it would be late. None of these changes the order of the offers, and none makes
+one dearer, so an offer whose price has fallen below 0 is taken for good.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.shop import slack
-from solver.model.timetable import Timetable
+from solver.model.catching_up import SpeedUps, Stop, deadline, repaired, rerun
+from solver.model.kernel import inline_kernel, kernel
+from solver.model.shop import MachineState, Shop, slack
+from solver.model.timing import state_following, worn_length
+
+OFFER = np.dtype([("time", "f8"), ("price", "f8"), ("job", "i8"), ("resource", "f8")])
+#: Prices and costs that differ by less than this share count as equal.
+_TIE = 1e-11
 
 
-class _Offers(NamedTuple):
-    """By rising price."""
+class Scratch(NamedTuple):
+    offers: np.ndarray  # of OFFER, by falling price
+    amounts: np.ndarray  # by job
 
-    time: np.ndarray
-    price: np.ndarray
-    job: np.ndarray
-    resource: np.ndarray  # what the whole offer takes
-
-    def stretched(self, factor: float) -> "_Offers":
-        return self._replace(time=self.time * factor, price=self.price / factor)
-
-    def including(self, time: float, price: float, job: int, resource: float) -> "_Offers":
-        at = np.searchsorted(self.price, price)
-        values = (time, price, job, resource)
-        return _Offers(*(np.concatenate((c[:at], [v], c[at:])) for c, v in zip(self, values, strict=True)))
-
-    def taken(self, time: float) -> np.ndarray:
-        """The share of each offer that goes into saving `time`."""
-        return np.clip((time - (np.cumsum(self.time) - self.time)) / self.time, 0, 1)
-
-    def discounted(self, time: float, discount: float) -> "_Offers":
-        """With the first `time` cheaper; an offer that straddles that point is split."""
-        shares = self.taken(time)
-        pieces = np.column_stack((shares, 1 - shares)).ravel()
-        prices = np.column_stack((self.price - discount, self.price)).ravel()
-        kept = np.flatnonzero(pieces > 1e-13)
-        of, pieces = kept // 2, pieces[kept]
-        return _Offers(self.time[of] * pieces, prices[kept], self.job[of], self.resource[of] * pieces)
+    @classmethod
+    def for_jobs(cls, count: int) -> "Scratch":
+        return cls(np.zeros(2 * count + 2, OFFER), np.zeros(count))
 
 
-def cheapest_resource(timetable: Timetable, first: int, repair_end: float, good_share: float) -> np.ndarray:
-    """The resource for each job of the shop, for a recovery that starts with row `first`."""
-    shop, rows = timetable.shop, timetable.rows
-    offers = _Offers(np.empty(0), np.empty(0), np.empty(0, dtype=int), np.empty(0))
-    best_cost, best = np.inf, (offers, 0.0)
-    end, late_cost = repair_end, 0.0  # with nothing sped up
-    for k in range(first, len(rows)):
-        row, job = rows[k], timetable.jobs[k]
-        if shop.match_up * row["end"] >= best_cost:
-            break
-        left = row["left"] * (1 - good_share if k == first else 1)
-        rate, spare = left * job["compression_rate"], job["max_resource"] - row["resource"]
-        wear = shop.wear_rate * (end - repair_end)
-        end += left * (row["setup"] + job["duration"]) - rate * row["resource"] + wear
-        offers = offers.stretched(1 + shop.wear_rate)
+class _Book(NamedTuple):
+    """What holds for all offers, so that a change to all of them is one step.
+
+    An offer's true time is `stretch` times its own, and its true price is (its own − `discount`) / `stretch`.
+    """
+
+    size: int
+    total: float  # of their own times
+    stretch: float
+    discount: float
+
+
+@inline_kernel
+def cheapest_speed_ups(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch) -> SpeedUps:
+    last, needs_any, taken = _best_last_row(shop, rows, stop, scratch, len(rows) - 1)
+    if needs_any and not taken:
+        _best_last_row(shop, rows, stop, scratch, last)
+    return SpeedUps(scratch.amounts, last if needs_any else -1)
+
+
+@kernel
+def _best_last_row(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch, limit: int) -> tuple[int, bool, bool]:
+    """The best row to catch up with, up to `limit`; whether that takes a speed-up; and whether `amounts` has it."""
+    offers, amounts = scratch
+    book, state, wears = _Book(0, 0.0, 1.0, 0.0), repaired(stop), True
+    sure, sped_up = 0.0, False  # the cost of lateness, and of the offers taken for good
+    best, best_cost, best_saved, needs_any = stop.row, np.inf, 0.0, False
+    for k in range(stop.row, limit + 1):
+        row = rows[k]
+        job, share = shop.jobs[row["job"]], 1 - stop.good_share if k == stop.row else 1.0
+        run = rerun(shop, state, row, row["resource"], share)
+        state, wears = state_following(run, 0), wears and not (run.renewed and k > stop.row)
+        if wears:  # past a service, the wear that a speed-up avoids is neglected
+            book = _Book(book.size, book.total, worn_length(shop, book.stretch, book.stretch), book.discount)
+        amounts[row["job"]] = row["resource"]
+        rate, spare = share * row["left"] * job["compression_rate"], job["max_resource"] - row["resource"]
         if rate * spare > 0:
-            offers = offers.including(rate * spare, job["resource_cost"] / rate, row["job"], spare)
-        if job["late_cost"] > 0 and (late := end - max(job["due"], row["end"])) > 0:
-            late_cost += job["late_cost"] * late
-            offers = offers.discounted(late, job["late_cost"])
+            book = _offered(offers, book, row["job"], spare, rate, job["resource_cost"])
+        late = run.end - max(job["own_due"], row["end"])
+        if late > 0 and job["late_cost"] > 0:
+            book, time, gain = _discounted(scratch, book, late, job["late_cost"])
+            sure, sped_up = sure + job["late_cost"] * late - gain, sped_up or time > 0
+            state = MachineState(state.time - time, state.age - time * wears, 0, state.last_start)
 
-        needed = end - rows[k + 1]["start"] if k + 1 < len(rows) else 0.0
-        if needed > offers.time.sum() + slack(end):
-            continue
-        # Time pays for itself while it saves more lateness, or time off plan, than it costs.
-        behind = end - row["end"]
-        worthwhile = min(behind, offers.time[offers.price < shop.match_up].sum())
-        saved = max(needed, worthwhile, offers.time[offers.price < 0].sum())
-        spent = offers.taken(saved) @ (offers.time * offers.price)
-        cost = late_cost + spent + shop.match_up * (row["end"] + max(0.0, behind - saved))
-        if cost < best_cost:
-            best_cost, best = cost, (offers, saved)
+        is_last = k == len(rows) - 1
+        needed = 0.0 if is_last else state.time - deadline(rows, k)
+        least = sure + shop.match_up * (row["end"] - stop.repair_end)
+        if least >= best_cost:
+            break
+        if needed <= book.total * book.stretch:
+            # Without the slack, so that the job ends on the dot.
+            needed = needed + slack(state.time) if needed > 0 else 0.0
+            worth, behind = shop.match_up + shop.time_cost * is_last, state.time - row["end"]
+            saved, spent = _bought(offers, book, needed, behind, worth)
+            cost = least + spent + worth * max(0.0, behind - saved)
+            if cost < best_cost * (1 - _TIE):
+                best, best_cost, best_saved, needs_any = k, cost, saved, sped_up or saved > 0
+            if needed == 0:
+                break
+    if best == k:
+        _take(scratch, book, best_saved)
+    return best, needs_any, best == k
 
-    offers, saved = best
-    resource = np.zeros(len(shop.jobs))
-    resource[rows["job"]] = rows["resource"]
-    np.add.at(resource, offers.job, offers.taken(saved) * offers.resource)
-    return np.minimum(resource, shop.jobs["max_resource"])
+
+@inline_kernel
+def _offered(offers: np.ndarray, book: _Book, job: int, resource: float, rate: float, cost: float) -> _Book:
+    time, price = rate * resource / book.stretch, cost / rate * book.stretch + book.discount
+    at = book.size
+    while at > 0 and offers[at - 1]["price"] < price:
+        offers[at] = offers[at - 1]
+        at -= 1
+    offer = offers[at]
+    offer["time"], offer["price"], offer["job"], offer["resource"] = time, price, job, resource
+    return _Book(book.size + 1, book.total + time, book.stretch, book.discount)
+
+
+@inline_kernel
+def _discounted(scratch: Scratch, book: _Book, late: float, late_cost: float) -> tuple[_Book, float, float]:
+    """Make the first `late` of time cheaper, and take what then pays. Returns also the time taken, and its gain."""
+    offers, amounts = scratch
+    size, total, stretch, discount = book
+    time, cut = late / stretch, late_cost * stretch
+    if time >= total:
+        discount += cut
+    else:
+        at = size - 1
+        while at > 0 and offers[at]["time"] <= time:
+            time -= offers[at]["time"]
+            offers[at]["price"] -= cut
+            at -= 1
+        share = min(1.0, time / offers[at]["time"])
+        if share > 1e-13:  # the offer that straddles the due time is split
+            for k in range(size, at, -1):
+                offers[k] = offers[k - 1]
+            rest, first, size = offers[at], offers[at + 1], size + 1
+            first["time"], first["resource"] = share * rest["time"], share * rest["resource"]
+            rest["time"], rest["resource"] = rest["time"] - first["time"], rest["resource"] - first["resource"]
+            first["price"] -= cut
+    taken = gain = 0.0
+    while size > 0 and offers[size - 1]["price"] - discount < -_TIE * (discount + cut):
+        size -= 1
+        offer = offers[size]
+        amounts[offer["job"]] += offer["resource"]
+        taken, gain = taken + offer["time"], gain + offer["time"] * (discount - offer["price"])
+    return _Book(size, total - taken if size else 0.0, stretch, discount), taken * stretch, gain
+
+
+@inline_kernel
+def _bought(offers: np.ndarray, book: _Book, needed: float, behind: float, worth: float) -> tuple[float, float]:
+    """The time to save, and its cost: what is `needed`, and up to `behind` while a unit costs less than it is worth."""
+    saved = spent = 0.0
+    for at in range(book.size - 1, -1, -1):
+        price = (offers[at]["price"] - book.discount) / book.stretch
+        wanted = (max(needed, behind) if price < worth * (1 - _TIE) else needed) - saved
+        if wanted <= 0:
+            break
+        time = min(wanted, offers[at]["time"] * book.stretch)
+        saved, spent = saved + time, spent + time * price
+    return saved, spent
+
+
+@inline_kernel
+def _take(scratch: Scratch, book: _Book, saved: float) -> None:
+    time = saved / book.stretch
+    for at in range(book.size - 1, -1, -1):
+        offer = scratch.offers[at]
+        if time <= 0:
+            break
+        if offer["time"] > 0:
+            scratch.amounts[offer["job"]] += offer["resource"] * min(1.0, time / offer["time"])
+        time -= offer["time"]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NoReturn, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 Place = tuple[str | int, ...]
 
@@ -15,6 +15,28 @@ Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LAR
 Computed = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Text = Annotated[str, Field(max_length=1000)]
 Name = Annotated[str, Field(min_length=1, max_length=1000)]
+Flag = Annotated[bool, Field(strict=True)]
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class FrozenDict(dict[K, V]):
+    """A real dict, so that `json` takes it, but one that refuses every change."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a plan cannot be changed in place; use replace()")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[K, V]]]:
+        return FrozenDict, (dict(self),)
+
+
+FrozenMap = Annotated[Mapping[K, V], AfterValidator(FrozenDict)]
 
 
 class InputError(ValueError):
@@ -27,7 +49,9 @@ class InputError(ValueError):
     def __str__(self) -> str:
         path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.place)
         where = path.removeprefix(".") + (f' (job "{self.job}")' if self.job else "")
-        return ": ".join(part for part in (self.source, where, self.cause) if part)
+        # A file may hold half a character, which pydantic could not pass on.
+        message = ": ".join(filter(None, (where, self.cause))).encode(errors="backslashreplace").decode()
+        return ": ".join(filter(None, (self.source, message)))
 
 
 @contextmanager
@@ -37,6 +61,15 @@ def reading(source: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.cause, error.place, error.source or str(source), error.job) from None
+
+
+@contextmanager
+def within(*place: str | int) -> Iterator[None]:
+    """Put `place` before that of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, place + error.place, error.source, error.job) from None
 
 
 class Data(BaseModel):
@@ -50,10 +83,22 @@ class Data(BaseModel):
         defer_build=True,
     )
 
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise _explain(error, fields) from None
+
+    # Or pydantic would call it for each nested value too, and report only the first fault of each.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
     def __eq__(self, other: object) -> bool:
         # pydantic would also compare cached properties, and arrays among them have no truth value.
         fields = type(self).model_fields
         return type(other) is type(self) and all(_same(getattr(self, name), getattr(other, name)) for name in fields)
+
+    def __hash__(self) -> int:
+        return hash(tuple(getattr(self, name) for name in type(self).model_fields))
 
     @classmethod
     def parse(cls, fields: object) -> Self:

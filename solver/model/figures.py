@@ -13,19 +13,22 @@ class KeyFigures(NamedTuple):
     jobs_overdue: int  # due before the plan began, so that no schedule could save them
     total_lateness: float  # of the jobs late, without the overdue ones
     setup_time: float
-    finish: float
+    finish: float  # in the plan's working time
+    jobs_due: int  # those that have a due time, without the overdue ones
 
 
-def key_figures(timetable: Timetable) -> KeyFigures:
-    overdue = overdue_rows(timetable)
-    lateness = timetable.lateness[~overdue]
+def key_figures(*timetables: Timetable) -> KeyFigures:
+    """Of one machine, or of several together."""
+    overdue = np.concatenate([overdue_rows(timetable) for timetable in timetables])
+    lateness = np.concatenate([timetable.lateness for timetable in timetables])[~overdue]
     return KeyFigures(
-        operating_cost=timetable.operating_cost,
+        operating_cost=sum(timetable.operating_cost for timetable in timetables),
         jobs_late=int(np.count_nonzero(lateness)),
         jobs_overdue=int(overdue.sum()),
         total_lateness=float(lateness.sum()),
-        setup_time=float(timetable.setup.sum()),
-        finish=timetable.finish,
+        setup_time=float(sum(timetable.setup.sum() for timetable in timetables)),
+        finish=max(each.problem.plan_time(each.machine, each.finish) for each in timetables),
+        jobs_due=int(sum(np.isfinite(timetable.jobs["due"]).sum() for timetable in timetables) - overdue.sum()),
     )
 
 
@@ -65,3 +68,7 @@ def changes(old: Timetable, new: Timetable) -> Changes:
         delays.max(initial=0.0),
         new.finish - old.finish,
     )
+
+
+def differ(old: Timetable, new: Timetable) -> bool:
+    return old.ids != new.ids or bool(changes(old, new).changed.any())

@@ -1,35 +1,39 @@
-"""Recovering from a breakdown: from the timetable in force to one that catches up with it."""
+"""Recovering from an actual breakdown: from the timetable in force to one that catches up with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solver.model.cheapest import cheapest_resource
+from solver.model.catching_up import CatchUp, SpeedUps, Stop, catch_up, repair_time, repaired, share_kept
+from solver.model.cheapest import Scratch, cheapest_speed_ups
 from solver.model.data import LARGEST, InputError
-from solver.model.kernel import inline_kernel, kernel
-from solver.model.shop import Shop, serviced, slack
-from solver.model.timetable import Record, Timetable
+from solver.model.shop import plan_start, slack
+from solver.model.timetable import Timetable
+from solver.model.timing import count_age
 
 Rule = Literal["cheapest", "full", "none"]
 
 
 class Breakdown(NamedTuple):
-    """A stop of the machine, with everything settled that the user left open."""
+    """A stop of a machine, in its own working time, with everything settled that the user left open."""
 
     at: float
     repair_end: float
     row: int  # the running job or, in a gap, the next one
     running: bool
     good_share: float  # of the running job's work
+    machine: int = 0
 
 
-class CatchUp(NamedTuple):
-    last: int  # the last row that moved
-    match_up_at: float
-    matched: bool
-    resource_cost: float
-    late_cost: float
+class CostParts(NamedTuple):
+    off_plan: float = 0.0
+    resource: float = 0.0
+    late: float = 0.0
+    overtime: float = 0.0
+    penalty: float = 0.0
+    machine_time: float = 0.0
+    service: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +43,11 @@ class Recovery:
     breakdown: Breakdown
     match_up_at: float
     matched: bool
-    off_plan_cost: float
-    resource_cost: float
-    late_cost: float
-    overtime_cost: float = 0.0
+    parts: CostParts
 
     @property
     def cost(self) -> float:
-        return self.off_plan_cost + self.resource_cost + self.late_cost + self.overtime_cost
+        return sum(self.parts)
 
 
 def breakdown_at(
@@ -55,8 +56,6 @@ def breakdown_at(
     """The breakdown at a time. The machine's own rules give the repair and the share, unless set."""
     if not 0 <= at <= LARGEST:
         raise InputError(f"must be a time from the plan's start on, not {at:g}", ("breakdown time",))
-    if repair is not None and not 0 <= repair <= LARGEST:
-        raise InputError(f"must be a time of 0 or more, not {repair:g}", ("repair time",))
     if good_share is not None and not 0 <= good_share < 1:
         raise InputError("must be at least 0% and less than 100%", ("work still good",))
     index = timetable.row_at(at)
@@ -66,91 +65,67 @@ def breakdown_at(
     running = bool(row["start"] <= at + slack(at))
     worked = max(0.0, at - float(row["start"]))
     if repair is None:
-        repair = repair_time(shop, float(row["age"]) + worked)
+        service_ahead = row["service"] > 0 and at + slack(at) < row["start"] - row["service"]
+        repair = repair_time(shop, timetable.state_before(index).age if service_ahead else float(row["age"]) + worked)
+    if not repair >= 0:
+        raise InputError(f"must be a time of 0 or more, not {repair:g}", ("repair time",))
+    if at + repair > LARGEST:
+        raise InputError(f"is too long: the repair must end by {LARGEST:g}", ("repair time",))
     if good_share is None or not running:
         good_share = share_kept(shop, row, worked)
-    return Breakdown(at, at + repair, index, running, float(good_share))
+    return Breakdown(at, at + repair, index, running, float(good_share), timetable.machine)
 
 
 def recover(baseline: Timetable, breakdown: Breakdown, rule: Rule) -> Recovery:
-    if rule == "cheapest":
-        wanted = cheapest_resource(baseline, breakdown.row, breakdown.repair_end, breakdown.good_share)
-    else:
-        wanted = baseline.shop.jobs["max_resource"] * (rule == "full")
-    return recover_with(baseline, breakdown, wanted)
+    shop, most = baseline.shop, baseline.shop.jobs["max_resource"]
+    if rule != "cheapest":
+        return recover_with(baseline, breakdown, most * (rule == "full"))
+    rows = _as_found(baseline, breakdown).rows
+    amounts, last = cheapest_speed_ups(shop, rows, _stop(baseline, breakdown), Scratch.for_jobs(len(most)))
+    wanted, jobs = np.zeros(len(most)), rows["job"][: last + 1]
+    wanted[jobs] = np.minimum(amounts, most)[jobs]
+    best = recover_with(baseline, breakdown, wanted)
+    # The linear programs know of no penalty, so a plain rule can beat them.
+    for other in (recover(baseline, breakdown, "none"), recover(baseline, breakdown, "full")):
+        best = other if other.cost < best.cost * (1 - 1e-9) else best
+    return best
 
 
 def recover_with(baseline: Timetable, breakdown: Breakdown, wanted: np.ndarray) -> Recovery:
     """The recovery that raises each job's resource to `wanted` (indexed by job) until it catches up."""
-    shop, rows = baseline.shop, baseline.rows.copy()
-    at, repair_end, first, running, good_share = breakdown
-    if running or repair_end > rows[first]["start"] + slack(repair_end):
-        result = catch_up(shop, rows, first, repair_end, good_share, wanted)
-        off_plan_cost = shop.match_up * (result.match_up_at - at)
+    found, stop = _as_found(baseline, breakdown), _stop(baseline, breakdown)
+    shop, rows, first = found.shop, found.rows.copy(), breakdown.row
+    if breakdown.running or stop.repair_end > rows[first]["start"] - rows[first]["service"] + slack(stop.repair_end):
+        result = catch_up(shop, rows, stop, SpeedUps(wanted, len(rows)))
     else:
-        result, off_plan_cost = CatchUp(first - 1, repair_end, True, 0.0, 0.0), 0.0
-    _count_age_anew(shop, rows[first:])
-    return Recovery(
-        baseline,
-        Timetable(baseline.problem, shop, rows),
-        breakdown,
-        float(result.match_up_at),
-        bool(result.matched),
-        float(off_plan_cost),
-        float(result.resource_cost),
-        float(result.late_cost),
-    )
-
-
-@inline_kernel
-def repair_time(shop: Shop, age: float) -> float:
-    return shop.repair_base + shop.repair_growth * age
-
-
-@inline_kernel
-def share_kept(shop: Shop, row: Record, worked: float) -> float:
-    return worked / (row["end"] - row["start"]) if shop.resumes and worked > 0 else 0.0
-
-
-@inline_kernel
-def fresh_length(job: Record, row: Record, resource: float) -> float:
-    """What a row takes without wear, with its planned setup."""
-    return row["left"] * (row["setup"] + job["duration"] - job["compression_rate"] * resource)
-
-
-@inline_kernel
-def deadline(rows: np.ndarray, k: int) -> float:
-    """A recovery has caught up if row k ends by this time."""
-    time = rows[k + 1]["start"] if k + 1 < len(rows) else rows[k]["end"]
-    return time + slack(time)
-
-
-@kernel
-def catch_up(
-    shop: Shop, rows: np.ndarray, first: int, repair_end: float, good_share: float, wanted: np.ndarray
-) -> CatchUp:
-    """Run the rows from `first` after the repair until one ends in time for the next. Changes `rows`."""
-    rows[first]["left"] *= 1 - good_share
-    time = repair_end
-    resource_cost = late_cost = 0.0
-    k = first
-    while True:
+        result = CatchUp(first - 1, stop.repair_end, True, 0.0, 0.0, 0.0, 0.0, 0.0)
+    state = repaired(stop)
+    for k in range(first, len(rows)):
         row = rows[k]
-        job = shop.jobs[row["job"]]
-        planned_end, limit = row["end"], deadline(rows, k)
-        resource = max(row["resource"], wanted[row["job"]])
-        end = time + fresh_length(job, row, resource) + shop.wear_rate * (time - repair_end)
-        resource_cost += job["resource_cost"] * (resource - row["resource"])
-        late_cost += job["late_cost"] * max(0.0, end - max(job["due"], planned_end))
-        row["start"], row["end"], row["resource"] = time, end, resource
-        if end <= limit or k == len(rows) - 1:
-            return CatchUp(k, max(end, planned_end), end <= limit, resource_cost, late_cost)
-        time = end
-        k += 1
+        if k <= result.last + 1:  # what is left of its buffer
+            gap = row["start"] - row["service"] - state.time
+            row["buffer"] = min(row["buffer"], gap) if gap > slack(state.time) else 0.0
+        state = count_age(shop, state, row)
+    parts = CostParts(
+        off_plan=float(result.off_plan_cost),
+        resource=float(result.resource_cost),
+        late=float(result.late_cost),
+        penalty=float(result.penalty_cost),
+        machine_time=float(result.machine_time_cost),
+    )
+    return Recovery(baseline, found.with_rows(rows), breakdown, float(result.match_up_at), bool(result.matched), parts)
 
 
-def _count_age_anew(shop: Shop, rows: np.ndarray) -> None:
-    age, last_start = 0.0, rows[0]["start"]
-    for row in rows:
-        row["age"] = age = 0.0 if serviced(shop, last_start, row["start"]) else age
-        age, last_start = age + (row["end"] - row["start"]), row["start"]
+def _stop(baseline: Timetable, breakdown: Breakdown) -> Stop:
+    return Stop(breakdown.row, breakdown.repair_end, breakdown.good_share, plan_start(baseline.shop, breakdown.at))
+
+
+def _as_found(baseline: Timetable, breakdown: Breakdown) -> Timetable:
+    """A service that has begun counts as done, so it stays where it was when its job moves."""
+    start, service = (float(baseline.rows[breakdown.row][field]) for field in ("start", "service"))
+    if not service or breakdown.at + slack(breakdown.at) < start - service:
+        return baseline
+    rows = baseline.rows.copy()
+    rows[breakdown.row]["service"] = rows[breakdown.row]["buffer"] = 0.0
+    past = baseline.past.replace(services=(*baseline.past.services, (start - service, start)))
+    return replace(baseline, rows=rows, past=past)

@@ -1,123 +1,197 @@
-"""Replays of a timetable with as many failures as the law gives, each recovered by `full`."""
+"""Many replays of a plan's timetables, and the figures that they give."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.model.cheapest import Scratch
 from solver.model.data import InputError
-from solver.model.failure import LEAST_CHANCE
-from solver.model.kernel import kernel, native
-from solver.model.recovery import catch_up, repair_time, share_kept
-from solver.model.shop import Shop, serviced, slack
+from solver.model.draws import Draws
+from solver.model.kernel import native
+from solver.model.problem import Problem, place_of_machine
+from solver.model.recovery import Rule
+from solver.model.replaying import MOST_INTERRUPTIONS, NO_LIMIT, Tally, replay_many, rules_of
+from solver.model.threads import cores
 from solver.model.timetable import Timetable
 
 DEFAULT_REPLAYS = 10_000
-MOST_INTERRUPTIONS = 1_000
+#: A job's safe end is the time by which it has ended in this share of replays.
+SAFE_SHARE = 0.9
+#: The figures that a user sees have a standard error under this share of the total cost.
+MOST_ERROR = 0.01
 
-#: Rows to walk before a batch hands back control, about 20 ms.
-_BATCH_WORK = 4_000_000
-_NEEDS_DRAWS, _STUCK = -1, -2
-_DONE, _FAILURES, _COST, _FINISH, _STUCK_ROW = range(5)
+#: Rows to replay in one batch, about 20 ms.
+_BATCH_ROWS = 200_000
+#: Safe ends come from as many replays as so many ends allow: 160 MB of them.
+_MOST_ENDS = 20_000_000
+#: Where a rare failure is ruinous, no number of replays that anyone would wait for reaches `MOST_ERROR`.
+_MOST_DOUBLINGS = 8
 
 
 class Replays(NamedTuple):
-    """Means over the replays so far."""
+    """Means over the replays. Arrays have the rows of one timetable after another; times are the plan's."""
 
     runs: int
-    on_time: np.ndarray  # for each row
+    on_time: np.ndarray
+    safe_end: np.ndarray
     failures: float
     recovery_cost: float
+    standard_error: float  # of the recovery cost
     finish: float
+    own_safe_end: np.ndarray  # in each machine's own time
+
+    @property
+    def late_jobs(self) -> float:
+        return float((1 - self.on_time).sum())
 
 
-class _Draws(NamedTuple):
-    first_ages: np.ndarray  # one for each replay, given the machine's present age
-    ages: np.ndarray  # after a repair or a service
-    repairs: np.ndarray  # beside `ages`; negative where the machine's formula holds
+def usual_rule(problem: Problem) -> Rule:
+    return "cheapest" if problem.counts_every_failure else "full"
+
+
+def shown_replays(problem: Problem) -> int:
+    """The fewest that a figure for a user comes from. Long plans get fewer, so that figures keep up with edits."""
+    return min(max(2_000_000 // max(1, len(problem.jobs)), 500), 20_000)
+
+
+def too_many_failures(timetable: Timetable, job: str) -> InputError:
+    problem = timetable.problem
+    place = (*place_of_machine(problem, timetable.machine), "breakdown") if problem.is_cell else ("breakdown",)
+    cause = f"was interrupted {MOST_INTERRUPTIONS:,} times in one replay: the machine fails too often to finish it"
+    return InputError(f'job "{job}" {cause}', place)
+
+
+class _MachineReplays:
+    """One machine's part. Batches may run side by side."""
+
+    def __init__(self, timetable: Timetable, seed: int, rule: Rule, most_failures: int) -> None:
+        self.timetable, (self.rows, elapsed) = timetable, timetable.ahead()
+        self.first_row = len(timetable) - len(self.rows)
+        self.fails = bool(timetable.law and len(self.rows))
+        rules = rules_of(timetable.shop, timetable.law, elapsed, rule, timetable.problem.counts_every_failure)
+        self.rules = rules._replace(most_failures=most_failures)
+        self.draws = Draws(int(np.random.SeedSequence([seed, timetable.machine]).generate_state(1, np.uint64)[0] >> 1))
+        self.late = np.zeros(len(self.rows))
+        self.ends: list[np.ndarray] = []
+
+    def batch(self, replays: range, with_ends: int) -> Tally:
+        shop, rows = self.timetable.shop, np.stack([self.rows, self.rows], dtype=self.rows.dtype)
+        tally, scratch = Tally.empty(len(replays), len(self.rows), with_ends), Scratch.for_jobs(len(shop.jobs))
+        scratch.amounts[:] = shop.jobs["max_resource"]
+        stuck, _ = native(replay_many)(shop, self.rules, rows, scratch, self.draws, replays.start, tally)
+        if stuck >= 0:
+            raise too_many_failures(self.timetable, self.timetable.ids[self.first_row + stuck])
+        return tally
+
+    def figures(self, runs: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's chance of being on time, and its safe end in the machine's own time."""
+        on_time, safe_end = (self.timetable.lateness == 0).astype(float), self.timetable.end.copy()
+        if self.fails:
+            on_time[self.first_row :] = 1 - self.late / runs
+        if self.ends:
+            ends = np.concatenate([part.T for part in self.ends], axis=1, out=np.empty((len(self.rows), self._kept)))
+            ends.partition(rank := math.ceil(SAFE_SHARE * self._kept) - 1, axis=1)
+            safe_end[self.first_row :] = ends[:, rank]
+        return on_time, safe_end
+
+    @property
+    def _kept(self) -> int:
+        return sum(map(len, self.ends))
+
+
+class Replayer:
+    """Replays what has not yet happened. Machines fail independently, and each recovers by itself."""
+
+    def __init__(
+        self,
+        timetables: Sequence[Timetable],
+        seed: int = 0,
+        rule: Rule | None = None,
+        most_failures: int | None = None,
+        safe_ends: bool = True,
+    ) -> None:
+        problem, limit = timetables[0].problem, NO_LIMIT if most_failures is None else most_failures
+        self._machines = [_MachineReplays(each, seed, rule or usual_rule(problem), limit) for each in timetables]
+        self._failing = [machine for machine in self._machines if machine.fails]
+        self._rows = max(1, sum(len(machine.rows) for machine in self._failing))
+        self._with_ends = _MOST_ENDS // self._rows if safe_ends else 0
+        calm = (machine.timetable for machine in self._machines if not machine.fails)
+        self._least_finish = max((problem.plan_time(each.machine, each.finish) for each in calm), default=0.0)
+        self.runs = 0
+        self._cost = self._squares = self._failures = self._finish = 0.0
+
+    @property
+    def recovery_cost(self) -> float:
+        return self._cost / self.runs
+
+    @property
+    def standard_error(self) -> float:
+        return math.sqrt(max(0.0, self._squares / self.runs - self.recovery_cost**2) / max(1, self.runs - 1))
+
+    def run_until(self, count: int) -> Iterator[None]:
+        """It yields after each round of batches. The figures do not depend on the number of cores."""
+        if not self._failing:
+            self.runs, self._finish = count, count * self._least_finish
+            return
+        size = max(8, min(2_500, _BATCH_ROWS // self._rows))
+        batches = [range(first, min(count, first + size)) for first in range(self.runs, count, size)]
+        with ThreadPoolExecutor(workers := cores()) as pool:
+            for first in range(0, len(batches), 2 * workers):
+                for tallies in pool.map(self._batch, batches[first : first + 2 * workers]):
+                    self._add(tallies)
+                yield
+
+    def run_until_sure(self) -> Iterator[None]:
+        """As many replays as a figure for a user needs. Schedules of one plan nearly always get the same number."""
+        count = shown_replays(self._machines[0].timetable.problem)
+        operating_cost = sum(machine.timetable.operating_cost for machine in self._machines)
+        for doubling in range(_MOST_DOUBLINGS + 1):
+            yield from self.run_until(count << doubling)
+            if self.standard_error <= MOST_ERROR * (operating_cost + self.recovery_cost):
+                return
+
+    def figures(self) -> Replays:
+        on_time, own_ends = zip(*(machine.figures(self.runs) for machine in self._machines), strict=True)
+        ends = [m.timetable.in_plan_time(own, ending=True) for m, own in zip(self._machines, own_ends, strict=True)]
+        return Replays(
+            runs=self.runs,
+            on_time=np.concatenate(on_time),
+            safe_end=np.concatenate(ends),
+            failures=self._failures / self.runs,
+            recovery_cost=self.recovery_cost,
+            standard_error=self.standard_error,
+            finish=self._finish / self.runs,
+            own_safe_end=np.concatenate(own_ends),
+        )
+
+    def _batch(self, replays: range) -> list[Tally]:
+        with_ends = min(len(replays), max(0, self._with_ends - replays.start))
+        return [machine.batch(replays, with_ends) for machine in self._failing]
+
+    def _add(self, tallies: list[Tally]) -> None:
+        costs = np.sum([tally.costs for tally in tallies], axis=0)
+        self.runs += len(costs)
+        self._cost += float(costs.sum())
+        self._squares += float(np.square(costs).sum())
+        self._failures += float(sum(tally.failures.sum() for tally in tallies))
+        self._finish += float(np.max([tally.finishes for tally in tallies], axis=0, initial=self._least_finish).sum())
+        for machine, tally in zip(self._failing, tallies, strict=True):
+            machine.late += tally.late
+            machine.ends += [tally.ends] if len(tally.ends) else []
 
 
 def replay(
-    timetable: Timetable, count: int = DEFAULT_REPLAYS, seed: int = 0, most_failures: int | None = None
-) -> Iterator[Replays]:
-    """Replay what has not yet happened, yielding the figures after each batch."""
-    problem, law = timetable.problem, timetable.problem.breakdown
-    as_planned = (timetable.lateness == 0).astype(float)
-    first = timetable.row_at(problem.now)
-    if law is None or first == len(timetable):
-        yield Replays(count, as_planned, 0.0, 0.0, timetable.finish)
-        return
-    rows = timetable.rows[first:].copy()
-    age = float(rows[0]["age"] + max(0, problem.now - rows[0]["start"]))
-    rng = np.random.default_rng(seed)
-    first_ages = law.draw(rng, count, age) if law.survival(age) >= LEAST_CHANCE else np.full(count, age)
-    draws = _Draws(first_ages, np.empty(0), np.empty(0))
-    totals, late = np.zeros(5), np.zeros(len(rows))
-    wanted = timetable.shop.jobs["max_resource"].copy()
-    limit = np.iinfo(np.int64).max if most_failures is None else most_failures
-    while totals[_DONE] < count:
-        used, outcome = native(_replay_batch)(timetable.shop, rows, rows.copy(), wanted, draws, limit, totals, late)
-        if outcome == _STUCK:
-            cause = f"was interrupted {MOST_INTERRUPTIONS:,} times in one replay: the machine fails too often for it"
-            raise InputError(f'job "{timetable.ids[first + int(totals[_STUCK_ROW])]}" {cause}')
-        # An unfinished replay starts again on the same draws; dropping them would favour short replays.
-        more = max(16_384, len(draws.ages) - used) if outcome == _NEEDS_DRAWS else 0
-        draws = _Draws(
-            first_ages,
-            np.append(draws.ages[used:], law.draw(rng, more)),
-            np.append(draws.repairs[used:], rng.choice(problem.machine.repair_times or (-1.0,), more)),
-        )
-        if done := totals[_DONE]:
-            on_time = np.append(as_planned[:first], 1 - late / done)
-            yield Replays(int(done), on_time, *(totals[[_FAILURES, _COST, _FINISH]] / done).tolist())
-
-
-@kernel
-def _replay_batch(
-    shop: Shop,
-    planned: np.ndarray,
-    rows: np.ndarray,
-    wanted: np.ndarray,
-    draws: _Draws,
-    most_failures: int,
-    totals: np.ndarray,
-    late: np.ndarray,
-) -> tuple[int, int]:
-    """Add whole replays to `totals` and `late`. Returns the draws they used, and why they stopped."""
-    used = work = 0
-    while totals[_DONE] < len(draws.first_ages) and work < _BATCH_WORK:
-        for k in range(len(rows)):
-            rows[k] = planned[k]
-        age, fails_at = rows[0]["age"], draws.first_ages[int(totals[_DONE])]
-        drawn, failures, cost = used, 0, 0.0
-        for k in range(len(rows)):
-            row = rows[k]
-            if k > 0 and serviced(shop, rows[k - 1]["start"], row["start"]):
-                if drawn == len(draws.ages):
-                    return used, _NEEDS_DRAWS
-                age, fails_at, drawn = 0.0, draws.ages[drawn], drawn + 1
-            interruptions = 0
-            while failures < most_failures and fails_at < age + (row["end"] - row["start"]) - slack(row["end"]):
-                if drawn == len(draws.ages):
-                    return used, _NEEDS_DRAWS
-                failures, interruptions = failures + 1, interruptions + 1
-                if interruptions == MOST_INTERRUPTIONS:
-                    totals[_STUCK_ROW] = k
-                    return used, _STUCK
-                worked = max(0.0, fails_at - age)
-                at = row["start"] + worked
-                repair = draws.repairs[drawn] if draws.repairs[drawn] >= 0 else repair_time(shop, fails_at)
-                result = catch_up(shop, rows, k, at + repair, share_kept(shop, row, worked), wanted)
-                cost += shop.match_up * (result.match_up_at - at) + result.resource_cost + result.late_cost
-                age, fails_at, drawn = 0.0, draws.ages[drawn], drawn + 1
-                work += result.last - k + 4
-            age += row["end"] - row["start"]
-        for k in range(len(rows)):
-            due = shop.jobs[rows[k]["job"]]["due"]
-            late[k] += rows[k]["end"] > due + slack(due)
-        used, work = drawn, work + len(rows)
-        totals[_DONE] += 1
-        totals[_FAILURES] += failures
-        totals[_COST] += cost
-        totals[_FINISH] += rows[len(rows) - 1]["end"]
-    return used, 0
+    timetables: Sequence[Timetable],
+    count: int | None = DEFAULT_REPLAYS,
+    seed: int = 0,
+    most_failures: int | None = None,
+    rule: Rule | None = None,
+) -> Replays:
+    """With None for `count`, these are the replays that a user is shown."""
+    replayer = Replayer(timetables, seed, rule, most_failures)
+    for _ in replayer.run_until_sure() if count is None else replayer.run_until(count):
+        pass
+    return replayer.figures()

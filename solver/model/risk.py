@@ -2,18 +2,20 @@
 
 While row i runs, the end of every later row in the recovery is linear in the age at failure X.
 So the ages for which the recovery is still going on at row k form an interval, which only shrinks
-with k, and every cost is the expectation of a linear function over an interval.
+with k, and every cost is the expectation of a linear function over an interval. Planned stops and a
+machine's own hours bend those lines, so the interval is first cut into pieces that none of them bends.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.model.catching_up import deadline, length_left
 from solver.model.kernel import inline_kernel, kernel, native
-from solver.model.recovery import deadline, fresh_length
-from solver.model.shop import Shop, slack
-from solver.model.tail import NEVER, Tail, survive, tail_of
-from solver.model.timetable import Record, Timetable
+from solver.model.shop import Record, Shop, is_late, plan_time, slack, stretch_at
+from solver.model.tail import Tail, survive, tail_of
+from solver.model.timetable import Timetable
+from solver.model.timing import is_renewed, worn_length
 
 #: Failures so late that they have less chance than this are left out.
 NEGLIGIBLE = 1e-12
@@ -43,6 +45,19 @@ class Line(NamedTuple):
     slope: float
 
 
+class Rerun(NamedTuple):
+    """A row in a recovery."""
+
+    start: Line
+    end: Line
+    age: Line  # of the machine at the end
+
+
+@inline_kernel
+def value_at(time: Line, age: float) -> float:
+    return time.base + time.slope * age
+
+
 @inline_kernel
 def edge_at(tail: Tail, age: float) -> Edge:
     chance, integral = survive(tail, age)
@@ -59,14 +74,13 @@ def excess(ages: Ages, time: Line, limit: float) -> float:
     """E[time − limit], counting only these failures."""
     low, high = ages
     spread = high.integral - low.integral - (high.age - low.age) * high.chance
-    return (time.base + time.slope * low.age - limit) * chance_of(ages) + time.slope * spread
+    return (value_at(time, low.age) - limit) * chance_of(ages) + time.slope * spread
 
 
 @inline_kernel
 def later_than(tail: Tail, ages: Ages, time: Line, limit: float) -> Ages:
     """Those of the failures for which the time passes the limit."""
-    at_low = time.base + time.slope * ages.low.age > limit
-    at_high = time.base + time.slope * ages.high.age > limit
+    at_low, at_high = value_at(time, ages.low.age) > limit, value_at(time, ages.high.age) > limit
     if at_low == at_high:
         return ages if at_low else Ages(ages.low, ages.low)
     crossing = edge_at(tail, (limit - time.base) / time.slope)
@@ -81,102 +95,177 @@ def ages_during(tail: Tail, row: Record) -> Ages:
 
 
 @inline_kernel
-def restart(shop: Shop, row: Record) -> tuple[Line, Line]:
-    """For a failure during `row`: when the repair ends, and how long the row then takes."""
-    job = shop.jobs[row["job"]]
-    length = fresh_length(job, row, max(row["resource"], job["max_resource"]))
-    repaired = Line(row["start"] - row["age"] + shop.repair_base, 1 + shop.repair_growth)
-    if not shop.resumes:
-        return repaired, Line(length, 0.0)
-    pace = length / max(row["end"] - row["start"], 1e-300)
-    return repaired, Line(length + pace * row["age"], -pace)
+def middle_of(ages: Ages) -> float:
+    return (ages.low.age + ages.high.age) / 2
 
 
 @inline_kernel
-def cost_before_failure(shop: Shop, row: Record, ages: Ages) -> float:
-    """What to take off a cost that counts time off plan from the start of `row`, not from the failure."""
-    return shop.match_up * excess(ages, Line(row["start"] - row["age"], 1.0), row["start"])
+def in_plan_time(shop: Shop, time: Line, age: float) -> Line:
+    """As it is around failures at this age."""
+    if len(shop.hours) == 0:
+        return time
+    stretch = shop.hours[stretch_at(shop, value_at(time, age))]
+    return Line(stretch["plan_start"] + stretch["pace"] * (time.base - stretch["start"]), stretch["pace"] * time.slope)
+
+
+@inline_kernel
+def failure_time(row: Record) -> Line:
+    return Line(row["start"] - row["age"], 1.0)
+
+
+@inline_kernel
+def full_speed_length(shop: Shop, row: Record) -> float:
+    return length_left(shop, row, shop.jobs[row["job"]]["max_resource"])
+
+
+@inline_kernel
+def restart(shop: Shop, row: Record) -> Rerun:
+    """The row that a failure interrupts."""
+    length = full_speed_length(shop, row)
+    start = Line(failure_time(row).base + shop.repair_base, 1 + shop.repair_growth)
+    pace = length / max(row["end"] - row["start"], 1e-300) if shop.resumes else 0.0
+    age = Line(length + pace * row["age"], -pace)
+    return Rerun(start, Line(start.base + age.base, start.slope + age.slope), age)
+
+
+@inline_kernel
+def start_after(before: Rerun, row: Record) -> Line:
+    """A job that a recovery reaches starts later than planned, so its release cannot hold it up."""
+    return Line(before.end.base + row["service"], before.end.slope)
+
+
+@inline_kernel
+def rerun_after(shop: Shop, before: Rerun, row: Record, around: float) -> Rerun:
+    start = start_after(before, row)
+    renewed = is_renewed(shop, row, value_at(before.start, around), value_at(start, around))
+    age = Line(0.0, 0.0) if renewed else before.age
+    length = Line(worn_length(shop, full_speed_length(shop, row), age.base), worn_length(shop, 0.0, age.slope))
+    end = Line(start.base + length.base, start.slope + length.slope)
+    return Rerun(start, end, Line(age.base + length.base, age.slope + length.slope))
 
 
 @inline_kernel
 def follow_recovery(
-    shop: Shop,
-    tail: Tail,
-    rows: np.ndarray,
-    k: int,
-    counted_until: float,
-    ages: Ages,
-    repaired: Line,
-    worked: Line,
-    on_time: np.ndarray,
-    weight: float,
+    shop: Shop, tail: Tail, rows: np.ndarray, k: int, rerun: Rerun, ages: Ages, on_time: np.ndarray, weight: float
 ) -> tuple[float, int]:
-    """The expected cost from row k on, and the last row that the recovery may reach.
+    """The expected cost from row k on, with time off plan counted from 0; and the last row that may be reached.
 
-    `worked` is the running time from the repair to the end of row k, and time off plan is already
-    paid up to `counted_until`. Unless `on_time` is empty, changes in chance are added to it, times `weight`.
+    Unless `on_time` is empty, changes in chance are added to it, times `weight`.
     """
-    cost = 0.0
+    cost = counted_until = 0.0
     while True:
         row = rows[k]
-        job = shop.jobs[row["job"]]
-        end = Line(repaired.base + worked.base, repaired.slope + worked.slope)
-        speed_up = job["resource_cost"] * max(0.0, job["max_resource"] - row["resource"])
-        cost += chance_of(ages) * (speed_up + shop.match_up * (row["end"] - counted_until))
+        job, end, around = shop.jobs[row["job"]], rerun.end, middle_of(ages)
+        plan_end, planned_end = in_plan_time(shop, end, around), plan_time(shop, row["end"])
+        speed_up = job["resource_cost"] * (job["max_resource"] - row["resource"])
+        cost += chance_of(ages) * (speed_up + shop.match_up * (planned_end - counted_until))
         if job["late_cost"] > 0:
-            due = max(job["due"], row["end"])
-            cost += job["late_cost"] * excess(later_than(tail, ages, end, due), end, due)
-        if len(on_time) and job["due"] < np.inf:
-            due = job["due"] + slack(job["due"])
-            as_planned = chance_of(ages) if row["end"] > due else 0.0
-            on_time[k] += weight * (as_planned - chance_of(later_than(tail, ages, end, due)))
+            late = later_than(tail, ages, end, max(job["own_due"], row["end"]))
+            cost += job["late_cost"] * excess(late, plan_end, max(job["due"], planned_end))
+        if job["late_penalty"] > 0 or (len(on_time) and job["due"] < np.inf):
+            late_chance = chance_of(later_than(tail, ages, end, job["own_due"] + slack(job["own_due"])))
+            was_late = is_late(job, row["end"])
+            cost += 0.0 if was_late else job["late_penalty"] * late_chance
+            if len(on_time):
+                on_time[k] += weight * (chance_of(ages) * was_late - late_chance)
 
         last = k == len(rows) - 1
         going_on = Ages(ages.low, ages.low) if last else later_than(tail, ages, end, deadline(rows, k))
         if last or rows[k + 1]["start"] > row["end"]:
             # A recovery that stops here may match up in the gap after the row's planned end.
-            overrun = excess(later_than(tail, ages, end, row["end"]), end, row["end"])
-            cost += shop.match_up * (overrun - excess(going_on, end, row["end"]))
+            behind = later_than(tail, ages, end, row["end"])
+            cost += shop.match_up * (excess(behind, plan_end, planned_end) - excess(going_on, plan_end, planned_end))
+            cost += shop.time_cost * excess(behind, end, row["end"]) if last else 0.0
         if chance_of(going_on) <= 0:
             return cost, k
+        k, counted_until, ages = k + 1, planned_end, going_on
+        rerun = rerun_after(shop, rerun, rows[k], around)
 
-        k, counted_until, ages = k + 1, row["end"], going_on
-        job = shop.jobs[rows[k]["job"]]
-        length = fresh_length(job, rows[k], max(rows[k]["resource"], job["max_resource"]))
-        worked = Line((1 + shop.wear_rate) * worked.base + length, (1 + shop.wear_rate) * worked.slope)
+
+@inline_kernel
+def cost_before_failure(shop: Shop, row: Record, ages: Ages) -> float:
+    """What to take off a cost that counts time off plan from 0, not from the failure."""
+    return shop.match_up * excess(ages, in_plan_time(shop, failure_time(row), middle_of(ages)), 0.0)
+
+
+@kernel
+def _unbent_until(shop: Shop, time: Line, low: float, high: float) -> float:
+    """The first age after `low` at which a time passes a planned stop or a pause, or else `high`."""
+    if time.slope == 0:
+        return high
+    least = low + slack(low)
+    for index in range(len(shop.stops)):
+        age = (shop.stops[index] - slack(shop.stops[index]) - time.base) / time.slope
+        high = age if least < age < high else high
+    if len(shop.hours):
+        near = stretch_at(shop, value_at(time, low))
+        for index in range(max(1, near - 1), min(len(shop.hours), near + 3)):
+            age = (shop.hours[index]["start"] + slack(shop.hours[index]["start"]) - time.base) / time.slope
+            high = age if least < age < high else high
+    return high
+
+
+@kernel
+def _piece_end(shop: Shop, rows: np.ndarray, i: int, low: float, high: float) -> float:
+    """The age up to which, from `low`, every time of the recovery from a failure in row i is one line."""
+    rerun = restart(shop, rows[i])
+    high = _unbent_until(shop, rerun.start, low, _unbent_until(shop, failure_time(rows[i]), low, high))
+    for k in range(i, len(rows)):
+        high = _unbent_until(shop, rerun.end, low, high)
+        if k + 1 == len(rows) or max(value_at(rerun.end, low), value_at(rerun.end, high)) <= deadline(rows, k):
+            break
+        high = _unbent_until(shop, start_after(rerun, rows[k + 1]), low, high)
+        rerun = rerun_after(shop, rerun, rows[k + 1], (low + high) / 2)
+    return high
+
+
+@inline_kernel
+def failure_cost(
+    shop: Shop, tail: Tail, rows: np.ndarray, i: int, ages: Ages, on_time: np.ndarray, weight: float
+) -> tuple[float, int]:
+    """The expected cost of these failures during row i, and the last row that their recoveries may reach."""
+    total, reach, low = 0.0, i, ages.low
+    while True:
+        high = ages.high
+        if len(shop.stops) or len(shop.hours):
+            end = _piece_end(shop, rows, i, low.age, high.age)
+            high = edge_at(tail, end) if end < high.age else high
+        piece = Ages(low, high)
+        if chance_of(piece) > 0:
+            cost, last = follow_recovery(shop, tail, rows, i, restart(shop, rows[i]), piece, on_time, weight)
+            total, reach = total + cost - cost_before_failure(shop, rows[i], piece), max(reach, last)
+        if high.age >= ages.high.age:
+            return total, reach
+        low = high
 
 
 @kernel
 def expected_cost(shop: Shop, tail: Tail, fresh: Tail, rows: np.ndarray, on_time: np.ndarray) -> float:
-    """E(g). `tail` holds for the first row, and `fresh` after a service."""
+    """E(g). `tail` holds for the first row, and `fresh` once the machine is renewed."""
     total, weight, lasting = 0.0, 1.0, 1.0
     for i in range(len(rows)):
-        row = rows[i]
-        if i > 0 and row["age"] == 0:
+        if i > 0 and rows[i]["renewed"]:
             tail, weight = fresh, weight * lasting
-        ages = ages_during(tail, row)
+        ages = ages_during(tail, rows[i])
         lasting = ages.high.chance
         if weight * ages.low.chance < NEGLIGIBLE:
             break
         if chance_of(ages) > 0:
-            repaired, worked = restart(shop, row)
-            cost, _ = follow_recovery(shop, tail, rows, i, row["start"], ages, repaired, worked, on_time, weight)
-            total += weight * (cost - cost_before_failure(shop, row, ages))
+            total += weight * failure_cost(shop, tail, rows, i, ages, on_time, weight)[0]
     return max(0.0, total)
 
 
-class Risk(NamedTuple):
+class FirstFailureRisk(NamedTuple):
     expected_recovery_cost: float
     on_time: np.ndarray  # for each row
 
 
-def first_failure_risk(timetable: Timetable) -> Risk:
-    """The risk to the jobs that have not started. It may compile, so keep it out of the window's thread."""
-    law, first = timetable.problem.breakdown, len(timetable.problem.started)
-    on_time = (timetable.lateness == 0).astype(float)
-    rows = timetable.rows[first:].copy()
-    if not len(rows) or (tail := tail_of(law, rows[0]["age"])).kind == NEVER:
-        return Risk(0.0, on_time)
+def first_failure_risk(timetable: Timetable) -> FirstFailureRisk:
+    """The risk from now on, to a running job too. It may compile, so keep it out of the window's thread."""
+    on_time, (rows, elapsed) = (timetable.lateness == 0).astype(float), timetable.ahead()
+    if not len(rows) or timetable.law is None:
+        return FirstFailureRisk(0.0, on_time)
     compute = expected_cost if len(rows) <= _PLAIN_JOBS else native(expected_cost)
-    cost = compute(timetable.shop, tail, tail_of(law, 0), rows, on_time[first:])
-    return Risk(float(cost), np.clip(on_time, 0, 1))
+    tails = tail_of(timetable.law, rows[0]["age"] + elapsed), tail_of(timetable.law, 0)
+    cost = compute(timetable.shop, *tails, rows, on_time[len(timetable) - len(rows) :])
+    return FirstFailureRisk(float(cost), np.clip(on_time, 0, 1))

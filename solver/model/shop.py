@@ -1,12 +1,14 @@
-"""A problem as arrays, which is all that inner loops see of it."""
+"""One machine and its jobs as arrays, which is all that inner loops see of a problem.
 
-import math
-from typing import NamedTuple
+Times are the machine's own working time. Costs count the plan's, which differs only where the
+machine has hours of its own.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.model.kernel import inline_kernel
-from solver.model.problem import Problem
 
 NO_FAMILY = -1
 
@@ -15,14 +17,29 @@ JOB = np.dtype(
         ("duration", "f8"),
         ("compression_rate", "f8"),
         ("max_resource", "f8"),
+        ("most_planned", "f8"),  # the same, but 0 for a running job, which only a recovery can speed up
         ("resource_cost", "f8"),
         ("completion_cost", "f8"),  # q·w
-        ("due", "f8"),  # infinite if there is none
+        ("due", "f8"),  # in the plan's time; infinite if there is none
+        ("own_due", "f8"),  # in the machine's
         ("late_cost", "f8"),  # 0 if there is no due time
+        ("late_penalty", "f8"),  # likewise
         ("release", "f8"),
+        ("setup", "f8"),  # when it or the machine has no family
+        ("same_setup", "f8"),  # when its family is mounted
+        ("changeover", "f8"),  # from a family that the table does not pair with its own
+        ("overrun", "f8"),  # what a running job takes beyond the rule
         ("family", "i8"),
-    ]
+        ("can_run", "?"),
+    ],
+    align=True,
 )
+
+#: A stretch of a machine's own hours, in which the plan's time runs at `pace`: 1, or 0 in its own overtime.
+STRETCH = np.dtype([("start", "f8"), ("plan_start", "f8"), ("pace", "f8")])
+
+#: One element of an array with named fields.
+Record = Any
 
 
 class MachineState(NamedTuple):
@@ -31,76 +48,32 @@ class MachineState(NamedTuple):
     time: float
     age: float
     family: int
-    last_start: float  # services after this time have not yet reset the age
+    last_start: float  # planned stops after this time have not yet reset the age
 
 
 class Shop(NamedTuple):
+    """Its arrays are read-only."""
+
     jobs: np.ndarray  # of JOB
-    changeovers: np.ndarray  # from × to, for the families that the machine's table names
-    services: np.ndarray  # the working times of planned stops that reset the age
-    changeover: float
+    changeovers: np.ndarray  # from × to, for the families that the machine's table names; NaN where it has no entry
+    stops: np.ndarray  # the times of the planned stops that reset the age
+    hours: np.ndarray  # of STRETCH; empty if they are the plan's
+    repair_times: np.ndarray
     wear_rate: float
     repair_base: float
     repair_growth: float
+    repair_spread: float
     resumes: bool
+    service_time: float  # 0 if the machine has no service
+    service_cost: float
+    time_cost: float
     match_up: float
     ready: MachineState
 
 
-def shop_of(problem: Problem) -> Shop:
-    machine, costs = problem.machine, problem.costs
-    # Only listed families get a row in the table, so a family for each job costs no memory.
-    listed = dict.fromkeys(name for entry in machine.changeovers for name in (entry.source, entry.to))
-    names = listed | dict.fromkeys(filter(None, [machine.family, *(job.family for job in problem.jobs)]))
-    family: dict[str | None, int] = {name: index for index, name in enumerate(names)}
-    changeovers = np.full((len(listed), len(listed)), machine.changeover)
-    for entry in machine.changeovers:
-        changeovers[family[entry.source], family[entry.to]] = entry.time
-
-    due = _working_times(problem, [math.inf if j.due is None else j.due for j in problem.jobs], day_ends=True)
-    release = _working_times(problem, [job.release for job in problem.jobs], day_ends=False)
-    jobs = [
-        (
-            job.duration,
-            job.compression_rate,
-            job.max_resource,
-            job.resource_cost,
-            costs.completion * job.weight,
-            due[index],
-            0.0 if job.due is None else costs.late if job.late_cost is None else job.late_cost,
-            max(0.0, release[index]),
-            family.get(job.family, NO_FAMILY),
-        )
-        for index, job in enumerate(problem.jobs)
-    ]
-    return Shop(
-        jobs=np.array(jobs, dtype=JOB),
-        changeovers=changeovers,
-        services=_services(problem),
-        changeover=machine.changeover,
-        wear_rate=machine.wear_rate,
-        repair_base=machine.repair_base,
-        repair_growth=machine.repair_growth,
-        resumes=machine.resumes,
-        match_up=costs.match_up,
-        ready=MachineState(0.0, machine.age, family.get(machine.family, NO_FAMILY), -math.inf),
-    )
-
-
-def _working_times(problem: Problem, values: list[float | str], day_ends: bool) -> list[float]:
-    times: dict[str, float] = {}
-    if clock := problem.clock:
-        dates = list({value for value in values if isinstance(value, str)})
-        stamps = [clock.calendar.local(text, day_ends=day_ends).timestamp() for text in dates]
-        times = dict(zip(dates, clock.working_time(stamps).tolist(), strict=True))
-    return [times[value] if isinstance(value, str) else value for value in values]
-
-
-def _services(problem: Problem) -> np.ndarray:
-    if not (clock := problem.clock):
-        return np.empty(0)
-    ends = [clock.calendar.span((stop.start, stop.end))[1] for stop in clock.calendar.stops if stop.resets_age]
-    return np.sort(clock.working_time([end for end in ends if end > clock.origin]))
+def read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
 
 
 @inline_kernel
@@ -110,19 +83,65 @@ def slack(time: float) -> float:
 
 
 @inline_kernel
-def setup_time(shop: Shop, mounted: int, family: int) -> float:
-    if family == mounted or family < 0 or mounted < 0:
-        return 0.0
-    if max(family, mounted) < len(shop.changeovers):
-        return shop.changeovers[mounted, family]
-    return shop.changeover
+def setup_time(shop: Shop, mounted: int, job: Record) -> float:
+    family = job["family"]
+    if family < 0 or mounted < 0:
+        return job["setup"]
+    if family == mounted:
+        return job["same_setup"]
+    if max(family, mounted) < len(shop.changeovers) and not np.isnan(shop.changeovers[mounted, family]):
+        return max(job["same_setup"], shop.changeovers[mounted, family])
+    return job["changeover"]
 
 
 @inline_kernel
-def serviced(shop: Shop, after: float, until: float) -> bool:
-    """Whether a service resets the age between the starts of two jobs."""
-    for index in range(len(shop.services)):
-        time = shop.services[index] - slack(shop.services[index])
+def stop_between(shop: Shop, after: float, until: float) -> bool:
+    """Whether a planned stop resets the age between the starts of two jobs."""
+    for index in range(len(shop.stops)):
+        time = shop.stops[index] - slack(shop.stops[index])
         if after < time <= until:
             return True
     return False
+
+
+@inline_kernel
+def stretch_at(shop: Shop, time: float) -> int:
+    """The stretch of the machine's own hours in which something ends at `time`."""
+    low, high = 1, len(shop.hours)
+    while low < high:
+        middle = (low + high) // 2
+        if shop.hours[middle]["start"] < time - slack(time):
+            low = middle + 1
+        else:
+            high = middle
+    return low - 1
+
+
+@inline_kernel
+def plan_time(shop: Shop, time: float) -> float:
+    """The plan's working time at which something ends."""
+    if len(shop.hours) == 0:
+        return time
+    stretch = shop.hours[stretch_at(shop, time)]
+    return stretch["plan_start"] + stretch["pace"] * (time - stretch["start"])
+
+
+@inline_kernel
+def plan_start(shop: Shop, time: float) -> float:
+    """The plan's working time at which something begins: after a pause, not before it."""
+    if len(shop.hours) == 0:
+        return time
+    stretch = shop.hours[stretch_at(shop, time + 2 * slack(time))]
+    return stretch["plan_start"] + stretch["pace"] * (time - stretch["start"])
+
+
+@inline_kernel
+def is_late(job: Record, end: float) -> bool:
+    return end > job["own_due"] + slack(job["own_due"])
+
+
+@inline_kernel
+def lateness_cost(shop: Shop, job: Record, end: float) -> float:
+    if not is_late(job, end):
+        return 0.0
+    return job["late_cost"] * (plan_time(shop, end) - job["due"]) + job["late_penalty"]

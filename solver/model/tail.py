@@ -90,15 +90,15 @@ def _by_formula(tail: Tail, age: float) -> tuple[float, float]:
     mean = math.exp(mu + sigma * sigma / 2)
     # Integrate from whichever end lies nearer, or a far tail is lost in cancellation.
     if tail.age > 0 and (math.log(tail.age) - mu) / sigma > sigma:
-        partial = -mean * _normal_tail(z - sigma)
+        partial = -mean * normal_tail(z - sigma)
     else:
-        partial = mean * _normal_tail(sigma - z)
-    chance = _normal_tail(z) / tail.level
+        partial = mean * normal_tail(sigma - z)
+    chance = normal_tail(z) / tail.level
     return chance, age * chance + partial / tail.level
 
 
 @inline_kernel
-def _normal_tail(z: float) -> float:
+def normal_tail(z: float) -> float:
     return math.erfc(z / math.sqrt(2)) / 2
 
 

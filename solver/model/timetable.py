@@ -1,87 +1,64 @@
-"""Timing a sequence, and what running it costs."""
+"""When each job of one machine runs."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from solver.model.kernel import inline_kernel, kernel
-from solver.model.problem import Problem, ScheduledJob
-from solver.model.shop import MachineState, Shop, serviced, setup_time, slack
+from solver.model.clock import Clock, Span
+from solver.model.failure import FailureLaw
+from solver.model.past import Past, ScheduledJob
+from solver.model.problem import Problem
+from solver.model.shop import MachineState, Shop, read_only, slack
+from solver.model.timing import ROW, is_renewed, operating_cost, state_after, time_rows
+from solver.model.units import TimeUnit, convert
 
-ROW = np.dtype(
-    [
-        ("job", "i8"),  # an index into the shop's jobs
-        ("resource", "f8"),
-        ("start", "f8"),  # of the setup, if there is one
-        ("end", "f8"),
-        ("setup", "f8"),
-        ("age", "f8"),  # of the machine at the start
-        ("left", "f8"),  # the share of the job that this run does
-        ("family", "i8"),  # mounted at the end
-    ]
-)
-_STORED = ("start", "end", "setup", "resource", "age", "left")
-
-#: One element of a JOB or ROW array.
-Record = Any
-
-
-@inline_kernel
-def run_job(shop: Shop, state: MachineState, job: Record, resource: float) -> tuple[MachineState, float, float]:
-    """The machine after one more job, with that job's setup time and the age at its start."""
-    start = max(state.time, job["release"])
-    age = 0.0 if serviced(shop, state.last_start, start) else state.age
-    setup = setup_time(shop, state.family, job["family"])
-    length = setup + job["duration"] - job["compression_rate"] * resource + shop.wear_rate * age
-    family = job["family"] if job["family"] >= 0 else state.family
-    return MachineState(start + length, age + length, family, start), setup, age
-
-
-@inline_kernel
-def job_cost(job: Record, resource: float, end: float) -> float:
-    late = job["late_cost"] * max(0.0, end - job["due"])
-    return job["completion_cost"] * end + job["resource_cost"] * resource + late
-
-
-@inline_kernel
-def state_after(row: Record) -> MachineState:
-    return MachineState(row["end"], row["age"] + (row["end"] - row["start"]), row["family"], row["start"])
-
-
-@kernel
-def time_rows(shop: Shop, rows: np.ndarray, state: MachineState) -> None:
-    """Fill in the times of rows that have their job and resource."""
-    for k in range(len(rows)):
-        row = rows[k]
-        state, row["setup"], row["age"] = run_job(shop, state, shop.jobs[row["job"]], row["resource"])
-        row["start"], row["end"], row["family"], row["left"] = state.last_start, state.time, state.family, 1.0
-
-
-def untimed_rows(order: ArrayLike, resource: np.ndarray) -> np.ndarray:
-    """Rows for the jobs in `order`; `resource` is indexed by job."""
-    jobs = np.asarray(order, dtype=int)
-    rows = np.zeros(len(jobs), dtype=ROW)
-    rows["job"], rows["resource"] = jobs, resource[jobs]
-    return rows
+_STORED = ("start", "end", "setup", "resource", "age", "left", "buffer", "service")
 
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
-    """When each job runs, in running order. Charts, printing and recoveries all take one."""
+    """In running order, and in the machine's own working time. Charts, printing and recoveries all take one."""
 
     problem: Problem
-    shop: Shop
+    machine: int
     rows: np.ndarray  # of ROW
+    past: Past
+    #: The instants of the starts and the ends, if the rows were timed under other working hours.
+    instants: tuple[np.ndarray, np.ndarray] | None = None
 
     def __post_init__(self) -> None:
-        self.rows.flags.writeable = False
+        read_only(self.rows)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def shop(self) -> Shop:
+        return self.problem.shops[self.machine]
+
+    @property
+    def clock(self) -> Clock | None:
+        return self.problem.clocks[self.machine]
+
+    @property
+    def time_unit(self) -> TimeUnit:
+        return self.problem.time_unit
+
+    @property
+    def law(self) -> FailureLaw | None:
+        return self.problem.machines[self.machine].breakdown
+
+    @property
+    def name(self) -> str:
+        """Of the machine."""
+        return self.problem.names[self.machine]
+
+    @property
+    def started(self) -> int:
+        """How many rows are finished or running."""
+        return len(self.past.started)
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -90,7 +67,7 @@ class Timetable:
     @cached_property
     def jobs(self) -> np.ndarray:
         """The shop's record of each row's job."""
-        return self.shop.jobs[self.rows["job"]]
+        return read_only(self.shop.jobs[self.rows["job"]])
 
     @property
     def start(self) -> np.ndarray:
@@ -103,6 +80,21 @@ class Timetable:
     @property
     def resource(self) -> np.ndarray:
         return self.rows["resource"]
+
+    @property
+    def buffer(self) -> np.ndarray:
+        return self.rows["buffer"]
+
+    @property
+    def service(self) -> np.ndarray:
+        return self.rows["service"]
+
+    @property
+    def services(self) -> list[Span]:
+        """The start and end of each, in order."""
+        serviced = self.rows[self.service > 0]
+        ahead = zip((serviced["start"] - serviced["service"]).tolist(), serviced["start"].tolist(), strict=True)
+        return sorted([*self.past.services, *ahead])
 
     @property
     def saved(self) -> np.ndarray:
@@ -123,7 +115,8 @@ class Timetable:
 
     @property
     def lateness(self) -> np.ndarray:
-        over = self.end - self.jobs["due"]
+        """In the plan's working time."""
+        over = self.in_plan_time(self.end, ending=True) - self.jobs["due"]
         return np.where(over > 1e-9 * np.maximum(1, np.abs(self.jobs["due"])), over, 0.0)
 
     @property
@@ -132,11 +125,45 @@ class Timetable:
 
     @cached_property
     def operating_cost(self) -> float:
-        return float(sum(map(job_cost, self.jobs, self.resource, self.end)))
+        return float(operating_cost(self.shop, self.rows) + self.shop.service_cost * len(self.past.services))
+
+    def in_plan_time(self, times: np.ndarray, *, ending: bool = False) -> np.ndarray:
+        own, plan = self.clock, self.problem.clock
+        return plan.working_time(own.stamps(times, ending=ending)) if own and plan and own is not plan else times
+
+    def stamps(self, *, ending: bool = False) -> np.ndarray:
+        """The instant of each start or, with `ending`, of each end. It needs a calendar."""
+        assert self.clock
+        if self.instants:
+            return self.instants[ending]
+        return self.clock.stamps(self.end if ending else self.start, ending=ending)
 
     def row_at(self, time: float) -> int:
         """The row running at `time` or, in a gap, the next one; `len(self)` once all have ended."""
         return int(np.searchsorted(self.end, time + slack(time), side="right"))
+
+    def ahead(self) -> tuple[np.ndarray, float]:
+        """A copy of the rows that have not ended by now, and how long the first of them has been running."""
+        rows = self.rows[self.row_at(self.past.now) :].copy()
+        return rows, max(0.0, self.past.now - float(rows[0]["start"])) if len(rows) else 0.0
+
+    def state_before(self, row: int) -> MachineState:
+        """The machine as a row that has not started finds it: no earlier than now, and after any repair or service."""
+        state = state_after(self.rows[row - 1]) if row else self.shop.ready
+        time, age = float(state.time), float(state.age)
+        for renewal in (self.past.repair_end, *(end for _, end in self.past.services[-1:])):
+            if renewal is not None and renewal >= time:
+                time, age = renewal, 0.0
+        return MachineState(max(time, self.past.now), age, int(state.family), float(state.last_start))
+
+    def with_rows(self, rows: np.ndarray) -> "Timetable":
+        return replace(self, rows=rows, instants=None)
+
+    def continued(self, choices: np.ndarray, timing: Callable[..., None] = time_rows) -> "Timetable":
+        """With more rows, of which only the choices are filled in. A worker may hand in the compiled `timing`."""
+        more = choices.copy()
+        timing(self.shop, more, self.state_before(len(self)))
+        return self.with_rows(np.concatenate([self.rows, more], dtype=ROW))
 
     def stored(self) -> tuple[ScheduledJob, ...]:
         values = self.rows[list(_STORED)].tolist()
@@ -146,32 +173,38 @@ class Timetable:
         )
 
 
-def restored(problem: Problem, shop: Shop, stored: Iterable[ScheduledJob]) -> Timetable:
+def restored(problem: Problem, machine: int, stored: Iterable[ScheduledJob], past: Past | None = None) -> Timetable:
     """The timetable of stored rows, without those whose job the problem no longer has."""
-    rows, mounted = [], shop.ready.family
-    for row in stored:
-        if (job := problem.index_of.get(row.id)) is not None:
-            family = shop.jobs["family"][job]
-            mounted = family if family >= 0 else mounted
-            resource = min(row.resource, problem.jobs[job].max_resource)  # the job may have been edited since
-            rows.append((job, resource, row.start, row.end, row.setup, row.age, row.left, mounted))
-    return Timetable(problem, shop, np.array(rows, dtype=ROW))
+    shop, kept = problem.shops[machine], [row for row in stored if row.id in problem.index_of]
+    rows = np.zeros(len(kept), ROW)
+    rows["job"] = [problem.index_of[row.id] for row in kept]
+    for field in _STORED:
+        rows[field] = [getattr(row, field) for row in kept]
+    jobs = shop.jobs[rows["job"]]
+    rows["resource"] = np.minimum(rows["resource"], jobs["max_resource"])  # the job may have been edited since
+    mounted, last_start = shop.ready.family, shop.ready.last_start
+    for row, family in zip(rows, jobs["family"].tolist(), strict=True):
+        row["family"] = mounted = family if family >= 0 else mounted
+        row["renewed"], last_start = is_renewed(shop, row, last_start, row["start"]), row["start"]
+    return Timetable(problem, machine, rows, problem.past_of(machine) if past is None else past)
 
 
-def state_following(settled: Timetable) -> MachineState:
-    """The machine once the settled rows and any repair are over, and no earlier than now."""
-    state = state_after(settled.rows[-1]) if len(settled) else settled.shop.ready
-    time, age = float(state.time), float(state.age)
-    if progress := settled.problem.progress:
-        if progress.repair_end is not None and progress.repair_end >= time:
-            time, age = progress.repair_end, 0.0
-        time = max(time, progress.now)
-    return MachineState(time, age, int(state.family), float(state.last_start))
+def settled(problem: Problem, machine: int) -> Timetable:
+    """The timetable of the jobs that have started."""
+    return restored(problem, machine, problem.past_of(machine).started)
 
 
-def continued(settled: Timetable, order: Sequence[int] | np.ndarray, resource: np.ndarray) -> Timetable:
-    """The settled rows as they are, and then the other jobs of `order`."""
-    done = set(settled.rows["job"].tolist())
-    rest = untimed_rows([job for job in order if job not in done], resource)
-    time_rows(settled.shop, rest, state_following(settled))
-    return Timetable(settled.problem, settled.shop, np.concatenate([settled.rows, rest]))
+def on_calendar_of(problem: Problem, timetable: Timetable, old: Clock | None = None) -> Timetable:
+    """The same times on the wall clock, for a problem with the same jobs and other working hours."""
+    rows, old, new = timetable.rows.copy(), old or timetable.clock, problem.clocks[timetable.machine]
+    if not (old and new):
+        return replace(timetable, problem=problem)
+    instants = timetable.instants or (old.stamps(rows["start"]), old.stamps(rows["end"], ending=True))
+    for name, stamps in zip(("start", "end"), instants, strict=True):
+        moved = new.working_time(stamps)
+        # An instant has only microseconds; what does not move keeps every digit.
+        rows[name] = np.where(
+            np.abs(moved - rows[name]) > convert(0.01, "seconds", problem.time_unit), moved, rows[name]
+        )
+    rows["start"][1:] = np.maximum(rows["start"][1:], rows["end"][:-1])
+    return replace(timetable, problem=problem, rows=rows, instants=instants)

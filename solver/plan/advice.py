@@ -8,16 +8,19 @@ from solver.plan.document import Plan
 
 
 def cautions(plan: Plan) -> list[str]:
-    jobs = plan.shop.jobs
+    jobs = plan.problem.shops[0].jobs
     found = []
-    if np.isfinite(jobs["due"]).any() and not jobs["late_cost"].any():
+    if np.isfinite(jobs["due"]).any() and not (jobs["late_cost"].any() or jobs["late_penalty"].any()):
         found.append("Jobs have due dates, but lateness costs nothing, so the search will ignore them.")
-    if plan.breakdown and len(jobs) and not plan.costs.match_up and jobs["max_resource"].any():
+    if plan.problem.can_fail and len(jobs) and not plan.costs.match_up and jobs["max_resource"].any():
         found.append("Time off plan costs nothing, so catching up after a breakdown is hardly worth a speed-up.")
-    machine = plan.machine
+    if plan.problem.can_fail and plan.risk.buffers and not plan.costs.match_up:
+        found.append("Time off plan costs nothing, so a buffer cannot pay for itself.")
     spellings: dict[str, str] = {}
-    listed = (name for entry in machine.changeovers for name in (entry.source, entry.to))
-    for family in dict.fromkeys(filter(None, [*(job.family for job in plan.jobs), machine.family, *listed])):
+    listed = (name for machine in plan.machines for entry in machine.changeovers for name in (entry.source, entry.to))
+    for family in dict.fromkeys(
+        filter(None, [*(job.family for job in plan.jobs), *(m.family for m in plan.machines), *listed])
+    ):
         first = spellings.setdefault(unicodedata.normalize("NFKC", family).casefold().strip(" ."), family)
         if first != family and len(found) < 5:
             found.append(f'"{first}" and "{family}" count as different families. If they are one, spell them alike.')

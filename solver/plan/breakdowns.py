@@ -1,127 +1,223 @@
 """Breakdowns on the floor: trying one, recording it, and taking it back."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver.model.calendar import Period
 from solver.model.data import InputError
-from solver.model.problem import Progress
+from solver.model.figures import differ
+from solver.model.problem import Problem
 from solver.model.recovery import Breakdown, Recovery, breakdown_at
 from solver.model.shop import slack
-from solver.model.timetable import Timetable
+from solver.model.timetable import Timetable, on_calendar_of
 from solver.model.units import convert
-from solver.plan.document import Choice, Plan, RecordedBreakdown, Schedule
-
-_COST_PARTS = ("off_plan", "resource", "late", "overtime")
+from solver.plan.arranging import in_force
+from solver.plan.document import Plan
+from solver.plan.records import Choice, Progress, RecordedBreakdown
+from solver.plan.schedule import Schedule
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
     """One way to go on after a breakdown."""
 
+    plan: Plan  # the one that it was made for, with any overtime in its hours
     choice: Choice
     recovery: Recovery
     overtime: tuple[tuple[str, str], ...] = ()  # periods added to the calendar
     overtime_length: float = 0.0
+    others: tuple[tuple[Timetable, Timetable], ...] = ()  # old and new, of each other machine that it changes
+
+    @property
+    def changed(self) -> tuple[tuple[Timetable, Timetable], ...]:
+        """The old and the new timetable of the broken machine, and then of the others."""
+        return ((self.recovery.baseline, self.recovery.adjusted), *self.others)
 
 
-def breakdown_in(plan: Plan, at: float, repair: float | None = None, good_share: float | None = None) -> Breakdown:
-    """A breakdown of the timetable in force, no earlier than what the plan already knows."""
-    if 0 <= at < plan.now - slack(plan.now):
+def breakdown_in(
+    plan: Plan, at: float, repair: float | None = None, good_share: float | None = None, machine: int = 0
+) -> Breakdown:
+    """A breakdown of the timetable in force, no earlier than what the plan already knows. Times are the machine's."""
+    timetable = plan.timetables[machine]
+    now = timetable.past.now
+    if 0 <= at < now - slack(now):
         what = "the last recorded breakdown" if plan.recorded else "the time that the plan starts from"
-        raise InputError(f"{when(plan, at)} is before {what}, {when(plan, plan.now)}", ("breakdown time",))
-    if plan.recorded and 0 <= at < (repaired := plan.recorded[-1].repair_end) - slack(repaired):
-        cause = f"the machine is still being repaired then, until {when(plan, repaired, ending=True)}"
+        raise InputError(f"{when(timetable, at)} is before {what}, {when(timetable, now)}", ("breakdown time",))
+    repaired = timetable.past.repair_end or 0.0
+    if 0 <= at < repaired - slack(repaired) and any(record.machine == timetable.name for record in plan.recorded):
+        cause = f"the machine is still being repaired then, until {when(timetable, repaired, ending=True)}"
         raise InputError(f"{cause}; if that takes longer, correct the recorded breakdown", ("breakdown time",))
-    if not plan.jobs:
-        raise InputError("the plan has no jobs", ("jobs",))
-    if at > 0 and plan.timetable.row_at(at) == len(plan.jobs):
-        cause = f"{when(plan, at)} is not before the plan's end, {when(plan, plan.timetable.finish, ending=True)}"
+    if not len(timetable):
+        raise InputError(f"{timetable.name if plan.problem.is_cell else 'the plan'} has no jobs", ("jobs",))
+    if at > 0 and timetable.row_at(at) == len(timetable):
+        end = f"the end of {timetable.name}'s work" if plan.problem.is_cell else "the plan's end"
+        cause = f"{when(timetable, at)} is not before {end}, {when(timetable, timetable.finish, ending=True)}"
         raise InputError(cause, ("breakdown time",))
-    return breakdown_at(plan.timetable, at, repair, good_share)
+    return breakdown_at(timetable, at, repair, good_share)
 
 
-def when(plan: Plan, time: float, *, ending: bool = False) -> str:
-    """A working time, as a message names it."""
-    if plan.clock and np.isfinite(time):
-        return f"{plan.clock.minute(float(plan.clock.stamps(time, ending=ending))):%Y-%m-%d %H:%M}"
+def when(owner: Plan | Timetable, time: float, *, ending: bool = False) -> str:
+    """A working time of the plan or of a machine, as a message names it."""
+    if (clock := owner.clock) and np.isfinite(time):
+        return f"{clock.minute(float(clock.stamps(time, ending=ending))):%Y-%m-%d %H:%M}"
     return f"{time:g}"
+
+
+def advanced(timetable: Timetable, now: float) -> Timetable:
+    """The timetable of a machine that has kept to it until now."""
+    if now <= timetable.past.now:
+        return timetable
+    started = max(timetable.started, int(np.searchsorted(timetable.start, now - slack(now))))
+    rows, services = timetable.rows.copy(), timetable.past.services
+    if started < len(rows):
+        row = rows[started]
+        begins = float(row["start"] - row["service"])
+        row["buffer"] = min(row["buffer"], max(0.0, begins - now))
+        if row["service"] and begins < now:
+            services, row["service"] = (*services, (begins, float(row["start"]))), 0.0
+    past = timetable.past.replace(now=now, started=timetable.stored()[:started], services=services)
+    return replace(timetable, rows=rows, past=past)
+
+
+def timetables_after(option: Option) -> list[Timetable]:
+    """Those of all machines, with the breakdown in their past."""
+    plan, adjusted, breakdown = option.plan, option.recovery.adjusted, option.recovery.breakdown
+    timetables = list(plan.timetables)
+    for _, timetable in option.others:
+        timetables[timetable.machine] = timetable
+    timetables = [advanced(each, same_instant(plan.problem, breakdown, each.machine)) for each in timetables]
+    # The interrupted job has started, unless it has gone to another machine.
+    stays = adjusted.ids[breakdown.row : breakdown.row + 1] == option.recovery.baseline.ids[breakdown.row :][:1]
+    started = adjusted.stored()[: max(adjusted.started, breakdown.row + (breakdown.running and stays))]
+    repair_end = max(breakdown.repair_end, adjusted.past.repair_end or 0)
+    past = adjusted.past.replace(now=breakdown.at, started=started, repair_end=repair_end)
+    timetables[breakdown.machine] = replace(adjusted, past=past)
+    return timetables
+
+
+def turning_late(option: Option) -> list[str]:
+    """The jobs, on any machine, that were on time and no longer are."""
+
+    def late(timetables: Iterable[Timetable]) -> list[str]:
+        return [job for each in timetables for job, over in zip(each.ids, each.lateness, strict=True) if over]
+
+    olds, news = zip(*option.changed, strict=True)
+    were_late = set(late(olds))
+    return [job for job in late(news) if job not in were_late]
+
+
+def same_instant(problem: Problem, breakdown: Breakdown, machine: int) -> float:
+    """The time of a breakdown, in another machine's working time."""
+    broken, other = problem.clocks[breakdown.machine], problem.clocks[machine]
+    if not (broken and other) or broken is other:
+        return breakdown.at
+    return max(0.0, float(other.working_time(broken.stamps(breakdown.at))))
+
+
+def with_timetables(plan: Plan, timetables: list[Timetable], **changes: object) -> Plan:
+    """With these in force, each with its own past."""
+    progress = [Progress.in_force(timetable) for timetable in timetables]
+    return plan.replace(schedule=Schedule.of(*timetables), progress=progress, **changes)
 
 
 def with_recorded(option: Option) -> Plan:
     """The plan that the option was made for, with the adjusted timetable in force."""
-    recovery = option.recovery
-    plan, breakdown = recovery.baseline.problem, recovery.breakdown
-    assert isinstance(plan, Plan)
-    before = (plan.progress or Progress(now=0)).replace(timetable=recovery.baseline.stored())
-    progress = Progress(
-        now=breakdown.at,
-        started=max(before.started, breakdown.row + breakdown.running),
-        timetable=recovery.adjusted.stored(),
-        repair_end=max(breakdown.repair_end, before.repair_end or 0),
+    plan, recovery, breakdown = option.plan, option.recovery, option.recovery.breakdown
+    record = RecordedBreakdown.parse(
+        {
+            "at": breakdown.at,
+            "repair_end": breakdown.repair_end,
+            "job": recovery.baseline.ids[breakdown.row] if breakdown.running else None,
+            "good_share": breakdown.good_share,
+            "recovery": option.choice,
+            "match_up_at": recovery.match_up_at,
+            "matched": recovery.matched,
+            **{f"{part}_cost": cost for part, cost in recovery.parts._asdict().items()},
+            "overtime": option.overtime,
+            "before": Progress.in_force(recovery.baseline),
+            "others": [Progress.in_force(each) for each in plan.timetables if each.machine != breakdown.machine],
+        }
     )
-    record = RecordedBreakdown(
-        at=breakdown.at,
-        repair_end=breakdown.repair_end,
-        job=recovery.baseline.ids[breakdown.row] if breakdown.running else None,
-        good_share=breakdown.good_share,
-        recovery=option.choice,
-        match_up_at=recovery.match_up_at,
-        matched=recovery.matched,
-        off_plan_cost=recovery.off_plan_cost,
-        resource_cost=recovery.resource_cost,
-        late_cost=recovery.late_cost,
-        overtime_cost=recovery.overtime_cost,
-        overtime=option.overtime,
-        before=before,
-    )
-    return plan.replace(progress=progress, schedule=Schedule.of(recovery.adjusted), recorded=(*plan.recorded, record))
+    return with_timetables(plan, timetables_after(option), recorded=(*plan.recorded, record))
 
 
 def last_recorded(plan: Plan) -> Option | None:
-    """The last recorded breakdown, with the timetable in force as its outcome."""
-    if not plan.recorded or not (baseline := plan.reference):
+    """The last recorded breakdown, with the timetables in force as its outcome."""
+    if not plan.recorded:
         return None
     record = plan.recorded[-1]
+    machine = plan.problem.machine_index(record.machine)
+    if not (baseline := plan.references[machine]):
+        return None
     row = min(baseline.row_at(record.at), len(baseline) - 1)
-    breakdown = Breakdown(record.at, record.repair_end, row, record.job is not None, record.good_share)
-    figures = record.model_dump(include={"match_up_at", "matched"} | {f"{part}_cost" for part in _COST_PARTS})
+    breakdown = Breakdown(record.at, record.repair_end, row, record.job is not None, record.good_share, machine)
     seconds = sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
-    recovery = Recovery(baseline, plan.timetable, breakdown, **figures)
-    return Option(record.recovery, recovery, record.overtime, convert(seconds, "seconds", plan.time_unit))
+    recovery = Recovery(baseline, plan.timetables[machine], breakdown, record.match_up_at, record.matched, record.parts)
+    pairs = zip(plan.references, plan.timetables, strict=True)
+    others = tuple((old, new) for old, new in pairs if old is not None and new.machine != machine and differ(old, new))
+    length = convert(seconds, "seconds", plan.time_unit)
+    return Option(plan, record.recovery, recovery, record.overtime, length, others)
+
+
+def with_overtime(problem: Problem, machine: int, add: Sequence[Period] = (), remove: Sequence[Period] = ()) -> Problem:
+    """A machine by itself works the plan's hours. One of several has overtime of its own."""
+    if not problem.calendar or not (add or remove):
+        return problem
+    calendar = problem.calendar.replace(extra=[p for p in problem.calendar.extra if p not in remove])
+    machines = list(problem.machines)
+    own = [period for period in machines[machine].extra if period not in remove]
+    if problem.is_cell or machines[machine].has_own_hours:
+        own += add
+    else:
+        calendar = calendar.replace(extra=[*calendar.extra, *add])
+    machines[machine] = machines[machine].replace(extra=own)
+    return problem.replace(calendar=calendar, machines=machines)
 
 
 def without_last_recorded(plan: Plan) -> Plan:
     """As if the last breakdown had not been recorded. Edits made since then stay."""
-    if not plan.recorded or not (before := plan.reference):
+    if not plan.recorded:
         raise InputError("No breakdown has been recorded.")
     record = plan.recorded[-1]
-    calendar = plan.calendar and plan.calendar.replace(
-        extra=[p for p in plan.calendar.extra if p not in record.overtime]
+    problem = with_overtime(plan.problem, plan.problem.machine_index(record.machine), remove=record.overtime)
+    before = [each.in_working_time(plan.problem) for each in record.timetables]
+    if record.overtime:
+        before[0] = on_calendar_of(problem, before[0])
+    return plan.replace(
+        problem=problem,
+        schedule=_schedule_without(plan, record, before),
+        progress=[Progress.in_force(each) for each in before],
+        recorded=plan.recorded[:-1],
+        previous=plan.previous,
     )
-    earlier = plan.replace(calendar=calendar, recorded=plan.recorded[:-1], progress=None)
-    rows = on_calendar_of(earlier, before).stored() if record.overtime else before.stored()
-    schedule, now = Schedule.of(before), Schedule.of(plan.timetable)
-    if plan.progress and len(plan.progress.timetable) == len(record.before.timetable):
-        schedule = schedule.replace(sequence=tuple(dict.fromkeys(schedule.sequence + now.sequence)))
-    else:  # it has been edited or replanned since, so only the recovery's own speed-ups are taken back
-        recovered = {job for job, start in zip(before.ids, before.start, strict=True) if start < record.match_up_at}
-        amounts = {job: (schedule if job in recovered else now).resource.get(job) for job in now.sequence}
-        schedule = now.replace(resource={job: amount for job, amount in amounts.items() if amount})
-        rows = rows[: record.before.started]
-    untouched = not (record.before.now or record.before.started or earlier.recorded)
-    return earlier.replace(schedule=schedule, progress=None if untouched else record.before.replace(timetable=rows))
 
 
-def on_calendar_of(plan: Plan, timetable: Timetable) -> Timetable:
-    """The same times on the wall clock, for a plan with the same jobs and other working hours."""
-    rows, old, new = timetable.rows.copy(), timetable.problem.clock, plan.clock
-    if old and new:
-        for name, ending in (("start", False), ("end", True)):
-            moved = new.working_time(old.stamps(rows[name], ending=ending))
-            # An instant has only microseconds; what does not move keeps every digit.
-            rows[name] = np.where(
-                np.abs(moved - rows[name]) > convert(0.01, "seconds", plan.time_unit), moved, rows[name]
-            )
-        rows["start"][1:] = np.maximum(rows["start"][1:], rows["end"][:-1])
-    return replace(timetable, problem=plan, shop=plan.shop, rows=rows)
+def _schedule_without(plan: Plan, record: RecordedBreakdown, before: list[Timetable]) -> Schedule:
+    """What the recovery decided goes back. Once the scheduler or a replan has retimed a job, only its speed-ups do."""
+    old, present = Schedule.of(*before), in_force(plan)
+    stored = {row.id for progress in plan.progresses for row in progress.timetable}
+    untouched = stored >= set(old.sequence)
+    undone = set(old.sequence)
+    if not untouched:
+        begins = zip(before[0].ids, before[0].start - before[0].service - before[0].buffer, strict=True)
+        undone = {job for job, begin in begins if begin < record.match_up_at}
+        undone |= {row.id for row in plan.started}
+
+    def merged(field: str) -> dict[str, float]:
+        theirs, ours = getattr(old, field), getattr(present, field)
+        return {job: value for job in present.sequence if (value := (theirs if job in undone else ours).get(job))}
+
+    can_run = {job: name for job, name in old.machine.items() if plan.jobs[plan.index_of[job]].runs_on(name)}
+    machine = {**present.machine, **{job: name for job, name in can_run.items() if untouched or job == record.job}}
+    serviceable = {each.name for each in plan.machines if each.service}
+    services = {*present.services, *(job for job in old.services if untouched or job in undone)}
+    services -= set(old.sequence) - set(old.services) if untouched else set()
+    return Schedule(
+        sequence=tuple(dict.fromkeys((old.sequence if untouched else ()) + present.sequence)),
+        resource=merged("resource"),
+        buffer=merged("buffer"),
+        services=tuple(j for j in present.sequence if j in services and machine.get(j, record.machine) in serviceable),
+        machine=machine,
+    )

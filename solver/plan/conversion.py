@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from solver.model.data import Data
-from solver.model.problem import Progress, ScheduledJob
+from solver.model.job import Job
+from solver.model.machine import Machine
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
+from solver.plan.records import Progress
 
 D = TypeVar("D", bound=Data)
 
@@ -15,34 +17,52 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
     """Every time and rate is converted, so every cost stays what it was."""
     factor = convert(1, plan.time_unit, unit)
 
+    def time(value: float, by: float = factor) -> float:
+        # Fifteen digits, so that there and back gives 0.1 and not 0.09999999999999999.
+        return float(f"{value * by:.15g}")
+
     def scaled(data: D, times: Iterable[str] = (), rates: Iterable[str] = (), **others: object) -> D:
         factors = dict.fromkeys(times, factor) | dict.fromkeys(rates, 1 / factor)
         numbers = {name: value for name in factors if isinstance(value := getattr(data, name), float)}
-        # Fifteen digits, so that there and back gives 0.1 and not 0.09999999999999999.
-        return data.replace(**{name: float(f"{v * factors[name]:.15g}") for name, v in numbers.items()}, **others)
-
-    def rows(timetable: Iterable[ScheduledJob]) -> list[ScheduledJob]:
-        return [scaled(row, ("start", "end", "setup", "age")) for row in timetable]
+        return data.replace(**{name: time(value, factors[name]) for name, value in numbers.items()}, **others)
 
     def day(progress: Progress) -> Progress:
-        return scaled(progress, ("now", "repair_end"), timetable=rows(progress.timetable))
+        rows = [scaled(row, ("start", "end", "setup", "age", "buffer", "service")) for row in progress.timetable]
+        services = [(time(start), time(end)) for start, end in progress.services]
+        return scaled(progress, ("now", "repair_end"), timetable=rows, services=services)
 
-    machine = plan.machine
+    def machine(old: Machine) -> Machine:
+        return scaled(
+            old,
+            ("repair_base", "age", "changeover"),
+            ("time_cost",),
+            changeovers=[scaled(entry, ("time",)) for entry in old.changeovers],
+            repair_times=[time(repair) for repair in old.repair_times],
+            service=old.service and scaled(old.service, ("duration",)),
+            breakdown=old.breakdown and old.breakdown.scaled(factor),
+        )
+
+    def job(old: Job) -> Job:
+        durations = {name: time(duration) for name, duration in old.durations.items()}
+        times = ("duration", "compression_rate", "due", "release", "setup")
+        return scaled(old, times, ("late_cost",), durations=durations)
+
+    schedule, front = plan.schedule, plan.front
     converted = plan.replace(
         time_unit=unit,
-        machine=scaled(
-            machine,
-            ("repair_base", "age", "changeover"),
-            changeovers=[scaled(entry, ("time",)) for entry in machine.changeovers],
-            repair_times=[time * factor for time in machine.repair_times],
-        ),
-        breakdown=plan.breakdown and plan.breakdown.scaled(factor),
+        machines=[machine(each) for each in plan.machines],
         costs=scaled(plan.costs, rates=("completion", "match_up", "late", "overtime")),
-        jobs=[scaled(job, ("duration", "compression_rate", "due", "release"), ("late_cost",)) for job in plan.jobs],
-        progress=plan.progress and day(plan.progress),
-        previous=rows(plan.previous),
-        recorded=[scaled(r, ("at", "repair_end", "match_up_at"), before=day(r.before)) for r in plan.recorded],
+        jobs=[job(each) for each in plan.jobs],
+        schedule=schedule and schedule.replace(buffer={key: time(value) for key, value in schedule.buffer.items()}),
+        progress=[day(each) for each in plan.progresses],
+        previous=[day(each) for each in plan.previous],
+        recorded=[
+            scaled(record, ("at", "repair_end", "match_up_at")).with_timetables([day(t) for t in record.timetables])
+            for record in plan.recorded
+        ],
     )
-    if plan.front and plan.front_is_current:
-        return converted.replace(front=plan.front.replace(solved=converted.fingerprint))
-    return converted
+    if not front:
+        return converted
+    points = [p.replace(buffer=[time(length) for length in p.buffer]) if p.buffer else p for p in front.points]
+    solved = converted.fingerprint if plan.front_is_current else front.solved
+    return converted.replace(front=front.replace(points=points, solved=solved))

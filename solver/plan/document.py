@@ -1,189 +1,249 @@
-"""The user's document: the problem, the search settings, the front, the schedule and what has happened."""
+"""The user's document: a problem, its schedule, the front, and the record of the day."""
 
-import hashlib
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from solver.model.data import Amount, Computed, Data, InputError, Name, Text
-from solver.model.problem import MAX_JOBS, Problem, Progress, ScheduledJob
-from solver.model.shop import Shop, shop_of
-from solver.model.timetable import Timetable, continued, restored
-from solver.search.result import Milestone, Result
-from solver.search.settings import Algorithm, SearchSettings
+from solver.model.calendar import Calendar
+from solver.model.clock import Clock
+from solver.model.data import Data, FrozenDict, FrozenMap, Text, within
+from solver.model.failure import FailureLaw
+from solver.model.job import Job
+from solver.model.machine import Machine
+from solver.model.past import ScheduledJob
+from solver.model.problem import Costs, Problem, RiskSettings
+from solver.model.shop import Shop
+from solver.model.timetable import Timetable, settled
+from solver.model.units import TimeUnit
+from solver.plan import spelling
+from solver.plan.front import Front
+from solver.plan.holding import still_held, with_held
+from solver.plan.records import Progress, RecordedBreakdown
+from solver.plan.schedule import Schedule, check_pins, check_schedule, open_choices
+from solver.search.settings import SearchSettings
 
-FORMAT_VERSION = 1
-
-Choice = Literal["cheapest", "full", "none", "replan", "overtime"]
-Guess = Literal["wear_rate", "repair_base", "resumes", "breakdown", "completion", "late", "match_up", "overtime"]
-
-
-class Schedule(Data):
-    sequence: tuple[Name, ...]
-    resource: Mapping[str, Amount] = Field(default_factory=dict)
-
-    @classmethod
-    def of(cls, timetable: Timetable) -> Self:
-        amounts = np.minimum(timetable.resource, timetable.jobs["max_resource"]).tolist()
-        return cls(sequence=timetable.ids, resource={j: u for j, u in zip(timetable.ids, amounts, strict=True) if u})
-
-
-class FrontPoint(Data):
-    operating_cost: Computed
-    expected_recovery_cost: Computed
-    order: tuple[int, ...]  # indices into the front's `ids`
-    resource: tuple[Amount, ...]  # beside `order`
-
-
-class Front(Data):
-    """The result of a search, by rising operating cost."""
-
-    solved: str  # the fingerprint of the problem
-    algorithm: Algorithm
-    ids: Annotated[tuple[Name, ...], Field(max_length=MAX_JOBS)]
-    points: Annotated[tuple[FrontPoint, ...], Field(min_length=1, max_length=1_000)]
-    history: tuple[Milestone, ...] = ()
-
-    @classmethod
-    def of(cls, result: Result, solved: str) -> Self:
-        points = (
-            FrontPoint(
-                operating_cost=cost,
-                expected_recovery_cost=risk,
-                order=order.tolist(),
-                resource=resource.tolist(),
-            )
-            for (cost, risk), order, resource in zip(result.costs.tolist(), result.order, result.resource, strict=True)
-        )
-        ids = result.problem.ids
-        return cls(solved=solved, algorithm=result.algorithm, ids=ids, points=tuple(points), history=result.history)
-
-    @property
-    def costs(self) -> np.ndarray:
-        return np.array([(point.operating_cost, point.expected_recovery_cost) for point in self.points])
-
-    @property
-    def recommended(self) -> int:
-        return int(self.costs.sum(axis=1).argmin())
-
-    def schedule(self, index: int) -> Schedule:
-        point = self.points[index]
-        sequence = [self.ids[job] for job in point.order]
-        return Schedule(
-            sequence=tuple(sequence),
-            resource={j: u for j, u in zip(sequence, point.resource, strict=True) if u},
-        )
-
-    @model_validator(mode="after")
-    def _points_are_whole(self) -> Self:
-        if not self.__dict__.get("_checked"):  # pydantic runs this again for every plan that holds the front
-            everyone = set(range(len(self.ids)))
-            for index, point in enumerate(self.points):
-                if not len(point.order) == len(point.resource) == len(everyone) or set(point.order) != everyone:
-                    raise InputError("must list every job once", ("points", index))
-            self.__dict__["_checked"] = True
-        return self
+Guess = Literal[
+    "wear_rate",
+    "repair_base",
+    "resumes",
+    "breakdown",
+    "completion",
+    "late",
+    "match_up",
+    "overtime",
+    "late_penalty",
+    "time_cost",
+    "repair_spread",
+]
 
 
-class RecordedBreakdown(Data):
-    """A breakdown that really happened, with what it takes to show it and to take it back."""
+class Plan(Data):
+    """The fields of its problem can be given, replaced and read as if they were its own."""
 
-    at: Amount
-    repair_end: Amount
-    job: Name | None = None  # the job that was running
-    good_share: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
-    recovery: Choice
-    match_up_at: Computed
-    matched: bool
-    off_plan_cost: Computed
-    resource_cost: Computed
-    late_cost: Computed
-    overtime_cost: Computed = 0.0
-    overtime: tuple[tuple[str, str], ...] = ()  # the periods that it added to the calendar
-    before: Progress  # with the whole timetable that was in force
-
-
-class Plan(Problem):
-    format: Literal["matchup-plan"] = "matchup-plan"
-    version: Literal[1] = 1
     name: Text = ""
+    problem: Problem
     schedule: Schedule | None = None
+    #: By machine, times of open jobs that a recovery has left and that cannot be derived; see `holding`.
+    held: FrozenMap[str, tuple[ScheduledJob, ...]] = Field(default_factory=FrozenDict)
     search: SearchSettings = Field(default_factory=SearchSettings)
     front: Front | None = None
     recorded: Annotated[tuple[RecordedBreakdown, ...], Field(max_length=1_000)] = ()
-    #: The timetable that was in force before the last start from now.
-    previous: tuple[ScheduledJob, ...] = ()
+    #: The timetables that were in force before the last start from now.
+    previous: tuple[Progress, ...] = ()
     #: The values that still stand as a new plan guessed them.
     guessed: tuple[Guess, ...] = ()
     #: By job, the fields that the scheduler typed, which a later import leaves alone.
-    typed: Mapping[str, tuple[str, ...]] = Field(default_factory=dict)
+    typed: FrozenMap[str, tuple[str, ...]] = Field(default_factory=FrozenDict)
     #: How this plan's tables were last read, by their headers.
-    recipes: Mapping[str, str] = Field(default_factory=dict)
+    recipes: FrozenMap[str, str] = Field(default_factory=FrozenDict)
+    #: The sign that costs are shown with.
+    currency: Annotated[str, Field(max_length=8)] = ""
+
+    if TYPE_CHECKING:
+
+        def __init__(self, /, **fields: Any) -> None: ...
 
     @cached_property
-    def shop(self) -> Shop:
-        return shop_of(self)
+    def timetables(self) -> tuple[Timetable, ...]:
+        """Those in force, beside `machines`."""
+        problem, timetables = self.problem, []
+        for machine, choices in enumerate(open_choices(problem, self.schedule)):
+            held = self.held.get(problem.names[machine], ())
+            timetables.append(with_held(settled(problem, machine), held).continued(choices[len(held) :]))
+        return tuple(timetables)
 
-    @cached_property
+    @property
     def timetable(self) -> Timetable:
-        """The timetable in force. With no schedule, the jobs run as listed."""
-        return self.timed(self.schedule, self.progress.timetable if self.progress else ())
+        """That of the only machine."""
+        return self.timetables[self.problem.machine_index(None)]
+
+    def timetable_of(self, job: str) -> Timetable:
+        return next(timetable for timetable in self.timetables if job in timetable.ids)
+
+    def timetables_for(self, schedule: Schedule | None) -> tuple[Timetable, ...]:
+        """After the jobs that have started. With no schedule, the jobs run as listed."""
+        rows = open_choices(self.problem, schedule)
+        return tuple(settled(self.problem, machine).continued(choices) for machine, choices in enumerate(rows))
+
+    def timed(self, schedule: Schedule | None) -> Timetable:
+        """The same for the only machine."""
+        return self.timetables_for(schedule)[self.problem.machine_index(None)]
 
     @cached_property
+    def references(self) -> tuple[Timetable | None, ...]:
+        """Beside `machines`: the timetables that the floor last had, against which changes are shown."""
+        known = {each.machine: each for each in (self.recorded[-1].timetables if self.recorded else self.previous)}
+        return tuple(known[name].on_the_clock(self.problem) if name in known else None for name in self.problem.names)
+
+    @property
     def reference(self) -> Timetable | None:
-        """The timetable that the floor last had, against which changes are shown."""
-        rows = self.recorded[-1].before.timetable if self.recorded else self.previous
-        return restored(self, self.shop, rows) if rows else None
+        return self.references[self.problem.machine_index(None)] or None
 
-    def timed(self, schedule: Schedule | None, settled: tuple[ScheduledJob, ...] | None = None) -> Timetable:
-        """The timetable of a schedule, after the `settled` rows; by default after the jobs that have started."""
-        resource = np.zeros(len(self.jobs))
-        for job, amount in schedule.resource.items() if schedule else ():
-            resource[self.index_of[job]] = amount
-        order = [self.index_of[job] for job in (schedule.sequence if schedule else self.ids)]
-        return continued(restored(self, self.shop, self.started if settled is None else settled), order, resource)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """Equal for two plans if they set a search the same task. Names, and the order of the list, play no part."""
-        shop, by_id = self.shop, sorted(range(len(self.jobs)), key=self.ids.__getitem__)
-        jobs = [(self.ids[j], self.jobs[j].family, self.jobs[j].position) for j in by_id]
-        numbers = shop.jobs[by_id]
-        numbers["family"] = 0
-        machine = self.machine.model_dump(exclude={"repair_times"})
-        law = self.breakdown and self.breakdown.model_dump()
-        past = (
-            self.now,
-            [row.model_dump() for row in self.started],
-            self.progress and self.progress.repair_end,
-        )
-        facts = repr((jobs, machine, law, shop.match_up, shop.services.tolist(), past))
-        return hashlib.sha256(facts.encode() + numbers.tobytes()).hexdigest()[:32]
+    @property
+    def operating_cost(self) -> float:
+        return sum(timetable.operating_cost for timetable in self.timetables)
 
     @property
     def front_is_current(self) -> bool:
         return self.front is not None and self.front.solved == self.fingerprint
 
+    @property
+    def progresses(self) -> tuple[Progress, ...]:
+        return tuple(Progress.of(past, self.held.get(past.machine, ())) for past in self.problem.pasts)
+
+    @property
+    def progress(self) -> Progress | None:
+        """That of the only machine."""
+        return next(iter(self.progresses), None)
+
+    def replace(self, **changes: Any) -> Self:
+        own, of_problem = spelling.parted(changes, self.problem.names)
+        problem = own.pop("problem", self.problem)
+        own["problem"] = problem = problem.replace(**of_problem) if of_problem else problem
+        if problem.clocks != self.problem.clocks:
+            own = self._records_on_their_own_hours(problem) | own
+        return super().replace(**own)
+
+    def _records_on_their_own_hours(self, problem: Problem) -> dict[str, Any]:
+        """Old times stay where they were on the wall clock, so a record keeps the hours that put them there."""
+
+        def kept(snapshot: Progress) -> Progress:
+            old, new = (
+                dict(zip(each.names, each.clocks, strict=True)).get(snapshot.machine)
+                for each in (self.problem, problem)
+            )
+            if not (old and new):
+                return snapshot.replace(calendar=None)
+            if snapshot.calendar:
+                return snapshot.replace(calendar=None) if snapshot.calendar == new.calendar else snapshot
+            times = [time for row in snapshot.timetable for time in (row.start, row.end)]
+            same = np.allclose(old.stamps(times), new.stamps(times), rtol=0, atol=0.01)
+            return snapshot if same else snapshot.replace(calendar=old.calendar)
+
+        recorded = [record.with_timetables([kept(each) for each in record.timetables]) for record in self.recorded]
+        return {"recorded": recorded, "previous": [kept(each) for each in self.previous]}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_the_problem(cls, fields: Any) -> Any:
+        return spelling.gathered(fields, cls.model_fields.keys()) if isinstance(fields, Mapping) else fields
+
+    @model_serializer(mode="wrap")
+    def _spread_the_problem(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
+        options = {"mode": info.mode, "by_alias": info.by_alias, "exclude_defaults": info.exclude_defaults}
+        return spelling.spread(dump(self), [each.model_dump(**options) for each in self.progresses])  # type: ignore[arg-type]
+
     @model_validator(mode="after")
-    def _schedule_fits(self) -> Self:
-        if not self.schedule:
-            return self
-        waiting = set(self.ids)
-        for index, job in enumerate(self.schedule.sequence):
-            if job not in waiting:
-                cause = "is listed twice" if job in self.index_of else "is not among the jobs"
-                raise InputError(f'"{job}" {cause}', ("schedule", "sequence", index))
-            waiting.remove(job)
-        if waiting:
-            missing = next(job for job in self.ids if job in waiting)
-            raise InputError(f'job "{missing}" is missing', ("schedule", "sequence"))
-        for job, amount in self.schedule.resource.items():
-            if job not in self.index_of:
-                raise InputError("is not among the jobs", ("schedule", "resource", job))
-            if amount > (most := self.jobs[self.index_of[job]].max_resource) * (1 + 1e-9):
-                cause = f"is {amount:g}, but the job's max_resource is {most:g}"
-                raise InputError(cause, ("schedule", "resource", job))
+    def _parts_agree(self) -> Self:
+        problem = self.problem
+        if self.schedule:
+            with within("schedule"):
+                check_schedule(problem, self.schedule)
+        if problem.is_cell and any(job.position for job in problem.jobs):
+            check_pins(problem, self.schedule)
+        with within("recorded"):
+            for snapshot in (*self.previous, *(each for record in self.recorded for each in record.timetables)):
+                problem.machine_index(snapshot.machine)
+        # Every edit, import and take-back comes through here, so none can leave a stale time behind.
+        if self.held:
+            choices, held = open_choices(problem, self.schedule), {}
+            for past in problem.pasts:
+                machine, rows = problem.machine_index(past.machine), self.held.get(past.machine, ())
+                if rows := rows[: still_held(problem, machine, rows, choices[machine], self.recorded)]:
+                    held[past.machine] = rows
+            self.__dict__["held"] = FrozenDict(held)
         return self
+
+    # The problem's fields, which scripts read from the plan.
+
+    @property
+    def format(self) -> str:
+        return spelling.FORMAT
+
+    @property
+    def version(self) -> int:
+        """The oldest version of the file format that can hold it."""
+        return spelling.version_for(self.model_dump(exclude_defaults=True))
+
+    @property
+    def time_unit(self) -> TimeUnit:
+        return self.problem.time_unit
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        return self.problem.machines
+
+    @property
+    def machine(self) -> Machine:
+        return self.problem.machine
+
+    @property
+    def breakdown(self) -> FailureLaw | None:
+        return self.problem.breakdown
+
+    @property
+    def costs(self) -> Costs:
+        return self.problem.costs
+
+    @property
+    def risk(self) -> RiskSettings:
+        return self.problem.risk
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return self.problem.calendar
+
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        return self.problem.jobs
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.problem.ids
+
+    @property
+    def index_of(self) -> Mapping[str, int]:
+        return self.problem.index_of
+
+    @property
+    def clock(self) -> Clock | None:
+        return self.problem.clock
+
+    @property
+    def now(self) -> float:
+        return self.problem.now
+
+    @property
+    def started(self) -> tuple[ScheduledJob, ...]:
+        return self.problem.started
+
+    @property
+    def fingerprint(self) -> str:
+        return self.problem.fingerprint
+
+    @property
+    def shop(self) -> Shop:
+        return self.problem.shops[self.problem.machine_index(None)]

@@ -12,8 +12,11 @@ from solver.model.problem import MAX_JOBS
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Guess, Plan
 
-#: For each hour. Time off plan is priced only once a job can be sped up; until then nothing could avoid it.
+#: For each hour. Time off plan is priced only once a speed-up or a buffer could avoid it.
 GUESSED_COSTS = {"completion": 0.1, "late": 20.0, "match_up": 50.0, "overtime": 60.0}
+GUESSED_TIME_COST = 12.0
+GUESSED_PENALTY = 100.0
+GUESSED_SPREAD = 0.6
 
 
 def per_hour(cost: float, unit: TimeUnit) -> float:
@@ -24,16 +27,34 @@ def new_plan(unit: TimeUnit = "minutes", name: str = "") -> Plan:
     """What a shop can say on its first day."""
     costs = {field: per_hour(cost, unit) for field, cost in GUESSED_COSTS.items()} | {"match_up": 0}
     machine = {"wear_rate": 0, "repair_base": convert(2, "hours", unit), "repair_growth": 0, "resumes": True}
-    return Plan.parse(
-        {
-            "name": name,
-            "time_unit": unit,
-            "machine": machine,
-            "costs": costs,
-            "jobs": [],
-            "guessed": get_args(Guess),
-        }
+    plan = Plan(name=name, time_unit=unit, machine=machine, costs=costs, jobs=[])
+    return counting_every_failure(plan).replace(guessed=get_args(Guess))
+
+
+def counting_every_failure(plan: Plan) -> Plan:
+    """With the whole risk, and with a guess for each value that goes with it and that the plan does not have."""
+    guesses = {"time_cost": per_hour(GUESSED_TIME_COST, plan.time_unit), "repair_spread": GUESSED_SPREAD}
+    guesses = {name: value for name, value in guesses.items() if not any(getattr(m, name) for m in plan.machines)}
+    penalty = {} if plan.costs.late_penalty else {"late_penalty": GUESSED_PENALTY}
+    return plan.replace(
+        risk=plan.risk.replace(failures="all"),
+        machines=[machine.replace(**guesses) for machine in plan.machines],
+        costs=plan.costs.replace(**penalty),
+        guessed=list(dict.fromkeys([*plan.guessed, *penalty, *guesses])),
     )
+
+
+def allowing_buffers(plan: Plan) -> Plan:
+    """A buffer buys less time off plan and nothing else, so that needs a price."""
+    guessed = plan.guessed if plan.costs.match_up else list(dict.fromkeys([*plan.guessed, "match_up"]))
+    return with_off_plan_cost_guessed(plan.replace(risk=plan.risk.replace(buffers=True), guessed=guessed))
+
+
+def with_off_plan_cost_guessed(plan: Plan) -> Plan:
+    """Unless the scheduler has given one, even if that is 0."""
+    if plan.costs.match_up or "match_up" not in plan.guessed:
+        return plan
+    return plan.replace(costs=plan.costs.replace(match_up=per_hour(GUESSED_COSTS["match_up"], plan.time_unit)))
 
 
 def local_zone() -> str:

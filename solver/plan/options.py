@@ -1,15 +1,19 @@
 """The ways to go on after a breakdown, each with its price."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from solver.model.figures import changes
-from solver.model.recovery import Breakdown, Rule, recover
-from solver.plan.breakdowns import Option, with_recorded
-from solver.plan.document import Choice, Plan
+from solver.model.figures import changes, differ
+from solver.model.recovery import Breakdown, CostParts, Rule, recover
+from solver.model.shop import plan_start, plan_time
+from solver.model.timetable import Timetable
+from solver.plan.breakdowns import Option, same_instant, with_recorded
+from solver.plan.document import Plan
 from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option
+from solver.plan.records import Choice
 from solver.plan.solving import searching, with_result
 
 RULES: tuple[Rule, ...] = ("cheapest", "full", "none")
@@ -18,7 +22,7 @@ REPLAN_SECONDS = 3.0
 
 
 def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule) -> Option:
-    return Option(rule, recover(plan.timetable, breakdown, rule))
+    return Option(plan, rule, recover(plan.timetables[breakdown.machine], breakdown, rule))
 
 
 def priced_options(
@@ -32,36 +36,61 @@ def priced_options(
 
 
 def same_outcome(one: Option, other: Option) -> bool:
-    return not changes(one.recovery.adjusted, other.recovery.adjusted).changed.any()
+    return not differ(one.recovery.adjusted, other.recovery.adjusted)
 
 
 def replan_option(
     base: Option, should_stop: Callable[[], bool] = lambda: False, evaluations: int | None = None
 ) -> Option:
-    """Let the interrupted job end as in `base`, and search a new order for the rest.
-
-    A replan can save on speed-ups and lateness as well as add to them, so both count net.
-    """
+    """Let the interrupted job end as in `base`, and search a new schedule for the rest."""
     recorded = with_recorded(base)
-    recovery = base.recovery
     if len(recorded.started) == len(recorded.jobs):
-        return Option("replan", recovery)
-    unlimited = recorded.replace(search=recorded.search.replace(algorithm="auto", seconds=None))
-    for result in searching(unlimited, evaluations=evaluations, should_stop=should_stop):
-        if result.seconds > REPLAN_SECONDS and not evaluations:
-            break
-    old = recovery.baseline
-    new = replace(with_result(recorded, result).timetable, problem=old.problem)
-    moved = changes(old, new)
-    ends = np.maximum(new.end, moved.old_end)[moved.changed]
-    match_up_at = float(ends.max(initial=recovery.breakdown.repair_end))
-    priced = replace(
-        recovery,
-        adjusted=new,
-        match_up_at=match_up_at,
-        matched=not moved.changed[-1] or moved.finish_delay <= 1e-9 * new.finish,
-        off_plan_cost=old.shop.match_up * (match_up_at - recovery.breakdown.at) * bool(len(ends)),
-        resource_cost=float(new.jobs["resource_cost"] @ new.resource - old.jobs["resource_cost"] @ old.resource),
-        late_cost=float(new.jobs["late_cost"] @ new.lateness - old.jobs["late_cost"] @ old.lateness),
+        return replace(base, choice="replan")
+    search = recorded.search.replace(algorithm="auto", seconds=None)
+    results = searching(
+        recorded.replace(search=search),
+        evaluations=evaluations,
+        most_seconds=None if evaluations else REPLAN_SECONDS,
+        should_stop=should_stop,
     )
-    return Option("replan", priced)
+    return net_option(base, "replan", with_result(recorded, deque(results, maxlen=1).pop()).timetables)
+
+
+def net_option(base: Option, choice: Choice, timetables: Sequence[Timetable]) -> Option:
+    """The option that puts these timetables in force, for all machines, after the breakdown of `base`.
+
+    It can save on speed-ups, lateness and the rest as well as add to them, so all count net.
+    """
+    plan, breakdown = base.plan, base.recovery.breakdown
+    broken = breakdown.machine
+    pasts = [base.recovery.adjusted.past if each.machine == broken else each.past for each in timetables]
+    news = [replace(each, problem=plan.problem, past=past) for each, past in zip(timetables, pasts, strict=True)]
+    off_plan, match_up_at, matched, others = 0.0, breakdown.repair_end, True, []
+    for old, new in zip(plan.timetables, news, strict=True):
+        moved = changes(old, new)
+        if not differ(old, new):
+            continue
+        at = same_instant(plan.problem, breakdown, new.machine)
+        last_end = float(np.fmax(new.end, moved.old_end)[moved.changed].max(initial=at))
+        if new.machine == broken:
+            last_end = match_up_at = max(last_end, breakdown.repair_end)
+        else:
+            others.append((old, new))
+        off_plan += plan.costs.match_up * max(0.0, plan_time(new.shop, last_end) - plan_start(new.shop, at))
+        matched &= new.machine != broken or moved.finish_delay <= 1e-9 * new.finish
+    net = sum(map(_running_costs, news)) - sum(map(_running_costs, plan.timetables))
+    parts = CostParts(*np.asarray(net).tolist())._replace(off_plan=off_plan)
+    recovery = replace(base.recovery, adjusted=news[broken], match_up_at=match_up_at, matched=matched, parts=parts)
+    return Option(plan, choice, recovery, others=tuple(others))
+
+
+def _running_costs(timetable: Timetable) -> np.ndarray:
+    jobs, shop = timetable.jobs, timetable.shop
+    parts = CostParts(
+        resource=jobs["resource_cost"] @ timetable.resource,
+        late=jobs["late_cost"] @ timetable.lateness,
+        penalty=jobs["late_penalty"] @ (timetable.lateness > 0),
+        machine_time=shop.time_cost * timetable.finish,
+        service=shop.service_cost * len(timetable.services),
+    )
+    return np.array(parts)

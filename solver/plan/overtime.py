@@ -9,8 +9,9 @@ import numpy as np
 from solver.model.clock import Clock, Span
 from solver.model.figures import changes
 from solver.model.recovery import Recovery, recover_with
+from solver.model.timetable import on_calendar_of
 from solver.model.units import SECONDS
-from solver.plan.breakdowns import Option, on_calendar_of
+from solver.plan.breakdowns import Option, with_overtime
 from solver.plan.document import Plan
 from solver.plan.editing import with_dates
 
@@ -28,9 +29,9 @@ def overtime_option(
     None if it would save no order. With `repair_waits`, the repair ends at a set time on the clock,
     so overtime before then is of no use.
     """
-    if not plan.clock:
+    if not (clock := bases[0].recovery.baseline.clock):
         return None
-    found = (_with_overtime(plan, plan.clock, base.recovery, most_hours, repair_waits) for base in bases)
+    found = (_overtime_after(plan, clock, base.recovery, most_hours, repair_waits) for base in bases)
     return min(filter(None, found), key=_orders_lost, default=None)
 
 
@@ -38,14 +39,14 @@ def _orders_lost(option: Option) -> int:
     return int(changes(option.recovery.baseline, option.recovery.adjusted).turns_late.sum())
 
 
-def _with_overtime(plan: Plan, clock: Clock, base: Recovery, most_hours: float, repair_waits: bool) -> Option | None:
+def _overtime_after(plan: Plan, clock: Clock, base: Recovery, most_hours: float, repair_waits: bool) -> Option | None:
     late = np.flatnonzero(changes(base.baseline, base.adjusted).turns_late)
     if not len(late):
         return None
     dated = with_dates(plan)
     texts = (str(dated.jobs[job].due) for job in base.adjusted.rows["job"][late])
     dues = np.array([clock.calendar.local(text, day_ends=True).timestamp() for text in texts])
-    shortfalls = base.adjusted.lateness[late] * SECONDS[plan.time_unit]
+    shortfalls = (base.adjusted.end - base.adjusted.jobs["own_due"])[late] * SECONDS[plan.time_unit]
     breakdown = base.breakdown
     earliest = float(clock.stamps(breakdown.repair_end if repair_waits else breakdown.at, ending=repair_waits))
     slots = _slots(clock, earliest, dues.max(), most_hours * 3600)
@@ -62,12 +63,14 @@ def _with_overtime(plan: Plan, clock: Clock, base: Recovery, most_hours: float, 
     if not periods:
         return None
 
-    longer = dated.replace(calendar=clock.calendar.replace(extra=[*clock.calendar.extra, *periods]))
+    problem = with_overtime(dated.problem, breakdown.machine, add=periods)
+    longer = dated.replace(problem=problem, recorded=plan.recorded, previous=plan.previous)
     wanted = np.zeros(len(plan.jobs))
     wanted[base.adjusted.rows["job"]] = base.adjusted.resource
-    recovery = recover_with(on_calendar_of(longer, base.baseline), breakdown, wanted)
+    recovery = recover_with(on_calendar_of(problem, base.baseline), breakdown, wanted)
     length = total / SECONDS[plan.time_unit]
-    return Option("overtime", replace(recovery, overtime_cost=plan.costs.overtime * length), tuple(periods), length)
+    priced = replace(recovery, parts=recovery.parts._replace(overtime=plan.costs.overtime * length))
+    return Option(longer, "overtime", priced, tuple(periods), length)
 
 
 def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) -> list[Span]:

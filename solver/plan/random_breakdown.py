@@ -7,13 +7,14 @@ from solver.model.failure import LEAST_CHANCE
 from solver.plan.document import Plan
 
 
-def random_breakdown_time(plan: Plan, rng: np.random.Generator) -> tuple[float, float]:
+def random_breakdown_time(plan: Plan, rng: np.random.Generator, machine: int = 0) -> tuple[float, float]:
     """A time of the next failure, given that it falls before the plan's end; and the chance that it does."""
-    law, timetable = plan.breakdown, plan.timetable
+    timetable = plan.timetables[machine]
+    law, now = timetable.law, timetable.past.now
     if law is None:
         raise InputError("say under Machine and costs how the machine fails, or type a time")
-    rows = timetable.rows[timetable.row_at(plan.now) :]
-    starts = np.maximum(rows["start"], plan.now)
+    rows = timetable.rows[timetable.row_at(now) :]
+    starts = np.maximum(rows["start"], now)
     ages, lengths = rows["age"] + starts - rows["start"], rows["end"] - starts
     chances, lasting = [], 1.0
     for age, length in zip(ages.tolist(), lengths.tolist(), strict=True):

@@ -12,12 +12,15 @@ import numpy as np
 
 from solver.model.kernel import kernel
 from solver.search.archive import Archive, add, is_dominated
-from solver.search.chain import Chain, Terrain, copy_choices, copy_rows, influence_of, survey, weigh
-from solver.search.moves import below, move
+from solver.search.chain import Chain, Terrain, copy_rows, influence_of, survey, weigh
+from solver.search.idle_moves import idle_move
+from solver.search.moves import below, copy_choices, move
 from solver.search.pricing import Pricing, retime, state_before, sum_risk
 from solver.search.screening import MOST_SAVED, cost_change, first_affected, least_risk
 
 _ACCEPTS_BETWEEN_SURVEYS = 100
+#: Of the moves, where buffers or services may be planned.
+_IDLE_SHARE = 0.2
 
 
 class Leg(NamedTuple):
@@ -41,23 +44,27 @@ def anneal(terrain: Terrain, chain: Chain, archive: Archive, leg: Leg) -> tuple[
     rows, sums, trial, trial_sums = chain.rows, chain.sums, chain.trial, chain.trial_sums
     size, temperature, aversion = len(rows), leg.temperature, leg.aversion
     moves = work = 0
-    influence = 1.0
+    influence, screens = 1.0, not (terrain.idle.buffers or terrain.idle.services)
     accepts = _ACCEPTS_BETWEEN_SURVEYS
     while moves < leg.moves and work < leg.work:
         if accepts == _ACCEPTS_BETWEEN_SURVEYS:
             work, accepts = work + survey(terrain, chain), 0
             influence = influence_of(chain)
         moves, temperature, aversion = moves + 1, temperature * leg.cooling, aversion * leg.turning
-        low, high = move(shop, terrain.layout, trial, chain.leverage, chain.spots[below(len(chain.spots))])
+        at = chain.spots[below(len(chain.spots))]
+        if (terrain.idle.buffers or terrain.idle.services) and np.random.random() < _IDLE_SHARE:
+            low, high = idle_move(shop, terrain.idle, trial, at)
+        else:
+            low, high = move(shop, terrain.layout, trial, chain.leverage, at)
         if low > high:
             work += 10
             continue
-        cost, risk = sums[size]["cost"], sums[size]["risk"]
+        cost, risk = sums[size]["cost"] + shop.time_cost * rows[size - 1]["end"], sums[size]["risk"]
         warmth = chain.exposure[low] if terrain.sorts else 1.0
         allowed = np.inf if leg.probing else -temperature * warmth * math.log(1 - np.random.random())
         first = first_affected(sums, low)
         # A move can save risk only on the failures that it affects; now and then, assume that it saves it all.
-        hope = aversion * (risk - sums[first]["risk"]) * (MOST_SAVED * influence if moves % 16 else 1.0)
+        hope = aversion * (risk - sums[first]["risk"]) * (MOST_SAVED * influence if moves % 16 and screens else 1.0)
         extra, timed = cost_change(terrain, chain, low, high, allowed + hope)
         work += 25 + timed - low
         if extra > allowed + hope:
@@ -68,7 +75,8 @@ def anneal(terrain: Terrain, chain: Chain, archive: Archive, leg: Leg) -> tuple[
         work += steps
         if extra + aversion * (least - risk) <= allowed:
             work += price_trial(pricing, chain, first, low)
-            timed, new_cost, new_risk = size, trial_sums[size]["cost"], max(0.0, trial_sums[size]["risk"])
+            new_cost = trial_sums[size]["cost"] + shop.time_cost * trial[size - 1]["end"]
+            timed, new_risk = size, max(0.0, trial_sums[size]["risk"])
             if not is_dominated(archive, new_cost, new_risk):
                 add(archive, shop, trial, new_cost, new_risk)
                 work += 100

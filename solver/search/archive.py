@@ -6,38 +6,46 @@ import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel, native
 from solver.model.shop import Shop
-from solver.search.population import Genes, Population
+from solver.search.population import SLOT, Genes, Population
 from solver.search.selection import non_dominated
 
 #: As many schedules as a person can step through.
 FRONT_SIZE = 100
+#: Each schedule of a front takes thousands of replays to price, and near twins could not be told apart.
+_REPLAYED_FRONT_SIZE = 12
 
-POINT = np.dtype([("cost", "f8"), ("risk", "f8"), ("slot", "i8"), ("protected", "i8")])
+POINT = np.dtype([("cost", "f8"), ("risk", "f8"), ("store", "i8"), ("protected", "i8")])
 
 
 class Archive(NamedTuple):
     """The front as one local search knows it. Only what that search finds itself has its genes here."""
 
-    points: np.ndarray  # of POINT, by rising cost; `slot` is a row of `genes`, or -1
+    points: np.ndarray  # of POINT, by rising cost; `store` is a row of `genes`, or -1
     size: np.ndarray  # one number: how many points there are
     genes: Genes
+    slots: np.ndarray  # of SLOT, beside `genes`
     taken: np.ndarray  # for each row of `genes`
 
     @classmethod
     def empty(cls, jobs: int) -> "Archive":
         rows = FRONT_SIZE + 1
         genes = Genes(np.empty((rows, jobs), np.int32), np.empty((rows, jobs)))
-        return cls(np.zeros(rows, POINT), np.zeros(1, int), genes, np.zeros(rows, bool))
+        return cls(np.zeros(rows, POINT), np.zeros(1, int), genes, np.zeros((rows, jobs), SLOT), np.zeros(rows, bool))
 
     def reset(self, costs: np.ndarray) -> None:
         self.size[0] = size = len(costs)
         self.points["cost"][:size], self.points["risk"][:size] = costs.T
-        self.points["slot"], self.taken[:] = -1, False
+        self.points["store"], self.taken[:] = -1, False
 
     def found(self) -> Population:
         points = self.points[: self.size[0]]
-        points = points[points["slot"] >= 0]
-        return Population(self.genes.take(points["slot"]), np.column_stack([points["cost"], points["risk"]]))
+        points = points[points["store"] >= 0]
+        costs = np.column_stack([points["cost"], points["risk"]])
+        return Population(self.genes.take(points["store"]), costs, self.slots[points["store"]])
+
+
+def front_size(replayed: bool) -> int:
+    return _REPLAYED_FRONT_SIZE if replayed else FRONT_SIZE
 
 
 def thinned(population: Population, size: int, anchors: np.ndarray | None = None) -> Population:
@@ -48,10 +56,10 @@ def thinned(population: Population, size: int, anchors: np.ndarray | None = None
     front = non_dominated(population.costs)
     points = np.zeros(len(front), POINT)
     points["cost"], points["risk"] = population.costs[front].T
-    points["slot"] = front
+    points["store"] = front
     if anchors is not None:
         points["protected"][np.maximum(np.searchsorted(points["cost"], anchors[:, 0], "right") - 1, 0)] = True
-    return population.take(points["slot"][: native(_thin)(points, size)])
+    return population.take(points["store"][: native(_thin)(points, size)])
 
 
 @kernel
@@ -121,7 +129,7 @@ def add(archive: Archive, shop: Shop, rows: np.ndarray, cost: float, risk: float
     size = _remove(points, size, at, beaten - at)
     for k in range(size, at, -1):
         points[k] = points[k - 1]
-    points[at]["cost"], points[at]["risk"], points[at]["slot"] = cost, risk, -1
+    points[at]["cost"], points[at]["risk"], points[at]["store"] = cost, risk, -1
     archive.size[0] = size = size + 1
     if size > FRONT_SIZE:
         dropped = _least_useful(points, size)
@@ -130,17 +138,21 @@ def add(archive: Archive, shop: Shop, rows: np.ndarray, cost: float, risk: float
         if dropped == at:
             return
         at -= dropped < at
-    slot = 0
-    while archive.taken[slot]:
-        slot += 1
-    points[at]["slot"], archive.taken[slot] = slot, True
+    store = 0
+    while archive.taken[store]:
+        store += 1
+    points[at]["store"], archive.taken[store] = store, True
     for k in range(len(rows)):
-        most = shop.jobs[rows[k]["job"]]["max_resource"]
-        archive.genes.order[slot, k] = rows[k]["job"]
-        archive.genes.share[slot, k] = rows[k]["resource"] / most if most > 0 else 0.0
+        most = shop.jobs[rows[k]["job"]]["most_planned"]
+        archive.genes.order[store, k] = rows[k]["job"]
+        archive.genes.share[store, k] = rows[k]["resource"] / most if most > 0 else 0.0
+        archive.slots[store, k]["buffer"], archive.slots[store, k]["serviced"] = (
+            rows[k]["buffer"],
+            rows[k]["service"] > 0,
+        )
 
 
 @inline_kernel
 def _release(archive: Archive, index: int) -> None:
-    if archive.points[index]["slot"] >= 0:
-        archive.taken[archive.points[index]["slot"]] = False
+    if archive.points[index]["store"] >= 0:
+        archive.taken[archive.points[index]["store"]] = False

@@ -7,8 +7,9 @@ import numpy as np
 from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import MachineState, Shop
 from solver.model.tail import NEVER
-from solver.model.timetable import ROW
-from solver.search.moves import Layout
+from solver.model.timing import ROW
+from solver.search.idle_moves import IdleRules
+from solver.search.moves import Layout, copy_choices
 from solver.search.pricing import SUMS, Pricing, retime, sum_risk
 
 
@@ -17,7 +18,8 @@ class Terrain(NamedTuple):
 
     pricing: Pricing
     layout: Layout
-    linear: bool  # no due, release or service time: a delay costs in proportion to its length
+    idle: IdleRules
+    linear: bool  # no due time, wait or renewal: a delay costs in proportion to its length
     sorts: bool  # Lemma 2 holds, so where no failure reaches there are no local optima to escape
 
 
@@ -40,12 +42,6 @@ class Chain(NamedTuple):
         leverage, drift, exposure = np.zeros((3, jobs + 1))
         spots = np.zeros(max(512, 2 * jobs), int)
         return cls(rows, sums, rows.copy(), sums.copy(), leverage, drift, exposure, spots, np.zeros(64))
-
-
-@inline_kernel
-def copy_choices(rows: np.ndarray, to: np.ndarray, start: int, stop: int) -> None:
-    for k in range(start, stop):
-        to[k]["job"], to[k]["resource"] = rows[k]["job"], rows[k]["resource"]
 
 
 @inline_kernel
@@ -123,4 +119,4 @@ def _attention(terrain: Terrain, chain: Chain, k: int) -> float:
 def _buffer(terrain: Terrain, chain: Chain, k: int) -> float:
     """The exposure of a job that a recovery could still speed up. Where such jobs are few, they decide the risk."""
     job = terrain.pricing.shop.jobs[chain.rows[k]["job"]]
-    return chain.exposure[k] * (terrain.sorts and chain.rows[k]["resource"] < 0.9 * job["max_resource"])
+    return chain.exposure[k] * (terrain.sorts and chain.rows[k]["resource"] < 0.9 * job["most_planned"])

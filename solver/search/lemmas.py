@@ -9,7 +9,7 @@ from solver.search.population import Genes
 def shortest_first(shop: Shop, genes: Genes) -> Genes:
     """Lemma 2: with the resource fixed, the operating cost is least in rising order of p̄ − b·u."""
     jobs = shop.jobs
-    saved = (jobs["compression_rate"] * jobs["max_resource"])[genes.order] * genes.share
+    saved = (jobs["compression_rate"] * jobs["most_planned"])[genes.order] * genes.share
     source = np.argsort(jobs["duration"][genes.order] - saved, axis=1, kind="stable")
     return Genes(*(np.take_along_axis(part, source, axis=1) for part in genes))
 
@@ -18,7 +18,7 @@ def cheapest_schedule(shop: Shop) -> Genes:
     """Lemma 1: the least operating cost is an assignment of jobs to positions."""
     start = alternated(shop)
     jobs = shop.jobs
-    if not jobs["max_resource"].any():
+    if not jobs["most_planned"].any():
         return start
     from scipy.optimize import linear_sum_assignment
 
@@ -26,12 +26,12 @@ def cheapest_schedule(shop: Shop) -> Genes:
     # small fraction of its work.
     weights = position_weights(shop)
     order = start.order[0]
-    times = jobs["duration"][order] - start.share[0] * (jobs["compression_rate"] * jobs["max_resource"])[order]
+    times = jobs["duration"][order] - start.share[0] * (jobs["compression_rate"] * jobs["most_planned"])[order]
     prices = np.append(0, np.cumsum((times[1:] + times[:-1]) / 2 * np.diff(weights)))
     matrix = np.empty((len(jobs), len(jobs)))
     for row, job in zip(matrix, jobs, strict=True):
         gain = np.minimum(0, job["resource_cost"] - weights * job["compression_rate"])
-        row[:] = weights * job["duration"] + gain * job["max_resource"] - prices
+        row[:] = weights * job["duration"] + gain * job["most_planned"] - prices
     return _with_best_resource(shop, np.argsort(linear_sum_assignment(matrix)[1]))
 
 

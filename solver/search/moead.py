@@ -59,4 +59,4 @@ def replace_beaten(
     held, offered = ((scaled * (costs - ideal)).max(axis=1) for costs in (population.costs[neighbours], child.costs))
     beaten = neighbours[offered <= held]
     population.genes.order[beaten], population.genes.share[beaten] = child.genes
-    population.costs[beaten] = child.costs
+    population.costs[beaten], population.slots[beaten] = child.costs, child.slots

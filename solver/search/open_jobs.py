@@ -1,89 +1,169 @@
 """The part of a problem that a search may change: the jobs that have not started."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.model.catching_up import length_left
+from solver.model.failure import FailureLaw
 from solver.model.kernel import kernel
-from solver.model.shop import Shop, serviced
-from solver.model.timetable import Timetable, state_following
-from solver.search.population import Genes
+from solver.model.shop import NO_FAMILY, MachineState, Shop, read_only
+from solver.model.timetable import Timetable
+from solver.model.timing import ROW, row_cost, worn_length
+from solver.search.population import SLOT, Genes
 
 
-@dataclass(frozen=True, eq=False)
-class OpenJobs:
-    in_force: Timetable
+class OpenMachine(NamedTuple):
+    """A machine from the moment that it is free or, since a failure can still hit it, from its running job on."""
 
-    @cached_property
-    def past(self) -> Timetable:
-        problem = self.in_force.problem
-        return Timetable(problem, self.in_force.shop, self.in_force.rows[: len(problem.started)])
-
-    @cached_property
-    def jobs(self) -> np.ndarray:
-        """The index in the problem of each open job."""
-        return np.sort(self.in_force.rows["job"][len(self.past) :])
-
-    @cached_property
-    def shop(self) -> Shop:
-        """A shop of the open jobs alone, which starts when the machine is free."""
-        whole, ready = self.in_force.shop, state_following(self.past)
-        if serviced(whole, ready.last_start, ready.time):
-            ready = ready._replace(age=0.0, last_start=ready.time)
-        return whole._replace(jobs=whole.jobs[self.jobs], ready=ready)
-
-    @cached_property
-    def pins(self) -> np.ndarray:
-        """The job that each position must hold, or -1."""
-        pins = np.full(len(self), -1)
-        for job, index in enumerate(self.jobs.tolist()):
-            if (place := self.in_force.problem.jobs[index].position or 0) > len(self.past):
-                pins[place - len(self.past) - 1] = job
-        return pins
+    shop: Shop  # of the open jobs, with the running one as a job that cannot be changed
+    law: FailureLaw | None
+    running: bool
+    elapsed: float  # how long the running job has run
+    pins: np.ndarray  # the job that each position must hold, or -1
+    settled: Timetable  # the jobs that have started
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(
-            f'The pin of job "{job.id}" is dropped: place {job.position} is already used.'
-            for job in (self.in_force.problem.jobs[index] for index in self.jobs)
-            if job.position and job.position <= len(self.past)
-        )
+    def idle_cost(self) -> float:
+        """The cost of its time if it gets no more jobs."""
+        return self.shop.time_cost * self.settled.finish
+
+
+class OpenJobs:
+    """Of these machines. A search numbers the jobs anew, and its costs lack `settled_cost`."""
+
+    def __init__(self, *in_force: Timetable) -> None:
+        self.in_force, self.problem = in_force, in_force[0].problem
+        self._firsts = [min(each.row_at(each.past.now), each.started) for each in in_force]
+        #: The index in the problem of each open job.
+        self.jobs = np.sort(np.concatenate([t.rows["job"][k:] for t, k in zip(in_force, self._firsts, strict=True)]))
+        running = [t.rows["job"][k : t.started] for t, k in zip(in_force, self._firsts, strict=True)]
+        self._running = np.searchsorted(self.jobs, np.concatenate(running))
+        self.machines = tuple(map(self._machine, in_force, self._firsts))
 
     def __len__(self) -> int:
         return len(self.jobs)
 
-    def own_schedule(self) -> Genes:
-        rows = self.in_force.rows[len(self.past) :]
-        return self.genes(np.searchsorted(self.jobs, rows["job"]), rows["resource"])
+    @property
+    def movable(self) -> int:
+        return len(self) - len(self._running)
 
-    def genes(self, order: np.ndarray, resource: np.ndarray) -> Genes:
-        """One schedule, with the pins put right. `resource` is by position."""
-        most = self.shop.jobs["max_resource"][order]
-        share = np.divide(resource, most, out=np.zeros(len(order)), where=most > 0).clip(0, 1)
-        return self.pinned(Genes(order.astype(np.int32)[None], share[None]))
+    @property
+    def shop(self) -> Shop:
+        return self.machines[0].shop
+
+    def _machine(self, timetable: Timetable, first: int) -> OpenMachine:
+        shop, started = timetable.shop, timetable.started
+        jobs, ready, elapsed = shop.jobs[self.jobs], timetable.state_before(started), 0.0
+        jobs["most_planned"][self._running], jobs["can_run"][self._running] = 0.0, False
+        pins = np.full(len(self), -1)
+        for index in timetable.rows["job"][started:].tolist():
+            if started < (place := self.problem.jobs[index].position or 0) <= len(timetable):
+                pins[place - first - 1] = np.searchsorted(self.jobs, index)
+        if running := first < started:
+            row = timetable.rows[started - 1]
+            pins[0] = np.searchsorted(self.jobs, row["job"])
+            job = jobs[pins[0]]
+            job["duration"] = length_left(shop, row, row["resource"])
+            job["compression_rate"] *= row["left"]
+            job["max_resource"] -= row["resource"]
+            job["overrun"] = row["end"] - row["start"] - worn_length(shop, job["duration"], row["age"])
+            job["setup"], job["release"], job["family"], job["can_run"] = 0.0, 0.0, NO_FAMILY, True
+            start = float(row["start"])
+            ready = MachineState(start, float(row["age"]), int(row["family"]), start)
+            elapsed = max(0.0, timetable.past.now - start)
+        open_shop = shop._replace(jobs=read_only(jobs), ready=ready)
+        return OpenMachine(
+            open_shop, timetable.law, running, elapsed, pins, timetable.with_rows(timetable.rows[:started])
+        )
+
+    @cached_property
+    def settled_cost(self) -> float:
+        total = 0.0
+        for machine in self.machines:
+            shop, rows = machine.settled.shop, machine.settled.rows
+            total += shop.service_cost * len(machine.settled.past.services)
+            total += sum(row_cost(shop, row, row["end"]) for row in rows[: len(rows) - machine.running])
+            if machine.running:  # what its end costs is counted with the open jobs
+                spent = shop.jobs[rows[-1]["job"]]["resource_cost"] * rows[-1]["resource"]
+                total += spent + shop.service_cost * (rows[-1]["service"] > 0)
+        return float(total)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(
+            f'The pin of job "{job.id}" is dropped: place {job.position} '
+            + ("is already used." if job.position <= timetable.started else "lies past the machine's last job.")
+            for timetable in self.in_force
+            for job in (self.problem.jobs[index] for index in timetable.rows["job"][timetable.started :])
+            if job.position and not timetable.started < job.position <= len(timetable)
+        )
+
+    @cached_property
+    def _own_rows(self) -> list[np.ndarray]:
+        parts = []
+        for timetable, first in zip(self.in_force, self._firsts, strict=True):
+            parts.append(rows := timetable.rows[first:].copy())
+            rows["job"] = np.searchsorted(self.jobs, rows["job"])
+            for field in ("resource", "buffer", "service"):
+                rows[field][: timetable.started - first] = 0.0
+        return parts
+
+    @cached_property
+    def slot_of(self) -> np.ndarray:
+        """By job, its buffer, service and machine in force."""
+        genes, slots = self.encoded(self._own_rows)
+        return slots[0, np.argsort(genes.order[0])]
+
+    def own_schedule(self) -> Genes:
+        return self.pinned(self.encoded(self._own_rows)[0])
 
     def pinned(self, genes: Genes) -> Genes:
-        """With each pinned job in its place, and the others around them in their order."""
-        held = self.pins >= 0
-        if not held.any():
+        """With each job on its machine in force, each pinned job in its place, and the others around them in order."""
+        if len(self.machines) > 1:
+            by_machine = np.argsort(self.slot_of["machine"][genes.order], axis=1, kind="stable")
+            genes = Genes(*(np.take_along_axis(part, by_machine, axis=1) for part in genes))
+        pins = np.concatenate([m.pins[: len(rows)] for m, rows in zip(self.machines, self._own_rows, strict=True)])
+        if not (held := pins >= 0).any():
             return genes
         position = np.argsort(genes.order, axis=1)
         source = np.empty_like(position)
-        source[:, held] = position[:, self.pins[held]]
-        source[:, ~held] = np.nonzero(~np.isin(genes.order, self.pins))[1].reshape(len(position), -1)
+        source[:, held] = position[:, pins[held]]
+        source[:, ~held] = np.nonzero(~np.isin(genes.order, pins))[1].reshape(len(position), int((~held).sum()))
         return Genes(*(np.take_along_axis(part, source, axis=1) for part in genes))
 
-    def whole(self, genes: Genes) -> tuple[np.ndarray, np.ndarray]:
-        """For each schedule, the order of all the problem's jobs and the resource at each position."""
-        resource = genes.share * self.shop.jobs["max_resource"][genes.order]
-        past = np.broadcast_to(self.past.rows, (len(resource), len(self.past)))
-        return np.hstack([past["job"], self.jobs[genes.order]]), np.hstack([past["resource"], resource])
+    def encoded(self, parts: Sequence[np.ndarray]) -> tuple[Genes, np.ndarray]:
+        """The genes and slots of one schedule, given each machine's rows."""
+        rows = np.concatenate(parts, dtype=ROW)
+        most, slots = self.shop.jobs["most_planned"][rows["job"]], np.zeros(len(rows), SLOT)
+        share = np.divide(rows["resource"], most, out=np.zeros(len(rows)), where=most > 0).clip(0, 1)
+        slots["buffer"], slots["serviced"] = rows["buffer"], rows["service"] > 0
+        slots["machine"] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        return Genes(rows["job"].astype(np.int32)[None], share[None]), slots[None]
+
+    def decoded(self, genes: Genes, slots: np.ndarray, index: int) -> list[np.ndarray]:
+        """Each machine's untimed rows in one of the schedules."""
+        order, own = genes.order[index], slots[index]
+        rows = np.zeros(len(order), ROW)
+        rows["job"], rows["buffer"] = order, own["buffer"]
+        rows["resource"] = genes.share[index] * self.shop.jobs["most_planned"][order]
+        rows["service"] = own["serviced"] * np.array([m.shop.service_time for m in self.machines])[own["machine"]]
+        return [rows[own["machine"] == machine] for machine in range(len(self.machines))]
+
+    def choices(self, genes: Genes, slots: np.ndarray, index: int) -> list[np.ndarray]:
+        """The same without the running jobs, and with the problem's own numbers for the others."""
+        parts = [rows[m.running :] for m, rows in zip(self.machines, self.decoded(genes, slots, index), strict=True)]
+        for rows in parts:
+            rows["job"] = self.jobs[rows["job"]]
+        return parts
 
 
 @kernel
-def load(shop: Shop, order: np.ndarray, share: np.ndarray, rows: np.ndarray) -> None:
-    """Put one schedule's genes into rows."""
+def load(shop: Shop, order: np.ndarray, share: np.ndarray, slots: np.ndarray, rows: np.ndarray) -> None:
+    """Put one machine's genes into rows."""
     for k in range(len(rows)):
-        rows[k]["job"] = order[k]
-        rows[k]["resource"] = share[k] * shop.jobs[order[k]]["max_resource"]
+        row = rows[k]
+        row["job"], row["resource"] = order[k], share[k] * shop.jobs[order[k]]["most_planned"]
+        row["buffer"], row["service"] = slots[k]["buffer"], shop.service_time * slots[k]["serviced"]

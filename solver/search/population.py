@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+#: What a schedule says of a position besides the paper's genes. Positions run through one machine after another.
+SLOT = np.dtype([("buffer", "f8"), ("machine", "i4"), ("serviced", "i4")])
+
 
 class Genes(NamedTuple):
     """Schedules, one to a row: 2n genes each."""
@@ -20,12 +23,13 @@ class Genes(NamedTuple):
 class Population:
     genes: Genes
     costs: np.ndarray  # operating cost and expected recovery cost, as the algorithm sees them
+    slots: np.ndarray  # of SLOT, beside the genes
 
     def __len__(self) -> int:
         return len(self.costs)
 
     def take(self, rows: np.ndarray | slice) -> "Population":
-        return Population(self.genes.take(rows), self.costs[rows])
+        return Population(self.genes.take(rows), self.costs[rows], self.slots[rows])
 
 
 def stacked(*parts: Genes) -> Genes:
@@ -33,7 +37,12 @@ def stacked(*parts: Genes) -> Genes:
 
 
 def united(*parts: Population) -> Population:
-    return Population(stacked(*(part.genes for part in parts)), np.concatenate([part.costs for part in parts]))
+    costs, slots = (np.concatenate([getattr(part, name) for part in parts]) for name in ("costs", "slots"))
+    return Population(stacked(*(part.genes for part in parts)), costs, slots)
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return low * (high / low) ** rng.random()
 
 
 class Step(NamedTuple):

@@ -9,27 +9,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.failure import FailureLaw
+from solver.model.catching_up import deadline
 from solver.model.kernel import inline_kernel, kernel, native
-from solver.model.recovery import deadline, fresh_length
 from solver.model.risk import (
     NEGLIGIBLE,
     Ages,
     Line,
+    Rerun,
     ages_during,
     chance_of,
     cost_before_failure,
+    failure_cost,
     follow_recovery,
+    full_speed_length,
     restart,
 )
 from solver.model.shop import MachineState, Shop
 from solver.model.tail import EMPIRICAL, NEVER, Tail, survive_exactly, tail_of
-from solver.model.timetable import job_cost, run_job, state_after
+from solver.model.timing import row_cost, state_after, time_row, worn_length
+from solver.search.moves import has_late_costs
+from solver.search.open_jobs import OpenMachine
 
 #: Entry k is about the rows before k, so there is one more entry than there are rows.
 SUMS = np.dtype(
     [
-        ("cost", "f8"),
+        ("cost", "f8"),  # without the machine's time
         ("risk", "f8"),  # the expected cost of failures during those rows
         ("reach", "i8"),  # the last row that any of their recoveries gets to
         ("lasting", "f8"),  # the chance that none of them fails
@@ -52,10 +56,11 @@ class Pricing(NamedTuple):
     can_skip: bool  # nothing in a skipped row would need its own end time
 
 
-def pricing_of(shop: Shop, law: FailureLaw | None) -> Pricing:
+def pricing_of(machine: OpenMachine) -> Pricing:
+    shop, law = machine.shop, machine.law
     growth = (1 + shop.wear_rate) ** np.arange(len(shop.jobs) + 1.0)
-    can_skip = not (shop.jobs["late_cost"].any() or len(shop.services))
-    return Pricing(shop, tail_of(law, shop.ready.age), tail_of(law, 0), growth, NEGLIGIBLE, can_skip)
+    can_skip = not (has_late_costs(shop) or len(shop.stops) or len(shop.hours) or shop.service_time)
+    return Pricing(shop, tail_of(law, shop.ready.age + machine.elapsed), tail_of(law, 0), growth, NEGLIGIBLE, can_skip)
 
 
 def tabulated(pricing: Pricing) -> Pricing:
@@ -64,7 +69,7 @@ def tabulated(pricing: Pricing) -> Pricing:
     if tail.kind in (NEVER, EMPIRICAL):
         return pricing
     negligible = 1e-9
-    work = shop.jobs["duration"].sum() + len(shop.jobs) * shop.changeovers.max(initial=shop.changeover)
+    work = (shop.jobs["duration"] + shop.jobs["changeover"] + np.nanmax(shop.changeovers, initial=0)).sum()
     span = float((work + tail.age) * pricing.growth[-1] - tail.age)
     while survive_exactly(tail, tail.age + 0.8 * span)[0] < negligible:
         span *= 0.8
@@ -99,10 +104,9 @@ def retime(shop: Shop, rows: np.ndarray, sums: np.ndarray, first: int, state: Ma
     for k in range(first, len(rows)):
         row, after = rows[k], sums[k + 1]
         job = shop.jobs[row["job"]]
-        state, row["setup"], row["age"] = run_job(shop, state, job, row["resource"])
-        row["start"], row["end"], row["family"], row["left"] = state.last_start, state.time, state.family, 1.0
-        cost += job_cost(job, row["resource"], state.time)
-        squeezed = (1 + shop.wear_rate) * squeezed + fresh_length(job, row, job["max_resource"])
+        state = time_row(shop, state, row)
+        cost += row_cost(shop, row, state.time)
+        squeezed += worn_length(shop, full_speed_length(shop, row), squeezed)
         speed_up += job["resource_cost"] * (job["max_resource"] - row["resource"])
         after["cost"], after["squeezed"], after["speed_up"] = cost, squeezed, speed_up
 
@@ -119,70 +123,52 @@ def sum_risk(pricing: Pricing, rows: np.ndarray, sums: np.ndarray, first: int, s
     k, steps = max(first, min(reach, len(rows) - 1)), 0
     for i in range(first, stop):
         row = rows[i]
-        if row["age"] == 0 and (i > 0 or tail.age > 0):
+        if row["renewed"]:
             tail, weight = pricing.fresh, lasting
         if lasting >= pricing.negligible and tail.kind != NEVER:
             ages = ages_during(tail, row)
             lasting = abs(weight) * ages.high.chance
             if chance_of(ages) > 0:
-                repaired, worked = restart(shop, row)
-                k = _last_certain(pricing, rows, sums, i, max(i, k), ages, repaired, worked)
-                skipped = chance_of(ages) * (sums[k]["speed_up"] - sums[i]["speed_up"])
-                worked = _worked_until(pricing, sums, i, k, worked)
-                cost, last = follow_recovery(
-                    shop, tail, rows, k, row["start"], ages, repaired, worked, pricing.growth[:0], 0.0
-                )
-                risk += abs(weight) * (skipped + cost - cost_before_failure(shop, row, ages))
-                reach, steps = max(reach, last), steps + 3 + last - k
+                if pricing.can_skip:
+                    rerun = restart(shop, row)
+                    k = _last_certain(pricing, rows, sums, i, max(i, k), ages, rerun)
+                    rerun = _skipped_to(pricing, sums, i, k, rerun)
+                    cost, last = follow_recovery(shop, tail, rows, k, rerun, ages, pricing.growth[:0], 0.0)
+                    cost += chance_of(ages) * (sums[k]["speed_up"] - sums[i]["speed_up"])
+                    cost -= cost_before_failure(shop, row, ages)
+                else:
+                    k = i
+                    cost, last = failure_cost(shop, tail, rows, i, ages, pricing.growth[:0], 0.0)
+                risk, reach, steps = risk + abs(weight) * cost, max(reach, last), steps + 3 + last - k
         after = sums[i + 1]
         after["risk"], after["reach"], after["lasting"], after["weight"] = risk, reach, lasting, weight
     return steps
 
 
 @inline_kernel
-def _worked_until(pricing: Pricing, sums: np.ndarray, i: int, k: int, worked: Line) -> Line:
-    """The running time from the repair to the end of row k, given that to the end of row i."""
+def _skipped_to(pricing: Pricing, sums: np.ndarray, i: int, k: int, first: Rerun) -> Rerun:
+    """Row k in the recovery that starts with row i. Its start, which only a planned stop would need, is not kept."""
     growth = pricing.growth[k - i]
     between = sums[k + 1]["squeezed"] - growth * sums[i + 1]["squeezed"]
-    return Line(growth * worked.base + between, growth * worked.slope)
+    age = Line(growth * first.age.base + between, growth * first.age.slope)
+    return Rerun(first.start, Line(first.start.base + age.base, first.start.slope + age.slope), age)
 
 
 @inline_kernel
 def _last_certain(
-    pricing: Pricing,
-    rows: np.ndarray,
-    sums: np.ndarray,
-    i: int,
-    k: int,
-    ages: Ages,
-    repaired: Line,
-    worked: Line,
+    pricing: Pricing, rows: np.ndarray, sums: np.ndarray, i: int, k: int, ages: Ages, first: Rerun
 ) -> int:
     """The last row that every failure during row i disturbs, looked for from the guess k.
 
     A recovery gains on the plan with every job, so once caught up it would stay so.
     """
-    if not pricing.can_skip:
-        return i
-    while k > i and not _still_behind(pricing, rows, sums, i, k - 1, ages, repaired, worked):
+    while k > i and _soonest(_skipped_to(pricing, sums, i, k - 1, first).end, ages) <= deadline(rows, k - 1):
         k -= 1
-    while k + 1 < len(rows) and _still_behind(pricing, rows, sums, i, k, ages, repaired, worked):
+    while k + 1 < len(rows) and _soonest(_skipped_to(pricing, sums, i, k, first).end, ages) > deadline(rows, k):
         k += 1
     return k
 
 
 @inline_kernel
-def _still_behind(
-    pricing: Pricing,
-    rows: np.ndarray,
-    sums: np.ndarray,
-    i: int,
-    k: int,
-    ages: Ages,
-    repaired: Line,
-    worked: Line,
-) -> bool:
-    worked = _worked_until(pricing, sums, i, k, worked)
-    slope = repaired.slope + worked.slope
-    soonest = min(slope * ages.low.age, slope * ages.high.age)
-    return repaired.base + worked.base + soonest > deadline(rows, k)
+def _soonest(time: Line, ages: Ages) -> float:
+    return time.base + min(time.slope * ages.low.age, time.slope * ages.high.age)

@@ -4,8 +4,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from solver.model.sampling import draw_scenarios
-from solver.search.evaluator import Evaluator
+from solver.search.evaluator import Evaluator, Scenarios
 from solver.search.evolution import evolve
 from solver.search.lemmas import shortest_first
 from solver.search.population import Genes, Population, Step, stacked, united
@@ -26,12 +25,11 @@ def nsga2(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
     return Nsga2(evaluator, settings, knowledge=False).run()
 
 
-def common_start(evaluator: Evaluator, settings: SearchSettings) -> tuple[np.random.Generator, np.ndarray, Genes]:
+def common_start(evaluator: Evaluator, settings: SearchSettings) -> tuple[np.random.Generator, Scenarios, Genes]:
     """The generator, scenarios and first genes, which one seed makes the same for every algorithm."""
     rng = np.random.default_rng(settings.seed)
-    jobs = evaluator.jobs
-    scenarios = draw_scenarios(jobs.in_force.problem.breakdown, jobs.shop, settings.scenarios, rng)
-    return rng, scenarios, random_genes(settings.population, len(jobs), rng)
+    scenarios = evaluator.scenarios(settings.scenarios, rng)
+    return rng, scenarios, random_genes(settings.population, len(evaluator.jobs), rng)
 
 
 def unscreened_generations(settings: SearchSettings) -> int:

@@ -8,6 +8,9 @@ import numpy as np
 from solver.model.problem import Problem
 from solver.search.settings import Algorithm
 
+#: A search that ends at this multiple of the total in force is worth a warning.
+FAR_WORSE = 1.1
+
 
 class Milestone(NamedTuple):
     """A point of the convergence curves."""
@@ -21,13 +24,17 @@ class Milestone(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The front so far, by rising operating cost. Every cost is the exact one, whatever the search used."""
+    """The front so far, by rising operating cost. Its costs are those shown to a user, whatever the search used."""
 
     problem: Problem
     algorithm: Algorithm
     order: np.ndarray  # for each schedule, the index of the job at each position
-    resource: np.ndarray  # beside `order`
+    resource: np.ndarray  # beside `order`, as are the next three
+    buffer: np.ndarray
+    serviced: np.ndarray
+    machine: np.ndarray  # an index into the problem's machines
     costs: np.ndarray  # for each schedule, its operating cost and its expected recovery cost
+    standard_errors: np.ndarray  # of each expected recovery cost; 0 where that is exact
     first_costs: np.ndarray  # of the first population
     history: tuple[Milestone, ...]
     evaluations: int
@@ -40,7 +47,7 @@ class Result:
     @property
     def far_worse(self) -> bool:
         """Whether the recommended schedule is over a tenth dearer in all than the one that was in force."""
-        return bool(self.costs[self.recommended].sum() > 1.1 * self.total_before)
+        return bool(self.costs[self.recommended].sum() > FAR_WORSE * self.total_before)
 
     @property
     def recommended(self) -> int:

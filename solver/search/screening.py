@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel
 from solver.model.tail import EMPIRICAL, NEVER
-from solver.model.timetable import job_cost, run_job
+from solver.model.timing import planned_run, row_cost, state_following
 from solver.search.chain import Chain, Terrain
 from solver.search.pricing import Pricing, retime, state_before, sum_risk
 
@@ -35,19 +35,18 @@ def cost_change(terrain: Terrain, chain: Chain, low: int, high: int, limit: floa
     shop, rows, trial, sums = terrain.pricing.shop, chain.rows, chain.trial, chain.sums
     state, cost = state_before(shop, rows, low), sums[low]["cost"]
     for k in range(low, len(rows)):
-        job = shop.jobs[trial[k]["job"]]
-        state, _, _ = run_job(shop, state, job, trial[k]["resource"])
-        cost += job_cost(job, trial[k]["resource"], state.time)
+        run, _, family = planned_run(shop, state, trial[k])
+        state, cost = state_following(run, family), cost + row_cost(shop, trial[k], run.end)
         if k >= high and state.family == rows[k]["family"]:
             extra, delay = cost - sums[k + 1]["cost"], state.time - rows[k]["end"]
             older = state.age - (rows[k]["age"] + (rows[k]["end"] - rows[k]["start"]))
             if terrain.linear:
                 return extra + delay * (1 + shop.wear_rate) * chain.leverage[k + 1], k
-            # No later row can gain from a machine that is later and older, unless a service resets its age.
-            no_better = delay >= 0 and older > -1e-9 and not len(shop.services)
+            # No later row can gain from a machine that is later and older, unless a planned stop resets its age.
+            no_better = delay >= 0 and older > -1e-9 and not len(shop.stops)
             if no_better and (extra > limit or delay + shop.wear_rate * older == 0):
                 return extra, k
-    return cost - sums[len(rows)]["cost"], len(rows)
+    return cost - sums[len(rows)]["cost"] + shop.time_cost * (state.time - rows[len(rows) - 1]["end"]), len(rows)
 
 
 @kernel
@@ -61,7 +60,7 @@ def least_risk(terrain: Terrain, chain: Chain, first: int, low: int, high: int) 
         while sums[stop]["lasting"] >= unlikely:
             stop += 1
     kind = pricing.tail.kind
-    if kind in (NEVER, EMPIRICAL) or len(pricing.shop.services):
+    if kind in (NEVER, EMPIRICAL) or len(pricing.shop.stops) or terrain.idle.services or terrain.idle.buffers:
         return sums[first]["risk"], low, 0
     stop = min(stop, size)
     start, end, offset = _shifted_run(chain, low, min(high, stop - 1))

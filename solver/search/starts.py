@@ -2,9 +2,22 @@
 
 import numpy as np
 
+from solver.search.evaluator import Evaluator
 from solver.search.lemmas import alternated, shortest_first
 from solver.search.open_jobs import OpenJobs
-from solver.search.population import Genes, stacked
+from solver.search.population import Genes, Population, stacked, united
+
+#: Where pricing takes replays, only so many of the starts are priced in full.
+_MOST_REPLAYED = 3
+
+
+def first_population(evaluator: Evaluator) -> Population:
+    """The plan's own schedule comes first."""
+    jobs, genes = evaluator.jobs, starting_schedules(evaluator.jobs)
+    if len(jobs.machines) == 1 and not evaluator.replays:
+        return evaluator.exactly(genes)
+    cheapest = 1 + np.argsort(evaluator.operating_costs(genes)[1:], kind="stable")[:_MOST_REPLAYED]
+    return united(*(evaluator.exactly(genes.take(slice(index, index + 1))) for index in (0, *cheapest)))
 
 
 def starting_schedules(jobs: OpenJobs) -> Genes:

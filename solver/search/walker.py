@@ -10,7 +10,8 @@ from solver.model.kernel import native
 from solver.search.annealing import Leg, anneal
 from solver.search.archive import Archive
 from solver.search.chain import Chain, Terrain
-from solver.search.population import Population
+from solver.search.open_jobs import load
+from solver.search.population import Population, log_uniform
 
 #: Temperatures are relative to what a typical bad move adds to the goal. Each walk draws its own.
 _SHORT_HEAT, _DEEP_HEAT = (0.001, 0.03), (0.03, 0.5)
@@ -51,7 +52,7 @@ class Walker:
 
     def __init__(self, terrain: Terrain, rng: np.random.Generator, style: Style) -> None:
         self.terrain, self.rng, self.style = terrain, rng, style
-        self.size = len(terrain.layout.rank)
+        self.size = len(terrain.pricing.shop.jobs)
         self.chain, self.archive = Chain.empty(self.size), Archive.empty(self.size)
         self.walk = _Walk(0, 0.0, 1.0, 0.0, 1.0)
         self.moves = 0
@@ -71,19 +72,20 @@ class Walker:
     def _set_out(self, population: Population, moves: int) -> int:
         rng, deep = self.rng, self.style.deep_lengths
         parent, aversion = self._choose(population)
-        rows = self.chain.rows
-        rows["job"] = order = population.genes.order[parent]
-        rows["resource"] = population.genes.share[parent] * self.terrain.pricing.shop.jobs["max_resource"][order]
+        genes, slots = population.genes, population.slots
+        native(load)(
+            self.terrain.pricing.shop, genes.order[parent], genes.share[parent], slots[parent], self.chain.rows
+        )
 
         self.chain.rises[:] = 0
         work = self._run(_Walk(0, 0.0, 1.0, aversion, 1.0), min(len(self.chain.rises), moves), 1 << 60, probing=True)
         rises = np.sort(self.chain.rises[self.chain.rises > 0])
         typical = float(rises[len(rises) // 3]) if len(rises) else 0.0
         if deep:  # the longer the search has run, the longer its walks
-            length = max(_LEAST_DEEP_MOVES, int(self.moves * _between(rng, *deep)))
+            length = max(_LEAST_DEEP_MOVES, int(self.moves * log_uniform(rng, *deep)))
         else:
-            length = int(_between(rng, *_SHORT_MOVES))
-        temperature = typical * _between(rng, *(_DEEP_HEAT if deep else _SHORT_HEAT))
+            length = int(log_uniform(rng, *_SHORT_MOVES))
+        temperature = typical * log_uniform(rng, *(_DEEP_HEAT if deep else _SHORT_HEAT))
         turning = math.exp(0.15 * rng.normal() / length)  # a drifting λ carries the walk along the front
         self.walk = _Walk(length, temperature, self.style.final_heat ** (1 / length), aversion, turning)
         return work
@@ -98,9 +100,9 @@ class Walker:
         if draw < recommended + by_area:  # the safest schedule often covers most of the way to the corner alone
             parent = int(np.searchsorted(costs[:, 0], costs[0, 0] + rng.random() * costs[0, 1], "right")) - 1
             if parent == len(costs) - 1:
-                return parent, _between(rng, *_AVERSIONS_AT_THE_END)
+                return parent, log_uniform(rng, *_AVERSIONS_AT_THE_END)
         elif rng.random() < 0.35 or len(costs) < 5:
-            aversion = _between(rng, *_AVERSIONS)
+            aversion = log_uniform(rng, *_AVERSIONS)
             return int((costs @ (1, aversion)).argmin()), aversion
         else:
             parent = int(rng.integers(len(costs)))
@@ -116,8 +118,3 @@ class Walker:
         walk.temperature *= walk.cooling**moves
         walk.aversion *= walk.turning**moves
         return work
-
-
-def _between(rng: np.random.Generator, low: float, high: float) -> float:
-    """With a uniform logarithm."""
-    return low * (high / low) ** rng.random()

@@ -12,7 +12,7 @@ from solver.search.open_jobs import OpenJobs
 from solver.search.population import Genes, Step
 from solver.search.published import common_start
 from solver.search.result import Result
-from solver.search.run import search
+from solver.search.run import Limits, search
 from solver.search.selection import non_dominated
 from solver.search.settings import SearchSettings
 from solver.study.audit import AuditedNsga2, Ranking
@@ -54,12 +54,12 @@ class _Watch:
         self.curve: list[tuple[float, ...]] = []
         self.rankings: list[Ranking] = []
         self.evaluator, self.stopwatch = evaluator, Stopwatch(whole_process=self.entry == "auto")
-        self.offset = np.array([evaluator.jobs.past.operating_cost, 0.0])
+        self.offset = np.array([evaluator.jobs.settled_cost, 0.0])
         for step in self._steps(settings):
             with self.stopwatch.paused():
                 if step.population is not None:
-                    self.front = step.population.genes.take(non_dominated(step.population.costs))
-                    self.costs = evaluator.exact_costs(self.front) + self.offset
+                    front = step.population.take(non_dominated(step.population.costs))
+                    self.front, self.costs = front.genes, evaluator.exact_costs(front.genes, front.slots) + self.offset
                     self.curve.append((evaluator.count, *self.costs.min(axis=0), self.costs.sum(axis=1).min()))
                 self.cpu_seconds = self.stopwatch.seconds
                 yield step
@@ -82,14 +82,14 @@ def watched(
 ) -> Generator[Progress, None, None]:
     """A search as it goes, with its convergence by evaluations."""
     watch = _Watch(entry, audited=False)
-    for result in search(plan.timetable, settings, None, should_stop, watch):
+    for result in search(plan.timetables, settings, Limits(should_stop=should_stop), method=watch):
         yield Progress(result, np.array(watch.curve), watch.cpu_seconds)
 
 
 def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
     """Everything in it but the time is the same whenever it is run."""
     watch = _Watch(entry, audited=True)
-    *_, result = search(plan.timetable, settings, evaluations, method=watch)
+    *_, result = search(plan.timetables, settings, Limits(evaluations), method=watch)
     return Trial(
         first=result.first_costs,
         exact=watch.costs,
@@ -106,7 +106,7 @@ def lemma_costs(plan: Plan) -> np.ndarray:
     """Both costs of the Lemma 1 schedule; on a very long plan, of its close approximation."""
     jobs = OpenJobs(plan.timetable)
     genes = cheapest_schedule(jobs.shop) if len(jobs) <= _MOST_ASSIGNED else alternated(jobs.shop)
-    return Evaluator(jobs).exact_costs(jobs.pinned(genes))[0] + (jobs.past.operating_cost, 0.0)
+    return Evaluator(jobs).exact_costs(jobs.pinned(genes))[0] + (jobs.settled_cost, 0.0)
 
 
 def _sampled_costs(jobs: OpenJobs, genes: Genes, settings: SearchSettings) -> np.ndarray:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from gui.state import optimiser
-from solver.plan.document import Schedule
 from solver.plan.editing import with_values
+from solver.plan.schedule import Schedule
 from tests.plans import plan_of
 
 FAST = {"duration": 30, "compression_rate": 1, "max_resource": 10, "resource_cost": 100, "family": "x"}

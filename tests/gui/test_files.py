@@ -93,7 +93,7 @@ def test_unsaved_work_is_offered_back_after_a_crash(desk, opened):
 def test_unexpected_errors_are_told_and_logged_and_the_plan_can_be_saved(desk, opened, monkeypatch):
     reporter = ErrorReporter(desk.window)
     desk.settle()
-    monkeypatch.setattr(auto, "starting_schedules", lambda jobs: 1 / 0)
+    monkeypatch.setattr(auto, "first_population", lambda jobs: 1 / 0)
     desk.optimise()
     reporter(KeyError, KeyError("in the window"), None)
     desk.bot.waitUntil(lambda: len(desk.messages) == 2)

@@ -31,7 +31,7 @@ def test_type_optimise_pick_break_and_print(desk):
 
     def fill(dialog):
         desk.type(dialog.entries["saved"], "40%", enter=False)
-        desk.type(dialog.entries["price"], "0.02")
+        desk.type(dialog.entries["price"], "0.5")
 
     desk.with_dialogs(desk.actions.fill.trigger, fill)
     desk.field("completion")

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from solver import InputError, Schedule, generate_plan, load_plan, solve, with_result
 from solver.model.kernel import native
 from solver.model.risk import first_failure_risk
-from solver.plan.editing import with_pin
+from solver.plan.arranging import with_pin
 from solver.plan.solving import searching
 from solver.search import annealing, auto
 from solver.search.archive import FRONT_SIZE, Archive, thinned
@@ -96,7 +96,7 @@ def test_running_sums_equal_the_plain_evaluation_after_thousands_of_moves(seed):
     assert chain.trial.tolist() == chain.rows.tolist()
     assert chain.trial_sums.tolist() == chain.sums.tolist()
     found = archive.found()
-    assert found.costs == pytest.approx(evaluator_of(plan).exact_costs(found.genes), rel=1e-5, abs=1e-5)
+    assert found.costs == pytest.approx(evaluator_of(plan).exact_costs(found.genes, found.slots), rel=1e-5, abs=1e-5)
 
 
 @given(seeds)
@@ -193,7 +193,7 @@ def test_a_plan_without_jobs_is_refused():
 def test_thinning_keeps_the_ends_the_recommended_and_the_anchors():
     cost = np.linspace(0, 3, 1000)
     costs = np.column_stack([cost, 1 / (1 + 5 * cost)])
-    population = Population(Genes(np.arange(1000)[:, None], np.zeros((1000, 1))), costs)
+    population = Population(Genes(np.arange(1000)[:, None], np.zeros((1000, 1))), costs, np.zeros((1000, 1)))
     kept = thinned(population, 10, costs[[777]]).genes.order[:, 0].tolist()
     assert len(kept) == 10 and {0, 999, 777, int(costs.sum(axis=1).argmin())} <= set(kept)
 

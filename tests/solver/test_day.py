@@ -10,7 +10,7 @@ from solver import InputError, Job, load_plan, save_plan, solve, with_result
 from solver.files.plan_file import plan_from_bytes, plan_text
 from solver.model.figures import changes
 from solver.model.risk import first_failure_risk
-from solver.plan import editing
+from solver.plan import arranging, editing
 from solver.plan.breakdowns import breakdown_in, last_recorded, when, with_recorded, without_last_recorded
 from solver.plan.conversion import in_unit
 from solver.plan.options import RULES, replan_option, ruled_option, same_outcome
@@ -67,8 +67,8 @@ def edit(plan, rng):
         assert result.costs[result.recommended] == pytest.approx(right, rel=1e-7, abs=1e-7)
         return after
     edits = [
-        lambda: editing.with_job_moved(plan, job.id, int(rng.integers(len(plan.jobs)))),
-        lambda: editing.with_resource(plan, job.id, job.max_resource * rng.random()),
+        lambda: arranging.with_job_moved(plan, job.id, int(rng.integers(len(plan.jobs)))),
+        lambda: arranging.with_resource(plan, job.id, job.max_resource * rng.random()),
         lambda: editing.with_jobs(plan, [*plan.jobs, Job(id=f"Rush {rng.integers(10**9)}", duration=30, due=0)]),
         lambda: editing.with_jobs(plan, [j.replace(duration=2 * j.duration) if j is job else j for j in plan.jobs]),
         lambda: editing.without_jobs(plan, [job.id] if len(waiting) > 1 else []),
@@ -105,7 +105,7 @@ def test_shares_compound_and_age_counts_from_the_last_repair():
 
 def test_a_replan_leaves_the_past_and_drops_a_pin_on_a_used_place():
     plan = recorded(plan_of(10, 50, 40, 30, {"duration": 60, "position": 5}), 15)
-    plan = editing.with_pin(editing.with_pin(plan, "E", 3), "D", 1)
+    plan = arranging.with_pin(arranging.with_pin(plan, "E", 3), "D", 1)
     result = solve(plan, evaluations=3000)
     assert [plan.ids[job] for job in result.order[0]] == list("ABEDC")
     assert result.warnings == ('The pin of job "D" is dropped: place 1 is already used.',)
@@ -131,7 +131,7 @@ def test_overtime_is_the_fewest_hours_that_save_the_orders():
     # The third job would end at 13:30 on Monday, an hour after it is due.
     plan, option = overtime_for(None, None, "2026-03-30T12:30", repair=90)
     assert option.overtime == (("2026-03-27T16:00", "2026-03-27T17:00"),)
-    assert (option.recovery.cost, option.recovery.overtime_cost) == (120, 120)
+    assert (option.recovery.cost, option.recovery.parts.overtime) == (120, 120)
     after = with_recorded(option)
     assert f"{after.clock.moment(after.timetable.finish, ending=True):%a %H:%M}" == "Mon 12:30"
     assert without_last_recorded(after).calendar == plan.calendar
@@ -180,21 +180,21 @@ def test_edits_keep_the_schedule_usable():
 
 
 def test_a_move_goes_around_pinned_jobs():
-    plan = editing.with_pin(plan_of(1, 2, 3, 4), "B", 2)
-    assert editing.with_job_moved(plan, "D", 0).timetable.ids == tuple("DBAC")
-    assert editing.with_job_moved(plan, "B", 3).jobs[1].position == 4
+    plan = arranging.with_pin(plan_of(1, 2, 3, 4), "B", 2)
+    assert arranging.with_job_moved(plan, "D", 0).timetable.ids == tuple("DBAC")
+    assert arranging.with_job_moved(plan, "B", 3).jobs[1].position == 4
     with pytest.raises(InputError, match='"B" is pinned to place 2'):
-        editing.with_job_moved(plan, "D", 1)
+        arranging.with_job_moved(plan, "D", 1)
     with pytest.raises(InputError, match='job "B" is already pinned to place 2'):
-        editing.with_pin(plan, "C", 2)
+        arranging.with_pin(plan, "C", 2)
 
 
 def test_a_started_job_cannot_be_moved_or_deleted():
     plan = recorded(plan_of(10, 10, 10), 15)
-    for refused in (lambda: editing.with_job_moved(plan, "B", 2), lambda: editing.without_jobs(plan, ["A"])):
+    for refused in (lambda: arranging.with_job_moved(plan, "B", 2), lambda: editing.without_jobs(plan, ["A"])):
         with pytest.raises(InputError, match="already started"):
             refused()
-    assert editing.with_job_moved(plan, "C", 0).timetable.ids == tuple("ABC")
+    assert arranging.with_job_moved(plan, "C", 0).timetable.ids == tuple("ABC")
 
 
 def test_the_front_is_out_of_date_only_if_the_problem_changed():
@@ -264,7 +264,7 @@ def test_a_running_job_may_be_edited():
 def test_taking_a_breakdown_back_keeps_later_edits():
     fast = {"duration": 100, "compression_rate": 1, "max_resource": 60}
     plan = recorded(plan_of(fast, fast, fast, fast), 10, "full")
-    plan = without_last_recorded(editing.with_resource(editing.with_job_moved(plan, "D", 1), "C", 5))
+    plan = without_last_recorded(arranging.with_resource(arranging.with_job_moved(plan, "D", 1), "C", 5))
     assert (plan.schedule.sequence, plan.schedule.resource, plan.progress) == (tuple("ADBC"), {"C": 5}, None)
 
 
@@ -286,14 +286,14 @@ def test_overtime_can_follow_the_shift_that_has_just_ended():
 
 
 def test_a_pin_holds_when_one_job_leaves_and_another_comes():
-    plan = editing.with_pin(plan_of(1, 2, 3, 4), "B", 3)
+    plan = arranging.with_pin(plan_of(1, 2, 3, 4), "B", 3)
     assert editing.with_jobs(plan, [*plan.jobs[1:], Job(id="E", duration=1)]).timetable.ids[2] == "B"
 
 
 def test_a_job_steps_over_pins_and_stops_at_the_past():
-    plan = recorded(editing.with_pin(plan_of(10, 10, 10, 10), "C", 3), 5)
-    assert editing.with_job_stepped(plan, "D", -1).timetable.ids == tuple("ADCB")
-    assert editing.with_job_stepped(plan, "B", -1) is plan is editing.with_job_stepped(plan, "D", 1)
+    plan = recorded(arranging.with_pin(plan_of(10, 10, 10, 10), "C", 3), 5)
+    assert arranging.with_job_stepped(plan, "D", -1).timetable.ids == tuple("ADCB")
+    assert arranging.with_job_stepped(plan, "B", -1) is plan is arranging.with_job_stepped(plan, "D", 1)
 
 
 def test_an_order_that_comes_with_the_start_from_now_has_no_old_times():

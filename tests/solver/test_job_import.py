@@ -7,9 +7,10 @@ import pytest
 from solver.files.job_import import looks_like_header
 from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes
 from solver.files.tables.recipe import Filter
-from solver.model.problem import MAX_JOBS, Progress
-from solver.plan.document import Schedule
+from solver.model.problem import MAX_JOBS
 from solver.plan.editing import with_jobs, with_typed
+from solver.plan.records import Progress
+from solver.plan.schedule import Schedule
 from tests.solver.sheets import imported, jobs_in, write_xlsx
 
 SAP_HEADER = (

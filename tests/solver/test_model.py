@@ -1,5 +1,4 @@
 import math
-from collections import deque
 
 import numpy as np
 import pytest
@@ -19,10 +18,6 @@ from solver.plan.random_breakdown import random_breakdown_time
 from solver.reading.durations import parse_duration
 from tests.plans import CALENDAR, plan_of, random_plan, seeds
 from tests.solver import reference
-
-
-def last(results):
-    return deque(results, maxlen=1).pop()
 
 
 @given(seeds)
@@ -55,7 +50,7 @@ def test_compiled_and_plain_kernels_agree(seed):
 def test_the_sampled_estimate_is_the_mean_of_its_scenarios(seed):
     plan = random_plan(seed)
     rows, runs = plan.timetable.rows, reference.timetable(plan)
-    ages = draw_scenarios(plan.breakdown, plan.shop, 30, np.random.default_rng(seed))
+    ages = draw_scenarios(plan.breakdown, plan.machine.age, 0, 30, np.random.default_rng(seed))
     right = np.mean([reference.failure_at_age(plan, runs, age)[0] for age in ages[:, 0]])
     assert sampled_cost(plan.shop, rows, ages, plan.shop.jobs["max_resource"], rows.copy()) == pytest.approx(right)
 
@@ -122,23 +117,23 @@ def test_replays_fail_as_often_as_the_law_says():
     # A machine that resumes does 1,000 of work however often it stops, so failures are Poisson with mean 4.
     jobs = [{"duration": 100, "due": 1025}] * 10
     plan = plan_of(*jobs, machine={"resumes": True}, breakdown={"distribution": "exponential", "mean": 250})
-    result = last(replay(plan.timetable, 100_000))
+    result = replay([plan.timetable], 100_000)
     assert (result.failures, result.finish) == pytest.approx((4, 1040), rel=0.01)
     assert result.on_time[-1] == pytest.approx(math.exp(-4) * (1 + 4 + 8), abs=0.005)  # two repairs fit
     assert first_failure_risk(plan.timetable).on_time[-1] == 1
-    assert last(replay(plan.timetable, 100_000)).failures == result.failures
+    assert replay([plan.timetable], 100_000).failures == result.failures
 
 
 def test_replays_draw_repair_times_from_the_log():
     law, machine = {"distribution": "empirical", "times": [60]}, {"resumes": True, "repair_times": [5, 45]}
-    result = last(replay(plan_of({"duration": 100, "due": 110}, machine=machine, breakdown=law).timetable))
+    result = replay([plan_of({"duration": 100, "due": 110}, machine=machine, breakdown=law).timetable])
     assert (result.on_time[0], result.finish) == pytest.approx((0.5, 125), rel=0.04)
 
 
 def test_a_job_that_can_never_finish_is_named():
     plan = plan_of(5, 100, breakdown={"distribution": "empirical", "times": [50]})
     with pytest.raises(InputError, match='job "B" was interrupted 1,000 times'):
-        last(replay(plan.timetable))
+        replay([plan.timetable])
 
 
 def test_a_service_resets_wear_and_the_failure_clock():
@@ -147,14 +142,14 @@ def test_a_service_resets_wear_and_the_failure_clock():
     plan = plan_of(120, 100, 100, machine={"wear_rate": 0.1}, calendar=CALENDAR | {"stops": [stop]}, breakdown=law)
     assert plan.timetable.end.tolist() == [120, 220, 330]
     assert f"{plan.clock.moment(120):%H:%M}" == "12:00"
-    assert last(replay(plan.timetable, 40_000, most_failures=1)).failures == pytest.approx(0.75, abs=0.01)
+    assert replay([plan.timetable], 40_000, most_failures=1).failures == pytest.approx(0.75, abs=0.01)
 
 
 @settings(max_examples=15)
 @given(seeds)
 def test_with_a_service_replays_still_converge_on_the_closed_form(seed):
     timetable = random_plan(seed, 8, services=True).timetable
-    result, risk = last(replay(timetable, 100_000, most_failures=1)), first_failure_risk(timetable)
+    result, risk = replay([timetable], 100_000, most_failures=1), first_failure_risk(timetable)
     assert result.recovery_cost == pytest.approx(risk.expected_recovery_cost, rel=0.03)
     assert result.on_time == pytest.approx(risk.on_time, abs=0.01)
 

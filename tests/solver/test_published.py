@@ -17,9 +17,9 @@ from solver.search import surrogate
 from solver.search.evaluator import Evaluator
 from solver.search.moead import even_weights, moead, nearest, replace_beaten
 from solver.search.open_jobs import OpenJobs
-from solver.search.population import Genes, Population, stacked
+from solver.search.population import SLOT, Genes, Population, stacked
 from solver.search.published import Nsga2, screened_quotas, simulation_budget
-from solver.search.run import method_of, search
+from solver.search.run import Limits, method_of, search
 from solver.search.settings import SearchSettings
 from solver.search.surrogate import Surrogate
 from solver.search.variation import crossed, mutated, random_genes, replace_duplicates
@@ -37,6 +37,10 @@ def small_grid(monkeypatch):
 @pytest.fixture
 def plan():
     return generate_plan(12, seed=3).replace(search=SMALL)
+
+
+def population_of(genes, costs):
+    return Population(genes, costs, np.zeros(genes.order.shape, SLOT))
 
 
 def evaluator_of(plan):
@@ -161,7 +165,7 @@ def test_the_surrogate_is_an_rbf_svr_on_scaled_genes(monkeypatch):
     rng, model = np.random.default_rng(0), Surrogate()
     known, new = random_genes(120, 4, rng), random_genes(30, 4, rng)
     risk = 500 + 100 * known.share[:, 0]
-    outcome(model.learn(Population(known, np.column_stack([-risk, risk])), rng))
+    outcome(model.learn(population_of(known, np.column_stack([-risk, risk])), rng))
     predicted = outcome(model.predict(new))
 
     known_inputs, new_inputs = (np.hstack([genes.order / 3, genes.share]) for genes in (known, new))
@@ -176,8 +180,8 @@ def test_the_surrogate_is_an_rbf_svr_on_scaled_genes(monkeypatch):
 def test_an_update_replaces_dominated_examples(monkeypatch):
     monkeypatch.setattr(surrogate, "MOST_EXAMPLES", 4)
     rng, model = np.random.default_rng(0), Surrogate()
-    outcome(model.learn(Population(random_genes(5, 3, rng), np.repeat([[1.0], [2], [3], [4], [5]], 2, 1)), rng))
-    outcome(model.update(Population(random_genes(3, 3, rng), np.repeat([[0.0], [1], [9]], 2, 1))))
+    outcome(model.learn(population_of(random_genes(5, 3, rng), np.repeat([[1.0], [2], [3], [4], [5]], 2, 1)), rng))
+    outcome(model.update(population_of(random_genes(3, 3, rng), np.repeat([[0.0], [1], [9]], 2, 1))))
     assert sorted(model.training.costs[:, 0]) == [0, 1, 2, 3]
 
 
@@ -190,8 +194,8 @@ def test_moead_neighbours_are_the_closest_weights():
 def test_moead_replaces_by_tchebycheff_whatever_the_scale_of_a_cost(unit):
     # The middle weighting scores its schedule max(6, 6)/20 and the child max(5, 2)/20. Each end has one cost at 0.
     genes = random_genes(4, 5, np.random.default_rng(0))
-    population = Population(genes.take(np.arange(3)), np.array([[10.0, 0], [6, 6], [0, 10]]) * unit)
-    child = Population(genes.take(slice(3, 4)), np.array([[5.0, 2]]) * unit)
+    population = population_of(genes.take(np.arange(3)), np.array([[10.0, 0], [6, 6], [0, 10]]) * unit)
+    child = population_of(genes.take(slice(3, 4)), np.array([[5.0, 2]]) * unit)
     replace_beaten(population, child, np.arange(3), even_weights(3), ideal=np.zeros(2))
     assert (population.costs / unit).tolist() == [[10, 0], [5, 2], [0, 10]]
     assert np.array_equal(np.hstack(population.genes), np.hstack(genes)[[0, 3, 2]])
@@ -232,14 +236,14 @@ def test_degenerate_plans_are_searched(plan, algorithm, change):
 @pytest.mark.parametrize("algorithm", PUBLISHED)
 def test_stop_is_heard_at_the_next_step(plan, algorithm):
     answers = iter([False, False, True])  # to ask a fourth time would be an error
-    *_, result = search(plan.timetable, SMALL.replace(algorithm=algorithm), should_stop=lambda: next(answers))
+    *_, result = search(plan.timetables, SMALL.replace(algorithm=algorithm), Limits(should_stop=lambda: next(answers)))
     assert result.evaluations <= 30
 
 
 def test_the_grid_search_hands_back_control_after_every_fit(monkeypatch):
     fits, fit, rng = [], SVR.fit, np.random.default_rng(0)
     monkeypatch.setattr(SVR, "fit", lambda *given: fits.append(1) or fit(*given))
-    examples = Population(random_genes(9, 3, rng), rng.random((9, 2)))
+    examples = population_of(random_genes(9, 3, rng), rng.random((9, 2)))
     counts = [len(fits) for _ in Surrogate().learn(examples, rng)]
     assert counts[-1] == len(fits) == 2 * 2 * 3 + 1
     assert np.diff(counts).max() == 1

@@ -6,7 +6,7 @@ from pathlib import Path
 from solver.files.export.writing import Column, Value, write_table
 from solver.files.job_import.fields import FIELDS
 from solver.model.calendar import parse_moment
-from solver.model.problem import Job
+from solver.model.job import Job
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
 
@@ -19,7 +19,7 @@ def export_jobs(plan: Plan, path: Path, *, decimal_comma: bool = False) -> None:
     columns = []
     for field, facts in Job.model_fields.items():
         values = [getattr(job, field) for job in plan.jobs]
-        if field in _ALWAYS or any(value != facts.default for value in values):
+        if field in _ALWAYS or (field in FIELDS and any(value != facts.default for value in values)):
             if field in ("due", "release"):
                 values = [None if value == facts.default else _moment(value) for value in values]
             timed = any(isinstance(value, float) for value in values)

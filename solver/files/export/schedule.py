@@ -9,6 +9,7 @@ import numpy as np
 from solver.files.export.writing import Column, Value, write_table
 from solver.model.calendar import parse_moment
 from solver.model.figures import changes
+from solver.model.timetable import Timetable
 from solver.model.units import SYMBOL
 from solver.plan.document import Plan
 
@@ -55,8 +56,8 @@ def export_schedule(
             for old, new in zip(moved.old_row, moved.changed, strict=True)
         ]
         columns += [
-            times("Old start", moved.old_start),
-            times("Old end", moved.old_end, ending=True),
+            times("Old start", moved.old_start)._replace(values=_old_times(plan.reference, moved.old_row, False)),
+            times("Old end", moved.old_end)._replace(values=_old_times(plan.reference, moved.old_row, True)),
             Column("Change", words),
         ]
     shown = [column for column in columns if not jobs or any(value is not None for value in column.values)]
@@ -71,6 +72,13 @@ def _times(plan: Plan, times: np.ndarray, ending: bool) -> list[Value]:
         stamps = clock.stamps(np.where(known, times, 0), ending=ending)
         values = [clock.local(stamp).replace(tzinfo=None) for stamp in stamps.tolist()]
     return [value if is_known else None for value, is_known in zip(values, known, strict=True)]
+
+
+def _old_times(old: Timetable, rows: np.ndarray, ending: bool) -> list[Value]:
+    values: list[Value] = (old.end if ending else old.start).round(6).tolist()
+    if clock := old.clock:
+        values = [clock.local(stamp).replace(tzinfo=None) for stamp in old.stamps(ending=ending).tolist()]
+    return [values[row] if row >= 0 else None for row in rows.tolist()]
 
 
 def _as_written(plan: Plan, due: float | str | None) -> Value:

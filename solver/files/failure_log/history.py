@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Any
 
 from solver.files.failure_log.fields import TIMED, LogRecipe
 from solver.files.failure_log.stops import Runs, machine_key, runs_between_stops
@@ -15,7 +16,7 @@ from solver.model.failure import LEAST_CHANCE, FailureLaw
 from solver.model.fitting import Fits, fit_laws
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
-from solver.plan.editing import with_law, with_values
+from solver.plan.editing import with_values
 from solver.reading.text import folded
 
 #: As many repair times as a plan holds.
@@ -121,14 +122,12 @@ def _has_failed(cell: Cell, yes_is_failure: bool) -> bool:
 
 def with_history(plan: Plan, history: History, law: FailureLaw, *, repairs: bool = True, age: bool = True) -> Plan:
     """With the law and, if the log gives them and they are wanted, the repair times and the machine's age."""
-    values: dict[str, object] = {}
+    values: dict[str, Any] = {}
     if repairs and history.mean_repair is not None:
         times = history.runs.repairs[-_MOST_REPAIRS:]
         values |= {"repair_base": history.mean_repair, "repair_growth": 0.0, "repair_times": times}
     if age and history.runs.age is not None:
         values["age"] = history.runs.age
-    # The old law may not allow the new age, nor the new law the old one, so the machine changes under neither.
-    changed = with_values(plan.replace(breakdown=None), "machine", **values)
-    if law.survival(changed.machine.age) < LEAST_CHANCE:
-        raise InputError(f"by this law the machine cannot reach its age of {changed.machine.age:g} {plan.time_unit}")
-    return with_law(changed, law)
+    if law.survival(present := float(values.get("age", plan.machines[0].age))) < LEAST_CHANCE:
+        raise InputError(f"by this law the machine cannot reach its age of {present:g} {plan.time_unit}")
+    return with_values(plan, "machine", breakdown=law, **values)

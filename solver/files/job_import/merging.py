@@ -11,7 +11,8 @@ from solver.files.job_import.shop_settings import with_changeovers, with_first_c
 from solver.files.tables.recipe import Fault, Findings, some_of
 from solver.model.calendar import parse_moment
 from solver.model.data import InputError
-from solver.model.problem import MAX_JOBS, Job
+from solver.model.job import Job
+from solver.model.problem import MAX_JOBS
 from solver.plan.document import Plan
 from solver.plan.editing import with_jobs, with_typed
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from statistics import median_high
 
 from solver.model.calendar import SHIFT_PRESETS, Calendar, moment_text, parse_moment
-from solver.model.problem import Job
+from solver.model.job import Job
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
 from solver.plan.editing import with_calendar, with_values
