@@ -52,6 +52,7 @@ class Document(QObject):
     retimed = Signal(object, object)  # from one plan to another with another unit or calendar; `changed` follows
     saved = Signal()
     selected = Signal(str)  # a job's id, or "" for none
+    machine_selected = Signal(int)  # its index; after `changed`, where an edit has moved the selection
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -59,6 +60,8 @@ class Document(QObject):
         self.path: Path | None = None
         self.seen_on_disk: FileState | None = None
         self.selection = ""
+        #: The selected machine, as an index into `plan.machines`.
+        self.machine = 0
         self.history = QUndoStack(self, undoLimit=UNDO_LIMIT)
         self._preview: Edit = unchanged
 
@@ -101,10 +104,20 @@ class Document(QObject):
         old, self.plan = self.plan, self.kept
         with suppress(InputError):
             self.plan = self._preview(self.kept)
+        was = self.machine, old.problem.names[self.machine]
+        names = self.plan.problem.names
+        self.machine = names.index(was[1]) if was[1] in names else min(self.machine, len(names) - 1)
         if (old.time_unit, old.calendar) != (self.plan.time_unit, self.plan.calendar):
             self.retimed.emit(old, self.plan)
         if self.plan is not old:
             self.changed.emit()
+        if was != (self.machine, self.plan.problem.names[self.machine]):
+            self.machine_selected.emit(self.machine)
+
+    def select_machine(self, index: int) -> None:
+        if index != self.machine and 0 <= index < len(self.plan.machines):
+            self.machine = index
+            self.machine_selected.emit(index)
 
     def select(self, job: str) -> None:
         if job != self.selection:
@@ -117,11 +130,14 @@ class Document(QObject):
         """`seen` is the state of the file that the plan was made from. Any other counts as someone else's save."""
         self.plan = self.kept = plan
         self.path, self.seen_on_disk, self.selection, self._preview = path, seen, "", unchanged
+        was, self.machine = self.machine, 0
         self.history.clear()
         if modified:
             self.history.resetClean()
         self.replaced.emit()
         self.changed.emit()
+        if was:
+            self.machine_selected.emit(self.machine)
 
     def open(self, path: Path) -> None:
         seen = _state_of(path)  # first, so that a save during the reading counts as a change
