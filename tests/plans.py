@@ -78,3 +78,45 @@ def random_plan(seed, jobs=None, plain=False, services=False, laws=range(4)):
         fields["calendar"] = CALENDAR | {"stops": [stop | {"resets_age": True}]}
     costs = {"completion": float(rng.choice([0.05, 1])), "match_up": rng.uniform(0, 20), "late": 2 * float(dues)}
     return plan_of(*listed, machine=machine, costs=costs, **fields)
+
+
+def with_version_2(plan, seed, failures="first"):
+    """A random plan of one machine, with each addition of version 2 about two times in three."""
+    rng, fields = np.random.default_rng([seed, 2]), plan.model_dump()
+    setups, penalties, timed, serviced, buffered, spread = rng.random(6) < 0.65
+    for job in fields["jobs"]:
+        job["setup"] = rng.uniform(0, 20) if setups and rng.random() < 0.6 else None
+        job["late_penalty"] = rng.choice([None, 0.0, 400.0]) if penalties else None
+    fields["costs"]["late_penalty"] = 90.0 * penalties
+    fields["machine"] |= {"same_family_setup": 0.3 * setups, "time_cost": 3.0 * timed, "repair_spread": 0.5 * spread}
+    if serviced:
+        fields["machine"]["service"] = {"duration": rng.uniform(5, 40), "cost": rng.uniform(0, 100)}
+        fields["schedule"]["services"] = [job for job in plan.ids if rng.random() < 0.3]
+    if buffered:
+        fields["schedule"]["buffer"] = {job: rng.uniform(1, 60) for job in plan.ids if rng.random() < 0.3}
+    return Plan.parse(fields | {"risk": {"failures": failures, "buffers": bool(buffered)}})
+
+
+def random_cell(seed, jobs=9, failures="first", own_hours=False):
+    """Three unequal machines. With `own_hours`, one works mornings, and one has a stop and overtime."""
+    rng, names = np.random.default_rng([seed, 3]), ["M1", "M2", "M3"]
+    plans = [with_version_2(random_plan(seed + k, jobs, laws=range(3)), seed + k, failures) for k in range(3)]
+    fields = plans[0].model_dump(exclude={"schedule"})
+    del fields["machine"], fields["breakdown"]
+    fields["machines"] = [
+        plan.machines[0].model_dump() | {"name": name, "speed": float(rng.choice([0.8, 1, 1.5]))}
+        for name, plan in zip(names, plans, strict=True)
+    ]
+    if own_hours:
+        fields["calendar"] = CALENDAR
+        fields["machines"][1]["shifts"] = {day: [["08:00", "10:00"]] for day in OFFICE_HOURS}
+        stop = {"start": "2026-03-27T09:00", "end": "2026-03-27T14:00", "resets_age": True}
+        fields["machines"][2] |= {"stops": [stop], "extra": [["2026-03-27T16:00", "2026-03-27T17:00"]]}
+    placed = {}
+    for job in fields["jobs"]:
+        job["machines"] = None if rng.random() < 0.5 else rng.permutation(names)[: rng.integers(1, 3)].tolist()
+        job["durations"] = {"M2": job["duration"] * rng.uniform(0.5, 2)} if rng.random() < 0.3 else {}
+        placed[job["id"]] = str(rng.choice(job["machines"] or names))
+    serviceable = {machine["name"] for machine in fields["machines"] if machine["service"]}
+    services = [job for job, name in placed.items() if name in serviceable and rng.random() < 0.2]
+    return Plan.parse(fields | {"schedule": plans[0].schedule.replace(machine=placed, services=services)})

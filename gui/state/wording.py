@@ -17,6 +17,7 @@ CHOICE_TITLES: dict[Choice, str] = {
     "none": "No speed-up",
     "replan": "Replan the rest",
     "overtime": "Overtime",
+    "move": "Move to other machines",
 }
 
 

@@ -23,6 +23,7 @@ from solver.model.recovery import Breakdown, Rule
 from solver.plan.arranging import next_service
 from solver.plan.breakdowns import Option, breakdown_in, timetables_after, turning_late, when, with_recorded
 from solver.plan.document import Plan
+from solver.plan.moving import move_option
 from solver.plan.options import priced_options, replan_option, ruled_option
 from solver.plan.records import Choice
 from solver.reading.command_times import command_time
@@ -85,6 +86,9 @@ def _tell(option: Option) -> None:
     print(f"\nThe repair ends at {when(result.adjusted, result.breakdown.repair_end)}.")
     outcome = "Back on plan at" if result.matched else "It never catches up; the last job ends at"
     print(f"{outcome} {when(result.adjusted, result.match_up_at, ending=True)}.")
+    for old, new in option.others:
+        if arrivals := [job for job in new.ids if job not in old.ids]:
+            print(f"Moving to {new.name}: {', '.join(arrivals)}.")
     for start, end in option.overtime:
         print(f"Overtime from {start} to {end}.")
     if late := turning_late(option):
@@ -98,6 +102,10 @@ def _tell(option: Option) -> None:
 def _option(plan: Plan, stop: Breakdown, choice: Choice, repair_waits: bool) -> Option:
     if choice == "replan":
         return replan_option(ruled_option(plan, stop, "cheapest"))
+    if choice == "move":
+        if not plan.problem.is_cell:
+            raise InputError("move needs a plan with several machines", ("--recovery",))
+        return move_option(ruled_option(plan, stop, "cheapest"), ruled_option(plan, stop, "none"))
     if choice != "overtime":
         return ruled_option(plan, stop, choice)
     if not plan.calendar:

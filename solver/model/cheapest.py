@@ -82,7 +82,7 @@ def _best_last_row(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch, l
             break
         if needed <= book.total * book.stretch:
             # Without the slack, so that the job ends on the dot.
-            needed = needed + slack(state.time) if needed > 0 else 0.0
+            needed = needed + slack(state.time - needed) if needed > 0 else 0.0
             worth, behind = shop.match_up + shop.time_cost * is_last, state.time - row["end"]
             saved, spent = _bought(offers, book, needed, behind, worth)
             cost = least + spent + worth * max(0.0, behind - saved)

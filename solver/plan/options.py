@@ -1,17 +1,15 @@
 """The ways to go on after a breakdown, each with its price."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from solver.model.figures import changes, differ
-from solver.model.recovery import Breakdown, CostParts, Rule, recover
-from solver.model.shop import plan_start, plan_time
-from solver.model.timetable import Timetable
-from solver.plan.breakdowns import Option, same_instant, with_recorded
+from solver.model.figures import differ
+from solver.model.recovery import Breakdown, Rule, recover
+from solver.plan.breakdowns import Option, with_recorded
 from solver.plan.document import Plan
+from solver.plan.moving import move_option
+from solver.plan.net_cost import net_option
 from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option
 from solver.plan.records import Choice
 from solver.plan.solving import searching, with_result
@@ -28,15 +26,17 @@ def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule) -> Option:
 def priced_options(
     plan: Plan, breakdown: Breakdown, most_overtime: float = MOST_HOURS_AFTER_A_SHIFT, repair_waits: bool = False
 ) -> dict[Choice, Option]:
-    """Those that need no search: the three rules, and overtime if it would save an order."""
+    """Those that need no search: the three rules, overtime if it would save an order, and in a cell a move."""
     options: dict[Choice, Option] = {rule: ruled_option(plan, breakdown, rule) for rule in RULES}
     if overtime := overtime_option(plan, (options["cheapest"], options["full"]), most_overtime, repair_waits):
         options["overtime"] = overtime
+    if plan.problem.is_cell:
+        options["move"] = move_option(options["cheapest"], options["none"])
     return options
 
 
 def same_outcome(one: Option, other: Option) -> bool:
-    return not differ(one.recovery.adjusted, other.recovery.adjusted)
+    return not (one.others or other.others or differ(one.recovery.adjusted, other.recovery.adjusted))
 
 
 def replan_option(
@@ -54,43 +54,3 @@ def replan_option(
         should_stop=should_stop,
     )
     return net_option(base, "replan", with_result(recorded, deque(results, maxlen=1).pop()).timetables)
-
-
-def net_option(base: Option, choice: Choice, timetables: Sequence[Timetable]) -> Option:
-    """The option that puts these timetables in force, for all machines, after the breakdown of `base`.
-
-    It can save on speed-ups, lateness and the rest as well as add to them, so all count net.
-    """
-    plan, breakdown = base.plan, base.recovery.breakdown
-    broken = breakdown.machine
-    pasts = [base.recovery.adjusted.past if each.machine == broken else each.past for each in timetables]
-    news = [replace(each, problem=plan.problem, past=past) for each, past in zip(timetables, pasts, strict=True)]
-    off_plan, match_up_at, matched, others = 0.0, breakdown.repair_end, True, []
-    for old, new in zip(plan.timetables, news, strict=True):
-        moved = changes(old, new)
-        if not differ(old, new):
-            continue
-        at = same_instant(plan.problem, breakdown, new.machine)
-        last_end = float(np.fmax(new.end, moved.old_end)[moved.changed].max(initial=at))
-        if new.machine == broken:
-            last_end = match_up_at = max(last_end, breakdown.repair_end)
-        else:
-            others.append((old, new))
-        off_plan += plan.costs.match_up * max(0.0, plan_time(new.shop, last_end) - plan_start(new.shop, at))
-        matched &= new.machine != broken or moved.finish_delay <= 1e-9 * new.finish
-    net = sum(map(_running_costs, news)) - sum(map(_running_costs, plan.timetables))
-    parts = CostParts(*np.asarray(net).tolist())._replace(off_plan=off_plan)
-    recovery = replace(base.recovery, adjusted=news[broken], match_up_at=match_up_at, matched=matched, parts=parts)
-    return Option(plan, choice, recovery, others=tuple(others))
-
-
-def _running_costs(timetable: Timetable) -> np.ndarray:
-    jobs, shop = timetable.jobs, timetable.shop
-    parts = CostParts(
-        resource=jobs["resource_cost"] @ timetable.resource,
-        late=jobs["late_cost"] @ timetable.lateness,
-        penalty=jobs["late_penalty"] @ (timetable.lateness > 0),
-        machine_time=shop.time_cost * timetable.finish,
-        service=shop.service_cost * len(timetable.services),
-    )
-    return np.array(parts)

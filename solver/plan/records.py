@@ -12,7 +12,7 @@ from solver.model.problem import Problem
 from solver.model.recovery import CostParts
 from solver.model.timetable import Timetable, on_calendar_of, restored
 
-Choice = Literal["cheapest", "full", "none", "replan", "overtime"]
+Choice = Literal["cheapest", "full", "none", "replan", "overtime", "move"]
 
 
 class Progress(Data):

@@ -26,7 +26,7 @@ def idle_rules_of(machine: OpenMachine, buffers: bool) -> IdleRules:
     repair = shop.repair_base + shop.repair_growth * min(law.mean_life() if law else 0.0, shop.jobs["duration"].sum())
     repair = float(shop.repair_times.mean()) if len(shop.repair_times) else repair
     lost = 0.0 if shop.resumes else shop.jobs["duration"].mean() / 2
-    return IdleRules(buffers and law is not None, shop.service_time > 0, int(machine.running), float(repair + lost))
+    return IdleRules(buffers and law is not None, shop.service_time > 0, machine.running, float(repair + lost))
 
 
 @kernel

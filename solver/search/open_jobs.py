@@ -20,7 +20,7 @@ class OpenMachine(NamedTuple):
 
     shop: Shop  # of the open jobs, with the running one as a job that cannot be changed
     law: FailureLaw | None
-    running: bool
+    running: int  # how many jobs have started and not ended: two if it has taken over an interrupted one
     elapsed: float  # how long the running job has run
     pins: np.ndarray  # the job that each position must hold, or -1
     settled: Timetable  # the jobs that have started
@@ -62,18 +62,17 @@ class OpenJobs:
         for index in timetable.rows["job"][started:].tolist():
             if started < (place := self.problem.jobs[index].position or 0) <= len(timetable):
                 pins[place - first - 1] = np.searchsorted(self.jobs, index)
-        if running := first < started:
-            row = timetable.rows[started - 1]
-            pins[0] = np.searchsorted(self.jobs, row["job"])
-            job = jobs[pins[0]]
+        for position, row in enumerate(timetable.rows[first:started]):
+            pins[position] = np.searchsorted(self.jobs, row["job"])
+            job = jobs[pins[position]]
             job["duration"] = length_left(shop, row, row["resource"])
             job["compression_rate"] *= row["left"]
             job["max_resource"] -= row["resource"]
             job["overrun"] = row["end"] - row["start"] - worn_length(shop, job["duration"], row["age"])
-            job["setup"], job["release"], job["family"], job["can_run"] = 0.0, 0.0, NO_FAMILY, True
-            start = float(row["start"])
-            ready = MachineState(start, float(row["age"]), int(row["family"]), start)
-            elapsed = max(0.0, timetable.past.now - start)
+            job["setup"], job["release"], job["family"], job["can_run"] = 0.0, row["start"], NO_FAMILY, True
+        if running := started - first:
+            start, age = float(timetable.start[first]), float(timetable.rows[first]["age"])
+            ready, elapsed = MachineState(start, age, ready.family, start), max(0.0, timetable.past.now - start)
         open_shop = shop._replace(jobs=read_only(jobs), ready=ready)
         return OpenMachine(
             open_shop, timetable.law, running, elapsed, pins, timetable.with_rows(timetable.rows[:started])
@@ -86,9 +85,10 @@ class OpenJobs:
             shop, rows = machine.settled.shop, machine.settled.rows
             total += shop.service_cost * len(machine.settled.past.services)
             total += sum(row_cost(shop, row, row["end"]) for row in rows[: len(rows) - machine.running])
-            if machine.running:  # what its end costs is counted with the open jobs
-                spent = shop.jobs[rows[-1]["job"]]["resource_cost"] * rows[-1]["resource"]
-                total += spent + shop.service_cost * (rows[-1]["service"] > 0)
+            for row in rows[len(rows) - machine.running :]:  # what its end costs is counted with the open jobs
+                total += shop.jobs[row["job"]]["resource_cost"] * row["resource"] + shop.service_cost * (
+                    row["service"] > 0
+                )
         return float(total)
 
     @property

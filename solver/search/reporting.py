@@ -20,6 +20,8 @@ from solver.search.settings import SearchSettings
 _SECONDS_BETWEEN_RESULTS = 0.1
 #: While a search runs, its front is priced on this share of the replays that the last one gets.
 _LIVE_SHARE = 0.1
+#: Schedules whose costs differ by less than this share of the total are the same to replays and to people.
+_LEAST_DIFFERENCE = 0.002
 
 
 class Reporter:
@@ -76,7 +78,7 @@ class Reporter:
         began, size = self.seconds, front_size(self.evaluator.replays)
         front = self.population.take(non_dominated(self.population.costs))
         if self.evaluator.replays:
-            front = thinned(front, size)
+            front = _told_apart(thinned(front, size), self.offset.sum())
             risks, errors = np.array([self._risk(front, index, final) for index in range(len(front))]).T
             costs = np.column_stack([front.costs[:, 0] + self.offset[0], risks])
             kept = non_dominated(costs)
@@ -143,3 +145,14 @@ class Reporter:
         self._pricing_seconds = min(self._pricing_seconds, self.seconds - began)
         self._live_risks[key] = risk.recovery_cost, risk.standard_error
         return self._live_risks[key]
+
+
+def _told_apart(front: Population, offset: float) -> Population:
+    """Of near twins, the one with the least total."""
+    totals, kept = front.costs.sum(axis=1), list[int]()
+    for index in np.argsort(totals, kind="stable").tolist():
+        if (
+            np.abs(front.costs[kept] - front.costs[index]).max(axis=1) > _LEAST_DIFFERENCE * (totals.min() + offset)
+        ).all():
+            kept.append(index)
+    return front.take(np.sort(kept))

@@ -51,7 +51,7 @@ def test_the_sampled_estimate_is_the_mean_of_its_scenarios(seed):
     plan = random_plan(seed)
     rows, runs = plan.timetable.rows, reference.timetable(plan)
     ages = draw_scenarios(plan.breakdown, plan.machine.age, 0, 30, np.random.default_rng(seed))
-    right = np.mean([reference.failure_at_age(plan, runs, age)[0] for age in ages[:, 0]])
+    right = np.mean([reference.failure_at_age(plan, runs, age)[0] or 0 for age in ages[:, 0]])
     assert sampled_cost(plan.shop, rows, ages, plan.shop.jobs["max_resource"], rows.copy()) == pytest.approx(right)
 
 

@@ -1,0 +1,156 @@
+"""Recovering by moving jobs off the broken machine."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from solver.model.kernel import native
+from solver.model.resettling import Outset, as_arrival, costs_with, costs_without, resettle
+from solver.model.shop import plan_start, setup_time
+from solver.model.timetable import Timetable, restored
+from solver.model.timing import ROW, fresh_length, run_from
+from solver.plan.breakdowns import Option, timetables_after
+from solver.plan.net_cost import net_option
+
+#: Someone is waiting, and what a breakdown endangers lies near it: so many jobs and places are tried.
+_MOST_JOBS, _MOST_PLACES = 80, 120
+#: Time off plan ends only once enough work has gone, so so many moves that do not pay are tried in a row.
+_PATIENCE = 6
+
+
+class _Queue:
+    """A machine's rows that have not started, with the times that were planned for them."""
+
+    def __init__(self, fixed: Timetable, planned: np.ndarray, off_plan_until: float) -> None:
+        self.fixed, self.planned, self.shop = fixed, planned.copy(), fixed.shop
+        begins = plan_start(self.shop, fixed.past.now)
+        self.outset = Outset(fixed.state_before(len(fixed)), fixed.finish, float(begins), off_plan_until)
+        positions = [fixed.problem.jobs[job].position for job in planned["job"].tolist()]
+        #: Whatever comes or goes before this row would take a pinned job from its place.
+        self.first_free = max((row + 1 for row, position in enumerate(positions) if position), default=0)
+        self._places: dict[int, tuple[float, int]] = {}
+
+    def settled(self) -> tuple[np.ndarray, float]:
+        rows = self.planned.copy()
+        return rows, native(resettle)(self.shop, rows, self.outset)
+
+    def best_place(self, arrival: np.ndarray) -> tuple[float, int]:
+        """What the arrival adds at least, and where."""
+        job = int(arrival["job"][0])
+        if job not in self._places:
+            costs, work = np.zeros(min(len(self.planned), _MOST_PLACES) + 1), np.zeros(len(self.planned) + 1, ROW)
+            native(costs_with)(self.shop, self.planned, self.outset, arrival, work, costs)
+            costs[: self.first_free] = np.inf
+            self._places[job] = float(costs.min()) - self.settled()[1], int(costs.argmin())
+        return self._places[job]
+
+    def take(self, arrival: np.ndarray, place: int) -> None:
+        self.planned = np.concatenate([self.planned[:place], arrival, self.planned[place:]], dtype=ROW)
+        self._places.clear()
+
+    def give_up(self, row: int) -> None:
+        self.planned["service"][row + 1 : row + 2] = self.planned["service"][row : row + 2].max()
+        self.planned = np.delete(self.planned, row)
+
+    def timetable(self) -> Timetable:
+        return self.fixed.with_rows(np.concatenate([self.fixed.rows, self.settled()[0]], dtype=ROW))
+
+
+def move_option(cheapest: Option, unhurried: Option) -> Option:
+    """The best that moving jobs achieves, with the speed-ups of either option. If that saves nothing, none moves."""
+    best = replace(cheapest, choice="move")
+    bases = [cheapest] + [unhurried] * bool(cheapest.recovery.parts.resource)
+    for base, goes in product(bases, (False, True)):
+        if (queues := _queues(base, goes)) and (timetables := _after_moves(queues, base, has_moved=goes)):
+            option = net_option(base, "move", timetables)
+            best = option if option.recovery.cost < best.recovery.cost - 1e-9 * abs(best.recovery.cost) else best
+    return best
+
+
+def _queues(base: Option, interrupted_goes: bool) -> list[_Queue] | None:
+    breakdown, baseline = base.recovery.breakdown, base.recovery.baseline
+    timetables, queues = timetables_after(base), []
+    for each in timetables:
+        fixed, planned, until = each.with_rows(each.rows[: each.started]), each.rows[each.started :], 0.0
+        if each.machine == breakdown.machine:
+            # What the recovery has sped up no longer fits its planned times; the rest may again.
+            planned, until = baseline.rows[each.started :].copy(), max(breakdown.repair_end, fixed.finish)
+            faster = planned["resource"] != each.resource[each.started :]
+            planned["end"][faster] = planned["start"][faster]
+            planned["resource"], planned["service"] = each.resource[each.started :], each.service[each.started :]
+        queues.append(_Queue(fixed, planned, until))
+    if not interrupted_goes:
+        return queues
+    source = queues[breakdown.machine]
+    pinned = breakdown.running and base.plan.jobs[source.fixed.rows[-1]["job"]].position
+    if not breakdown.running or pinned or source.first_free or source.fixed.started != breakdown.row + 1:
+        return None
+    interrupted = source.fixed.rows[-1]
+    hosts = [
+        (_with_interrupted(queue, interrupted), queue)
+        for queue in queues
+        if queue is not source and queue.shop.jobs[interrupted["job"]]["can_run"] and not queue.first_free
+    ]
+    if not hosts:
+        return None
+    host, _ = min(hosts, key=lambda pair: _cost_as_host(pair[0]) - pair[1].settled()[1])
+    past = source.fixed.past.replace(started=source.fixed.past.started[:-1])
+    queues[host.fixed.machine] = host
+    queues[breakdown.machine] = _Queue(
+        replace(source.fixed, rows=source.fixed.rows[:-1], past=past), source.planned, breakdown.repair_end
+    )
+    return queues
+
+
+def _cost_as_host(queue: _Queue) -> float:
+    """With the lateness of the job that it has taken over."""
+    fixed = queue.fixed
+    late, jobs = fixed.lateness[-1:], fixed.jobs[-1:]
+    return queue.settled()[1] + float(jobs["late_cost"] @ late + jobs["late_penalty"] @ (late > 0))
+
+
+def _with_interrupted(queue: _Queue, interrupted: np.void) -> _Queue:
+    """What is left of the job runs next there, after a whole new setup, and counts as started."""
+    shop, state, row = queue.shop, queue.outset.state, as_arrival(interrupted)[0]
+    job, left = shop.jobs[row["job"]], float(row["left"])
+    setup = float(setup_time(shop, state.family, job)) / left
+    run = run_from(shop, state, row, 0.0, left * fresh_length(job, setup, row["resource"]))
+    row["start"], row["end"], row["age"], row["setup"] = run.start, run.end, run.age, setup
+    fixed = queue.fixed
+    stored = fixed.with_rows(np.concatenate([fixed.rows, np.array([row])], dtype=ROW)).stored()
+    host = restored(fixed.problem, fixed.machine, stored, fixed.past.replace(started=stored))
+    return _Queue(host, queue.planned, float(run.end))
+
+
+def _after_moves(queues: list[_Queue], base: Option, has_moved: bool) -> list[Timetable] | None:
+    """Make the best single move again and again, and keep the best state on the way."""
+    source = queues[base.recovery.breakdown.machine]
+    best = [queue.timetable() for queue in queues] if has_moved else None
+    added = least = 0.0
+    fruitless = 0
+    while fruitless < _PATIENCE and (move := _best_move(source, queues)):
+        cost, row, target, place = move
+        queues[target].take(as_arrival(source.planned[row]), place)
+        source.give_up(row)
+        added, fruitless = added + cost, fruitless + 1
+        if added < least - 1e-9 * abs(least):
+            best, least, fruitless = [queue.timetable() for queue in queues], added, 0
+    return best
+
+
+def _best_move(source: _Queue, queues: list[_Queue]) -> tuple[float, int, int, int] | None:
+    """What it adds, the row that goes, the machine and the place. Only a row that is being delayed may go."""
+    rows, cost = source.settled()
+    delayed = np.flatnonzero(rows["start"] > source.planned["start"] + 1e-9 * np.abs(rows["start"]))
+    movable = delayed[delayed >= source.first_free][:_MOST_JOBS]
+    remaining = np.zeros(len(movable))
+    native(costs_without)(source.shop, source.planned, source.outset, movable, np.zeros(len(rows), ROW), remaining)
+    moves = []
+    for row, rest in zip(movable.tolist(), remaining.tolist(), strict=True):
+        arrival = as_arrival(source.planned[row])
+        for target, queue in enumerate(queues):
+            if queue is not source and queue.shop.jobs[arrival["job"][0]]["can_run"]:
+                added, place = queue.best_place(arrival)
+                moves += [(rest - cost + added, row, target, place)] if np.isfinite(added) else []
+    return min(moves, default=None)
