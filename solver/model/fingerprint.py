@@ -15,7 +15,7 @@ def fingerprint_of(problem: Problem) -> str:
     times = problem.shops[0].jobs[["due", "release"]].tolist() if not problem.machines[0].has_own_hours else None
     jobs = {}
     for index, job in enumerate(problem.jobs):
-        jobs[job.id] = facts = job.model_dump(exclude={"id", "name"}, exclude_defaults=True)
+        jobs[job.id] = facts = job.model_dump(exclude={"id", "name", "order", "step"}, exclude_defaults=True)
         if times:
             facts |= {
                 field: time for field, time in zip(("due", "release"), times[index], strict=True) if field in facts

@@ -31,6 +31,9 @@ class Job(Data):
     machines: tuple[Name, ...] | None = None
     #: By machine, where that is not `duration` over the machine's speed.
     durations: FrozenMap[str, Positive] = Field(default_factory=FrozenDict)
+    #: The order that it is an operation of, and its place there. They change no time.
+    order: Text = ""
+    step: Number | None = None
 
     @property
     def most_saved(self) -> float:

@@ -61,6 +61,10 @@ class Plan(Data):
     recipes: FrozenMap[str, str] = Field(default_factory=FrozenDict)
     #: The sign that costs are shown with.
     currency: Annotated[str, Field(max_length=8)] = ""
+    #: Groups of machines that can do each other's work, for the jobs that an import brings.
+    alike: tuple[tuple[Text, ...], ...] = ()
+    #: What each renamed machine is called now, by the name that tables may still use.
+    former_names: FrozenMap[str, Text] = Field(default_factory=FrozenDict)
 
     if TYPE_CHECKING:
 

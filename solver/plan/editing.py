@@ -11,7 +11,7 @@ from solver.model.past import ScheduledJob
 from solver.model.units import convert
 from solver.plan.arranging import in_force, with_pins_in_place
 from solver.plan.document import Plan
-from solver.plan.new import with_off_plan_cost_guessed
+from solver.plan.new import is_guess, machine_guesses, with_off_plan_cost_guessed
 from solver.plan.records import Progress
 from solver.plan.schedule import Schedule
 
@@ -105,6 +105,11 @@ def with_values(plan: Plan, section: str, on: int = 0, /, **values: Any) -> Plan
     changes: dict[str, Any] = {"guessed": [guess for guess in plan.guessed if guess not in values]}
     if section != "machine":
         return plan.replace(**changes, **{section: getattr(plan, section).replace(**values)})
+    others = [index for index in range(len(plan.machines)) if index != on]
+    still = {
+        name for name in values.keys() & machine_guesses(plan.time_unit) for k in others if is_guess(plan, name, k)
+    }
+    changes["guessed"] = [guess for guess in plan.guessed if guess not in values or guess in still]
     if "repair_base" in values:
         values = {"repair_times": ()} | values  # or replays would go on drawing from the old log
     machines = list(plan.machines)

@@ -1,5 +1,6 @@
 """Plans from nothing: an empty one with a shop's first guesses, and the paper's random instances."""
 
+import math
 from datetime import date
 from typing import get_args
 from zoneinfo import ZoneInfo
@@ -8,6 +9,7 @@ import numpy as np
 
 from solver.model.calendar import Calendar, Shifts
 from solver.model.data import InputError
+from solver.model.machine import Machine
 from solver.model.problem import MAX_JOBS
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Guess, Plan
@@ -17,6 +19,7 @@ GUESSED_COSTS = {"completion": 0.1, "late": 20.0, "match_up": 50.0, "overtime": 
 GUESSED_TIME_COST = 12.0
 GUESSED_PENALTY = 100.0
 GUESSED_SPREAD = 0.6
+_WITH_EVERY_FAILURE = ("time_cost", "repair_spread")
 
 
 def per_hour(cost: float, unit: TimeUnit) -> float:
@@ -26,14 +29,41 @@ def per_hour(cost: float, unit: TimeUnit) -> float:
 def new_plan(unit: TimeUnit = "minutes", name: str = "") -> Plan:
     """What a shop can say on its first day."""
     costs = {field: per_hour(cost, unit) for field, cost in GUESSED_COSTS.items()} | {"match_up": 0}
-    machine = {"wear_rate": 0, "repair_base": convert(2, "hours", unit), "repair_growth": 0, "resumes": True}
+    machine = machine_guesses(unit) | {"repair_growth": 0}
     plan = Plan(name=name, time_unit=unit, machine=machine, costs=costs, jobs=[])
     return counting_every_failure(plan).replace(guessed=get_args(Guess))
 
 
+def machine_guesses(unit: TimeUnit) -> dict[str, float]:
+    return {
+        "wear_rate": 0.0,
+        "repair_base": convert(2, "hours", unit),
+        "resumes": True,
+        "time_cost": per_hour(GUESSED_TIME_COST, unit),
+        "repair_spread": GUESSED_SPREAD,
+    }
+
+
+def new_machine(plan: Plan) -> tuple[Machine, list[str]]:
+    """One more for this plan, and which of its values are guesses. Its time is free if that of all the others is."""
+    guesses = machine_guesses(plan.time_unit)
+    for name in _WITH_EVERY_FAILURE:
+        if not any(getattr(machine, name) for machine in plan.machines):
+            del guesses[name]
+    return Machine.parse(guesses | {"repair_growth": 0}), list(guesses)
+
+
+def is_guess(plan: Plan, field: str, on: int = 0) -> bool:
+    """A plan marks a field for all its machines, so among several the value has to tell."""
+    guess = machine_guesses(plan.time_unit).get(field)
+    if guess is None or not plan.problem.is_cell:
+        return field in plan.guessed
+    return field in plan.guessed and math.isclose(getattr(plan.machines[on], field), guess)
+
+
 def counting_every_failure(plan: Plan) -> Plan:
     """With the whole risk, and with a guess for each value that goes with it and that the plan does not have."""
-    guesses = {"time_cost": per_hour(GUESSED_TIME_COST, plan.time_unit), "repair_spread": GUESSED_SPREAD}
+    guesses = {name: machine_guesses(plan.time_unit)[name] for name in _WITH_EVERY_FAILURE}
     guesses = {name: value for name, value in guesses.items() if not any(getattr(m, name) for m in plan.machines)}
     penalty = {} if plan.costs.late_penalty else {"late_penalty": GUESSED_PENALTY}
     return plan.replace(
