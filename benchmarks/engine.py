@@ -5,7 +5,6 @@ python benchmarks/engine.py
 
 import resource
 import sys
-from collections import deque
 
 import numpy as np
 from measuring import PLANS, Targets, milliseconds
@@ -48,8 +47,8 @@ def main() -> int:
 
     plan = with_due_dates(generate_plan(200, wear_rate=0.0002))
     plan = with_law(plan, {"distribution": "weibull", "shape": 1.5, "scale": plan.timetable.finish / 4})
-    failures = deque(replay(plan.timetable), maxlen=1).pop().failures
-    time = milliseconds(lambda: list(replay(plan.timetable, 10_000)))
+    failures = replay(plan.timetables).failures
+    time = milliseconds(lambda: replay(plan.timetables, 10_000))
     targets.check(f"10,000 replays of 200 jobs, with {failures:.1f} failures each", time, "ms", most=1000)
 
     plan = load_plan(PLANS / "published-500.json")

@@ -1,15 +1,17 @@
 """Plans for tests: small ones built by hand, and random ones that use the whole model."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies
 
-from solver import Plan
+from solver import Plan, load_plan
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 BENCHMARKS = ROOT / "benchmarks" / "plans"
+BOOKS = ROOT / "benchmarks" / "books"
 EXAMPLES = ROOT / "resources" / "examples"
 
 seeds = strategies.integers(0, 2**32 - 1)
@@ -29,6 +31,11 @@ def plan_of(*jobs, machine=(), costs=(), **fields):
             **fields,
         }
     )
+
+
+def best_known_book(name):
+    schedule = json.loads((BOOKS / "best_known.json").read_text())[name]["schedule"]
+    return load_plan(BOOKS / f"{name}.json").replace(schedule=schedule)
 
 
 def random_plan(seed, jobs=None, plain=False, services=False, laws=range(4)):

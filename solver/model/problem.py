@@ -190,8 +190,8 @@ class Problem(Data):
 
     @field_validator("pasts")
     @classmethod
-    def _without_empty_pasts(cls, pasts: tuple[Past, ...]) -> tuple[Past, ...]:
-        return tuple(filter(None, pasts))
+    def _in_one_form(cls, pasts: tuple[Past, ...]) -> tuple[Past, ...]:
+        return tuple(sorted(filter(None, pasts), key=lambda past: past.machine))
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

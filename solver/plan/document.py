@@ -116,7 +116,10 @@ class Plan(Data):
 
     @property
     def progresses(self) -> tuple[Progress, ...]:
-        return tuple(Progress.of(past, self.held.get(past.machine, ())) for past in self.problem.pasts)
+        pasts = map(self.problem.past_of, range(len(self.machines)))
+        return tuple(
+            Progress.of(past, self.held.get(past.machine, ())) for past in pasts if past or past.machine in self.held
+        )
 
     @property
     def progress(self) -> Progress | None:
@@ -174,10 +177,10 @@ class Plan(Data):
         # Every edit, import and take-back comes through here, so none can leave a stale time behind.
         if self.held:
             choices, held = open_choices(problem, self.schedule), {}
-            for past in problem.pasts:
-                machine, rows = problem.machine_index(past.machine), self.held.get(past.machine, ())
+            for machine, name in enumerate(problem.names if problem.pasts else ()):
+                rows = self.held.get(name, ())
                 if rows := rows[: still_held(problem, machine, rows, choices[machine], self.recorded)]:
-                    held[past.machine] = rows
+                    held[name] = rows
             self.__dict__["held"] = FrozenDict(held)
         return self
 

@@ -37,9 +37,13 @@ def past_in_minutes(plan):
 
 
 class Day(RuleBasedStateMachine):
-    @initialize(kind=st.sampled_from(list(KINDS)), seed=st.integers(0, 10_000), jobs=st.integers(2, 9))
-    def begin(self, kind, seed, jobs):
+    @initialize(
+        kind=st.sampled_from(list(KINDS)), seed=st.integers(0, 10_000), jobs=st.integers(2, 9), stops=st.integers(0, 2)
+    )
+    def begin(self, kind, seed, jobs, stops):
         self.plan, self.earlier, self.added = KINDS[kind](seed, jobs), [], 0
+        for stop in range(stops):  # most of what can go wrong needs a past
+            self.break_down(seed + stop, when=seed % 7 / 20, repair=5.0 + seed % 90, choice=seed // 7 + stop)
 
     def job(self, pick):
         return self.plan.jobs[pick % len(self.plan.jobs)]
