@@ -59,6 +59,8 @@ class Actions(QObject):
         self.delete_jobs = add("&Delete jobs", "trash-can-outline", short="Delete")
         self.fill = add("&Fill many jobs…", "format-color-fill", "Ctrl+L", "Give many jobs the same value", "Fill…")
         self.working_hours = add("&Working hours…")
+        self.machine_hours = add("Hours of this &machine…")
+        self.share_work = add("&Share work between machines…", "swap-horizontal", short="Share…")
         self.changeovers = add("C&hangeover table…")
         self.planned_stop = add("Planned s&top…")
 
@@ -145,7 +147,7 @@ class Actions(QObject):
                 [self.undo, self.redo],
                 [self.copy, self.paste],
                 [self.add_job, self.duplicate_jobs, self.delete_jobs, self.fill],
-                [self.working_hours, self.changeovers, self.planned_stop],
+                [self.working_hours, self.machine_hours, self.changeovers, self.planned_stop, self.share_work],
             ],
             "&Schedule": [
                 [self.optimise, self.stop, self.start_from_now],

@@ -1,7 +1,9 @@
 """New, Open, Save and Import, none of which loses work without asking."""
 
+import sys
 from functools import partial
 from pathlib import Path
+from urllib.parse import unquote
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
@@ -10,6 +12,7 @@ from gui.actions import Actions
 from gui.commands.prompts import accepted, file_to_open, file_to_write, refusals_told
 from gui.folders import RESOURCES
 from gui.panels.welcome import EXAMPLES
+from gui.state.local_plan import local_plan
 from gui.state.settings import stored_paths
 from gui.state.workspace import Workspace
 from gui.widgets import ask, tell
@@ -17,14 +20,23 @@ from solver.files.disk import backup_of
 from solver.files.plan_file import SUFFIX, is_plan_file, load_plan
 from solver.files.tables.reader import SUFFIXES
 from solver.model.data import InputError
-from solver.plan.new import new_plan
 
 _MOST_RECENT = 8
 _TABLES = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 
 
 def recent_files() -> list[Path]:
-    return [Path(name) for name in stored_paths("recent")]
+    return [_path_of(entry) for entry in stored_paths("recent")]
+
+
+def _path_of(entry: str) -> Path:
+    """Settings hold only Unicode, and a file's name need not be, so it is stored as a URI. Older entries are plain."""
+    if not entry.startswith("file://"):
+        return Path(entry)
+    name = unquote(entry.removeprefix("file://"), sys.getfilesystemencoding(), "surrogateescape").replace("\0", "")
+    if sys.platform == "win32":  # a drive follows a slash, and a server stands where the host does
+        name = name[1:] if name.startswith("/") else f"//{name}"
+    return Path(name)
 
 
 class FileCommands(QObject):
@@ -59,7 +71,7 @@ class FileCommands(QObject):
 
     def new(self) -> None:
         if self.may_drop_work():
-            self.document.start(new_plan())
+            self.document.start(local_plan())
 
     def open_example(self, path: Path) -> None:
         if self.may_drop_work():
@@ -130,7 +142,7 @@ class FileCommands(QObject):
         from gui.dialogs.failure_log import FailureLogDialog
 
         with refusals_told(self.window, "Failure log"):
-            if dialog := accepted(FailureLogDialog(self.document.plan, None, self.window)):
+            if dialog := accepted(FailureLogDialog(self.document.plan, None, self.window, self.document.machine)):
                 self.document.edit("Take the failure law from a log", dialog.result_edit)
 
     def offer_leftovers(self) -> bool:
@@ -157,7 +169,7 @@ class FileCommands(QObject):
 
     def _remember(self, path: Path) -> None:
         paths = dict.fromkeys([path.absolute(), *recent_files()])
-        QSettings().setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
+        QSettings().setValue("recent", [each.absolute().as_uri() for each in paths][:_MOST_RECENT])
 
     def _list_recent(self) -> None:
         menu = self.actions.recent

@@ -137,10 +137,8 @@ class OutputCommands(QObject):
 
         trial, current = self.workspace.incident.option, self.workspace.analysis.current
         plan = with_recorded(trial) if trial else self.document.plan
-        on_time = (
-            current.replays.on_time.tolist() if current and current.replays and current.on_time and not trial else None
-        )
-        self._write_table("schedule", partial(export_schedule, plan, on_time=on_time))
+        on_time, safe_end = (current.on_time, current.safe_end) if current and not trial else ({}, {})
+        self._write_table("schedule", partial(export_schedule, plan, on_time=on_time, safe_end=safe_end))
 
     def export_jobs(self) -> None:
         from solver.files.export import export_jobs

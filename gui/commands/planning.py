@@ -13,9 +13,10 @@ from gui.dialogs.changeovers import ChangeoversDialog
 from gui.dialogs.compare_schedules import CompareSchedulesDialog
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.fill import FillDialog
+from gui.dialogs.share_work import ShareWorkDialog
 from gui.dialogs.speed_up import SpeedUpDialog
 from gui.dialogs.start_from_now import StartFromNowDialog
-from gui.dialogs.working_hours import WorkingHoursDialog
+from gui.dialogs.working_hours import MachineHoursDialog, WorkingHoursDialog, planned_stop_dialog
 from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import percent
 from gui.state.incident import Facts
@@ -42,9 +43,11 @@ class PlanningCommands(QObject):
         self.rng = np.random.default_rng()
         commands: dict[QAction, Callable[[], object]] = {
             actions.fill: lambda: self._edit(FillDialog(document.plan, selected_jobs(), window)),
+            actions.share_work: lambda: self._edit(ShareWorkDialog(document.plan, selected_jobs(), window)),
+            actions.machine_hours: lambda: self._edit(MachineHoursDialog(document.plan, document.machine, window)),
             actions.working_hours: lambda: self._edit(WorkingHoursDialog(document.plan, window)),
-            actions.planned_stop: lambda: self._edit(WorkingHoursDialog(document.plan, window, add_stop=True)),
-            actions.changeovers: lambda: self._edit(ChangeoversDialog(document.plan, window)),
+            actions.planned_stop: lambda: self._edit(planned_stop_dialog(document.plan, document.machine, window)),
+            actions.changeovers: lambda: self._edit(ChangeoversDialog(document.plan, window, document.machine)),
             actions.move_earlier: lambda: self._step(-1),
             actions.move_later: lambda: self._step(1),
             actions.speed_up: self.speed_up,

@@ -14,7 +14,7 @@ from gui.state.wording import sentence
 from gui.theme import colours
 from gui.widgets import label, say
 from solver.model.data import InputError
-from solver.model.machine import Changeover
+from solver.model.machine import Changeover, Machine
 from solver.plan.document import Plan
 from solver.plan.editing import with_values
 
@@ -22,13 +22,13 @@ from solver.plan.editing import with_values
 class ChangeoverModel(QAbstractTableModel):
     judged = Signal(str)  # why an entry was refused, or "" if it was taken
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, machine: Machine) -> None:
         super().__init__()
-        self.formats, self.default = Formats(plan), plan.machine.changeover
-        self.entries = {(entry.source, entry.to): entry for entry in plan.machine.changeovers}
+        self.formats, self.default = Formats(plan), machine.changeover
+        self.entries = {(entry.source, entry.to): entry for entry in machine.changeovers}
         named = (
-            plan.machine.family,
-            *(job.family for job in plan.jobs),
+            machine.family,
+            *(job.family for job in plan.jobs if job.runs_on(machine.name)),
             *(name for pair in self.entries for name in pair),
         )
         self.families = sorted(set(filter(None, named)), key=str.casefold)
@@ -77,23 +77,25 @@ class ChangeoverModel(QAbstractTableModel):
 
 
 class ChangeoversDialog(EditDialog):
-    def __init__(self, plan: Plan, parent: QWidget | None = None) -> None:
-        super().__init__("Changeover table", plan, parent)
-        self.times = ChangeoverModel(plan)
+    def __init__(self, plan: Plan, parent: QWidget | None = None, machine: int = 0) -> None:
+        super().__init__("Changeover table" + f" of {plan.problem.names[machine]}" * plan.problem.is_cell, plan, parent)
+        self.machine = machine
+        self.times = ChangeoverModel(plan, plan.machines[machine])
         self.times.judged.connect(lambda message: say(self.fault, message))
         self.table = QTableView()
         self.table.setTabKeyNavigation(False)
         self.table.setAccessibleName("Changeover times")
         self.table.setModel(self.times)
         if len(self.times.families) > 1:
-            hint = f"In {plan.time_unit}. A cell left empty takes the machine's usual changeover, shown in brackets."
+            hint = f"In {plan.time_unit}. For a cell left empty, a job takes its own setup, or else the machine's "
+            hint += "usual changeover, shown in brackets."
         else:
             hint = "Give the jobs their families first: in the Jobs tab, choose Columns, then Family."
         self.arrange(label(hint, "hint"), self.table)
         self.resize(620, 360)
 
     def edit(self) -> Edit:
-        entries = tuple(self.times.entries.values())
-        if entries == self.plan.machine.changeovers:
+        entries, machine = tuple(self.times.entries.values()), self.machine
+        if entries == self.plan.machines[machine].changeovers:
             return unchanged
-        return lambda plan: with_values(plan, "machine", changeovers=entries)
+        return lambda plan: with_values(plan, "machine", machine, changeovers=entries)

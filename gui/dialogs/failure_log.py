@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, QTimeZone
@@ -12,43 +11,39 @@ from PySide6.QtWidgets import (
     QDateTimeEdit,
     QDoubleSpinBox,
     QFileDialog,
-    QFormLayout,
     QPlainTextEdit,
     QPushButton,
     QWidget,
 )
 
-from gui.dialogs.fit_chart import FitChart
-from gui.dialogs.tables.choices import Choice, heading, tab_through
+from gui.dialogs.fit_result import FitResult
+from gui.dialogs.tables.choices import heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
 from gui.state.edits import worked_out
-from gui.state.formats import Formats, counted, date_pattern, from_qt, number, to_qt
+from gui.state.formats import counted, date_pattern, from_qt, to_qt
+from solver.files.failure_log.cell import Histories, read_histories
 from solver.files.failure_log.fields import FIELDS, TIMED, VOCABULARY, LogRecipe, guess_recipe
-from solver.files.failure_log.history import History, read_history, with_history
 from solver.files.failure_log.typed import as_table
 from solver.files.tables.layout import Table
 from solver.files.tables.reader import SUFFIXES
-from solver.files.tables.recipe import Filter
+from solver.files.tables.recipe import Filter, some_of
 from solver.model.data import InputError
-from solver.model.failure import Empirical, Exponential, FailureLaw, Weibull
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
+from solver.plan.machines import machine_named
 
 _TYPING_PAUSE_MS = 300
-_AS_LOGGED = "empirical"
 
 
 class FailureLogDialog(TableDialog[LogRecipe]):
-    """With no `source`, the user opens a file or types the times."""
+    """With no `source`, the user opens a file or types the times. Rows that name no machine are `machine`'s."""
 
-    def __init__(self, plan: Plan, source: Path | str | None, parent: QWidget | None = None) -> None:
+    def __init__(self, plan: Plan, source: Path | str | None, parent: QWidget | None = None, machine: int = 0) -> None:
         super().__init__(
             plan, VOCABULARY, ("time", "start"), MappingForm(FIELDS, TIMED, ("time", "start")), LogRecipe(), parent
         )
-        self._formats = Formats(plan)
-        self._history: History | None = None
-        self._law_is_chosen = False
+        self._machine = machine
         self.setWindowTitle("Learn from a failure log")
         self.ok.setText("Use in the &plan")
         self._build_source()
@@ -106,20 +101,15 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         tab_through(self.skip_bad, self.least, self.hours, self.complete, self.until)
 
     def _build_result(self) -> None:
-        self.chart = FitChart()
-        self.tabs.insertTab(0, self.chart, "&Curves")
+        self.result_view = view = FitResult(self.plan, self._machine)
+        self.law, self.use_repairs, self.use_age = view.law, view.use_repairs, view.use_age
+        view.warned.connect(self._warn)
+        self.tabs.insertTab(0, view.chart, "&Curves")
+        if self.plan.problem.is_cell:
+            self.tabs.insertTab(0, view.overview, "&Machines")
         self.tabs.setCurrentIndex(0)
-        self.law = Choice("Failure law")
-        self.law.chosen.connect(self._law_chosen)
-        self.use_repairs, self.use_age = QCheckBox(), QCheckBox()
-        self.use_repairs.setChecked(True)
-        self.use_age.setChecked(True)
-        self._result = form = QFormLayout()
-        form.addRow("Failure la&w", self.law)
-        form.addRow("Repairs", self.use_repairs)
-        form.addRow("Age", self.use_age)
-        self.right.insertLayout(self.right.indexOf(self.notes), form)
-        tab_through(self.file, self.law, self.use_repairs, self.use_age, self.notes)
+        self.right.insertWidget(self.right.indexOf(self.notes), view)
+        tab_through(self.file, view.machine, view.law, view.use_repairs, view.use_age, self.notes)
 
     def open_file(self, path: Path) -> None:
         self.typed.hide()
@@ -135,10 +125,17 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         return recipe
 
     def guess_filters(self, table: Table, recipe: LogRecipe) -> tuple[Filter, ...]:
-        """One machine's rows: those of the machine that the plan is named after, or else of the commonest."""
+        """One machine's rows: those of the machine that the plan is named after, or else of the commonest.
+
+        A plan with several machines takes the rows of all of them.
+        """
         if (column := recipe.columns.get("machine")) is None or len(counts := table.values(column)) < 2:
             return ()
-        machine = max(counts, key=lambda name: (bool(name), name.casefold() == self.plan.name.casefold(), counts[name]))
+        known = [name for name in counts if name and machine_named(self.plan, name)]
+        if known and self.plan.problem.is_cell:
+            return ()
+        own = self.plan.name.casefold()
+        machine = max(known or counts, key=lambda name: (bool(name), name.casefold() == own, counts[name]))
         return (Filter(column, frozenset([machine])),)
 
     def recalls(self) -> bool:
@@ -159,67 +156,46 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.least.setValue(convert(self.recipe.least_seconds, "seconds", "minutes"))
         self.least.blockSignals(False)
 
-    def work(self, table: Table) -> Callable[[], History]:
-        recipe, plan = self.recipe, self.plan
-        return lambda: read_history(table, recipe, plan.time_unit, plan.clock)
+    def work(self, table: Table) -> Callable[[], Histories]:
+        recipe, plan, machine = self.recipe, self.plan, self._machine
 
-    def present(self, result: History | None) -> None:
-        self._history = result
+        def histories() -> Histories:
+            found = read_histories(table, recipe, plan, machine)
+            for history in found.by_machine.values():
+                history.suggested  # noqa: B018  # worked out here, and not in the window's thread
+            return found
+
+        return histories
+
+    def present(self, result: Histories | None) -> None:
         stops = result is not None and "start" in self.recipe.columns
         for widget in (self._stop_heading, self.least, self.until):
             self.form.setRowVisible(widget, stops)
         self.form.setRowVisible(self.hours, stops and self.plan.clock is not None)
-        fits = result.fits if result else None
-        repair, age = (result.mean_repair, result.runs.age) if result and fits else (None, None)
-        self._result.setRowVisible(self.law, fits is not None)
-        self._result.setRowVisible(self.use_repairs, repair is not None)
-        self._result.setRowVisible(self.use_age, age is not None)
-        self.chart.plotItem.clear()
-        if result is None:
-            return
-        self.show_findings(result.findings)
-        self.summary.clear()
-        if fits is None:
-            return
-        runs, duration = result.runs, self._formats.duration
-        self.use_repairs.setText(
-            f"Use the log's {counted(len(runs.repairs), 'repair')}: {duration(repair or 0)} on average"
-        )
-        self.use_age.setText(f"The machine has run for {duration(age or 0)} since its last repair")
-        before = self.law.value
-        options = [(self._described(fit.law, fit.aic, name == fits.best), name) for name, fit in fits.by_name.items()]
-        options += [("Exactly the times in the log, each as likely", _AS_LOGGED)] * (not runs.running)
-        self.law.offer(options)
-        self.law.show_value(before if self._law_is_chosen and before in (name for _, name in options) else fits.best)
-        self._draw()
-        if fits.warnings:
-            self.banner.warn(" ".join(fits.warnings))
-        running = f", and {len(runs.running)} still running" if runs.running else ""
-        self.summary.setText(f"{counted(len(runs.failures), 'time')} to failure{running}.")
+        if result:
+            self.show_findings(result.findings)
+            self.summary.setText(self._counted(result))
+        self.result_view.show_histories(result.by_machine if result else {})
 
-    def _described(self, law: FailureLaw, aic: float, best: bool) -> str:
-        if isinstance(law, Weibull):
-            habit = "wears out" if law.shape > 1 else "fails early or late"
+    def _counted(self, result: Histories) -> str:
+        if not (runs := [history.runs for history in result.by_machine.values()]):
+            return ""
+        failures, running = sum(len(each.failures) for each in runs), sum(len(each.running) for each in runs)
+        text = f"{counted(failures, 'time')} to failure" + f", and {running} still running" * bool(running)
+        names = [self.plan.problem.names[machine] for machine in result.by_machine]
+        return text + f", for {some_of(names, 4)}" * self.plan.problem.is_cell + "."
+
+    def _warn(self, text: str) -> None:
+        if text:
+            self.banner.warn(text)
         else:
-            habit = "fails at random" if isinstance(law, Exponential) else "fails around a typical age"
-        mean = self._formats.duration(law.mean_life())
-        merit = number(round(aic, 1), 9) + ", the best" * best
-        return f"{law.distribution.capitalize()}: {habit}, after {mean} on average (AIC {merit})"
-
-    def _draw(self) -> None:
-        if self._history and self._history.fits:
-            laws = {name.capitalize(): fit.law for name, fit in self._history.fits.by_name.items()}
-            self.chart.show_fits(self._history.runs, laws, self.law.value.capitalize(), self._formats.hour)
+            self.banner.hide()
 
     def accept(self) -> None:
-        history = self._history
-        if self._pause.isActive() or not (self.ok.isEnabled() and history and history.fits):
+        if self._pause.isActive() or not (self.ok.isEnabled() and self.result_view.histories):
             return
         try:
-            fit = history.fits.by_name.get(self.law.value)
-            law = fit.law if fit else Empirical.parse({"times": history.runs.failures})
-            repairs, age = self.use_repairs.isChecked(), self.use_age.isChecked()
-            edit = partial(with_history, history=history, law=law, repairs=repairs, age=age)
+            edit = self.result_view.edit()
             edited = edit(self.plan)
         except InputError as error:
             self.banner.say(f"This law cannot be used: {error}.")
@@ -229,10 +205,6 @@ class FailureLogDialog(TableDialog[LogRecipe]):
     def done(self, result: int) -> None:
         self._pause.stop()
         super().done(result)
-
-    def _law_chosen(self) -> None:
-        self._law_is_chosen = True
-        self._draw()
 
     def _vouch(self) -> None:
         self.until.setEnabled(self.complete.isChecked())

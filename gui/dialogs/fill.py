@@ -13,6 +13,7 @@ from gui.state.wording import sentence
 from gui.widgets import label, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
+from solver.reading.machine_names import names_text
 
 
 class FillDialog(EditDialog):
@@ -25,8 +26,9 @@ class FillDialog(EditDialog):
         self.chosen.setChecked(len(selected) > 1)
         self.chosen.setEnabled(bool(selected))
         moment = date_entry(plan.clock.text(plan.clock.origin)) if plan.clock else "8 h"
-        examples = {"saved": "20%", "price": "2", "due": moment, "late_cost": "20", "release": moment}
-        examples |= {"family": "steel", "weight": "1", "duration": "1:30"}
+        examples = {"saved": "20%", "price": "2", "due": moment, "late_cost": "20", "late_penalty": "100"}
+        examples |= {"release": moment, "family": "steel", "setup": "20 min", "weight": "1", "duration": "1:30"}
+        examples |= {"machines": names_text(plan.problem.names[:2])} if plan.problem.is_cell else {}
         grid = QGridLayout()
         self.entries: dict[str, QLineEdit] = {}
         self.ticks: dict[str, QCheckBox] = {}

@@ -17,21 +17,24 @@ from gui.dialogs.tables.mapping import MappingForm
 from gui.dialogs.tables.memory import plans_recipe
 from gui.state.edits import worked_out
 from gui.state.formats import Formats, counted
-from solver.files.job_import.fields import FIELDS, TIMED, VOCABULARY, JobRecipe
+from gui.state.local_plan import local_plan
+from solver.files.job_import.fields import FIELDS, MACHINE_FIELDS, OF_VERSION_2, TIMED, VOCABULARY, JobRecipe
 from solver.files.job_import.guessing import guess_recipe, machine_column
 from solver.files.job_import.merging import Missing, Outcome, merged
 from solver.files.job_import.rows import JobList, read_jobs, unit_for_new_plan
 from solver.files.job_import.shop_settings import SHIFT_WORDS, default_shifts
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Setting
+from solver.files.tables.recipe import Filter, Setting
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
+from solver.plan.machines import machine_named
 from solver.plan.new import new_plan
 
 _USUAL = ("id", "name", "duration", "due", "family")
 _REPEATS = [("One job, if the rows agree", "once"), ("One job, durations added", "sum"), ("A job for each row", "each")]
+_ANY = ("One job, for any of them", "any")
 _MISSING = [
     ("They are finished: start from now", "finished"),
     ("Keep them in the plan", "keep"),
@@ -70,6 +73,9 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.tabs.setCurrentIndex(0)
         self.repeats = self.setting("repeats", "Rows with the same id", [("Ask", None), *_REPEATS])
         self.form.insertRow(self.own_rows, "Rows with one id", self.repeats)
+        self.by_machine = QCheckBox("Make a machine for each &value in the machine column")
+        self.by_machine.clicked.connect(self._by_machine_chosen)
+        self.form.insertRow(self.own_rows - 1, self.by_machine)
         self._build_destination()
         self.open_source(source)
 
@@ -77,7 +83,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.target = Choice("Import into", [("The open plan, updated by job id", "update"), ("A new plan", "new")])
         # An open plan with no jobs may already describe the machine, and is then worth keeping.
         plan = self.plan
-        untouched = not plan.jobs and plan.model_dump() == new_plan(plan.time_unit, plan.name).model_dump()
+        untouched = not plan.jobs and plan == new_plan(plan.time_unit, plan.name).replace(currency=plan.currency)
         self.target.show_value("new" if untouched else "update")
         self.missing = Choice("Jobs that the table no longer lists", _MISSING)
         self.from_now = QCheckBox("Then start from no&w")
@@ -89,7 +95,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         form.addRow("Working &hours", self.shifts)
         form.setRowVisible(self.target, bool(plan.jobs))
         self.right.addLayout(form)
-        tab_through(self.skip_bad, self.repeats)
+        tab_through(self.filters[-1].values, self.by_machine, self.skip_bad, self.repeats)
         tab_through(self.tabs, self.preview)
         tab_through(self.notes, self.target, self.missing, self.from_now, self.shifts, self.ok)
         self.target.chosen.connect(self._target_chosen)
@@ -101,22 +107,30 @@ class ImportDialog(TableDialog[JobRecipe]):
         return bool(self.target.value == "new")
 
     def guess(self, table: Table) -> JobRecipe:
-        return guess_recipe(table, known_ids=self.plan.ids)
+        return guess_recipe(table, into=self.plan)
+
+    def adapted(self, table: Table, recipe: JobRecipe) -> JobRecipe:
+        """Whether the plan has machines, and whether it has room for more than version 1, is its own affair."""
+        own = OF_VERSION_2 if self.plan.is_of_version_1 else MACHINE_FIELDS
+        columns = {field: column for field, column in recipe.columns.items() if field not in own}
+        guessed = {f: c for f, c in self.guess(table).columns.items() if f in own and c not in columns.values()}
+        repeats = None if recipe.repeats == "any" and "machine" not in guessed else recipe.repeats
+        return replace(recipe, columns=columns | guessed, repeats=repeats)
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
-        return [machine_column(table)]
+        return [self.recipe.columns.get("machine", machine_column(table))]
 
     def bare_unit(self) -> TimeUnit:
         assert self.table
         return unit_for_new_plan(self.table, self.recipe) if self._into_new else self.recipe.unit or self.plan.time_unit
 
     def work(self, table: Table) -> Callable[[], _Preview]:
-        base = new_plan(self.bare_unit(), self._name) if self._into_new else self.plan
+        base = local_plan(self.bare_unit(), self._name) if self._into_new else self.plan
         recipe, shifts, pasted = self.recipe, self._shifts, isinstance(self.source, str)
         missing: Missing = "remove" if self.missing.value == "remove" else "keep"
 
         def preview() -> _Preview:
-            listed = read_jobs(table, recipe, base.time_unit)
+            listed = read_jobs(table, recipe, base)
             # A paste that only adds to a plan is the scheduler's own, and no export will list it.
             by_hand = pasted and bool(base.jobs) and not _lists_any(listed, base)
             merge = partial(
@@ -135,6 +149,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         self._destination.setRowVisible(self.shifts, bool(outcome and outcome.made_calendar))
         asked = bool(outcome and any(question.setting == "repeats" for question in outcome.findings.questions))
         self.form.setRowVisible(self.repeats, asked or self.recipe.repeats is not None)
+        self._offer_machines()
         if result is None:
             self.preview.show_nothing()
             return
@@ -147,9 +162,36 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.show_findings(outcome.findings)
         self.summary.setText(_summary(result))
 
+    def _offer_machines(self) -> None:
+        mapped = "machine" in self.recipe.columns
+        column = machine_column(self.table) if self.table else None
+        several = self.table and column is not None and len(set(self.table.column(column)) - {""}) > 1
+        self.form.setRowVisible(self.by_machine, mapped or bool(several))
+        self.by_machine.setChecked(mapped)
+        self.repeats.offer([("Ask", None), *_REPEATS, *[_ANY] * (mapped or self.recipe.repeats == "any")])
+        self.repeats.show_value(self.recipe.repeats)
+
+    def _by_machine_chosen(self, wanted: bool) -> None:
+        columns = {field: column for field, column in self.recipe.columns.items() if field != "machine"}
+        if wanted and self.table and (column := machine_column(self.table)) is not None:
+            columns["machine"] = column
+        self.change(columns=columns, machines=wanted)
+
+    def _keep_known_machines(self) -> None:
+        assert self.table
+        column = self.recipe.columns["machine"]
+        known = {text for text in self.table.values(column) if not text or machine_named(self.plan, text)}
+        others = [entry for entry in self.recipe.filters if entry.column != column]
+        self.change(filters=(Filter(column, frozenset([*known, *self.plan.problem.names])), *others))
+        self.show_filters(self.table)
+
     def answers(self, setting: Setting) -> Sequence[Answer]:
+        mapped = "machine" in self.recipe.columns
         if setting == "repeats":
-            return [(label, partial(self.repeats.choose, value)) for label, value in _REPEATS]
+            return [(label, partial(self.repeats.choose, value)) for label, value in _REPEATS + [_ANY] * mapped]
+        if setting == "machines":
+            leave_out = [("Leave their rows out", self._keep_known_machines)] * mapped
+            return [("Add to the plan", partial(self.change, machines=True)), *leave_out]
         return super().answers(setting)
 
     def accept(self) -> None:
@@ -195,6 +237,8 @@ def _summary(preview: _Preview) -> str:
         return counted(len(listed.entries), "row") if listed.entries else ""
     work = Formats(base).duration(sum(job.duration for job in outcome.jobs.values()))
     text = f"{counted(len(outcome.jobs), 'job')}, {work} of work"
+    if outcome.plan and outcome.plan.problem.is_cell:
+        text += f" on {counted(len(outcome.plan.machines), 'machine')}"
     if base.jobs:
         text += f": {len(outcome.new)} new, {len(outcome.changed)} changed, {len(outcome.missing)} missing"
     skipped = len(outcome.findings.bad_rows)

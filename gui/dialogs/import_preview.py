@@ -12,6 +12,7 @@ from solver.files.job_import.rows import JobList
 from solver.model.job import Job
 from solver.model.units import SYMBOL
 from solver.plan.document import Plan
+from solver.reading.machine_names import names_text, times_text
 
 _ORDER = ("New", "Changed", "Missing", "")
 
@@ -25,8 +26,9 @@ def show_jobs(grid: Grid, base: Plan, listed: JobList, outcome: Outcome) -> None
         rows += [("Missing", None, vars(base.jobs[base.index_of[job]])) for job in outcome.missing]
         rows.sort(key=lambda row: _ORDER.index(row[0]))
     else:
-        rows = [("", *entry) for entry in listed.entries]
-    read = listed.entries[0].values.keys() if listed.entries else ("id", "duration")
+        rows = [("", row, {"machines": values.get("machine")} | values) for row, values in listed.entries]
+    read = {"id", "duration"}.union(*(entry.values for entry in listed.entries))
+    read |= {"machines"} if "machine" in read else set()
     fields = ["row", *["change"] * updating, *(field for field in Job.model_fields if field in read)]
 
     def cell(index: int, column: int) -> Shown:
@@ -35,7 +37,7 @@ def show_jobs(grid: Grid, base: Plan, listed: JobList, outcome: Outcome) -> None
             return Shown(str(row or ""), right=True, ink=palette.muted)
         if field == "change":
             return Shown(change, bold=True, ink={"New": palette.good, "Missing": palette.bad}.get(change, ""))
-        shown = Shown(_text(field, values[field]), right=isinstance(values[field], int | float))
+        shown = Shown(_text(field, value := values.get(field)), right=isinstance(value, int | float))
         if change == "Changed" and field in outcome.changed[values["id"]]:
             old = _text(field, getattr(base.jobs[base.index_of[values["id"]]], field))
             return shown._replace(text=f"{old or 'none'} → {shown.text or 'none'}", ground=palette.note_ground)
@@ -49,13 +51,16 @@ def _change(job: Job, outcome: Outcome) -> str:
 
 
 def _header(field: str, symbol: str) -> str:
-    unit = {"duration": f" ({symbol})", "late_cost": f" (per {symbol})"}.get(field, "")
+    units = dict.fromkeys(("duration", "setup", "durations"), f" ({symbol})") | {"late_cost": f" (per {symbol})"}
+    unit = units.get(field, "")
     return FIELDS.get(field, field.capitalize()) + unit
 
 
-def _text(field: str, value: str | float | None) -> str:
+def _text(field: str, value: Any) -> str:
     if value is None or (field == "release" and not value):
         return ""
     if isinstance(value, str):
         return date_entry(value) if field in ("due", "release") else value
+    if field in ("machines", "durations"):
+        return names_text(value) if field == "machines" else times_text(value, number)
     return number(value)

@@ -1,28 +1,38 @@
-"""Telling the plan what has really happened: the time, the jobs done, and what is left of the running one."""
+"""Telling the plan what has really happened: the time, the jobs done, and what each machine is running."""
 
 from collections.abc import Collection
 from contextlib import suppress
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QFrame,
+    QGridLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QScrollArea,
+    QWidget,
+)
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.dialogs.machine_report import MachineReport
 from gui.state.edits import Edit, unchanged
 from gui.state.formats import counted, from_qt, number, to_qt
-from gui.widgets import button, date_time_edit, label, row
+from gui.widgets import Part, button, date_time_edit, label, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.now import planned_time_left
-from solver.plan.start_from_now import FloorReport, age_after, as_planned, repair_left, started_from_now
+from solver.plan.start_from_now import FloorReport, as_planned, started_from_now
 
 Check = Qt.CheckState
+_MOST_MACHINES_IN_VIEW = 6
 
 
 class StartFromNowDialog(EditDialog):
     """`imported` is an import that is not yet applied, and is part of the dialog's edit.
 
     With `finished`, those jobs are ticked. Otherwise the ticks follow the time, until the user changes one.
-    The running job's time left follows too, until the user types it.
+    A running job's time left follows too, until the user types it.
     """
 
     def __init__(
@@ -37,139 +47,161 @@ class StartFromNowDialog(EditDialog):
         self._import, self._now_shown = imported, now
         self.updated = plan = imported(plan)
         self._follows_time = finished is None
-        symbol, timetable = self.formats.symbol, plan.timetable
         self.time = QLineEdit(number(now))
         self.time.textEdited.connect(self._time_changed)
         self.moment = date_time_edit(to_qt(plan.clock.moment(now))) if plan.clock else None
-        self.jobs = QListWidget()
-        self.jobs.setAccessibleName("Jobs done")
-        self.jobs.setUniformItemSizes(True)
-        ends = plan.clock.stamps(timetable.end, ending=True) if plan.clock else timetable.end
-        for job, end in zip(timetable.ids, ends.tolist(), strict=True):
-            planned = self.formats.stamp(end) if plan.clock else self.formats.moment(end)
-            item = QListWidgetItem(f"{job}  {plan.jobs[plan.index_of[job]].name}".strip() + f"    (to end {planned})")
-            item.setCheckState(Check.Checked if job in (finished or ()) else Check.Unchecked)
-            self.jobs.addItem(item)
-        self.running, self.left, self.age, self.summary = QComboBox(), QLineEdit(), QLineEdit(), label(role="hint")
-        self.running.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.running.addItem("Nothing", None)
-        for job in timetable.ids:
-            self.running.addItem(job, job)
+        self._list_jobs(set(finished or ()))
+        self.machines = [MachineReport(plan, machine) for machine in range(len(plan.machines))]
+        self.summary = label(role="hint")
 
-        top, bottom = QFormLayout(), QFormLayout()
-        top.addRow("It is &now" + ("" if self.moment else f" ({symbol})"), self.moment or self.time)
-        bottom.addRow("&Running", self.running)
-        bottom.addRow(f"Time &left ({symbol})", self.left)
-        self.repair = QLineEdit()
-        bottom.addRow(f"Re&pair left ({symbol})", self.repair)
-        bottom.setRowVisible(self.repair, repair_left(plan, plan.now) > 0)
-        bottom.addRow(f"Machine's &age ({symbol})", self.age)
+        top = QFormLayout()
+        top.addRow("It is &now" + ("" if self.moment else f" ({self.formats.symbol})"), self.moment or self.time)
         top.addRow("", label("Check the time: it is a guess, from the clock or the work done.", "hint"))
         ticks = row(
             label("Tick the jobs that are done:", wrap=False), None, button("As planned", self._tick_as_planned)
         )
-        self.arrange(top, ticks, self.jobs, bottom, self.summary)
-        self.resize(520, 540)
+        self.arrange(top, ticks, self.jobs, self._table() if plan.problem.is_cell else self._form(), self.summary)
+        self.resize(*((660, 620) if plan.problem.is_cell else (520, 540)))
 
         if self.moment:
             self.moment.dateTimeChanged.connect(self._time_changed)
         self.jobs.itemChanged.connect(self._ticked)
-        self.running.activated.connect(self._running_chosen)
-        self.left.textEdited.connect(self._summarise)
-        if finished is not None and (under_way := self._under_way(finished)):
-            self.running.setCurrentIndex(timetable.ids.index(under_way) + 1)
+        for machine in self.machines:
+            machine.running.activated.connect(lambda _, machine=machine: self._running_chosen(machine))
+            machine.left.textEdited.connect(self._summarise)
+            if finished is not None:
+                machine.show_running(machine.under_way(finished))
         self._time_changed()
 
-    def _propose_time_left(self) -> None:
-        job = self.running.currentData()
-        with suppress(InputError):
-            self.left.setText(number(planned_time_left(self.updated, job, self._now()), 4) if job else "")
+    def _list_jobs(self, finished: set[str]) -> None:
+        plan, self.jobs = self.updated, QListWidget()
+        self.jobs.setAccessibleName("Jobs done")
+        self.jobs.setUniformItemSizes(True)
+        self._items: dict[str, QListWidgetItem] = {}
+        for timetable in plan.timetables:
+            if plan.problem.is_cell and len(timetable):
+                heading, font = QListWidgetItem(timetable.name, self.jobs), self.jobs.font()
+                font.setBold(True)
+                heading.setFont(font)
+                heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            ends = timetable.stamps(ending=True) if plan.clock else timetable.end
+            for job, end in zip(timetable.ids, ends.tolist(), strict=True):
+                planned = self.formats.stamp(end) if plan.clock else self.formats.moment(end)
+                text = f"{job}  {plan.jobs[plan.index_of[job]].name}".strip() + f"    (to end {planned})"
+                self._items[job] = item = QListWidgetItem(text, self.jobs)
+                item.setCheckState(Check.Checked if job in finished else Check.Unchecked)
 
-    def _under_way(self, done: Collection[str]) -> str | None:
-        """The job that the plan knows to have started, unless it is done."""
-        return next((row.id for row in reversed(self.updated.started) if row.id not in done), None)
+    def _form(self) -> Part:
+        only, symbol, form = self.machines[0], self.formats.symbol, QFormLayout()
+        form.addRow("&Running", only.running)
+        form.addRow(f"Time &left ({symbol})", only.left)
+        form.addRow(f"Re&pair left ({symbol})", only.repair)
+        form.setRowVisible(only.repair, only.is_in_repair)
+        form.addRow(f"Machine's &age ({symbol})", only.age)
+        return form
+
+    def _table(self) -> Part:
+        body, symbol = QWidget(), self.formats.symbol
+        grid = QGridLayout(body)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(1, 1)
+        titles = ("Machine", "Is running", f"Time left ({symbol})", f"Repair left ({symbol})", f"Age ({symbol})")
+        for place, title in enumerate(titles):
+            grid.addWidget(label(title, bold=True, wrap=False), 0, place)
+        for line, machine in enumerate(self.machines, 1):
+            grid.addWidget(label(f"{machine.name:.24}", wrap=False), line, 0)
+            for place, editor in enumerate((machine.running, machine.left, machine.repair, machine.age), 1):
+                grid.addWidget(editor, line, place)
+                if place > 1:
+                    editor.setFixedWidth(110)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setWidget(body)
+        share = min(1.0, (_MOST_MACHINES_IN_VIEW + 1) / (len(self.machines) + 1))
+        scroll.setFixedHeight(round(share * body.sizeHint().height()) + 2)
+        return scroll
 
     def _now(self) -> float:
         if self.moment and self.updated.clock:
             now = self.updated.clock.time_of(from_qt(self.moment.dateTime()))
-            return (
-                self.updated.now if 0 < self.updated.now - now < self.formats.hour / 60 else now
-            )  # the field has no seconds
+            within_a_minute = 0 < self.updated.now - now < self.formats.hour / 60  # the field has no seconds
+            return self.updated.now if within_a_minute else now
         if self.time.text() == number(self._now_shown):  # which is rounded
             return self._now_shown
-        return self._duration(self.time, "now")
-
-    def _duration(self, entry: QLineEdit, name: str) -> float:
         try:
-            return self.formats.parse_duration(entry.text())
+            return self.formats.parse_duration(self.time.text())
         except InputError as error:
-            raise InputError(error.cause, (name,)) from None
+            raise InputError(error.cause, ("now",)) from None
 
-    def _done(self) -> list[str]:
-        return [
-            job for k, job in enumerate(self.updated.timetable.ids) if self.jobs.item(k).checkState() == Check.Checked
-        ]
+    def _done(self) -> set[str]:
+        return {job for job, item in self._items.items() if item.checkState() == Check.Checked}
 
-    def report(self) -> FloorReport:
-        running = self.running.currentData()
-        left = self._duration(self.left, "time left") if running else 0.0
-        age = self._duration(self.age, "machine's age") if self.age.text().strip() else None
-        repair = self._duration(self.repair, "repair left") if self.repair.text().strip() else None
-        return FloorReport(self._now(), self._done(), running, left, age, repair)
+    def reports(self) -> list[FloorReport]:
+        now, done = self._now(), self._done()
+        return [machine.report(now, done) for machine in self.machines]
 
     def edit(self) -> Edit:
-        report, imported = self.report(), self._import
-        return lambda plan: started_from_now(imported(plan), report, known=plan)
+        reports, imported = self.reports(), self._import
+        return lambda plan: started_from_now(imported(plan), reports, known=plan)
 
     def _time_changed(self) -> None:
         if self._follows_time:
             self._tick_as_planned()
-        elif not self.left.isModified():
-            self._propose_time_left()
+            return
+        with suppress(InputError):
+            for machine in self.machines:
+                if not machine.left.isModified():
+                    machine.propose_time_left(self._now())
         self._summarise()
 
     def _tick_as_planned(self) -> None:
         try:
-            planned = as_planned(self.updated, self._now())
+            planned = [as_planned(self.updated, self._now(), machine.machine) for machine in self.machines]
         except InputError:
             return
+        done = {job for report in planned for job in report.done}
         with QSignalBlocker(self.jobs):
-            for k in range(self.jobs.count()):
-                self.jobs.item(k).setCheckState(Check.Checked if k < len(planned.done) else Check.Unchecked)
+            for job, item in self._items.items():
+                item.setCheckState(Check.Checked if job in done else Check.Unchecked)
         self.jobs.viewport().update()
-        self.jobs.scrollToItem(self.jobs.item(min(len(planned.done), self.jobs.count() - 1)))
-        self.running.setCurrentIndex(len(planned.done) + 1 if planned.running else 0)
-        self.left.setText(number(planned.time_left, 4) if planned.running else "")
+        if self._items:
+            self.jobs.scrollToItem(list(self._items.values())[min(len(planned[0].done), len(self._items) - 1)])
+        for machine, report in zip(self.machines, planned, strict=True):
+            machine.show_running(report.running)
+            machine.left.setText(number(report.time_left, 4) if report.running else "")
         self._follows_time = True
         self._summarise()
 
     def _ticked(self) -> None:
-        self._follows_time = False
-        if self.running.currentData() in self._done():
-            self.running.setCurrentIndex(0)
+        self._follows_time, done = False, self._done()
+        for machine in self.machines:
+            if machine.job in done:
+                machine.show_running(None)
         self._summarise()
 
-    def _running_chosen(self, index: int) -> None:
+    def _running_chosen(self, machine: MachineReport) -> None:
         self._follows_time = False
-        if index:
-            self.jobs.item(index - 1).setCheckState(Check.Unchecked)
-        self._propose_time_left()
+        if job := machine.job:
+            self._items[job].setCheckState(Check.Unchecked)
+            for other in self.machines:
+                if other is not machine and other.job == job:
+                    other.show_running(None)
+        with suppress(InputError):
+            machine.propose_time_left(self._now())
         self._summarise()
 
     def _summarise(self) -> None:
-        self.left.setEnabled(self.running.currentIndex() > 0)
         self.fault.hide()
         try:
-            report = self.report()
+            now, done = self._now(), self._done()
         except InputError:
             return
-        self.age.setPlaceholderText(f"{number(age_after(self.updated, report), 5)}, from the work done")
-        self.repair.setPlaceholderText(f"{number(repair_left(self.updated, report.now), 5)}, as recorded")
-        leaving = [counted(len(report.done), "finished job")]
+        for machine in self.machines:
+            machine.show_defaults(now, done)
+        leaving = [counted(len(done), "finished job")]
         leaving += [counted(len(self.updated.recorded), "recorded breakdown")] if self.updated.recorded else []
         said = f"{' and '.join(leaving)} will leave the plan. Undo brings everything back."
-        if (under_way := self._under_way(report.done)) and not report.running:
-            said = (
-                f"{under_way} had started. Unless it is done or running, it is planned again from its beginning. {said}"
-            )
+        if dropped := [job for machine in self.machines if (job := machine.under_way(done)) and not machine.job]:
+            again = "Unless it is done or running, it is planned again from its beginning."
+            said = f"{' and '.join(dropped[:4])} had started. {again} {said}"
         self.summary.setText(said)

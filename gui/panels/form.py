@@ -1,11 +1,11 @@
 """Forms whose fields edit the plan, each with a line that says what its value means or why it is refused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QToolButton, QWidget
 
 from gui.state.document import Document
 from gui.state.formats import Formats
@@ -13,6 +13,9 @@ from gui.state.wording import sentence
 from gui.widgets import Part, column, label, row, say, set_role
 from solver.model.data import InputError
 from solver.plan.document import Plan
+from solver.plan.new import is_guess
+
+Hint = Callable[[Plan, Formats], str]
 
 
 class Field(NamedTuple):
@@ -20,8 +23,8 @@ class Field(NamedTuple):
     title: str
     show: Callable[[Plan, Formats], str]
     read: Callable[[Plan, Formats, str], Plan]
-    unit: str = ""  # may name the {symbol} of the plan's unit of time
-    hint: Callable[[Plan, Formats], str] = lambda *_: ""
+    unit: str = ""  # may name the {symbol} of the plan's unit of time, and its {currency}
+    hint: Hint = lambda *_: ""
     applies: Callable[[Plan], bool] = lambda _: True
 
 
@@ -47,7 +50,7 @@ class FieldRow:
         self.entry.setFixedWidth(130)
         self.entry.editingFinished.connect(self._commit)
         self.entry.dropped.connect(self._drop)
-        self._refused = False
+        self.folded = self._refused = False
         self._shown = ""
         line = grid.rowCount()
         grid.addWidget(self.title, line, 0)
@@ -57,7 +60,7 @@ class FieldRow:
 
     def refresh(self, formats: Formats) -> None:
         plan, field = self.document.plan, self.field
-        applies = field.applies(plan)
+        applies = field.applies(plan) and not self.folded
         if not applies:
             self._drop()  # hiding it takes the focus, which would commit it
         for widget in (self.title, self.entry, self.unit, self.hint):
@@ -72,9 +75,13 @@ class FieldRow:
             self.entry.setCursorPosition(0)
             set_role(self.entry, "")
             say(self.hint, field.hint(plan, formats), "hint")
-        self.unit.setText(
-            field.unit.format(symbol=formats.symbol) + ("  (a guess)" if field.key in plan.guessed else "")
-        )
+        unit = field.unit.format(symbol=formats.symbol, currency=plan.currency)
+        self.unit.setText((unit + "  (a guess)" * is_guess(plan, field.key, self.document.machine)).strip())
+
+    def replace_field(self, field: Field) -> None:
+        """What was half typed was meant for the old one."""
+        self.field, self._refused = field, False
+        self.entry.setText(self._shown)
 
     def _drop(self) -> None:
         if self._refused or self.entry.isModified():
@@ -114,12 +121,13 @@ class Form(QScrollArea):
         body = QWidget()
         body.setLayout(column(self.grid, None, margin=10))
         self.setWidget(body)
-        document.changed.connect(self._follow)
+        document.changed.connect(self.follow)
 
-    def add_heading(self, text: str) -> None:
+    def add_heading(self, text: str) -> QLabel:
         heading = label(text, bold=True)
         heading.setContentsMargins(0, 10 if self.grid.count() else 0, 0, 3)
         self.add_wide(heading)
+        return heading
 
     def add_wide(self, widget: QWidget) -> None:
         self.grid.addWidget(widget, self.grid.rowCount(), 0, 1, 2)
@@ -128,20 +136,45 @@ class Form(QScrollArea):
         for field in fields:
             self.rows[field.key] = FieldRow(self.document, field, self.grid)
 
-    def add_line(self, title: str, *parts: Part) -> None:
+    def replace_fields(self, fields: Iterable[Field]) -> None:
+        """Each takes the row that has its key."""
+        for field in fields:
+            self.rows[field.key].replace_field(field)
+
+    def add_folded(self, title: str, *fields: Field) -> QToolButton:
+        """Fields that show only while the button above them is down."""
+        opener = QToolButton(autoRaise=True, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        opener.setText(title)
+        opener.setCheckable(True)
+        self.grid.addLayout(row(opener, None), self.grid.rowCount(), 0, 1, 2)
+        self.add_fields(*fields)
+
+        def unfold(shown: bool) -> None:
+            opener.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+            for field in fields:
+                self.rows[field.key].folded = not shown
+            self.follow()
+
+        opener.toggled.connect(unfold)
+        unfold(False)
+        return opener
+
+    def add_line(self, title: str, *parts: Part) -> list[QWidget]:
+        """Returns its widgets, for a line that is not always shown."""
         line, layout = self.grid.rowCount(), row(*parts)
         layout.setContentsMargins(0, 1, 0, 3)
-        self.grid.addWidget(label(title, wrap=False), line, 0)
+        self.grid.addWidget(name := label(title, wrap=False), line, 0)
         self.grid.addLayout(layout, line, 1)
         if title and isinstance(parts[0], QWidget):
             parts[0].setAccessibleName(title)
+        return [name, *(part for part in parts if isinstance(part, QWidget))]
 
     def refresh(self) -> None:
         formats = Formats(self.document.plan)
         for field_row in self.rows.values():
             field_row.refresh(formats)
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
         if self.isVisible():
             self.refresh()
 

@@ -88,9 +88,8 @@ class JobModel(QAbstractTableModel):
         key = COLUMNS[column].key
         values = [COLUMNS[column].value(job, self.formats) for job in self.plan.jobs]
         if key in ("due", "release"):
-            return [
-                None if value is None else time for value, time in zip(values, self.plan.shop.jobs[key], strict=True)
-            ]
+            times = self.plan.problem.shops[0].jobs[key]
+            return [None if value is None else time for value, time in zip(values, times, strict=True)]
         return [_natural(value) if isinstance(value, str) else value for value in values]
 
     def _refresh(self) -> None:

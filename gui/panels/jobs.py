@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from gui.actions import Actions, tool_bar
 from gui.panels.job_table import JobTable
 from gui.state.document import Document
-from gui.state.job_columns import COLUMNS, RESOURCE_KEYS, used_keys
+from gui.state.job_columns import COLUMNS, MACHINE_KEYS, RESOURCE_KEYS, used_keys
 from gui.state.job_edits import with_cells, with_copies
 from gui.widgets import column, label, say
 from solver.model.data import InputError
@@ -33,7 +33,10 @@ class JobsPanel(QWidget):
         chooser = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         chooser.setText("Columns  ")
         chooser.setMenu(self.columns)
-        bar = tool_bar(actions.add_job, actions.duplicate_jobs, actions.delete_jobs, actions.fill, chooser)
+        self._of_a_cell = (actions.share_work, actions.machine_hours)
+        bar = tool_bar(
+            actions.add_job, actions.duplicate_jobs, actions.delete_jobs, actions.fill, actions.share_work, chooser
+        )
         self.setLayout(column(bar, self.note, self.table, margin=2))
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.table.addActions([actions.copy, actions.paste, actions.duplicate_jobs, actions.delete_jobs, actions.fill])
@@ -46,6 +49,7 @@ class JobsPanel(QWidget):
         self.table.delete_wanted.connect(actions.delete_jobs.trigger)
         document.replaced.connect(self._forget)
         document.changed.connect(self._refresh)
+        self._refresh()
 
     def add_job(self) -> None:
         try:
@@ -76,6 +80,8 @@ class JobsPanel(QWidget):
     def _list_columns(self) -> None:
         self.columns.clear()
         for each in COLUMNS:
+            if each.key in MACHINE_KEYS and not (self.document.plan.problem.is_cell or each.key in self._used):
+                continue
             if each.key == RESOURCE_KEYS[0]:
                 self.columns.addSeparator()
             action = self.columns.addAction(each.label(self.table.jobs.formats))
@@ -92,9 +98,13 @@ class JobsPanel(QWidget):
         plan = self.document.plan
         empty = "Add jobs here, paste them from a spreadsheet, or import a file. An id and a duration are enough."
         say(self.note, "\n".join(cautions(plan)) if plan.jobs else empty)
-        if plan.jobs != self._jobs:
+        is_cell = plan.problem.is_cell
+        for action in self._of_a_cell:
+            action.setVisible(is_cell)
+        if plan.jobs != self._jobs or is_cell != ("machines" in self._used):
             # A column stays once shown: emptying its last cell must not take it from under the user.
             used = self._used | used_keys(plan.jobs, self.table.jobs.formats)
+            used = used | {"machines"} if is_cell else used - {"machines"}
             resize = used != self._used or len(plan.jobs) > len(self._jobs or ()) + 1
             self._used, self._jobs = used, plan.jobs
             self._arrange(resize)

@@ -1,168 +1,182 @@
-"""The fields that describe the machine, its failures and the costs."""
+"""The fields that describe a machine. Each function takes the machine's index as `on`."""
 
 import math
-import re
-from collections.abc import Callable
 
-from gui.panels.form import Field
-from gui.state.formats import Formats, money, number, parse_number, percent
+from gui.panels.form import Field, Hint
+from gui.state.formats import Formats, money, number, parse_number
 from solver.model.data import InputError
-from solver.model.failure import Empirical, Exponential, FailureLaw, Lognormal, Weibull
+from solver.model.habits import wears_out
 from solver.plan.document import Plan
-from solver.plan.editing import with_law, with_values
+from solver.plan.editing import with_values
+from solver.plan.machines import with_machine_renamed
 
-Hint = Callable[[Plan, Formats], str]
-
-LAW_NAMES = {
-    None: "Never, or not known yet",
-    "exponential": "At random, at any age (exponential)",
-    "weibull": "More often as it ages (Weibull)",
-    "lognormal": "Around a typical age (lognormal)",
-    "empirical": "At one of the ages in a list",
-}
+#: One value in ten of a normal law lies so many deviations above its mean.
+_DECILE = 1.2816
 
 
-def law_like(name: str | None, plan: Plan) -> FailureLaw | None:
-    """A law of another kind with about the same mean, to start from."""
-    mean = (plan.breakdown.mean_life() if plan.breakdown else 0) or 40 * Formats(plan).hour
-    mean = float(f"{min(max(mean, plan.machine.age), 1e14):.3g}")
-    laws: dict[str | None, FailureLaw] = {
-        "exponential": Exponential(mean=mean),
-        "weibull": Weibull(shape=2, scale=float(f"{mean / math.gamma(1.5):.3g}")),
-        "lognormal": Lognormal(mu=math.log(mean), sigma=0.5),
-        "empirical": Empirical(times=(mean / 2, mean, 1.5 * mean)),
-    }
-    return laws.get(name)
+def parse_cost(text: str, plan: Plan) -> float:
+    """The plan's currency sign may be typed too."""
+    if (cost := parse_number(text.removeprefix(plan.currency).removesuffix(plan.currency))) < 0:
+        raise InputError("a cost cannot be negative")
+    return cost
 
 
-def _time(key: str, title: str, hint: Hint) -> Field:
+def _time(on: int, key: str, title: str, hint: Hint) -> Field:
     def read(plan: Plan, formats: Formats, text: str) -> Plan:
-        return with_values(plan, "machine", **{key: formats.parse_duration(text)})
+        return with_values(plan, "machine", on, **{key: formats.parse_duration(text)})
 
-    return Field(key, title, lambda plan, _: number(getattr(plan.machine, key)), read, "{symbol}", hint)
+    return Field(key, title, lambda plan, _: number(getattr(plan.machines[on], key)), read, "{symbol}", hint)
 
 
-def _rate(key: str, title: str, hint: Hint) -> Field:
+def _ratio(on: int, key: str, title: str, hint: Hint, unit: str = "{symbol} for each {symbol} run") -> Field:
     def read(plan: Plan, formats: Formats, text: str) -> Plan:
-        return with_values(plan, "machine", **{key: parse_number(text.removesuffix("%")) / (100 if "%" in text else 1)})
+        ratio = parse_number(text.removesuffix("%")) / (100 if "%" in text else 1)
+        return with_values(plan, "machine", on, **{key: ratio})
 
-    return Field(
-        key, title, lambda plan, _: number(getattr(plan.machine, key)), read, "{symbol} for each {symbol} run", hint
-    )
-
-
-def _cost(key: str, title: str, meaning: str) -> Field:
-    def read(plan: Plan, formats: Formats, text: str) -> Plan:
-        if (cost := parse_number(text)) < 0:
-            raise InputError("a cost cannot be negative")
-        return with_values(plan, "costs", **{key: cost / formats.hour})
-
-    def hint(plan: Plan, formats: Formats) -> str:
-        return meaning + (
-            "" if formats.hour == 1 else f" That is {number(getattr(plan.costs, key), 3)} a {formats.unit_name}."
-        )
-
-    return Field(
-        key, title, lambda plan, formats: number(getattr(plan.costs, key) * formats.hour), read, "an hour", hint
-    )
+    return Field(key, title, lambda plan, _: number(getattr(plan.machines[on], key)), read, unit, hint)
 
 
 def _after_a_shift(rate: float, formats: Formats, what: str, otherwise: str) -> str:
-    return (
-        f"After 8 hours of running, {what} takes {formats.duration(8 * formats.hour * rate)} longer."
-        if rate
-        else otherwise
-    )
+    longer = formats.duration(8 * formats.hour * rate)
+    return f"After 8 hours of running, {what} takes {longer} longer." if rate else otherwise
 
 
-def _repair_hint(plan: Plan, formats: Formats) -> str:
-    logged = len(plan.machine.repair_times)
-    replays = f" Replays draw from the {money(logged) if logged > 99 else logged} repairs in the log." if logged else ""
-    least = "at least " if plan.machine.repair_growth else ""
-    return f"A repair takes {least}{formats.duration(plan.machine.repair_base)}, and removes all wear.{replays}"
+def identity(on: int) -> list[Field]:
+    """What tells a machine from the others, so the only one seldom needs it."""
+
+    def speed(plan: Plan, formats: Formats) -> str:
+        hour = formats.duration(formats.hour / plan.machines[on].speed)
+        return f"A job of 1 h takes {hour} here, unless it has its own duration for this machine."
+
+    return [
+        Field(
+            "machine_name",
+            "Machine's name",
+            lambda plan, _: plan.machines[on].name,
+            lambda plan, _, text: with_machine_renamed(plan, on, text),
+            applies=lambda plan: bool(plan.machines[on].name),
+        ),
+        _ratio(on, "speed", "Speed", speed, "times the usual")._replace(
+            applies=lambda plan: plan.problem.is_cell or plan.machines[on].speed != 1
+        ),
+    ]
 
 
-MACHINE = (
-    _rate(
-        "wear_rate",
-        "Wear",
-        lambda p, f: _after_a_shift(p.machine.wear_rate, f, "a job", "Jobs take no longer as the machine runs."),
-    ),
-    _time("age", "Present age", lambda p, f: f"It has run for {f.duration(p.machine.age)} since its last repair."),
-)
-REPAIR = (
-    _time("repair_base", "Repair time", _repair_hint),
-    _rate(
-        "repair_growth",
-        "Longer with age",
-        lambda p, f: _after_a_shift(p.machine.repair_growth, f, "a repair", "A repair takes as long at any age."),
-    ),
-)
-CHANGEOVER = (
-    _time("changeover", "Changeover", lambda *_: "Between jobs of different families, unless the table has the pair."),
-    Field(
-        "family",
-        "Mounted family",
-        lambda plan, _: plan.machine.family or "",
-        lambda plan, _, text: with_values(plan, "machine", family=text or None),
-        hint=lambda *_: "What the machine is set up for when the plan starts.",
-    ),
-)
-COSTS = (
-    _cost("completion", "Unfinished job", "For each job, until it is finished."),
-    _cost("late", "Late job", "For each job past its due time, unless it has its own."),
-    _cost("match_up", "Off plan", "From a breakdown until the plan holds again."),
-    _cost("overtime", "Overtime", "For extra time after a shift.")._replace(applies=lambda plan: bool(plan.calendar)),
-)
+def running(on: int) -> list[Field]:
+    def wear(plan: Plan, formats: Formats) -> str:
+        return _after_a_shift(plan.machines[on].wear_rate, formats, "a job", "Jobs take no longer as the machine runs.")
+
+    def age(plan: Plan, formats: Formats) -> str:
+        return f"It has run for {formats.duration(plan.machines[on].age)} since its last repair."
+
+    return [
+        _ratio(on, "wear_rate", "Wear", wear),
+        _time(on, "age", "Present age", age),
+        Field(
+            "time_cost",
+            "Machine time",
+            lambda plan, formats: number(plan.machines[on].time_cost * formats.hour),
+            lambda plan, f, text: with_values(plan, "machine", on, time_cost=parse_cost(text, plan) / f.hour),
+            "{currency} an hour",
+            lambda *_: "Until its last job ends. It gives setups, services and buffers a price.",
+        ),
+        _time(on, "changeover", "Changeover", lambda *_: "Between families, unless the job or the table has a time."),
+        Field(
+            "family",
+            "Mounted family",
+            lambda plan, _: plan.machines[on].family or "",
+            lambda plan, _, text: with_values(plan, "machine", on, family=text or None),
+            hint=lambda *_: "What the machine is set up for when the plan starts.",
+        ),
+    ]
 
 
-def _law(
-    kind: type,
-    key: str,
-    title: str,
-    hint: Hint,
-    timed: bool = True,
-    shown: Callable[[float], float] = float,
-    stored: Callable[[float], float] = float,
-) -> Field:
-    def read(plan: Plan, formats: Formats, text: str) -> Plan:
-        assert plan.breakdown
-        if (value := formats.parse_duration(text) if timed else parse_number(text)) <= 0:
-            raise InputError("must be more than 0")
-        return with_law(plan, plan.breakdown.replace(**{key: stored(value)}))
+def repair(on: int) -> list[Field]:
+    def hint(plan: Plan, formats: Formats) -> str:
+        machine = plan.machines[on]
+        logged = len(machine.repair_times)
+        replays = f" Replays draw from the {money(logged) if logged > 99 else logged} repairs in the log." * bool(
+            logged
+        )
+        least = "at least " if machine.repair_growth else ""
+        return f"A repair takes {least}{formats.duration(machine.repair_base)}, and removes all wear.{replays}"
 
-    def show(plan: Plan, formats: Formats) -> str:
-        return number(shown(getattr(plan.breakdown, key)))
-
-    return Field(key, title, show, read, "{symbol}" * timed, hint, lambda plan: isinstance(plan.breakdown, kind))
+    return [_time(on, "repair_base", "Repair time", hint)]
 
 
-def _odds(plan: Plan, formats: Formats) -> str:
-    assert plan.breakdown
-    law, age = plan.breakdown, plan.machine.age
-    chance = 1 - law.survival(age + 8 * formats.hour) / law.survival(age)
-    mean = formats.duration(law.mean_life())
-    return f"It runs {mean} on average. The chance of failing in the next 8 hours is {percent(chance)}."
+def service(on: int) -> list[Field]:
+    def duration(plan: Plan, formats: Formats, text: str) -> Plan:
+        if not text:
+            return with_values(plan, "machine", on, service=None)
+        if (length := formats.parse_duration(text)) <= 0:
+            raise InputError("a service needs a duration of more than 0; empty the field to have no service")
+        old = plan.machines[on].service
+        return with_values(plan, "machine", on, service={"duration": length, "cost": old.cost if old else 0.0})
+
+    def cost(plan: Plan, formats: Formats, text: str) -> Plan:
+        if not (old := plan.machines[on].service):
+            raise InputError("this service has no duration; say first how long it takes")
+        return with_values(plan, "machine", on, service=old.replace(cost=parse_cost(text or "0", plan)))
+
+    def hint(plan: Plan, formats: Formats) -> str:
+        machine = plan.machines[on]
+        if not machine.service:
+            return "A service makes the machine new. Give it a duration, and Optimise plans those that pay."
+        if machine.wear_rate or machine.repair_growth or (machine.breakdown and wears_out(machine.breakdown)):
+            return "Optimise plans the services that pay. Empty this field to have none."
+        return "A service can hardly help: this machine neither slows down nor fails more as it ages."
+
+    def shown(plan: Plan, field: str) -> str:
+        return number(getattr(own, field)) if (own := plan.machines[on].service) else ""
+
+    def applies(plan: Plan) -> bool:
+        machine = plan.machines[on]
+        return bool(machine.service or machine.breakdown or machine.wear_rate)
+
+    return [
+        Field("service", "A service takes", lambda p, _: shown(p, "duration"), duration, "{symbol}", hint, applies),
+        Field(
+            "service_cost",
+            "A service costs",
+            lambda plan, _: shown(plan, "cost"),
+            cost,
+            "{currency}",
+            lambda *_: "Parts and labour, without the machine's own time.",
+            applies,
+        ),
+    ]
 
 
-def _read_times(plan: Plan, formats: Formats, text: str) -> Plan:
-    parts = re.split(r";|\t|\n|,\s+|(?<=\d)\s+(?=\d)", text)
-    return with_law(plan, Empirical.parse({"times": [formats.parse_duration(part) for part in parts if part.strip()]}))
+def fine_points(on: int) -> list[Field]:
+    """What most shops never touch."""
 
+    def growth(plan: Plan, formats: Formats) -> str:
+        rate = plan.machines[on].repair_growth
+        return _after_a_shift(rate, formats, "a repair", "A repair takes as long at any age.")
 
-LAW = (
-    _law(Exponential, "mean", "Runs on average", _odds),
-    _law(Weibull, "scale", "63% fail by", _odds),
-    _law(Weibull, "shape", "Shape", lambda *_: "1 is at random; the higher, the more it is wear that stops it.", False),
-    _law(Lognormal, "mu", "Half fail by", _odds, shown=math.exp, stored=math.log),
-    _law(Lognormal, "sigma", "Spread", lambda *_: "Sigma of the logarithm: 0.2 is regular, 1 is erratic.", False),
-    Field(
-        "times",
-        "Ages at failure",
-        lambda plan, _: "; ".join(map(number, getattr(plan.breakdown, "times", ()))),
-        _read_times,
-        "{symbol}, with ; between",
-        _odds,
-        lambda plan: isinstance(plan.breakdown, Empirical),
-    ),
-)
+    def spread(plan: Plan, formats: Formats) -> str:
+        machine = plan.machines[on]
+        if machine.repair_times:
+            return "Not used, since replays draw from the repairs in the log."
+        if not (sigma := machine.repair_spread):
+            return "Every repair takes the same time. In most shops they vary, by about 0.6."
+        least, most = (machine.repair_base * math.exp(z * sigma - sigma**2 / 2) for z in (-_DECILE, _DECILE))
+        return f"Eight repairs in ten take from {formats.duration(least)} to {formats.duration(most)}."
+
+    def share(plan: Plan, formats: Formats, text: str) -> Plan:
+        if not 0 <= (percentage := parse_number(text.removesuffix("%"))) <= 100:
+            raise InputError("must be from 0 to 100")
+        return with_values(plan, "machine", on, same_family_setup=percentage / 100)
+
+    return [
+        _ratio(on, "repair_growth", "Longer with age", growth),
+        _ratio(on, "repair_spread", "Repairs vary by", spread, ""),
+        Field(
+            "same_family_setup",
+            "Within a family",
+            lambda plan, _: number(100 * plan.machines[on].same_family_setup),
+            share,
+            "% of a job's own setup",
+            lambda *_: "What a job still needs when its family is mounted.",
+        ),
+    ]

@@ -15,7 +15,8 @@ from gui.widgets import column, label, row
 
 #: The file under resources/examples, its title, and what it shows.
 EXAMPLES = (
-    ("small-shop.matchup", "A small shop", "A week on one mill, with due dates, changeovers and two shifts."),
+    ("small-shop.matchup", "A small shop", "A week on one mill, with due dates, changeovers, services and buffers."),
+    ("three-mills.matchup", "Three unequal mills", "One is fast, one is reliable, and one works a single shift."),
     ("paper-50.matchup", "The paper's model", "50 random jobs, searched by ADK/SA-NSGA-II as published."),
 )
 
@@ -31,7 +32,7 @@ class Welcome(QFrame):
         logo = QLabel(pixmap=QIcon(str(RESOURCES / "icon.png")).pixmap(64))
         title = label("Matchup", bold=True, wrap=False)
         title.setStyleSheet("font-size: 26px; font-weight: bold")
-        motto = label("Schedules for one machine that wears, can be sped up, and may break down.", "hint", wrap=False)
+        motto = label("Schedules for machines that wear, can be sped up, and may break down.", "hint", wrap=False)
         own = [
             self._link(
                 "table-arrow-left",

@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gui.state.edits import Edit, unchanged
-from solver.files.plan_file import load_plan, save_plan
+from gui.state.old_plans import save_in_its_version, with_kept_recipes
+from solver.files.plan_file import load_plan
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
@@ -141,10 +142,10 @@ class Document(QObject):
 
     def open(self, path: Path) -> None:
         seen = _state_of(path)  # first, so that a save during the reading counts as a change
-        self.start(load_plan(path), path.absolute(), seen=seen)
+        self.start(with_kept_recipes(load_plan(path), path), path.absolute(), seen=seen)
 
     def save(self, path: Path) -> None:
-        save_plan(self.kept, path)
+        save_in_its_version(self.kept, path)
         self.path, self.seen_on_disk = path.absolute(), _state_of(path)
         self.history.setClean()
         self.saved.emit()

@@ -7,6 +7,7 @@ from typing import Any
 from gui.state.formats import Formats, date_entry, number, parse_number
 from solver.model.data import InputError
 from solver.model.job import Job
+from solver.reading.machine_names import names_text, parse_names, parse_times, times_text
 
 Fields = dict[str, Any]
 
@@ -32,6 +33,8 @@ class Column:
 
     def shown(self, job: Job, formats: Formats) -> str:
         value = self.value(job, formats)
+        if self.key == "machines":
+            return ", ".join(job.machines or ["any"])
         if self.key in ("due", "release") and formats.clock:
             return formats.due(value)
         return number(value, 4 if abs(value) < 100 else 5) if isinstance(value, float) else value or ""
@@ -98,6 +101,22 @@ COLUMNS = (
         always=True,
     ),
     Column(
+        "machines",
+        "Can run on",
+        "The machines that can run it, with ; between. Left empty, any can.",
+        lambda j, _: names_text(j.machines) if j.machines else None,
+        lambda text, *_: {"machines": parse_names(text) or None},
+        False,
+    ),
+    Column(
+        "durations",
+        "Duration by\nmachine ({symbol})",
+        "Where the machine's speed does not tell. Type Mill 4 = 55, with ; between machines.",
+        lambda j, _: times_text(j.durations, lambda time: number(time, 12)) or None,
+        lambda text, _, formats: {"durations": parse_times(text, formats.parse_duration)},
+        False,
+    ),
+    Column(
         "due",
         "Due\n({symbol})",
         "A date, a date and time, or working time since the plan's start. A date alone means the end of that day.",
@@ -121,6 +140,13 @@ COLUMNS = (
         lambda text, _, formats: {"late_cost": parse_number(text) / formats.hour if text else None},
     ),
     Column(
+        "late_penalty",
+        "Penalty\nif late",
+        "Paid once if the job is late at all. Left empty, the plan's cost of a missed date holds.",
+        lambda j, _: j.late_penalty,
+        _number("late_penalty", None),
+    ),
+    Column(
         "release",
         "Not before\n({symbol})",
         "The release time: when material or drawings arrive.",
@@ -136,6 +162,13 @@ COLUMNS = (
         False,
     ),
     Column(
+        "setup",
+        "Setup\n({symbol})",
+        "The job's own setup, before its duration. It is saved, or shortened, after a job of the same family.",
+        lambda j, _: j.setup,
+        lambda text, _, formats: {"setup": formats.parse_duration(text) if text else None},
+    ),
+    Column(
         "weight",
         "Weight",
         "How much it matters to finish this job early. Left empty, it is 1.",
@@ -149,6 +182,15 @@ COLUMNS = (
         lambda j, _: j.position and float(j.position),
         _read_position,
     ),
+    Column(
+        "order",
+        "Part of\norder",
+        "The order that this job is an operation of. It is marked if it starts before an earlier step ends.",
+        lambda j, _: j.order or None,
+        _text("order"),
+        False,
+    ),
+    Column("step", "Step", "Its place among the order's operations.", lambda j, _: j.step, _number("step", None)),
     Column(
         "compression_rate",
         "Saved by a unit of\nresource ({symbol})",
@@ -174,6 +216,10 @@ COLUMNS = (
 COLUMN = {column.key: column for column in COLUMNS}
 #: The speed-up in the model's own terms, which "can be shortened by" and its cost already say.
 RESOURCE_KEYS = ("compression_rate", "max_resource", "resource_cost")
+#: Only a plan with several machines needs these.
+MACHINE_KEYS = ("machines", "durations")
+#: An id such as 4100-0010 already says what these hold.
+_ON_REQUEST = (*RESOURCE_KEYS, "order", "step")
 
 
 def used_keys(jobs: Iterable[Job], formats: Formats) -> set[str]:
@@ -182,8 +228,7 @@ def used_keys(jobs: Iterable[Job], formats: Formats) -> set[str]:
     return {
         column.key
         for column in COLUMNS
-        if column.always
-        or (column.key not in RESOURCE_KEYS and any(column.value(j, formats) is not None for j in jobs))
+        if column.always or (column.key not in _ON_REQUEST and any(column.value(j, formats) is not None for j in jobs))
     }
 
 

@@ -6,10 +6,13 @@ from itertools import count
 
 from gui.state.formats import Formats
 from gui.state.job_columns import retyped
+from solver.files.tables.recipe import some_of
 from solver.model.data import InputError
 from solver.model.job import Job
+from solver.plan.arranging import in_force
 from solver.plan.document import Plan
 from solver.plan.editing import with_jobs, with_typed
+from solver.plan.machines import machine_named
 
 Cells = Mapping[str, str]  # typed text, by the key of its column
 
@@ -35,7 +38,7 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
     jobs, faults = [], []
     for job in before:
         try:
-            jobs.append(retyped(job, texts[job.id], formats) if texts.get(job.id) else job)
+            jobs.append(_with_names_known(retyped(job, texts[job.id], formats), plan) if texts.get(job.id) else job)
         except InputError as error:
             faults.append((job.id, str(error.place[0]), error.cause))
     if faults:
@@ -45,6 +48,8 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
         ids = [job.id for job in jobs]
         repeated = ((old, new) for old, new in pairs if old.id != new.id and ids.count(new.id) > 1)
         raise CellErrors([(old.id, "id", f'another job is already called "{new.id}"') for old, new in repeated])
+    if plan.problem.is_cell and any(old.machines != new.machines for old, new in pairs):
+        plan = plan.replace(schedule=in_force(plan))  # or a job that gains a machine could move by itself
     try:
         edited = with_jobs(
             plan, jobs, {old.id: new.id for old, new in pairs if old.id != new.id and old.id in plan.index_of}
@@ -61,6 +66,26 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
     }
     made = {job.id: ["id", *changed.get(job.id, ())] for job in jobs[len(plan.jobs) :]}
     return with_typed(edited, changed | made)
+
+
+def _with_names_known(job: Job, plan: Plan) -> Job:
+    """With its machines spelt as the plan has them."""
+    if {*(job.machines or ()), *job.durations} <= set(plan.problem.names):
+        return job
+
+    def known(text: str, key: str) -> str:
+        if name := machine_named(plan, text):
+            return name
+        listed = some_of(filter(None, plan.problem.names))
+        raise InputError(f'"{text:.60}" is not among the machines' + f": {listed}" * bool(listed), (key,))
+
+    anywhere = job.machines is None or [text.casefold() for text in job.machines if not machine_named(plan, text)] == [
+        "any"
+    ]
+    return job.replace(
+        machines=None if anywhere else list(dict.fromkeys(known(text, "machines") for text in job.machines or ())),
+        durations={known(text, "durations"): time for text, time in job.durations.items()},
+    )
 
 
 def with_copies(plan: Plan, ids: Iterable[str]) -> Plan:

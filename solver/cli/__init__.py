@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from solver.cli import day, planning, study, tables
+from solver.cli import day, planning, study, table_fit, tables
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
 from solver.model.kernel import compile_listeners
@@ -26,7 +26,7 @@ for _command in (
     day.breakdown,
     day.replay,
     tables.export,
-    tables.fit,
+    table_fit.fit,
     study.study,
 ):
     app.command()(_command)

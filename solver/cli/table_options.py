@@ -2,14 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from solver.cli.console import warn
+from solver.model.calendar import moment_text, parse_moment
 from solver.model.data import InputError
 from solver.model.units import TimeUnit
+from solver.plan.document import Plan
+from solver.plan.machines import machine_named
+from solver.reading.command_times import command_date
+from solver.reading.dates import DateOrder as Order
 from solver.reading.durations import UNIT_NAMED
 
 if TYPE_CHECKING:
@@ -17,6 +23,7 @@ if TYPE_CHECKING:
     from solver.files.tables.layout import Table
     from solver.files.tables.recipe import Filter, Findings
 
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="By default the likeliest.")]
 HeaderRow = Annotated[int | None, typer.Option(min=0, metavar="N", help="The row with the column names; 0 for none.")]
 Columns = Annotated[
@@ -39,7 +46,9 @@ _REMEDIES = {
     "filters": "Choose rows with --where HEADER=VALUE.",
     "decimal": "Settle it with --decimal point or --decimal comma.",
     "date_order": "Settle it with --date-order dmy, mdy or ymd.",
-    "repeats": "Settle it with --repeats once, sum or each, --where HEADER=VALUE, or --column id=HEADER+HEADER.",
+    "repeats": "Settle it with --repeats once, sum, each or any, --where HEADER=VALUE, or --column id=HEADER+HEADER.",
+    "machines": "Add them with --machines, or leave their rows out with --where HEADER!=VALUE.",
+    "machine": "Name the machine with --machine NAME, and choose its rows with --where HEADER=VALUE.",
     "skip_bad": "Mend them, or leave them out with --skip-bad.",
     "nothing": "",
 }
@@ -49,6 +58,24 @@ def unit_named(text: str | None) -> TimeUnit | None:
     if text is not None and text.lower() not in UNIT_NAMED:
         raise InputError(f"must be seconds, minutes, hours or days, not {text!r:.40}", ("--unit",))
     return None if text is None else UNIT_NAMED[text.lower()]
+
+
+def moment(text: str | None, flag: str, order: Order | None) -> str | None:
+    if text == "now":
+        return moment_text(datetime.now().astimezone().replace(second=0, microsecond=0))
+    if text is None:
+        return None
+    moment = command_date(text, flag, order)
+    if not 1971 <= parse_moment(moment).year <= 2900:
+        raise InputError("must lie between the years 1971 and 2900", (flag,))
+    return moment
+
+
+def machine_index(plan: Plan, name: str) -> int:
+    try:
+        return plan.problem.machine_index(machine_named(plan, name) or name)
+    except InputError as error:
+        raise InputError(error.cause, ("--machine",)) from None
 
 
 def open_table(

@@ -196,6 +196,11 @@ class Plan(Data):
         return spelling.version_for(self.model_dump(exclude_defaults=True))
 
     @property
+    def is_of_version_1(self) -> bool:
+        """But for how its tables were read and how its costs are shown, neither of which changes a figure."""
+        return spelling.version_for(self.model_dump(exclude_defaults=True, exclude={"recipes", "currency"})) == 1
+
+    @property
     def time_unit(self) -> TimeUnit:
         return self.problem.time_unit
 

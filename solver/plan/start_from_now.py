@@ -40,6 +40,15 @@ def as_planned(plan: Plan, now: float, machine: int = 0) -> FloorReport:
     return FloorReport(now, timetable.ids[:row], machine=machine)
 
 
+def time_left(plan: Plan, job: str, now: float, machine: int = 0) -> float:
+    """Of a job that a machine is running. If it was not planned to run there now, nothing is known of its progress."""
+    timetable, own = plan.timetables[machine], plan.problem.machine_time(machine, now)
+    if job not in timetable.ids:
+        return float(timetable.shop.jobs["duration"][plan.index_of[job]])
+    start, end = (float(times[timetable.ids.index(job)]) for times in (timetable.start, timetable.end))
+    return end - own if start < own < end else end - start
+
+
 def repair_left(plan: Plan, now: float, machine: int = 0) -> float:
     return max(0.0, (plan.problem.past_of(machine).repair_end or 0.0) - plan.problem.machine_time(machine, now))
 
@@ -160,10 +169,14 @@ def _check(plan: Plan, reports: Sequence[FloorReport]) -> None:
             raise InputError(f'"{report.running}" cannot be both done and running', ("running",))
         if running.count(report.running or "") > 1:
             raise InputError(f'"{report.running}" cannot run on two machines', ("running",))
+        name = plan.problem.names[report.machine]
+        whose = f"{name}, " * plan.problem.is_cell
+        if report.running and not plan.jobs[plan.index_of[report.running]].runs_on(name):
+            raise InputError(f'{name} cannot run "{report.running}"', ("running",))
         if not 0 <= (report.repair_left or 0) <= LARGEST:
-            raise InputError("cannot be negative", ("repair left",))
+            raise InputError("cannot be negative", (f"{whose}repair left",))
         if report.running and not 0 < report.time_left <= LARGEST:
-            raise InputError("must be more than 0; tick the job as done if nothing is left", ("time left",))
+            raise InputError("must be more than 0; tick the job as done if nothing is left", (f"{whose}time left",))
 
 
 def _earlier(timetable: Timetable, jobs: set[str], shift: float) -> tuple[ScheduledJob, ...]:

@@ -215,7 +215,7 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
     desk.settle()
 
     def look(dialog):
-        report = dialog.report()
+        report = dialog.reports()[0]
         # B begins again at 28, and ends at 40.44, so that C at full speed ends as planned, at 61.68.
         assert (report.done, report.running, report.time_left) == (["A"], "B", pytest.approx(12.44))
         dialog.reject()

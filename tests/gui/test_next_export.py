@@ -60,7 +60,7 @@ def test_start_from_now_ticks_no_job_made_by_hand_and_gives_new_orders_no_old_ti
     paste(desk)
 
     def replan(dialog):
-        assert dialog.report().done == ["A"]
+        assert dialog.reports()[0].done == ["A"]
         dialog.accept()
 
     import_table(desk, "id,duration\nB,20\nNew,5", then=[replan])

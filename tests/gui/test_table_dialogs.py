@@ -154,7 +154,9 @@ def test_typed_times(settled, qtbot):
     assert not dialog.ok.isEnabled()
     qtbot.keyClicks(dialog.typed, "10, 20, 30+")
     qtbot.waitUntil(dialog.ok.isEnabled, timeout=30_000)
-    assert "Too few records" in dialog.banner.label.text() and len(dialog.chart.plotItem.listDataItems()) == 5
+    assert (
+        "Too few records" in dialog.banner.label.text() and len(dialog.result_view.chart.plotItem.listDataItems()) == 5
+    )
     dialog.law.choose("exponential")
     assert accepted(dialog).breakdown.mean == 30
 

@@ -112,13 +112,13 @@ def test_time_left_follows_the_time_after_an_import_until_it_is_typed(desk):
     desk.start(plan_of(100, 100, 100))
 
     def look(dialog):
-        dialog.running.setCurrentIndex(2)
-        dialog.running.activated.emit(2)
+        dialog.machines[0].running.setCurrentIndex(2)
+        dialog.machines[0].running.activated.emit(2)
         desk.type(dialog.time, "130", enter=False)
-        assert dialog.left.text() == "70"
-        desk.type(dialog.left, "55", enter=False)
+        assert dialog.machines[0].left.text() == "70"
+        desk.type(dialog.machines[0].left, "55", enter=False)
         desk.type(dialog.time, "140", enter=False)
-        assert dialog.left.text() == "55"
+        assert dialog.machines[0].left.text() == "55"
         dialog.reject()
 
     desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)

@@ -145,12 +145,12 @@ def test_two_days_in_a_row_without_retyping(desk):
     assert yesterday.timetable.finish == 870.5 + 120
 
     def start_from_now(dialog):
-        assert dialog.report().done == ["A4", "A2"]
+        assert dialog.reports()[0].done == ["A4", "A2"]
         morning = yesterday.clock.moment(500)
         dialog.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
-        dialog.running.setCurrentText("A1")
-        dialog.running.activated.emit(dialog.running.currentIndex())
-        desk.type(dialog.left, "1 h")
+        dialog.machines[0].running.setCurrentText("A1")
+        dialog.machines[0].running.activated.emit(dialog.running.currentIndex())
+        desk.type(dialog.machines[0].left, "1 h")
 
     export("A1;240;16.03.2099", "A3;300;17.03.2099", "A5;20;19.03.2099")
     desk.with_dialogs(lambda: desk.press("Ctrl+I"), accept_import, start_from_now)

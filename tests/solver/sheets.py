@@ -22,11 +22,11 @@ def table_in(source, vocabulary=VOCABULARY):
     return table_of(best_sheet(completed(read_sheets(source)), vocabulary, ("duration", "run_time")), vocabulary)
 
 
-def imported(source, into=None, missing="keep", **choices):
+def imported(source, into=None, missing="keep", machines=False, **choices):
     table = table_in(source)
-    recipe = replace(guess_recipe(table, known_ids=into.ids if into else ()), **choices)
+    recipe = replace(guess_recipe(table, into=into, machines=machines), **choices)
     base = into or new_plan(unit_for_new_plan(table, recipe))
-    return merged(base, read_jobs(table, recipe, base.time_unit), skip_bad=recipe.skip_bad, missing=missing)
+    return merged(base, read_jobs(table, recipe, base), skip_bad=recipe.skip_bad, missing=missing)
 
 
 def jobs_in(source, *fields, **choices):

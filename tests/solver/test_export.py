@@ -53,7 +53,7 @@ def test_every_column_of_the_template_is_understood(tmp_path, suffix, comma):
 
 def test_the_schedule_as_a_workbook(plan, tmp_path):
     moved = plan.replace(previous=plan.timetable.stored(), schedule=Schedule(sequence=("00120", "=A1", *plan.ids[2:])))
-    export_schedule(moved, path := tmp_path / "schedule.xlsx", [0.5] * 5)
+    export_schedule(moved, path := tmp_path / "schedule.xlsx", dict.fromkeys(plan.ids, 0.5))
     sheet = openpyxl.load_workbook(path).active
     header, *rows = sheet.values
     first = dict(zip(header, rows[0], strict=True))

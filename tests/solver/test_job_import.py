@@ -5,12 +5,13 @@ import json
 import pytest
 
 from solver.files.job_import import looks_like_header
-from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes
+from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes, save_plan
 from solver.files.tables.recipe import Filter
 from solver.model.problem import MAX_JOBS
 from solver.plan.editing import with_jobs, with_typed
 from solver.plan.records import Progress
 from solver.plan.schedule import Schedule
+from tests.plans import plan_of
 from tests.solver.sheets import imported, jobs_in, write_xlsx
 
 SAP_HEADER = (
@@ -86,8 +87,47 @@ def test_a_priority_or_a_mass_is_no_weight():
     assert jobs_in("id,duration,weight\nA,5,0", "weight") == [(0,)]
 
 
-def test_with_families_a_setup_is_a_changeover():
-    plan = imported("id,duration,setup,family\nA,30,10,steel\nB,45,25,brass\nC,20,10,alu").plan
+SETUPS = "id,duration,setup,family\nA,30,10,steel\nB,45,25,brass\nC,20,10,alu"
+
+
+def test_a_job_with_a_family_has_its_own_setup():
+    plan = imported(SETUPS + "\nD,20,5,\nE,20,0,alu\nF,20,,alu").plan
+    expected = [(30, 10), (45, 25), (20, 10), (25, None), (20, 0), (20, None)]
+    assert [(job.duration, job.setup) for job in plan.jobs] == expected
+    assert (plan.machine.changeover, plan.machine.changeovers) == (0, ())
+    assert imported(SETUPS + "\nD,20,-5,alu").findings.bad_rows == {5}
+    again = imported("id,duration,setup\nA,30,12\nD,20,6", plan).plan
+    assert [(job.duration, job.setup) for job in (again.jobs[0], again.jobs[3])] == [(30, 12), (26, None)]
+
+
+def test_repeated_rows_need_one_setup():
+    text = "id,duration,setup,family\nA,30,0,steel\nA,30,15,steel"
+    assert jobs_in(text, "duration", "setup", repeats="once") == [(30, 15)]
+    assert jobs_in(text, "duration", "setup", repeats="sum") == [(60, 15)]
+
+
+@pytest.mark.parametrize(
+    ("header", "costs"), [("Penalty if late", (None, 6)), ("late_penalty", (None, 6)), ("Late penalty", (6, None))]
+)
+def test_a_penalty_is_paid_once_only_where_its_header_says_so(header, costs):
+    assert jobs_in(f"id,duration,{header}\nA,5,6", "late_cost", "late_penalty") == [costs]
+
+
+def test_a_plan_of_version_1_stays_one_unless_asked(matchup, tmp_path):
+    save_plan(plan_of(5), path := tmp_path / "old.matchup")
+    (table := tmp_path / "jobs.csv").write_text(
+        "Order,Activity,Machine,duration,setup,family,Penalty if late\n1,10,M,5,2,a,9\n1,20,N,5,2,b,9"
+    )
+
+    def version(*flags):
+        return json.loads(matchup("import", table, "--into", path, "--json", *flags)[1])["version"]
+
+    assert [version(), version("--column", "late_penalty=Penalty if late"), version("--machines")] == [1, 2, 2]
+
+
+def test_in_a_plan_of_version_1_setups_become_changeovers():
+    plan = imported(SETUPS, plan_of()).plan
+    assert plan.version == 1
     assert [job.duration for job in plan.jobs] == [30, 45, 20]
     assert plan.machine.changeover == 10
     assert {(c.source, c.to, c.time) for c in plan.machine.changeovers} == {

@@ -104,6 +104,10 @@ class TableDialog(QDialog, Generic[R]):
         """Called in the worker's thread."""
         raise NotImplementedError
 
+    def adapted(self, table: Table, recipe: R) -> R:
+        """Another plan's recipe, made fit for this one. Called in the worker's thread."""
+        return recipe
+
     def guess_filters(self, table: Table, recipe: R) -> tuple[Filter, ...]:
         """For a plan that has not met such a table. Called in the worker's thread."""
         return ()
@@ -317,7 +321,7 @@ class TableDialog(QDialog, Generic[R]):
         if self.recalls() and (own := plans_recipe(self.plan, table, type(self.recipe))):
             return _Opened(sheets, table, own, _FROM_THE_PLAN)
         usual = remembered_columns(table, type(self.recipe)) if self.recalls() else None
-        recipe = usual or self.guess(table)
+        recipe = self.adapted(table, usual) if usual else self.guess(table)
         recipe = replace(recipe, filters=self.guess_filters(table, recipe))
         return _Opened(sheets, table, recipe, _FROM_ELSEWHERE if usual else "")
 

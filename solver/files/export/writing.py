@@ -46,10 +46,13 @@ def _csv_cell(value: Value, decimal_comma: bool) -> str:
         return guarded(value or "")
     if isinstance(value, date):
         return value.isoformat(" ", "seconds") if isinstance(value, datetime) else value.isoformat()
+    return plain_number(value).replace(".", ",") if decimal_comma else plain_number(value)
+
+
+def plain_number(value: float) -> str:
+    """With every digit. 1.234 is a thousand and more in half the world, and 1.2340 is not."""
     digits = repr(value).removesuffix(".0")
-    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits):
-        digits += "0"  # 1.234 is a thousand and more in half the world, and 1.2340 is not
-    return digits.replace(".", ",") if decimal_comma else digits
+    return digits + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits) else digits
 
 
 def _xlsx(title: str, heading: str, columns: Sequence[Column]) -> bytes:

@@ -12,11 +12,11 @@ import numpy as np
 from solver.files.failure_log.fields import LogRecipe
 from solver.files.tables.columns import ColumnReader, at_time
 from solver.files.tables.recipe import counted, row_list
-from solver.files.tables.sheet import Cell, cell_text
+from solver.files.tables.sheet import cell_text
 from solver.model.calendar import parse_moment
 from solver.model.clock import Clock
 from solver.model.units import SECONDS, TimeUnit
-from solver.reading.text import folded
+from solver.reading.machine_names import machine_key
 
 #: Logs end one part of a stop at 13:59:59 and begin the next at 14:00:00.
 _TOUCHING_SECONDS = 1.001
@@ -89,11 +89,6 @@ def runs_between_stops(reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit, 
     return runs
 
 
-def machine_key(cell: Cell) -> str:
-    """Operators type one machine's name in many ways."""
-    return folded(cell_text(cell)).rstrip(".")
-
-
 def _read_stops(reader: ColumnReader, zone: tzinfo) -> dict[str, list[_Stop]]:
     columns = reader.recipe.columns
     starts, lengths = reader.moments("start"), reader.durations("duration", "seconds")
@@ -129,7 +124,7 @@ def _read_stops(reader: ColumnReader, zone: tzinfo) -> dict[str, list[_Stop]]:
             )
             continue
         stop = _Stop(began, began + (length or 0), row, has_ends and length is None, day_only and not end)
-        by_machine[machine_key(machine)].append(stop)
+        by_machine[machine_key(cell_text(machine))].append(stop)
     return by_machine
 
 

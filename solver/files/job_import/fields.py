@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import is_figure
@@ -19,17 +19,24 @@ FIELDS = {
     "run_time": "Time for each piece",
     "due": "Due",
     "family": "Family",
+    "machine": "Machine",
     "due_time": "Due, time of day",
     "release": "Earliest start",
     "release_time": "Earliest start, time of day",
-    "weight": """Weight""",
+    "weight": "Weight",
     "late_cost": "Late cost",
+    "late_penalty": "Penalty if late",
     "shorten_by": "Can be shortened by",
     "shorten_cost": "Cost of time saved",
     "compression_rate": "Compression rate",
     "max_resource": "Max resource",
     "resource_cost": "Resource cost",
     "position": "Pinned place",
+    "own_setup": "Own setup",
+    "machines": "Can run on",
+    "durations": "Duration by machine",
+    "order": "Part of order",
+    "step": "Step in the order",
     "duration_unit": "Unit of the duration",
     "setup_unit": "Unit of the setup time",
     "run_time_unit": "Unit of the time for each piece",
@@ -45,17 +52,29 @@ TIMED = (
     "shorten_by",
     "shorten_cost",
     "compression_rate",
+    "own_setup",
+    "durations",
 )
+MACHINE_FIELDS = ("machine", "machines", "durations")
+#: A plan of version 1 has no room for these, so for it they are read only if the user asks.
+OF_VERSION_2 = (*MACHINE_FIELDS, "late_penalty", "own_setup", "order", "step")
 #: Between the two parts of an id.
 ID_JOINT = "-"
 
-#: For rows with the same id: one job if they agree, one job of their summed durations, or a job for each row.
-Repeats = Literal["once", "sum", "each"]
+#: For rows with the same id: one job if they agree, one job of their summed durations, a job for each row, or
+#: one job that can run on any of the rows' machines.
+Repeats = Literal["once", "sum", "each", "any"]
 
 
 @dataclass(frozen=True)
 class JobRecipe(Recipe):
     repeats: Repeats | None = None
+    machines: bool = False  # add those that the plan lacks
+
+
+class Entry(NamedTuple):
+    row: int  # its number in the file
+    values: dict[str, Any]  # by field of a job, for each field that the table has; None where the cell is empty
 
 
 # A priority is no weight: in some shops 1 is the most urgent. Nor are "Gewicht", "poids" and "peso", which are masses.
@@ -123,6 +142,14 @@ VOCABULARY = Vocabulary(
         "late_cost": """late cost, late cost per, lateness cost, tardiness cost, late penalty, tardiness penalty,
             verspatungskosten, verzugskosten, cout retard, penalite retard, coste retraso, costo retraso,
             custo atraso""",
+        "late_penalty": """penalty if late, penalty when late, missed date penalty, penalty for a missed date,
+            one off penalty, fixed late penalty, vertragsstrafe, konventionalstrafe, penalite forfaitaire,
+            penalizacion fija, multa por atraso""",
+        "own_setup": "own setup",
+        "machines": "can run on, eligible machines, allowed machines, possible machines, machines",
+        "durations": "duration by machine",
+        "order": "part of order",
+        "step": "step in the order",
         "shorten_by": "can be shortened by, shorten by, max compression, verkurzbar um",
         "shorten_cost": "cost of time saved, cost of each saved, cost per saved, shorten cost, cost of time saved per",
         "compression_rate": "compression rate",

@@ -2,25 +2,37 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
 
-from solver.files.job_import.fields import ID_JOINT, VOCABULARY, JobRecipe
+from solver.files.job_import.fields import ID_JOINT, OF_VERSION_2, VOCABULARY, JobRecipe
 from solver.files.tables.columns import holds_dates, holds_lengths, holds_times_of_day, holds_units
 from solver.files.tables.guessing import ColumnGuess, Test
 from solver.files.tables.headers import words_of
 from solver.files.tables.layout import Table, is_figure
 from solver.files.tables.sheet import Cell, cell_text
+from solver.plan.document import Plan
+from solver.plan.machines import machine_named
 
 _NUMBERS = (
-    *("weight", "late_cost", "position"),
+    *("weight", "late_cost", "late_penalty", "position"),
     *("shorten_by", "shorten_cost", "compression_rate", "max_resource", "resource_cost"),
 )
 
 
 def guess_recipe(
-    table: Table, given: Mapping[str, int | None] | None = None, known_ids: Collection[str] = ()
+    table: Table, given: Mapping[str, int | None] | None = None, into: Plan | None = None, *, machines: bool = False
 ) -> JobRecipe:
-    """`given` are the user's choices, with None for a field not to read. `known_ids` are those of a plan to update."""
-    guess = ColumnGuess(table, VOCABULARY, given or {})
+    """`given` are the user's choices, with None for a field not to read. With `machines`, the plan is to get them."""
+    given, known_ids = dict(given or {}), into.ids if into else ()
+    if into and into.is_of_version_1 and not machines:
+        given = dict.fromkeys(OF_VERSION_2) | given
+    guess = ColumnGuess(table, VOCABULARY, given)
+    _guess_machines(guess, into, machines)
+    for field in ("own_setup", "order", "step"):
+        guess.take(field)
+    # A "Late penalty" is most often a rate, but this spelling is the plan file's own.
+    guess.assign("late_penalty", next((c for c in guess.free() if table.headers[c] == "late_penalty"), None))
     guess.take("family")
     _guess_times(guess)
     for field in ("due", "release"):
@@ -36,11 +48,30 @@ def guess_recipe(
         _guess_by_content(guess)
     if "id" not in guess.columns and table.header_row:
         guess.assign("id", next((c for c in guess.free()[:1] if c == table.used[0] and _is_key(table, [c])), None))
-    return _with_habits_of_source(table, JobRecipe(columns=guess.columns))
+    return replace(_with_habits_of_source(table, JobRecipe(columns=guess.columns)), machines=machines)
 
 
 def machine_column(table: Table) -> int | None:
     return next((column for column in VOCABULARY.candidates("machine", table.headers) if table.sample(column)), None)
+
+
+def column_of_cell(table: Table, plan: Plan) -> int | None:
+    """The column that names the machines of a plan that has several."""
+    columns = VOCABULARY.candidates("machine", table.headers) if plan.problem.is_cell else []
+    return next((c for c in columns if any(machine_named(plan, text) for text in islice(table.values(c), 500))), None)
+
+
+def _guess_machines(guess: ColumnGuess, into: Plan | None, wanted: bool) -> None:
+    """Unasked, only a job list that Matchup wrote makes machines."""
+    table, in_cell = guess.table, bool(into and into.problem.is_cell)
+    column = column_of_cell(table, into) if into else None
+    if column is None and wanted:
+        column = machine_column(table)
+    guess.assign("machine", column if column in guess.free() else None)
+    column = guess.candidate("machines")
+    if column is not None and (wanted or in_cell or VOCABULARY.fields_of(table.headers[column])["machines"] == 0):
+        guess.assign("machines", column)
+    guess.take("durations", lambda cells: all(re.search("[=:]", cell_text(cell)) for cell in cells))
 
 
 def _holds_figures(cells: Sequence[Cell]) -> bool:

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from solver.files.job_import.fields import FIELDS
+from solver.files.job_import.machines import with_new_machines
 from solver.files.job_import.rows import JobList
 from solver.files.job_import.shop_settings import with_changeovers, with_first_calendar
 from solver.files.tables.recipe import Fault, Findings, some_of
@@ -13,12 +14,16 @@ from solver.model.calendar import parse_moment
 from solver.model.data import InputError
 from solver.model.job import Job
 from solver.model.problem import MAX_JOBS
+from solver.plan.arranging import with_pins_in_place
 from solver.plan.document import Plan
 from solver.plan.editing import with_jobs, with_typed
+from solver.plan.machines import with_those_alike
+from solver.plan.schedule import Schedule
 
 Missing = Literal["keep", "remove"]
 
 _SPEED_UP = {"compression_rate", "max_resource", "resource_cost"}
+_DEFAULTS = {name: field.get_default(call_default_factory=True) for name, field in Job.model_fields.items()}
 
 
 @dataclass(frozen=True)
@@ -55,18 +60,25 @@ def merged(
         faults=[*listed.findings.faults],
         questions=[*listed.findings.questions],
     )
+    original = plan
+    if not findings.questions:
+        try:
+            plan = with_new_machines(plan, listed.new_machines, listed.entries, findings.notes)
+        except InputError as error:
+            findings.ask("nothing", f"{error}.")
     jobs = _jobs(plan, listed, findings) if len(listed.entries) <= MAX_JOBS else {}
     findings.settle_faults(skip_bad)
     if not jobs and not findings.questions:
         findings.ask("nothing", "No jobs were found.")
 
     by_id = {job.id: job for job in jobs.values()}
-    changed = {old.id: fields for old in plan.jobs if (fields := _changed_fields(old, by_id.get(old.id, old)))}
+    changed = {old.id: fields for old in original.jobs if (fields := _changed_fields(old, by_id.get(old.id, old)))}
     # An order whose row is bad is still in the export, so it is not finished.
     unlisted = [job for job in plan.ids if job not in listed.ids] if jobs else []
     absent = tuple(job for job in unlisted if not _made_by_hand(plan, job))
     if own := [job for job in unlisted if _made_by_hand(plan, job)]:
         findings.notes.append(f"Jobs added by hand stay, though the table lacks them: {some_of(own)}.")
+    _note_machines_without_rows(plan, listed, absent, findings)
     outcome = Outcome(None, findings, jobs, frozenset(by_id.keys() - set(plan.ids)), changed, absent)
     if findings.questions:
         return outcome
@@ -74,11 +86,41 @@ def merged(
         ready = with_changeovers(plan, listed.changeovers, findings.notes)
         ready = with_first_calendar(ready, by_id.values(), findings.notes, shifts, start)
         result = with_jobs(ready, _all_jobs(plan, by_id, set(absent) if missing == "remove" else set(), findings))
+        result = _on_listed_machines(result, listed, plan)
     except InputError as error:
         findings.ask("nothing", f'Job "{error.job}": {error.cause}.' if error.job else f"{error}.")
         return outcome
     result = with_typed(result, dict.fromkeys(outcome.new, ("id",))) if by_hand else _exported(result, listed.ids)
     return replace(outcome, plan=result, made_calendar=result.calendar is not None and plan.calendar is None)
+
+
+def _note_machines_without_rows(plan: Plan, listed: JobList, absent: Collection[str], findings: Findings) -> None:
+    """The table may be the export of one machine alone."""
+    if absent and plan.problem.is_cell:
+        named = {name for entry in listed.entries for name in entry.values.get("machine", ())}
+        gone = set(absent)
+        if emptied := [t.name for t in plan.timetables if t.ids and t.name not in named and gone >= set(t.ids)]:
+            findings.notes.append(f"The table lists none of the jobs of {some_of(emptied)}, so all count as missing.")
+
+
+def _on_listed_machines(plan: Plan, listed: JobList, before: Plan) -> Plan:
+    """A job that is new, or has to leave its machine, goes to the end of the one that it is listed on."""
+    if not plan.problem.is_cell:
+        return plan
+    was_on = {job: timetable.name for timetable in before.timetables for job in timetable.ids}
+    arriving = {}
+    for _, values in listed.entries:
+        if (job := values["id"]) in plan.index_of and len(machines := values.get("machine", ())) == 1:
+            runs_on = plan.jobs[plan.index_of[job]].runs_on
+            if runs_on(machines[0]) and not (job in was_on and runs_on(was_on[job])):
+                arriving[job] = machines[0]
+    if not (plan.schedule or any(plan.jobs[plan.index_of[job]].machines != (m,) for job, m in arriving.items())):
+        return plan
+    old = plan.schedule or Schedule(sequence=plan.ids)
+    staying = {job: name for job, name in was_on.items() if job in plan.index_of}
+    staying = {job: name for job, name in staying.items() if plan.jobs[plan.index_of[job]].runs_on(name)}
+    sequence = sorted(old.sequence, key=lambda job: job not in staying)
+    return with_pins_in_place(plan.replace(schedule=old.replace(sequence=sequence, machine=staying | arriving)))
 
 
 def _made_by_hand(plan: Plan, job: str) -> bool:
@@ -94,10 +136,17 @@ def _exported(plan: Plan, ids: Collection[str]) -> Plan:
 
 
 def _jobs(plan: Plan, listed: JobList, findings: Findings) -> dict[int, Job]:
-    jobs, kept, scaled = {}, [], []
+    jobs, kept, scaled, under_way = {}, [], [], []
+    started = {row.id: past.machine for past in plan.problem.pasts for row in past.started}
     for row, values in listed.entries:
         old = plan.jobs[plan.index_of[values["id"]]] if values["id"] in plan.index_of else None
-        fields = {field: Job.model_fields[field].default if value is None else value for field, value in values.items()}
+        fields = {field: _DEFAULTS[field] if value is None else value for field, value in values.items()}
+        # A job that can already run where it is listed may have been widened, so it stays as it is.
+        if (on := fields.pop("machine", ())) and not (old and all(map(old.runs_on, on))):
+            fields["machines"] = fields.get("machines") or (with_those_alike(plan, on) or on)
+        if old and old.id in started and started[old.id] not in (fields.get("machines") or [started[old.id]]):
+            under_way.append(old.id)
+            del fields["machines"]
         if old:
             typed = set(plan.typed.get(old.id, ()))
             typed |= _SPEED_UP if typed & _SPEED_UP else set()  # the three mean something only together
@@ -114,14 +163,17 @@ def _jobs(plan: Plan, listed: JobList, findings: Findings) -> dict[int, Job]:
             findings.faults.append(Fault(row, _header(listed.headers, field), error.cause))
     if kept:
         findings.notes.append(f"What you typed is kept, though the table differs, for {some_of(kept)}.")
+    if under_way:
+        findings.notes.append(f"Jobs that have started stay on their machines: {some_of(under_way)}.")
     if scaled:
         findings.notes.append(f"The speed-up shrinks with the duration for {some_of(scaled)}.")
     return jobs
 
 
 def _header(headers: dict[str, str], field: str) -> str:
-    plain = {"max_resource": "shorten_by", "resource_cost": "shorten_cost", "duration": "run_time"}.get(field, field)
-    return headers.get(field) or headers.get(plain) or FIELDS[field]
+    plain = {"max_resource": "shorten_by", "resource_cost": "shorten_cost", "duration": "run_time"}
+    plain |= {"setup": "own_setup", "machines": "machine"}
+    return headers.get(field) or headers.get(plain.get(field, field)) or FIELDS[field]
 
 
 def _same(old: Any, new: Any) -> bool:

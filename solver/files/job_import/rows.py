@@ -2,27 +2,24 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
-from solver.files.job_import.fields import ID_JOINT, TIMED, JobRecipe
-from solver.files.job_import.guessing import machine_column
+from solver.files.job_import.fields import ID_JOINT, MACHINE_FIELDS, TIMED, Entry, JobRecipe
+from solver.files.job_import.machines import Names, machine_columns, new_machines
+from solver.files.job_import.operations import with_steps
+from solver.files.job_import.repeats import id_on, without_repeats
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Findings, counted, row_list, some_of
-from solver.files.tables.sheet import cell_text
+from solver.files.tables.recipe import Findings, some_of
 from solver.model.calendar import moment_text
 from solver.model.problem import MAX_JOBS
 from solver.model.units import TimeUnit, convert
+from solver.plan.document import Plan
 
-_PLAIN_NUMBERS = ("weight", "max_resource", "resource_cost", "position")
+_PLAIN_NUMBERS = ("weight", "late_penalty", "max_resource", "resource_cost", "position")
 _NUMERIC = (*TIMED, *_PLAIN_NUMBERS, "quantity")
-
-
-class Entry(NamedTuple):
-    row: int  # its number in the file
-    values: dict[str, Any]  # by field of a job, for each field that the table has; None where the cell is empty
 
 
 @dataclass(frozen=True)
@@ -30,8 +27,9 @@ class JobList:
     entries: list[Entry]  # without the bad rows
     ids: frozenset[str]  # with those of the bad rows
     headers: dict[str, str]  # by field
-    changeovers: dict[str, float]  # by family, the usual setup time of its rows
+    changeovers: dict[str, float]  # for a plan of version 1: by family, the usual setup time of its rows
     findings: Findings
+    new_machines: tuple[str, ...] = ()
 
 
 def unit_for_new_plan(table: Table, recipe: JobRecipe) -> TimeUnit:
@@ -39,28 +37,42 @@ def unit_for_new_plan(table: Table, recipe: JobRecipe) -> TimeUnit:
     return recipe.unit or (None if column is None else table.units[column]) or "minutes"
 
 
-def read_jobs(table: Table, recipe: JobRecipe, unit: TimeUnit) -> JobList:
-    """All times are converted to `unit`, which is also that of bare numbers unless the recipe names another."""
+def read_jobs(table: Table, recipe: JobRecipe, plan: Plan) -> JobList:
+    """For `plan`. Times are converted to its unit, which is also that of bare numbers unless the recipe names one."""
+    unit = plan.time_unit
     reader = ColumnReader(table, recipe, recipe.unit or unit, _NUMERIC)
     findings = reader.findings
     if not _has_duration(reader):
         return JobList([], frozenset(), {}, {}, findings)
     _set_aside_headings_and_sums(reader, unit)
-    columns = _columns(reader, unit)
+    columns = _columns(reader, unit) | machine_columns(reader, plan)
+    keeps_version_1 = plan.is_of_version_1 and not recipe.columns.keys() & {*MACHINE_FIELDS, "own_setup"}
     setups = reader.durations("setup", unit)
-    columns["duration"] = _durations(reader, unit, [None] * len(setups) if "family" in columns else setups)
+    changeovers = _changeovers(reader, columns.get("family"), setups) if keeps_version_1 else {}
+    apart = ["family" in columns] * len(setups) if keeps_version_1 else _have_own_setups(reader, columns, plan)
+    columns["duration"] = _durations(reader, unit, [None if own else s for s, own in zip(setups, apart, strict=True)])
     columns |= _speed_ups(reader, unit, columns["duration"])
+    if "own_setup" in recipe.columns:
+        columns["setup"] = reader.durations("own_setup", unit)
+    elif "setup" in recipe.columns and not keeps_version_1 and (any(apart) or "family" in columns):
+        columns["setup"] = [setup if own else None for setup, own in zip(setups, apart, strict=True)]
+    _note_duration(reader, apart)
 
     rows = zip(reader.row_numbers, zip(*columns.values(), strict=True), strict=True)
     skipped = findings.bad_rows | reader.unclear
     entries = [Entry(row, dict(zip(columns, values, strict=True))) for row, values in rows if row not in skipped]
-    entries = _without_repeats(reader, entries, recipe)
-    _note_machines(reader)
+    entries = without_repeats(reader, entries, recipe, plan.index_of)
+    if not keeps_version_1 or "order" in columns:
+        entries = with_steps(reader, entries, plan)
+    machines = new_machines(reader, recipe, plan, entries)
     if len(entries) > MAX_JOBS:
         findings.ask("filters", f"A plan may have at most {MAX_JOBS:,} jobs, and these rows make {len(entries):,}.")
-    ids = frozenset(filter(None, columns["id"])).union(entry.values["id"] for entry in entries)
+    ids = {*filter(None, columns["id"]), *(entry.values["id"] for entry in entries)}
+    ids |= {id_on(job, on[0]) for job, on in zip(columns["id"], columns.get("machine", ()), strict=False) if job and on}
     headers = {field: reader.header(field) for field in recipe.columns}
-    return JobList(entries, ids, headers, _changeovers(reader, columns.get("family"), setups), findings)
+    return JobList(
+        entries, frozenset(ids | _ids_on_other_machines(reader, plan)), headers, changeovers, findings, machines
+    )
 
 
 def _has_duration(reader: ColumnReader) -> bool:
@@ -108,6 +120,9 @@ def _columns(reader: ColumnReader, unit: TimeUnit) -> dict[str, list[Any]]:
     for field in _PLAIN_NUMBERS:
         if field in mapped:
             columns[field] = reader.numbers(field)
+    if "order" in mapped:
+        columns["order"] = reader.texts("order")
+        columns |= {"step": reader.numbers("step")} if "step" in mapped else {}
     if "position" in columns:
         columns["position"] = [int(place) if place and place.is_integer() else place for place in columns["position"]]
     if "late_cost" in mapped:
@@ -176,16 +191,33 @@ def _durations(reader: ColumnReader, unit: TimeUnit, setups: list[float | None])
             reader.fault(row, main, "has no value, and a job needs a duration")
         elif total <= 0:
             reader.fault(row, "quantity" if piece else main, "is 0, and a job must take some time")
-    terms = [
-        f'"{reader.header(field)}"'
-        for field in ("setup", "duration")
-        if field in columns and (field != "setup" or "family" not in columns)
-    ]
+    return durations
+
+
+def _have_own_setups(reader: ColumnReader, columns: dict[str, list[Any]], plan: Plan) -> list[bool]:
+    """For each row, whether its setup is kept apart from its duration: its job will have a family, or a typed setup."""
+
+    def has(job: str, family: str | None) -> bool:
+        typed = plan.typed.get(job, ())
+        if job in plan.index_of and ("family" in typed or "family" not in columns):
+            family = plan.jobs[plan.index_of[job]].family
+        return bool(family) or "setup" in typed
+
+    families = columns.get("family") or [None] * len(columns["id"])
+    return ["own_setup" not in reader.recipe.columns and has(*row) for row in zip(columns["id"], families, strict=True)]
+
+
+def _note_duration(reader: ColumnReader, setup_is_apart: list[bool]) -> None:
+    columns, notes = reader.recipe.columns, reader.findings.notes
+    terms = [f'"{reader.header("setup")}"'] * ("setup" in columns and not any(setup_is_apart))
+    terms += [f'"{reader.header("duration")}"'] * ("duration" in columns)
     if "run_time" in columns:
         terms.append(f'"{reader.header("quantity")}" × "{reader.header("run_time")}"')
     if len(terms) > 1 or "run_time" in columns:
-        findings.notes.append(f"The duration is {' + '.join(terms)}.")
-    return durations
+        notes.append(f"The duration is {' + '.join(terms)}.")
+    if "setup" in columns and any(setup_is_apart):
+        rest = "" if all(setup_is_apart) else " For a job without a family it is added to the duration."
+        notes.append(f'With families, "{reader.header("setup")}" is a changeover and no part of the duration.{rest}')
 
 
 def _speed_ups(reader: ColumnReader, unit: TimeUnit, durations: list[float | None]) -> dict[str, list[Any]]:
@@ -208,85 +240,15 @@ def _changeovers(
     for family, setup in zip(families, setups, strict=True):
         if family and setup and setup > 0:
             times[family].append(setup)
-    reader.findings.notes.append(
-        f'With families, "{reader.header("setup")}" is a changeover and no part of the duration.'
-    )
     return {family: sorted(values)[len(values) // 2] for family, values in times.items()}
 
 
-def _without_repeats(reader: ColumnReader, entries: list[Entry], recipe: JobRecipe) -> list[Entry]:
-    groups: dict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        groups[entry.values["id"]].append(entry)
-    repeated = {job: group for job, group in groups.items() if len(group) > 1}
-    if not repeated:
-        return entries
-    findings, how_many = reader.findings, counted(len(repeated), "id")
-    if recipe.repeats is None:
-        examples = some_of(
-            (f"{job:.30} in {row_list([e.row for e in group[:4]])}" for job, group in repeated.items()), 1
-        )
-        agree = all(_difference(group) is None for group in repeated.values())
-        findings.ask("repeats", f"Several rows share an id, and they {'agree' if agree else 'differ'}: {examples}.")
-        return entries
-    if recipe.repeats == "each":
-        findings.notes.append(f"The rows of {how_many} are numbered, so that each is a job.")
-        return _numbered(entries, repeated)
-    merged = [job for group in groups.values() if (job := _merged(reader, group, recipe.repeats == "sum"))]
-    how = "with their durations added up" if recipe.repeats == "sum" else "where they agree"
-    findings.notes.append(f"The rows of {how_many} make one job each, {how}.")
-    return merged
-
-
-def _difference(group: list[Entry]) -> tuple[Entry, str] | None:
-    """Names may differ, since a row for each component names the component."""
-    first = group[0].values
-    others = ((entry, field) for entry in group[1:] for field in first if field != "name")
-    return next(((entry, field) for entry, field in others if entry.values[field] != first[field]), None)
-
-
-def _merged(reader: ColumnReader, group: list[Entry], summed: bool) -> Entry | None:
-    first = group[0]
-    if not summed and (difference := _difference(group)):
-        other, field = difference
-        cause = f'job "{first.values["id"]:.60}" differs here between rows {first.row} and {other.row}'
-        for entry in group:
-            reader.fault(entry.row, field, cause)
-        return None
-    if not summed or len(group) == 1:
-        return first
-    given = {field: [e.values[field] for e in group if e.values[field] is not None] for field in first.values}
-    values = {field: found[0] if found else None for field, found in given.items()}
-    values["duration"] = sum(given["duration"])
-    if "shorten_by" in reader.recipe.columns:
-        values["max_resource"] = sum(given["max_resource"])
-    for field, strictest in (("due", min), ("release", max)):
-        if len({type(value) for value in given.get(field, ())}) == 1:
-            values[field] = strictest(given[field])
-    return Entry(first.row, values)
-
-
-def _numbered(entries: list[Entry], repeated: dict[str, list[Entry]]) -> list[Entry]:
-    taken = {entry.values["id"] for entry in entries}
-    counts: dict[str, int] = defaultdict(int)
-    numbered = []
-    for entry in entries:
-        job = name = entry.values["id"]
-        while job in repeated and name in taken:
-            counts[job] += 1
-            name = f"{job} ({counts[job]})"
-        taken.add(name)
-        numbered.append(Entry(entry.row, entry.values | {"id": name}))
-    return numbered
-
-
-def _note_machines(reader: ColumnReader) -> None:
-    if (column := machine_column(reader.table)) is None or column in reader.recipe.columns.values():
-        return
-    cells = reader.table.column(column)
-    machines = [cell_text(cell) for cell in dict.fromkeys(cells[index] for index in reader.kept) if cell != ""]
-    if len(machines) > 1:
-        reader.findings.notes.append(
-            f'"{reader.table.headers[column]}" names {len(machines):,} machines ({some_of(machines, 4)}), '
-            "and all their rows go to this one. A filter keeps one machine's rows."
-        )
+def _ids_on_other_machines(reader: ColumnReader, plan: Plan) -> set[str]:
+    """Of the rows on the plan's machines that a filter leaves out. Their jobs are not finished."""
+    recipe, names = reader.recipe, Names(plan)
+    others = tuple(entry for entry in recipe.filters if entry.column != recipe.columns.get("machine"))
+    if others == recipe.filters or not plan.problem.is_cell:
+        return set()
+    whole = ColumnReader(reader.table, replace(recipe, filters=others), reader.bare_unit, ())
+    rows = ((job, text and names.known(text)) for job, text in zip(_ids(whole), whole.texts("machine"), strict=True))
+    return {each for job, machine in rows if job and machine for each in (job, id_on(job, machine))}

@@ -83,14 +83,17 @@ class ColumnReader:
     What is bad or unclear goes into `findings`, so that all of it can be shown at once.
     """
 
-    def __init__(self, table: Table, recipe: Recipe, bare_unit: TimeUnit, numeric: Iterable[str]) -> None:
+    def __init__(
+        self, table: Table, recipe: Recipe, bare_unit: TimeUnit, numeric: Iterable[str], *, counts_rows: bool = True
+    ) -> None:
         self.table, self.recipe, self.bare_unit = table, recipe, bare_unit
         self.findings = Findings(notes=list(table.sheet.notes), set_aside=list(table.set_aside))
         self.kept = kept_rows(table, recipe.filters)
         self.unclear: set[int] = set()  # the rows, by number, that wait for an answer
         self._numeric = [field for field in numeric if field in recipe.columns]
         self._marks: dict[str, set[DecimalMark]] = {}
-        self._note_filters()
+        if counts_rows:
+            self._note_filters()
         self._check_surplus_cells()
 
     @property

@@ -13,7 +13,9 @@ from solver.reading.numbers import DecimalMark
 from solver.reading.text import folded
 
 #: What settles a question. The window points to its control, and a command names its flag.
-Setting = Literal["columns", "filters", "decimal", "date_order", "repeats", "skip_bad", "nothing"]
+Setting = Literal[
+    "columns", "filters", "decimal", "date_order", "repeats", "machine", "machines", "skip_bad", "nothing"
+]
 
 
 class Filter(NamedTuple):

@@ -1,0 +1,152 @@
+"""What the dialogs for a plan's and for a machine's hours share: the weekly shifts, and the exceptions to them."""
+
+import re
+from datetime import datetime, timedelta
+from typing import Any
+
+from PySide6.QtCore import QLocale
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QTabWidget, QWidget
+
+from gui.dialogs.edit_dialog import EditDialog
+from gui.dialogs.row_table import RowTable
+from gui.state.formats import from_qt, to_qt
+from gui.state.wording import sentence
+from gui.widgets import column, date_time_edit, label
+from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS, Calendar, Period, PlannedStop, Shift, Shifts
+from solver.model.data import InputError
+from solver.model.machine import Machine
+from solver.plan.document import Plan
+
+_SHIFT = re.compile(r"(\d{1,2})(?:[:.](\d\d))?\s*(?:[-–—]|to)\s*(\d{1,2})(?:[:.](\d\d))?")
+_PLACES = {"start": "Plan starts", "time_zone": "Time zone", "shifts": "Shifts"}
+_PLACES |= {"closed": "Closed", "extra": "Overtime", "stops": "Planned stops"}
+
+
+def parse_shifts(text: str) -> list[Shift]:
+    """`6-14, 14:00–22:00`."""
+    shifts = []
+    for part in filter(None, map(str.strip, re.split("[,;]", text))):
+        if not (found := _SHIFT.fullmatch(part)):
+            raise InputError(f"{part!r} is not a shift like 06:00–14:00")
+        shifts.append((f"{found[1]:0>2}:{found[2] or '00'}", f"{found[3]:0>2}:{found[4] or '00'}"))
+    return shifts
+
+
+class HoursDialog(EditDialog):
+    """Its `tabs` show `hours`, whose times are in the zone of `calendar`."""
+
+    def __init__(
+        self, title: str, plan: Plan, parent: QWidget | None, calendar: Calendar, hours: Calendar | Machine
+    ) -> None:
+        super().__init__(title, plan, parent)
+        self.calendar = calendar
+        self.closed = RowTable(("From", "Until"), lambda: self._period_row(None, 0, 24), "Add a closed period")
+        self.extra = RowTable(("From", "Until"), lambda: self._period_row(None, 16, 2), "Add overtime")
+        self.stops = RowTable(
+            ("From", "Until", "What", "Afterwards"), lambda: self._stop_row(None), "Add a planned stop"
+        )
+        for table, periods in ((self.closed, hours.closed), (self.extra, hours.extra)):
+            for period in periods:
+                table.add(self._period_row(period))
+        for stop in hours.stops:
+            self.stops.add(self._stop_row(stop))
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self._week(hours.shifts or calendar.shifts), "Shifts")
+        for table, name, hint in (
+            (self.closed, "Closed", "Holidays, and any other time when the shifts do not run."),
+            (self.extra, "Overtime", "Working time outside the shifts. It counts on a closed day too."),
+            (self.stops, "Planned stops", "Work pauses for a service or the like, and goes on after it."),
+        ):
+            page = QWidget()
+            page.setLayout(column(label(hint, "hint"), table, margin=8))
+            self.tabs.addTab(page, name)
+        self.resize(760, 460)
+
+    def first_day(self) -> datetime:
+        """A new period begins on the day after."""
+        return self._local(self.calendar.start)
+
+    def add_stop(self) -> None:
+        self.stops.add(self._stop_row(None))
+        self.tabs.setCurrentIndex(self.tabs.count() - 1)
+
+    def _week(self, shifts: Shifts) -> QWidget:
+        self.preset = QComboBox(placeholderText="Own shifts")
+        self.preset.addItems(list(SHIFT_PRESETS))
+        self.preset.textActivated.connect(lambda name: self._show_shifts(SHIFT_PRESETS[name]))
+        self.days = {day: QLineEdit(placeholderText="No work") for day in WEEKDAYS}
+        page = QWidget()
+        form = QFormLayout(page)
+        form.addRow("&Pattern", self.preset)
+        for number, entry in enumerate(self.days.values(), 1):
+            form.addRow(QLocale().dayName(number), entry)
+            entry.textEdited.connect(lambda: self.preset.setCurrentIndex(-1))
+        form.addRow("", label("A shift that ends at or before its start, like 22:00–06:00, ends the next day.", "hint"))
+        self._show_shifts(shifts)
+        return page
+
+    def _show_shifts(self, shifts: Shifts) -> None:
+        self.preset.setCurrentIndex(
+            next((k for k, preset in enumerate(SHIFT_PRESETS.values()) if preset == shifts), -1)
+        )
+        for day, entry in self.days.items():
+            entry.setText(", ".join("–".join(shift) for shift in shifts.get(day, ())))
+
+    def _local(self, text: str, day_ends: bool = False) -> datetime:
+        return self.calendar.local(text, day_ends=day_ends).astimezone(self.calendar.zone)
+
+    def _period_row(self, period: Period | None, hour: int = 0, hours: int = 0) -> list[QWidget]:
+        if period:
+            ends = self._local(period[0]), self._local(period[1], day_ends=True)
+        else:
+            start = self.first_day().replace(hour=hour, minute=0) + timedelta(days=1)
+            ends = start, start + timedelta(hours=hours)
+        editors: list[QWidget] = [date_time_edit(to_qt(end)) for end in ends]
+        for editor, text in zip(editors, period or (), strict=False):
+            # Until it is edited, a time stays as it was written.
+            editor.setProperty("written", text)
+            editor.dateTimeChanged.connect(lambda _, editor=editor: editor.setProperty("written", None))  # type: ignore[attr-defined]
+        return editors
+
+    def _stop_row(self, stop: PlannedStop | None) -> list[QWidget]:
+        resets = QCheckBox("As good as new")
+        resets.setChecked(stop.resets_age if stop else True)
+        resets.setToolTip("It resets the machine's age, as a repair does")
+        return [
+            *self._period_row((stop.start, stop.end) if stop else None, 10, 2),
+            QLineEdit(stop.name if stop else "Service"),
+            resets,
+        ]
+
+    def hours(self) -> dict[str, Any]:
+        """As the tabs have them now."""
+        shifts = {}
+        for day, entry in self.days.items():
+            try:
+                shifts[day] = parse_shifts(entry.text())
+            except InputError as error:
+                raise InputError(error.cause, ("shifts", day)) from None
+
+        def periods(table: RowTable) -> list[list[str]]:
+            return [[e.property("written") or from_qt(e.dateTime()) for e in editors[:2]] for editors in table.rows]
+
+        stops = [
+            {"start": start, "end": end, "name": editors[2].text(), "resets_age": editors[3].isChecked()}
+            for (start, end), editors in zip(periods(self.stops), self.stops.rows, strict=True)
+        ]
+        return {"shifts": shifts, "closed": periods(self.closed), "extra": periods(self.extra), "stops": stops}
+
+    def explain(self, error: InputError) -> str:
+        place, whose = error.place, ""
+        if place[:1] == ("machine",):
+            place, whose = place[1:], "The machine's own hours: "
+        elif place[:1] == ("machines",):
+            place, whose = place[2:], f"{self.plan.problem.names[int(place[1])]}: "
+        if not place or place[0] not in _PLACES:
+            return sentence(whose + error.cause) if whose else super().explain(error)
+        where = _PLACES[str(place[0])]
+        for part in place[1:2]:
+            where += (
+                f", row {part + 1}" if isinstance(part, int) else f", {QLocale().dayName(WEEKDAYS.index(part) + 1)}"
+            )
+        return sentence(f"{whose}{where}: {error.cause}")

@@ -1,0 +1,73 @@
+"""One log for all the machines of a plan."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from solver.files.failure_log.fields import LogRecipe
+from solver.files.failure_log.history import History, read_history
+from solver.files.tables.layout import Table
+from solver.files.tables.recipe import Filter, Findings, kept_rows, some_of
+from solver.files.tables.sheet import cell_text
+from solver.plan.document import Plan
+from solver.plan.machines import machine_named
+
+
+class Histories(NamedTuple):
+    by_machine: dict[int, History]  # those that a law could be fitted to
+    findings: Findings
+
+
+def read_histories(table: Table, recipe: LogRecipe, plan: Plan, selected: int | None = None) -> Histories:
+    """Each machine from its own rows, in its own hours. Rows that name none of them are the `selected` one's."""
+    rows_of, others = _spellings(table, recipe, plan) if plan.problem.is_cell else ({}, [])
+    if rows_of:
+        return _of_each(table, recipe, plan, rows_of, others)
+    if plan.problem.is_cell and (selected is None or len(others) > 1):
+        findings, names = Findings(), some_of(plan.problem.names)
+        named = f"The log names {some_of(others)}" if others else "The log names no machine"
+        findings.ask("machine", f"{named}, and the plan has {names}. Whose rows are these?")
+        return Histories({}, findings)
+    history = read_history(table, recipe, plan.time_unit, plan.problem.clocks[selected or 0])
+    return Histories({selected or 0: history} if history.fits else {}, history.findings)
+
+
+def _spellings(table: Table, recipe: LogRecipe, plan: Plan) -> tuple[dict[int, set[str]], list[str]]:
+    """How the rows that are kept name each machine of the plan, and the other names in them."""
+    if "machine" not in recipe.columns:
+        return {}, []
+    cells, found, others = table.column(recipe.columns["machine"]), defaultdict(set), []
+    for text in dict.fromkeys(cell_text(cells[index]) for index in kept_rows(table, recipe.filters)):
+        if name := machine_named(plan, text):
+            found[plan.problem.machine_index(name)].add(text)
+        else:
+            others.append(text or "(empty)")
+    return dict(sorted(found.items())), others
+
+
+def _of_each(table: Table, recipe: LogRecipe, plan: Plan, rows_of: dict[int, set[str]], others: list[str]) -> Histories:
+    findings, fitted, said_of = Findings(), {}, defaultdict(list)
+    for machine, spellings in rows_of.items():
+        own = replace(recipe, filters=(*recipe.filters, Filter(recipe.columns["machine"], frozenset(spellings))))
+        history = read_history(table, own, plan.time_unit, plan.problem.clocks[machine], one_machine=True)
+        findings.readings |= history.findings.readings
+        findings.set_aside = history.findings.set_aside
+        findings.faults += history.findings.faults
+        for setting, text in history.findings.questions:
+            if setting not in ("nothing", "skip_bad") and all(setting != other for other, _ in findings.questions):
+                findings.ask(setting, text)
+        for note in history.findings.notes:
+            said_of[note].append(plan.problem.names[machine])
+        if history.fits:
+            fitted[machine] = history
+    findings.settle_faults(recipe.skip_bad)
+    findings.notes += [note if len(of) == len(rows_of) else f"{some_of(of)}: {note}" for note, of in said_of.items()]
+    if others:
+        findings.notes.append(f"The plan has no such machine, so the rows of {some_of(others)} are not used.")
+    if findings.questions:
+        return Histories({}, findings)
+    if not fitted:
+        findings.ask("nothing", "A time between failures takes two stops of one machine, and no machine has them.")
+    elif rest := [name for machine, name in enumerate(plan.problem.names) if machine not in fitted]:
+        findings.notes.append(f"The log gives no time between failures for {some_of(rest)}, so nothing changes there.")
+    return Histories(fitted, findings)
