@@ -102,7 +102,6 @@ class FailureLogDialog(TableDialog[LogRecipe]):
 
     def _build_result(self) -> None:
         self.result_view = view = FitResult(self.plan, self._machine)
-        self.law, self.use_repairs, self.use_age = view.law, view.use_repairs, view.use_age
         view.warned.connect(self._warn)
         self.tabs.insertTab(0, view.chart, "&Curves")
         if self.plan.problem.is_cell:

@@ -67,7 +67,7 @@ def import_jobs(
         guess = guess_recipe(
             table, options.given_columns(table, columns, FIELDS, second_parts), base, machines=machines
         )
-        if machines and not guess.columns.keys() & {"machine", "machines"}:
+        if machines and table.rows and not guess.columns.keys() & {"machine", "machines"}:
             raise InputError("no column is known to name the machines; use --column machine=HEADER", ("--machines",))
         recipe = replace(
             guess,

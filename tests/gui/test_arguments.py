@@ -5,10 +5,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import QSettings
 
 import main
 from gui.app import split_arguments
-from solver import load_plan
+from gui.commands.files import recent_files
+from solver import load_plan, save_plan
 from tests.plans import EXAMPLES, ROOT, plan_of
 
 NOT_UTF8 = "Auftr\udce4ge"
@@ -79,3 +81,25 @@ def test_such_a_name_on_the_command_line(matchup, tmp_path):
     assert matchup("import", table, "-o", plan)[0] == 0
     for suffix in (".pdf", ".xlsx", ".csv"):
         assert matchup("export", plan, "-o", table.with_suffix(suffix))[0] == 0
+
+
+@any_bytes
+def test_such_a_name_among_the_recent_files(desk, tmp_path):
+    QSettings().setValue("recent", [str(plain := tmp_path / "100%25 old.matchup")])
+    save_plan(plan_of(7), path := tmp_path / f"{NOT_UTF8} 50%.matchup")
+    desk.window.files.open(path)
+    QSettings().sync()
+    assert recent_files() == [path, plain]
+    desk.start(plan_of(1))
+    desk.actions.recent.aboutToShow.emit()
+    desk.actions.recent.actions()[0].trigger()
+    assert desk.plan == plan_of(7)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a link needs privileges")
+@pytest.mark.parametrize("name", ["loop.matchup", "loop.csv"])
+def test_a_link_to_itself_gives_a_message(desk, tmp_path, name):
+    (path := tmp_path / name).symlink_to(path)
+    desk.start(plan_of(1))
+    desk.window.files.open(path)
+    assert f"{name}: cannot be read" in desk.messages.pop() and desk.plan == plan_of(1)

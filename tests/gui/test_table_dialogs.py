@@ -157,7 +157,7 @@ def test_typed_times(settled, qtbot):
     assert (
         "Too few records" in dialog.banner.label.text() and len(dialog.result_view.chart.plotItem.listDataItems()) == 5
     )
-    dialog.law.choose("exponential")
+    dialog.result_view.law.choose("exponential")
     assert accepted(dialog).breakdown.mean == 30
 
 
@@ -167,6 +167,6 @@ def test_a_log_of_stops(settled):
         FailureLogDialog(new_plan(), "\n".join(["Machine,Start,Duration", *rows, "Lathe,2020-03-04 08:00,9"]))
     )
     dialog.least.setValue(5)
-    settled(dialog).law.choose("empirical")
+    settled(dialog).result_view.law.choose("empirical")
     plan = accepted(dialog)
     assert (plan.breakdown.times, plan.machine.repair_times, plan.machine.age) == ((71 * 60, 94 * 60), (60, 120, 30), 0)

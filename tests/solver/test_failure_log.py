@@ -15,8 +15,9 @@ from solver.files.plan_file import load_plan, save_plan
 from solver.files.tables.recipe import Filter
 from solver.model.calendar import SHIFT_PRESETS
 from solver.model.data import InputError
-from solver.model.failure import Empirical
+from solver.model.failure import Empirical, Exponential, Lognormal, Weibull
 from solver.model.fitting import fit_laws, share_failed
+from solver.model.habits import habit, median_life
 from solver.plan.new import new_plan
 from tests.solver.sheets import table_in
 
@@ -30,6 +31,8 @@ Mill,2026-03-04 10:30:00,2026-03-04 12:00:00,Fault
 Mill,2026-03-05 08:00:00,2026-03-05 12:00:00,Service
 Mill,2026-03-06 15:00:00,2026-03-09 09:00:00,Fault
 """
+#: Hours between failures of a machine that mostly stops again the same day, and otherwise runs for weeks.
+CLUSTERED = [0.3, 0.5, 0.7, 1, 1.2, 1.5, 2, 2.5, 3, 4, 6, 9, 15, 30, 60, 110, 180, 290, 420, 600]
 BREAKDOWNS = {
     "filters": (Filter(0, frozenset(["Mill"])), Filter(3, frozenset(["Service"]), exclude=True)),
     "least_seconds": 15 * 60,
@@ -175,3 +178,35 @@ def test_the_command_updates_a_plan(matchup, tmp_path):
     code, out, err = matchup("fit", log, *flags, "--into", plan, "-o", plan)
     assert code == 0 and "Age of the machine: 7.00 hours" in out and "Too few records" in err
     assert load_plan(plan).breakdown is not None
+
+
+@pytest.mark.parametrize(
+    ("law", "words"),
+    [
+        (Exponential(mean=10), "at random"),
+        (Weibull(shape=1.05, scale=10), "at random"),
+        (Weibull(shape=0.5, scale=10), "soon after a repair"),
+        (Weibull(shape=2.5, scale=10), "wears out"),
+        (Lognormal(mu=2, sigma=0.3), "typical age"),
+        (Lognormal(mu=2, sigma=2.5), "soon after a repair"),
+    ],
+)
+def test_a_law_is_described_by_what_it_does(law, words):
+    assert words in habit(law) and law.survival(median_life(law)) == pytest.approx(0.5)
+
+
+def test_a_law_that_is_far_off_the_log_is_not_suggested(matchup, tmp_path):
+    (log := tmp_path / "log.csv").write_text("time\n" + "\n".join(map(str, CLUSTERED)))
+    save_plan(new_plan("hours"), path := tmp_path / "plan.matchup")
+    _, out, err = matchup("fit", log, "--into", path, "-o", path, "--json")
+    result = json.loads(out)
+    assert result["log"] == pytest.approx({"mean": np.mean(CLUSTERED), "median": np.median(CLUSTERED)})
+    assert result["best"] == "lognormal" and result["laws"]["lognormal"]["mean"] > 1.5 * result["log"]["mean"]
+    assert result["suggested"] == load_plan(path).breakdown.distribution == "weibull" and "far off the log" in err
+    assert "often fails again soon after a repair" in matchup("fit", log)[1]
+
+
+@pytest.mark.parametrize("name", ["lieblein_zelen_bearings", "nelson_genfan", "locomotive_controls"])
+def test_unfinished_runs_do_not_make_a_good_fit_look_far_off(matchup, public_data, name):
+    result = json.loads(matchup("fit", public_data / "lifetimes" / f"{name}.csv", "--json")[1])
+    assert result["suggested"] == result["best"]

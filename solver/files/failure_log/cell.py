@@ -7,7 +7,7 @@ from typing import NamedTuple
 from solver.files.failure_log.fields import LogRecipe
 from solver.files.failure_log.history import History, read_history
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Filter, Findings, kept_rows, some_of
+from solver.files.tables.recipe import Filter, Findings, counted, kept_rows, some_of
 from solver.files.tables.sheet import cell_text
 from solver.plan.document import Plan
 from solver.plan.machines import machine_named
@@ -23,12 +23,14 @@ def read_histories(table: Table, recipe: LogRecipe, plan: Plan, selected: int | 
     rows_of, others = _spellings(table, recipe, plan) if plan.problem.is_cell else ({}, [])
     if rows_of:
         return _of_each(table, recipe, plan, rows_of, others)
-    if plan.problem.is_cell and (selected is None or len(others) > 1):
+    if plan.problem.is_cell and table.rows and (selected is None or len(others) > 1):
         findings, names = Findings(), some_of(plan.problem.names)
         named = f"The log names {some_of(others)}" if others else "The log names no machine"
-        findings.ask("machine", f"{named}, and the plan has {names}. Whose rows are these?")
+        findings.ask("machine", f"{named}, and the plan has {names}. Only one machine's rows can be used.")
         return Histories({}, findings)
     history = read_history(table, recipe, plan.time_unit, plan.problem.clocks[selected or 0])
+    if plan.problem.is_cell:
+        history.findings.notes.append(f"The log is taken to be that of {plan.problem.names[selected or 0]}.")
     return Histories({selected or 0: history} if history.fits else {}, history.findings)
 
 
@@ -41,7 +43,7 @@ def _spellings(table: Table, recipe: LogRecipe, plan: Plan) -> tuple[dict[int, s
         if name := machine_named(plan, text):
             found[plan.problem.machine_index(name)].add(text)
         else:
-            others.append(text or "(empty)")
+            others += [text] if text else []
     return dict(sorted(found.items())), others
 
 
@@ -62,6 +64,8 @@ def _of_each(table: Table, recipe: LogRecipe, plan: Plan, rows_of: dict[int, set
             fitted[machine] = history
     findings.settle_faults(recipe.skip_bad)
     findings.notes += [note if len(of) == len(rows_of) else f"{some_of(of)}: {note}" for note, of in said_of.items()]
+    if unnamed := sum(table.column(recipe.columns["machine"])[row] == "" for row in kept_rows(table, recipe.filters)):
+        findings.notes.append(f"Not used, since they name no machine: {counted(unnamed, 'row')}.")
     if others:
         findings.notes.append(f"The plan has no such machine, so the rows of {some_of(others)} are not used.")
     if findings.questions:

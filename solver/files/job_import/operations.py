@@ -10,7 +10,7 @@ from solver.plan.document import Plan
 
 #: The lines of an order are different products, of which none waits for another.
 _LINES = {"position", "pos", "line", "item", "posicion", "linea", "linha", "ligne"}
-_NUMBERED = re.compile(r"(\D*)(\d{1,12})")
+_NUMBERED = re.compile(r"(\D*)(\d{1,12})(?:[.,]0+)?")
 
 
 def with_steps(reader: ColumnReader, entries: list[Entry], plan: Plan) -> list[Entry]:
