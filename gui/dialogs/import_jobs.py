@@ -19,7 +19,7 @@ from gui.state.edits import worked_out
 from gui.state.formats import Formats, counted
 from gui.state.local_plan import local_plan
 from solver.files.job_import.fields import FIELDS, MACHINE_FIELDS, OF_VERSION_2, TIMED, VOCABULARY, JobRecipe
-from solver.files.job_import.guessing import guess_recipe, machine_column
+from solver.files.job_import.guessing import guess_recipe, possible_machine_column
 from solver.files.job_import.merging import Missing, Outcome, merged
 from solver.files.job_import.rows import JobList, read_jobs, unit_for_new_plan
 from solver.files.job_import.shop_settings import SHIFT_WORDS, default_shifts
@@ -118,7 +118,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         return replace(recipe, columns=columns | guessed, repeats=repeats)
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
-        return [self.recipe.columns.get("machine", machine_column(table))]
+        return [self.recipe.columns.get("machine", possible_machine_column(table))]
 
     def bare_unit(self) -> TimeUnit:
         assert self.table
@@ -164,7 +164,7 @@ class ImportDialog(TableDialog[JobRecipe]):
 
     def _offer_machines(self) -> None:
         mapped = "machine" in self.recipe.columns
-        column = machine_column(self.table) if self.table else None
+        column = possible_machine_column(self.table) if self.table else None
         several = self.table and column is not None and len(set(self.table.column(column)) - {""}) > 1
         self.form.setRowVisible(self.by_machine, mapped or bool(several))
         self.by_machine.setChecked(mapped)
@@ -173,7 +173,7 @@ class ImportDialog(TableDialog[JobRecipe]):
 
     def _by_machine_chosen(self, wanted: bool) -> None:
         columns = {field: column for field, column in self.recipe.columns.items() if field != "machine"}
-        if wanted and self.table and (column := machine_column(self.table)) is not None:
+        if wanted and self.table and (column := possible_machine_column(self.table)) is not None:
             columns["machine"] = column
         self.change(columns=columns, machines=wanted)
 

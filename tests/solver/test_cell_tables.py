@@ -41,6 +41,11 @@ def test_a_machine_for_each_value_but_only_if_asked(cell):
     assert lanes(imported(TODAY, machines=True, filters=(Filter(1, frozenset(["Mill 9"])),)).plan) == {"Mill 9": "D"}
 
 
+def test_the_column_is_found_by_a_word_of_its_header_and_later_by_its_values(cell):
+    assert lanes(imported(TODAY.replace("Work center", "Workcenter / Supplier"), machines=True).plan) == lanes(cell)
+    assert lanes(imported("id,Where,duration\nE,Saw,5", cell).plan)["Saw"] == "ACE"
+
+
 def test_too_many_machines():
     outcome = imported(HEADER + "".join(f"J{index},M{index},5\n" for index in range(101)), machines=True)
     assert outcome.plan is None and "at most 100 machines" in outcome.findings.questions[0].text

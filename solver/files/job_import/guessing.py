@@ -1,7 +1,7 @@
 """Which column of a job list holds what, by its header and, where that is not enough, by its cells."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -55,18 +55,41 @@ def machine_column(table: Table) -> int | None:
     return next((column for column in VOCABULARY.candidates("machine", table.headers) if table.sample(column)), None)
 
 
-def column_of_cell(table: Table, plan: Plan) -> int | None:
-    """The column that names the machines of a plan that has several."""
-    columns = VOCABULARY.candidates("machine", table.headers) if plan.problem.is_cell else []
-    return next((c for c in columns if any(machine_named(plan, text) for text in islice(table.values(c), 500))), None)
+def possible_machine_column(table: Table) -> int | None:
+    """For a user who asks for machines, a word of the header will do, as in "Workcenter / Supplier"."""
+    if (column := machine_column(table)) is not None:
+        return column
+    for column in table.used:
+        header, cells = table.headers[column], table.sample(column)
+        parts = [*re.split(r"[/|,&]", header), *words_of(header)]
+        is_named = not VOCABULARY.fields_of(header) and any("machine" in VOCABULARY.fields_of(part) for part in parts)
+        if is_named and not all(map(is_figure, cells)):
+            return column
+    return None
+
+
+def _column_of_cell(table: Table, plan: Plan) -> int | None:
+    """The column that names the plan's machines: some of them under a usual header, or little else under any."""
+
+    def known(texts: Iterable[str]) -> int:
+        return sum(machine_named(plan, text) is not None for text in texts)
+
+    for column in VOCABULARY.candidates("machine", table.headers):
+        if known(islice(table.values(column), 500)):
+            return column
+    for column in (column for column in table.used if not VOCABULARY.fields_of(table.headers[column])):
+        cells = table.sample(column)
+        if 2 * known(cell_text(cell) for cell in cells if not is_figure(cell)) > len(cells):
+            return column
+    return None
 
 
 def _guess_machines(guess: ColumnGuess, into: Plan | None, wanted: bool) -> None:
     """Unasked, only a job list that Matchup wrote makes machines."""
     table, in_cell = guess.table, bool(into and into.problem.is_cell)
-    column = column_of_cell(table, into) if into else None
+    column = _column_of_cell(table, into) if into and in_cell else None
     if column is None and wanted:
-        column = machine_column(table)
+        column = possible_machine_column(table)
     guess.assign("machine", column if column in guess.free() else None)
     column = guess.candidate("machines")
     if column is not None and (wanted or in_cell or VOCABULARY.fields_of(table.headers[column])["machines"] == 0):
