@@ -1,11 +1,13 @@
 """The heading over a machine's fields, where machines are chosen, added, copied and removed."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from gui.actions import Actions
 from gui.state.document import Document
-from gui.state.edits import Edit
+from gui.state.edits import Edit, worked_out
 from gui.state.formats import counted
 from gui.state.wording import sentence
 from gui.widgets import Chooser, ask, button, column, label, row, say
@@ -62,8 +64,9 @@ class MachineBar(QWidget):
         self._actions.about_to_use_plan.emit()
         plan, index = self.document.plan, self.document.machine
         name, stranded = plan.problem.names[index], jobs_only_for(plan, index)
+        removal = partial(without_machine, index=index, with_its_jobs=True)
         try:
-            without_machine(plan, index, with_its_jobs=True)  # a refusal comes before any question
+            smaller = removal(plan)  # a refusal comes before any question
         except InputError as error:
             say(self.fault, sentence(error.cause))
             return
@@ -72,7 +75,7 @@ class MachineBar(QWidget):
             "To keep that work, cancel and give it another machine with Share work."
         )
         if not stranded or ask(self, f"Remove {name}", question, "Remove the jobs too"):
-            self._edit(f"Remove {name}", lambda plan: without_machine(plan, index, with_its_jobs=True))
+            self._edit(f"Remove {name}", worked_out(removal, plan, smaller))
 
     def _edit(self, text: str, edit: Edit) -> bool:
         try:
