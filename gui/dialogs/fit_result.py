@@ -13,6 +13,7 @@ from gui.state.formats import Formats, counted
 from gui.theme import colours
 from solver.files.failure_log.history import History, with_history
 from solver.model.data import within
+from solver.model.fitting import law_title
 from solver.model.habits import Life, habit, median_life
 from solver.plan.document import Plan
 
@@ -131,5 +132,5 @@ class FitResult(QWidget):
 
 
 def _described(history: History, name: str) -> str:
-    what = f"It {habit(history.laws[name])} ({'exactly as logged' if name == 'empirical' else name.capitalize()})"
+    what = f"It {habit(history.laws[name])} ({'exactly as logged' if name == 'empirical' else law_title(name)})"
     return what + ": far off the log" * (name in history.far_off) + ": suggested" * (name == history.suggested)

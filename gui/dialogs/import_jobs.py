@@ -209,6 +209,11 @@ class ImportDialog(TableDialog[JobRecipe]):
         if self.table and own and own.filters and (self.recipe.filters == own.filters) == self._into_new:
             self.recipe = replace(self.recipe, filters=() if self._into_new else own.filters)
             self.show_filters(self.table)
+        if self.table and self.plan.is_of_version_1:  # a new plan has room for more
+            guessed = guess_recipe(self.table).columns
+            columns = {f: c for f, c in self.recipe.columns.items() if f not in OF_VERSION_2 or guessed.get(f) != c}
+            more = {f: c for f, c in guessed.items() if f in OF_VERSION_2 and c not in columns.values()}
+            self.recipe = replace(self.recipe, columns=more | columns if self._into_new else columns)
         self.refresh()
 
     def _missing_chosen(self) -> None:

@@ -84,7 +84,7 @@ def law(on: int) -> list[Field]:
         parameter(Exponential, "mean", "Runs on average"),
         parameter(Weibull, "scale", "63% fail by"),
         parameter(
-            Weibull, "shape", "Shape", lambda *_: "1 is at random. Above it wear stops it; below, it fails early."
+            Weibull, "shape", "Shape", lambda *_: "Under 1 it fails early, at 1 at random, and over 1 from wear."
         ),
         parameter(Lognormal, "mu", "Half fail by", shown=math.exp, stored=math.log),
         parameter(Lognormal, "sigma", "Spread", lambda *_: "Sigma of the logarithm: 0.2 is regular, 1 is erratic."),

@@ -24,7 +24,7 @@ class MachineBar(QWidget):
         self.chooser, self.fault = Chooser(), label(role="bubble")
         self.chooser.setAccessibleName("Machine")
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.chooser.setMinimumContentsLength(14)
+        self.chooser.setMinimumContentsLength(6)
         self.chooser.setMaxVisibleItems(20)
         self.chooser.activated.connect(self._choose)
         self.add = button("Add", lambda: self._grow("Add a machine", with_machine_added))
@@ -33,7 +33,9 @@ class MachineBar(QWidget):
         self.share = button("Share work…", actions.share_work.trigger)
         self.share.setToolTip("Say which machines can do each other's work")
         title = label("Machine", bold=True, wrap=False)
-        self.setLayout(column(row(title, self.chooser, None, self.add, self.copy, self.remove, self.share), self.fault))
+        line = row(title, self.chooser, None, self.add, self.copy, self.remove, self.share)
+        line.setStretchFactor(self.chooser, 20)
+        self.setLayout(column(line, self.fault))
         self.setContentsMargins(0, 10, 0, 3)
 
     def refresh(self) -> None:

@@ -11,6 +11,7 @@ from solver.cli.console import AsJson, print_json, print_table, warn
 from solver.files.plan_file import load_plan, save_plan
 from solver.model.data import InputError, reading, within
 from solver.model.failure import FailureLaw
+from solver.model.fitting import law_title
 from solver.model.habits import habit, median_life
 from solver.model.units import SYMBOL, TimeUnit, convert
 from solver.plan.new import new_plan
@@ -162,7 +163,7 @@ def _print(history: "History", unit: TimeUnit) -> None:
         rows.append((name, parameters, fit.law.mean_life(), median_life(fit.law), fit.aic, remarks(name)))
     rows.append(("the log", "", life.mean or "", life.median or "", "", remarks("empirical")))
     print_table(["Law", "Parameters", f"Mean ({SYMBOL[unit]})", f"Median ({SYMBOL[unit]})", "AIC", ""], rows)
-    print(f"\nBy the {history.suggested} law, the machine {habit(history.laws[history.suggested])}.")
+    print(f"\nBy the {law_title(history.suggested)} law, the machine {habit(history.laws[history.suggested])}.")
     print(f"Times to failure: {len(runs.failures):,}. Still running: {len(runs.running):,}.")
     for label, value in (("Mean repair time", history.mean_repair), ("Age of the machine", runs.age)):
         if value is not None:

@@ -35,6 +35,11 @@ class Fits(NamedTuple):
         return min(self.by_name, key=lambda name: self.by_name[name].aic)
 
 
+def law_title(name: str) -> str:
+    """As it is written within a sentence."""
+    return "Weibull" if name == "weibull" else name
+
+
 def fit_laws(failures: Sequence[float], running: Sequence[float] = ()) -> Fits:
     """`failures` are ages at failure, and `running` ages that were reached without one."""
     failed, lasted = np.asarray(failures, dtype=float), np.asarray(running, dtype=float)

@@ -104,6 +104,16 @@ def test_a_plan_keeps_its_own_filter_and_a_new_one_only_the_columns(desk):
     assert [job.duration for job in desk.plan.jobs] == [5, 6, 7]
 
 
+def test_what_version_1_has_no_room_for_is_read_for_a_new_plan(desk):
+    table = "id,duration,Own setup\nA,5,2"
+    desk.start(plan_of(10))
+    import_table(desk, table)
+    assert desk.plan.jobs[0].setup is None
+    desk.document.history.setClean()
+    import_table(desk, table, lambda dialog: dialog.target.choose("new"))
+    assert desk.plan.jobs[0].setup == 2
+
+
 def test_a_plan_keeps_the_machine_of_its_failure_log(desk):
     rows = [f"{machine},2020-03-{day:02} 08:00,60" for machine in ("Mill", "Saw") for day in (2, 3, 5, 9)]
     (log := desk.folder / "log.csv").write_text("\n".join(["Machine,Start,Duration", *rows]))

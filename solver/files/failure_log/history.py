@@ -14,7 +14,7 @@ from solver.files.tables.sheet import Cell, cell_text
 from solver.model.clock import Clock
 from solver.model.data import LARGEST, InputError
 from solver.model.failure import LEAST_CHANCE, Empirical, FailureLaw
-from solver.model.fitting import Fits, fit_laws
+from solver.model.fitting import Fits, fit_laws, law_title
 from solver.model.habits import Life, is_far_off, logged_life
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
@@ -86,8 +86,14 @@ class History:
         assert self.fits
         found = list(self.fits.warnings)
         if self.fits.best != self.suggested:
-            instead = "the log's own times are" if self.suggested == "empirical" else f"the {self.suggested} law is"
-            found.append(f"The {self.fits.best} law is the likeliest, but far off the log, so {instead} suggested.")
+            instead = (
+                "the log's own times are"
+                if self.suggested == "empirical"
+                else f"the {law_title(self.suggested)} law is"
+            )
+            found.append(
+                f"The {law_title(self.fits.best)} law is the likeliest, but far off the log, so {instead} suggested."
+            )
         elif self.suggested in self.far_off:
             found.append("Every law is far off the log's own figures.")
         return found
