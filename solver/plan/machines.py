@@ -13,7 +13,7 @@ from solver.plan.arranging import in_force, with_pins_in_place
 from solver.plan.document import Plan
 from solver.plan.editing import with_jobs, with_past_in_place, with_typed, with_values, without_jobs
 from solver.plan.new import new_machine
-from solver.plan.records import Progress
+from solver.plan.records import Progress, RecordedBreakdown
 from solver.plan.schedule import Schedule
 from solver.reading.machine_names import machine_key
 
@@ -74,12 +74,18 @@ def _with_more(plan: Plan, machines: Sequence[Machine]) -> Plan:
         raise InputError(f"A plan may have at most {MAX_MACHINES} machines, and this would make {total:,}.")
     schedule = _as_it_runs(plan) if plan.jobs else None
     larger = plan.replace(machines=[*plan.machines, *machines], schedule=schedule)
-    # The day is as far on for a new machine, or work could be planned there in the past.
-    arrivals = [
-        Progress(machine=machine.name, now=larger.problem.machine_time(index, plan.now))
-        for index, machine in enumerate(machines, len(plan.machines))
-    ]
-    return larger.replace(progress=[*larger.progresses, *arrivals]) if plan.now else larger
+
+    # The day is as far on for a new machine, also after a take-back, or work could be planned there in the past.
+    def idle_until(now: float) -> list[Progress]:
+        new = enumerate(machines, len(plan.machines))
+        return [Progress(machine=machine.name, now=larger.problem.machine_time(index, now)) for index, machine in new]
+
+    def reached(record: RecordedBreakdown) -> float:
+        problem = plan.problem
+        return max(problem.plan_time(problem.machine_index(each.machine), each.now) for each in record.timetables)
+
+    recorded = [record.replace(others=[*record.others, *idle_until(reached(record))]) for record in plan.recorded]
+    return larger.replace(progress=[*larger.progresses, *idle_until(plan.now)], recorded=recorded)
 
 
 def _as_it_runs(plan: Plan) -> Schedule:

@@ -78,6 +78,8 @@ def merged(
     absent = tuple(job for job in unlisted if not _made_by_hand(plan, job))
     if own := [job for job in unlisted if _made_by_hand(plan, job)]:
         findings.notes.append(f"Jobs added by hand stay, though the table lacks them: {some_of(own)}.")
+    if any(job.setup is not None for job in jobs.values()) and any(each.changeovers for each in plan.machines):
+        findings.notes.append("Where the plan's from-to table has a pair of families, it replaces the job's own setup.")
     _note_machines_without_rows(plan, listed, absent, findings)
     outcome = Outcome(None, findings, jobs, frozenset(by_id.keys() - set(plan.ids)), changed, absent)
     if findings.questions:
