@@ -27,9 +27,14 @@ def key_figures(*timetables: Timetable) -> KeyFigures:
         jobs_overdue=int(overdue.sum()),
         total_lateness=float(lateness.sum()),
         setup_time=float(sum(timetable.setup.sum() for timetable in timetables)),
-        finish=max(each.problem.plan_time(each.machine, each.finish) for each in timetables),
+        finish=finish_of(*timetables),
         jobs_due=int(sum(np.isfinite(timetable.jobs["due"]).sum() for timetable in timetables) - overdue.sum()),
     )
+
+
+def finish_of(*timetables: Timetable) -> float:
+    """In the plan's working time."""
+    return max(each.problem.plan_time(each.machine, each.finish) for each in timetables)
 
 
 def overdue_rows(timetable: Timetable) -> np.ndarray:

@@ -52,6 +52,19 @@ def with_job_stepped(plan: Plan, job: str, step: int) -> Plan:
     return with_job_moved(plan, job, place) if timetable.started <= place < len(timetable) else plan
 
 
+def with_job_stepped_across(plan: Plan, job: str, step: int) -> Plan:
+    """With a job on the next machine that can run it or, for a `step` of -1, the one before; at about the same time."""
+    source, moved = plan.timetable_of(job), plan.jobs[plan.index_of[job]]
+    beyond = plan.timetables[source.machine :: step][1:]
+    if (target := next((each for each in beyond if moved.runs_on(each.name)), None)) is None:
+        raise InputError(f'No machine {"below" if step > 0 else "above"} {source.name} can run job "{job}".')
+    start = source.in_plan_time(source.start)[source.ids.index(job)]
+    place = max(target.started, int((target.in_plan_time((target.start + target.end) / 2) < start).sum()))
+    while place in _pins(target):
+        place += 1
+    return with_job_moved(plan, job, place, target.machine)
+
+
 def with_resource(plan: Plan, job: str, amount: float) -> Plan:
     return _with_amount(plan, "resource", job, amount)
 
@@ -71,8 +84,9 @@ def _with_amount(plan: Plan, field: str, job: str, amount: float) -> Plan:
 def with_service(plan: Plan, job: str, serviced: bool) -> Plan:
     """With or without a service directly before a job."""
     _require_open(plan, job)
-    if serviced and not plan.machines[plan.timetable_of(job).machine].service:
-        raise InputError("Say under Machine and costs how long a service takes.")
+    if serviced and not (machine := plan.machines[plan.timetable_of(job).machine]).service:
+        of = f" of {machine.name}" if plan.problem.is_cell else ""
+        raise InputError(f"Say under Machine and costs how long a service{of} takes.")
     schedule = in_force(plan)
     wanted = {*schedule.services, job} if serviced else set(schedule.services) - {job}
     return plan.replace(schedule=schedule.replace(services=[each for each in schedule.sequence if each in wanted]))

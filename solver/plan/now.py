@@ -1,4 +1,7 @@
-"""What time it probably is on the floor, and what a time of day then means. Instants are POSIX seconds."""
+"""What time it probably is on the floor, and what a time of day then means.
+
+Instants are POSIX seconds. Working times are the plan's, unless a function takes a machine.
+"""
 
 from collections.abc import Collection
 from datetime import datetime, time, timedelta
@@ -7,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.clock import Clock
+from solver.model.figures import finish_of
+from solver.model.timetable import Timetable
 from solver.model.units import convert
 from solver.plan.document import Plan
 
@@ -20,41 +25,48 @@ class Clocks(NamedTuple):
 
 def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) -> float:
     """The clock that was moved, or else the real time, or else the time that the `finished` jobs took."""
-    for now in (clocks.shown, _wall_time(plan, clocks)):
+    for now in (clocks.shown, _wall_time(plan.clock, clocks) if plan.clock else None):
         if now is not None and now > plan.now:
             return now
-    timetable = plan.timetable
-    since = np.isin(timetable.ids, list(finished)) & (timetable.end > plan.now)
-    return plan.now + float((timetable.end - timetable.start)[since].sum())
+    done, worked = set(finished), [plan.now]
+    for timetable in plan.timetables:
+        now = max(timetable.past.now, plan.problem.machine_time(timetable.machine, plan.now))
+        since = np.array([job in done for job in timetable.ids], dtype=bool) & (timetable.end > now)
+        worked.append(plan.problem.plan_time(timetable.machine, now + (timetable.end - timetable.start)[since].sum()))
+    return float(max(worked))
 
 
-def default_breakdown_time(plan: Plan, clocks: Clocks) -> float:
+def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float:
     """The clock that was moved, or else the real time, or else somewhere worth seeing."""
-    timetable, wall = plan.timetable, _wall_time(plan, clocks)
-    if clocks.shown is not None and plan.now <= clocks.shown < timetable.finish:
-        return clocks.shown
-    if wall is not None and plan.now < wall < timetable.finish:
+    timetable, problem = plan.timetables[machine], plan.problem
+    now = max(timetable.past.now, problem.machine_time(machine, plan.now))
+    if clocks.shown is not None and plan.now <= clocks.shown < finish_of(*plan.timetables):
+        return max(now, problem.machine_time(machine, clocks.shown))
+    if timetable.clock and now < (wall := _wall_time(timetable.clock, clocks)) < timetable.finish:
         return wall
-    ahead = timetable.row_at(plan.now)
-    row = min(ahead + min(8, (len(plan.jobs) - ahead) // 3), len(plan.jobs) - 1)
-    return max(plan.now, float(timetable.start[row] + timetable.end[row]) / 2)
+    if not len(timetable):
+        return now
+    ahead = timetable.row_at(now)
+    row = min(ahead + min(8, (len(timetable) - ahead) // 3), len(timetable) - 1)
+    return max(now, float(timetable.start[row] + timetable.end[row]) / 2)
 
 
 def planned_time_left(plan: Plan, job: str, now: float) -> float:
     """Of a job that is running. If it was not planned to run now, nothing is known of its progress."""
-    row = plan.timetable.ids.index(job)
-    start, end = float(plan.timetable.start[row]), float(plan.timetable.end[row])
+    timetable = plan.timetable_of(job)
+    row, now = timetable.ids.index(job), plan.problem.machine_time(timetable.machine, now)
+    start, end = float(timetable.start[row]), float(timetable.end[row])
     return end - now if start < now < end else end - start
 
 
 def present_instant(plan: Plan, clocks: Clocks) -> float:
     """The clock that was moved, or else the real time within the plan, or else the last that the plan knows."""
     assert plan.clock
-    finish, wall = plan.timetable.finish, _wall_time(plan, clocks)
+    finish, wall = finish_of(*plan.timetables), _wall_time(plan.clock, clocks)
     if clocks.shown is not None and clocks.shown > plan.now:
         return float(plan.clock.stamps(clocks.shown, ending=clocks.shown >= finish))
     known = float(plan.clock.stamps(plan.now))
-    return clocks.wall if wall is not None and known < clocks.wall and wall < finish else known
+    return clocks.wall if known < clocks.wall and wall < finish else known
 
 
 def on_the_day_of(plan: Plan, instant: float, time_of_day: timedelta) -> float:
@@ -71,8 +83,8 @@ def next_after(clock: Clock, instant: float, time_of_day: timedelta) -> float:
     return max(today, instant) if today > instant - 60 else _days_after(clock, instant, 1, time_of_day)
 
 
-def same_moment(old: Plan, new: Plan, working_time: float) -> float:
-    """A working time of one plan in another's unit. If both have working hours, its time on the wall stays."""
+def same_moment(old: Plan | Timetable, new: Plan | Timetable, working_time: float) -> float:
+    """A working time of one plan or machine as another's. If both have working hours, its time on the wall stays."""
     converted = convert(working_time, old.time_unit, new.time_unit)
     if not (old.clock and new.clock):
         return converted
@@ -86,5 +98,5 @@ def _days_after(clock: Clock, instant: float, days: int, time_of_day: timedelta)
     return (datetime.combine(day, time.min, clock.calendar.zone) + time_of_day).timestamp()
 
 
-def _wall_time(plan: Plan, clocks: Clocks) -> float | None:
-    return float(plan.clock.working_time(clocks.wall // 60 * 60)) if plan.clock else None
+def _wall_time(clock: Clock, clocks: Clocks) -> float:
+    return float(clock.working_time(clocks.wall // 60 * 60))

@@ -23,15 +23,20 @@ class Comparison(NamedTuple):
         return list(self.runs)[-1]
 
 
-def comparing(plan: Plan, algorithms: Sequence[Algorithm], should_stop: Callable[[], bool]) -> Iterator[Comparison]:
-    """With the plan's search settings. Its time limit binds only `auto`, since the others are to get equal budgets."""
+def comparing(
+    plan: Plan, algorithms: Sequence[Algorithm], should_stop: Callable[[], bool], machine: int = 0
+) -> Iterator[Comparison]:
+    """With the plan's search settings. Its time limit binds only `auto`, since the others are to get equal budgets.
+
+    In a cell all of them solve one `machine`, and the costs include the others as they are.
+    """
     runs: dict[Algorithm, Progress] = {}
     lemma = None
     for index, algorithm in enumerate(algorithms):
         settings = plan.search.replace(algorithm=algorithm, **({} if algorithm == "auto" else {"seconds": None}))
-        for progress in watched(plan, algorithm, settings, should_stop):
+        for progress in watched(plan, algorithm, settings, should_stop, machine):
             if lemma is None:  # not sooner: it is the search that refuses a plan with nothing to schedule
-                lemma = lemma_costs(plan)
+                lemma = lemma_costs(plan, machine)
             runs = runs | {algorithm: progress}
             measured = dict(zip(runs, qualities([run.result.costs for run in runs.values()]), strict=True))
             done = (index + progress.result.done) / len(algorithms)

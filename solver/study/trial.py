@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.model.expectation import expectation
 from solver.plan.document import Plan
 from solver.search.evaluator import Evaluator
 from solver.search.lemmas import alternated, cheapest_schedule
@@ -78,12 +79,17 @@ class Progress(NamedTuple):
 
 
 def watched(
-    plan: Plan, entry: Entry, settings: SearchSettings, should_stop: Callable[[], bool]
+    plan: Plan, entry: Entry, settings: SearchSettings, should_stop: Callable[[], bool], machine: int = 0
 ) -> Generator[Progress, None, None]:
-    """A search as it goes, with its convergence by evaluations."""
-    watch = _Watch(entry, audited=False)
-    for result in search(plan.timetables, settings, Limits(should_stop=should_stop), method=watch):
-        yield Progress(result, np.array(watch.curve), watch.cpu_seconds)
+    """A search of one machine as it goes, with its convergence by evaluations."""
+    watch, (cost, risk) = _Watch(entry, audited=False), _costs_of_the_others(plan, machine)
+    for result in search(plan.timetables, settings, Limits(should_stop=should_stop), machine, watch):
+        yield Progress(result, np.add(watch.curve, (0, cost, risk, cost + risk)), watch.cpu_seconds)
+
+
+def _costs_of_the_others(plan: Plan, machine: int) -> tuple[float, float]:
+    others = [each for each in plan.timetables if each.machine != machine]
+    return sum(each.operating_cost for each in others), expectation(others).recovery_cost if others else 0.0
 
 
 def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
@@ -102,11 +108,15 @@ def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: i
     )
 
 
-def lemma_costs(plan: Plan) -> np.ndarray:
+def lemma_costs(plan: Plan, machine: int = 0) -> np.ndarray:
     """Both costs of the Lemma 1 schedule; on a very long plan, of its close approximation."""
-    jobs = OpenJobs(plan.timetable)
+    jobs = OpenJobs(plan.timetables[machine])
     genes = cheapest_schedule(jobs.shop) if len(jobs) <= _MOST_ASSIGNED else alternated(jobs.shop)
-    return Evaluator(jobs).exact_costs(jobs.pinned(genes))[0] + (jobs.settled_cost, 0.0)
+    return (
+        Evaluator(jobs).exact_costs(jobs.pinned(genes))[0]
+        + (jobs.settled_cost, 0.0)
+        + _costs_of_the_others(plan, machine)
+    )
 
 
 def _sampled_costs(jobs: OpenJobs, genes: Genes, settings: SearchSettings) -> np.ndarray:

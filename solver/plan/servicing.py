@@ -1,0 +1,65 @@
+"""Whether a service can help a machine, how far its gain can be trusted, and when a repair stands in for it."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from solver.model.failure import Empirical, Exponential, FailureLaw, Lognormal, Weibull
+from solver.model.fitting import ENOUGH_FAILURES
+from solver.model.machine import Machine
+from solver.model.shop import slack
+from solver.plan.arranging import next_service
+from solver.plan.document import Plan
+
+Pattern = Literal["never", "at random", "soon after repairs", "with age"]
+Doubt = Literal["short log", "empirical law"]
+
+
+def failure_pattern(law: FailureLaw | None) -> Pattern:
+    """Ages at failure that scatter more than an exponential law's mean that a new machine is the likelier to fail."""
+    match law:
+        case None:
+            return "never"
+        case Exponential():
+            return "at random"
+        case Weibull():
+            excess = 1 - law.shape
+        case Lognormal():
+            excess = law.sigma - math.sqrt(math.log(2))
+        case Empirical():
+            excess = float(np.std(law.times)) - law.mean_life()
+    return "at random" if excess == 0 else "soon after repairs" if excess > 0 else "with age"
+
+
+def age_costs_time(machine: Machine) -> bool:
+    """Through wear, or through repairs that grow. Then a service can pay without preventing a failure."""
+    return bool(machine.wear_rate or (machine.breakdown and machine.repair_growth and not machine.repair_times))
+
+
+def doubts(machine: Machine) -> list[Doubt]:
+    """Why the failures that a service prevents in replays may not be prevented on the floor."""
+    law, found = machine.breakdown, list[Doubt]()
+    if law and 0 < logged_failures(machine) < ENOUGH_FAILURES:
+        found.append("short log")
+    if isinstance(law, Empirical):  # it never fails before its least time, and a search services just in time
+        found.append("empirical law")
+    return found
+
+
+def logged_failures(machine: Machine) -> int:
+    """How many the machine's law is known to rest on; 0 for one that was typed."""
+    return len(machine.breakdown.times if isinstance(machine.breakdown, Empirical) else machine.repair_times)
+
+
+def service_to_drop(plan: Plan) -> str | None:
+    """The job whose service was the next at the last recorded breakdown, and still is: the repair did its work."""
+    if not plan.recorded or (record := plan.recorded[-1]).recovery == "replan":  # a replan has weighed it already
+        return None
+    ahead = (
+        row.id
+        for row in record.before.timetable
+        if row.service and row.start - row.service > record.at + slack(record.at)
+    )
+    job = next_service(plan.timetables[plan.problem.machine_index(record.machine)])
+    return job if job == next(ahead, None) else None
