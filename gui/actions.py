@@ -1,11 +1,13 @@
 """Every command of the window, with its words, icon and key; and the menus and bars that hold them."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu, QMenuBar, QPushButton, QToolBar, QWidget
 
+from gui.state.dispatch import Part
 from gui.state.formats import plain
 from gui.theme import colours, icon
 
@@ -35,7 +37,7 @@ class Actions(QObject):
         self.export_charts = {name: add(f"{title} as a picture…") for name, title in CHARTS.items()}
         self.preview = add("Print pre&view…")
         self.print = add("&Print…", "printer-outline", "Ctrl+P", "Print the schedule on show")
-        self.change_sheet = add("C&hange sheet…", tip="One page for the operator")
+        self.change_sheet = add("C&hange sheet…", tip="One page for the operator of each machine that is touched")
         self.quit = add("&Quit", keys="Ctrl+Q")
 
         self.undo, self.redo = QAction(self), QAction(self)
@@ -68,8 +70,15 @@ class Actions(QObject):
         self.stop = add("&Stop", "stop-circle-outline", "Esc", "Stop, and keep what has been found")
         self.compare = add("&Compare schedules…", "compare-vertical", short="Compare")
         self.compare_algorithms = add("Compare &algorithms…")
-        self.move_earlier = add("Move job &earlier", "arrow-up", "Ctrl+Up", short="Earlier")
-        self.move_later = add("Move job &later", "arrow-down", "Ctrl+Down", short="Later")
+        self.move_earlier = add("Move &earlier", "arrow-up", "Ctrl+Up", short="Earlier")
+        self.move_later = add("Move &later", "arrow-down", "Ctrl+Down", short="Later")
+        self.move_above = add("Move job to the machine a&bove", keys="Ctrl+Shift+Up")
+        self.move_below = add("Move job to the machine belo&w", keys="Ctrl+Shift+Down")
+        self.buffer = add("Bu&ffer before job…", "timer-sand", "Ctrl+R", "Leave idle time before the job", "Buffer…")
+        self.remove_buffer = add("&Remove the buffer")
+        self.service = add(
+            "Ser&vice before job", "wrench-outline", "Ctrl+Shift+R", "Make the machine new for the job", "Service"
+        )
         self.speed_up = add("Speed job &up…", "speedometer", "Ctrl+U", short="Speed up…")
         self.pin = add(
             "&Pin job to its place", "pin-outline", "Ctrl+K", "Every search leaves a pinned job in its place", "Pin"
@@ -87,6 +96,7 @@ class Actions(QObject):
         self.discard_breakdown = add("&Discard", tip="End the trial, and leave the plan as it was")
         self.correct_breakdown = add("Corr&ect", tip="Change the last recorded breakdown")
         self.remove_breakdown = add("&Take back", tip="Remove the last recorded breakdown")
+        self.drop_service = add("Drop the next &service", tip="The repair has made the machine new")
         self.replay_recovery = add("&Animate again", "replay")
 
         self.play = add("&Play or pause", "play", "Ctrl+Space")
@@ -100,7 +110,7 @@ class Actions(QObject):
         for name, text in (("system", "As the &system"), ("light", "&Light"), ("dark", "&Dark")):
             self.themes.addAction(add(text)).setData(name)
         self.manual, self.about = add("Scheduler's &guide", keys="F1"), add("&About Matchup")
-        for action in (self.pin, self.break_by_click, self.show_changes, *self.themes.actions()):
+        for action in (self.pin, self.service, self.break_by_click, self.show_changes, *self.themes.actions()):
             action.setCheckable(True)
         self.show_changes.setChecked(True)
         self.recent, self.examples = QMenu("Open &recent", window), QMenu("Open an e&xample", window)
@@ -120,6 +130,21 @@ class Actions(QObject):
             self._icons[action] = picture
         return action
 
+    @property
+    def by_hand(self) -> list[list[QAction]]:
+        """What can be done to the selected job, in groups."""
+        return [
+            [self.move_earlier, self.move_later, self.move_above, self.move_below, self.speed_up, self.pin],
+            [self.buffer, self.remove_buffer, self.service],
+        ]
+
+    def to_edit(self, part: Part) -> QAction | None:
+        """What a double click opens."""
+        return {"job": self.speed_up, "buffer": self.buffer}.get(part)
+
+    def to_remove(self, part: Part) -> QAction | None:
+        return {"buffer": self.remove_buffer, "service": self.service}.get(part)
+
     def show_playing(self, playing: bool) -> None:
         self._icons[self.play] = "pause" if playing else "play"
         self.play.setIcon(icon(self._icons[self.play]))
@@ -135,7 +160,7 @@ class Actions(QObject):
         export.addSeparator()
         export.addActions(list(self.export_charts.values()))
         theme.addActions(self.themes.actions())
-        menus: dict[str, list[list[QAction | QMenu]]] = {
+        menus: dict[str, list[Sequence[QAction | QMenu]]] = {
             "&File": [
                 [self.new, self.open, self.recent, self.examples],
                 [self.import_jobs, self.failure_log],
@@ -151,13 +176,13 @@ class Actions(QObject):
             ],
             "&Schedule": [
                 [self.optimise, self.stop, self.start_from_now],
-                [self.move_earlier, self.move_later, self.speed_up, self.pin],
+                *self.by_hand,
                 [self.compare, self.compare_algorithms],
             ],
             "&Breakdown": [
                 [self.breakdown, self.break_by_click, self.break_at_random, self.replay_recovery],
                 [self.record_breakdown, self.discard_breakdown],
-                [self.correct_breakdown, self.remove_breakdown],
+                [self.correct_breakdown, self.remove_breakdown, self.drop_service],
             ],
             "&View": [[self.play, self.show_changes], [self.zoom_in, self.zoom_out, self.zoom_all], [theme]],
             "&Help": [[self.manual, self.about]],
@@ -177,6 +202,11 @@ def _name_step(action: QAction, verb: str, step: str) -> None:
 
 
 CHARTS = {"gantt": "&Gantt", "front": "&Front", "convergence": "Search &curves"}
+
+
+def trigger(action: QAction | None) -> None:
+    if action:
+        action.trigger()
 
 
 def tool_bar(*items: QAction | QWidget | None, labels: bool = True, size: int = 18) -> QToolBar:

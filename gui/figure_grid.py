@@ -21,7 +21,7 @@ class FigureGrid(QWidget):
     def show_rows(self, rows: Mapping[str, Mapping[str, str]]) -> None:
         """By schedule, the figures by their titles. The first schedule stands out."""
         titles = list(next(iter(rows.values()), ()))
-        table = [["", *titles], *([name, *(cells[title] for title in titles)] for name, cells in rows.items())]
+        table = [["", *titles], *([name, *(cells.get(title, "") for title in titles)] for name, cells in rows.items())]
         texts = {(line, place): text for line, cells in enumerate(table) for place, text in enumerate(cells)}
         for line, place in texts.keys() - self.cells.keys():
             cell = self.cells[line, place] = label(role="" if line else "hint", bold=line == 1, wrap=False)
@@ -31,5 +31,5 @@ class FigureGrid(QWidget):
             self.grid.addWidget(cell, line, place)
         for key, cell in self.cells.items():
             text = texts.get(key, "")
-            cell.setText(text.replace(" ", "\n", 1) if key[0] == 0 and len(titles) > 5 else text)
+            cell.setText(text.replace(" ", "\n", 1) if key[0] == 0 and len(titles) > 5 and len(text) > 8 else text)
             cell.setVisible(key in texts)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QStackedWidget,
 
 from gui.actions import Actions, tool_bar
 from gui.commands.availability import update_actions
+from gui.commands.by_hand import HandCommands
 from gui.commands.files import FileCommands, recent_files
 from gui.commands.help import HelpCommands
 from gui.commands.output import OutputCommands
@@ -38,13 +39,14 @@ class MainWindow(QMainWindow):
         self.document = document = workspace.document
         self.commands = actions = Actions(self, document.history)
 
-        self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(document, actions)
+        self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(document, workspace.selection, actions)
         self.machine, self.search = MachinePanel(document, actions), SearchPanel(document, actions)
         self.results = ResultsPanel(document, workspace.optimiser, workspace.analysis)
-        self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, actions)
-        self.timeline = TimelinePanel(document, workspace.playback, actions)
+        self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, workspace.analysis, actions)
+        self.timeline = TimelinePanel(document, workspace.selection, workspace.playback, actions)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser)
+        self._chances_shown = False
         self._arrange()
 
         charts: dict[str, Any] = {
@@ -55,6 +57,7 @@ class MainWindow(QMainWindow):
         self.files = FileCommands(self, workspace, actions)
         self.output = OutputCommands(self, workspace, actions, charts)
         self.planning = PlanningCommands(self, workspace, actions, lambda: self.jobs.table.selected_ids)
+        self.hand = HandCommands(self, workspace, actions)
         self.help = HelpCommands(self, actions)
         self._connect()
         self._restore_layout()
@@ -93,12 +96,14 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         workspace, document, actions = self.workspace, self.document, self.commands
         optimiser, incident = workspace.optimiser, workspace.incident
-        for signal in (document.changed, workspace.analysis.changed, actions.show_changes.toggled):
+        for signal in (document.changed, actions.show_changes.toggled):
             signal.connect(self._show_plan)
+        workspace.analysis.changed.connect(self._show_chances)
+        workspace.selection.scope_changed.connect(self._show_list)
         for signal in (
             document.saved,
             document.history.cleanChanged,
-            document.selected,
+            workspace.selection.changed,
             optimiser.changed,
             incident.changed,
         ):
@@ -109,7 +114,7 @@ class MainWindow(QMainWindow):
         optimiser.finished.connect(self._show_found)
         for failed in (optimiser.failed, incident.failed):
             failed.connect(lambda error: tell(self, "Matchup", explain(error)))
-        for commands in (self.files, self.output, self.planning):
+        for commands in (self.files, self.output, self.planning, self.hand):
             commands.told.connect(self.status.say)
         workspace.playback.toggled.connect(lambda: actions.show_playing(workspace.playback.playing))
 
@@ -123,8 +128,8 @@ class MainWindow(QMainWindow):
         self.jobs.table.import_wanted.connect(self.files.import_jobs)
         self.files.update_imported.connect(self.planning.start_from_now)
         self.timeline.break_wanted.connect(self.planning.break_at)
-        self.timeline.gantt.dragged.connect(self.planning.move_job)
-        self.schedule.table.dragged.connect(self.planning.move_job)
+        self.timeline.gantt.dragged.connect(self.hand.drag)
+        self.schedule.table.dragged.connect(self.hand.drag)
         actions.about_to_use_plan.connect(self.commit_typing)
         actions.about_to_undo.connect(self.drop_typing)
         document.replaced.connect(self.drop_typing)
@@ -158,14 +163,23 @@ class MainWindow(QMainWindow):
         self.workspace.optimiser.start()
 
     def _show_plan(self) -> None:
-        trial, plan = self.workspace.incident.option, self.document.plan
-        view = view_of(plan, trial, self.workspace.analysis.on_time, self.commands.show_changes.isChecked())
+        trial, assessment = self.workspace.incident.option, self.workspace.analysis.current
+        self._chances_shown = assessment is not None
+        view = view_of(self.document.plan, trial, assessment, self.commands.show_changes.isChecked())
         self.timeline.show_view(view, editable=trial is None)
-        note = "With the breakdown being tried. Shaded rows have changed." if trial else ""
-        self.schedule.show_dispatch(
-            view.dispatch, note if plan.jobs else "The schedule appears here once there are jobs."
-        )
+        self._show_list()
         self._show_state()
+
+    def _show_chances(self) -> None:
+        """They come with a plan's first figures. What follows changes neither chart nor list."""
+        if self.document.plan.problem.can_fail and not (self._chances_shown or self.workspace.incident.option):
+            self._show_plan()
+
+    def _show_list(self) -> None:
+        if view := self.timeline.view:
+            note = "With the breakdown being tried. Shaded rows have changed." if self.workspace.incident.option else ""
+            note = note if self.document.plan.jobs else "The schedule appears here once there are jobs."
+            self.schedule.show_dispatches(view.of_machine(self.workspace.selection.only_machine).dispatches, note)
 
     def _show_state(self) -> None:
         update_actions(self.commands, self.workspace)
@@ -187,13 +201,13 @@ class MainWindow(QMainWindow):
 
     def _show_recovery(self, animate: bool) -> None:
         self._show_plan()
-        if self.workspace.incident.option:
+        if option := self.workspace.incident.option:
             self.right.setCurrentWidget(self.breakdown)
             self.timeline.close_in()
             if animate:
                 if not (self._typing and self.left.isAncestorOf(self.focusWidget())):
                     self.left.setCurrentWidget(self.schedule)
-                self.schedule.show_first_change()
+                self.schedule.show_first_change(option.recovery.breakdown.machine)
                 self.timeline.animate()
 
     def _restore_layout(self) -> None:

@@ -28,6 +28,8 @@ class Colours:
     late: str
     worn: str
     setup: str
+    buffer: str
+    service: str
     good: str
     warning: str
     bad: str
@@ -51,6 +53,8 @@ LIGHT = Colours(
     late="#f2a27a",
     worn="#8aabc4",
     setup="#78838f",
+    buffer="#d3efe4",
+    service="#0b5a8c",
     good="#00805e",
     warning="#9a6200",
     bad="#c43c00",
@@ -73,6 +77,8 @@ DARK = Colours(
     late="#9c4420",
     worn="#5682a0",
     setup="#7d8894",
+    buffer="#1f4038",
+    service="#9fd3f5",
     good="#3fd6a8",
     warning="#f0b840",
     bad="#ff8a50",
@@ -125,6 +131,7 @@ QLabel[role="good"] {{ color: {c.good}; }}
 QLabel[role="note"] {{ background: {c.note_ground}; border-radius: 4px; padding: 4px 8px; }}
 QLabel[role="bubble"] {{ background: {c.bad_ground}; border: 1px solid {c.bad}; border-radius: 4px; padding: 5px 8px; }}
 QLineEdit[role="error"] {{ border: 1px solid {c.bad}; border-radius: 2px; padding: 2px; background: {c.bad_ground}; }}
+QFrame[role="offer"] {{ background: {c.window}; border-radius: 4px; }}
 QFrame[role="sheet"] {{ background: {c.ground}; }}
 QFrame[role="card"] {{ background: {c.ground}; border: 1px solid {c.grid}; border-radius: 6px; margin: 1px; }}
 QFrame[role="picked"] {{ background: {c.ground}; border: 2px solid {c.accent}; border-radius: 6px; }}

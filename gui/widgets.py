@@ -1,6 +1,6 @@
 """Small building blocks for panels and dialogs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import QDateTime, Qt, QTimeZone
@@ -92,6 +92,28 @@ class Chooser(QComboBox):
 
     def show_data(self, data: object) -> None:
         self.setCurrentIndex(self.findData(data))
+
+
+class MachineChooser(Chooser):
+    """It is there only for a cell. With `everything`, that entry comes before the machines, and stands for None."""
+
+    def __init__(self, name: str, everything: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setMaximumWidth(130)
+        self._first: list[tuple[str, int | None]] = [(everything, None)] if everything else []
+        self._names: Sequence[str] = ()
+        self.hide()
+
+    def show_machines(self, names: Sequence[str], chosen: int | None) -> None:
+        if names != self._names:
+            self._names = names
+            self.clear()
+            for name, index in self._first + [(name, index) for index, name in enumerate(names)]:
+                self.addItem(name, index)
+        self.setCurrentIndex(0 if chosen is None else chosen + len(self._first))
+        self.setVisible(len(names) > 1)
 
 
 def date_time_edit(value: QDateTime) -> QDateTimeEdit:

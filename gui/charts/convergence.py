@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.charts.plots import new_plot, restyle_plot
-from gui.state.formats import money
+from gui.state.formats import cost, plain
 from gui.theme import colours, translucent
 from solver.search.result import Milestone
 
@@ -40,11 +40,11 @@ class ConvergenceChart(pg.GraphicsLayoutWidget):
         self._shown: object = None
         self.show_history(())
 
-    def show_history(self, history: Sequence[Milestone], stale: bool = False) -> None:
+    def show_history(self, history: Sequence[Milestone], stale: bool = False, currency: str = "") -> None:
         palette = colours()
-        if self._shown == (history, stale, palette):
+        if self._shown == (history, stale, palette, currency):
             return
-        self._shown = history, stale, palette
+        self._shown = history, stale, palette, currency
         self.setBackground(palette.ground)
         seconds = [milestone.seconds for milestone in history]
         for name, title in _CURVES.items():
@@ -52,7 +52,7 @@ class ConvergenceChart(pg.GraphicsLayoutWidget):
             colour = palette.good if main and not stale else palette.muted
             plot = self.plots[name]
             restyle_plot(plot, bottom="Seconds of search" if plot.getAxis("bottom").isVisible() else "")
-            text = f"{title}: {money(values[-1])}" if history else title
+            text = plain(f"{title}: {cost(values[-1], currency)}") if history else title
             plot.setTitle(f"<span style='font-size:11px'>{text}</span>", color=colour, bold=main, justify="left")
             plot.titleLabel.setMaximumHeight(18)
             plot.layout.setRowFixedHeight(0, 18)

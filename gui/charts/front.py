@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from gui.charts.plots import new_plot, restyle_plot
-from gui.state.formats import money
+from gui.state.formats import cost, in_currency, plain
 from gui.theme import Colours, colours, sized_font, translucent
 
 _NONE = np.empty((0, 2))
@@ -24,6 +24,7 @@ class FrontView(NamedTuple):
     edited: tuple[float, float] | None = None  # a schedule in force that is not on the front
     previous: np.ndarray = _NONE
     previous_name: str = ""
+    currency: str = ""
 
     def equals(self, other: Iterable[Any]) -> bool:
         pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
@@ -40,7 +41,7 @@ class FrontChart(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Schedules found")
         self._line, self._previous = pg.PlotCurveItem(), pg.ScatterPlotItem(symbol="s", size=5)
-        self._points = pg.ScatterPlotItem(size=6, hoverable=True, hoverSize=10, tip=_tip)
+        self._points = pg.ScatterPlotItem(size=6, hoverable=True, hoverSize=10, tip=self._tip)
         self._special = pg.ScatterPlotItem()
         self._labels = {name: pg.TextItem() for name in ("cheapest", "recommended", "edited", "previous")}
         for item in (self._previous, self._line, self._points, self._special, *self._labels.values()):
@@ -54,7 +55,8 @@ class FrontChart(pg.PlotWidget):
             return
         self._palette = palette
         self.setBackground(palette.ground)
-        restyle_plot(self.plotItem, "Expected recovery cost", "Operating cost")
+        titles = (plain(in_currency(title, view.currency)) for title in ("Expected recovery", "Operating cost"))
+        restyle_plot(self.plotItem, *titles)
         colour = translucent(palette.muted, 0.45) if view.stale else palette.accent
         self._line.setData(*view.costs.T, pen=pg.mkPen(colour, width=1))
         self._points.setData(*view.costs.T, brush=colour, pen=None)
@@ -94,6 +96,10 @@ class FrontChart(pg.PlotWidget):
         hidden = focus and not (left <= focus[0] <= right and low <= focus[1] <= high)
         if hidden or not (np.array_equal(before.costs, view.costs) and np.array_equal(before.previous, view.previous)):
             self.fit()
+        (left, right), _ = self.viewRange()
+        for name, beside in (("recommended", (-0.07, 1.0)), ("edited", (-0.15, 0.5))):
+            label = self._labels[name]
+            label.setAnchor((0.5, 1.45) if label.x() > left + 0.7 * (right - left) else beside)
 
     def fit(self) -> None:
         """Leaves out the far end of the front, where a schedule costs more than any breakdown could."""
@@ -136,6 +142,6 @@ class FrontChart(pg.PlotWidget):
         else:
             event.ignore()
 
-
-def _tip(x: float, y: float, data: object) -> str:
-    return f"Operating cost {money(x)}\nExpected recovery {money(y)}\nTotal {money(x + y)}"
+    def _tip(self, x: float, y: float, data: object) -> str:
+        amounts = {"Operating cost": x, "Expected recovery": y, "Total": x + y}
+        return plain("\n".join(f"{name} {cost(amount, self.view.currency)}" for name, amount in amounts.items()))

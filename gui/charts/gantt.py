@@ -1,7 +1,10 @@
-"""The Gantt widget: zoom, pan, tooltips, selection and dragging."""
+"""The Gantt widget: zoom, pan, scrolling, tooltips, selection and dragging."""
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -10,51 +13,100 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
 
-from gui.charts.gantt_layout import Window, whole_window
-from gui.charts.gantt_painter import GanttPainter
+from gui.charts.gantt_drag import Drag
+from gui.charts.gantt_heads import describe_machine
+from gui.charts.gantt_keys import across, neighbour
+from gui.charts.gantt_layout import LOWEST_LANE, Hit, Window, whole_window
+from gui.charts.gantt_painter import GanttPainter, Picked
 from gui.charts.gantt_scene import Scene
+from gui.state.dispatch import Part
 from gui.state.formats import plain
-from gui.theme import Colours, colours
+from gui.theme import colours
 
+Key, Cursor = Qt.Key, Qt.CursorShape
 _DRAG_PIXELS = 6
+#: The least height for one machine, and the most that more machines claim.
+_LOWEST, _ROOMY = 150, 250
+
+
+class Spot(NamedTuple):
+    """A point of the chart, and what is there."""
+
+    machine: int
+    time: float  # the machine's own
+    job: str = ""
+    part: Part = "job"
 
 
 class Gantt(QWidget):
-    selected = Signal(str)
-    activated = Signal(str)
-    dragged = Signal(str, int, object)  # a job, its new place, and a token that is the same for the whole drag
-    time_clicked = Signal(float)
+    selected = Signal(str, str)  # a job, and the part of it
+    machine_selected = Signal(int)
+    activated = Signal()  # what is selected
+    removal_wanted = Signal()  # of the selected buffer or service
+    dragged = Signal(object, object)  # a Drop or a Resize, and a token that is the same for the whole drag
+    time_clicked = Signal(float, int)  # a machine's own time, and the machine
     scrubbed = Signal(float)
-    menu_wanted = Signal(QPoint, str, float)
+    menu_wanted = Signal(QPoint, object)  # and a Spot
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.scene: Scene | None = None
-        self.selection = self.placeholder = ""
+        self.placeholder, self.picked = "", Picked()
         self.playhead: float | None = None
-        self.editable = False  # the last lane's jobs can be dragged
+        self.editable = False  # what has not started can be dragged
         self.picking_time = False  # a click reports its time, not its job
+        self.scroller = QScrollBar(self)
+        self.scroller.setSingleStep(round(LOWEST_LANE / 2))
+        self.scroller.setMaximum(0)
+        self.scroller.setAccessibleName("Machines")
+        self.scroller.hide()
+        self.scroller.valueChanged.connect(lambda: self.update())
+        self._latest: Scene | None = None
         self._zoomed: Window | None = None
-        self._press: tuple[QPointF, GanttPainter, tuple[int, int] | None] | None = None
-        self._moving = False
-        self.setMinimumHeight(150)
+        self._press: tuple[QPointF, GanttPainter] | None = None
+        self._drag: Drag | None = None
+        self._moving, self._pointer = False, QPointF()
+        self._edge_scroll = QTimer(self, interval=40)
+        self._edge_scroll.timeout.connect(self._scroll_at_the_edge)
+        self.setMinimumHeight(_LOWEST)
+        self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Gantt chart")
 
     def show_scene(self, scene: Scene | None) -> None:
-        self.scene = scene
+        self.scene = self._latest = scene
+        if self._press and scene and len(scene.scale.own) == len((pressed := self._press[1].scene).scale.own):
+            # A reference that came or went during a drag would shift the lanes under the pointer.
+            new = {(lane.machine, lane.reference): lane for lane in scene.lanes}
+            if all(each in new or each[1] for each in ((lane.machine, lane.reference) for lane in pressed.lanes)):
+                lanes = (new.get((lane.machine, lane.reference), lane) for lane in pressed.lanes)
+                self.scene = replace(scene, lanes=tuple(lanes))
+        self.setMinimumHeight(min(_LOWEST + 40 * (len(scene.scale.own) - 1), _ROOMY) if scene else _LOWEST)
+        self._fit_scroller()
         self.update()
 
-    def select(self, job: str) -> None:
-        self.selection = job
-        if self.scene and self._zoomed and not self._press:
-            lane = self.scene.lanes[-1]
-            if job in (ids := lane.dispatch.timetable.ids):
-                self.reveal(float(lane.start[ids.index(job)]))
+    @property
+    def selection(self) -> str:
+        return self.picked.job
+
+    def select(self, job: str, part: Part = "job") -> None:
+        self.picked = self.picked._replace(job=job, part=part)
+        if self.scene and not self._press and (found := self.scene.find(job)):
+            lane = self.scene.lanes[found[0]]
+            self.reveal_machine(lane.machine)
+            if self._zoomed:
+                self.reveal(float(lane.start[found[1]]), lane.machine)
+        self.update()
+
+    def select_machine(self, machine: int) -> None:
+        self.picked = self.picked._replace(machine=machine)
+        if not self._press:
+            self.reveal_machine(machine)
         self.update()
 
     @property
@@ -71,32 +123,48 @@ class Gantt(QWidget):
         self._zoomed = None
         self.update()
 
-    def show_times(self, first: float, last: float) -> None:
-        if self.scene and last > first:
-            self._set_view(float(self.scene.scale.x(first)), float(self.scene.scale.x(last, ending=True)))
+    def show_window(self, left: float, right: float) -> None:
+        if self.scene and right - left > 1e-9 * max(1.0, abs(right)):
+            whole = whole_window(self.scene)
+            self._zoomed = Window(left, right) if right - left < whole.right - whole.left else None
+            self.update()
 
-    def reveal(self, time: float) -> None:
+    def reveal(self, time: float, machine: int | None = None) -> None:
         if self.scene:
-            (left, right), x = self.view, float(self.scene.scale.x(time))
+            (left, right), x = self.view, float(self.scene.scale.x(time, machine))
             if not left <= x <= right - 0.03 * (right - left):
-                self._set_view(x - 0.1 * (right - left), x + 0.9 * (right - left))
+                self.show_window(x - 0.1 * (right - left), x + 0.9 * (right - left))
+
+    def reveal_machine(self, machine: int) -> None:
+        if self.scene and self.scroller.maximum() and self.scene.lane_index(machine) is not None:
+            layout = self.layout_now()
+            box, plot = layout.machine_box(machine), layout.plot
+            shift = min(box.top() - plot.top(), max(0.0, box.bottom() - plot.bottom()))
+            self.scroller.setValue(round(layout.scroll + shift))
 
     def zoom(self, factor: float, around: float | None = None) -> None:
         if self.scene:
             left, right = self.view
             x = (left + right) / 2 if around is None else around
-            self._set_view(x - (x - left) / factor, x + (right - x) / factor)
+            self.show_window(x - (x - left) / factor, x + (right - x) / factor)
 
-    def _set_view(self, left: float, right: float) -> None:
+    def layout_now(self) -> GanttPainter:
         assert self.scene
-        whole = whole_window(self.scene)
-        if right - left > 1e-9 * max(1.0, abs(right)):
-            self._zoomed = Window(left, right) if right - left < whole.right - whole.left else None
-            self.update()
+        beside = 0 if self.scroller.isHidden() else self.scroller.width()
+        frame = QRectF(self.rect()).adjusted(4, 2, -4 - beside, -2)
+        return GanttPainter(self.scene, self.view, frame, colours(), scroll=self.scroller.value())
 
-    def layout_now(self, palette: Colours | None = None) -> GanttPainter:
-        assert self.scene
-        return GanttPainter(self.scene, self.view, QRectF(self.rect()).adjusted(4, 2, -4, -2), palette or colours())
+    def _fit_scroller(self) -> None:
+        layout = self.layout_now() if self.scene and self.scene.is_cell else None
+        self.scroller.setMaximum(int(np.ceil(layout.overflow)) if layout else 0)
+        self.scroller.setVisible(self.scroller.maximum() > 0)
+        if layout:
+            plot, width = layout.plot.toRect(), self.scroller.sizeHint().width()
+            self.scroller.setGeometry(self.width() - width - 2, plot.top(), width, plot.height())
+            self.scroller.setPageStep(plot.height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_scroller()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -106,99 +174,153 @@ class Gantt(QWidget):
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
                 return
             drawing = self.layout_now()
-            drawing.paint(painter, self.selection)
+            drawing.paint(painter, self.picked)
+            if self._drag and self._moving:
+                drawing.paint_refusals(painter, self._drag.refusals)
             if self.playhead is not None:
                 drawing.paint_playhead(painter, self.playhead)
 
+    def tip_at(self, point: QPointF) -> str:
+        assert self.scene
+        layout, lines = self.layout_now(), []
+        if hit := layout.hit_at(point):
+            lines = self.scene.lanes[hit.lane].dispatch.describe(hit.row, hit.part)
+            if hit.part != "job" and self._can_drag(hit):
+                lines.append("Drag it to move it" + (", or its end to resize it." if hit.part == "buffer" else "."))
+        elif self.scene.is_cell and point.x() < layout.plot.left() and point.y() < layout.plot.bottom():
+            lines = describe_machine(self.scene, self.scene.lanes[layout.lane_near(point.y())])
+        return f"<nobr><b>{plain(lines[0])}</b><br>{plain(chr(10).join(lines[1:]))}</nobr>" if lines else ""
+
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip and self.scene:
-            hit = self.layout_now().bar_at(QPointF(event.pos()))
-            lines = self.scene.lanes[hit[0]].dispatch.describe(hit[1]) if hit else []
-            text = f"<nobr><b>{plain(lines[0])}</b><br>{plain(chr(10).join(lines[1:]))}</nobr>" if lines else ""
-            QToolTip.showText(event.globalPos(), text, self)
+            QToolTip.showText(event.globalPos(), self.tip_at(QPointF(event.pos())), self)
             return True
         return super().event(event)
 
-    def _job(self, drawing: GanttPainter, hit: tuple[int, int] | None) -> str:
-        return drawing.scene.lanes[hit[0]].dispatch.timetable.ids[hit[1]] if hit else ""
+    def _spot(self, point: QPointF) -> Spot:
+        layout = self.layout_now()
+        lane, hit = layout.scene.lanes[layout.lane_near(point.y())], layout.hit_at(point)
+        spot = Spot(lane.machine, layout.time_at(max(point.x(), layout.plot.left()), lane.machine))
+        return spot._replace(job=lane.ids[hit.row], part="job" if lane.reference else hit.part) if hit else spot
 
-    def _time(self, drawing: GanttPainter, point: QPointF) -> float:
-        return drawing.scene.scale.time(drawing.x_at(point.x()))
+    def _can_drag(self, hit: Hit) -> bool:
+        assert self.scene
+        lane = self.scene.lanes[hit.lane]
+        return (
+            self.editable and not lane.reference and (hit.part == "job" or hit.row >= lane.dispatch.timetable.started)
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not self.scene or event.button() == Qt.MouseButton.RightButton:
             return
-        drawing, point = self.layout_now(), event.position()
+        layout, point = self.layout_now(), event.position()
+        spot = self._spot(point)
         if self.picking_time:
-            self.time_clicked.emit(self._time(drawing, point))
+            self.time_clicked.emit(spot.time, spot.machine)
             return
-        hit = drawing.bar_at(point) if event.button() == Qt.MouseButton.LeftButton else None
-        self._press, self._moving = (point, drawing, hit), False
-        if point.y() > drawing.plot.bottom():
-            self.scrubbed.emit(self._time(drawing, point))
-        elif hit:
-            self.selected.emit(self._job(drawing, hit))
+        self._press, self._drag, self._moving = (point, layout), None, False
+        if point.y() > layout.plot.bottom():
+            self.scrubbed.emit(layout.time_at(point.x()))
+        elif event.button() == Qt.MouseButton.LeftButton and (hit := layout.hit_at(point)):
+            self._drag = Drag(layout, hit, point) if self._can_drag(hit) else None
+            self.selected.emit(spot.job, spot.part)
+        elif event.button() == Qt.MouseButton.LeftButton and point.y() >= layout.plot.top():
+            self.machine_selected.emit(spot.machine)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pointer = point = event.position()
         if not self._press:
+            self._show_grip()
             return
-        # All is measured on the chart as it was at the press, so that bars do not flee the pointer.
-        (origin, drawing, hit), point = self._press, event.position()
-        self._moving |= abs(point.x() - origin.x()) > _DRAG_PIXELS
-        if origin.y() > drawing.plot.bottom():
-            self.scrubbed.emit(self._time(drawing, point))
-        elif self._moving and hit and self.editable and hit[0] == len(drawing.bands) - 1:
-            self.setCursor(Qt.CursorShape.SizeHorCursor)
-            middles = np.delete(np.mean(drawing.edges[-1], axis=0), hit[1])
-            self.dragged.emit(self._job(drawing, hit), int(np.searchsorted(middles, point.x())), drawing)
+        origin, layout = self._press
+        resizing = self._drag is not None and self._drag.hit.at_end
+        self._moving |= (point - origin).manhattanLength() > (1 if resizing else _DRAG_PIXELS)
+        if origin.y() > layout.plot.bottom():
+            self.scrubbed.emit(layout.time_at(point.x()))
+        elif self._moving and self._drag:
+            self._follow_drag()
+            if self.scroller.maximum() and not (resizing or self._edge_scroll.isActive()):
+                self._edge_scroll.start()
         elif self._moving:
-            self.setCursor(Qt.CursorShape.ClosedHandCursor)
-            shift = drawing.x_at(origin.x()) - drawing.x_at(point.x())
-            self._set_view(drawing.window.left + shift, drawing.window.right + shift)
+            self.setCursor(Cursor.ClosedHandCursor)
+            shift = layout.x_at(origin.x()) - layout.x_at(point.x())
+            self.show_window(layout.window.left + shift, layout.window.right + shift)
+            self.scroller.setValue(round(layout.scroll + origin.y() - point.y()))
+
+    def _show_grip(self) -> None:
+        if self.scene and not self.picking_time:
+            hit = self.layout_now().hit_at(self._pointer) if any(x.buffer.any() for x in self.scene.lanes) else None
+            self.setCursor(Cursor.SplitHCursor if hit and hit.at_end and self._can_drag(hit) else Cursor.ArrowCursor)
+
+    def _follow_drag(self) -> None:
+        assert self._drag
+        if wish := self._drag.wish(self._pointer, self.scroller.value()):
+            self.setCursor(Cursor.SplitHCursor if self._drag.hit.at_end else Cursor.ClosedHandCursor)
+            self.dragged.emit(wish, self._drag)
+        else:
+            self.setCursor(Cursor.ForbiddenCursor)
+            self.dragged.emit(self._drag.back, self._drag)
+        self.update()
+
+    def _scroll_at_the_edge(self) -> None:
+        if self._drag:
+            plot, y, before = self._drag.layout.plot, self._pointer.y(), self.scroller.value()
+            self.scroller.setValue(before + round((min(0, y - plot.top()) + max(0, y - plot.bottom())) / 2))
+            if self.scroller.value() != before:
+                self._follow_drag()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._press = None
+        self._press = self._drag = None
+        self._edge_scroll.stop()
+        self.show_scene(self._latest)
         if not self.picking_time:
             self.unsetCursor()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.scene:
-            drawing = self.layout_now()
-            if job := self._job(drawing, drawing.bar_at(event.position())):
-                self.activated.emit(job)
-            else:
-                self.show_all()
+        if self.scene and self._spot(event.position()).job:
+            self.activated.emit()
+        else:
+            self.show_all()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        if self.scene:
-            drawing, point = self.layout_now(), QPointF(event.pos())
-            by_key = event.reason() == QContextMenuEvent.Reason.Keyboard
-            job = self.selection if by_key else self._job(drawing, drawing.bar_at(point))
-            self.menu_wanted.emit(event.globalPos(), job, self._time(drawing, point))
+        if not self.scene:
+            return
+        spot = self._spot(QPointF(event.pos()))
+        if event.reason() == QContextMenuEvent.Reason.Keyboard and (found := self.scene.find(self.picked.job)):
+            lane = self.scene.lanes[found[0]]
+            spot = Spot(lane.machine, float(lane.start[found[1]]), self.picked.job, self.picked.part)
+        self.menu_wanted.emit(event.globalPos(), spot)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if not self.scene:
             return
-        delta = event.angleDelta()
-        if delta.x() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+        delta, modifiers = event.angleDelta(), event.modifiers()
+        if abs(delta.x()) > abs(delta.y()) or modifiers & Qt.KeyboardModifier.ShiftModifier:
             left, right = self.view
             shift = -(delta.x() or delta.y()) / 1200 * (right - left)
-            self._set_view(left + shift, right + shift)
+            self.show_window(left + shift, right + shift)
+        elif self.scroller.maximum() and not modifiers & Qt.KeyboardModifier.ControlModifier:
+            self.scroller.setValue(self.scroller.value() - (event.pixelDelta().y() or round(delta.y() / 3.5)))
         else:
             self.zoom(1.25 ** (delta.y() / 120), self.layout_now().x_at(event.position().x()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
-        ids = self.scene.lanes[-1].dispatch.timetable.ids if self.scene else ()
-        if key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and ids:
-            row = ids.index(self.selection) + (1 if key == Qt.Key.Key_Right else -1) if self.selection in ids else 0
-            self.selected.emit(ids[min(max(row, 0), len(ids) - 1)])
-        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal, Qt.Key.Key_Minus):
-            self.zoom(1 / 1.5 if key == Qt.Key.Key_Minus else 1.5)
-            self.select(self.selection)
-        elif key == Qt.Key.Key_Home:
+        if key in (Key.Key_Left, Key.Key_Right) and self.scene:
+            if beside := neighbour(self.scene, self.picked, 1 if key == Key.Key_Right else -1):
+                self.selected.emit(*beside)
+        elif key in (Key.Key_Up, Key.Key_Down) and self.scene and self.scene.is_cell:
+            machine, job = across(self.scene, self.picked, 1 if key == Key.Key_Down else -1)
+            self.selected.emit(job, "job")
+            self.machine_selected.emit(machine)
+        elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):
+            self.zoom(1 / 1.5 if key == Key.Key_Minus else 1.5)
+            self.select(self.picked.job, self.picked.part)
+        elif key == Key.Key_Home:
             self.show_all()
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.selection:
-            self.activated.emit(self.selection)
+        elif key in (Key.Key_Return, Key.Key_Enter) and self.picked.job:
+            self.activated.emit()
+        elif key in (Key.Key_Delete, Key.Key_Backspace) and self.picked.part != "job":
+            self.removal_wanted.emit()
         else:
             super().keyPressEvent(event)

@@ -1,217 +1,179 @@
 """Draws a Gantt scene with QPainter, in units of 1/96 inch, so that screen, picture and paper agree."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
+from gui.charts.gantt_canvas import Align, Canvas, Look
+from gui.charts.gantt_heads import paint_head
+from gui.charts.gantt_lanes import LanePainter
 from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
-from gui.charts.gantt_scene import AT_RISK, LATE, MOVED, NORMAL, Lane, Scene
-from gui.theme import Colours, sized_font, translucent
+from gui.charts.gantt_legend import Legend
+from gui.charts.gantt_scene import Scene
+from gui.charts.time_scale import Hours
+from gui.state.dispatch import Part
+from gui.theme import Colours, translucent
 
-Align = Qt.AlignmentFlag
-_STRIP = 5.0
-_MARK_NAMES = {"lost": "Lost work", "kept": "Work kept", "repair": "Repair"}
+#: With more jobs than this changing machines, the lines between their lanes would hide the chart.
+_MOST_CROSSING_LINKS = 12
+
+
+class Picked(NamedTuple):
+    job: str = ""
+    part: Part = "job"
+    machine: int | None = None
 
 
 class GanttPainter(GanttLayout):
-    def __init__(self, scene: Scene, window: Window, frame: QRectF, colours: Colours, legend: bool = True) -> None:
-        super().__init__(scene, window, frame, legend)
-        self.colours = colours
-        self.font, self.bold = sized_font(11), sized_font(11, bold=True)
-        self.metrics = QFontMetricsF(self.font)
+    def __init__(
+        self, scene: Scene, window: Window, frame: QRectF, colours: Colours, legend: bool = True, scroll: float = 0
+    ) -> None:
+        self.colours, self.legend = colours, Legend(scene, colours, frame.width() - 8) if legend else None
+        super().__init__(scene, window, frame, self.legend.height if self.legend else 0, scroll)
 
-    def paint(self, painter: QPainter, selected: str = "") -> None:
+    def paint(self, painter: QPainter, picked: Picked | None = None) -> None:
+        canvas, scene, picked = Canvas(painter, self.colours, self.frame), self.scene, picked or Picked()
         painter.save()
-        painter.setFont(self.font)
-        self._axis(painter)
+        painter.setFont(canvas.font)
+        self._axis(canvas)
         if self.legend:
-            self._legend(painter)
-        for band, lane in zip(self.bands, self.scene.lanes, strict=True) if len(self.bands) > 1 else ():
-            self._upright(painter, QRectF(self.frame.left(), band.top() - 8, 18, band.height() + 16), lane.title)
-        painter.setClipRect(self.plot.adjusted(0, -FLAG_ROW, 0, 0), Qt.ClipOperation.IntersectClip)
-        if len(self.bands) > 1:
-            self._links(painter)
-        for index, lane in enumerate(self.scene.lanes):
-            self._bars(painter, index, lane)
-        self._calendar(painter)
-        for index, lane in enumerate(self.scene.lanes):
-            self._labels(painter, index, lane)
-            self._marks(painter, index, lane)
-            if selected in (ids := lane.dispatch.timetable.ids):
-                painter.setPen(QPen(QColor(self.colours.ink), 2.5, j=Qt.PenJoinStyle.MiterJoin))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawRect(self.bar(index, ids.index(selected)))
-        self._flags(painter)
+            self.legend.paint(canvas)
+        self._heads(canvas, picked.machine)
+        painter.save()
+        painter.setClipRect(self.plot, Qt.ClipOperation.IntersectClip)
+        lanes = [LanePainter(canvas, self, index) for index, _ in self.lanes_on_show]
+        self._links(painter)
+        for lane in lanes:
+            lane.bars()
+        shared = self._calendar(canvas, scene.scale.shared, self.plot)
+        for lane in lanes:
+            pauses = np.concatenate([shared, self._calendar(canvas, scene.scale.own[lane.lane.machine], lane.band)])
+            lane.labels(pauses[np.argsort(pauses[:, 0])])
+            lane.marks()
+        self._crossing_links(painter)
+        self._flights(canvas)
+        self._outline(painter, picked)
+        painter.restore()
+        self._flags(canvas)
         painter.restore()
 
-    def _fills(self) -> dict[int, str]:
-        colours = self.colours
-        return {NORMAL: colours.job, MOVED: colours.moved, AT_RISK: colours.at_risk, LATE: colours.late}
-
-    def _visible(self, index: int) -> np.ndarray:
-        left, right = self.edges[index]
-        return (right >= self.plot.left()) & (left <= self.plot.right())
-
-    def _after_setup(self, index: int, lane: Lane) -> np.ndarray:
-        return np.clip(self.pixels(lane.start + lane.dispatch.setup * lane.stretch, ending=True), *self.edges[index])
-
-    def _bars(self, painter: QPainter, index: int, lane: Lane) -> None:
-        """Batched by colour: a brush for each bar would be several times slower."""
-        band, (left, right), visible = self.bands[index], self.edges[index], self._visible(index)
-        dispatch, timetable = lane.dispatch, lane.dispatch.timetable
-        wide = visible & (right - left >= 3)
-
-        def fill(
-            rows: np.ndarray, colour: QColor | str, x0: np.ndarray, x1: np.ndarray, top: float, height: float
-        ) -> None:
-            painter.setBrush(QBrush(QColor(colour)))
-            rows = rows & (x1 > x0)
-            painter.drawRects(
-                [QRectF(a, top, b - a, height) for a, b in zip(x0[rows].tolist(), x1[rows].tolist(), strict=True)]
-            )
-
-        painter.setPen(Qt.PenStyle.NoPen)
-        for tone, colour in self._fills().items():
-            fill(visible & (lane.tone == tone), colour, left, np.maximum(right, left + 0.5), band.top(), band.height())
-        fill(
-            wide & (dispatch.setup > 0),
-            self.colours.setup,
-            left,
-            self._after_setup(index, lane),
-            band.top(),
-            band.height(),
-        )
-        wear = timetable.wear
-        worn = np.maximum(left, self.pixels(lane.end - wear * lane.stretch))
-        fill(
-            wide & (wear > 0) & (right - worn > 0.3),
-            translucent(self.colours.ink, 0.22),
-            worn,
-            right,
-            band.top(),
-            band.height(),
-        )
-        used = timetable.resource / np.maximum(timetable.jobs["max_resource"], 1e-300)
-        sped = visible & (dispatch.saved > 1e-9)
-        fill(sped, self.colours.sped_up, left, left + (right - left) * used.clip(0, 1), band.bottom() - _STRIP, _STRIP)
-        late = visible & (dispatch.lateness > 0) & (lane.tone == LATE)
-        fill(late, self.colours.bad, left, np.maximum(right, left + 1), band.top(), _STRIP)
-        painter.setPen(QPen(QColor(self.colours.ground), 1))
-        edges = np.unique(np.concatenate([left[wide], right[wide]]))
-        painter.drawLines([QLineF(x, band.top(), x, band.bottom()) for x in edges.tolist()])
+    def _heads(self, canvas: Canvas, selected: int | None) -> None:
+        scene, painter, left = self.scene, canvas.painter, self.frame.left()
+        if not scene.is_cell:
+            painter.setPen(QColor(self.colours.muted))
+            for band, lane in zip(self.bands, scene.lanes, strict=True) if len(self.bands) > 1 else ():
+                canvas.upright(QRectF(left, band.top() - 8, 18, band.height() + 16), lane.title)
+            return
+        painter.save()
+        painter.setClipRect(self.plot.adjusted(left - self.plot.left(), 0, 0, 0), Qt.ClipOperation.IntersectClip)
+        for machine in dict.fromkeys(lane.machine for _, lane in self.lanes_on_show):
+            if (index := scene.lane_index(machine)) is not None:
+                paint_head(canvas, self, index, machine == selected)
+            box = self.machine_box(machine)
+            painter.setPen(QPen(QColor(self.colours.grid), 1))
+            painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
+        painter.restore()
 
     def _links(self, painter: QPainter) -> None:
-        """From each changed job to where it was."""
-        moved = self.scene.lanes[-1].dispatch.changes
-        if moved is None:
-            return
-        rows = np.flatnonzero(moved.changed & (moved.old_row >= 0) & (self.edges[1][1] - self.edges[1][0] > 4))
-        above, below = np.mean(self.edges[0], axis=0)[moved.old_row[rows]], np.mean(self.edges[1], axis=0)[rows]
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(translucent(self.colours.muted, 0.6), 1))
-        top, bottom = self.bands[0].bottom(), self.bands[1].top()
-        painter.drawLines([QLineF(a, top, b, bottom) for a, b in zip(above.tolist(), below.tolist(), strict=True)])
-        painter.restore()
+        """From each changed job to where it was on the same machine."""
+        links = []
+        for index, lane in self.lanes_on_show:
+            if index and self.scene.lanes[index - 1].reference and (moved := lane.dispatch.changes):
+                left, right = self.edges(index)
+                rows = np.flatnonzero(moved.changed & (moved.old_row >= 0) & (right - left > 4))
+                above, below = np.mean(self.edges(index - 1), axis=0)[moved.old_row[rows]], (left + right)[rows] / 2
+                top, bottom = self.bands[index - 1].bottom(), self.bands[index].top()
+                links += [QLineF(a, top, b, bottom) for a, b in zip(above.tolist(), below.tolist(), strict=True)]
+        self._lines(painter, links, QPen(translucent(self.colours.muted, 0.6), 1))
 
-    def _pauses(self) -> np.ndarray:
-        edges = self.to_pixels(np.array([pause[:2] for pause in self.scene.scale.pauses]).reshape(-1, 2))
-        return edges[(edges[:, 1] >= self.plot.left()) & (edges[:, 0] <= self.plot.right())]
+    def _crossing_links(self, painter: QPainter) -> None:
+        lanes = self.scene.lanes
+        crossing = [(k, row, *was) for k, lane in enumerate(lanes) for row, was in lane.dispatch.arrivals.items()]
+        links = []
+        for index, row, old, old_row in crossing if len(crossing) <= _MOST_CROSSING_LINKS else ():
+            if not self.scene.flights and (source := self.scene.lane_index(old.machine, reference=True)) is not None:
+                was, now = self.bar(source, old_row), self.bar(index, row)
+                ys = (was.bottom(), now.top()) if source < index else (was.top(), now.bottom())
+                links.append(QLineF(was.center().x(), ys[0], now.center().x(), ys[1]))
+        self._lines(painter, links, QPen(translucent(self.colours.ink, 0.7), 1.2, Qt.PenStyle.DotLine))
 
-    def _calendar(self, painter: QPainter) -> None:
-        plot, scale = self.plot, self.scene.scale
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(translucent(self.colours.shade, 0.85))
-        painter.drawRects([QRectF(a, plot.top(), b - a, plot.height()) for a, b in self._pauses().tolist()])
-        for band in scale.stops:
-            left, right = self.to_pixels(np.array(band[:2])).tolist()
-            self._block(painter, QRectF(left, plot.top(), right - left, plot.height()), self.colours.setup, band.name)
-        for band in scale.overtime:
-            left, right = self.to_pixels(np.array(band[:2])).tolist()
-            painter.fillRect(QRectF(left, plot.bottom() - 4, right - left, 4), QColor(self.colours.warning))
+    def _lines(self, painter: QPainter, lines: list[QLineF], pen: QPen) -> None:
+        if lines:
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pen)
+            painter.drawLines(lines)
+            painter.restore()
 
-    def _labels(self, painter: QPainter, index: int, lane: Lane) -> None:
-        left, right = (np.clip(edge, self.plot.left(), self.plot.right()) for edge in self.edges[index])
-        after_setup = self._after_setup(index, lane)
-        left = np.where(right - after_setup >= 11, np.maximum(left, after_setup), left)
-        band, pauses = self.bands[index].adjusted(0, 0, 0, -_STRIP), self._pauses()
-        painter.setPen(QColor(self.colours.ink))
-        for row in np.flatnonzero(right - left >= 11).tolist():
-            inside = pauses[(pauses[:, 1] > left[row]) & (pauses[:, 0] < right[row])].ravel()
-            pieces = np.clip([left[row], *inside, right[row]], left[row], right[row]).reshape(-1, 2)
-            start, end = pieces[np.argmax(pieces[:, 1] - pieces[:, 0])].tolist()
-            box, job = QRectF(start, band.top(), end - start, band.height()), lane.dispatch.job(row)
-            text = job.id
-            if job.position:
-                painter.drawText(QPointF(start + 1, band.top() + 9), "◆")
-            if self.metrics.horizontalAdvance(text) + 6 > box.width():
-                self._upright(painter, box, text)
-            elif job.name and box.width() > 56 and box.height() > 30:
-                name = self.metrics.elidedText(job.name, Qt.TextElideMode.ElideRight, box.width() - 6)
-                painter.drawText(box, Align.AlignCenter, f"{text}\n{name}")
-            else:
-                painter.drawText(box, Align.AlignCenter, text)
-
-    def _upright(self, painter: QPainter, box: QRectF, text: str) -> None:
-        if box.width() < 10:
-            return
-        painter.save()
-        painter.translate(box.center())
-        painter.rotate(-90)
-        text = self.metrics.elidedText(text, Qt.TextElideMode.ElideLeft, box.height())
-        painter.drawText(QRectF(-box.height() / 2 - 2, -10, box.height() + 4, 20), Align.AlignCenter, text)
-        painter.restore()
-
-    def _block(self, painter: QPainter, box: QRectF, colour: str, text: str, hatched: bool = True) -> None:
-        """Hatching is drawn in lines: a pattern brush would turn to dust at a printer's resolution."""
-        if (box := box.intersected(self.frame)).isEmpty():
-            return
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillRect(box, QColor(self.colours.ground if hatched else colour))
-        if hatched:
-            painter.setPen(QPen(QColor(colour), 1))
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawRect(box.adjusted(0.5, 0.5, -0.5, -0.5))
-            painter.setPen(QPen(translucent(colour, 0.5), 1))
-            for x in np.arange(box.left() - box.height() + 1, box.right(), 6).tolist():
-                low, high = max(x, box.left()), min(x + box.height(), box.right())
-                painter.drawLine(QLineF(low, box.bottom() - (low - x), high, box.bottom() - (high - x)))
-        painter.setPen(QColor(self.colours.ink if hatched else self.colours.ground))
-        if max(map(self.metrics.horizontalAdvance, text.split()), default=0) + 4 <= box.width():
-            painter.drawText(box, Align.AlignCenter.value | Qt.TextFlag.TextWordWrap.value, text)
-        elif self.metrics.horizontalAdvance(text) <= box.height():
-            self._upright(painter, box, text)
-        painter.restore()
-
-    def _mark_style(self, kind: str) -> tuple[str, bool]:
-        return {"lost": (self.colours.bad, True), "kept": (self.colours.accent, True)}.get(
-            kind, (self.colours.ink, False)
+    def _calendar(self, canvas: Canvas, hours: Hours, box: QRectF) -> np.ndarray:
+        """Returns the edges of the pauses."""
+        pauses, overtime = self.band_edges(hours.pauses), self.band_edges(hours.overtime)
+        canvas.fill(
+            translucent(self.colours.shade, 0.85 if box is self.plot else 0.94),
+            pauses[:, 0],
+            pauses[:, 1],
+            box.top(),
+            box.height(),
         )
+        for band in hours.stops:
+            left, right = self.to_pixels(np.array(band[:2])).tolist()
+            canvas.block(
+                QRectF(left, box.top(), right - left, box.height()), Look(band.name, self.colours.setup, "hatched")
+            )
+        canvas.fill(self.colours.warning, overtime[:, 0], overtime[:, 1], box.bottom() - 4, 4)
+        return pauses
 
-    def _marks(self, painter: QPainter, index: int, lane: Lane) -> None:
-        band = self.bands[index]
-        for mark in lane.marks:
-            left, right = float(self.pixels(mark.start)), float(self.pixels(mark.end, ending=True))
-            if right > left:
-                colour, hatched = self._mark_style(mark.kind)
-                box = QRectF(left, band.top(), max(1.0, right - left), band.height())
-                self._block(painter, box, colour, _MARK_NAMES[mark.kind], hatched)
+    def _flights(self, canvas: Canvas) -> None:
+        painter = canvas.painter
+        for flight in self.scene.flights:
+            source, target = (self.bands[self.scene.lane_index(m) or 0] for m in (flight.source, flight.target))
+            left, right = self.to_pixels(np.array([flight.left, flight.right])).tolist()
+            top = source.top() + flight.share * (target.top() - source.top())
+            box = QRectF(left, top, max(1.0, right - left), target.height())
+            painter.setPen(QPen(QColor(self.colours.ink if flight.share else self.colours.ground), 1))
+            painter.setBrush(QColor(self.colours.moved))
+            painter.drawRect(box)
+            if box.width() >= 24:
+                painter.setPen(QColor(self.colours.ink))
+                painter.drawText(
+                    box, Align.AlignCenter, canvas.elided(flight.job, box.width() - 2, Qt.TextElideMode.ElideLeft)
+                )
 
-    def _flags(self, painter: QPainter) -> None:
-        painter.setFont(self.bold)
+    def _outline(self, painter: QPainter, picked: Picked) -> None:
+        painter.setPen(QPen(QColor(self.colours.ink), 2.5, j=Qt.PenJoinStyle.MiterJoin))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for index, lane in self.lanes_on_show:
+            if picked.job in lane.ids and (bar := self.bar(index, lane.ids.index(picked.job), picked.part)).width():
+                painter.drawRect(bar)
+
+    def paint_refusals(self, painter: QPainter, reasons: Mapping[int, str]) -> None:
+        """By machine, why its lane cannot take what is being dragged."""
+        canvas = Canvas(painter, self.colours, self.frame)
+        painter.save()
+        painter.setFont(canvas.bold)
+        painter.setPen(QColor(self.colours.bad))
+        painter.setClipRect(self.plot.adjusted(self.frame.left() - self.plot.left(), 0, 0, 0))
+        for machine, reason in reasons.items():
+            painter.fillRect(box := self.machine_box(machine), translucent(self.colours.ground, 0.85))
+            painter.drawText(box, Align.AlignCenter, canvas.elided(reason, box.width()))
+        painter.restore()
+
+    def _flags(self, canvas: Canvas) -> None:
+        painter = canvas.painter
+        painter.setFont(canvas.bold)
         colours = {"matched": self.colours.good, "now": self.colours.accent}
         taken = self.plot.left()
         for flag in self.scene.flags:
-            x = float(self.pixels(flag.time, ending=flag.kind.endswith("matched")))
+            x = float(self.pixels(flag.time, flag.machine, ending=flag.kind.endswith("matched")))
             if not self.plot.left() <= x <= self.plot.right():
                 continue
             colour = QColor(colours.get(flag.kind, self.colours.bad))
             painter.setPen(QPen(colour, 1.5, Qt.PenStyle.DashLine))
             painter.drawLine(QLineF(x, self.plot.top() - 2, x, self.plot.bottom()))
-            width = QFontMetricsF(self.bold).horizontalAdvance(flag.text) + 8
+            width = QFontMetricsF(canvas.bold).horizontalAdvance(flag.text) + 8
             left = max(
                 taken, min(x - (width if flag.kind == "breakdown" else width / 2) + 4, self.plot.right() - width)
             )
@@ -234,14 +196,14 @@ class GanttPainter(GanttLayout):
                 QPolygonF([QPointF(x + dx, self.plot.bottom() + dy) for dx, dy in ((0, 0), (-4, 6), (4, 6))])
             )
 
-    def _axis(self, painter: QPainter) -> None:
-        plot, scale = self.plot, self.scene.scale
+    def _axis(self, canvas: Canvas) -> None:
+        painter, plot, scale = canvas.painter, self.plot, self.scene.scale
         ticks = list(scale.ticks(*self.window, plot.width() / 80))
         xs = self.to_pixels(np.array([tick.x for tick in ticks])).tolist()
         free = {True: -np.inf, False: -np.inf}
         for index, (tick, x) in enumerate(zip(ticks, xs, strict=True)):
             text = tick.text + (f" {scale.formats.symbol}" if not scale.clock and index == len(ticks) - 1 else "")
-            width = self.metrics.horizontalAdvance(text)
+            width = canvas.metrics.horizontalAdvance(text)
             left = (
                 max(x, plot.left()) + 3
                 if tick.major
@@ -259,35 +221,3 @@ class GanttPainter(GanttLayout):
             painter.drawText(QPointF(left, plot.bottom() + (28 if tick.major else 14)), text)
         painter.setPen(QPen(QColor(self.colours.grid), 1))
         painter.drawLine(QLineF(plot.bottomLeft(), plot.bottomRight()))
-
-    def _legend_entries(self) -> Iterator[tuple[str, QColor | str, bool]]:
-        """Only what the scene holds."""
-        lanes, colours, scale = self.scene.lanes, self.colours, self.scene.scale
-        risky = any(lane.dispatch.on_time for lane in lanes)
-        names = {
-            NORMAL: "Job",
-            MOVED: "Changed",
-            AT_RISK: "Under 90% on time",
-            LATE: "Late, or likely to be" if risky else "Late",
-        }
-        for tone, colour in self._fills().items():
-            if any((lane.tone == tone).any() for lane in lanes):
-                yield names[tone], colour, False
-        shown = {
-            ("Sped up", colours.sped_up): any(lane.dispatch.saved.any() for lane in lanes),
-            ("Setup", colours.setup): any(lane.dispatch.setup.any() for lane in lanes),
-            ("Wear", colours.worn): lanes[-1].dispatch.timetable.shop.wear_rate > 0,
-            ("No work", colours.shade): bool(scale.pauses),
-            ("Overtime", colours.warning): bool(scale.overtime),
-        }
-        yield from ((*entry, False) for entry, present in shown.items() if present)
-        for kind in sorted({mark.kind for lane in lanes for mark in lane.marks}):
-            yield _MARK_NAMES[kind], *self._mark_style(kind)
-
-    def _legend(self, painter: QPainter) -> None:
-        x, y = self.plot.left(), self.frame.bottom() - 14
-        for name, colour, hatched in self._legend_entries():
-            self._block(painter, QRectF(x, y, 9.9, 10), QColor(colour).name(), "", hatched)
-            painter.setPen(QColor(self.colours.muted))
-            painter.drawText(QPointF(x + 13, y + 9), name)
-            x += 22 + self.metrics.horizontalAdvance(name)

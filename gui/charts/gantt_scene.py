@@ -1,14 +1,13 @@
 """What a Gantt shows, as plain values: built from timetables, and drawn on screen and paper alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gui.charts.time_scale import TimeScale
 from gui.state.dispatch import Dispatch
-from solver.model.recovery import Recovery
 from solver.model.timetable import Timetable
 
 #: What a bar's colour says.
@@ -18,21 +17,33 @@ NORMAL, MOVED, AT_RISK, LATE = range(4)
 class Mark(NamedTuple):
     """Time on the machine that is no job."""
 
-    kind: Literal["lost", "kept", "repair"]
+    kind: Literal["lost", "kept", "repair", "service"]
     start: float
     end: float
 
 
 @dataclass(frozen=True, eq=False)
 class Lane:
-    """Times are working times. While a recovery is animated, they differ from those of `dispatch`."""
+    """Times are its machine's own. While a recovery is animated, they differ from those of `dispatch`."""
 
     title: str
     dispatch: Dispatch
     start: np.ndarray
     end: np.ndarray
+    buffer: np.ndarray
+    service: np.ndarray
     tone: np.ndarray
     marks: tuple[Mark, ...] = ()
+    #: It is what the next lane, of the same machine, is set against.
+    reference: bool = False
+
+    @property
+    def machine(self) -> int:
+        return self.dispatch.timetable.machine
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.dispatch.timetable.ids
 
     @property
     def stretch(self) -> np.ndarray:
@@ -45,29 +56,65 @@ class Flag(NamedTuple):
     time: float
     text: str
     kind: Literal["breakdown", "matched", "unmatched", "now"]
+    machine: int | None = None  # whose time it is in, if not the plan's
+
+
+class Flight(NamedTuple):
+    """A job on its way from one machine's lane to another's."""
+
+    job: str
+    left: float  # as the scale's x
+    right: float
+    source: int
+    target: int
+    share: float
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     scale: TimeScale
     lanes: tuple[Lane, ...]
-    first: float
-    last: float
+    left: float  # as the scale's x
+    right: float
     flags: tuple[Flag, ...] = ()
+    flights: tuple[Flight, ...] = ()
+
+    @property
+    def is_cell(self) -> bool:
+        return len(self.scale.own) > 1
+
+    def lane_index(self, machine: int, reference: bool = False) -> int | None:
+        return next(
+            (k for k, lane in enumerate(self.lanes) if (lane.machine, lane.reference) == (machine, reference)), None
+        )
+
+    def find(self, job: str) -> tuple[int, int] | None:
+        """The lane and the row of a job, other than in a reference."""
+        found = ((k, lane) for k, lane in enumerate(self.lanes) if not lane.reference and job in lane.ids)
+        return next(((k, lane.ids.index(job)) for k, lane in found), None)
 
 
-def lane_of(title: str, dispatch: Dispatch, marks: Sequence[Mark] = ()) -> Lane:
-    changed = dispatch.changes.changed if dispatch.changes else False
+def lane_of(title: str, dispatch: Dispatch, marks: Sequence[Mark] = (), reference: bool = False) -> Lane:
+    timetable, changed = dispatch.timetable, dispatch.changes.changed if dispatch.changes else False
     tones = np.select([dispatch.likely_late, dispatch.at_risk, changed], [LATE, AT_RISK, MOVED], NORMAL)
-    return Lane(title, dispatch, dispatch.timetable.start, dispatch.timetable.end, tones, tuple(marks))
+    marks = (*(Mark("service", *span) for span in timetable.past.services), *marks)
+    times = timetable.start, timetable.end, timetable.buffer, timetable.service
+    return Lane(title, dispatch, *times, tones, marks, reference)
 
 
 def scene_of(*lanes: Lane, flags: Sequence[Flag] = ()) -> Scene:
     problem = lanes[-1].dispatch.timetable.problem
-    starts = [problem.now, *(lane.start[0] for lane in lanes if len(lane.start))]
-    first = float(min(*starts, *(mark.start for lane in lanes for mark in lane.marks), np.inf))
-    last = float(max(first + 1e-6, *(lane.end.max(initial=0) for lane in lanes), *(flag.time for flag in flags)))
-    return Scene(TimeScale(problem, first, last), lanes, first, last, tuple(flags))
+    spans: list[tuple[int | None, float, float]] = [(None, problem.now, problem.now + 1e-6)]
+    spans += [(flag.machine, flag.time, flag.time) for flag in flags]
+    for lane in lanes:
+        spans += [(lane.machine, mark.start, mark.end) for mark in lane.marks]
+        if len(lane.start):
+            spans.append((lane.machine, float(lane.start[0] - lane.service[0] - lane.buffer[0]), float(lane.end[-1])))
+    times = [time if machine is None else problem.plan_time(machine, time) for machine, *ends in spans for time in ends]
+    scale = TimeScale(problem, min(times), max(times))
+    left = min(float(scale.x(first, machine)) for machine, first, _ in spans)
+    right = max(float(scale.x(last, machine, ending=True)) for machine, _, last in spans)
+    return Scene(scale, lanes, left, max(left, right), tuple(flags))
 
 
 def stop_marks(job_start: float | None, at: float, repair_end: float, kept: float) -> list[Mark]:
@@ -85,60 +132,3 @@ def marks_of(baseline: Timetable, row: int | None, at: float, repair_end: float,
         return stop_marks(None, at, repair_end, 0)
     start, end = float(baseline.start[row]), float(baseline.end[row])
     return stop_marks(start, at, repair_end, good_share * (end - start) / max(at - start, 1e-300))
-
-
-def recovery_scene(recovery: Recovery, adjusted: Dispatch, earlier: Sequence[Mark] = ()) -> Scene:
-    """The baseline above the adjusted schedule. `earlier` are the marks of breakdowns before this one."""
-    at, repair_end, row, running, good_share, _ = recovery.breakdown
-    marks = marks_of(recovery.baseline, row if running else None, at, repair_end, good_share)
-    if recovery.matched:
-        ending = Flag(recovery.match_up_at, "Back on plan", "matched")
-    else:
-        ending = Flag(recovery.adjusted.finish, "Never catches up", "unmatched")
-    return scene_of(
-        lane_of("Baseline", Dispatch(recovery.baseline), earlier),
-        lane_of("Adjusted", adjusted, [*earlier, *marks]),
-        flags=[Flag(at, "Breakdown", "breakdown"), ending],
-    )
-
-
-def frame_of(scene: Scene, recovery: Recovery, progress: float) -> Scene:
-    """A moment of a recovery scene's animation.
-
-    First the work is lost, then the repair pushes the jobs aside, and then they shrink and slide
-    until they meet the baseline.
-    """
-    if progress >= 1:
-        return scene
-    losing, repairing, catching_up = (_eased(progress, *phase) for phase in ((0, 0.12), (0.15, 0.45), (0.52, 0.95)))
-    baseline, lane = scene.lanes
-    breakdown, moved = recovery.breakdown, lane.dispatch.changes
-    assert moved
-    known = moved.old_row >= 0
-    start, end = np.where(known, moved.old_start, lane.start), np.where(known, moved.old_end, lane.end)
-    hit, waiting = moved.old_row == breakdown.row, moved.old_row >= breakdown.row
-    start = start + hit * breakdown.good_share * (end - start)
-    restart = float(start[hit][0]) if hit.any() else breakdown.at
-    push = (
-        max(0.0, breakdown.at - restart) * losing
-        + max(0.0, breakdown.repair_end - max(breakdown.at, restart)) * repairing
-    )
-    start, end = start + push * waiting, end + push * waiting
-
-    def grown(mark: Mark) -> Mark:
-        share = 1.0 if mark in baseline.marks or mark.kind == "kept" else repairing if mark.kind == "repair" else losing
-        return mark._replace(end=mark.start + share * (mark.end - mark.start))
-
-    lane = replace(
-        lane,
-        start=start + catching_up * (lane.start - start),
-        end=end + catching_up * (lane.end - end),
-        tone=lane.tone if catching_up > 0.6 else np.where(waiting & (push > 0), MOVED, NORMAL),
-        marks=tuple(map(grown, lane.marks)),
-    )
-    return replace(scene, lanes=(baseline, lane), flags=scene.flags[: 1 + (catching_up >= 1)])
-
-
-def _eased(progress: float, begin: float, end: float) -> float:
-    share = min(max((progress - begin) / (end - begin), 0.0), 1.0)
-    return share * share * (3 - 2 * share)

@@ -1,7 +1,7 @@
 """The Gantt's horizontal axis. Nights and weekends are drawn narrow, so that the work gets the width."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gui.state.formats import Formats, day_text, money, number
-from solver.model.clock import LAST_STAMP
+from solver.model.calendar import Calendar, PlannedStop
+from solver.model.clock import LAST_STAMP, Clock
+from solver.model.machine import Machine
 from solver.model.problem import Problem
 from solver.model.units import SECONDS
 from solver.reading.dates import YEARLESS_DAYS
@@ -31,29 +33,53 @@ class Band(NamedTuple):
     name: str  # of a planned stop
 
 
+class Hours(NamedTuple):
+    """What the calendar puts on a chart."""
+
+    pauses: Sequence[Band] = ()
+    stops: Sequence[Band] = ()
+    overtime: Sequence[Band] = ()
+
+
 class TimeScale:
-    """Maps times to x, which is in the plan's unit. Without a calendar, x is the working time itself."""
+    """Maps times to x, which is in the plan's unit. Without a calendar, x is the working time itself.
+
+    Times are the plan's, or those of the `machine` that is named with them.
+    """
 
     def __init__(self, problem: Problem, first: float, last: float) -> None:
-        self.formats, self.clock = Formats(problem), problem.clock
-        self.pauses: list[Band] = []
-        self.stops: list[Band] = []
-        self.overtime: list[Band] = []
+        self.formats, self.clock, self._clocks = Formats(problem), problem.clock, problem.clocks
+        #: What holds for all machines, and what each has besides.
+        self.shared, self.own = Hours(), [Hours()] * len(problem.machines)
         if not (clock := self.clock):
             return
         begin, end = float(clock.stamps(first)) - 14 * 86400, float(clock.stamps(last, ending=True)) + 14 * 86400
-        pauses = [(max(a, begin), min(b, end)) for a, b in clock.pauses(begin, end) if math.isfinite(a + b)]
-        stops = [(*clock.calendar.span((stop.start, stop.end)), stop.name) for stop in clock.calendar.stops]
-        knots = np.unique([begin, end, *np.ravel(pauses), *(t for stop in stops for t in stop[:2] if begin < t < end)])
+        pauses = {each: _pauses(each, begin, end) for each in {clock, *problem.clocks} if each}
+        stops = _stops(clock.calendar, clock.calendar.stops)
+        inner = [time for stop in stops for time in stop[:2] if begin < time < end]
+        knots = np.unique(np.concatenate([[begin, end], inner, *pauses.values()]))
         lengths, middles = np.diff(knots) / SECONDS[problem.time_unit], (knots[1:] + knots[:-1]) / 2
-        widths = np.maximum(np.diff(clock.working_time(knots)), _PAUSE_WIDTH * lengths)
-        for start, finish, _ in stops:  # a service is something to see, up to a shift's width
+        widths = np.max([_PAUSE_WIDTH * lengths, *(np.diff(each.working_time(knots)) for each in pauses)], axis=0)
+        for start, finish, _ in stops:  # a stop is something to see, up to a shift's width
             inside = (start < middles) & (middles < finish)
             widths[inside] = lengths[inside] * min(1, 8 * 3600 / (finish - start))
         self._stamps, self._xs = knots, np.append(0, np.cumsum(widths))
-        self.pauses = self._bands([(*pause, "") for pause in pauses])
-        self.stops = self._bands(stops)
-        self.overtime = self._bands([(*clock.calendar.span(period), "") for period in clock.calendar.extra])
+
+        idle = {each: np.searchsorted(edges, middles) % 2 == 1 for each, edges in pauses.items()}
+        all_idle = np.all(list(idle.values()), axis=0)
+        self.shared = self._hours(all_idle, clock.calendar, clock.calendar)
+        self.own = [
+            self._hours(idle[own or clock] & ~all_idle, clock.calendar, machine) if len(idle) > 1 else Hours()
+            for own, machine in zip(problem.clocks, problem.machines, strict=True)
+        ]
+
+    def _hours(self, idle: np.ndarray, calendar: Calendar, owner: Calendar | Machine) -> Hours:
+        edges = self._xs[np.flatnonzero(np.diff(idle, prepend=False, append=False))].reshape(-1, 2).tolist()
+        return Hours(
+            [Band(left, right, "") for left, right in edges],
+            self._bands(_stops(calendar, owner.stops)),
+            self._bands([(*calendar.span(period), "") for period in owner.extra]),
+        )
 
     def _bands(self, periods: list[tuple[float, float, str]]) -> list[Band]:
         edges = self.x_of_stamps([period[:2] for period in periods]).tolist()
@@ -64,11 +90,13 @@ class TimeScale:
     def x_of_stamps(self, stamps: ArrayLike) -> np.ndarray:
         return np.interp(np.asarray(stamps, dtype=float), self._stamps, self._xs)
 
-    def x(self, times: ArrayLike, *, ending: bool = False) -> np.ndarray:
-        return self.x_of_stamps(self.clock.stamps(times, ending=ending)) if self.clock else np.asarray(times, float)
+    def x(self, times: ArrayLike, machine: int | None = None, *, ending: bool = False) -> np.ndarray:
+        clock = self.clock if machine is None else self._clocks[machine]
+        return self.x_of_stamps(clock.stamps(times, ending=ending)) if clock else np.asarray(times, float)
 
-    def time(self, x: float) -> float:
-        return float(self.clock.working_time(np.interp(x, self._xs, self._stamps))) if self.clock else x
+    def time(self, x: float, machine: int | None = None) -> float:
+        clock = self.clock if machine is None else self._clocks[machine]
+        return float(clock.working_time(np.interp(x, self._xs, self._stamps))) if clock else x
 
     def ticks(self, left: float, right: float, most: float) -> Iterator[Tick]:
         """Candidates between two x, the major ones first. About `most` labels fit."""
@@ -105,3 +133,12 @@ class TimeScale:
             for stamp in stamps[working].tolist():
                 if ((moment := self.clock.local(stamp)).hour * 60 + moment.minute) % minutes == 0:
                     yield Tick(float(self.x_of_stamps(stamp)), f"{moment:%H:%M}", False)
+
+
+def _pauses(clock: Clock, begin: float, end: float) -> np.ndarray:
+    """Their starts and ends, in turn."""
+    return np.clip([pause for pause in clock.pauses(begin, end) if math.isfinite(sum(pause))], begin, end).ravel()
+
+
+def _stops(calendar: Calendar, stops: Iterable[PlannedStop]) -> list[tuple[float, float, str]]:
+    return [(*calendar.span((stop.start, stop.end)), stop.name) for stop in stops]

@@ -2,6 +2,7 @@
 
 from gui.actions import Actions
 from gui.state.workspace import Workspace
+from solver.plan.servicing import service_to_drop
 
 
 def update_actions(actions: Actions, workspace: Workspace) -> None:
@@ -18,7 +19,10 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (len(plan.jobs) > len(plan.started) and not searching, [a.optimise, a.compare_algorithms]),
         (searching, [a.stop]),
         (plan.front is not None, [a.export_charts["front"], a.export_charts["convergence"]]),
-        (movable, [a.move_earlier, a.move_later, a.pin]),
+        (movable, [a.move_earlier, a.move_later, a.pin, a.buffer, a.service]),
+        (movable and plan.problem.is_cell, [a.move_above, a.move_below]),
+        (movable and workspace.selection.length_of("buffer") > 0, [a.remove_buffer]),
+        (not trying and not searching and service_to_drop(plan) is not None, [a.drop_service]),
         (movable and job is not None and job.max_resource > 0, [a.speed_up]),
         (trying, [a.discard_breakdown, a.record_breakdown]),
         (bool(plan.recorded) and not trying, [a.correct_breakdown, a.remove_breakdown]),
@@ -30,4 +34,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
             action.setEnabled(enabled)
     for action in (a.show_changes, a.replay_recovery):
         action.setVisible(next(enabled for enabled, group in rules if action in group))
+    for action in (a.move_above, a.move_below):
+        action.setVisible(plan.problem.is_cell)
+    a.service.setChecked(workspace.selection.length_of("service") > 0)
     a.pin.setChecked(bool(job and job.position))

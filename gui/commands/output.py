@@ -76,12 +76,11 @@ class OutputCommands(QObject):
         wait()
 
     def report(self, change_sheet: bool = False) -> Report:
-        """Of what is on show, whatever the zoom."""
-        analysis, trial = self.workspace.analysis, self.workspace.incident.option
-        view = view_of(
-            self.document.plan, trial, analysis.on_time, change_sheet or self.actions.show_changes.isChecked()
-        )
-        return Report(self.document.title, view, analysis.current, trial is not None, change_sheet)
+        """Of what is on show, whatever the zoom. Change sheets are for every machine that is touched."""
+        assessment, trial = self.workspace.analysis.current, self.workspace.incident.option
+        view = view_of(self.document.plan, trial, assessment, change_sheet or self.actions.show_changes.isChecked())
+        view = view if change_sheet else view.of_machine(self.workspace.selection.only_machine)
+        return Report(self.document.title, view, assessment, trial is not None, change_sheet)
 
     @property
     def printer(self) -> "QPrinter":
@@ -110,7 +109,8 @@ class OutputCommands(QObject):
 
     def _paint(self, report: Report, printer: "QPrinter") -> bool:
         """Printers belong to the window's thread, so a long job shows progress and can be cancelled."""
-        progress = QProgressDialog("Preparing pages…", "Cancel", 0, 2 + len(report.view.dispatch) // 25, self.window)
+        pages = 2 + sum(map(len, report.view.dispatches)) // 25
+        progress = QProgressDialog("Preparing pages…", "Cancel", 0, pages, self.window)
         progress.setWindowModality(Qt.WindowModality.ApplicationModal)
         progress.setMinimumDuration(300)
         try:

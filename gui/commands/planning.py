@@ -1,6 +1,6 @@
-"""The scheduler's own hand: dialogs on the plan, moving and pinning jobs, breakdowns, and starting from now."""
+"""Dialogs on the plan, comparisons, breakdowns, and starting from now."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -14,18 +14,13 @@ from gui.dialogs.compare_schedules import CompareSchedulesDialog
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.fill import FillDialog
 from gui.dialogs.share_work import ShareWorkDialog
-from gui.dialogs.speed_up import SpeedUpDialog
 from gui.dialogs.start_from_now import StartFromNowDialog
 from gui.dialogs.working_hours import MachineHoursDialog, WorkingHoursDialog, planned_stop_dialog
 from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import percent
 from gui.state.incident import Facts
-from gui.state.wording import sentence
 from gui.state.workspace import Workspace
-from solver.model.data import InputError
-from solver.plan.arranging import with_job_moved, with_job_stepped, with_pin
 from solver.plan.breakdowns import without_last_recorded
-from solver.plan.editing import with_typed
 from solver.plan.now import default_breakdown_time, estimated_now
 from solver.plan.random_breakdown import random_breakdown_time
 
@@ -48,14 +43,10 @@ class PlanningCommands(QObject):
             actions.working_hours: lambda: self._edit(WorkingHoursDialog(document.plan, window)),
             actions.planned_stop: lambda: self._edit(planned_stop_dialog(document.plan, document.machine, window)),
             actions.changeovers: lambda: self._edit(ChangeoversDialog(document.plan, window, document.machine)),
-            actions.move_earlier: lambda: self._step(-1),
-            actions.move_later: lambda: self._step(1),
-            actions.speed_up: self.speed_up,
-            actions.pin: self.toggle_pin,
             actions.start_from_now: self.start_from_now,
             actions.compare: lambda: accepted(CompareSchedulesDialog(document.plan, incident.current_options, window)),
             actions.compare_algorithms: self.compare_algorithms,
-            actions.breakdown: lambda: self.break_at(default_breakdown_time(document.plan, workspace.playback.clocks)),
+            actions.breakdown: self.break_now,
             actions.break_at_random: self.break_at_random,
             actions.record_breakdown: incident.record,
             actions.discard_breakdown: incident.discard,
@@ -74,40 +65,10 @@ class PlanningCommands(QObject):
         if accepted(dialog):
             self.document.edit(dialog.windowTitle(), dialog.result_edit)
 
-    def move_job(self, job: str, place: int, gesture: Hashable | None = None) -> None:
-        if job in (ids := self.document.plan.timetable.ids) and ids.index(job) != place:
-            self._move(job, lambda plan: with_job_moved(plan, job, place), gesture)
-
-    def _step(self, step: int) -> None:
-        job = self.document.selection
-        self._move(job, lambda plan: with_job_stepped(plan, job, step))
-
-    def _move(self, job: str, edit: Edit, gesture: Hashable | None = None) -> None:
-        """A refusal goes to the status bar, since a drag may meet many."""
-        try:
-            if self.incident.facts:
-                raise InputError("record or discard the breakdown before moving jobs")
-            self.document.edit(f"Move job {job}", edit, gesture)
-        except InputError as error:
-            self.told.emit(sentence(error.cause))
-
-    def speed_up(self) -> None:
-        dialog = SpeedUpDialog(self.document.plan, self.document.selection, self.window)
-        dialog.previewed.connect(self.document.preview)
-        accepted(dialog)
-        self.document.preview(unchanged)
-        self.document.edit(f"Speed job {dialog.job.id} up", dialog.result_edit)
-
-    def toggle_pin(self) -> None:
-        plan, job = self.document.plan, self.document.selection
-        place = None if plan.jobs[plan.index_of[job]].position else plan.timetable.ids.index(job) + 1
-        pinned = with_typed(with_pin(plan, job, place), {job: ["position"]})
-        self.document.apply(pinned, f"{'Pin' if place else 'Free'} job {job}")
-
     def compare_algorithms(self) -> None:
         from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
 
-        accepted(CompareAlgorithmsDialog(self.document.plan, self.window))
+        accepted(CompareAlgorithmsDialog(self.document.plan, self.window, self.document.machine))
 
     def start_from_now(self, imported: Edit = unchanged, finished: Collection[str] | None = None) -> None:
         """With an import that is not yet applied, the two are one undo step."""
@@ -127,13 +88,19 @@ class PlanningCommands(QObject):
                 self.document.edit("Import jobs", imported)
                 self.told.emit("The jobs are imported. The orders missing from the file are still in the plan.")
 
-    def break_at(self, at: float) -> None:
+    def break_now(self) -> None:
+        self.break_at(default_breakdown_time(self.document.plan, self.workspace.playback.clocks, self.document.machine))
+
+    def break_at(self, at: float, machine: int | None = None) -> None:
+        """At a time of the machine's own. Unless one is named, it is the selected machine."""
+        machine = self.document.machine if machine is None else machine
         self.workspace.playback.pause()
         with refusals_told(self.window, "No breakdown"):
-            self.incident.begin(Facts(at))
-            self.workspace.playback.seek(at)
+            self.incident.begin(Facts(at, machine=machine))
+            self.document.select_machine(machine)
+            self.workspace.playback.seek(self.document.plan.problem.plan_time(machine, at, ending=False))
 
     def break_at_random(self) -> None:
-        at, chance = random_breakdown_time(self.document.plan, self.rng)
+        at, chance = random_breakdown_time(self.document.plan, self.rng, self.document.machine)
         self.break_at(at)
         self.told.emit(f"Drawn from the failure law. The chance of a failure during this plan is {percent(chance)}.")

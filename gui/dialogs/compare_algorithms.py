@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.charts.overlay import Mark, OverlayChart, Series
-from gui.state.formats import money, plain
+from gui.state.formats import cost, in_currency, plain
 from gui.state.worker import Worker, explain
 from gui.theme import colours
 from solver.plan.document import Plan
@@ -51,10 +51,11 @@ _STEPS = 1000
 class CompareAlgorithmsDialog(QDialog):
     """It never changes the plan."""
 
-    def __init__(self, plan: Plan, parent: QWidget | None = None) -> None:
+    def __init__(self, plan: Plan, parent: QWidget | None = None, machine: int = 0) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Compare algorithms")
-        self.plan = plan
+        name = plan.problem.names[machine] if plan.problem.is_cell else ""
+        self.setWindowTitle("Compare algorithms" + f" on {name}" * bool(name))
+        self.plan, self.machine = plan, machine
         self.comparison: Comparison | None = None
         self.worker = Worker(self)
         self.worker.progressed.connect(self._progress)
@@ -65,8 +66,9 @@ class CompareAlgorithmsDialog(QDialog):
         self.start_button, self.stop_button = QPushButton("&Compare"), QPushButton("&Stop")
         self.start_button.clicked.connect(self.start)
         self.stop_button.clicked.connect(self.worker.stop)
-        self.first_chart, self.front_chart = OverlayChart(_COST, _RISK), OverlayChart(_COST, _RISK)
-        self.curve_chart = OverlayChart("Schedules tried", "Cost")
+        across, up, total = (plain(in_currency(title, plan.currency)) for title in (_COST, _RISK, "Cost"))
+        self.first_chart, self.front_chart = OverlayChart(across, up), OverlayChart(across, up)
+        self.curve_chart = OverlayChart("Schedules tried", total)
         self.curve_choice = QComboBox()
         self.curve_choice.setAccessibleName("The cost that the convergence chart shows")
         for column, text in ((3, "Least total"), (1, "Least operating cost"), (2, "Least expected recovery cost")):
@@ -78,21 +80,24 @@ class CompareAlgorithmsDialog(QDialog):
         self._lay_out()
         self.start_button.setDefault(True)
 
-        self.status.setText(
+        scope = f" Each solves only {name}; the costs include the other machines as they are." * bool(name)
+        start = (
             "Choose algorithms and press Compare. The published ones get equal budgets, and your plan stays as it is."
-            if plan.breakdown
-            else "This plan expects no breakdown, so each front will be a single schedule."
         )
+        if not plan.machines[machine].breakdown:
+            start = f"{name or 'This plan'} expects no breakdown, so each front will be a single schedule."
+        self.status.setText(start + scope)
         self._enable()
         self.resize(self.screen().availableSize().shrunkBy(QMargins(20, 30, 20, 30)).boundedTo(QSize(1240, 680)))
 
     def start(self) -> None:
-        plan, algorithms = self.plan, [algorithm for algorithm, box in self.choices.items() if box.isChecked()]
+        plan, machine = self.plan, self.machine
+        algorithms = [algorithm for algorithm, box in self.choices.items() if box.isChecked()]
 
         def work(should_stop: Callable[[], bool]) -> "Iterator[Comparison]":
             from solver.study.comparison import comparing  # slow, so not in the window's thread
 
-            return comparing(plan, algorithms, should_stop)
+            return comparing(plan, algorithms, should_stop, machine)
 
         self._show(None)
         self.status.setText("Starting… The first time on a computer, this takes some seconds.")
@@ -134,7 +139,8 @@ class CompareAlgorithmsDialog(QDialog):
         left.addWidget(self.first_chart, 1)
         left.addLayout(_heading("Convergence", self.curve_choice))
         left.addWidget(self.curve_chart, 1)
-        right.addLayout(_heading("Fronts", QLabel("Lower and further left is better. All costs are exact.")))
+        priced = "come from the same replays" if self.plan.problem.counts_every_failure else "are exact"
+        right.addLayout(_heading("Fronts", QLabel(f"Lower and further left is better. All costs {priced}.")))
         right.addWidget(self.front_chart, 1)
         right.addWidget(self.table)
         middle.addLayout(left, 4)
@@ -190,7 +196,7 @@ class CompareAlgorithmsDialog(QDialog):
         self._show_curves()
         self.table.setRowCount(0)
         if comparison:
-            _fill(self.table, comparison)
+            _fill(self.table, comparison, self.plan.currency)
 
     def _change_curve(self) -> None:
         self.curve_chart.enableAutoRange()
@@ -235,7 +241,7 @@ def _figures_table() -> QTableWidget:
     return table
 
 
-def _fill(table: QTableWidget, comparison: "Comparison") -> None:
+def _fill(table: QTableWidget, comparison: "Comparison", currency: str) -> None:
     def add(mark: Mark, tip: str, *texts: str) -> None:
         table.insertRow(row := table.rowCount())
         cells = [_cell(text, column, tip) for column, text in enumerate(texts)]
@@ -253,11 +259,11 @@ def _fill(table: QTableWidget, comparison: "Comparison") -> None:
             ALGORITHMS[algorithm].title + (" (stopped)" if cut_short else ""),
             locale.toString(quality.igd, "f", 3),
             locale.toString(100 * quality.coverage, "f", 1) + "%",
-            money(result.costs[result.recommended].sum()),
+            cost(result.costs[result.recommended].sum(), currency),
             locale.toString(result.evaluations),
             locale.toString(cpu_seconds, "f", 2) + " s",
         )
-    add(_lemma_mark(), _LEMMA, "Lemma 1 schedule", "", "", money(comparison.lemma.sum()))
+    add(_lemma_mark(), _LEMMA, "Lemma 1 schedule", "", "", cost(comparison.lemma.sum(), currency))
 
 
 def _cell(text: str, column: int, tip: str) -> QTableWidgetItem:

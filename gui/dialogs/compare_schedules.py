@@ -1,6 +1,6 @@
 """Any two schedules of a plan: Gantts one above the other, key figures side by side."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QWidget
@@ -10,23 +10,28 @@ from gui.charts.gantt_scene import lane_of, scene_of
 from gui.figure_grid import FigureGrid
 from gui.state import wording
 from gui.state.dispatch import Dispatch
-from gui.state.formats import Formats, counted, money
+from gui.state.formats import cost, counted
+from gui.state.recovery_wording import CHOICE_TITLES
 from gui.state.worker import Worker, explain
+from gui.views.schedule import dispatches_of
 from gui.widgets import column, label, row
+from solver.model.problem import Problem
 from solver.model.timetable import Timetable, on_calendar_of
-from solver.plan.assessment import Assessment, due_date_order, score
+from solver.plan.assessment import due_date_order, score
 from solver.plan.breakdowns import Option, with_recorded
 from solver.plan.document import Plan
 from solver.plan.front import Front
 
+Timetables = Sequence[Timetable]
 
-def schedules_of(plan: Plan, options: Iterable[Option] = ()) -> dict[str, Callable[[], Timetable]]:
+
+def schedules_of(plan: Plan, options: Iterable[Option] = ()) -> dict[str, Callable[[], Timetables]]:
     """By name. Each is timed only when it is chosen."""
-    found: dict[str, Callable[[], Timetable]] = {"Schedule in force": lambda: plan.timetable}
+    found: dict[str, Callable[[], Timetables]] = {"Schedule in force": lambda: plan.timetables}
     for option in options:
-        found[f"After the breakdown: {wording.CHOICE_TITLES[option.choice].lower()}"] = partial(_adjusted, option)
-    if old := plan.reference:
-        found["Before the breakdown" if plan.recorded else "Before the start from now"] = lambda: old
+        found[f"After the breakdown: {CHOICE_TITLES[option.choice].lower()}"] = partial(_adjusted, option)
+    if any(plan.references):
+        found["Before the breakdown" if plan.recorded else "Before the start from now"] = partial(_before, plan)
     front = plan.front if plan.front_is_current else None
     if front and len(front.points) > 1:
         for name, index in (
@@ -35,21 +40,31 @@ def schedules_of(plan: Plan, options: Iterable[Option] = ()) -> dict[str, Callab
             ("Safest", len(front.points) - 1),
         ):
             found[name] = partial(_on_front, plan, front, index)
-    found["Order as typed"] = partial(plan.timed, None)
+    found["Order as typed"] = partial(plan.timetables_for, None)
     if any(job.due is not None for job in plan.jobs):
-        found["Due-date order"] = partial(plan.timed, due_date_order(plan))
+        found["Due-date order"] = partial(plan.timetables_for, due_date_order(plan))
     for index, total in enumerate(front.costs.sum(axis=1) if front else ()):
         assert front
-        found[f"Schedule {index + 1}, total {money(total)}"] = partial(_on_front, plan, front, index)
+        found[f"Schedule {index + 1}, total {cost(total, plan.currency)}"] = partial(_on_front, plan, front, index)
     return found
 
 
-def _adjusted(option: Option) -> Timetable:
-    return with_recorded(option).timetable
+def _adjusted(option: Option) -> Timetables:
+    return with_recorded(option).timetables
 
 
-def _on_front(plan: Plan, front: Front, index: int) -> Timetable:
-    return plan.timed(front.schedule(index))
+def _before(plan: Plan) -> Timetables:
+    """A machine that was added since had no jobs."""
+    pairs = zip(plan.references, plan.timetables, strict=True)
+    return [now.with_rows(now.rows[:0]) if old is None else old for old, now in pairs]
+
+
+def _on_front(plan: Plan, front: Front, index: int) -> Timetables:
+    return plan.timetables_for(front.schedule(index))
+
+
+def _overtimes(problem: Problem) -> int:
+    return sum(len(each.extra) for each in (problem.calendar, *problem.machines) if each)
 
 
 class CompareSchedulesDialog(QDialog):
@@ -76,28 +91,29 @@ class CompareSchedulesDialog(QDialog):
             layout := column(choosers, self.gantt, self.figures, row(self.summary, None, buttons), margin=12)
         )
         layout.setStretch(1, 1)
-        self.resize(1120, 520)
+        self.resize(1120, 660 if plan.problem.is_cell else 520)
         self._compare()
 
     def _compare(self) -> None:
         names = self.above.currentText(), self.below.currentText()
         one, other = (self.schedules[name]() for name in names)
         # Overtime changes the working hours; the calendar with more of them can show both schedules.
-        problem = max((one.problem, other.problem), key=lambda p: len(p.calendar.extra) if p.calendar else 0)
-        upper, lower = (on_calendar_of(problem, timetable) for timetable in (one, other))
-        below = Dispatch(lower, upper)
-        self.gantt.show_scene(scene_of(lane_of("A", Dispatch(upper)), lane_of("B", below)))
-        assert below.changes
-        self.summary.setText(
-            f"{counted(int(below.changes.changed.sum()), 'job')} of {len(lower)} run at another time or speed."
+        problem = max((one[0].problem, other[0].problem), key=_overtimes)
+        upper, lower = ([on_calendar_of(problem, each) for each in timetables] for timetables in (one, other))
+        below = dispatches_of(lower, upper)
+        pairs = (
+            (lane_of("A", Dispatch(a), reference=True), lane_of("B", b)) for a, b in zip(upper, below, strict=True)
         )
+        self.gantt.show_scene(scene_of(*(lane for pair in pairs for lane in pair)))
+        changed = sum(int(each.changes.changed.sum()) for each in below if each.changes)
+        crossed = sum(len(each.arrivals) for each in below)
+        summary = f"{counted(changed, 'job')} of {sum(map(len, lower))} run at another time or speed"
+        self.summary.setText(f"{summary}, {crossed} of them on another machine." if crossed else f"{summary}.")
+        currency = self.plan.currency
 
         def work(_: object) -> Iterator[dict[str, dict[str, str]]]:
-            scores = score(one), score(other)
-            like = Assessment(self.plan, scores[0], as_typed=max(scores, key=lambda each: each.figures.setup_time))
-            cells = [
-                wording.figure_cells(s, Formats(t.problem), like) for s, t in zip(scores, (one, other), strict=True)
-            ]
+            scores = score(*one), score(*other)
+            cells = [wording.figure_cells(s, t, currency, scores) for s, t in zip(scores, (one, other), strict=True)]
             yield {f"A: {names[0]}": cells[0], f"B: {names[1]}": cells[1]}
 
         self.worker.start(work)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QSlider, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.state.edits import Edit, unchanged, worked_out
-from gui.state.formats import money, number, parse_number
+from gui.state.formats import cost, number, parse_number
 from gui.widgets import label, row, say
 from solver.model.data import InputError
 from solver.plan.arranging import with_resource
@@ -18,7 +18,11 @@ class SpeedUpDialog(EditDialog):
     def __init__(self, plan: Plan, job: str, parent: QWidget | None = None) -> None:
         super().__init__("Speed a job up", plan, parent)
         self.job = plan.jobs[plan.index_of[job]]
-        resource = float(plan.timetable.resource[plan.timetable.ids.index(job)])
+        timetable = plan.timetable_of(job)
+        place = timetable.ids.index(job)
+        resource, record = float(timetable.resource[place]), timetable.jobs[place]
+        # As its machine runs it, which may be faster or slower than the job says.
+        self.job = self.job.replace(**{name: float(record[name]) for name in ("duration", "compression_rate")})
         self._shown = number(resource * self.job.compression_rate, 4)
         self.entry = QLineEdit(self._shown)
         self.entry.setAccessibleName("Shorten by")
@@ -66,4 +70,4 @@ class SpeedUpDialog(EditDialog):
         self._show_price(resource)
 
     def _show_price(self, resource: float) -> None:
-        self.price.setText(f"That costs {money(resource * self.job.resource_cost)}.")
+        self.price.setText(f"That costs {cost(resource * self.job.resource_cost, self.plan.currency)}.")

@@ -9,17 +9,20 @@ from PySide6.QtWidgets import QButtonGroup, QFrame, QGridLayout, QRadioButton, Q
 
 from gui.actions import Actions, action_button
 from gui.panels.form import Entry
-from gui.state import wording
+from gui.state import recovery_wording as wording
+from gui.state.analysis import Analysis
 from gui.state.document import Document
 from gui.state.formats import Formats
 from gui.state.incident import Facts, Incident
 from gui.state.playback import Playback
+from gui.state.service_wording import about_dropping
 from gui.state.typed_facts import KEYS, example_time, retyped, texts_of
-from gui.widgets import column, label, row, say, set_role
+from gui.widgets import MachineChooser, column, label, row, say, set_role
 from solver.model.data import InputError
 from solver.plan.breakdowns import Option, last_recorded
 from solver.plan.options import RULES, same_outcome
 from solver.plan.records import Choice
+from solver.plan.servicing import service_to_drop
 
 _MOMENTS = ("at", "until")
 
@@ -47,7 +50,7 @@ class Card(QFrame):
 
     def show_option(self, title: str, option: Option | None, note: str, picked: bool) -> None:
         """Without an option, the note says why."""
-        self.radio.setText(title)
+        self.radio.setText(title.replace(" machines", "\nmachines"))  # a radio button does not wrap
         self.radio.setChecked(picked)
         self.radio.setEnabled(option is not None)
         self.radio.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a button group takes Tab from all but one
@@ -56,7 +59,7 @@ class Card(QFrame):
         say(self.slip, _unbroken(said.slip))
         say(self.late, said.late, "error" if said.turns_late else "good")
         say(self.back, _unbroken(said.back_on_plan))
-        say(self.extra, note or _unbroken(said.extra))
+        say(self.extra, "\n".join(filter(None, [_unbroken(said.extra), note])))
         say(self.cost, said.cost and f"Costs {said.cost}")
         say(self.parts, "\n".join(f"{name} {cost}" for name, cost in said.parts))
         self.radio.setAccessibleDescription(f"{said.slip}. {said.late}. {said.back_on_plan}. {self.cost.text()}")
@@ -66,21 +69,28 @@ class Card(QFrame):
 
 
 class BreakdownPanel(QWidget):
-    def __init__(self, document: Document, incident: Incident, playback: Playback, actions: Actions) -> None:
+    def __init__(
+        self, document: Document, incident: Incident, playback: Playback, analysis: Analysis, actions: Actions
+    ) -> None:
         super().__init__()
         self.document, self.incident, self.playback = document, incident, playback
+        self.analysis = analysis
         self._before_typing: Facts | None = None
+        self.machine, self.machine_title = MachineChooser("Machine that stopped"), label("Machine", "hint", wrap=False)
+        self.machine.activated.connect(self._choose_machine)
         self.fields = fields = QGridLayout()
         fields.setVerticalSpacing(1)
         self.entries = {key: Entry() for key in KEYS}
         self.titles = {key: label(role="hint", wrap=False) for key in self.entries}
-        for place, (key, entry) in enumerate(self.entries.items()):
+        fields.addWidget(self.machine_title, 0, 0)
+        fields.addWidget(self.machine, 1, 0)
+        for place, (key, entry) in enumerate(self.entries.items(), 1):
             fields.addWidget(self.titles[key], 0, place)
             fields.addWidget(entry, 1, place)
             entry.dropped.connect(lambda key=key: self._drop(key))
             entry.textEdited.connect(lambda _, key=key: self._take(key, typing=True))
             entry.editingFinished.connect(lambda key=key: self._take(key, typing=False))
-        fields.addWidget(action_button(actions.break_at_random), 1, len(self.entries))
+        fields.addWidget(action_button(actions.break_at_random), 1, len(self.entries) + 1)
         self.story, self.fault = label(), label(role="error")
 
         self.cards: dict[Choice, Card] = {choice: Card() for choice in wording.CHOICE_TITLES}
@@ -101,11 +111,39 @@ class BreakdownPanel(QWidget):
         offered = ("change_sheet", "correct_breakdown", "remove_breakdown", "discard_breakdown", "record_breakdown")
         buttons = row(self.status, *(action_button(getattr(actions, name), hides=True) for name in offered))
         buttons.setStretch(0, 1)
-        self.setLayout(column(fields, self.fault, self.story, self.shelf, buttons, margin=8))
+        self.service_offer, self.service_words = QFrame(), label()
+        self.service_offer.setProperty("role", "card")
+        self.drop_service = action_button(actions.drop_service)
+        self.service_offer.setLayout(offer := row(self.service_words, self.drop_service, margin=4))
+        offer.setStretch(0, 1)
+        self.setLayout(column(fields, self.fault, self.story, self.shelf, self.service_offer, buttons, margin=8))
         self.fault.hide()
         incident.changed.connect(self.refresh)
         document.changed.connect(self.refresh)
+        document.machine_selected.connect(self._show_machine)
+        analysis.changed.connect(self._offer_to_drop)
         playback.moved.connect(self._show_example)
+
+    def _choose_machine(self, machine: int) -> None:
+        try:
+            self.incident.move_to(machine)
+        except InputError as error:
+            say(self.fault, f"Machine: {error.cause}. Nothing was changed.")
+        else:
+            self.document.select_machine(machine)
+        self._show_machine()
+
+    def _show_machine(self) -> None:
+        facts = self.incident.facts
+        names = (self.incident.base if facts else self.document.plan).problem.names
+        self.machine.show_machines(names, facts.machine if facts else self.document.machine)
+        self.machine_title.setVisible(len(names) > 1)
+
+    def _offer_to_drop(self) -> None:
+        job = None if self.incident.facts else service_to_drop(plan := self.document.plan)
+        self.service_offer.setVisible(job is not None)
+        if job:
+            self.service_words.setText(about_dropping(plan, job, self.analysis.current))
 
     def _take(self, key: str, typing: bool) -> None:
         """The result follows each keystroke of a number; half-typed text is complained about only once it is left."""
@@ -116,7 +154,7 @@ class BreakdownPanel(QWidget):
         if (key in _MOMENTS if typing else not entry.isModified()) or not (facts or key == "at"):
             return
         try:
-            revised = retyped(key, entry.text().strip(), facts, plan, self.playback.clocks)
+            revised = retyped(key, entry.text().strip(), facts, plan, self.playback.clocks, self.document.machine)
             if not facts:
                 incident.begin(revised)
             elif revised != facts:
@@ -156,10 +194,12 @@ class BreakdownPanel(QWidget):
     def refresh(self) -> None:
         incident, plan = self.incident, self.document.plan
         self._show_facts(Formats(plan))
+        self._show_machine()
+        self._offer_to_drop()
         recorded = None if incident.facts else last_recorded(plan)
         option = incident.option or recorded
         if option:
-            self.story.setText(wording.what_happened(option))
+            self.story.setText(" ".join([wording.what_happened(option), *wording.also_down(option)]))
         elif not incident.facts:
             self.story.setText(
                 "Type when the machine stopped, press Ctrl+B to break it at the Gantt's clock, "
@@ -189,6 +229,9 @@ class BreakdownPanel(QWidget):
             shown["cheapest"] = ("Run on as planned", "Speeding up would change nothing here.")
         elif same:
             shown["cheapest"] = (titles["cheapest"], f"Here it is the same as {titles[same[0]].lower()}.")
+        if "move" in options:
+            stays = same_outcome(options["cheapest"], options["move"])
+            shown["move"] = (titles["move"], "No move would lower the cost." if stays else "")
         shown["replan"] = (titles["replan"], "" if "replan" in options else "Searching…")
         if self.document.plan.calendar:
             late = wording.outcome(options["cheapest"]).turns_late
@@ -206,8 +249,10 @@ class BreakdownPanel(QWidget):
             "good": "Still good (%)",
             "overtime": "Overtime limit (h)",
         }
-        texts = texts_of(facts, stop, self.incident.base.clock) if facts and stop else dict.fromkeys(KEYS, "")
-        for place, (key, entry) in enumerate(self.entries.items()):
+        texts = dict.fromkeys(KEYS, "")
+        if facts and stop:
+            texts = texts_of(facts, stop, self.incident.base.problem.clocks[facts.machine])
+        for place, (key, entry) in enumerate(self.entries.items(), 1):
             shown = bool(clock) or key not in ("until", "overtime")
             usable = bool(self.document.plan.jobs) if key == "at" else bool(stop and (key != "good" or stop.running))
             if entry.isModified() and not (shown and usable):

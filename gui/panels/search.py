@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QToolButton
 from gui.actions import Actions
 from gui.panels.form import Field, Form
 from gui.state.document import Document
-from gui.state.formats import Formats, number, parse_number, with_decimal_point
+from gui.state.formats import Formats, number, parse_number, plain, with_decimal_point
+from gui.state.wording import scope_of_search
 from gui.widgets import Chooser, button, label
 from solver.plan.document import Plan
 from solver.plan.editing import with_values
@@ -50,23 +51,35 @@ _LIMIT = Field(
 )
 
 
+def _summary(document: Document) -> str:
+    plan = document.plan
+    return f"{ALGORITHMS[plan.search.algorithm].summary} {scope_of_search(plan, document.machine)}".strip()
+
+
 class AlgorithmChooser(Chooser):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
         self.setAccessibleName("Search method")
+        self.setSizeAdjustPolicy(Chooser.SizeAdjustPolicy.AdjustToContents)
         for name, about in ALGORITHMS.items():
             self.addItem(about.title, name)
             self.setItemData(self.count() - 1, f"<p>{about.summary}</p>", Qt.ItemDataRole.ToolTipRole)
         self.activated.connect(self._choose)
         document.changed.connect(self._refresh)
+        document.machine_selected.connect(self._refresh)
 
     def _choose(self) -> None:
         self.document.edit("Change the search method", lambda p: with_values(p, "search", algorithm=self.currentData()))
 
     def _refresh(self) -> None:
-        self.show_data(self.document.plan.search.algorithm)
-        self.setToolTip(self.currentData(Qt.ItemDataRole.ToolTipRole))
+        plan = self.document.plan
+        only = f", {plan.problem.names[self.document.machine]:.14} only" if plan.problem.is_cell else ""
+        for index, (name, about) in enumerate(ALGORITHMS.items()):
+            if self.itemText(index) != (title := about.title + only * (name != "auto")):
+                self.setItemText(index, title)
+        self.show_data(plan.search.algorithm)
+        self.setToolTip(f"<p>{plain(_summary(self.document))}</p>")
 
 
 class SearchPanel(Form):
@@ -83,6 +96,7 @@ class SearchPanel(Form):
         self.advanced.setText("Advanced: settings of the published methods")
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.advanced.toggled.connect(self.refresh)
+        document.machine_selected.connect(lambda: self.summary.setText(_summary(document)))
         self.add_wide(self.advanced)
         self.add_fields(
             *(_setting(*entry)._replace(applies=lambda _: self.advanced.isChecked()) for entry in _ADVANCED)
@@ -90,5 +104,5 @@ class SearchPanel(Form):
 
     def refresh(self) -> None:
         super().refresh()
-        self.summary.setText(ALGORITHMS[self.document.plan.search.algorithm].summary)
+        self.summary.setText(_summary(self.document))
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if self.advanced.isChecked() else Qt.ArrowType.RightArrow)

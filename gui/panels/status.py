@@ -49,10 +49,18 @@ class StatusBar(QStatusBar):
         if running and not live:
             self._stopping = False
         if running and not self._stopping:
-            self.showMessage(f"{live.activity}: {_tried(live)}. Esc stops." if live else "Starting the search…")
+            self.showMessage(
+                f"{live.activity}: {_tried(live)}.{self._scope} Esc stops." if live else "Starting the search…"
+            )
+
+    @property
+    def _scope(self) -> str:
+        return f" {self.optimiser.machine} only; the other machines stay as they are." if self.optimiser.machine else ""
 
     def _show_ending(self, result: Result) -> None:
-        outcome = f"{'Stopped' if self._stopping else 'Done'}: {_tried(result)}, and {len(result.costs)} kept."
+        outcome = (
+            f"{'Stopped' if self._stopping else 'Done'}: {_tried(result)}, and {len(result.costs)} kept.{self._scope}"
+        )
         self.showMessage(" ".join([outcome, *result.warnings]))
 
     def closeEvent(self, event: QCloseEvent) -> None:

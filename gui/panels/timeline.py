@@ -3,25 +3,29 @@
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QVariantAnimation, Signal
 from PySide6.QtWidgets import QMenu, QSlider, QWidget
 
-from gui.actions import Actions, tool_bar
-from gui.charts.gantt import Gantt
-from gui.charts.gantt_scene import frame_of
+from gui.actions import Actions, tool_bar, trigger
+from gui.charts.gantt import Gantt, Spot
+from gui.charts.gantt_animation import frame_of
+from gui.charts.gantt_painter import Picked
 from gui.state.document import Document
 from gui.state.formats import Formats
 from gui.state.playback import Playback
-from gui.views.schedule import View, recovery_span
+from gui.state.selection import Selection
+from gui.views.schedule import View, close_up
 from gui.widgets import Chooser, column, label, row
+from solver.model.figures import finish_of
 
 ANIMATION_MS = 3600
 _STEPS = 10_000
 
 
 class TimelinePanel(QWidget):
-    break_wanted = Signal(float)
+    break_wanted = Signal(float, int)  # a machine's own time, and the machine
 
-    def __init__(self, document: Document, playback: Playback, actions: Actions) -> None:
+    def __init__(self, document: Document, selection: Selection, playback: Playback, actions: Actions) -> None:
         super().__init__()
         self.document, self.playback, self.commands = document, playback, actions
+        self.selection = selection
         self.view: View | None = None
         self.gantt = Gantt()
         self.gantt.placeholder = "The schedule appears here as soon as there is a job."
@@ -50,11 +54,14 @@ class TimelinePanel(QWidget):
         self.slider.valueChanged.connect(self._scrub)
         self.speed.currentIndexChanged.connect(lambda: setattr(playback, "speed", self.speed.currentData()))
         playback.moved.connect(self._show_clock)
-        document.selected.connect(self.gantt.select)
+        selection.changed.connect(self._show_selection)
+        document.machine_selected.connect(self.gantt.select_machine)
         document.replaced.connect(self._forget)
         document.retimed.connect(lambda *_: self.gantt.show_all())
-        self.gantt.selected.connect(document.select)
-        self.gantt.activated.connect(lambda: actions.speed_up.trigger())
+        self.gantt.selected.connect(selection.select)
+        self.gantt.machine_selected.connect(document.select_machine)
+        self.gantt.activated.connect(lambda: trigger(actions.to_edit(selection.part)))
+        self.gantt.removal_wanted.connect(lambda: trigger(actions.to_remove(selection.part)))
         self.gantt.scrubbed.connect(playback.seek)
         self.gantt.time_clicked.connect(self._break_at_click)
         self.gantt.menu_wanted.connect(self._offer_menu)
@@ -69,12 +76,18 @@ class TimelinePanel(QWidget):
         if self.view and self.view.option and not view.option:
             self.gantt.show_all()
         self.view, self.gantt.editable = view, editable
-        self.playback.set_range(self.document.plan.now, view.dispatch.timetable.finish)
+        self.playback.set_range(self.document.plan.now, finish_of(*view.timetables))
+        self.gantt.picked = Picked(self.selection.job, self.selection.part, self.document.machine)
         self._draw()
+
+    def _show_selection(self) -> None:
+        self.gantt.select(self.selection.job, self.selection.part)
 
     def close_in(self) -> None:
         if self.view and self.view.option:
-            self.gantt.show_times(*recovery_span(self.view.option.recovery))
+            self.gantt.show_window(*close_up(self.view))
+            for _, timetable in reversed(self.view.option.changed):  # as many as fit, and the broken one for certain
+                self.gantt.reveal_machine(timetable.machine)
 
     def animate(self) -> None:
         self.close_in()
@@ -95,7 +108,7 @@ class TimelinePanel(QWidget):
         self.animation.stop()
         self.playback.pause()
         self.playback.seek(0)
-        self.gantt.select("")
+        self.gantt.scroller.setValue(0)
         self.gantt.show_all()
 
     def _scrub(self, step: int) -> None:
@@ -108,9 +121,10 @@ class TimelinePanel(QWidget):
             self.slider.setValue(
                 round(_STEPS * (playback.time - playback.first) / (playback.last - playback.first or 1))
             )
-        problem = self.view.dispatch.timetable.problem if self.view else self.document.plan
+        problem = self.view.timetables[0].problem if self.view else self.document.plan.problem
         self.clock.setText(Formats(problem).moment(playback.time, ending=playback.time == playback.last > 0))
-        at_breakdown = self.view and self.view.option and self.view.option.recovery.breakdown.at == playback.time
+        stop = self.view.option.recovery.breakdown if self.view and self.view.option else None
+        at_breakdown = stop and problem.plan_time(stop.machine, stop.at, ending=False) == playback.time
         self.gantt.playhead = playback.time if playback.time > playback.first and not at_breakdown else None
         if playback.playing:
             self.gantt.reveal(playback.time)
@@ -120,17 +134,18 @@ class TimelinePanel(QWidget):
         self.gantt.picking_time = on
         self.gantt.setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
 
-    def _break_at_click(self, time: float) -> None:
+    def _break_at_click(self, time: float, machine: int) -> None:
         self.commands.break_by_click.setChecked(False)
-        self.break_wanted.emit(max(0.0, time))
+        self.break_wanted.emit(max(0.0, time), machine)
 
-    def _offer_menu(self, point: QPoint, job: str, time: float) -> None:
-        menu = QMenu(self)
+    def _offer_menu(self, point: QPoint, spot: Spot) -> None:
+        menu, problem = QMenu(self), self.document.plan.problem
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction("Break the machine here", lambda: self._break_at_click(time))
-        if job:
-            self.document.select(job)
-            menu.addSeparator()
-            commands = self.commands
-            menu.addActions([commands.speed_up, commands.pin, commands.move_earlier, commands.move_later])
+        machine = f"{problem.names[spot.machine]:.40}".replace("&", "&&") if problem.is_cell else "the machine"
+        menu.addAction(f"Break {machine} here", lambda: self._break_at_click(spot.time, spot.machine))
+        if spot.job:
+            self.selection.select(spot.job, spot.part)
+            for group in self.commands.by_hand:
+                menu.addSeparator()
+                menu.addActions(group)
         menu.popup(point)

@@ -27,6 +27,7 @@ class TableRow(NamedTuple):
     cells: Sequence[str]
     marked: bool = False
     alarms: Sequence[int] = ()  # the cells to stress
+    aside: bool = False  # it is not one of the things that the table lists
 
 
 def usual_layout() -> QPageLayout:
@@ -86,10 +87,14 @@ def tiles(figures: dict[str, str], width: float) -> Iterator[Block]:
 
 
 def table(
-    titles: Sequence[str], numeric: Sequence[bool], rows: Sequence[TableRow], width: float, size: int = SMALL
+    titles: Sequence[str], numeric: Sequence[bool], rows: Sequence[TableRow], width: float, caption: str = ""
 ) -> list[Block]:
-    """Nothing is cut off or shrunk: the widest columns give way, and their text wraps."""
-    font, bold = sized_font(size), sized_font(size, bold=True)
+    """Nothing is cut off or shrunk: the widest columns give way, and their text wraps.
+
+    The caption comes again with the titles on every page.
+    """
+    font, bold, italic = sized_font(SMALL), sized_font(SMALL, bold=True), sized_font(SMALL)
+    italic.setItalic(True)
     metrics = QFontMetricsF(bold)
     widths = []
     for index, title in enumerate(titles):
@@ -115,7 +120,8 @@ def table(
                 painter.fillRect(box, QColor(LIGHT.window))
             x = box.left()
             for index, (text, (_, wrap)) in enumerate(zip(row.cells, fits, strict=True)):
-                painter.setFont(bold if head is None or index in row.alarms or (row.marked and index < 2) else font)
+                stressed = head is None or index in row.alarms or (row.marked and index < 2)
+                painter.setFont(italic if row.aside else bold if stressed else font)
                 painter.setPen(QColor(LIGHT.bad if index in row.alarms else LIGHT.ink))
                 side = Align.AlignRight if numeric[index] else Align.AlignLeft
                 cell = QRectF(x, box.top(), widths[index], box.height()).adjusted(
@@ -129,7 +135,16 @@ def table(
         return Block(max(height for height, _ in fits) + 6, draw, head)
 
     head = block(TableRow(titles), None)
+    head = _stacked(paragraph(f"{caption:.300}", width, 14, bold=True, after=0), head, 12) if caption else head
     return [block(row, head) for row in rows]
+
+
+def _stacked(upper: Block, lower: Block, before: float) -> Block:
+    def draw(painter: QPainter, box: QRectF) -> None:
+        upper.draw(painter, box.adjusted(0, before, 0, -lower.height))
+        lower.draw(painter, box.adjusted(0, before + upper.height, 0, 0))
+
+    return Block(before + upper.height + lower.height, draw)
 
 
 def paginated(blocks: Sequence[Block], height: float) -> list[list[Block]]:

@@ -1,5 +1,6 @@
 """Charts as PNG and SVG files."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView
 
 from gui.charts.gantt import Gantt
+from gui.charts.gantt_painter import GanttPainter
 from gui.theme import LIGHT, colours
 from solver.files.disk import write_atomically
 from solver.model.data import InputError
@@ -17,9 +19,12 @@ _PNG_SCALE = 2
 
 
 def save_chart(chart: Gantt | QGraphicsView, path: Path) -> None:
-    """As it is zoomed on screen."""
+    """As it is zoomed on screen, and with the lanes that are scrolled out of view."""
     if isinstance(chart, Gantt):
-        _save(path, chart.size(), LIGHT.ground, chart.layout_now(LIGHT).paint)
+        shown = chart.layout_now()
+        hidden = math.ceil(shown.overflow)
+        whole = GanttPainter(shown.scene, shown.window, shown.frame.adjusted(0, 0, 0, hidden), LIGHT)
+        _save(path, chart.size() + QSize(0, hidden), LIGHT.ground, whole.paint)
     else:
         area = chart.viewport().rect()
         _save(path, area.size(), colours().ground, lambda painter: chart.render(painter, QRectF(area), area))

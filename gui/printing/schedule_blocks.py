@@ -1,35 +1,60 @@
 """A Gantt and a dispatch list, as blocks of a page."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from gui.charts.gantt_layout import Window
+from gui.charts.gantt_layout import FLAG_ROW, Window, axis_height, stack_height
+from gui.charts.gantt_legend import Legend
 from gui.charts.gantt_painter import GanttPainter
 from gui.charts.gantt_scene import Scene
 from gui.printing import pages
 from gui.printing.pages import Block, TableRow
-from gui.state.dispatch import Dispatch
+from gui.state.listing import Line, Listing
 from gui.theme import LIGHT
 
+_LANE, _LANE_OF_A_CELL = 62.0, 48.0
+#: Lanes that fit the first page, under its heading and figures.
+_TALLEST_STACK = 400.0
 
-def gantt_block(scene: Scene, window: Window, legend: bool) -> Block:
-    height = 24 + 76 * len(scene.lanes) + (34 if scene.scale.clock else 20) + 20 * legend
-    return Block(height + 6, partial(_draw_gantt, scene, window, legend))
+
+def gantt_block(scene: Scene, window: Window, width: float, legend: bool) -> Block:
+    lanes = stack_height(scene, _LANE_OF_A_CELL if scene.is_cell else _LANE)
+    below = axis_height(scene) + (Legend(scene, LIGHT, width - 8).height if legend else 0)
+    return Block(FLAG_ROW + lanes + below + 6, partial(_draw_gantt, scene, window, legend))
 
 
 def _draw_gantt(scene: Scene, window: Window, legend: bool, painter: QPainter, box: QRectF) -> None:
     GanttPainter(scene, window, box.adjusted(0, 0, 0, -6), LIGHT, legend).paint(painter)
 
 
-def dispatch_list(dispatch: Dispatch, rows: Iterable[int], width: float, without: Sequence[str] = ()) -> list[Block]:
-    columns = [column for column in dispatch.columns if column.key not in without]
-    status = [index for index, column in enumerate(columns) if column.key == "status"]
-    lines = []
-    for row in rows:
-        cells = [column.text(row) for column in columns]
-        cells[0] = ("▶ " if dispatch.changed(row) else "") + cells[0]
-        lines.append(TableRow(cells, dispatch.changed(row), status if dispatch.concern(row) else ()))
-    return pages.table([column.title for column in columns], [column.numeric for column in columns], lines, width)
+def in_page_lengths(scene: Scene) -> Iterator[Scene]:
+    """A cell's lanes, a few machines at a time."""
+    part = replace(scene, lanes=())
+    for _, group in groupby(scene.lanes, key=lambda lane: lane.machine):
+        lanes = tuple(group)
+        if part.lanes and stack_height(replace(part, lanes=part.lanes + lanes), _LANE_OF_A_CELL) > _TALLEST_STACK:
+            yield part
+            part = replace(scene, lanes=())
+        part = replace(part, lanes=part.lanes + lanes)
+    yield part
+
+
+def dispatch_list(
+    listing: Listing, lines: Iterable[Line], width: float, without: Sequence[str] = (), caption: str = ""
+) -> list[Block]:
+    columns = [column for column in listing.columns if column.key not in without]
+    status, too_early = (
+        [k for k, column in enumerate(columns) if column.key == key] for key in ("status", "too_early")
+    )
+    rows = []
+    for line in lines:
+        cells, marked = [column.text(line) for column in columns], line.changed and line.part == "job"
+        cells[0] = "▶ " * marked + cells[0]
+        alarms = status * bool(line.dispatch.concern(line.row)) + too_early
+        rows.append(TableRow(cells, marked, alarms, aside=line.part != "job"))
+    return pages.table([each.title for each in columns], [each.numeric for each in columns], rows, width, caption)

@@ -29,11 +29,6 @@ class Analysis(QObject):
     def current(self) -> Assessment | None:
         return self.latest if self.latest and self.latest.plan is self.document.plan else None
 
-    @property
-    def on_time(self) -> dict[str, float]:
-        """By job, once the replays of the open plan are in."""
-        return self.current.on_time if self.current else {}
-
     def when_complete(self, callback: Callable[[], None]) -> None:
         if self.worker.busy:
             self._waiting.append(callback)

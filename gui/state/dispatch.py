@@ -1,12 +1,13 @@
-"""A timetable as the rows of a dispatch list, for the screen and for paper alike."""
+"""One machine's timetable with all that there is to say of its rows, for the screen and for paper alike."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gui.state.formats import Formats, percent
+from solver.model.data import FrozenDict
 from solver.model.figures import Changes, changes, overdue_rows
 from solver.model.job import Job
 from solver.model.timetable import Timetable
@@ -15,28 +16,39 @@ from solver.model.timetable import Timetable
 AT_RISK, UNLIKELY = 0.9, 0.5
 
 Concern = Literal["late", "risk"] | None
+#: What a row of a timetable holds, in running order.
+Part = Literal["buffer", "service", "job"]
 
 
-class DispatchColumn(NamedTuple):
-    key: str
-    title: str
-    text: Callable[[int], str]
-    numeric: bool = True
+class Chances(NamedTuple):
+    """From replays, by job. Both are empty while those are still running."""
+
+    on_time: Mapping[str, float] = FrozenDict()
+    safe_end: Mapping[str, float] = FrozenDict()  # in its machine's own time
 
 
 class Dispatch:
-    """`old` is a timetable of the same jobs to show changes against, and `on_time` gives chances by job."""
+    """`olds` are the timetables, of any machines, to show changes against.
+
+    `too_early` gives, by job, an earlier operation of its order that has not ended when it starts.
+    """
 
     def __init__(
-        self, timetable: Timetable, old: Timetable | None = None, on_time: Mapping[str, float] | None = None
+        self,
+        timetable: Timetable,
+        olds: Sequence[Timetable] = (),
+        chances: Chances | None = None,
+        too_early: Mapping[str, str] = FrozenDict(),
     ) -> None:
-        self.timetable, self.old, self.on_time = timetable, old, on_time or {}
-        self.formats = Formats(timetable.problem)
-        self.changes: Changes | None = changes(old, timetable) if old else None
+        self.timetable, self.olds, self.too_early = timetable, olds, too_early
+        self.old = next((each for each in olds if each.machine == timetable.machine), None)
+        self.replayed, (self.on_time, self.safe_end) = chances is not None, chances or Chances()
+        self.formats = Formats(timetable)
+        self.changes: Changes | None = None if self.old is None else changes(self.old, timetable)
         self.lateness, self.saved, self.setup = timetable.lateness, timetable.saved, timetable.setup
         self.overdue = overdue_rows(timetable)
-        chances = np.array([on_time.get(job, 1.0) for job in timetable.ids]) if on_time else np.ones(len(timetable))
-        self.likely_late, self.at_risk = (self.lateness > 0) | (chances < UNLIKELY), chances < AT_RISK
+        shares = np.array([self.on_time.get(job, 1.0) for job in timetable.ids])
+        self.likely_late, self.at_risk = (self.lateness > 0) | (shares < UNLIKELY), shares < AT_RISK
 
     def __len__(self) -> int:
         return len(self.timetable)
@@ -51,76 +63,64 @@ class Dispatch:
         return "late" if self.likely_late[row] else "risk" if self.at_risk[row] else None
 
     @cached_property
-    def columns(self) -> list[DispatchColumn]:
-        """Only those that have something to say."""
-        timetable, formats, jobs = self.timetable, self.formats, self.timetable.problem.jobs
-        unit = f" ({formats.symbol})"
-        time = "" if formats.clock else unit
-        due = bool(np.isfinite(timetable.jobs["due"]).any())
-        every = [
-            (True, DispatchColumn("place", "#", lambda row: str(row + 1))),
-            (True, DispatchColumn("id", "Job", timetable.ids.__getitem__, False)),
-            (any(job.name for job in jobs), DispatchColumn("name", "Name", lambda row: self.job(row).name, False)),
-            (True, DispatchColumn("start", "Start" + time, lambda row: formats.cell(timetable.start[row]))),
-            (True, DispatchColumn("end", "End" + time, lambda row: formats.cell(timetable.end[row], ending=True))),
-            (due, DispatchColumn("status", "On time", self._status)),
-            (self.old is not None, DispatchColumn("old_start", "Old start" + time, lambda row: self._old(row, False))),
-            (self.old is not None, DispatchColumn("old_end", "Old end" + time, lambda row: self._old(row, True))),
-            (
-                timetable.jobs["max_resource"].any(),
-                DispatchColumn("saved", "Sped up by" + unit, self._amount(self.saved)),
-            ),
-            (due, DispatchColumn("due", "Due" + time, lambda row: formats.due(self.job(row).due))),
-            (self.setup.any(), DispatchColumn("setup", "Setup" + unit, self._amount(self.setup))),
-            (
-                any(j.family for j in jobs),
-                DispatchColumn("family", "Family", lambda r: self.job(r).family or "", False),
-            ),
-        ]
-        return [column for wanted, column in every if wanted]
+    def arrivals(self) -> dict[int, tuple[Timetable, int]]:
+        """By row, the old timetable and row of each job that has come from another machine."""
+        new = np.flatnonzero(self.changes.old_row < 0).tolist() if self.changes else []
+        rows = {self.timetable.ids[row]: row for row in new}
+        found = {rows[job]: (old, k) for old in self.olds if rows for k, job in enumerate(old.ids) if job in rows}
+        return dict(sorted(found.items()))
 
-    def _amount(self, times: np.ndarray) -> Callable[[int], str]:
-        nothing = self.formats.amount(0)
+    def span(self, row: int, part: Part) -> tuple[float, float]:
+        start, end, buffer, service = self.timetable.rows[["start", "end", "buffer", "service"]][row].tolist()
+        spans = {"job": (start, end), "service": (start - service, start)}
+        return spans.get(part, (start - service - buffer, start - service))
 
-        def text(row: int) -> str:
-            shown = self.formats.amount(times[row])
-            return "" if shown == nothing else shown
+    def late_by(self, row: int) -> str:
+        due, clock = self.job(row).due, self.timetable.clock
+        if due is None or not clock:
+            return self.formats.duration(self.lateness[row])
+        return Formats(self.timetable.problem).late_by(due, float(clock.stamps(self.timetable.end[row], ending=True)))
 
-        return text
-
-    def _old(self, row: int, ending: bool) -> str:
-        assert self.changes
-        if self.changes.old_row[row] < 0:
-            return "" if ending else "new"
-        if not self.changed(row):
-            return ""
-        if self.old is not None and self.old.instants:
-            return self.formats.stamp(self.old.instants[ending][self.changes.old_row[row]])
-        return self.formats.cell((self.changes.old_end if ending else self.changes.old_start)[row], ending=ending)
-
-    def _status(self, row: int) -> str:
+    def status(self, row: int) -> str:
         if self.job(row).due is None:
             return ""
         if self.overdue[row]:
             return "overdue"
         if self.lateness[row]:
-            return f"{self.formats.duration(self.lateness[row])} late"
+            return f"{self.late_by(row)} late"
         chance = self.on_time.get(self.timetable.ids[row])
         return "yes" if chance is None else percent(chance)
 
-    def describe(self, row: int) -> list[str]:
-        """The lines of a job's tooltip."""
+    def due(self, row: int) -> str:
+        return Formats(self.timetable.problem).due(self.job(row).due)
+
+    def describe(self, row: int, part: Part = "job") -> list[str]:
+        """The lines of a tooltip."""
+        job, formats, (start, end) = self.job(row), self.formats, self.span(row, part)
+        times = f"{formats.moment(start)} to {formats.moment(end, ending=True)}"
+        if part == "job":
+            return [f"{row + 1}. {job.id}" + (f"  {job.name}" if job.name else ""), times, *self._details(row)]
+        purpose = "It makes the machine new." if part == "service" else "Idle time, which a breakdown uses up first."
+        return [f"{part.capitalize()} of {formats.duration(end - start)} before {job.id}", times, purpose]
+
+    def _details(self, row: int) -> list[str]:
         job, timetable, formats = self.job(row), self.timetable, self.formats
-        lines = [f"{row + 1}. {job.id}" + (f"  {job.name}" if job.name else "")]
-        lines.append(f"{formats.moment(timetable.start[row])} to {formats.moment(timetable.end[row], ending=True)}")
         parts = (("Setup", self.setup), ("Sped up by", self.saved), ("Wear adds", timetable.wear))
-        lines += [f"{name} {formats.duration(times[row])}" for name, times in parts if times[row] > 1e-9]
+        lines = [f"{name} {formats.duration(times[row])}" for name, times in parts if times[row] > 1e-9]
         if job.family:
             lines.append(f"Family {job.family}")
         if job.due is not None:
-            status = self._status(row)
+            status = self.status(row)
             outlook = "on time" if status == "yes" else f"on time in {status} of replays" if "%" in status else status
-            lines.append(f"Due {formats.due(job.due)}: {outlook}")
+            lines.append(f"Due {self.due(row)}: {outlook}")
+        if job.id in self.safe_end:
+            lines.append(f"Safe end {formats.moment(self.safe_end[job.id], ending=True)}, kept 9 times in 10")
         if job.position:
             lines.append(f"Pinned to place {job.position}")
+        if timetable.problem.is_cell and job.machines:
+            lines.append(f"Runs only on {', '.join(job.machines):.120}")
+        if row in self.arrivals:
+            lines.append(f"Moved here from {self.arrivals[row][0].name}")
+        if job.id in self.too_early:
+            lines.append(f"⚠ Starts before {self.too_early[job.id]}, an earlier operation of its order, ends")
         return lines

@@ -42,6 +42,33 @@ def money(value: float) -> str:
     return locale.toString(float(value), "f", 0 if abs(value) >= 100 or abs(value) < 0.005 else 2)
 
 
+def cost(value: float, currency: str) -> str:
+    """With the plan's currency sign, where the locale puts its own."""
+    if not currency:
+        return money(value)
+    before, after = _around_an_amount(QLocale(), currency)
+    return f"{QLocale().negativeSign() if value <= -0.005 else ''}{before}{money(abs(value))}{after}"
+
+
+@cache
+def _around_an_amount(locale: QLocale, currency: str) -> tuple[str, str]:
+    before, _, after = locale.toCurrencyString(1.0, "¤", 0).partition(locale.toString(1))
+    gap = "\u00a0" * (before.endswith("¤") and currency[-1].isalpha())
+    return before.replace("¤", currency) + gap, after.replace("¤", currency)
+
+
+def in_currency(title: str, currency: str) -> str:
+    """For the title of an axis."""
+    return f"{title} ({currency})" if currency else title
+
+
+def tenths(value: float) -> str:
+    """An expected count. What is merely close to none does not read as none."""
+    if 0 < value < 0.05:
+        return "<" + QLocale().toString(0.1, "f", 1)
+    return QLocale().toString(float(value), "f", 1) if 0 < value < 100 else money(value)
+
+
 def percent(chance: float) -> str:
     """Never 0% or 100% for what is merely close to it."""
     if 0.99 < chance < 1:
@@ -205,6 +232,21 @@ class Formats:
         if len(value) <= 10 or not 1971 < moment.year < 2900:
             return day_text(moment, year=abs(moment.timestamp() - self.clock.origin) > YEARLESS_DAYS * 86400)
         return self.stamp(moment.timestamp())
+
+    def late_by(self, due: float | str, end: float) -> str:
+        """How late an instant is, as a customer counts: in days after a bare date, and else by the clock."""
+        assert self.clock
+        if isinstance(due, str) and len(due) <= 10:
+            last_day = self.clock.local(end - 1).date()  # midnight belongs to the day before
+            return counted(max(1, (last_day - parse_moment(due).date()).days), "day")
+        if isinstance(due, str):
+            seconds = end - self.clock.calendar.local(due).timestamp()
+        else:
+            seconds = end - float(self.clock.stamps(due, ending=True))
+        days, hours = divmod(round(seconds / 3600), 24)
+        if seconds < 86400:
+            return self.duration(seconds / SECONDS[self.unit])
+        return counted(days, "day") + (f" {hours} h" if hours else "")
 
     def parse_duration(self, text: str) -> float:
         return typed_duration(_in_common_signs(text), self.unit, conventions())

@@ -1,7 +1,6 @@
 """A breakdown that is being tried: the ways to recover from it, and the one picked."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -11,6 +10,7 @@ from gui.state.worker import Worker
 from solver.model.clock import Clock
 from solver.model.data import InputError
 from solver.model.recovery import Breakdown
+from solver.model.timetable import Timetable
 from solver.model.units import convert
 from solver.plan.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
 from solver.plan.document import Plan
@@ -30,6 +30,7 @@ class Facts(NamedTuple):
     # The instants behind `at` and `repair`, if they were given on the clock. Working time loses those between shifts.
     stopped: float | None = None
     repaired: float | None = None
+    machine: int = 0  # whose working time `at` and `repair` are in
 
     def stop_instant(self, clock: Clock) -> float:
         return float(clock.stamps(self.at)) if self.stopped is None else self.stopped
@@ -43,10 +44,11 @@ class Facts(NamedTuple):
             return self._replace(at=at)
         return self._replace(at=at, repair=max(0.0, float(clock.working_time(self.repaired)) - at))
 
-    def carried_over(self, old: Plan, new: Plan) -> "Facts":
-        """The same breakdown, in another unit or calendar."""
+    def carried_over(self, old: Timetable, new: Timetable) -> "Facts":
+        """The same breakdown in another unit or calendar, or of another machine."""
         repair = self.repair and convert(self.repair, old.time_unit, new.time_unit)
-        return self._replace(at=same_moment(old, new, self.at), repair=repair).on(new.clock)
+        at = self.at if old.clock is new.clock is not None else same_moment(old, new, self.at)
+        return self._replace(at=at, repair=repair, machine=new.machine).on(new.clock)
 
 
 class Incident(QObject):
@@ -99,7 +101,7 @@ class Incident(QObject):
 
     def begin(self, facts: Facts) -> None:
         """A new breakdown. Raises InputError, and then changes nothing."""
-        breakdown_in(self.document.plan, facts.at)
+        breakdown_in(self.document.plan, facts.at, machine=facts.machine)
         self.correcting, self.choice = None, "cheapest"
         self.revise(facts, animate=True)
 
@@ -107,11 +109,18 @@ class Incident(QObject):
         """Try the last recorded breakdown again, to record it in place of itself."""
         record = self.document.plan.recorded[-1]
         self.correcting, self.choice = record, record.recovery
-        self.revise(Facts(record.at, record.repair_end - record.at, record.good_share))
+        machine = self.document.plan.problem.machine_index(record.machine)
+        self.revise(Facts(record.at, record.repair_end - record.at, record.good_share, machine=machine))
+
+    def move_to(self, machine: int) -> None:
+        """It was another machine that stopped then, with another job on it."""
+        if self.facts and machine != self.facts.machine:
+            old, new = (self.base.timetables[index] for index in (self.facts.machine, machine))
+            self.revise(self.facts.carried_over(old, new)._replace(good_share=None), animate=True)
 
     def revise(self, facts: Facts, animate: bool = False) -> None:
         plan = self._base_now()
-        self.breakdown = breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share)
+        self.breakdown = breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share, facts.machine)
         self.base = plan
         self.facts, self._fresh, self._animate, self._to_record = facts, False, animate, False
 
@@ -177,18 +186,25 @@ class Incident(QObject):
         self.options = {}  # they are in the old times
         if self.correcting and len(old.recorded) == len(new.recorded):
             self.correcting = new.recorded[-1]
-        elif self.correcting:
-            self.discard()
-            return
-        with suppress(InputError):  # `_follow_plan` then ends the trial
-            self.facts = self.facts.carried_over(self.base, self._base_now())
 
     def _follow_plan(self) -> None:
         """The same breakdown, against the schedule as it now is."""
         if self.correcting and self.document.plan.recorded[-1:] != (self.correcting,):
             self.discard()
-        if self.facts:
-            try:
-                self.revise(self.facts)
-            except InputError:
-                self.discard()
+        if not self.facts:
+            return
+        try:
+            old, plan = self.base.timetables[self.facts.machine], self._base_now()
+            new = plan.timetables[_successor(old, plan)]
+            if old.problem.names != plan.problem.names or old.clock is not new.clock:
+                self.options = {}  # they are of other machines or hours
+            self.revise(self.facts.carried_over(old, new))
+        except InputError:
+            self.discard()
+
+
+def _successor(old: Timetable, plan: Plan) -> int:
+    """The same machine in an edited plan, where it may have another name or place."""
+    renamed = old.name not in plan.problem.names and len(plan.machines) == len(old.problem.machines)
+    first_of_several = not old.problem.is_cell and old.name not in plan.problem.names
+    return old.machine if renamed or first_of_several else plan.problem.machine_index(old.name)

@@ -34,6 +34,7 @@ class Optimiser(QObject):
         self.document = document
         self.live: Result | None = None
         self.previous: Front | None = None  # the run before the one shown
+        self.machine: str | None = None  # the one of several that the last search was held to
         self._setback: Setback | None = None
         self.worker = Worker(self)
         self.worker.progressed.connect(self._advance)
@@ -76,9 +77,11 @@ class Optimiser(QObject):
 
     def start(self) -> None:
         plan = self.document.plan
+        one_of_several = plan.problem.is_cell and plan.search.algorithm != "auto"
+        self.machine = machine = plan.problem.names[self.document.machine] if one_of_several else None
 
         def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
-            for result in searching(plan, should_stop=should_stop):
+            for result in searching(plan, machine=machine, should_stop=should_stop):
                 yield result
             yield result, Front.of(result)
 

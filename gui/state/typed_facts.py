@@ -15,10 +15,10 @@ from solver.reading.dates import parse_time_of_day
 KEYS = ("at", "repair", "until", "good", "overtime")
 
 
-def retyped(key: str, text: str, facts: Facts | None, plan: Plan, clocks: Clocks) -> Facts:
-    """With one field typed over. Without `facts`, that is the time of a new breakdown."""
+def retyped(key: str, text: str, facts: Facts | None, plan: Plan, clocks: Clocks, machine: int = 0) -> Facts:
+    """With one field typed over. Without `facts`, that is the time of a new breakdown of `machine`."""
     if key == "at" or facts is None:
-        return _stopped_at(text, facts, plan, clocks)
+        return _stopped_at(text, facts, plan, clocks, facts.machine if facts else machine)
     if key == "until" or (key == "repair" and plan.clock and text.casefold().startswith("until")):
         return _repaired_at(re.sub(r"(?i)^until\s*", "", text), facts, plan)
     if key == "repair":
@@ -45,21 +45,21 @@ def example_time(plan: Plan, clocks: Clocks) -> str:
     return _instant_text(plan.clock, present_instant(plan, clocks)) if plan.clock else number(plan.now)
 
 
-def _stopped_at(text: str, facts: Facts | None, plan: Plan, clocks: Clocks) -> Facts:
+def _stopped_at(text: str, facts: Facts | None, plan: Plan, clocks: Clocks, machine: int) -> Facts:
     stopped = None
-    if clock := plan.clock:
+    if clock := plan.problem.clocks[machine]:
         near = facts.stop_instant(clock) if facts else present_instant(plan, clocks)
         time_of_day = _time_of_day(text)
         stopped = _dated(text, near, clock) if time_of_day is None else on_the_day_of(plan, near, time_of_day)
     at = Formats(plan).parse_duration(text) if stopped is None else 0.0
-    facts = (facts or Facts(at))._replace(at=at, stopped=stopped).on(clock)
+    facts = (facts or Facts(at, machine=machine))._replace(at=at, stopped=stopped).on(clock)
     if clock and facts.repaired is not None and facts.repaired < facts.stop_instant(clock):
         return facts._replace(repair=None, repaired=None)
     return facts
 
 
 def _repaired_at(text: str, facts: Facts, plan: Plan) -> Facts:
-    if not (text and (clock := plan.clock)):
+    if not (text and (clock := plan.problem.clocks[facts.machine])):
         return facts._replace(repair=None, repaired=None)
     stopped, time_of_day = facts.stop_instant(clock), _time_of_day(text)
     repaired = _dated(text, stopped, clock) if time_of_day is None else next_after(clock, stopped, time_of_day)
@@ -73,7 +73,7 @@ def _repaired_at(text: str, facts: Facts, plan: Plan) -> Facts:
 def _repair_length(text: str, facts: Facts, plan: Plan) -> float:
     """`1:30` is a duration. `19:00`, or `9:30` after a stop at eight, may as well be meant as a time on the clock."""
     if (found := re.fullmatch(r"(\d{1,2}):([0-5]\d)", text)) and int(found[1]) < 24:
-        hours, minutes, clock = int(found[1]), int(found[2]), plan.clock
+        hours, minutes, clock = int(found[1]), int(found[2]), plan.problem.clocks[facts.machine]
         if len(found[1]) == 2 or (clock and time(hours, minutes) > clock.local(facts.stop_instant(clock)).time()):
             length = f"{hours} h" + (f" {minutes} min" if minutes else "")
             remedy = ", or put it under Repaired at" if clock else ""

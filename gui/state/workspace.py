@@ -8,12 +8,14 @@ from gui.state.incident import Incident
 from gui.state.optimiser import Optimiser
 from gui.state.playback import Playback
 from gui.state.rescue import Rescue
+from gui.state.selection import Selection
 
 
 class Workspace(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document(self)
+        self.selection = Selection(self.document)
         self.analysis = Analysis(self.document)
         self.optimiser = Optimiser(self.document)
         self.incident = Incident(self.document)

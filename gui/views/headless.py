@@ -17,5 +17,5 @@ def write_pdf(plan: Plan, path: Path) -> None:
         # Elsewhere the usual platform needs no display, and the offscreen one has no fonts.
         QGuiApplication(["matchup", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
     assessment = deque(filter(None, assess(plan)), maxlen=1).pop()
-    report = Report(plan.name or path.stem, view_of(plan, on_time=assessment.on_time), assessment)
+    report = Report(plan.name or path.stem, view_of(plan, assessment=assessment), assessment)
     deque(report.write_pdf(path), maxlen=0)

@@ -1,4 +1,4 @@
-"""What goes on paper: the schedule, and the operator's change sheet."""
+"""What goes on paper: the schedule, and the operators' change sheets."""
 
 import math
 from collections.abc import Iterator
@@ -8,19 +8,22 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QIODevice, QSizeF
+from PySide6.QtCore import QBuffer, QIODevice
 from PySide6.QtGui import QPagedPaintDevice, QPdfWriter
 
 from gui.charts.gantt_layout import Window, whole_window
 from gui.printing import pages
 from gui.printing.pages import Block, paragraph
-from gui.printing.schedule_blocks import dispatch_list, gantt_block
-from gui.state import wording
-from gui.state.formats import counted, day_text, money
+from gui.printing.schedule_blocks import dispatch_list, gantt_block, in_page_lengths
+from gui.state import recovery_wording, service_wording, wording
+from gui.state.formats import Formats, cost, counted, day_text, tenths
+from gui.state.listing import Listing
 from gui.theme import LIGHT
-from gui.views.schedule import View, recovery_span
+from gui.views.change_sheets import change_sheets
+from gui.views.schedule import View, close_up
 from solver.files.disk import write_atomically
 from solver.model.figures import key_figures
+from solver.model.timetable import Timetable
 from solver.plan.assessment import Assessment, Score
 
 _JOBS_TO_A_STRIP, _MOST_STRIPS = 45, 3
@@ -34,11 +37,19 @@ class Report:
     trial: bool = False  # the view is of a breakdown that is not recorded
     change_sheet: bool = False
 
+    @property
+    def machine(self) -> Timetable | None:
+        """The one machine of a cell that it is for."""
+        first, *others = self.view.timetables
+        return first if first.problem.is_cell and not others else None
+
     def paint(self, device: QPagedPaintDevice, first: int = 0, last: int = 0) -> Iterator[int]:
         """Pages count from 1, and 0 means no limit. It yields as each page is done."""
-        size = pages.body_size(device.pageLayout())
-        blocks = _change_sheet(self, size) if self.change_sheet else list(_schedule(self, size))
-        laid_out, now = pages.paginated(blocks, size.height()), datetime.now()
+        size, now = pages.body_size(device.pageLayout()), datetime.now()
+        if self.change_sheet:
+            laid_out = change_sheets(self.title, self.view, self.trial, size)
+        else:
+            laid_out = pages.paginated(list(_schedule(self, size.width())), size.height())
         footer = f"{self.title}  ·  printed {day_text(now, year=True)} {now:%H:%M} by Matchup"
         return pages.paint_pages(device, laid_out, footer, range(len(laid_out))[max(0, first - 1) : last or None])
 
@@ -54,109 +65,90 @@ class Report:
         write_atomically(path, bytes(buffer.data().data()))
 
 
-def _schedule(report: Report, size: QSizeF) -> Iterator[Block]:
-    dispatch, scene, option = report.view
-    width, formats, timetable = size.width(), dispatch.formats, dispatch.timetable
-    kind = "Adjusted schedule" if option else "Schedule"
-    yield paragraph(f"{report.title}: {kind.lower()}", width, 22, bold=True, after=2)
-    span = (
-        f", from {formats.moment(timetable.start[0])} to {formats.moment(timetable.finish, ending=True)}"
-        if scene
-        else ""
-    )
-    zone = f" ({formats.clock.calendar.time_zone})" if formats.clock else ""
+def _schedule(report: Report, width: float) -> Iterator[Block]:
+    view, assessment, machine = report.view, report.assessment, report.machine
+    of = "" if machine is None else f" of {machine.name}"
+    yield paragraph(f"{report.title}: {'adjusted ' * bool(view.option)}schedule{of}", width, 22, bold=True, after=2)
     trial = " A trial: this breakdown is not recorded." if report.trial else ""
-    yield paragraph(f"{counted(len(dispatch), 'job')}{span}{zone}.{trial}", width, colour=LIGHT.muted)
-
-    assessment, figures = report.assessment, {}
-    if assessment:
-        score = Score(key_figures(timetable), 0) if report.trial else assessment.in_force
-        figures = wording.figure_cells(score, formats, assessment)
-    if option:
-        said = wording.outcome(option)
-        figures = {name: text for name, text in figures.items() if name not in ("Expected recovery", "Total")}
-        figures["Recovery cost"] = said.cost
-    yield from pages.tiles(figures, width)
-    if option:
-        parts = ", ".join(f"{name.lower()} {cost}" for name, cost in said.parts)
-        told = [
-            wording.CHOICE_TITLES[option.choice] + f": {said.slip.lower()}",
-            said.late,
-            said.back_on_plan,
-            said.extra,
-        ]
-        told.append(parts and f"The cost is made of {parts}")
-        yield paragraph(wording.what_happened(option), width)
+    yield paragraph(_extent(view.timetables) + trial, width, colour=LIGHT.muted)
+    yield from pages.tiles(_figures(report), width)
+    if option := view.option:
+        said = recovery_wording.outcome(option)
+        parts = ", ".join(f"{name.lower()} {amount}" for name, amount in said.parts)
+        choice = f"{recovery_wording.CHOICE_TITLES[option.choice]}: {said.slip.lower()}"
+        told = [choice, said.late, said.back_on_plan, said.extra, parts and f"The cost is made of {parts}"]
+        yield paragraph(recovery_wording.what_happened(option), width)
         yield paragraph(" ".join(map(wording.sentence, filter(None, told))), width)
     if assessment and not report.trial:
-        yield paragraph(
-            _against_due_dates(assessment) + wording.outlook(assessment), width, pages.SMALL, colour=LIGHT.muted
-        )
-    if not scene:
-        return
-    whole = whole_window(scene)
-    strips = 1 if len(scene.lanes) > 1 else min(_MOST_STRIPS, math.ceil(len(dispatch) / _JOBS_TO_A_STRIP))
+        whole = "" if machine is None else "All machines together: "
+        if bought := service_wording.what_they_buy(assessment):
+            yield paragraph(whole + bought, width)
+        outlook = whole + _against_due_dates(assessment) + wording.outlook(assessment)
+        yield paragraph(outlook, width, pages.SMALL, colour=LIGHT.bad if assessment.refusal else LIGHT.muted)
+    if view.scene:
+        yield from _gantts(view, width)
+        yield paragraph(_notes(view), width, pages.SMALL, colour=LIGHT.muted, after=0)
+    for dispatch in filter(len, view.dispatches):
+        listing, timetable = Listing(dispatch), dispatch.timetable
+        caption = f"{timetable.name}: {_extent([timetable], zone=False)}" if len(view.dispatches) > 1 else ""
+        yield from dispatch_list(listing, listing.lines, width, caption=caption)
+
+
+def _extent(timetables: list[Timetable], zone: bool = True) -> str:
+    text = counted(sum(map(len, timetables)), "job") + f" on {len(timetables)} machines" * (len(timetables) > 1)
+    problem = timetables[0].problem
+    if busy := [each for each in timetables if len(each)]:
+        first = min(busy, key=lambda each: problem.plan_time(each.machine, each.start[0], ending=False))
+        last = max(busy, key=lambda each: problem.plan_time(each.machine, each.finish))
+        text += f", from {Formats(first).moment(first.start[0])} to {Formats(last).moment(last.finish, ending=True)}"
+    return text + (f" ({problem.calendar.time_zone})." if zone and problem.calendar else ".")
+
+
+def _figures(report: Report) -> dict[str, str]:
+    assessment, option, timetables = report.assessment, report.view.option, report.view.timetables
+    score = Score(key_figures(*timetables), math.nan)
+    if assessment and not report.trial:
+        score = assessment.in_force if report.machine is None else assessment.of_machine(report.machine.machine)
+    if not option:
+        return wording.figure_cells(score, timetables, assessment.plan.currency if assessment else "")
+    cells = wording.figure_cells(score._replace(expected_recovery_cost=math.nan), timetables, option.plan.currency)
+    return cells | {"Recovery cost": cost(option.recovery.cost, option.plan.currency)}
+
+
+def _gantts(view: View, width: float) -> Iterator[Block]:
+    assert view.scene
+    whole, parts = whole_window(view.scene), list(in_page_lengths(view.scene))
+    strips = min(_MOST_STRIPS, math.ceil(max(1, *map(len, view.dispatches)) / _JOBS_TO_A_STRIP))
+    strips = 1 if any(lane.reference for lane in view.scene.lanes) else strips
     windows = [Window(*ends) for ends in pairwise(np.linspace(*whole, strips + 1).tolist())]
-    if option and np.ptp(close := _close_up(report.view)) < 0.5 * (whole.right - whole.left):
-        yield gantt_block(replace(scene, lanes=scene.lanes[-1:]), whole, legend=False)
-        windows = [close]
-    yield from (gantt_block(scene, window, legend=window is windows[-1]) for window in windows)
-    notes = ["Rows marked ▶ have changed."] * bool(dispatch.changes and dispatch.changes.changed.any())
-    notes += ["On time is the share of replays, with breakdowns, in which the order is on time."] * bool(
-        dispatch.on_time
-    )
-    yield paragraph(" ".join(notes), width, pages.SMALL, colour=LIGHT.muted, after=0)
-    yield from dispatch_list(dispatch, range(len(dispatch)), width)
+    if view.option and len(parts) == 1 and np.ptp(close := close_up(view)) < 0.5 * (whole.right - whole.left):
+        lanes, touched = view.scene.lanes, {new.machine for _, new in view.option.changed}
+        yield gantt_block(replace(view.scene, lanes=tuple(x for x in lanes if not x.reference)), whole, width, False)
+        parts, windows = [replace(view.scene, lanes=tuple(x for x in lanes if x.machine in touched))], [close]
+    for part in parts:
+        yield from (gantt_block(part, window, width, legend=window is windows[-1]) for window in windows)
+
+
+def _notes(view: View) -> str:
+    dispatches = view.dispatches
+    notes = {
+        "Rows marked ▶ have changed.": any(each.changes and each.changes.changed.any() for each in dispatches),
+        "On time is the share of replays, with breakdowns, in which the order is on time.": dispatches[0].on_time,
+        "A safe end is kept in 9 replays of 10.": dispatches[0].safe_end,
+        "A job marked ⚠ is planned to start before an earlier operation of its order ends.": any(
+            each.too_early.keys() & each.timetable.ids for each in dispatches
+        ),
+    }
+    return " ".join(note for note, applies in notes.items() if applies)
 
 
 def _against_due_dates(assessment: Assessment) -> str:
-    if not (other := assessment.by_due_date) or assessment.plan.recorded:
+    plan = assessment.plan
+    if not (other := assessment.by_due_date) or plan.recorded:
         return ""
-    late = counted(other.figures.jobs_late, "job")
-    return f"Plain due-date order would cost {money(other.total)} in all, with {late} late. "
-
-
-def _change_sheet(report: Report, size: QSizeF) -> list[Block]:
-    """Always one page: it lists the changed jobs that fit, and says how many more there are."""
-    dispatch, scene, option = report.view
-    assert option and scene
-    width, said, formats = size.width(), wording.outcome(option), dispatch.formats
-    timetable, breakdown = dispatch.timetable, option.recovery.breakdown
-    first = min(timetable.row_at(breakdown.at), len(dispatch) - 1)
-    speed = (
-        f"{formats.duration(dispatch.saved[first])} faster than normal"
-        if dispatch.saved[first] > formats.hour / 1200
-        else "at normal speed"
+    late = (
+        f"{tenths(other.orders_late)} orders expected"
+        if plan.problem.can_fail
+        else counted(other.figures.jobs_late, "order")
     )
-    action = (
-        f"At {formats.moment(timetable.start[first])}, run {timetable.ids[first]} {dispatch.job(first).name}".strip()
-    )
-    holds = f"{said.back_on_plan}." + (" From then on, the printed schedule holds." if option.recovery.matched else "")
-    trial = " (a trial, not recorded)" if report.trial else ""
-    blocks = [paragraph(f"{report.title:.80}: change sheet{trial}", width, 22, bold=True, after=8)]
-    for heading, text in (
-        ("What happened", wording.what_happened(option)),
-        ("When the plan holds again", " ".join([holds, *(wording.sentence(t) for t in (said.late, said.extra) if t)])),
-    ):
-        blocks += [paragraph(heading, width, 14, bold=True, after=1), paragraph(f"{text:.500}", width, 13, after=8)]
-    blocks.append(gantt_block(scene, _close_up(report.view), legend=True))
-    blocks.append(paragraph("What to run now", width, 14, bold=True, after=1))
-    blocks.append(paragraph(f"{action:.200}, {speed}. Then go on down the list.", width, 13))
-
-    changed = [row for row in range(first, len(dispatch)) if dispatch.changed(row)]
-    rows = range(first, min(len(dispatch), max(changed, default=first) + 2))
-    listed = dispatch_list(dispatch, rows[:60], width, without=("old_end",))
-    room = size.height() - paragraph("More", width).height - 6
-    shown = [block for block in pages.paginated(blocks + listed, room)[0] if block.heading]
-    if more := sum(row >= first + len(shown) for row in changed):
-        shown.append(
-            paragraph(f"\n{counted(more, 'more job')} changed: see the full schedule.".strip(), width, bold=True)
-        )
-    return blocks + shown
-
-
-def _close_up(view: View) -> Window:
-    assert view.scene and view.option
-    first, last = recovery_span(view.option.recovery)
-    whole, scale = whole_window(view.scene), view.scene.scale
-    return Window(max(whole.left, float(scale.x(first))), min(whole.right, float(scale.x(last, ending=True))))
+    return f"Plain due-date order would cost {cost(other.total, plan.currency)} in all, with {late} late. "

@@ -85,10 +85,22 @@ class Desk:
         self.window.left.setCurrentWidget(panel := panel or self.window.machine)
         return panel.rows[key]
 
-    def bar(self, job):
-        """Where a job is drawn in the Gantt's last lane."""
-        lanes = self.gantt.scene.lanes
-        return self.gantt.layout_now().bar(len(lanes) - 1, lanes[-1].dispatch.timetable.ids.index(job))
+    def bar(self, job, part="job"):
+        """Where a job is drawn in the Gantt, or the buffer or service before it."""
+        return self.gantt.layout_now().bar(*self.gantt.scene.find(job), part)
+
+    def drag(self, widget, *points, release=True):
+        self.bot.mousePress(widget, Qt.MouseButton.LeftButton, pos=QPointF(points[0]).toPoint())
+        for point in points[1:]:
+            self.bot.mouseMove(widget, QPointF(point).toPoint())
+        if release:
+            self.bot.mouseRelease(widget, Qt.MouseButton.LeftButton, pos=QPointF(points[-1]).toPoint())
+
+    def listed(self, *keys):
+        """These columns of the schedule's list."""
+        listing = self.window.schedule.rows.listing
+        columns = {column.key: column for column in listing.columns}
+        return [tuple(columns[key].text(line) for key in keys) for line in listing.lines]
 
     def with_dialogs(self, opening, *uses):
         """Call `opening`, and hand each modal dialog that appears to the next of `uses`."""

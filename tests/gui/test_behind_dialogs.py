@@ -37,7 +37,7 @@ DIALOGS = {
         lambda plan: plan.jobs[0].weight == 2,
     ),
     "speed-up": (
-        lambda desk: desk.window.planning.speed_up(),
+        lambda desk: desk.window.hand.speed_up(),
         lambda desk, dialog: dialog.slider.setValue(50),
         lambda plan: plan.schedule.resource["A"] == 5,
     ),

@@ -28,7 +28,7 @@ def plan(request):
 
 
 def test_the_axis_at_any_zoom(plan):
-    scale = TimeScale(plan, 0, finish := plan.timetable.finish)
+    scale = TimeScale(plan.problem, 0, finish := plan.timetable.finish)
     right = float(scale.x(finish))
     for width in (right, right / 1e3, 1e4, 100, 1e-3):
         for left in (0, right / 2, right - width):

@@ -1,25 +1,16 @@
 """Breakdowns, and the scheduler's own hand."""
 
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF
 
 from gui.charts.gantt_scene import AT_RISK, LATE, NORMAL
 from solver import generate_plan, load_plan, solve, with_result
 from solver.plan.editing import without_jobs
 from tests.plans import CALENDAR, CASES, plan_of
 
-LEFT = Qt.MouseButton.LeftButton
-
 
 def shown_cards(desk):
     return {choice: card for choice, card in desk.window.breakdown.cards.items() if card.isVisible()}
-
-
-def drag(desk, widget, *points):
-    desk.bot.mousePress(widget, LEFT, pos=QPointF(points[0]).toPoint())
-    for point in points[1:]:
-        desk.bot.mouseMove(widget, QPointF(point).toPoint())
-    desk.bot.mouseRelease(widget, LEFT, pos=QPointF(points[-1]).toPoint())
 
 
 @pytest.fixture
@@ -117,8 +108,7 @@ def test_dragging_in_the_gantt_is_one_edit_and_a_point_beside_the_front(desk):
     plan = generate_plan(8)
     desk.start(plan := with_result(plan, solve(plan, evaluations=20_000)))
     ids = plan.timetable.ids
-    drag(
-        desk,
+    desk.drag(
         desk.gantt,
         desk.bar(ids[-1]).center(),
         desk.bar(ids[4]).center(),
@@ -134,7 +124,7 @@ def test_dragging_in_the_table_and_pinning(desk):
     desk.start(plan_of(10, 20, 30, 40))
     desk.window.left.setCurrentWidget(desk.window.schedule)
     table = desk.window.schedule.table
-    drag(desk, table.viewport(), *(table.visualRect(table.model().index(row, 1)).center() for row in (3, 2, 1)))
+    desk.drag(table.viewport(), *(table.visualRect(table.model().index(row, 1)).center() for row in (3, 2, 1)))
     assert desk.plan.timetable.ids == tuple("ADBC") and desk.gantt.selection == "D"
     desk.press("Ctrl+Up")
     desk.press("Ctrl+K")
@@ -162,7 +152,7 @@ def test_comparing_two_schedules(desk, by_hand):
         dialog.above.setCurrentText("Order as typed")
         desk.bot.waitUntil(lambda: not dialog.worker.busy)
         # Without A's speed-up the jobs end at 10, 31 and 64.1.
-        assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["105", "102"]
+        assert [dialog.figures.cells[row, 2].text() for row in (1, 2)] == ["105", "102"]
         assert [lane.end[-1] for lane in dialog.gantt.scene.lanes] == pytest.approx([64.1, 61.68])
         dialog.reject()
 
@@ -172,9 +162,9 @@ def test_comparing_two_schedules(desk, by_hand):
 def test_each_orders_risk_is_in_the_table_and_the_gantt(desk):
     jobs = [{"duration": 100, "due": due} for due in (1000, 215, 250)]
     desk.start(plan_of(*jobs, machine={"resumes": True}, breakdown={"distribution": "exponential", "mean": 200}))
-    status = next(column for column in desk.window.schedule.rows.dispatch.columns if column.key == "status")
+    (first,), (second,), (third,) = desk.listed("status")
     # B survives one failure of the one that it expects: 2/e.
-    assert (status.text(0), status.text(1)[0], status.text(2)) == ("100%", "7", "50 min late")
+    assert (first, second[0], third) == ("100%", "7", "50 min late")
     assert desk.gantt.scene.lanes[0].tone.tolist() == [NORMAL, AT_RISK, LATE]
     assert "Expect 1.5 failures" in desk.window.results.outlook.text()
 

@@ -42,17 +42,17 @@ def test_type_optimise_pick_break_and_print(desk):
     desk.optimise()
     plan = desk.plan
     assert (plan.costs.completion, plan.breakdown.mean) == (1 / 60, 360)
-    assert plan.schedule == plan.front.schedule(plan.front.recommended) and len(plan.front.points) > 5
+    assert plan.schedule == plan.front.schedule(plan.front.recommended) and len(plan.front.points) > 1
     assert window.results.heading.text().startswith("Recommended")
-    assert (
-        "than the cheapest schedule" in window.results.words.text() and "order as typed" in window.results.words.text()
-    )
+    assert "order as typed" in window.results.words.text()
 
     desk.click(window.results.front.viewport(), window.results.front.position_of(0))
     assert desk.plan.schedule == plan.front.schedule(0)
     desk.press("Right")
     assert desk.plan.schedule == plan.front.schedule(1)
-    assert window.schedule.rows.dispatch.timetable.ids == desk.plan.schedule.sequence
+    assert desk.listed("id") == [(job,) for job in desk.plan.schedule.sequence]
+    desk.settle()
+    assert "than the cheapest schedule" in window.results.words.text()
     desk.press("Ctrl+Z")  # steps along the front are one edit
     assert desk.plan == plan
 

@@ -1,0 +1,106 @@
+"""The few shapes that a Gantt is made of."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from gui.theme import Colours, sized_font, translucent
+
+Align = Qt.AlignmentFlag
+
+
+class Look(NamedTuple):
+    """Of something that is no job. Each has a shape of its own, for paper without colours."""
+
+    name: str
+    colour: str
+    shape: Literal["solid", "hatched", "outlined", "framed", "warning"] = "solid"
+
+
+def looks(colours: Colours) -> dict[str, Look]:
+    return {
+        "buffer": Look("Buffer", colours.good, "outlined"),
+        "service": Look("Service", colours.service),
+        "lost": Look("Lost work", colours.bad, "hatched"),
+        "kept": Look("Work kept", colours.accent, "hatched"),
+        "repair": Look("Repair", colours.ink),
+        "arrived": Look("From another machine", colours.ink, "framed"),
+        "too early": Look("Before an earlier operation ends", colours.bad, "warning"),
+    }
+
+
+class Canvas:
+    def __init__(self, painter: QPainter, colours: Colours, frame: QRectF) -> None:
+        self.painter, self.colours, self.frame = painter, colours, frame
+        self.font, self.bold = sized_font(11), sized_font(11, bold=True)
+        self.metrics = QFontMetricsF(self.font)
+
+    def fill(self, colour: QColor | str, left: np.ndarray, right: np.ndarray, top: float, height: float) -> None:
+        """Many boxes at once: a brush for each would be several times slower."""
+        if boxes := [
+            QRectF(a, top, b - a, height) for a, b in zip(left.tolist(), right.tolist(), strict=True) if b > a
+        ]:
+            self.painter.setPen(Qt.PenStyle.NoPen)
+            self.painter.setBrush(QColor(colour))
+            self.painter.drawRects(boxes)
+
+    def elided(self, text: str, width: float, mode: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> str:
+        return QFontMetricsF(self.painter.font()).elidedText(text, mode, width)
+
+    def upright(self, box: QRectF, text: str) -> None:
+        if box.width() < 10:
+            return
+        painter = self.painter
+        painter.save()
+        painter.translate(box.center())
+        painter.rotate(-90)
+        text = self.metrics.elidedText(text, Qt.TextElideMode.ElideLeft, box.height())
+        painter.drawText(QRectF(-box.height() / 2 - 2, -10, box.height() + 4, 20), Align.AlignCenter, text)
+        painter.restore()
+
+    def block(self, box: QRectF, look: Look, named: bool = True) -> None:
+        if (box := box.intersected(self.frame)).isEmpty():
+            return
+        painter, colours = self.painter, self.colours
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if look.shape == "warning":
+            self._warning(box, look.colour)
+        else:
+            grounds = {"solid": look.colour, "hatched": colours.ground, "outlined": colours.buffer}
+            painter.fillRect(box, QColor(grounds.get(look.shape, colours.moved)))
+        if look.shape in ("hatched", "outlined", "framed"):
+            painter.setPen(QPen(QColor(look.colour), 1))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(box.adjusted(0.5, 0.5, -0.5, -0.5))
+        if look.shape == "hatched":
+            self._hatch(box, look.colour)
+        if named:
+            self.name(box, look)
+        painter.restore()
+
+    def name(self, box: QRectF, look: Look) -> None:
+        """Of a block, if it fits."""
+        self.painter.setPen(QColor(self.colours.ground if look.shape == "solid" else self.colours.ink))
+        if max(map(self.metrics.horizontalAdvance, look.name.split()), default=0) + 4 <= box.width():
+            self.painter.drawText(box, Align.AlignCenter.value | Qt.TextFlag.TextWordWrap.value, look.name)
+        elif self.metrics.horizontalAdvance(look.name) <= box.height():
+            self.upright(box, look.name)
+
+    def _hatch(self, box: QRectF, colour: str) -> None:
+        """In lines: a pattern brush would turn to dust at a printer's resolution."""
+        self.painter.setPen(QPen(translucent(colour, 0.5), 1))
+        for x in np.arange(box.left() - box.height() + 1, box.right(), 6).tolist():
+            low, high = max(x, box.left()), min(x + box.height(), box.right())
+            self.painter.drawLine(QLineF(low, box.bottom() - (low - x), high, box.bottom() - (high - x)))
+
+    def _warning(self, box: QRectF, colour: str) -> None:
+        painter, middle = self.painter, box.center().x()
+        painter.setPen(QPen(QColor(self.colours.ground), 0.8))
+        painter.setBrush(QColor(colour))
+        painter.drawPolygon(QPolygonF([QPointF(middle, box.top() - 1), box.bottomRight(), box.bottomLeft()]))
+        painter.setPen(QPen(QColor(self.colours.ground), 1.2, c=Qt.PenCapStyle.FlatCap))
+        for top, bottom in ((0.3, 0.65), (0.75, 0.88)):
+            painter.drawLine(QLineF(middle, box.top() + top * box.height(), middle, box.top() + bottom * box.height()))

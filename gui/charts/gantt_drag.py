@@ -1,0 +1,52 @@
+"""A drag in the Gantt. All is measured on the chart as it was at the press, so that bars do not flee the pointer."""
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from gui.charts.gantt_layout import GanttLayout, Hit
+from gui.charts.gantt_scene import Lane
+from gui.state.dragging import Drop, Resize
+
+
+class Drag:
+    def __init__(self, layout: GanttLayout, hit: Hit, origin: QPointF) -> None:
+        self.layout, self.hit, self.origin = layout, hit, origin
+        self.lane = layout.scene.lanes[hit.lane]
+        self.job = self.lane.ids[hit.row]
+        #: What leaves everything as it was.
+        self.back = Drop(self.job, hit.part, self.lane.machine, hit.row)
+        lanes = (lane for lane in layout.scene.lanes if not (lane.reference or lane is self.lane or hit.at_end))
+        #: By machine, why its lane cannot take what is held.
+        self.refusals = {lane.machine: reason for lane in lanes if (reason := self._refusal(lane))}
+
+    def _refusal(self, lane: Lane) -> str:
+        timetable = lane.dispatch.timetable
+        if self.hit.part == "job":
+            can_run = self.lane.dispatch.job(self.hit.row).runs_on(timetable.name)
+            return "" if can_run else f"{timetable.name} cannot run {self.job}"
+        if self.hit.part == "service" and not timetable.shop.service_time:
+            return f"{timetable.name} has no service"
+        return "" if timetable.started < len(timetable) else f"{timetable.name} has no job left to start"
+
+    def wish(self, point: QPointF, scroll: float) -> Drop | Resize | None:
+        """None over a lane that refuses."""
+        if self.hit.at_end:
+            return Resize(self.job, self._length(point.x()))
+        layout, (_, row, part, _) = self.layout, self.hit
+        y = min(max(point.y(), layout.plot.top()), layout.plot.bottom()) + scroll - layout.scroll
+        machine = layout.scene.lanes[layout.lane_near(y)].machine
+        if machine in self.refusals or (index := layout.scene.lane_index(machine)) is None:
+            return None
+        middles, timetable = np.mean(layout.edges(index), axis=0), layout.scene.lanes[index].dispatch.timetable
+        if part == "job":
+            others = np.delete(middles, row) if index == self.hit.lane else middles
+            return Drop(self.job, part, machine, int(np.searchsorted(others, point.x())))
+        place = min(max(int(np.searchsorted(middles, point.x())), timetable.started), len(timetable) - 1)
+        return Drop(self.job, part, machine, place)
+
+    def _length(self, x: float) -> float:
+        """In whole minutes, unless the chart is zoomed in on less."""
+        was, now, beside = (self.layout.time_at(at, self.lane.machine) for at in (self.origin.x(), x, x + 4))
+        length, minute = float(self.lane.buffer[self.hit.row]) + now - was, self.lane.dispatch.formats.hour / 60
+        step = minute if beside - now >= minute else minute / 60
+        return max(0.0, round(length / step) * step)

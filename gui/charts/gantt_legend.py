@@ -1,0 +1,60 @@
+"""The Gantt's legend. It has only what the scene holds, on as many lines as that needs."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFontMetricsF
+
+from gui.charts.gantt_canvas import Canvas, Look, looks
+from gui.charts.gantt_scene import AT_RISK, LATE, MOVED, NORMAL, Scene
+from gui.theme import Colours, sized_font
+
+_LINE = 16.0
+
+
+def fills(colours: Colours) -> dict[int, str]:
+    """Of the bars, by their tone."""
+    return {NORMAL: colours.job, MOVED: colours.moved, AT_RISK: colours.at_risk, LATE: colours.late}
+
+
+class Legend:
+    def __init__(self, scene: Scene, colours: Colours, width: float) -> None:
+        metrics, x, line = QFontMetricsF(sized_font(11)), 0.0, 0
+        self.entries: list[tuple[float, int, Look]] = []
+        for look in _entries(scene, colours):
+            needed = 13 + metrics.horizontalAdvance(look.name)
+            if x and x + needed > width:
+                x, line = 0.0, line + 1
+            self.entries.append((x, line, look))
+            x += needed + 9
+        self.height = _LINE * (line + 1) + 4
+
+    def paint(self, canvas: Canvas) -> None:
+        for x, line, look in self.entries:
+            corner = canvas.frame.bottomLeft() + QPointF(4 + x, 6 + _LINE * line - self.height)
+            canvas.block(QRectF(corner.x(), corner.y(), 10, 10), look, named=False)
+            canvas.painter.setPen(QColor(canvas.colours.muted))
+            canvas.painter.drawText(corner + QPointF(13, 9), look.name)
+
+
+def _entries(scene: Scene, colours: Colours) -> Iterator[Look]:
+    dispatches, hours = [lane.dispatch for lane in scene.lanes], [scene.scale.shared]
+    hours += [scene.scale.own[lane.machine] for lane in scene.lanes]
+    late = "Late, or likely to be" if any(each.on_time for each in dispatches) else "Late"
+    names = {NORMAL: "Job", MOVED: "Changed", AT_RISK: "Under 90% on time", LATE: late}
+    for tone, colour in fills(colours).items():
+        if any((lane.tone == tone).any() for lane in scene.lanes):
+            yield Look(names[tone], colour)
+    shown = {
+        Look("Sped up", colours.sped_up): any(each.saved.any() for each in dispatches),
+        Look("Setup", colours.setup): any(each.setup.any() for each in dispatches),
+        Look("Wear", colours.worn): any(each.timetable.shop.wear_rate > 0 for each in dispatches),
+        Look("No work", colours.shade): any(each.pauses for each in hours),
+        Look("Overtime", colours.warning): any(each.overtime for each in hours),
+    }
+    yield from (look for look, present in shown.items() if present)
+    kinds: set[str] = {mark.kind for lane in scene.lanes for mark in lane.marks}
+    kinds |= {part for part in ("buffer", "service") for each in dispatches if each.timetable.rows[part].any()}
+    kinds |= {"too early" for each in dispatches if each.too_early.keys() & each.timetable.ids}
+    kinds |= {"arrived" for each in dispatches if each.arrivals}
+    yield from (look for kind, look in looks(colours).items() if kind in kinds)
