@@ -138,12 +138,12 @@ class OutputCommands(QObject):
         trial, current = self.workspace.incident.option, self.workspace.analysis.current
         plan = with_recorded(trial) if trial else self.document.plan
         on_time, safe_end = (current.on_time, current.safe_end) if current and not trial else ({}, {})
-        self._write_table("schedule", partial(export_schedule, plan, on_time=on_time, safe_end=safe_end))
+        self._write_listed("schedule", partial(export_schedule, plan, on_time=on_time, safe_end=safe_end))
 
     def export_jobs(self) -> None:
         from solver.files.export import export_jobs
 
-        self._write_table("jobs", partial(export_jobs, self.document.plan))
+        self._write_listed("jobs", partial(export_jobs, self.document.plan))
 
     def export_template(self) -> None:
         from solver.files.export import export_template
@@ -156,6 +156,12 @@ class OutputCommands(QObject):
             with refusals_told(self.window, "Not exported"):
                 save_chart(chart, path)
                 self.told.emit(f"Wrote {path}")
+
+    def _write_listed(self, what: str, export: Callable[..., None]) -> None:
+        """For the machines that the schedule lists: all, or one."""
+        machine = self.workspace.selection.only_machine
+        whose = "" if machine is None else f" of {self.document.plan.problem.names[machine]}"
+        self._write_table(what + whose, partial(export, machine=machine))
 
     def _write_table(self, what: str, export: Callable[..., None]) -> None:
         if path := file_to_write(self.window, f"Export the {what}", f"{self.document.title} {what}", _TABLES):

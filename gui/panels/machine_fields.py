@@ -5,10 +5,10 @@ import math
 from gui.panels.form import Field, Hint
 from gui.state.formats import Formats, money, number, parse_number
 from solver.model.data import InputError
-from solver.model.habits import wears_out
 from solver.plan.document import Plan
 from solver.plan.editing import with_values
 from solver.plan.machines import with_machine_renamed
+from solver.plan.servicing import age_costs_time, failure_pattern
 
 #: One value in ten of a normal law lies so many deviations above its mean.
 _DECILE = 1.2816
@@ -122,9 +122,9 @@ def service(on: int) -> list[Field]:
         machine = plan.machines[on]
         if not machine.service:
             return "A service makes the machine new. Give it a duration, and Optimise plans those that pay."
-        if machine.wear_rate or machine.repair_growth or (machine.breakdown and wears_out(machine.breakdown)):
+        if age_costs_time(machine) or failure_pattern(machine.breakdown) == "with age":
             return "Optimise plans the services that pay. Empty this field to have none."
-        return "A service can hardly help: this machine neither slows down nor fails more as it ages."
+        return "A service cannot help: this machine neither slows down nor fails more as it ages."
 
     def shown(plan: Plan, field: str) -> str:
         return number(getattr(own, field)) if (own := plan.machines[on].service) else ""

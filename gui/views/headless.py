@@ -12,10 +12,14 @@ from solver.plan.assessment import assess
 from solver.plan.document import Plan
 
 
-def write_pdf(plan: Plan, path: Path) -> None:
+def write_pdf(plan: Plan, path: Path, machine: str | None = None) -> None:
+    """For the machine of this name, or for all."""
     if not QGuiApplication.instance():
         # Elsewhere the usual platform needs no display, and the offscreen one has no fonts.
         QGuiApplication(["matchup", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
     assessment = deque(filter(None, assess(plan)), maxlen=1).pop()
-    report = Report(plan.name or path.stem, view_of(plan, assessment=assessment), assessment)
+    view = view_of(plan, assessment=assessment).of_machine(
+        None if machine is None else plan.problem.machine_index(machine)
+    )
+    report = Report(plan.name or path.stem, view, assessment)
     deque(report.write_pdf(path), maxlen=0)

@@ -20,7 +20,8 @@ from solver.model.timetable import Timetable
 from solver.model.timing import CHOICES
 from solver.plan.document import Plan
 
-PdfWriter = Callable[[Plan, Path], None]
+#: Its last argument names the one machine to print, or is None for all.
+PdfWriter = Callable[[Plan, Path, str | None], None]
 
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.", readable=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

@@ -140,7 +140,7 @@ def export(
         elif suffix in SUFFIXES:
             export_schedule(plan, output, *_risks(plan), machine=index, decimal_comma=comma)
         elif suffix == ".pdf":
-            context.obj(plan, output)
+            context.obj(plan, output, None if index is None else plan.problem.names[index])
         else:
             raise InputError("must end in .pdf, .xlsx or .csv", source=str(output))
     if as_json:

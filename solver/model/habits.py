@@ -34,14 +34,9 @@ def median_life(law: FailureLaw) -> float:
     return math.exp(high)
 
 
-def wears_out(law: FailureLaw) -> bool:
-    """Whether failures wait for an age, so that making the machine new puts them off."""
-    return median_life(law) > _REGULAR * law.mean_life()
-
-
 def habit(law: FailureLaw) -> str:
     """It completes "The machine …". The name of a law does not tell: a wide lognormal has no typical age."""
-    if wears_out(law):
+    if median_life(law) > _REGULAR * law.mean_life():
         return "fails around a typical age" if isinstance(law, Lognormal | Empirical) else "wears out"
     if median_life(law) < _SOON * law.mean_life():
         return "often fails again soon after a repair"

@@ -51,14 +51,6 @@ def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> floa
     return max(now, float(timetable.start[row] + timetable.end[row]) / 2)
 
 
-def planned_time_left(plan: Plan, job: str, now: float) -> float:
-    """Of a job that is running. If it was not planned to run now, nothing is known of its progress."""
-    timetable = plan.timetable_of(job)
-    row, now = timetable.ids.index(job), plan.problem.machine_time(timetable.machine, now)
-    start, end = float(timetable.start[row]), float(timetable.end[row])
-    return end - now if start < now < end else end - start
-
-
 def present_instant(plan: Plan, clocks: Clocks) -> float:
     """The clock that was moved, or else the real time within the plan, or else the last that the plan knows."""
     assert plan.clock
