@@ -83,7 +83,7 @@ def test_type_optimise_pick_break_and_print(desk):
 
 
 def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
-    desk.click(desk.window.welcome.examples[1])
+    desk.click(desk.window.welcome.examples[-1])
     desk.document.apply(with_values(desk.plan, "search", generations=100_000), "Longer")
     optimiser, results = desk.workspace.optimiser, desk.window.results
     desk.press("F5")
@@ -149,7 +149,7 @@ def test_two_days_in_a_row_without_retyping(desk):
         morning = yesterday.clock.moment(500)
         dialog.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
         dialog.machines[0].running.setCurrentText("A1")
-        dialog.machines[0].running.activated.emit(dialog.running.currentIndex())
+        dialog.machines[0].running.activated.emit(dialog.machines[0].running.currentIndex())
         desk.type(dialog.machines[0].left, "1 h")
 
     export("A1;240;16.03.2099", "A3;300;17.03.2099", "A5;20;19.03.2099")
