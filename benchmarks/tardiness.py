@@ -7,6 +7,7 @@ DATA holds orlib/ (wt40.txt, wtopt40.txt, parallel_best_known.json) and wtsds/ (
 
 import argparse
 import json
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -56,8 +57,29 @@ def parallel(data: Path, targets: Targets, seconds: float = 2) -> None:
     targets.check("wt40 on parallel machines: best known values beaten", int((gaps < -1e-7).sum()), f"of {len(best)}")
 
 
+def setups_plan(path: Path) -> Plan:
+    """Each job is a family of its own, and the machine starts with the family -1."""
+    parts = re.split(r"Process Times:|Weights:|Duedates:|Setup Times:|End Problem Specification", path.read_text())
+    jobs = jobs_of(np.array([part.split() for part in parts[1:4]], float))
+    pairs = [{"from": a, "to": b, "time": float(time)} for a, b, time in map(str.split, parts[4].strip().splitlines())]
+    machine = MACHINE | {"family": "-1", "changeovers": pairs}
+    return Plan(machine=machine, costs=COSTS, jobs=[job | {"family": job["id"]} for job in jobs])
+
+
+def setups(data: Path, targets: Targets, seconds: float = 5) -> None:
+    optima = json.loads((data / "wtsds" / "optima.json").read_text())
+    numbers, best = np.array(list(optima), int), np.array(list(optima.values()))
+    gaps = gaps_of((setups_plan(data / "wtsds" / f"wt_sds_{number}.instance") for number in numbers), best, seconds)
+    loose, zero, found = numbers <= 40, best == 0, gaps <= 1e-7
+    targets.check("wtsds 41 to 120: mean gap", gaps[~loose].mean(), "%", most=0.5)
+    targets.check("wtsds 1 to 40: mean gap where the optimum is above 0", gaps[loose & ~zero].mean(), "%", most=10)
+    targets.check("wtsds 1 to 40: zeros found", int(found[zero].sum()), f"of {zero.sum()}", least=zero.sum() - 1)
+    targets.check("wtsds: optima above 0 found", int(found[~zero].sum()), f"of {(~zero).sum()}")
+    targets.check("wtsds: optima beaten", int((gaps < -1e-7).sum()), "", most=0)
+
+
 def main() -> int:
-    sets = {"wt40": wt40, "parallel": parallel}
+    sets = {"wt40": wt40, "parallel": parallel, "setups": setups}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("sets", nargs="*", default=list(sets))

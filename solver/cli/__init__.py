@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import typer
 
-from solver.cli import day, planning, study, table_fit, tables
+from solver.cli import day, planning, promising, study, table_fit, tables
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
 from solver.model.kernel import compile_listeners
 
 app = typer.Typer(
     name="matchup",
-    help="Schedules for one machine that wears, can be sped up, and may break down.",
+    help="Schedules for a machine, or a cell of them, that wears, can be sped up, and may break down.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -25,6 +25,7 @@ for _command in (
     planning.generate,
     day.breakdown,
     day.replay,
+    promising.promise,
     tables.export,
     table_fit.fit,
     study.study,

@@ -25,7 +25,8 @@ from solver.model.timetable import Timetable
 from solver.plan.advice import cautions
 from solver.plan.front import Front
 from solver.plan.new import generate_plan
-from solver.plan.solving import searching, with_result
+from solver.plan.solving import searching, stability_of, with_result
+from solver.reading.command_times import command_time
 from solver.search.result import Result
 from solver.search.settings import Algorithm
 
@@ -37,6 +38,12 @@ def solve(
     evaluations: Annotated[int | None, typer.Option(help="Search this many schedules, repeatably.")] = None,
     seed: Annotated[int | None, typer.Option(help="By default the plan's own, or 0.")] = None,
     machine: MachineName = None,
+    most_moves: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Move at most so many jobs of the plan's schedule.")
+    ] = None,
+    firm_until: Annotated[
+        str | None, typer.Option(metavar="T", help="Leave the jobs that start before this time as they are.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Save the plan with the front and the recommended schedule."),
@@ -50,8 +57,21 @@ def solve(
     with reading(path):
         if machine is not None or (algorithm or plan.search.algorithm) != "auto":
             machine_named(plan, machine)
+        stability = stability_of(plan)._replace(new=())
+        if most_moves is not None:
+            stability = stability._replace(most_moves=min(most_moves, len(plan.jobs)))
+        if firm_until is not None:
+            stability = stability._replace(
+                firm_until=command_time(firm_until, plan.time_unit, plan.clock, "--firm-until")[0]
+            )
         results = searching(
-            plan, algorithm=algorithm, seconds=seconds, evaluations=evaluations, seed=seed, machine=machine
+            plan,
+            algorithm=algorithm,
+            seconds=seconds,
+            evaluations=evaluations,
+            seed=seed,
+            machine=machine,
+            stability=stability,
         )
         for result in results:
             if sys.stderr.isatty():
@@ -95,6 +115,7 @@ def _front_document(result: Result) -> dict[str, object]:
         "recommended": result.recommended,
         "evaluations": result.evaluations,
         "seconds": result.seconds,
+        "ending": result.ending,
     }
 
 

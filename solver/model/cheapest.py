@@ -27,8 +27,9 @@ class Scratch(NamedTuple):
     amounts: np.ndarray  # by job
 
     @classmethod
-    def for_jobs(cls, count: int) -> "Scratch":
-        return cls(np.zeros(2 * count + 2, OFFER), np.zeros(count))
+    def for_shop(cls, shop: Shop) -> "Scratch":
+        """Until it is used, its amounts are those of the `full` recovery."""
+        return cls(np.zeros(2 * len(shop.jobs) + 2, OFFER), shop.jobs["max_resource"].copy())
 
 
 class _Book(NamedTuple):

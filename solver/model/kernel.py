@@ -93,6 +93,6 @@ def _cache_folder() -> Path:
     """
     digest = hashlib.sha256(Path(sys.executable).name.encode() if hasattr(sys, "frozen") else b"")
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"model.kernel import" in (source := path.read_bytes()):
+        if b"model.kernel import" in (source := path.read_bytes()) or path.name == "parameters.py":
             digest.update(source)
     return user_cache_path("Matchup", appauthor=False) / "kernels" / digest.hexdigest()[:16]

@@ -81,7 +81,7 @@ def recover(baseline: Timetable, breakdown: Breakdown, rule: Rule) -> Recovery:
     if rule != "cheapest":
         return recover_with(baseline, breakdown, most * (rule == "full"))
     rows = _as_found(baseline, breakdown).rows
-    amounts, last = cheapest_speed_ups(shop, rows, _stop(baseline, breakdown), Scratch.for_jobs(len(most)))
+    amounts, last = cheapest_speed_ups(shop, rows, _stop(baseline, breakdown), Scratch.for_shop(shop))
     wanted, jobs = np.zeros(len(most)), rows["job"][: last + 1]
     wanted[jobs] = np.minimum(amounts, most)[jobs]
     best = recover_with(baseline, breakdown, wanted)

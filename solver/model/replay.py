@@ -13,7 +13,7 @@ from solver.model.draws import Draws
 from solver.model.kernel import native
 from solver.model.problem import Problem, place_of_machine
 from solver.model.recovery import Rule
-from solver.model.replaying import MOST_INTERRUPTIONS, NO_LIMIT, Tally, replay_many, rules_of
+from solver.model.replaying import MOST_INTERRUPTIONS, NO_LIMIT, Replaying, Tally, replay_many, rules_of
 from solver.model.threads import cores
 from solver.model.timetable import Timetable
 
@@ -79,11 +79,10 @@ class _MachineReplays:
 
     def batch(self, replays: range, with_ends: int) -> Tally:
         shop, rows = self.timetable.shop, np.stack([self.rows, self.rows], dtype=self.rows.dtype)
-        tally, scratch = Tally.empty(len(replays), len(self.rows), with_ends), Scratch.for_jobs(len(shop.jobs))
-        scratch.amounts[:] = shop.jobs["max_resource"]
-        stuck, _ = native(replay_many)(shop, self.rules, rows, scratch, self.draws, replays.start, tally)
-        if stuck >= 0:
-            raise too_many_failures(self.timetable, self.timetable.ids[self.first_row + stuck])
+        tally = Tally.empty(len(replays), len(self.rows), with_ends)
+        replaying = Replaying(shop, self.rules, Scratch.for_shop(shop), self.draws)
+        if (last := native(replay_many)(replaying, rows, replays.start, tally)).stuck:
+            raise too_many_failures(self.timetable, self.timetable.ids[self.first_row + last.stop - 1])
         return tally
 
     def figures(self, runs: int) -> tuple[np.ndarray, np.ndarray]:

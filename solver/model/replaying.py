@@ -33,6 +33,15 @@ def rules_of(shop: Shop, law: FailureLaw | None, elapsed: float, rule: Rule, pay
     return Rules(tail_of(law, 0), elapsed, speeds_up and rule == "cheapest", rule == "full", pays_once, NO_LIMIT)
 
 
+class Replaying(NamedTuple):
+    """All that a machine's replays need, besides its rows."""
+
+    shop: Shop
+    rules: Rules
+    scratch: Scratch
+    draws: Draws
+
+
 class Outcome(NamedTuple):
     cost: float
     failures: int
@@ -43,8 +52,9 @@ class Outcome(NamedTuple):
 
 
 @kernel
-def replay_once(shop: Shop, rules: Rules, rows: np.ndarray, scratch: Scratch, draws: Draws, replay: int) -> Outcome:
-    """Changes `rows` to the times that came true. For `full`, `scratch.amounts` must hold each job's most resource."""
+def replay_once(replaying: Replaying, rows: np.ndarray, replay: int) -> Outcome:
+    """Changes `rows` to the times that came true."""
+    shop, rules, scratch, draws = replaying
     law, age = rules.law, rows[0]["age"]
     present = age + rules.elapsed
     hazard = hazard_by(law, present) + drawn_hazard(draws, replay, 0)
@@ -100,21 +110,20 @@ class Tally(NamedTuple):
 
 
 @kernel
-def replay_many(
-    shop: Shop, rules: Rules, rows: np.ndarray, scratch: Scratch, draws: Draws, first: int, tally: Tally
-) -> tuple[int, int]:
-    """Fill the tally with the replays from number `first` on. `rows` is the plan, twice.
+def replay_many(replaying: Replaying, rows: np.ndarray, first: int, tally: Tally) -> Outcome:
+    """Fill the tally with the replays from number `first` on. `rows` is the plan, and room for a copy.
 
-    Returns the row at which a replay got stuck, or -1, and the work done.
+    Returns the last outcome, which may be stuck, with the work of all.
     """
+    shop, outcome = replaying.shop, Outcome(0.0, 0, 0, 0, False, 0)
     planned, actual, work = rows[0], rows[1], 0
     for k in range(len(planned)):
         actual[k] = planned[k]
     for index in range(len(tally.costs)):
-        outcome = replay_once(shop, rules, actual, scratch, draws, first + index)
+        outcome = replay_once(replaying, actual, first + index)
         work += outcome.work
         if outcome.stuck:
-            return outcome.stop - 1, work
+            break
         tally.costs[index], tally.failures[index] = outcome.cost, outcome.failures
         tally.finishes[index] = plan_time(shop, actual[len(actual) - 1]["end"])
         for k in range(len(tally.late)):
@@ -123,4 +132,4 @@ def replay_many(
             for k in range(len(actual)):
                 tally.ends[index, k] = actual[k]["end"]
         undo_replay(planned, actual, outcome)
-    return -1, work
+    return Outcome(outcome.cost, outcome.failures, outcome.first, outcome.stop, outcome.stuck, work)

@@ -45,6 +45,16 @@ class Line(NamedTuple):
     slope: float
 
 
+class Setting(NamedTuple):
+    """What the failures between two renewals of the machine share."""
+
+    shop: Shop
+    tail: Tail
+    weight: float  # the chance that the machine has lasted until the first of those renewals
+    notes_chances: bool
+    on_time: np.ndarray  # by row; if chances are noted, their changes are added here
+
+
 class Rerun(NamedTuple):
     """A row in a recovery."""
 
@@ -145,13 +155,9 @@ def rerun_after(shop: Shop, before: Rerun, row: Record, around: float) -> Rerun:
 
 
 @inline_kernel
-def follow_recovery(
-    shop: Shop, tail: Tail, rows: np.ndarray, k: int, rerun: Rerun, ages: Ages, on_time: np.ndarray, weight: float
-) -> tuple[float, int]:
-    """The expected cost from row k on, with time off plan counted from 0; and the last row that may be reached.
-
-    Unless `on_time` is empty, changes in chance are added to it, times `weight`.
-    """
+def follow_recovery(setting: Setting, rows: np.ndarray, k: int, rerun: Rerun, ages: Ages) -> tuple[float, int]:
+    """The expected cost from row k on, with time off plan counted from 0; and the last row that may be reached."""
+    shop, tail = setting.shop, setting.tail
     cost = counted_until = 0.0
     while True:
         row = rows[k]
@@ -162,12 +168,12 @@ def follow_recovery(
         if job["late_cost"] > 0:
             late = later_than(tail, ages, end, max(job["own_due"], row["end"]))
             cost += job["late_cost"] * excess(late, plan_end, max(job["due"], planned_end))
-        if job["late_penalty"] > 0 or (len(on_time) and job["due"] < np.inf):
+        if job["late_penalty"] > 0 or (setting.notes_chances and job["due"] < np.inf):
             late_chance = chance_of(later_than(tail, ages, end, job["own_due"] + slack(job["own_due"])))
             was_late = is_late(job, row["end"])
             cost += 0.0 if was_late else job["late_penalty"] * late_chance
-            if len(on_time):
-                on_time[k] += weight * (chance_of(ages) * was_late - late_chance)
+            if setting.notes_chances:
+                setting.on_time[k] += setting.weight * (chance_of(ages) * was_late - late_chance)
 
         last = k == len(rows) - 1
         going_on = Ages(ages.low, ages.low) if last else later_than(tail, ages, end, deadline(rows, k))
@@ -220,10 +226,9 @@ def _piece_end(shop: Shop, rows: np.ndarray, i: int, low: float, high: float) ->
 
 
 @inline_kernel
-def failure_cost(
-    shop: Shop, tail: Tail, rows: np.ndarray, i: int, ages: Ages, on_time: np.ndarray, weight: float
-) -> tuple[float, int]:
+def failure_cost(setting: Setting, rows: np.ndarray, i: int, ages: Ages) -> tuple[float, int]:
     """The expected cost of these failures during row i, and the last row that their recoveries may reach."""
+    shop, tail = setting.shop, setting.tail
     total, reach, low = 0.0, i, ages.low
     while True:
         high = ages.high
@@ -232,7 +237,7 @@ def failure_cost(
             high = edge_at(tail, end) if end < high.age else high
         piece = Ages(low, high)
         if chance_of(piece) > 0:
-            cost, last = follow_recovery(shop, tail, rows, i, restart(shop, rows[i]), piece, on_time, weight)
+            cost, last = follow_recovery(setting, rows, i, restart(shop, rows[i]), piece)
             total, reach = total + cost - cost_before_failure(shop, rows[i], piece), max(reach, last)
         if high.age >= ages.high.age:
             return total, reach
@@ -251,7 +256,7 @@ def expected_cost(shop: Shop, tail: Tail, fresh: Tail, rows: np.ndarray, on_time
         if weight * ages.low.chance < NEGLIGIBLE:
             break
         if chance_of(ages) > 0:
-            total += weight * failure_cost(shop, tail, rows, i, ages, on_time, weight)[0]
+            total += weight * failure_cost(Setting(shop, tail, weight, True, on_time), rows, i, ages)[0]
     return max(0.0, total)
 
 
@@ -260,12 +265,12 @@ class FirstFailureRisk(NamedTuple):
     on_time: np.ndarray  # for each row
 
 
-def first_failure_risk(timetable: Timetable) -> FirstFailureRisk:
+def first_failure_risk(timetable: Timetable, plain_up_to: int = _PLAIN_JOBS) -> FirstFailureRisk:
     """The risk from now on, to a running job too. It may compile, so keep it out of the window's thread."""
     on_time, (rows, elapsed) = (timetable.lateness == 0).astype(float), timetable.ahead()
     if not len(rows) or timetable.law is None:
         return FirstFailureRisk(0.0, on_time)
-    compute = expected_cost if len(rows) <= _PLAIN_JOBS else native(expected_cost)
+    compute = expected_cost if len(rows) <= plain_up_to else native(expected_cost)
     tails = tail_of(timetable.law, rows[0]["age"] + elapsed), tail_of(timetable.law, 0)
     cost = compute(timetable.shop, *tails, rows, on_time[len(timetable) - len(rows) :])
     return FirstFailureRisk(float(cost), np.clip(on_time, 0, 1))

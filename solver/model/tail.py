@@ -20,7 +20,8 @@ class Tail(NamedTuple):
     age: float
     level: float  # at `age`: the Weibull's cumulative hazard, or the lognormal's survival
     base: float  # what the formula's integral gives at `age`
-    #: Empirical: each time, with the sum of those before it. Otherwise `tabulated` may fill it with cubics.
+    #: Empirical: each time, with the sum of those before it. Otherwise `tabulated` may fill it with cubics,
+    #: or with NaN where one fits badly.
     table: np.ndarray
     cells_per_time: float
 
@@ -52,7 +53,7 @@ def survive(tail: Tail, age: float) -> tuple[float, float]:
         index = int(cell)
         x = cell - index
         table = tail.table
-        if table[index, 1] >= 0:
+        if not np.isnan(table[index, 1]):
             a, b, c = table[index, 1], table[index, 2], table[index, 3]
             chance = (a + x * (2 * b + 3 * x * c)) * tail.cells_per_time
             return chance, table[index, 0] + x * (a + x * (b + x * c))

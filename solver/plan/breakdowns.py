@@ -149,13 +149,14 @@ def last_recorded(plan: Plan) -> Option | None:
         return None
     record = plan.recorded[-1]
     machine = plan.problem.machine_index(record.machine)
-    if not (baseline := plan.references[machine]):
+    olds = plan.on_the_clock(record.timetables)
+    if not (baseline := olds[machine]):
         return None
     row = min(baseline.row_at(record.at), len(baseline) - 1)
     breakdown = Breakdown(record.at, record.repair_end, row, record.job is not None, record.good_share, machine)
     seconds = sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
     recovery = Recovery(baseline, plan.timetables[machine], breakdown, record.match_up_at, record.matched, record.parts)
-    pairs = zip(plan.references, plan.timetables, strict=True)
+    pairs = zip(olds, plan.timetables, strict=True)
     others = tuple((old, new) for old, new in pairs if old is not None and new.machine != machine and differ(old, new))
     length = convert(seconds, "seconds", plan.time_unit)
     return Option(plan, record.recovery, recovery, record.overtime, length, others)

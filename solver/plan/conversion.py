@@ -52,6 +52,7 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
         time_unit=unit,
         machines=[machine(each) for each in plan.machines],
         costs=scaled(plan.costs, rates=("completion", "match_up", "late", "overtime")),
+        search=scaled(plan.search, ("firm_period",)),
         jobs=[job(each) for each in plan.jobs],
         schedule=schedule and schedule.replace(buffer={key: time(value) for key, value in schedule.buffer.items()}),
         progress=[day(each) for each in plan.progresses],

@@ -9,7 +9,7 @@ from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, mo
 
 from solver.model.calendar import Calendar
 from solver.model.clock import Clock
-from solver.model.data import Data, FrozenDict, FrozenMap, Text, within
+from solver.model.data import Data, Flag, FrozenDict, FrozenMap, Text, within
 from solver.model.failure import FailureLaw
 from solver.model.job import Job
 from solver.model.machine import Machine
@@ -51,8 +51,9 @@ class Plan(Data):
     search: SearchSettings = Field(default_factory=SearchSettings)
     front: Front | None = None
     recorded: Annotated[tuple[RecordedBreakdown, ...], Field(max_length=1_000)] = ()
-    #: The timetables that were in force before the last start from now.
+    #: The timetables that were `issued` to the floor or, if none were, in force before the last start from now.
     previous: tuple[Progress, ...] = ()
+    issued: Flag = False
     #: The values that still stand as a new plan guessed them.
     guessed: tuple[Guess, ...] = ()
     #: By job, the fields that the scheduler typed, which a later import leaves alone.
@@ -99,7 +100,10 @@ class Plan(Data):
     @cached_property
     def references(self) -> tuple[Timetable | None, ...]:
         """Beside `machines`: the timetables that the floor last had, against which changes are shown."""
-        known = {each.machine: each for each in (self.recorded[-1].timetables if self.recorded else self.previous)}
+        return self.on_the_clock(self.recorded[-1].timetables if self.recorded and not self.issued else self.previous)
+
+    def on_the_clock(self, snapshots: tuple[Progress, ...]) -> tuple[Timetable | None, ...]:
+        known = {each.machine: each for each in snapshots}
         return tuple(known[name].on_the_clock(self.problem) if name in known else None for name in self.problem.names)
 
     @property

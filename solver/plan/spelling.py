@@ -21,11 +21,12 @@ _OWN_HOURS = ("shifts", "closed", "extra", "stops")
 _PROGRESS_2 = {"machine": None, "services": None, "calendar": None, "timetable": {"buffer": None, "service": None}}
 #: What version 1 has no room for. None marks a new field, and a mapping an old one that may hold new ones.
 _NEW_IN_VERSION_2: dict[str, Any] = {
-    **dict.fromkeys(["machines", "risk", "recipes", "currency", "alike", "former_names"]),
+    **dict.fromkeys(["machines", "risk", "recipes", "currency", "issued", "alike", "former_names"]),
     "machine": dict.fromkeys(
         ["name", "repair_spread", "same_family_setup", "time_cost", "service", "speed", *_OWN_HOURS]
     ),
     "costs": {"late_penalty": None},
+    "search": dict.fromkeys(["most_moves", "firm_period"]),
     "jobs": dict.fromkeys(["setup", "late_penalty", "machines", "durations", "order", "step"]),
     "schedule": dict.fromkeys(["buffer", "services", "machine"]),
     "front": {"machines": None, "points": dict.fromkeys(["buffer", "serviced", "machine"])},

@@ -99,7 +99,7 @@ def started_from_now(plan: Plan, reports: FloorReport | Sequence[FloorReport], k
         progress=[Progress.of(past, ()) for past in pasts],
         previous=[
             Progress(machine=each.name, now=0, timetable=rows)
-            for each in (known or plan).timetables
+            for each in (filter(None, plan.references) if plan.issued else (known or plan).timetables)
             if each.name in plan.problem.names
             and (rows := _earlier(each, set(plan.ids) - done, shifts[plan.problem.machine_index(each.name)]))
         ],

@@ -29,6 +29,12 @@ def command_time(text: str, unit: TimeUnit, clock: Clock | None, flag: str) -> C
         return CommandTime(clock.time_of(moment), True)
 
 
+def command_due(text: str, unit: TimeUnit, clock: Clock | None, flag: str) -> float | str:
+    """A working time, or a date as a plan writes it, so that a bare one still means the end of its day."""
+    time, on_clock = command_time(text, unit, clock, flag)
+    return typed_date(text, clock.local(clock.origin), Conventions()) or time if clock and on_clock else time
+
+
 def command_duration(text: str, unit: TimeUnit, flag: str) -> float:
     with _naming(flag):
         return typed_duration(text, unit, Conventions())

@@ -1,4 +1,4 @@
-"""Moves that plan buffers and services. Each returns the first and last row that it changed."""
+"""Moves that plan buffers and services."""
 
 import math
 from typing import NamedTuple
@@ -7,32 +7,31 @@ import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import Shop
-from solver.search.moves import NO_MOVE, below, near
+from solver.search.layout import NOTHING, Touched, below, near, spanning
 from solver.search.open_jobs import OpenMachine
-
-#: A buffer under this share of a typical repair is not worth a row on paper.
-_SHORTEST = 0.02
+from solver.search.parameters import MOVES
 
 
 class IdleRules(NamedTuple):
     buffers: bool  # may be planned
     services: bool
-    first: int  # nothing goes before a running job
+    first: int  # the rows before this one are running or firm
     repair: float  # a typical one, which is the size of a useful buffer
 
 
-def idle_rules_of(machine: OpenMachine, buffers: bool) -> IdleRules:
+def idle_rules_of(machine: OpenMachine) -> IdleRules:
     shop, law = machine.shop, machine.law
     repair = shop.repair_base + shop.repair_growth * min(law.mean_life() if law else 0.0, shop.jobs["duration"].sum())
     repair = float(shop.repair_times.mean()) if len(shop.repair_times) else repair
     lost = 0.0 if shop.resumes else shop.jobs["duration"].mean() / 2
-    return IdleRules(buffers and law is not None, shop.service_time > 0, machine.running, float(repair + lost))
+    buffers = machine.settled.problem.risk.buffers and law is not None
+    return IdleRules(buffers, shop.service_time > 0, machine.fixed, float(repair + lost))
 
 
 @kernel
-def idle_move(shop: Shop, rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def idle_move(shop: Shop, rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     if at < rules.first:
-        return NO_MOVE
+        return NOTHING
     draw = np.random.random()
     if rules.services and not (rules.buffers and np.random.random() < 0.6):
         if draw < 0.25:
@@ -57,40 +56,40 @@ def _next_with(rules: IdleRules, rows: np.ndarray, at: int, service: bool) -> in
 
 @inline_kernel
 def _set_buffer(rules: IdleRules, rows: np.ndarray, k: int, length: float) -> None:
-    rows[k]["buffer"] = length if length > _SHORTEST * rules.repair else 0.0
+    rows[k]["buffer"] = length if length > MOVES.shortest_buffer * rules.repair else 0.0
 
 
 @inline_kernel
-def _add_buffer(rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _add_buffer(rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     """Beside a service, a buffer costs the same and stops no more work, so that is a likely place."""
     k = _next_with(rules, rows, at, True) if np.random.random() < 0.3 else at
     _set_buffer(rules, rows, k, rows[k]["buffer"] + rules.repair * math.exp(0.6 * np.random.normal() - 0.3))
-    return k, k
+    return spanning(k, k)
 
 
 @inline_kernel
-def _resize_buffer(rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _resize_buffer(rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     k = _next_with(rules, rows, at, False)
     if rows[k]["buffer"] == 0:
-        return NO_MOVE
+        return NOTHING
     step = rules.repair * np.random.normal() * math.exp(-3 * np.random.random())
     _set_buffer(rules, rows, k, rows[k]["buffer"] + step if np.random.random() < 0.85 else 0.0)
-    return k, k
+    return spanning(k, k)
 
 
 @inline_kernel
-def _shift_buffer(rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _shift_buffer(rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     """All of it to a row nearby, or a part of it to the next buffer."""
     k, whole = _next_with(rules, rows, at, False), np.random.random() < 0.7
     to = _nearby(k, len(rows)) if whole else _next_with(rules, rows, min(k + 1, len(rows) - 1), False)
     if not whole and np.random.random() < 0.5:
         k, to = to, k
     if to < rules.first or to == k or rows[k]["buffer"] == 0:
-        return NO_MOVE
+        return NOTHING
     moved = rows[k]["buffer"] * (1.0 if whole else min(1.0, 1.3 * np.random.random() ** 2))
     _set_buffer(rules, rows, k, rows[k]["buffer"] - moved)
     _set_buffer(rules, rows, to, rows[to]["buffer"] + moved)
-    return min(k, to), max(k, to)
+    return spanning(k, to)
 
 
 @inline_kernel
@@ -127,14 +126,14 @@ def _space_evenly(rows: np.ndarray, low: int, high: int, count: int, length: flo
 
 
 @inline_kernel
-def _space_buffers(rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _space_buffers(rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     low, high = _window(rules, rows, at)
     count, total = 0, 0.0
     for k in range(low, high + 1):
         count, total = count + (rows[k]["buffer"] > 0), total + rows[k]["buffer"]
     length = (total / count if count else rules.repair) * math.exp(0.2 * np.random.normal())
     _space_evenly(rows, low, high, _other_count(count, high - low), length, False)
-    return low, high
+    return spanning(low, high)
 
 
 @inline_kernel
@@ -145,32 +144,32 @@ def _other_count(count: int, rows: int) -> int:
 
 
 @inline_kernel
-def _toggle_service(shop: Shop, rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _toggle_service(shop: Shop, rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     k = _next_with(rules, rows, at, True) if np.random.random() < 0.4 else at
     change = -rows[k]["service"] if rows[k]["service"] > 0 else shop.service_time
     rows[k]["service"] += change
     if rules.buffers and np.random.random() < 0.3:  # in exchange for a buffer, so that later jobs stay
         _set_buffer(rules, rows, k, rows[k]["buffer"] - change)
-    return k, k
+    return spanning(k, k)
 
 
 @inline_kernel
-def _shift_service(rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _shift_service(rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     k = _next_with(rules, rows, at, True)
     to = _nearby(k, len(rows))
     if to < rules.first or rows[k]["service"] == rows[to]["service"]:
-        return NO_MOVE
+        return NOTHING
     rows[k]["service"], rows[to]["service"] = rows[to]["service"], rows[k]["service"]
     if rules.buffers and np.random.random() < 0.8:
         rows[k]["buffer"], rows[to]["buffer"] = rows[to]["buffer"], rows[k]["buffer"]
-    return min(k, to), max(k, to)
+    return spanning(k, to)
 
 
 @inline_kernel
-def _space_services(shop: Shop, rules: IdleRules, rows: np.ndarray, at: int) -> tuple[int, int]:
+def _space_services(shop: Shop, rules: IdleRules, rows: np.ndarray, at: int) -> Touched:
     low, high = _window(rules, rows, at)
     count = 0
     for k in range(low, high + 1):
         count += rows[k]["service"] > 0
     _space_evenly(rows, low, high, _other_count(count, high - low), shop.service_time, True)
-    return low, high
+    return spanning(low, high)

@@ -1,4 +1,4 @@
-"""The part of a problem that a search may change: the jobs that have not started."""
+"""The part of a problem that a search may change: the jobs that have not started, and are not firm."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -9,7 +9,10 @@ import numpy as np
 from solver.model.catching_up import length_left
 from solver.model.failure import FailureLaw
 from solver.model.kernel import kernel
-from solver.model.shop import NO_FAMILY, MachineState, Shop, read_only
+from solver.model.replay import usual_rule
+from solver.model.replaying import Rules, rules_of
+from solver.model.shop import NO_FAMILY, MachineState, Record, Shop, read_only
+from solver.model.stability import Stability, firm_rows
 from solver.model.timetable import Timetable
 from solver.model.timing import ROW, row_cost, worn_length
 from solver.search.population import SLOT, Genes
@@ -18,78 +21,90 @@ from solver.search.population import SLOT, Genes
 class OpenMachine(NamedTuple):
     """A machine from the moment that it is free or, since a failure can still hit it, from its running job on."""
 
-    shop: Shop  # of the open jobs, with the running one as a job that cannot be changed
+    shop: Shop  # of the open jobs; those that are running or firm are pinned, and have their speed built in
+    jobs: np.ndarray  # the index in the problem of each of the shop's jobs
     law: FailureLaw | None
-    running: int  # how many jobs have started and not ended: two if it has taken over an interrupted one
-    elapsed: float  # how long the running job has run
+    rules: Rules  # for replays that count the failures that the plan counts
     pins: np.ndarray  # the job that each position must hold, or -1
     settled: Timetable  # the jobs that have started
+    running: int  # how many of those have not ended: two if it has taken over an interrupted job
+    firm: np.ndarray  # the rows after them that stay as they are
 
     @property
-    def idle_cost(self) -> float:
-        """The cost of its time if it gets no more jobs."""
-        return self.shop.time_cost * self.settled.finish
+    def fixed(self) -> int:
+        return self.running + len(self.firm)
 
 
 class OpenJobs:
     """Of these machines. A search numbers the jobs anew, and its costs lack `settled_cost`."""
 
-    def __init__(self, *in_force: Timetable) -> None:
-        self.in_force, self.problem = in_force, in_force[0].problem
-        self._firsts = [min(each.row_at(each.past.now), each.started) for each in in_force]
+    def __init__(self, *in_force: Timetable, stability: Stability | None = None) -> None:
+        self.in_force, self.problem, self.stability = in_force, in_force[0].problem, stability or Stability()
+        spans = [
+            range(min(each.row_at(each.past.now), each.started), firm_rows(each, self.stability.firm_until))
+            for each in in_force
+        ]
+        pairs = list(zip(in_force, spans, strict=True))
         #: The index in the problem of each open job.
-        self.jobs = np.sort(np.concatenate([t.rows["job"][k:] for t, k in zip(in_force, self._firsts, strict=True)]))
-        running = [t.rows["job"][k : t.started] for t, k in zip(in_force, self._firsts, strict=True)]
-        self._running = np.searchsorted(self.jobs, np.concatenate(running))
-        self.machines = tuple(map(self._machine, in_force, self._firsts))
+        self.jobs = np.sort(np.concatenate([each.rows["job"][fixed.start :] for each, fixed in pairs]))
+        self._fixed = np.searchsorted(
+            self.jobs, np.concatenate([each.rows["job"][fixed.start : fixed.stop] for each, fixed in pairs])
+        )
+        self.machines = tuple(self._machine(*pair) for pair in pairs)
+        self.waiting = sum(len(each) - each.started for each in in_force)
+        self.can_fail = any(machine.law for machine in self.machines)
 
     def __len__(self) -> int:
         return len(self.jobs)
 
     @property
-    def movable(self) -> int:
-        return len(self) - len(self._running)
-
-    @property
     def shop(self) -> Shop:
         return self.machines[0].shop
 
-    def _machine(self, timetable: Timetable, first: int) -> OpenMachine:
-        shop, started = timetable.shop, timetable.started
-        jobs, ready, elapsed = shop.jobs[self.jobs], timetable.state_before(started), 0.0
-        jobs["most_planned"][self._running], jobs["can_run"][self._running] = 0.0, False
+    def _machine(self, timetable: Timetable, fixed: range) -> OpenMachine:
+        started, first, every = timetable.started, fixed.start, self.problem.counts_every_failure
+        jobs, ready, elapsed = timetable.shop.jobs[self.jobs], timetable.state_before(started), 0.0
+        jobs["most_planned"][self._fixed], jobs["can_run"][self._fixed] = 0.0, False
         pins = np.full(len(self), -1)
-        for index in timetable.rows["job"][started:].tolist():
-            if started < (place := self.problem.jobs[index].position or 0) <= len(timetable):
+        for index in timetable.rows["job"][fixed.stop :].tolist():
+            if fixed.stop < (place := self.problem.jobs[index].position or 0) <= len(timetable):
                 pins[place - first - 1] = np.searchsorted(self.jobs, index)
-        for position, row in enumerate(timetable.rows[first:started]):
-            pins[position] = np.searchsorted(self.jobs, row["job"])
-            job = jobs[pins[position]]
-            job["duration"] = length_left(shop, row, row["resource"])
-            job["compression_rate"] *= row["left"]
-            job["max_resource"] -= row["resource"]
-            job["overrun"] = row["end"] - row["start"] - worn_length(shop, job["duration"], row["age"])
-            job["setup"], job["release"], job["family"], job["can_run"] = 0.0, row["start"], NO_FAMILY, True
-        if running := started - first:
+        for k in fixed:
+            pins[k - first] = np.searchsorted(self.jobs, timetable.rows[k]["job"])
+            _fix(timetable.shop, jobs[pins[k - first]], timetable.rows[k], running=k < started)
+        if first < started:
             start, age = float(timetable.start[first]), float(timetable.rows[first]["age"])
             ready, elapsed = MachineState(start, age, ready.family, start), max(0.0, timetable.past.now - start)
-        open_shop = shop._replace(jobs=read_only(jobs), ready=ready)
+        shop = timetable.shop._replace(jobs=read_only(jobs), ready=ready)
+        rules = rules_of(shop, timetable.law, elapsed, usual_rule(self.problem), every)
         return OpenMachine(
-            open_shop, timetable.law, running, elapsed, pins, timetable.with_rows(timetable.rows[:started])
+            shop=shop,
+            jobs=self.jobs,
+            law=timetable.law,
+            rules=rules if every else rules._replace(most_failures=1),
+            pins=pins,
+            settled=timetable.with_rows(timetable.rows[:started]),
+            running=started - first,
+            firm=timetable.rows[started : fixed.stop],
         )
 
     @cached_property
     def settled_cost(self) -> float:
         total = 0.0
         for machine in self.machines:
-            shop, rows = machine.settled.shop, machine.settled.rows
-            total += shop.service_cost * len(machine.settled.past.services)
-            total += sum(row_cost(shop, row, row["end"]) for row in rows[: len(rows) - machine.running])
-            for row in rows[len(rows) - machine.running :]:  # what its end costs is counted with the open jobs
-                total += shop.jobs[row["job"]]["resource_cost"] * row["resource"] + shop.service_cost * (
-                    row["service"] > 0
-                )
+            shop, ended = machine.settled.shop, len(machine.settled) - machine.running
+            total += sum(row_cost(shop, row, row["end"]) for row in machine.settled.rows[:ended])
+            # What the end of a running or firm job costs is counted with the open jobs.
+            running = machine.settled.rows[ended:]
+            total += sum(shop.jobs["resource_cost"][rows["job"]] @ rows["resource"] for rows in (running, machine.firm))
+            total += shop.service_cost * (len(machine.settled.past.services) + np.count_nonzero(running["service"]))
         return float(total)
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """By job, whether it counts toward the limit on moves."""
+        new = [self.problem.index_of[job] for job in self.stability.new if job in self.problem.index_of]
+        return ~np.isin(self.jobs, new)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -102,30 +117,32 @@ class OpenJobs:
         )
 
     @cached_property
-    def _own_rows(self) -> list[np.ndarray]:
+    def own_rows(self) -> list[np.ndarray]:
+        """Each machine's choices in force."""
         parts = []
-        for timetable, first in zip(self.in_force, self._firsts, strict=True):
-            parts.append(rows := timetable.rows[first:].copy())
+        for timetable, machine in zip(self.in_force, self.machines, strict=True):
+            parts.append(rows := timetable.rows[timetable.started - machine.running :].copy())
             rows["job"] = np.searchsorted(self.jobs, rows["job"])
-            for field in ("resource", "buffer", "service"):
-                rows[field][: timetable.started - first] = 0.0
+            rows["resource"][: machine.fixed] = rows["buffer"][: machine.running] = rows["service"][
+                : machine.running
+            ] = 0
         return parts
 
     @cached_property
     def slot_of(self) -> np.ndarray:
         """By job, its buffer, service and machine in force."""
-        genes, slots = self.encoded(self._own_rows)
+        genes, slots = self.encoded(self.own_rows)
         return slots[0, np.argsort(genes.order[0])]
 
     def own_schedule(self) -> Genes:
-        return self.pinned(self.encoded(self._own_rows)[0])
+        return self.pinned(self.encoded(self.own_rows)[0])
 
     def pinned(self, genes: Genes) -> Genes:
         """With each job on its machine in force, each pinned job in its place, and the others around them in order."""
         if len(self.machines) > 1:
             by_machine = np.argsort(self.slot_of["machine"][genes.order], axis=1, kind="stable")
             genes = Genes(*(np.take_along_axis(part, by_machine, axis=1) for part in genes))
-        pins = np.concatenate([m.pins[: len(rows)] for m, rows in zip(self.machines, self._own_rows, strict=True)])
+        pins = np.concatenate([m.pins[: len(rows)] for m, rows in zip(self.machines, self.own_rows, strict=True)])
         if not (held := pins >= 0).any():
             return genes
         position = np.argsort(genes.order, axis=1)
@@ -154,10 +171,25 @@ class OpenJobs:
 
     def choices(self, genes: Genes, slots: np.ndarray, index: int) -> list[np.ndarray]:
         """The same without the running jobs, and with the problem's own numbers for the others."""
-        parts = [rows[m.running :] for m, rows in zip(self.machines, self.decoded(genes, slots, index), strict=True)]
-        for rows in parts:
+        parts = []
+        for machine, rows in zip(self.machines, self.decoded(genes, slots, index), strict=True):
             rows["job"] = self.jobs[rows["job"]]
+            parts.append(np.concatenate([machine.firm, rows[machine.fixed :]], dtype=ROW))
         return parts
+
+
+def _fix(shop: Shop, job: Record, row: Record, running: bool) -> None:
+    """Make a job of the open shop come out as its row has it, with what a recovery can still speed it up by."""
+    job["max_resource"], job["can_run"] = job["max_resource"] - row["resource"], True
+    if not running:
+        job["duration"] -= job["compression_rate"] * row["resource"]
+        return
+    job["duration"], job["compression_rate"] = (
+        length_left(shop, row, row["resource"]),
+        job["compression_rate"] * row["left"],
+    )
+    job["overrun"] = row["end"] - row["start"] - worn_length(shop, job["duration"], row["age"])
+    job["setup"], job["release"], job["family"] = 0.0, row["start"], NO_FAMILY
 
 
 @kernel

@@ -4,10 +4,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from solver.search.evaluator import Evaluator, Scenarios
+from solver.search.evaluator import Evaluator
 from solver.search.evolution import evolve
 from solver.search.lemmas import shortest_first
 from solver.search.population import Genes, Population, Step, stacked, united
+from solver.search.risks import Risk
 from solver.search.selection import best_first, survivors, tournament
 from solver.search.settings import SearchSettings
 from solver.search.variation import crossed, mutated, random_genes
@@ -25,7 +26,7 @@ def nsga2(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
     return Nsga2(evaluator, settings, knowledge=False).run()
 
 
-def common_start(evaluator: Evaluator, settings: SearchSettings) -> tuple[np.random.Generator, Scenarios, Genes]:
+def common_start(evaluator: Evaluator, settings: SearchSettings) -> tuple[np.random.Generator, Risk, Genes]:
     """The generator, scenarios and first genes, which one seed makes the same for every algorithm."""
     rng = np.random.default_rng(settings.seed)
     scenarios = evaluator.scenarios(settings.scenarios, rng)

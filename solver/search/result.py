@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.model.problem import Problem
 from solver.search.settings import Algorithm
+from solver.search.stopping import Ending
 
 #: A search that ends at this multiple of the total in force is worth a warning.
 FAR_WORSE = 1.1
@@ -40,6 +41,7 @@ class Result:
     evaluations: int
     seconds: float
     done: float  # from 0 to 1
+    ending: Ending | None  # why it ended, once it has
     activity: str
     warnings: tuple[str, ...]
     total_before: float  # of the schedule that was in force

@@ -1,14 +1,14 @@
-"""Running an algorithm until it ends or a limit is reached."""
+"""Running an algorithm until its stop rule ends it."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import cache
 from importlib import import_module
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.model.data import InputError
 from solver.model.problem import Problem
+from solver.model.stability import Stability
 from solver.model.timetable import Timetable, settled
 from solver.model.timing import ROW
 from solver.search.evaluator import Evaluator
@@ -17,6 +17,8 @@ from solver.search.population import Step
 from solver.search.reporting import Reporter
 from solver.search.result import Result
 from solver.search.settings import Algorithm, SearchSettings
+from solver.search.stopping import Convergence, Limits, StopRule
+from solver.search.traits import Traits, traits_of
 
 Method = Callable[[Evaluator, SearchSettings], Iterator[Step]]
 
@@ -30,82 +32,68 @@ _METHODS: dict[Algorithm, str] = {
 }
 
 
-class Limits(NamedTuple):
-    """What ends a search, besides its settings' time limit."""
-
-    evaluations: int | None = None
-    most_seconds: float | None = None  # unlike a time limit, it leaves the search free to stop sooner
-    should_stop: Callable[[], bool] = lambda: False
-
-
-class Kind(NamedTuple):
-    """What decides which kernels a search needs."""
-
-    replays: bool
-    cell: bool
-
-
-def kind_of(problem: Problem) -> Kind:
-    return Kind(problem.counts_every_failure and problem.can_fail, problem.is_cell)
-
-
 def method_of(algorithm: Algorithm) -> Method:
     module, name = _METHODS[algorithm].split(".")
     return getattr(import_module(f"solver.search.{module}"), name)
 
 
 def search(
-    in_force: Sequence[Timetable],
-    settings: SearchSettings,
-    limits: Limits,
-    machine: int | None = None,
-    method: Method | None = None,
+    jobs: OpenJobs, others: Sequence[Timetable], settings: SearchSettings, limits: Limits, method: Method | None = None
 ) -> Generator[Result, None, None]:
-    """Search the jobs that have not started, yielding the front about ten times a second and at the end.
+    """Search the open jobs, yielding the front about ten times a second and at the end.
 
-    With `machine`, the others stay as they are. `method` stands in for the algorithm that the settings name.
+    `others` are the machines that stay as they are. `method` stands in for the algorithm that the settings name.
     """
-    jobs = OpenJobs(*(each for each in in_force if machine in (None, each.machine)))
-    if not jobs.movable:
+    if not jobs.waiting:
         raise InputError("there is no job left to schedule" if jobs.problem.jobs else "the plan has no jobs", ("jobs",))
     if limits.evaluations is not None and limits.evaluations < 1:
         raise InputError("must be at least 1", ("evaluations",))
+    if jobs.stability.most_moves is not None and settings.algorithm != "auto":
+        raise InputError("a published algorithm cannot keep to a limit on the jobs moved; use auto", ("most_moves",))
     method = method or method_of(settings.algorithm)
-    warm_up(method, kind_of(jobs.problem)._replace(cell=len(jobs.machines) > 1))
+    warm_up(method, traits_of(jobs))
+    yield from _run(jobs, others, settings, limits, method)
 
-    evaluator = Evaluator(jobs, limits.evaluations)
-    reporter = Reporter(evaluator, settings, in_force, limits.most_seconds)
+
+def _run(
+    jobs: OpenJobs, others: Sequence[Timetable], settings: SearchSettings, limits: Limits, method: Method
+) -> Generator[Result, None, None]:
+    evaluator, traits = Evaluator(jobs, limits.evaluations), traits_of(jobs)
+    reporter = Reporter(evaluator, settings.algorithm, others)
+    convergence = Convergence(len(jobs), not traits.lemma_2_holds, risk_is_scale=not (traits.replays or traits.cell))
+    rule, ending = StopRule(settings.seconds, limits, convergence if settings.algorithm == "auto" else None), None
     for step in method(evaluator, settings):
         reporter.note(step)
+        rule.note(
+            step.done, evaluator.count, None if step.provisional or not step.population else step.population.costs
+        )
         if reporter.population is None:
             continue
-        if limits.should_stop() or (reporter.done >= 1 and not step.provisional):
+        if (ending := rule.ending) and (ending == "stopped" or not step.provisional):
             break
-        if reporter.is_due:
-            yield reporter.result(final=False)
-    yield reporter.result(final=True)
+        if reporter.is_due(rule):
+            yield reporter.result(rule)
+    yield reporter.result(rule, ending or "finished")
 
 
 @cache
-def warm_up(method: Method, kind: Kind) -> None:
-    """Load or compile a method's kernels on a tiny plan, so that a search's clock counts only the search."""
-    machine = {"wear_rate": 0, "repair_base": 1, "repair_growth": 0, "resumes": True}
-    law = {"breakdown": {"distribution": "exponential", "mean": 9}}
+def warm_up(method: Method, traits: Traits) -> None:
+    """Load or compile a method's kernels on a tiny plan of the same kind, so that the clock counts only the search."""
+    machine = {"wear_rate": 0, "repair_base": 1, "repair_growth": 0, "time_cost": 1 - traits.lemma_2_holds}
+    law = {"breakdown": {"distribution": "exponential", "mean": 9}} if traits.fails else {}
+    service = {"service": {"duration": 1}} if traits.services else {}
+    names = ["A", "B"][: 1 + traits.cell]
     problem = Problem.parse(
         {
-            "machines": [machine | law | {"name": name} for name in "AB"[: 1 + kind.cell]],
+            "machines": [machine | law | service | {"name": name} for name in names],
             "costs": {"completion": 1, "match_up": 1},
-            "risk": {"failures": "all" if kind.replays else "first"},
+            "risk": {"failures": "all" if traits.replays else "first"},
             "jobs": [{"id": name, "duration": 2, "compression_rate": 1, "max_resource": 1} for name in "AB"],
         }
     )
     rows = np.zeros(2, ROW)
     rows["job"] = 0, 1
-    timetables = [settled(problem, index).continued(rows[: 2 * (index == 0)]) for index in range(1 + kind.cell)]
-    evaluator, settings = Evaluator(OpenJobs(*timetables), budget=16_000), SearchSettings(population=4, generations=4)
-    reporter = Reporter(evaluator, settings, timetables)
-    for step in method(evaluator, settings):
-        reporter.note(step)
-        if not evaluator.remaining:
-            break
-    reporter.result(final=True)
+    timetables = [settled(problem, index).continued(rows[: 2 * (index == 0)]) for index in range(len(names))]
+    jobs = OpenJobs(*timetables, stability=Stability(most_moves=1 if traits.limited else None))
+    for _ in _run(jobs, (), SearchSettings(population=4, generations=4), Limits(evaluations=24_000), method):
+        pass

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from solver.model.data import Data
+from solver.model.data import Amount, Data
 
 Algorithm = Literal["auto", "adk-sa-nsga2", "sa-nsga2", "nsga2", "moead"]
 
@@ -17,7 +17,7 @@ class About(NamedTuple):
 ALGORITHMS: dict[Algorithm, About] = {
     "auto": About(
         "Automatic",
-        "The strongest search. It starts from good schedules, prices the breakdown risk exactly, "
+        "The strongest search. It starts from good schedules, plans buffers and services, "
         "uses every core, and stops when it no longer improves.",
     ),
     "adk-sa-nsga2": About(
@@ -37,6 +37,9 @@ class SearchSettings(Data):
     algorithm: Algorithm = "auto"
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
     seconds: Annotated[float, Field(strict=True, gt=0, le=1e6)] | None = None
+    #: How many jobs of the schedule in force a search may move, and for how long from now none may change.
+    most_moves: Annotated[int, Field(strict=True, ge=0, le=10**9)] | None = None
+    firm_period: Amount = 0.0
     population: Annotated[int, Field(strict=True, ge=4, le=1_000)] = 100
     generations: Annotated[int, Field(strict=True, ge=1, le=100_000)] = 200
     train_set_scale: Annotated[int, Field(strict=True, ge=1, le=20)] = 5

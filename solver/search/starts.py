@@ -14,6 +14,8 @@ _MOST_REPLAYED = 3
 def first_population(evaluator: Evaluator) -> Population:
     """The plan's own schedule comes first."""
     jobs, genes = evaluator.jobs, starting_schedules(evaluator.jobs)
+    if jobs.stability.most_moves is not None:
+        return evaluator.exactly(genes.take(slice(1)))
     if len(jobs.machines) == 1 and not evaluator.replays:
         return evaluator.exactly(genes)
     cheapest = 1 + np.argsort(evaluator.operating_costs(genes)[1:], kind="stable")[:_MOST_REPLAYED]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.expectation import expectation
+from solver.model.timetable import Timetable
 from solver.plan.document import Plan
 from solver.search.evaluator import Evaluator
 from solver.search.lemmas import alternated, cheapest_schedule
@@ -13,9 +14,10 @@ from solver.search.open_jobs import OpenJobs
 from solver.search.population import Genes, Step
 from solver.search.published import common_start
 from solver.search.result import Result
-from solver.search.run import Limits, search
+from solver.search.run import search
 from solver.search.selection import non_dominated
 from solver.search.settings import SearchSettings
+from solver.search.stopping import Limits
 from solver.study.audit import AuditedNsga2, Ranking
 from solver.study.entries import Entry, method_for
 from solver.study.stopwatch import Stopwatch
@@ -83,19 +85,24 @@ def watched(
 ) -> Generator[Progress, None, None]:
     """A search of one machine as it goes, with its convergence by evaluations."""
     watch, (cost, risk) = _Watch(entry, audited=False), _costs_of_the_others(plan, machine)
-    for result in search(plan.timetables, settings, Limits(should_stop=should_stop), machine, watch):
+    jobs, limits = OpenJobs(plan.timetables[machine]), Limits(should_stop=should_stop)
+    for result in search(jobs, _others(plan, machine), settings, limits, method=watch):
         yield Progress(result, np.add(watch.curve, (0, cost, risk, cost + risk)), watch.cpu_seconds)
 
 
+def _others(plan: Plan, machine: int) -> list[Timetable]:
+    return [each for each in plan.timetables if each.machine != machine]
+
+
 def _costs_of_the_others(plan: Plan, machine: int) -> tuple[float, float]:
-    others = [each for each in plan.timetables if each.machine != machine]
+    others = _others(plan, machine)
     return sum(each.operating_cost for each in others), expectation(others).recovery_cost if others else 0.0
 
 
 def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
     """Everything in it but the time is the same whenever it is run."""
     watch = _Watch(entry, audited=True)
-    *_, result = search(plan.timetables, settings, Limits(evaluations), method=watch)
+    *_, result = search(OpenJobs(*plan.timetables), (), settings, Limits(evaluations), method=watch)
     return Trial(
         first=result.first_costs,
         exact=watch.costs,

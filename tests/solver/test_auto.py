@@ -12,16 +12,20 @@ from solver.model.kernel import native
 from solver.model.risk import first_failure_risk
 from solver.plan.arranging import with_pin
 from solver.plan.solving import searching
-from solver.search import annealing, auto
+from solver.search import auto
 from solver.search.archive import FRONT_SIZE, Archive, thinned
-from solver.search.chain import Chain
 from solver.search.evaluator import Evaluator
+from solver.search.exact import annealing
+from solver.search.exact.chain import Chain
+from solver.search.exact.screening import cost_change, first_affected, least_risk
+from solver.search.exact.walker import space_of
+from solver.search.layout import Draft
 from solver.search.lemmas import cheapest_schedule, position_weights, shortest_first
-from solver.search.moves import move
+from solver.search.moves import random_move
 from solver.search.open_jobs import OpenJobs
 from solver.search.population import Genes, Population
-from solver.search.screening import cost_change
 from solver.search.settings import ALGORITHMS
+from solver.search.traits import traits_of
 from tests.plans import BENCHMARKS, plan_of, random_plan, seeds
 from tests.solver import reference
 
@@ -73,9 +77,14 @@ def test_the_evaluator_equals_the_plain_evaluation(seed):
 
 
 def walking(plan):
-    terrain, chain = auto.terrain_of(evaluator_of(plan)), Chain.empty(len(plan.jobs))
+    jobs = OpenJobs(plan.timetable)
+    space, chain = space_of(jobs.machines[0], traits_of(jobs)), Chain.empty(len(plan.jobs))
     chain.rows[:] = plan.timetable.rows
-    return terrain, chain, Archive.empty(len(plan.jobs))
+    return space, chain, Archive.empty(len(plan.jobs))
+
+
+def draft_of(space, chain):
+    return Draft(space.pricing.shop, space.layout, chain.trial, space.layout.free[:-1], chain.leverage)
 
 
 def timed(plan, rows):
@@ -87,8 +96,8 @@ def timed(plan, rows):
 @given(seeds)
 def test_running_sums_equal_the_plain_evaluation_after_thousands_of_moves(seed):
     plan = random_plan(seed, 2 + seed % 58, services=seed % 7 == 0, plain=seed % 3 == 0)
-    terrain, chain, archive = walking(plan)
-    native(annealing.anneal)(terrain, chain, archive, annealing.Leg(seed, 3000, 1 << 60, 20.0, 1.0, 1.0, 1.0, False))
+    space, chain, archive = walking(plan)
+    native(annealing.anneal)(space, chain, archive, annealing.Round(seed, 3000, 1 << 60, 20.0, 1.0))
     timetable = timed(plan, chain.rows)
     assert sorted(timetable.ids) == sorted(plan.ids)
     assert chain.sums[-1]["cost"] == pytest.approx(timetable.operating_cost, rel=1e-11)
@@ -102,18 +111,35 @@ def test_running_sums_equal_the_plain_evaluation_after_thousands_of_moves(seed):
 @given(seeds)
 def test_the_quick_cost_of_a_move_equals_retiming_everything(seed):
     plan = random_plan(seed, 12, services=seed % 4 == 0)
-    terrain, chain, archive = walking(plan)
-    native(annealing.anneal)(terrain, chain, archive, annealing.Leg(seed, 1, 1 << 60, 0.0, 1.0, 1.0, 1.0, True))
-    np.random.seed(seed)
+    space, chain, archive = walking(plan)
+    native(annealing.anneal)(space, chain, archive, annealing.Round(seed, 1, 1 << 60, 0.0, 1.0, probing=True))
     for at in [*range(12)] * 3:
         chain.trial[:] = chain.rows
-        low, high = move(plan.shop, terrain.layout, chain.trial, chain.leverage, at)
+        touched = native(random_move)(draft_of(space, chain), at)
         changed = np.flatnonzero(chain.trial != chain.rows)
-        assert all(low <= row <= high for row in changed)
-        if low <= high:
+        assert all(touched.first <= row < touched.stop for row in changed)
+        if touched.first < touched.stop:
             right = timed(plan, chain.trial).operating_cost - plan.timetable.operating_cost
-            assert cost_change(terrain, chain, low, high, np.inf)[0] == pytest.approx(right, abs=1e-6)
-            assert (cost_change(terrain, chain, low, high, 1e-3)[0] > 1e-3) == (right > 1e-3)
+            assert cost_change(space, chain, touched, np.inf)[0] == pytest.approx(right, abs=1e-6)
+            assert (cost_change(space, chain, touched, 1e-3)[0] > 1e-3) == (right > 1e-3)
+
+
+@pytest.mark.parametrize("name", ["published-110", "shop-150", "orders-120"])
+def test_the_screen_of_the_risk_seldom_turns_a_good_move_away(name):
+    plan = load_plan(BENCHMARKS / f"{name}.json")
+    space, chain, archive = walking(plan := with_result(plan, solve(plan, evaluations=20_000)))
+    native(annealing.anneal)(space, chain, archive, annealing.Round(0, 1, 1 << 60, 0.0, 1.0, probing=True))
+    risk, rises = chain.sums[-1]["risk"], []
+    for at in chain.spots[np.random.default_rng(0).integers(len(chain.spots), size=1500)].tolist():
+        chain.trial[:], chain.trial_sums[:] = chain.rows, chain.sums
+        touched = native(random_move)(draft_of(space, chain), at)
+        if touched.first < touched.stop:
+            extra, affected = cost_change(space, chain, touched, np.inf)[0], first_affected(chain.sums, touched.first)
+            least = native(least_risk)(space, chain, affected, touched)[0]
+            native(annealing.price_trial)(space.pricing, chain, affected, touched.first)
+            rises.append((extra + least - risk, extra + chain.trial_sums[-1]["risk"] - risk))
+    screened, good = np.array(rises)[:, 0] > 0, np.array(rises)[:, 1] < -1e-6 * risk
+    assert screened.mean() > 0.3 and good.sum() > 5 and screened[good].mean() < 0.25
 
 
 @settings(max_examples=25)

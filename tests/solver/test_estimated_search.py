@@ -13,7 +13,7 @@ from solver.model.replay import replay
 from solver.plan import arranging
 from solver.plan.schedule import Schedule
 from solver.search import auto
-from solver.search.estimated.lane import adopt_trial
+from solver.search.estimated.lane import Change, adopt_trial
 from solver.search.estimated.sequencing import Round, reassign, reorder
 from solver.search.estimated.walker import Walker
 from solver.search.evaluator import Evaluator
@@ -69,11 +69,11 @@ def test_without_failures_a_cold_round_never_raises_the_true_cost(seed):
     own = jobs.own_schedule()
     for lane, rows in zip(lanes, jobs.decoded(own, jobs.slot_of[own.order], 0), strict=True):
         lane.trial[: len(rows)] = rows
-        native(adopt_trial)(lane, 0, len(rows), 1.0)
+        native(adopt_trial)(lane, Change(0, len(rows), len(rows)))
     costs = [plan.operating_cost]
     for step, (source, target) in enumerate([*permutations(lanes, 2)] * 6):
-        native(reassign)(source, target, Round(seed // 2 + step, 3, 0.0, 1.0))
-        native(reorder)(target, Round(seed // 2 + step, 2, 0.0, 1.0), np.zeros(2))
+        native(reassign)(source, target, Round(seed // 2 + step, 3, 0.0))
+        native(reorder)(target, Round(seed // 2 + step, 2, 0.0))
         costs.append(evaluator.exact_costs(*jobs.encoded([lane.filled for lane in lanes]))[0, 0])
     assert (np.diff(costs) <= 1e-6).all()
     assert sorted(job for lane in lanes for job in lane.filled["job"]) == list(range(14))

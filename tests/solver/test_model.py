@@ -42,7 +42,7 @@ def test_the_closed_form_equals_replayed_breakdowns(seed):
 def test_compiled_and_plain_kernels_agree(seed):
     plan = random_plan(seed)
     tails = tail_of(plan.breakdown, plan.machine.age), tail_of(plan.breakdown, 0)
-    arguments = plan.shop, *tails, plan.timetable.rows.copy(), np.empty(0)
+    arguments = plan.shop, *tails, plan.timetable.rows.copy(), np.ones(len(plan.jobs))
     assert native(expected_cost)(*arguments) == pytest.approx(expected_cost(*arguments), rel=1e-9)
 
 

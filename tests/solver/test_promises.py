@@ -24,11 +24,12 @@ SIGNATURES = {
     "with_result": "plan result",
 }
 FLAGS = {
-    "solve": "--algorithm --seconds --evaluations --seed -o --output --json",
+    "solve": "--machine --most-moves --firm-until --algorithm --seconds --evaluations --seed -o --output --json",
     "evaluate": "--json",
+    "promise": "--duration --family --due --id -o --output --json",
     "generate": "--jobs --seed --wear-rate -o --output --json",
-    "breakdown": "--at --repair --good-share --recovery -o --output --json",
-    "replay": "--replays --seed --max-failures --json",
+    "breakdown": "--machine --at --repair --good-share --recovery -o --output --json",
+    "replay": "--recovery --replays --seed --max-failures --json",
     "export": "-o --output --json",
     "import": "-o --into --sheet --column --where --unit --json",
     "fit": "--column --where --unit --json",
@@ -38,7 +39,8 @@ KEYS = {
     ("solve", "--evaluations", 50): "algorithm front recommended evaluations seconds",
     ("evaluate",): "operating_cost expected_recovery_cost jobs",
     ("breakdown", "--at", 5): "repair_end match_up_at matched recovery_cost jobs cost_parts turning_late overtime",
-    ("replay",): "replays expected_failures mean_recovery_cost mean_finish jobs",
+    ("replay",): "replays expected_failures mean_recovery_cost mean_finish jobs standard_error expected_late_jobs",
+    ("promise", "--duration", 5): "options recommended",
 }
 
 

@@ -19,8 +19,9 @@ from solver.search.moead import even_weights, moead, nearest, replace_beaten
 from solver.search.open_jobs import OpenJobs
 from solver.search.population import SLOT, Genes, Population, stacked
 from solver.search.published import Nsga2, screened_quotas, simulation_budget
-from solver.search.run import Limits, method_of, search
+from solver.search.run import method_of, search
 from solver.search.settings import SearchSettings
+from solver.search.stopping import Limits
 from solver.search.surrogate import Surrogate
 from solver.search.variation import crossed, mutated, random_genes, replace_duplicates
 
@@ -236,7 +237,9 @@ def test_degenerate_plans_are_searched(plan, algorithm, change):
 @pytest.mark.parametrize("algorithm", PUBLISHED)
 def test_stop_is_heard_at_the_next_step(plan, algorithm):
     answers = iter([False, False, True])  # to ask a fourth time would be an error
-    *_, result = search(plan.timetables, SMALL.replace(algorithm=algorithm), Limits(should_stop=lambda: next(answers)))
+    *_, result = search(
+        OpenJobs(plan.timetable), (), SMALL.replace(algorithm=algorithm), Limits(should_stop=lambda: next(answers))
+    )
     assert result.evaluations <= 30
 
 

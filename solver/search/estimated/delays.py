@@ -23,10 +23,11 @@ class Delays(NamedTuple):
     cells_per_time: float
     #: What recoveries cost besides lateness, for each unit of time until the machine's last job ends.
     time_cost: float
+    any: bool = True
 
     @classmethod
     def none(cls) -> "Delays":
-        return cls(np.zeros((1, 2, 2)), 0.0, np.zeros(1, int), np.zeros(1, int), 0.0, 0.0, 0.0)
+        return cls(np.zeros((1, 2, 2)), 0.0, np.zeros(1, int), np.zeros(1, int), 0.0, 0.0, 0.0, any=False)
 
 
 def delays_of(shop: Shop, rows: np.ndarray, ends: np.ndarray, recovery_cost: float) -> Delays:

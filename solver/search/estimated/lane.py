@@ -8,13 +8,23 @@ from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import MachineState, Record, Shop
 from solver.model.timing import ROW, planned_run, row_cost, state_after, state_following, time_row
 from solver.search.estimated.delays import Delays, lateness_risk, line_for
-from solver.search.idle_moves import IdleRules
-from solver.search.moves import Layout, copy_choices
+from solver.search.estimated.moved import Homes
+from solver.search.idle_moves import IdleRules, idle_rules_of
+from solver.search.layout import Layout, copy_choices
+from solver.search.moves import layout_of
+from solver.search.open_jobs import OpenMachine
 
 #: A buffer or service that stays at its time while the jobs are ordered around it.
 PAUSE = np.dtype([("time", "f8"), ("buffer", "f8"), ("service", "f8"), ("first_line", "i8")])
-#: Beside the rows: each one's part of the goal, and how many pauses lie before its end.
-SCORE = np.dtype([("goal", "f8"), ("pauses", "i8")])
+SCORE = np.dtype(
+    [
+        ("goal", "f8"),  # the row's part of f + λ·E(g)
+        ("pauses", "i8"),  # how many lie before its end
+        # For each unit by which the row ends later or sooner, what the rows after it lose at least, or gain at most:
+        ("least_loss", "f8"),
+        ("most_gain", "f8"),
+    ]
+)
 
 
 class Lane(NamedTuple):
@@ -23,19 +33,35 @@ class Lane(NamedTuple):
     shop: Shop
     layout: Layout
     idle: IdleRules
+    homes: Homes
     delays: Delays
-    pauses: np.ndarray  # of PAUSE; empty while buffers and services move with their jobs
+    pauses: np.ndarray  # of PAUSE; none while buffers and services move with their jobs
     rows: np.ndarray
     trial: np.ndarray
-    scores: np.ndarray
+    scores: np.ndarray  # of SCORE, beside the rows
+    leverage: np.ndarray  # all 0: the moves that need it rest on Lemma 2
     size: np.ndarray  # one number: how many rows there are
     last_end: float  # of the jobs that are finished
+    risk_weight: float  # λ
 
     @classmethod
-    def empty(cls, shop: Shop, layout: Layout, idle: IdleRules, last_end: float) -> "Lane":
-        room = int(shop.jobs["can_run"].sum()) + 1
-        arrays = np.zeros(room, ROW), np.zeros(room, ROW), np.zeros(room, SCORE), np.zeros(1, int)
-        return cls(shop, layout, idle, Delays.none(), np.empty(0, PAUSE), *arrays, last_end)
+    def empty(cls, machine: OpenMachine, homes: Homes) -> "Lane":
+        room = int(machine.shop.jobs["can_run"].sum()) + 1
+        return cls(
+            shop=machine.shop,
+            layout=layout_of(machine.shop, machine.pins, lemma_2_holds=False),
+            idle=idle_rules_of(machine),
+            homes=homes,
+            delays=Delays.none(),
+            pauses=np.empty(0, PAUSE),
+            rows=np.zeros(room, ROW),
+            trial=np.zeros(room, ROW),
+            scores=np.zeros(room, SCORE),
+            leverage=np.zeros(room),
+            size=np.zeros(1, int),
+            last_end=machine.settled.finish,
+            risk_weight=1.0,
+        )
 
     @property
     def filled(self) -> np.ndarray:
@@ -45,7 +71,7 @@ class Lane(NamedTuple):
         """The table knows nothing of what a buffer buys, so jobs that carried theirs would take them to the end."""
         rows = self.filled
         buffer, service = rows["buffer"] * self.idle.buffers, rows["service"] * self.idle.services
-        paused = np.flatnonzero(buffer + service)
+        paused = self.idle.first + np.flatnonzero((buffer + service)[self.idle.first :])
         pauses = np.zeros(len(paused), PAUSE)
         pauses["time"] = np.append(self.shop.ready.time, rows["end"])[paused]
         pauses["buffer"], pauses["service"] = buffer[paused], service[paused]
@@ -56,8 +82,8 @@ class Lane(NamedTuple):
 class Change(NamedTuple):
     """Where the trial differs from the rows."""
 
-    low: int
-    high: int  # later rows of the trial are the old ones, in their order
+    first: int
+    stop: int  # from here on, the rows of the trial are the old ones, in their order
     size: int  # of the trial
 
 
@@ -67,10 +93,11 @@ def _state_before(lane: Lane, k: int) -> tuple[MachineState, int]:
 
 
 @inline_kernel
-def _take_pauses(lane: Lane, row: Record, k: int, time: float, passed: int) -> int:
-    """Give a row the pauses that fall before its middle. Returns how many have then been passed."""
+def _take_pauses(lane: Lane, k: int, time: float, passed: int) -> int:
+    """Give a row of the trial the pauses that fall before its middle. Returns how many have then been passed."""
     if len(lane.pauses) == 0 or k < lane.idle.first:
         return passed
+    row = lane.trial[k]
     buffer, service, middle = 0.0, 0.0, time + lane.shop.jobs[row["job"]]["duration"] / 2
     while passed < len(lane.pauses) and lane.pauses[passed]["time"] < middle:
         pause = lane.pauses[passed]
@@ -80,57 +107,87 @@ def _take_pauses(lane: Lane, row: Record, k: int, time: float, passed: int) -> i
 
 
 @inline_kernel
-def _goal(lane: Lane, row: Record, end: float, passed: int, aversion: float) -> float:
+def _goal(lane: Lane, row: Record, end: float, passed: int) -> float:
+    cost = row_cost(lane.shop, row, end)
+    if not lane.delays.any:
+        return cost
     line = line_for(lane.delays, end)
     if passed < len(lane.pauses):  # delays drop at a pause, so stay on this side of it
         line = min(line, max(0, lane.pauses[passed]["first_line"] - 1))
     if passed > 0:
         line = max(line, lane.pauses[passed - 1]["first_line"])
-    return row_cost(lane.shop, row, end) + aversion * lateness_risk(lane.delays, line, lane.shop.jobs[row["job"]], end)
+    return cost + lane.risk_weight * lateness_risk(lane.delays, line, lane.shop.jobs[row["job"]], end)
 
 
 @inline_kernel
-def estimated_change(lane: Lane, change: Change, aversion: float, limit: float) -> tuple[float, int]:
+def _time_cost(lane: Lane) -> float:
+    return lane.shop.time_cost + lane.risk_weight * lane.delays.time_cost
+
+
+@inline_kernel
+def estimated_change(lane: Lane, change: Change, limit: float) -> tuple[float, int]:
     """What the trial adds to f + λ·E(g) by the table, and the row after the last that it timed.
 
     Once it is sure to pass `limit`, some figure over the limit will do.
     """
     shop, rows, trial, size = lane.shop, lane.rows, lane.trial, lane.size[0]
-    state, passed = _state_before(lane, change.low)
-    added, old = 0.0, change.low
-    for k in range(change.low, change.size):
-        passed = _take_pauses(lane, trial[k], k, state.time, passed)
+    state, passed = _state_before(lane, change.first)
+    added, old = 0.0, change.first
+    for k in range(change.first, change.size):
+        passed = _take_pauses(lane, k, state.time, passed)
         run, _, family = planned_run(shop, state, trial[k])
         state = state_following(run, family)
-        added += _goal(lane, trial[k], run.end, passed, aversion)
+        added += _goal(lane, trial[k], run.end, passed)
         twin = k + size - change.size
-        if k >= change.high and twin >= change.low:
+        if k + 1 >= change.stop and twin >= change.first:
             while old <= twin:
                 added, old = added - lane.scores[old]["goal"], old + 1
-            before = state_after(rows[twin])
-            if family == before.family and passed == lane.scores[twin]["pauses"]:
-                # No later job gains from a machine that is later and older.
-                later, older = state.time - before.time, shop.wear_rate * (state.age - before.age)
-                if min(later, older) > -1e-9 and (added > limit or later + older < 1e-9):
+            before, score = state_after(rows[twin]), lane.scores[twin]
+            later, older = state.time - before.time, shop.wear_rate * (state.age - before.age)
+            if family == before.family and passed == score["pauses"] and older > -1e-9:
+                if abs(later) + older < 1e-9:
                     return added, k + 1
+                least = added + later * (score["least_loss"] if later > 0 else score["most_gain"])
+                if least > limit:
+                    return least, k + 1
     for k in range(old, size):
         added -= lane.scores[k]["goal"]
     end, old_end = state.time if change.size else lane.last_end, rows[size - 1]["end"] if size else lane.last_end
-    return added + (shop.time_cost + aversion * lane.delays.time_cost) * (end - old_end), change.size
+    return added + _time_cost(lane) * (end - old_end), change.size
 
 
 @kernel
-def adopt_trial(lane: Lane, low: int, size: int, aversion: float) -> None:
-    state, passed = _state_before(lane, low)
-    for k in range(low, size):
-        row = lane.trial[k]
-        passed = _take_pauses(lane, row, k, state.time, passed)
+def adopt_trial(lane: Lane, change: Change) -> None:
+    """Time the rows of the trial from `change.first` to before `change.stop`, and make them the lane's."""
+    state, passed = _state_before(lane, change.first)
+    for k in range(change.first, change.stop):
+        row, passed = lane.trial[k], _take_pauses(lane, k, state.time, passed)
         state = time_row(lane.shop, state, row)
         lane.rows[k] = row
-        lane.scores[k]["goal"], lane.scores[k]["pauses"] = _goal(lane, row, state.time, passed, aversion), passed
-    lane.size[0] = size
+        lane.scores[k]["goal"], lane.scores[k]["pauses"] = _goal(lane, row, state.time, passed), passed
+    lane.size[0] = change.size
+    _bound_later_rows(lane, change.stop)
 
 
 @inline_kernel
-def drop_trial(lane: Lane, low: int, stop: int) -> None:
-    copy_choices(lane.rows, lane.trial, low, stop)
+def _bound_later_rows(lane: Lane, stop: int) -> None:
+    """Lateness is convex in time, so its present slope bounds it. Penalties, delays and pauses can gain any amount."""
+    size, convex = lane.size[0], not (lane.delays.any or len(lane.pauses) or len(lane.shop.hours))
+    loss = gain = _time_cost(lane)
+    if 0 < stop < size:
+        loss, gain = lane.scores[stop - 1]["least_loss"], lane.scores[stop - 1]["most_gain"]
+    for k in range(stop - 1, -1, -1):
+        row, job = lane.rows[k], lane.shop.jobs[lane.rows[k]["job"]]
+        lane.scores[k]["least_loss"], lane.scores[k]["most_gain"] = loss, gain
+        late = row["end"] > job["own_due"]
+        slope = job["completion_cost"] + job["late_cost"] * late
+        waits = row["start"] <= job["release"] or len(lane.shop.hours) or len(lane.shop.stops)
+        loss = 0.0 if waits else loss + slope
+        gain = (
+            gain + slope if convex and not (late and job["late_penalty"] > 0) and not len(lane.shop.stops) else np.inf
+        )
+
+
+@inline_kernel
+def drop_trial(lane: Lane, first: int, stop: int) -> None:
+    copy_choices(lane.rows, lane.trial, first, stop)

@@ -1,91 +1,61 @@
 """One line of local search: it takes a schedule of the front, sequences it, tunes it, and takes another."""
 
 import math
-import os
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from solver.model.cheapest import Scratch
 from solver.model.draws import Draws
 from solver.model.kernel import native
-from solver.model.replaying import Tally, replay_many
+from solver.model.replaying import Replaying, Tally, replay_many
 from solver.search.estimated.delays import Delays, delays_of
-from solver.search.estimated.lane import Lane, adopt_trial
-from solver.search.estimated.sequencing import Round, reassign, reorder
+from solver.search.estimated.greedy import greedy_moves
+from solver.search.estimated.lane import Change, Lane, adopt_trial
+from solver.search.estimated.moved import Homes, moved_count
+from solver.search.estimated.sequencing import Round, probe, reassign, reorder
 from solver.search.estimated.tuning import MOST_REPLAYS, Bench, Testing, tune
 from solver.search.evaluator import Evaluator
-from solver.search.idle_moves import idle_rules_of
-from solver.search.moves import layout_of
+from solver.search.parameters import ESTIMATED
 from solver.search.population import Population, log_uniform, united
 
-
-@dataclass(frozen=True)
-class Parameters:
-    """Temperatures are relative to what a typical bad move adds to the goal. Work is in rows visited."""
-
-    #: Of a walk, as shares of the work so far: a search that may be stopped at any moment needs ever longer walks.
-    lengths: tuple[float, float] = (0.15, 0.6)
-    least_work_for_a_job: int = 20_000
-    #: A cool walk polishes its parent, and a hot one forgets it.
-    heats: tuple[float, float] = (0.03, 0.6)
-    final_heat: float = 0.004
-    tuning_heats: tuple[float, float] = (0.01, 0.06)
-    final_tuning_heat: float = 0.003
-    #: Of a walk's work, where there are buffers or services to plan; where the table is nearly exact; and otherwise.
-    tuning_shares: tuple[float, float, float] = (0.8, 0.0, 0.4)
-    #: The table follows the schedule so many times in a walk.
-    tables: int = 4
-    table_rows: int = 100_000
-    idle_share: float = 0.05
-    margin: float = 0.05
-    first_replays: int = 8
-    least_replays: int = 64
-    most_replays: tuple[int, int] = (128, 1024)
-    errors_to_reject: float = 1.0
-    errors_to_accept: float = 2.0
-    #: The λ of the walks that fill the front.
-    aversions: tuple[float, float] = (0.1, 8.0)
-
-
-PARAMETERS = Parameters(**eval(os.environ.get("TUNE", "{}")))
-_ROUND_WORK = 300_000
+#: A round is one call of a kernel. It is long beside the call itself, and short beside a generation.
+_ROUND_WORK, _CALL_WORK = 300_000, 5_000
 _PROBES = 200
 
 
-def walkers(evaluator: Evaluator, rng: np.random.Generator) -> list["Walker"]:
-    """Their number is fixed, so that the result does not depend on the cores."""
-    focuses = [True, True, False, False]
-    return [Walker(evaluator, own, focused) for own, focused in zip(rng.spawn(len(focuses)), focuses, strict=True)]
+def walkers(
+    evaluator: Evaluator, rng: np.random.Generator, focused: int, spread: int, tunes: bool = True
+) -> list["Walker"]:
+    """Those that are `focused` seek the least total, and the others spread along the front."""
+    return [
+        Walker(evaluator, own, index < focused, tunes, greedy=index == 0)
+        for index, own in enumerate(rng.spawn(focused + spread))
+    ]
 
 
 class Walker:
-    """Its course depends only on its seed and on the populations that it is shown, never on timing.
-
-    One that is `focused` seeks only the least total.
-    """
-
-    def __init__(self, evaluator: Evaluator, rng: np.random.Generator, focused: bool) -> None:
+    def __init__(
+        self, evaluator: Evaluator, rng: np.random.Generator, focused: bool, tunes: bool = True, greedy: bool = False
+    ) -> None:
         self.evaluator, self.jobs, self.rng, self.focused = evaluator, evaluator.jobs, rng, focused
-        buffers = self.jobs.problem.risk.buffers
-        self.lanes = [
-            Lane.empty(m.shop, layout_of(m.shop, m.pins, sorts=False), idle_rules_of(m, buffers), m.settled.finish)
-            for m in self.jobs.machines
-        ]
-        self.bench = Bench.for_jobs(self.jobs.shop.jobs["max_resource"])
-        self.failures = np.ones(len(self.lanes))
+        jobs, self.most_moved = self.jobs, self.jobs.stability.most_moves
+        homes = (Homes.of(rows["job"], jobs.counted) for rows in jobs.own_rows)
+        self.lanes = [Lane.empty(*pair) for pair in zip(jobs.machines, homes, strict=True)]
+        self.bench, self.scratches = Bench.for_jobs(len(jobs)), [Scratch.for_shop(m.shop) for m in jobs.machines]
+        self.tuning_share = self._tuning_share() if tunes else 0.0
+        self.failure_chances = np.ones(len(self.lanes))
         can_run = np.array([lane.shop.jobs["can_run"] for lane in self.lanes], dtype=float)
-        self.shared = can_run @ can_run.T * (1 - np.eye(len(self.lanes)))  # jobs that two machines could both run
+        #: For two machines, how many jobs both can run.
+        self.shared = can_run @ can_run.T * (1 - np.eye(len(self.lanes)))
         self.moves = self.work = self._last_move = self._credit = 0
-        self.aversion = 1.0
         self._found: list[Population] = []
-        self._steps = self._walks()
+        self._steps = self._walks(greedy)
 
     def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
-        """The schedules found, and the number of moves tried."""
         self.population, self._found = population, [population.take(slice(0))]
         began, self._last_move = self.moves, self.moves + moves
-        self._credit += work if self.focused else work // 4
+        self._credit += work if self.focused else int(ESTIMATED.front_share * work)
         while self.moves < self._last_move and self._credit > 0:
             spent = next(self._steps)
             self.work, self._credit = self.work + spent, self._credit - spent
@@ -93,115 +63,124 @@ class Walker:
             self._offer()
         return united(*self._found), self.moves - began
 
-    def _walks(self) -> Iterator[int]:
-        """Each step is a round, and yields its work."""
-        least = min(PARAMETERS.least_work_for_a_job * len(self.jobs), 20 * _ROUND_WORK)
+    def _walks(self, greedy: bool) -> Iterator[int]:
+        """Each step is short, and yields its work."""
+        if greedy and self.most_moved:
+            yield from self._begin(self.jobs.own_rows, risk_weight=1.0)
+            for spent in greedy_moves(self.lanes, min(self.most_moved, len(self.jobs))):
+                self.moves += 1
+                yield spent
+            yield self._offer()
+        least = min(ESTIMATED.least_work_for_a_job * len(self.jobs), 20 * _ROUND_WORK)
         while True:
-            self.aversion = 1.0 if self.focused else log_uniform(self.rng, *PARAMETERS.aversions)
-            population = self.population
-            parent = int((population.costs @ (1, self.aversion)).argmin())
-            for index, rows in enumerate(self.jobs.decoded(population.genes, population.slots, parent)):
-                self.lanes[index].trial[: len(rows)], self.lanes[index].size[0] = rows, len(rows)
-            work = max(least, self.work * log_uniform(self.rng, *PARAMETERS.lengths))
-            yield from self._tabulate(fixed_pauses=True)
-            typical, share = self._typical_rise(), self._tuning_share()
-            yield 20 * _PROBES
-            yield from self._sequence(typical, work * (1 - share))
-            if share:
-                yield from self._tune(typical, work * share)
+            weight = 1.0 if self.focused else log_uniform(self.rng, *ESTIMATED.risk_weights)
+            parent = int((self.population.costs @ (1, weight)).argmin())
+            work = max(least, self.work * log_uniform(self.rng, *ESTIMATED.lengths))
+            yield from self._begin(self.jobs.decoded(self.population.genes, self.population.slots, parent), weight)
+            typical = self._typical_rise()
+            yield from self._sequence(typical, work * (1 - self.tuning_share))
+            if self.tuning_share:
+                yield from self._tune(typical, work * self.tuning_share)
             yield self._offer()
 
     def _tuning_share(self) -> float:
-        with_idle, exact, otherwise = PARAMETERS.tuning_shares
         if any(lane.idle.buffers or lane.idle.services for lane in self.lanes):
-            return with_idle
+            return ESTIMATED.idle_tuning_share
+        # Here a failure adds its repair to every later job, whatever the order, which is just what the table holds.
         shops = (machine.shop for machine in self.jobs.machines if machine.law)
-        plain = all(s.resumes and not (s.wear_rate or s.match_up or s.jobs["max_resource"].any()) for s in shops)
-        return exact if plain else otherwise
+        exact = all(s.resumes and not (s.wear_rate or s.match_up or s.jobs["max_resource"].any()) for s in shops)
+        return 0.0 if exact else ESTIMATED.rough_tuning_share
 
-    def _round(self, moves: float, temperature: float) -> Round:
-        allowed = max(0, min(math.ceil(moves), self._last_move - self.moves))
-        return Round(int(self.rng.integers(2**32)), allowed, temperature, self.aversion)
+    def _begin(self, parts: list[np.ndarray], risk_weight: float) -> Iterator[int]:
+        for index, rows in enumerate(parts):
+            lane = self.lanes[index] = self.lanes[index]._replace(risk_weight=risk_weight)
+            lane.trial[: len(rows)], lane.size[0] = rows, len(rows)
+        return self._tabulate(fixed_pauses=True)
 
     def _tabulate(self, fixed_pauses: bool) -> Iterator[int]:
         """Time each machine's trial, and take its table of delays from replays."""
+        work = 0
         for index, lane in enumerate(self.lanes):
-            size, work = int(lane.size[0]), 0
-            lane = lane._replace(delays=Delays.none(), pauses=lane.pauses[:0])
-            native(adopt_trial)(lane, 0, size, self.aversion)
+            size = int(lane.size[0])
+            self.lanes[index] = lane = lane._replace(delays=Delays.none(), pauses=lane.pauses[:0])
+            native(adopt_trial)(lane, Change(0, size, size))
             if size and self.jobs.machines[index].law:
-                count = min(max(PARAMETERS.table_rows // size, 100), 2_000)
+                count = min(max(ESTIMATED.table_rows // size, 100), 2_000)
                 tally, rows = Tally.empty(count, size, count), np.stack([lane.filled] * 2, dtype=lane.rows.dtype)
-                draws, rules = Draws(int(self.rng.integers(2**62)), even=True), self.evaluator.rules[index]
-                stuck, work = native(replay_many)(lane.shop, rules, rows, self.bench.scratch, draws, 0, tally)
-                if stuck < 0:
+                last = native(replay_many)(self._replaying(index), rows, 0, tally)
+                work += last.work + count * size
+                if not last.stuck:
                     lane = lane._replace(delays=delays_of(lane.shop, lane.filled, tally.ends, tally.costs.mean()))
-                    self.failures[index] = np.count_nonzero(tally.failures) / count
-                work += count * size
+                    self.failure_chances[index] = np.count_nonzero(tally.failures) / count
             self.lanes[index] = lane = lane.with_pauses_fixed() if fixed_pauses else lane
-            native(adopt_trial)(lane, 0, size, self.aversion)
-            yield work + 100
+            native(adopt_trial)(lane, Change(0, size, size))
+        yield work + _CALL_WORK * len(self.lanes)
+
+    def _replaying(self, index: int) -> Replaying:
+        machine, draws = self.jobs.machines[index], Draws(int(self.rng.integers(2**62)), even=True)
+        return Replaying(machine.shop, machine.rules, self.scratches[index], draws)
 
     def _typical_rise(self) -> float:
         rises = np.zeros((len(self.lanes), _PROBES))
         for lane, own in zip(self.lanes, rises, strict=True):
-            native(reorder)(lane, Round(int(self.rng.integers(2**32)), _PROBES, -1.0, self.aversion), own)
+            native(probe)(lane, int(self.rng.integers(2**32)), own)
         bad = np.sort(rises[rises > 1e-9 * np.abs(rises).max()])
         return float(bad[len(bad) // 3]) if len(bad) else 0.0
 
-    def _pick_machine(self) -> int:
-        sizes = np.cumsum([lane.size[0] for lane in self.lanes])
-        return int(np.searchsorted(sizes, self.rng.integers(sizes[-1]), side="right"))
+    def _round(self, moves: float, temperature: float, *machines: int) -> Round:
+        round_ = Round(int(self.rng.integers(2**32)), min(math.ceil(moves), self._last_move - self.moves), temperature)
+        if self.most_moved is None:
+            return round_
+        others = (lane for index, lane in enumerate(self.lanes) if index not in machines)
+        elsewhere = sum(native(moved_count)(lane.homes, lane.filled) for lane in others)
+        return round_._replace(limited=True, most_moved=self.most_moved - elsewhere)
+
+    def _drawn(self, weights: np.ndarray) -> int:
+        return int(np.searchsorted(np.cumsum(weights), self.rng.random() * weights.sum(), side="right"))
+
+    def _drawn_machine(self) -> int:
+        return self._drawn(np.array([lane.size[0] for lane in self.lanes])) if len(self.lanes) > 1 else 0
 
     def _sequence(self, typical: float, work: float) -> Iterator[int]:
-        heat, done, tables = log_uniform(self.rng, *PARAMETERS.heats), 0, 1
+        first, done, tables = log_uniform(self.rng, *ESTIMATED.temperatures), 0, 1
         moves = min(_ROUND_WORK, work / 40 / len(self.lanes)) / 40
         while done < work:
-            if done > work * tables / PARAMETERS.tables:
+            if done > work * tables / ESTIMATED.tables and self.jobs.can_fail:
                 tables += 1
                 yield from self._tabulate(fixed_pauses=True)
-            temperature = typical * heat * (PARAMETERS.final_heat / heat) ** (done / work)
-            index = self._pick_machine()
-            round_ = self._round(moves, temperature)
+            temperature = typical * first * (ESTIMATED.final_temperature / first) ** (done / work)
+            index = self._drawn_machine()
+            round_ = self._round(moves, temperature, index)
             self.moves += round_.moves
-            spent = native(reorder)(self.lanes[index], round_, self.bench.costs)
-            if (shared := self.shared[index]).any():
-                other = int(np.searchsorted(np.cumsum(shared), self.rng.random() * shared.sum(), side="right"))
+            spent = native(reorder)(self.lanes[index], round_)
+            if self.shared[index].any():
+                other = self._drawn(self.shared[index])
                 for source, target in ((index, other), (other, index)):
-                    round_ = self._round(moves / 2, temperature)
+                    round_ = self._round(moves / 2, temperature, index, other)
                     self.moves += round_.moves
                     spent += native(reassign)(self.lanes[source], self.lanes[target], round_)
             done += spent + 1
-            yield spent + 5_000
+            yield spent + _CALL_WORK
 
     def _tune(self, typical: float, work: float) -> Iterator[int]:
-        heat, done = log_uniform(self.rng, *PARAMETERS.tuning_heats), 0
+        first, done = log_uniform(self.rng, *ESTIMATED.tuning_temperatures), 0
         yield from self._tabulate(fixed_pauses=False)
         while done < work:
-            index, progress = self._pick_machine(), done / work
-            lane, rounds = self.lanes[index], 10 * len(self.lanes)
-            temperature = typical * heat * (PARAMETERS.final_tuning_heat / heat) ** progress
-            # Where failures are rare, most replays say nothing.
-            rarity = 1 / max(self.failures[index], 1 / 16) if self.jobs.machines[index].law else 0
-            fewest, most = PARAMETERS.most_replays
-            counts = PARAMETERS.first_replays, PARAMETERS.least_replays, fewest * (most / fewest) ** progress
-            first, least, most = (min(max(1, int(count * rarity)), MOST_REPLAYS) for count in counts)
-            testing = Testing(
-                first_replays=first,
-                least_replays=least,
-                most_replays=most,
-                errors_to_reject=PARAMETERS.errors_to_reject,
-                errors_to_accept=PARAMETERS.errors_to_accept,
-                idle_share=PARAMETERS.idle_share if lane.idle.buffers or lane.idle.services else 0.0,
-                margin=PARAMETERS.margin * typical,
-                work=int(min(3 * _ROUND_WORK, work / rounds)) + 1,
-            )
-            round_ = self._round(2**40, temperature)
-            moves, spent = native(tune)(lane, self.evaluator.rules[index], self.bench, round_, testing)
+            index, progress = self._drawn_machine(), done / work
+            temperature = typical * first * (ESTIMATED.final_tuning_temperature / first) ** progress
+            # Where failures are rare, most replays say nothing. Where there are none, one says it all.
+            rarity = 1 / max(self.failure_chances[index], 1 / 16) if self.jobs.machines[index].law else 0
+            fewest, most = ESTIMATED.most_replays
+            counts = ESTIMATED.first_replays, ESTIMATED.least_replays, fewest * (most / fewest) ** progress
+            first_replays, least, most = (min(max(1, int(count * rarity)), MOST_REPLAYS) for count in counts)
+            round_work = int(min(3 * _ROUND_WORK, work / 10 / len(self.lanes))) + 1
+            testing = Testing(first_replays, least, most, ESTIMATED.margin * typical, round_work)
+            round_ = self._round(2**40, temperature, index)
+            moves, spent = native(tune)(self.lanes[index], self._replaying(index), self.bench, round_, testing)
             self.moves, done = self.moves + moves, done + spent + 1
-            yield spent + 5_000
+            yield spent + _CALL_WORK
 
     def _offer(self) -> int:
         genes, slots = self.jobs.encoded([lane.filled for lane in self.lanes])
         self._found.append(Population(genes, self.evaluator.exact_costs(genes, slots), slots))
-        return self.evaluator.pricing_work
+        return len(self.jobs) * self.evaluator.risk.effort + 4 * _CALL_WORK * len(self.lanes)

@@ -5,11 +5,12 @@ import numpy as np
 from solver.model.kernel import inline_kernel, kernel
 from solver.model.tail import EMPIRICAL, NEVER
 from solver.model.timing import planned_run, row_cost, state_following
-from solver.search.chain import Chain, Terrain
-from solver.search.pricing import Pricing, retime, state_before, sum_risk
+from solver.search.exact.chain import Chain, SearchSpace
+from solver.search.exact.pricing import Pricing, retime, state_before, sum_risk
+from solver.search.layout import Touched
+from solver.search.parameters import EXACT
 
-#: No single move is expected to save more than this share of the risk that it can affect.
-MOST_SAVED = 0.3
+#: Of the failures before a move, so many are priced where it affects more than twice as many.
 _SAMPLED_ROWS = 8
 
 
@@ -27,12 +28,13 @@ def first_affected(sums: np.ndarray, row: int) -> int:
 
 
 @inline_kernel
-def cost_change(terrain: Terrain, chain: Chain, low: int, high: int, limit: float) -> tuple[float, int]:
+def cost_change(space: SearchSpace, chain: Chain, touched: Touched, limit: float) -> tuple[float, int]:
     """What the trial adds to the operating cost, and the row at which that was known.
 
     Once it is sure to pass `limit`, some figure over the limit will do.
     """
-    shop, rows, trial, sums = terrain.pricing.shop, chain.rows, chain.trial, chain.sums
+    shop, rows, trial, sums = space.pricing.shop, chain.rows, chain.trial, chain.sums
+    low, high = touched.first, touched.stop - 1
     state, cost = state_before(shop, rows, low), sums[low]["cost"]
     for k in range(low, len(rows)):
         run, _, family = planned_run(shop, state, trial[k])
@@ -40,7 +42,7 @@ def cost_change(terrain: Terrain, chain: Chain, low: int, high: int, limit: floa
         if k >= high and state.family == rows[k]["family"]:
             extra, delay = cost - sums[k + 1]["cost"], state.time - rows[k]["end"]
             older = state.age - (rows[k]["age"] + (rows[k]["end"] - rows[k]["start"]))
-            if terrain.linear:
+            if space.linear:
                 return extra + delay * (1 + shop.wear_rate) * chain.leverage[k + 1], k
             # No later row can gain from a machine that is later and older, unless a planned stop resets its age.
             no_better = delay >= 0 and older > -1e-9 and not len(shop.stops)
@@ -50,17 +52,17 @@ def cost_change(terrain: Terrain, chain: Chain, low: int, high: int, limit: floa
 
 
 @kernel
-def least_risk(terrain: Terrain, chain: Chain, first: int, low: int, high: int) -> tuple[float, int, int]:
+def least_risk(space: SearchSpace, chain: Chain, first: int, touched: Touched) -> tuple[float, int, int]:
     """An optimistic estimate of the trial's risk, the rows timed for it, and the work done."""
-    pricing, sums, size = terrain.pricing, chain.sums, len(chain.rows)
-    stop = high + 2
+    pricing, sums, size = space.pricing, chain.sums, len(chain.rows)
+    low, high, stop = touched.first, touched.stop - 1, touched.stop + 1
     unlikely = 0.01 * sums[first]["lasting"]
     if stop > low + 8 and sums[min(stop, size)]["lasting"] < unlikely:
         stop = low + 1
         while sums[stop]["lasting"] >= unlikely:
             stop += 1
     kind = pricing.tail.kind
-    if kind in (NEVER, EMPIRICAL) or len(pricing.shop.stops) or terrain.idle.services or terrain.idle.buffers:
+    if kind in (NEVER, EMPIRICAL) or len(pricing.shop.stops) or space.idle.services or space.idle.buffers:
         return sums[first]["risk"], low, 0
     stop = min(stop, size)
     start, end, offset = _shifted_run(chain, low, min(high, stop - 1))
@@ -69,25 +71,25 @@ def least_risk(terrain: Terrain, chain: Chain, first: int, low: int, high: int) 
         return sums[first]["risk"], low, 0
 
     timed = min(size, max(stop, sums[stop]["reach"]) + 6)
-    rows, work, doubt = chain.trial[:timed], 2 * (timed - low), 0.0
+    rows, work, error = chain.trial[:timed], 2 * (timed - low), 0.0
     retime(pricing.shop, rows, chain.trial_sums, low, state_before(pricing.shop, rows, low))
     if exact_from > first:
         change, steps = _sampled_change(pricing, chain, rows, first, low)
         chain.trial_sums[low]["risk"] = sums[low]["risk"] + change
-        work, doubt = work + steps, 0.2 * abs(change)
+        work, error = work + steps, 0.2 * abs(change)
     work += 3 * sum_risk(pricing, rows, chain.trial_sums, exact_from, start if start < end else stop)
     if start < end:
-        carried, carried_doubt = _carried_over(chain, start, end, offset)
-        doubt += carried_doubt
+        carried, carried_error = _carried_over(chain, start, end, offset)
+        error += carried_error
         chain.trial_sums[end]["risk"] = chain.trial_sums[start]["risk"] + carried
-        chain.trial_sums[end]["lasting"], chain.trial_sums[end]["weight"] = 1.0, -1.0
+        chain.trial_sums[end]["lasting"], chain.trial_sums[end]["weight"] = 1.0, 1.0
         chain.trial_sums[end]["reach"] = sums[end + offset]["reach"]
         work += 3 * sum_risk(pricing, rows, chain.trial_sums, end, stop)
     rest = 0.0
     if stop < size:
-        rest, rest_doubt = _carried_over(chain, stop, size, 0)
-        doubt += rest_doubt + (MOST_SAVED * rest if stop <= high else 0.0)
-    return chain.trial_sums[stop]["risk"] + rest - doubt, timed, work
+        rest, rest_error = _carried_over(chain, stop, size, 0)
+        error += rest_error + (EXACT.most_saved * rest if stop <= high else 0.0)
+    return chain.trial_sums[stop]["risk"] + rest - error, timed, work
 
 
 @kernel

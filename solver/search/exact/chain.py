@@ -8,19 +8,19 @@ from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import MachineState, Shop
 from solver.model.tail import NEVER
 from solver.model.timing import ROW
+from solver.search.exact.pricing import SUMS, Pricing, retime, sum_risk
 from solver.search.idle_moves import IdleRules
-from solver.search.moves import Layout, copy_choices
-from solver.search.pricing import SUMS, Pricing, retime, sum_risk
+from solver.search.layout import Layout, Touched, copy_choices
 
 
-class Terrain(NamedTuple):
+class SearchSpace(NamedTuple):
     """What all chains share."""
 
     pricing: Pricing
     layout: Layout
     idle: IdleRules
-    linear: bool  # no due time, wait or renewal: a delay costs in proportion to its length
-    sorts: bool  # Lemma 2 holds, so where no failure reaches there are no local optima to escape
+    linear: bool  # as in `Traits`
+    lemma_2_holds: bool
 
 
 class Chain(NamedTuple):
@@ -45,30 +45,42 @@ class Chain(NamedTuple):
 
 
 @inline_kernel
-def copy_rows(
-    rows: np.ndarray, sums: np.ndarray, to_rows: np.ndarray, to_sums: np.ndarray, first: int, low: int, stop: int
-) -> None:
-    for k in range(low, stop):
-        to_rows[k] = rows[k]
-    for k in range(first + 1, stop + 1):
-        to_sums[k] = sums[k]
+def _copy(array: np.ndarray, to: np.ndarray, first: int, stop: int) -> None:
+    for k in range(first, stop):
+        to[k] = array[k]
 
 
 @inline_kernel
-def weigh(shop: Shop, chain: Chain, last: int) -> None:
-    for k in range(last, -1, -1):
+def accept_trial(shop: Shop, chain: Chain, affected: int, touched: Touched) -> None:
+    """`affected` is the first row whose failures the move has changed the cost of."""
+    _copy(chain.trial, chain.rows, touched.first, len(chain.rows))
+    _copy(chain.trial_sums, chain.sums, affected + 1, len(chain.sums))
+    _weigh(shop, chain, touched.stop)
+
+
+@inline_kernel
+def reject_trial(chain: Chain, affected: int, touched: Touched, timed: int) -> None:
+    """The trial has been timed up to before row `timed`."""
+    copy_choices(chain.rows, chain.trial, timed, touched.stop)
+    _copy(chain.rows, chain.trial, touched.first, timed)
+    _copy(chain.sums, chain.trial_sums, affected + 1, timed + 1)
+
+
+@inline_kernel
+def _weigh(shop: Shop, chain: Chain, stop: int) -> None:
+    for k in range(stop - 1, -1, -1):
         weight = shop.jobs[chain.rows[k]["job"]]["completion_cost"]
         chain.leverage[k] = weight + (1 + shop.wear_rate) * chain.leverage[k + 1]
 
 
 @kernel
-def survey(terrain: Terrain, chain: Chain) -> int:
+def refresh(space: SearchSpace, chain: Chain) -> int:
     """Price the schedule afresh, and bring up to date all that guides the moves."""
-    pricing, shop, size = terrain.pricing, terrain.pricing.shop, len(chain.rows)
+    pricing, shop, size = space.pricing, space.pricing.shop, len(chain.rows)
     rows, sums, trial, trial_sums = chain.rows, chain.sums, chain.trial, chain.trial_sums
     retime(shop, rows, sums, 0, shop.ready)
     work = sum_risk(pricing, rows, sums, 0, size)
-    weigh(shop, chain, size - 1)
+    _weigh(shop, chain, size)
 
     ready, delay = shop.ready, 0.1 * (rows[0]["end"] - rows[0]["start"])
     copy_choices(rows, trial, 0, size)
@@ -78,23 +90,24 @@ def survey(terrain: Terrain, chain: Chain) -> int:
     for k in range(size):
         change = trial_sums[size]["risk"] - trial_sums[k]["risk"] - (sums[size]["risk"] - sums[k]["risk"])
         chain.drift[k] = change / max(trial[k]["age"] - rows[k]["age"], delay)
-    copy_rows(rows, sums, trial, trial_sums, -1, 0, size)
+    _copy(rows, trial, 0, size)
+    _copy(sums, trial_sums, 0, size + 1)
 
-    first, total, buffered = 0, 0.0, 0.0
+    first, total, spare = 0, 0.0, 0.0
     for k in range(size):
         while first < k and sums[first + 1]["reach"] < k:
             first += 1
         chain.exposure[k] = max(sums[first]["lasting"], 1e-9) if pricing.tail.kind != NEVER else 1e-9
-        total += _attention(terrain, chain, k)
-        buffered += _buffer(terrain, chain, k)
-    boost = 0.6 * total / max(buffered, 1e-300)
-    total += boost * buffered
-    k, reached = 0, _attention(terrain, chain, 0) + boost * _buffer(terrain, chain, 0)
+        total += _move_weight(space, chain, k)
+        spare += _spare_weight(space, chain, k)
+    boost = 0.6 * total / max(spare, 1e-300)
+    total += boost * spare
+    k, reached = 0, _move_weight(space, chain, 0) + boost * _spare_weight(space, chain, 0)
     offset = np.random.random()
     for spot in range(len(chain.spots)):
         while k < size - 1 and reached < total * (spot + offset) / len(chain.spots):
             k += 1
-            reached += _attention(terrain, chain, k) + boost * _buffer(terrain, chain, k)
+            reached += _move_weight(space, chain, k) + boost * _spare_weight(space, chain, k)
         chain.spots[spot] = k
     return 6 * work + 10 * size + len(chain.spots) // 2
 
@@ -109,14 +122,14 @@ def influence_of(chain: Chain) -> float:
 
 
 @inline_kernel
-def _attention(terrain: Terrain, chain: Chain, k: int) -> float:
-    if not terrain.sorts:
+def _move_weight(space: SearchSpace, chain: Chain, k: int) -> float:
+    if not space.lemma_2_holds:
         return 1.0
     return 0.5 * (chain.exposure[k] + chain.sums[k]["lasting"]) + 2 / len(chain.rows)
 
 
 @inline_kernel
-def _buffer(terrain: Terrain, chain: Chain, k: int) -> float:
+def _spare_weight(space: SearchSpace, chain: Chain, k: int) -> float:
     """The exposure of a job that a recovery could still speed up. Where such jobs are few, they decide the risk."""
-    job = terrain.pricing.shop.jobs[chain.rows[k]["job"]]
-    return chain.exposure[k] * (terrain.sorts and chain.rows[k]["resource"] < 0.9 * job["most_planned"])
+    job = space.pricing.shop.jobs[chain.rows[k]["job"]]
+    return chain.exposure[k] * (space.lemma_2_holds and chain.rows[k]["resource"] < 0.9 * job["most_planned"])

@@ -16,6 +16,7 @@ from solver.model.risk import (
     Ages,
     Line,
     Rerun,
+    Setting,
     ages_during,
     chance_of,
     cost_before_failure,
@@ -37,7 +38,8 @@ SUMS = np.dtype(
         ("risk", "f8"),  # the expected cost of failures during those rows
         ("reach", "i8"),  # the last row that any of their recoveries gets to
         ("lasting", "f8"),  # the chance that none of them fails
-        ("weight", "f8"),  # the same chance, up to the last service; negative if there was none
+        ("weight", "f8"),  # the same chance, up to the last renewal
+        ("renewed", "i8"),  # whether there was one
         ("squeezed", "f8"),  # their running time from age 0, at full speed
         ("speed_up", "f8"),  # what full speed would add to their resource cost
     ]
@@ -60,7 +62,9 @@ def pricing_of(machine: OpenMachine) -> Pricing:
     shop, law = machine.shop, machine.law
     growth = (1 + shop.wear_rate) ** np.arange(len(shop.jobs) + 1.0)
     can_skip = not (has_late_costs(shop) or len(shop.stops) or len(shop.hours) or shop.service_time)
-    return Pricing(shop, tail_of(law, shop.ready.age + machine.elapsed), tail_of(law, 0), growth, NEGLIGIBLE, can_skip)
+    return Pricing(
+        shop, tail_of(law, shop.ready.age + machine.rules.elapsed), tail_of(law, 0), growth, NEGLIGIBLE, can_skip
+    )
 
 
 def tabulated(pricing: Pricing) -> Pricing:
@@ -80,7 +84,7 @@ def tabulated(pricing: Pricing) -> Pricing:
 
 @kernel
 def _fit_cubics(tail: Tail, width: float, table: np.ndarray) -> None:
-    """Hermite cubics of the integral. A cell that they fit badly gets a negative slope, and the formula."""
+    """Hermite cubics of the integral. A cell that they fit badly is left to the formula."""
     for cell in range(len(table)):
         age = tail.age + cell * width
         chance, integral = survive_exactly(tail, age)
@@ -89,7 +93,7 @@ def _fit_cubics(tail: Tail, width: float, table: np.ndarray) -> None:
         b, c = 3 * rise - 2 * a - next_chance * width, a + next_chance * width - 2 * rise
         error = (a + 0.4 * b + 0.12 * c) / width - survive_exactly(tail, age + 0.2 * width)[0]
         fits = abs(error) < _TABLE_ERROR
-        table[cell, 0], table[cell, 1], table[cell, 2], table[cell, 3] = integral, a if fits else -1.0, b, c
+        table[cell, 0], table[cell, 1], table[cell, 2], table[cell, 3] = integral, a if fits else np.nan, b, c
 
 
 @inline_kernel
@@ -116,32 +120,35 @@ def sum_risk(pricing: Pricing, rows: np.ndarray, sums: np.ndarray, first: int, s
     """Sum the risk of failures during the timed rows from `first` to before `stop`. Returns the steps taken."""
     shop = pricing.shop
     if first == 0:
-        sums[0]["reach"], sums[0]["lasting"], sums[0]["weight"] = -1, 1.0, -1.0
+        sums[0]["reach"], sums[0]["lasting"], sums[0]["weight"], sums[0]["renewed"] = -1, 1.0, 1.0, False
     before = sums[first]
     risk, reach, lasting, weight = before["risk"], before["reach"], before["lasting"], before["weight"]
-    tail = pricing.tail if weight < 0 else pricing.fresh
+    renewed = before["renewed"]
+    tail = pricing.fresh if renewed else pricing.tail
     k, steps = max(first, min(reach, len(rows) - 1)), 0
     for i in range(first, stop):
         row = rows[i]
         if row["renewed"]:
-            tail, weight = pricing.fresh, lasting
+            tail, weight, renewed = pricing.fresh, lasting, True
         if lasting >= pricing.negligible and tail.kind != NEVER:
             ages = ages_during(tail, row)
-            lasting = abs(weight) * ages.high.chance
+            lasting = weight * ages.high.chance
             if chance_of(ages) > 0:
+                setting = Setting(shop, tail, weight, False, pricing.growth)
                 if pricing.can_skip:
                     rerun = restart(shop, row)
                     k = _last_certain(pricing, rows, sums, i, max(i, k), ages, rerun)
                     rerun = _skipped_to(pricing, sums, i, k, rerun)
-                    cost, last = follow_recovery(shop, tail, rows, k, rerun, ages, pricing.growth[:0], 0.0)
+                    cost, last = follow_recovery(setting, rows, k, rerun, ages)
                     cost += chance_of(ages) * (sums[k]["speed_up"] - sums[i]["speed_up"])
                     cost -= cost_before_failure(shop, row, ages)
                 else:
                     k = i
-                    cost, last = failure_cost(shop, tail, rows, i, ages, pricing.growth[:0], 0.0)
-                risk, reach, steps = risk + abs(weight) * cost, max(reach, last), steps + 3 + last - k
+                    cost, last = failure_cost(setting, rows, i, ages)
+                risk, reach, steps = risk + weight * cost, max(reach, last), steps + 3 + last - k
         after = sums[i + 1]
         after["risk"], after["reach"], after["lasting"], after["weight"] = risk, reach, lasting, weight
+        after["renewed"] = renewed
     return steps
 
 

@@ -1,0 +1,105 @@
+"""One line of local search: it picks a parent, a goal and a temperature, anneals, and picks again."""
+
+import math
+
+import numpy as np
+
+from solver.model.kernel import native
+from solver.search.archive import Archive
+from solver.search.evaluator import Evaluator
+from solver.search.exact.annealing import Round, anneal
+from solver.search.exact.chain import Chain, SearchSpace
+from solver.search.exact.pricing import pricing_of, tabulated
+from solver.search.idle_moves import idle_rules_of
+from solver.search.moves import layout_of
+from solver.search.open_jobs import OpenMachine, load
+from solver.search.parameters import EXACT, Style
+from solver.search.population import Population, log_uniform
+from solver.search.traits import Traits
+
+
+def space_of(machine: OpenMachine, traits: Traits) -> SearchSpace:
+    layout = layout_of(machine.shop, machine.pins, traits.lemma_2_holds)
+    return SearchSpace(
+        tabulated(pricing_of(machine)), layout, idle_rules_of(machine), traits.linear, traits.lemma_2_holds
+    )
+
+
+def walkers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, long: int, short: int) -> list["Walker"]:
+    space = space_of(evaluator.jobs.machines[0], traits)
+    long_style, short_style = EXACT.styles_by_lemma if traits.lemma_2_holds else EXACT.styles_otherwise
+    styles = [long_style] * long + [short_style] * short
+    return [Walker(space, own, style) for own, style in zip(rng.spawn(len(styles)), styles, strict=True)]
+
+
+class Walker:
+    def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style) -> None:
+        self.space, self.rng, self.style = space, rng, style
+        size = len(space.pricing.shop.jobs)
+        self.chain, self.archive = Chain.empty(size), Archive.empty(size)
+        #: What is left of the present walk.
+        self.walk = Round(seed=0, moves=0, work=0, temperature=0.0, risk_weight=1.0)
+        self.moves = 0
+
+    def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
+        self.archive.reset(population.costs)
+        began, end = self.moves, self.moves + moves
+        while self.moves < end and work > 0:
+            if self.walk.moves <= 0:
+                work -= self._set_out(population, end - self.moves)
+                continue
+            walk = self.walk
+            done, spent = self._anneal(walk._replace(moves=min(walk.moves, end - self.moves), work=work))
+            temperature, weight = walk.temperature * walk.cooling**done, walk.risk_weight * walk.weight_drift**done
+            self.walk = walk._replace(moves=walk.moves - done, temperature=temperature, risk_weight=weight)
+            work -= spent
+        return self.archive.found(), self.moves - began
+
+    def _set_out(self, population: Population, moves: int) -> int:
+        rng, style, genes = self.rng, self.style, population.genes
+        parent, weight = self._choose(population)
+        shop, rises = self.space.pricing.shop, self.chain.rises
+        native(load)(shop, genes.order[parent], genes.share[parent], population.slots[parent], self.chain.rows)
+
+        rises[:] = 0
+        _, work = self._anneal(Round(0, min(len(rises), moves), 1 << 60, 0.0, weight, probing=True))
+        bad = np.sort(rises[rises > 0])
+        typical = float(bad[len(bad) // 3]) if len(bad) else 0.0
+        if style.long:  # the longer the search has run, the longer its walks
+            length = max(EXACT.least_long_moves, int(self.moves * log_uniform(rng, *style.lengths)))
+        else:
+            length = int(log_uniform(rng, *EXACT.short_moves))
+        self.walk = self.walk._replace(
+            moves=length,
+            temperature=typical
+            * log_uniform(rng, *(EXACT.long_temperatures if style.long else EXACT.short_temperatures)),
+            risk_weight=weight,
+            cooling=style.final_temperature ** (1 / length),
+            weight_drift=math.exp(EXACT.weight_drift * rng.normal() / length),
+        )
+        return work
+
+    def _choose(self, population: Population) -> tuple[int, float]:
+        """A schedule of the front, and the λ for which it is about the best."""
+        rng, costs = self.rng, population.costs
+        recommended, by_area = self.style.from_recommended, self.style.by_area * (len(costs) >= 5)
+        draw = rng.random()
+        if draw < recommended:
+            return int(costs.sum(axis=1).argmin()), 1.0
+        if draw < recommended + by_area:
+            parent = int(np.searchsorted(costs[:, 0], costs[0, 0] + rng.random() * costs[0, 1], "right")) - 1
+            if parent == len(costs) - 1:
+                return parent, log_uniform(rng, *EXACT.safest_risk_weights)
+        elif rng.random() < EXACT.by_weight_share or len(costs) < 5:
+            weight = log_uniform(rng, *EXACT.risk_weights)
+            return int((costs @ (1, weight)).argmin()), weight
+        else:
+            parent = int(rng.integers(len(costs)))
+        width, drop = costs[min(parent + 3, len(costs) - 1)] - costs[max(parent - 3, 0)]
+        return parent, float(-width / drop)
+
+    def _anneal(self, round_: Round) -> tuple[int, int]:
+        seeded = round_._replace(seed=int(self.rng.integers(2**32)))
+        moves, work = native(anneal)(self.space, self.chain, self.archive, seeded)
+        self.moves += moves
+        return moves, work

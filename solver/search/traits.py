@@ -1,0 +1,36 @@
+"""What kind of problem a search has before it. That decides its walkers, and so the kernels that it needs."""
+
+from typing import NamedTuple
+
+from solver.search.idle_moves import idle_rules_of
+from solver.search.moves import has_late_costs, has_setups
+from solver.search.open_jobs import OpenJobs
+
+
+class Traits(NamedTuple):
+    fails: bool
+    replays: bool  # every failure counts
+    cell: bool
+    limited: bool  # only so many jobs may move
+    services: bool
+    linear: bool  # no due time, wait or renewal: a delay costs in proportion to its length
+    lemma_2_holds: bool  # so where no failure reaches, there are no local optima to escape
+
+
+def traits_of(jobs: OpenJobs) -> Traits:
+    shop, cell = jobs.shop, len(jobs.machines) > 1
+    idle = [idle_rules_of(machine) for machine in jobs.machines]
+    waits = (shop.jobs["release"] > shop.ready.time).any() or idle[0].buffers or jobs.slot_of["buffer"].any()
+    services = any(rules.services for rules in idle)
+    linear = not (
+        cell or has_late_costs(shop) or waits or services or len(shop.stops) or len(shop.hours) or shop.time_cost
+    )
+    return Traits(
+        fails=jobs.can_fail,
+        replays=jobs.can_fail and jobs.problem.counts_every_failure,
+        cell=cell,
+        limited=jobs.stability.most_moves is not None,
+        services=services,
+        linear=linear,
+        lemma_2_holds=linear and not has_setups(shop) and not shop.jobs["setup"].any(),
+    )

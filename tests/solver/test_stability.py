@@ -1,0 +1,186 @@
+"""A plan that holds still, and a date that can be promised."""
+
+import json
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from solver import InputError, Job, load_plan, save_plan, solve, with_result
+from solver.model.expectation import expectation
+from solver.model.replay import replay
+from solver.model.stability import moved_jobs
+from solver.plan import arranging, editing
+from solver.plan.breakdowns import breakdown_in, last_recorded, with_recorded
+from solver.plan.issuing import as_issued, moved_since_issued
+from solver.plan.options import ruled_option
+from solver.plan.promising import promises, with_promised
+from solver.plan.start_from_now import as_planned, started_from_now
+from tests.plans import CALENDAR, best_known_book, plan_of, random_cell, seeds
+from tests.solver.test_cell import cell_of
+from tests.solver.test_estimated_search import any_plan
+
+
+def after_a_breakdown(plan):
+    timetable = max(plan.timetables, key=len)
+    stop = breakdown_in(plan, 0.2 * timetable.finish, 60, machine=timetable.machine)
+    return with_recorded(ruled_option(plan, stop, "cheapest"))
+
+
+def orders(plan, without=()):
+    return [[job for job in timetable.ids if job not in without] for timetable in plan.timetables]
+
+
+@given(seeds)
+def test_moves_are_the_fewest_jobs_to_take_out(seed):
+    old, rng = random_cell(seed, 7), np.random.default_rng(seed)
+    machine = {
+        job.id: str(rng.choice(job.machines or old.problem.names))
+        if rng.random() < 0.3
+        else old.schedule.machine[job.id]
+        for job in old.jobs
+    }
+    new = old.replace(schedule={"sequence": rng.permutation(old.ids).tolist(), "machine": machine})
+    moved = moved_jobs(old.timetables, new.timetables)
+    assert orders(old, moved) == orders(new, moved)
+    assert (
+        not any(orders(old, fewer) == orders(new, fewer) for fewer in combinations(old.ids, len(moved) - 1))
+        if moved
+        else True
+    )
+
+
+@pytest.mark.parametrize("failures", ["first", "all"])
+@settings(max_examples=15)
+@given(seeds)
+def test_firm_jobs_stay_and_the_limit_on_moves_holds(failures, seed):
+    plan = any_plan(seed, failures)
+    plan = after_a_breakdown(plan) if seed % 3 else plan
+    most, period = [None, 0, 1, 3][seed // 4 % 4], [0, 150][seed // 16 % 2]
+    plan = editing.with_values(plan, "search", most_moves=most, firm_period=period)
+    solved = with_result(plan, solve(plan, evaluations=15_000))
+    choices = ["job", "resource", "buffer", "service"]
+    for index in {0, solved.front.recommended, len(solved.front.points) - 1}:
+        picked = arranging.with_schedule(solved, solved.front.schedule(index))
+        assert len(moved_jobs(plan.timetables, picked.timetables)) <= (99 if most is None else most)
+        for old, new in zip(plan.timetables, picked.timetables, strict=True):
+            firm = int((old.in_plan_time(old.start) < plan.now + period - 1e-6).sum()) if period else 0
+            assert new.rows[choices][:firm].tolist() == old.rows[choices][:firm].tolist()
+        right = picked.operating_cost, expectation(picked.timetables).recovery_cost
+        assert solved.front.costs[index] == pytest.approx(right, rel=1e-6)
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed):
+    plan = random_cell(seed, 9)
+    plan = plan.replace(
+        machines=[machine.replace(breakdown=None, service=None) for machine in plan.machines],
+        schedule=plan.schedule.replace(services=(), buffer={}),
+    )
+    greedy = plan
+    for _ in range(2):
+        places = (
+            (job, place, k)
+            for job in plan.jobs
+            for k, name in enumerate(plan.problem.names)
+            if job.runs_on(name)
+            for place in range(7)
+        )
+        greedy = min(
+            (arranging.with_job_moved(greedy, job.id, *where) for job, *where in places), key=lambda p: p.operating_cost
+        )
+    limited = editing.with_values(plan, "search", most_moves=2)
+    assert solve(limited, evaluations=3000).costs[0, 0] <= greedy.operating_cost * (1 + 1e-9)
+
+
+def test_new_orders_are_fitted_in_and_the_rest_stay_in_order():
+    plan = editing.with_values(as_issued(plan_of(30, 20, 10)), "search", most_moves=0)
+    plan = editing.with_jobs(plan, [*plan.jobs, Job(id="N", duration=1)])
+    solved = with_result(plan, solve(plan, evaluations=2000))
+    assert (solved.timetable.ids, moved_since_issued(solved)) == (tuple("NABC"), set())
+
+
+def test_changes_are_shown_against_the_issued_schedule_through_the_day():
+    issued = as_issued(plan_of(*[100] * 4, calendar=CALENDAR))
+    plan = after_a_breakdown(arranging.with_job_moved(issued, "D", 1))
+    assert (plan.reference.ids, moved_since_issued(plan)) == (tuple("ABCD"), {"D"})
+    assert last_recorded(plan).recovery.baseline.ids == tuple("ADBC")
+    tomorrow = started_from_now(plan, as_planned(plan, 250))
+    assert (tomorrow.reference.ids, tomorrow.reference.start.tolist()) == (tuple("BCD"), [-150, -50, 50])
+
+
+def test_the_flags_of_solve(matchup, tmp_path):
+    save_plan(plan_of(50, 40, 30, 20, 10, calendar=CALENDAR), path := tmp_path / "plan.matchup")
+
+    def order(*flags):
+        return "".join(
+            json.loads(matchup("solve", path, "--evaluations", 3000, "--json", *flags)[1])["front"][0]["sequence"]
+        )
+
+    assert (order(), order("--most-moves", 0), order("--firm-until", 51)) == ("EDCBA", "ABCDE", "ABEDC")
+    assert order("--firm-until", "2026-03-27T08:50", "--most-moves", 1) in ("AEBCD", "ACDEB")
+    code, _, err = matchup("solve", path, "--most-moves", 1, "--algorithm", "nsga2")
+    assert code == 2 and "cannot keep to a limit" in err
+
+
+def test_the_date_to_promise_harms_nobody_and_an_earlier_one_names_whom():
+    plan = plan_of({"duration": 50, "due": 55}, {"duration": 50, "due": 200}, 50, costs={"completion": 0, "late": 1})
+    found = promises(plan, job := Job(id="Rush", duration=20))
+    assert [(each.after, each.safe_end, each.added_cost, each.harmed) for each in found.options] == [
+        (None, 20, 15, ("A",)),
+        ("A", 70, 0, ()),
+    ]
+    taken = with_promised(plan, job, found.options[found.recommended])
+    assert (taken.timetable.ids, taken.typed["Rush"]) == (("A", "Rush", "B", "C"), ("id",))
+    with pytest.raises(InputError, match="already a job"):
+        promises(taken, job)
+
+
+def test_a_promise_leaves_started_firm_and_pinned_jobs_and_tries_each_machine():
+    plan = cell_of(50, {"duration": 50, "position": 2}, 30, 300, on="1122")
+    job = Job(id="Rush", duration=20)
+    assert promises(plan, job).options[0][:3] == (1, 0, None)
+    assert promises(editing.with_values(plan, "search", firm_period=10), job).options[0][:3] == (1, 1, "C")
+    assert promises(plan, job.replace(machines=["M1"])).options[0][:3] == (0, 2, "B")
+
+
+@pytest.mark.parametrize("book", ["steady-50", "cell-3x60"])
+def test_a_promise_holds_in_further_replays(book):
+    plan, job = (
+        after_a_breakdown(best_known_book(book)),
+        Job(id="Rush", duration=120, family="A", due=3000, late_cost=1),
+    )
+    found = promises(plan, job)
+    assert not found.options[found.recommended].harmed and len(found.options) > 1
+    assert [each.safe_end for each in found.options] == sorted(each.safe_end for each in found.options)
+    before = replay(plan.timetables, 100_000)
+    for option in (found.options[0], found.options[found.recommended]):
+        taken = with_promised(plan, job, option)
+        after, row = replay(taken.timetables, 100_000), [j for each in taken.timetables for j in each.ids].index("Rush")
+        assert option.end == pytest.approx(taken.timetables[option.machine].end[option.place])
+        assert option.safe_end == pytest.approx(after.safe_end[row], rel=0.01)
+        added = taken.operating_cost + after.recovery_cost - plan.operating_cost - before.recovery_cost
+        assert option.added_cost == pytest.approx(added, rel=0.03, abs=5)
+        drops = before.on_time - np.delete(after.on_time, row)
+        assert (drops > 0.06).sum() <= len(option.harmed) <= (drops > 0.04).sum()
+
+
+def test_the_promise_command(matchup, tmp_path):
+    save_plan(
+        plan_of({"duration": 400, "due": 410}, calendar=CALENDAR, costs={"late": 1}), path := tmp_path / "plan.matchup"
+    )
+    answer = json.loads(matchup("promise", path, "--duration", "1:30", "--due", "2026-03-30", "-o", path, "--json")[1])
+    best = answer["options"][answer["recommended"]]
+    assert (best["after"], best["safe_end"], best["safe_end_clock"], best["harmed"]) == (
+        "A",
+        490,
+        "2026-03-30T08:10:00",
+        [],
+    )
+    assert load_plan(path).jobs[1] == Job(id="New", duration=90, due="2026-03-30")
+    assert "recommended" in matchup("promise", path, "--duration", 5)[1]
+    assert (
+        matchup("promise", path, "--duration", 0)[0] == matchup("promise", path, "--duration", 5, "--id", "A")[0] == 2
+    )
