@@ -1,7 +1,7 @@
 """One entry's run on one plan, watched more closely than an ordinary search."""
 
 from collections.abc import Callable, Generator, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from solver.search.published import common_start
 from solver.search.result import Result
 from solver.search.run import search
 from solver.search.selection import non_dominated
-from solver.search.settings import SearchSettings
+from solver.search.settings import Algorithm, SearchSettings
 from solver.search.stopping import Limits
 from solver.study.audit import AuditedNsga2, Ranking
 from solver.study.entries import Entry, method_for
@@ -52,6 +52,10 @@ class _Watch:
     def __hash__(self) -> int:
         return hash(self.entry)
 
+    def named_in(self, settings: SearchSettings) -> SearchSettings:
+        """The stop rule goes by the algorithm's name, and a control ends as NSGA-II does."""
+        return settings.replace(algorithm=self.entry if self.entry in get_args(Algorithm) else "nsga2")
+
     def __call__(self, evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
         # The warm-up may have called this before, so each call starts afresh.
         self.curve: list[tuple[float, ...]] = []
@@ -86,7 +90,7 @@ def watched(
     """A search of one machine as it goes, with its convergence by evaluations."""
     watch, (cost, risk) = _Watch(entry, audited=False), _costs_of_the_others(plan, machine)
     jobs, limits = OpenJobs(plan.timetables[machine]), Limits(should_stop=should_stop)
-    for result in search(jobs, _others(plan, machine), settings, limits, method=watch):
+    for result in search(jobs, _others(plan, machine), watch.named_in(settings), limits, method=watch):
         yield Progress(result, np.add(watch.curve, (0, cost, risk, cost + risk)), watch.cpu_seconds)
 
 
@@ -102,7 +106,7 @@ def _costs_of_the_others(plan: Plan, machine: int) -> tuple[float, float]:
 def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
     """Everything in it but the time is the same whenever it is run."""
     watch = _Watch(entry, audited=True)
-    *_, result = search(OpenJobs(*plan.timetables), (), settings, Limits(evaluations), method=watch)
+    *_, result = search(OpenJobs(*plan.timetables), (), watch.named_in(settings), Limits(evaluations), method=watch)
     return Trial(
         first=result.first_costs,
         exact=watch.costs,

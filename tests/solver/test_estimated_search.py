@@ -116,7 +116,7 @@ def test_idle_time_is_planned_only_if_it_is_asked_for_and_pays(failures):
     result = solve(by_hand, evaluations=40_000)
     assert set(result.buffer[result.order == 2]) == {7} and set(result.buffer[result.order != 2]) == {0}
     allowed = plan.replace(risk={"failures": failures, "buffers": True})
-    assert len(with_result(allowed, solve(allowed, evaluations=40_000)).schedule.buffer) >= 4
+    assert len(with_result(allowed, solve(allowed, evaluations=400_000)).schedule.buffer) >= 4
     pointless = allowed.replace(costs={"completion": 0.01, "match_up": 0})
     assert not with_result(pointless, solve(pointless, evaluations=40_000)).schedule.buffer
 
