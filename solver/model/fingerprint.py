@@ -8,6 +8,7 @@ from solver.model.problem import Problem
 
 #: Raise it only with a migration of saved fronts. A new field needs none: at its default it is left out.
 VERSION = 2
+_FOR_PEOPLE = {"id", "name", "order", "step", "quantity", "details"}
 
 
 def fingerprint_of(problem: Problem) -> str:
@@ -15,7 +16,7 @@ def fingerprint_of(problem: Problem) -> str:
     times = problem.shops[0].jobs[["due", "release"]].tolist() if not problem.machines[0].has_own_hours else None
     jobs = {}
     for index, job in enumerate(problem.jobs):
-        jobs[job.id] = facts = job.model_dump(exclude={"id", "name", "order", "step"}, exclude_defaults=True)
+        jobs[job.id] = facts = job.model_dump(exclude=_FOR_PEOPLE, exclude_defaults=True)
         if times:
             facts |= {
                 field: time for field, time in zip(("due", "release"), times[index], strict=True) if field in facts

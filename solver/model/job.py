@@ -34,6 +34,9 @@ class Job(Data):
     #: The order that it is an operation of, and its place there. They change no time.
     order: Text = ""
     step: Number | None = None
+    #: For people: the pieces to make, and such carried columns as part and customer. They change no time either.
+    quantity: Positive | None = None
+    details: FrozenMap[Text, Text] = Field(default_factory=FrozenDict)
 
     @property
     def most_saved(self) -> float:

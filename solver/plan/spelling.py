@@ -27,7 +27,7 @@ _NEW_IN_VERSION_2: dict[str, Any] = {
     ),
     "costs": {"late_penalty": None},
     "search": dict.fromkeys(["most_moves", "firm_period"]),
-    "jobs": dict.fromkeys(["setup", "late_penalty", "machines", "durations", "order", "step"]),
+    "jobs": dict.fromkeys(["setup", "late_penalty", "machines", "durations", "order", "step", "quantity", "details"]),
     "schedule": dict.fromkeys(["buffer", "services", "machine"]),
     "front": {"machines": None, "points": dict.fromkeys(["buffer", "serviced", "machine"])},
     "progress": _PROGRESS_2,
