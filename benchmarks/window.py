@@ -12,7 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import count, pairwise
+from itertools import count, cycle, pairwise
 from pathlib import Path
 from statistics import median
 
@@ -23,9 +23,12 @@ from PySide6.QtWidgets import QApplication
 
 from gui.app import collect_garbage_for, prepare
 from gui.main_window import MainWindow
+from gui.state.dragging import Drop
 from gui.state.worker import Worker
 from solver import Plan, generate_plan, load_plan, save_plan
+from solver.model.calendar import SHIFT_PRESETS
 
+BOOKS = PLANS.with_name("books")
 #: Starts the application as main.py does, and ends it at the window's first paint.
 FIRST_PAINT = """
 import os, main
@@ -90,9 +93,28 @@ class Bench:
         self.window.left.setCurrentWidget(self.window.jobs)
         return self.drawn(lambda: table.jobs.setData(table.cell("J1", "duration"), str(next(values))))
 
+    def drags(self) -> Callable[[], None]:
+        """Each call drags one job further: to another place and, in a cell, to another machine."""
+        plan, steps, gesture = self.document.plan, count(1), object()
+        job = next(job.id for job in plan.jobs if job.machines is None)
+
+        def drag() -> None:
+            step = next(steps)
+            self.window.timeline.gantt.dragged.emit(Drop(job, "job", step % len(plan.machines), 7 * step), gesture)
+
+        self.window.left.setCurrentWidget(self.window.schedule)
+        return drag
+
     def drag(self) -> float:
-        places, gesture = count(3, 7), object()
-        return self.drawn(lambda: self.window.timeline.gantt.dragged.emit("J1", next(places), gesture))
+        return self.drawn(self.drags())
+
+    def figures_after_a_drag(self) -> float:
+        """The median time until the figures of the dragged schedule are on screen."""
+        drag, analysis, times = self.drags(), self.window.workspace.analysis, []
+        for _ in range(9):
+            times.append(milliseconds(lambda: (drag(), self.wait(lambda: analysis.current), self.window.repaint()), 1))
+            self.settle()
+        return median(times)
 
     def frame_rate(self) -> float:
         """While a recovery is animated with the whole plan in view, and the replan is being searched."""
@@ -142,6 +164,22 @@ def responsiveness(bench: Bench, targets: Targets) -> None:
     targets.check("Animation at 500 jobs", bench.frame_rate(), "frames a second", least=30)
     targets.check("A drag redrawn at 500 jobs", bench.drag(), "ms", most=50)
     targets.check("An edit redrawn at 500 jobs", bench.edit(), "ms", most=200)
+    bench.start(load_plan(BOOKS / "plain-200.json"))
+    targets.check("Figures after a drag on plain-200", bench.figures_after_a_drag(), "ms", most=300)
+    bench.start(large_cell())
+    targets.check("A drag redrawn at 20 machines and 2,000 jobs", bench.drag(), "ms", most=100)
+
+
+def large_cell() -> Plan:
+    """The machines and the jobs of cell-8x300, over and over, on two shifts. Any machine can run any job."""
+    book = load_plan(BOOKS / "cell-8x300.json")
+    machines = [each.replace(name=f"M{k + 1}") for k, each in zip(range(20), cycle(book.machines))]
+    jobs = [
+        job.replace(id=f"W{k + 1}", machines=None, durations={}, due=job.due and job.due * 8 / 3)
+        for k, job in zip(range(2000), cycle(book.jobs))
+    ]
+    calendar = {"start": "2027-03-01T06:00", "shifts": SHIFT_PRESETS["Two shifts"]}
+    return book.replace(machines=machines, jobs=jobs, calendar=calendar)
 
 
 def leaks(bench: Bench, targets: Targets, rounds: int) -> None:

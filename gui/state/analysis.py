@@ -1,12 +1,16 @@
 """Keeps the figures that take a while up with the open plan."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.state.document import Document
 from gui.state.worker import Worker
 from solver.plan.assessment import Assessment, assess
+
+#: Seconds.
+_MOST_WAIT = 0.15
 
 
 class Analysis(QObject):
@@ -41,7 +45,14 @@ class Analysis(QObject):
 
     def _begin(self) -> None:
         plan, earlier, self.error = self.document.plan, self.latest, None
-        self.worker.start(lambda _: assess(plan, earlier))
+        drawn = threading.Event()
+        QTimer.singleShot(0, drawn.set)
+
+        def work(_: object) -> Iterator[Assessment | None]:
+            drawn.wait(_MOST_WAIT)  # the edit is drawn sooner without a rival for the interpreter
+            return assess(plan, earlier)
+
+        self.worker.start(work)
 
     def _take(self, assessment: Assessment) -> None:
         self.latest = assessment

@@ -11,7 +11,7 @@ from solver.model.failure import FailureLaw
 from solver.model.past import Past, ScheduledJob
 from solver.model.problem import Problem
 from solver.model.shop import MachineState, Shop, read_only, slack
-from solver.model.timing import ROW, is_renewed, operating_cost, state_after, time_rows
+from solver.model.timing import CHOICES, ROW, is_renewed, operating_cost, state_after, time_rows
 from solver.model.units import TimeUnit, convert
 
 _STORED = ("start", "end", "setup", "resource", "age", "left", "buffer", "service")
@@ -155,6 +155,10 @@ class Timetable:
             if renewal is not None and renewal >= time:
                 time, age = renewal, 0.0
         return MachineState(max(time, self.past.now), age, int(state.family), float(state.last_start))
+
+    def follows(self, choices: np.ndarray) -> bool:
+        """Whether its rows that have not started were timed from these."""
+        return all(np.array_equal(self.rows[field][self.started :], choices[field]) for field in CHOICES)
 
     def with_rows(self, rows: np.ndarray) -> "Timetable":
         return replace(self, rows=rows, instants=None)

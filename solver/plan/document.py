@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -40,6 +40,13 @@ Guess = Literal[
 ]
 
 
+class _Earlier(NamedTuple):
+    """Of the plan that another was made from. A drag in a cell leaves most machines as they were timed."""
+
+    held: Mapping[str, tuple[ScheduledJob, ...]]
+    timetables: tuple[Timetable, ...]
+
+
 class Plan(Data):
     """The fields of its problem can be given, replaced and read as if they were its own."""
 
@@ -74,10 +81,17 @@ class Plan(Data):
     @cached_property
     def timetables(self) -> tuple[Timetable, ...]:
         """Those in force, beside `machines`."""
-        problem, timetables = self.problem, []
+        problem, timetables, earlier = self.problem, [], self.__dict__.pop("_earlier", None)
         for machine, choices in enumerate(open_choices(problem, self.schedule)):
             held = self.held.get(problem.names[machine], ())
-            timetables.append(with_held(settled(problem, machine), held).continued(choices[len(held) :]))
+            if (
+                earlier
+                and earlier.held.get(problem.names[machine], ()) == held
+                and earlier.timetables[machine].follows(choices)
+            ):
+                timetables.append(earlier.timetables[machine])
+            else:
+                timetables.append(with_held(settled(problem, machine), held).continued(choices[len(held) :]))
         return tuple(timetables)
 
     @property
@@ -136,7 +150,11 @@ class Plan(Data):
         own["problem"] = problem = problem.replace(**of_problem) if of_problem else problem
         if problem.clocks != self.problem.clocks:
             own = self._records_on_their_own_hours(problem) | own
-        return super().replace(**own)
+        plan = super().replace(**own)
+        if plan.problem is self.problem:
+            timed = "timetables" in self.__dict__
+            plan.__dict__["_earlier"] = _Earlier(self.held, self.timetables) if timed else self.__dict__.get("_earlier")
+        return plan
 
     def _records_on_their_own_hours(self, problem: Problem) -> dict[str, Any]:
         """Old times stay where they were on the wall clock, so a record keeps the hours that put them there."""

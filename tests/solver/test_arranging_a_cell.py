@@ -1,0 +1,58 @@
+import pytest
+from hypothesis import given, strategies
+
+from solver import Plan
+from solver.plan.arranging import with_buffer, with_job_moved
+from solver.plan.now import Clocks, default_breakdown_time, estimated_now, planned_time_left
+from tests.plans import CALENDAR, OFFICE_HOURS
+
+MACHINE = {"wear_rate": 0.01, "repair_base": 10, "repair_growth": 0}
+BEFORE_THE_PLAN = Clocks(shown=None, wall=0.0)
+
+
+def cell(wear_rate=0):
+    """Early works four of the plan's eight hours a day."""
+    mornings = {day: [["08:00", "12:00"]] for day in OFFICE_HOURS}
+    machine = MACHINE | {"wear_rate": wear_rate}
+    return Plan(
+        machines=[
+            machine | {"name": "Full"},
+            machine | {"name": "Early", "shifts": mornings},
+            machine | {"name": "Idle"},
+        ],
+        costs={"completion": 1, "match_up": 0},
+        calendar=CALENDAR,
+        jobs=[{"id": job, "duration": 300} for job in "ABCD"],
+        schedule={"sequence": list("ABCD"), "machine": {"A": "Full", "B": "Full", "C": "Early", "D": "Early"}},
+    )
+
+
+def test_now_is_when_the_last_machine_got_through_its_finished_jobs():
+    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A"]) == 300
+    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A", "C"]) == pytest.approx(480 + 60)
+
+
+def test_times_of_the_plan_become_the_machines_own():
+    assert planned_time_left(cell(), "C", 500) == pytest.approx(40)
+    assert [default_breakdown_time(cell(), Clocks(500, 0.0), machine) for machine in (0, 1)] == pytest.approx(
+        [500, 260]
+    )
+    assert default_breakdown_time(cell(), BEFORE_THE_PLAN, 2) == 0
+
+
+@given(
+    strategies.lists(strategies.tuples(strategies.sampled_from("ABCD"), *[strategies.integers(0, 2)] * 3), max_size=6)
+)
+def test_timetables_kept_through_edits_are_those_of_a_fresh_plan(edits):
+    plan = cell(wear_rate=0.01)
+    for job, place, machine, buffer in edits:
+        assert len(plan.timetables) == 3
+        plan = with_buffer(with_job_moved(plan, job, place, machine), job, 10 * buffer)
+    fresh = Plan.parse(plan.model_dump())
+    assert [each.stored() for each in plan.timetables] == [each.stored() for each in fresh.timetables]
+
+
+def test_a_move_times_only_the_machines_that_it_touches():
+    plan = cell()
+    moved = with_job_moved(plan, "A", 0, 2)
+    assert [new is old for new, old in zip(moved.timetables, plan.timetables, strict=True)] == [False, True, False]
