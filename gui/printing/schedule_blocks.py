@@ -19,7 +19,7 @@ from gui.theme import LIGHT
 
 _LANE, _LANE_OF_A_CELL = 62.0, 48.0
 #: Lanes that fit the first page, under its heading and figures.
-_TALLEST_STACK = 400.0
+_TALLEST_STACK = 440.0
 
 
 def gantt_block(scene: Scene, window: Window, width: float, legend: bool) -> Block:

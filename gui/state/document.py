@@ -36,6 +36,7 @@ class _Swap(QUndoCommand):
         if not isinstance(other, _Swap) or other.gesture != self.gesture:
             return False
         self.after = other.after
+        self.setObsolete(self.after is self.before)  # a drag that has come back to where it began
         return True
 
     def redo(self) -> None:

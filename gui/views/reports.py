@@ -126,7 +126,9 @@ def _gantts(view: View, width: float) -> Iterator[Block]:
         yield gantt_block(replace(view.scene, lanes=tuple(x for x in lanes if not x.reference)), whole, width, False)
         parts, windows = [replace(view.scene, lanes=tuple(x for x in lanes if x.machine in touched))], [close]
     for part in parts:
-        yield from (gantt_block(part, window, width, legend=window is windows[-1]) for window in windows)
+        yield from (
+            gantt_block(part, window, width, legend=window is windows[-1] or len(part.lanes) > 3) for window in windows
+        )
 
 
 def _notes(view: View) -> str:

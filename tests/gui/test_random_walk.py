@@ -1,6 +1,7 @@
 """A seeded random walk through the real window. MATCHUP_WALKS=first:last:steps takes other and longer ones.
 
-The seed fixes the choices. When a search ends is left to the threads, as it is for a user.
+The seed fixes the choices, and whether the plan is a cell and counts every failure.
+When a search ends is left to the threads, as it is for a user.
 """
 
 import logging
@@ -8,7 +9,7 @@ import os
 import random
 
 import pytest
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -25,38 +26,58 @@ from PySide6.QtWidgets import (
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.tables.frame import TableDialog
+from gui.panels.machine_bar import MachineBar
 from gui.state.worker import Worker
 from solver import load_plan, save_plan
 from solver.plan.editing import with_values
 from tests.gui.desk import PATIENCE
-from tests.plans import CALENDAR, plan_of
+from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 
-FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:1:120").split(":"))
+FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:3:100").split(":"))
 NUMBERS = ["1", "2", "5", "20", "45", "90", "200", "0.01", "0", "600"]
 TEXTS = [*NUMBERS * 3, "", "-3", "1:30", "1.5 h", "20%", "1e9", "A", "<b>x", "10:15", "02:00", "30/03/2026 11:00"]
 COMMON = ["undo", "undo", "redo", "optimise", "breakdown", "break_at_random", "record_breakdown", "record_breakdown"]
 RARE = """add_job duplicate_jobs delete_jobs fill working_hours changeovers planned_stop stop compare move_earlier
     move_later speed_up pin start_from_now discard_breakdown correct_breakdown remove_breakdown replay_recovery play
-    show_changes zoom_in zoom_all copy paste change_sheet failure_log""".split()  # noqa: SIM905
+    show_changes zoom_in zoom_all copy paste change_sheet failure_log buffer buffer service service remove_buffer
+    drop_service move_above move_below share_work machine_hours preview""".split()  # noqa: SIM905
 
 
-def small_shop(dated):
+def small_shop(dated, every_failure, cell):
     fast = {"compression_rate": 1, "max_resource": 30, "resource_cost": 0.5}
     jobs = [{"duration": 120 + 40 * n, "due": 300 * (n + 1), "family": "xy"[n % 2]} | fast for n in range(6)]
     plan = plan_of(
         *jobs,
-        machine={"wear_rate": 0.02, "repair_base": 45, "changeover": 10},
+        machine={"wear_rate": 0.02, "repair_base": 45, "changeover": 10, "service": {"duration": 40, "cost": 5}},
         breakdown={"distribution": "weibull", "shape": 2, "scale": 1500},
         costs={"completion": 0.01, "match_up": 1, "late": 1, "overtime": 0.5},
         calendar=CALENDAR if dated else None,
+        risk={"failures": "all" if every_failure else "first", "buffers": every_failure},
+        schedule={"sequence": list("ABCDEF"), "buffer": {"B": 60, "E": 30}, "services": ["D", "E"]},
     )
+    if cell:
+        mornings = {"shifts": {day: [["08:00", "12:00"]] for day in OFFICE_HOURS}} if dated else {}
+        own = [
+            {"name": "M1"},
+            {"name": "<b>M2", "speed": 0.8} | mornings,
+            {"name": "M3", "service": None, "breakdown": None},
+        ]
+        jobs = [
+            job.replace(order="7", step=n, machines=["M1", "M3"] if n == 0 else None) for n, job in enumerate(plan.jobs)
+        ]
+        machines = dict(zip("ABCDEF", ["M1", "M1", "M3", "<b>M2", "M1", "<b>M2"], strict=True))
+        plan = plan.replace(
+            machines=[plan.machines[0].replace(**each) for each in own],
+            jobs=jobs,
+            schedule=plan.schedule.replace(machine=machines),
+        )
     return with_values(plan, "search", seconds=0.2)
 
 
 class Walk:
     def __init__(self, desk, seed):
         self.desk, self.window, self.rng = desk, desk.window, random.Random(seed)
-        self.pick = self.rng.choice
+        self.pick, self.kind = self.rng.choice, {"every_failure": seed % 4 in (1, 2), "cell": seed % 4 > 1}
         self.saved, self.errors, self._open_dialogs = None, [], []
         self.path = desk.folder / "plan.matchup"
         self.reopen()
@@ -70,6 +91,9 @@ class Walk:
             self.fact: 4,
             self.chooser: 2,
             self.gantt: 2,
+            self.drag: 4,
+            self.keys: 2,
+            self.machines: 2 * self.kind["cell"] or 0.2,
             self.card: 1,
             self.import_jobs: 1,
             self.wait: 4,
@@ -92,6 +116,11 @@ class Walk:
         assert self.window.isWindowModified() == document.modified
         assert document.modified or not document.path or document.plan == self.saved
         assert sorted(self.desk.table.jobs.ids) == sorted(document.plan.ids)
+        for timetable in document.plan.timetables:
+            assert all(document.plan.jobs[job].runs_on(timetable.name) for job in timetable.rows["job"])
+        if document.plan.jobs and not self.desk.workspace.incident.option:
+            drawn = [lane.ids for lane in self.desk.gantt.scene.lanes if not lane.reference]
+            assert drawn == [timetable.ids for timetable in document.plan.timetables]
         assert not any("went wrong" in message for message in self.desk.messages)
 
     def trigger(self, name):
@@ -154,6 +183,32 @@ class Walk:
         if self.desk.plan.jobs:
             self.desk.document.select(self.pick(self.desk.plan.ids))
 
+    def drag(self):
+        """A job, a buffer, a buffer's end or a service."""
+        gantt = self.desk.gantt
+        if gantt.scene and (lines := self.window.schedule.rows.listing.lines):
+            line = self.pick([line for line in lines if line.part == "job" or self.rng.random() < 0.9] or lines)
+            bar = self.desk.bar(line.id, line.part)
+            start = QPointF(self.pick([bar.center().x(), bar.right()]), bar.center().y())
+            path = [QPoint(self.rng.randrange(gantt.width()), self.rng.randrange(gantt.height())) for _ in "ab"]
+            print(line.id, line.part, end=" ")
+            self.desk.drag(gantt, start, *path)
+
+    def keys(self):
+        self.desk.gantt.setFocus()
+        for key in self.rng.choices(["Left", "Right", "Up", "Down", "Delete", "Ctrl+Up", "Ctrl+Shift+Down"], k=3):
+            print(key, end=" ")
+            self.desk.press(key)
+
+    def machines(self):
+        self.window.left.setCurrentWidget(self.window.machine)
+        bar = self.window.machine.findChild(MachineBar)
+        if self.rng.random() < 0.4:
+            (button := self.pick([each for each in (bar.add, bar.copy, bar.remove) if each.isVisible()])).click()
+            print(button.text(), end=" ")
+        elif self.desk.plan.problem.is_cell:
+            self.choose(self.pick([bar.chooser, self.window.schedule.scope, self.window.breakdown.machine]))
+
     def card(self):
         self.window.right.setCurrentIndex(self.rng.randrange(2))
         if buttons := self.usable(self.window.right, QAbstractButton):
@@ -180,12 +235,14 @@ class Walk:
             self.saved = load_plan(self.path)
 
     def reopen(self):
-        save_plan(plan := small_shop(self.rng.random() < 0.7), self.path)
+        save_plan(plan := small_shop(self.rng.random() < 0.7, **self.kind), self.path)
         self.window.files.open(self.path)
         self.saved = plan
 
     def answer(self, box):
-        answer = next(button for button in box.buttons() if button.text() in ("Don't save", "Overwrite it"))
+        answer = next(
+            button for button in box.buttons() if button.text() in ("Don't save", "Overwrite it", "Remove the jobs too")
+        )
         answer.click()
 
     def meet_dialog(self):
