@@ -21,7 +21,7 @@ from solver.reading.durations import UNIT_NAMED
 if TYPE_CHECKING:
     from solver.files.tables.headers import Vocabulary
     from solver.files.tables.layout import Table
-    from solver.files.tables.recipe import Filter, Findings
+    from solver.files.tables.recipe import Check, Filter, Findings
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="By default the likeliest.")]
@@ -150,3 +150,10 @@ def report(table: "Table", columns: Mapping[str, int], findings: "Findings") -> 
         warn(f"Not used: {', '.join(unused)}.")
     for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.faults), *findings.notes):
         warn(message)
+    for check in findings.checks:
+        warn(_check_text(check))
+
+
+def _check_text(check: "Check") -> str:
+    flags = [option.flag for option in check.options if option.flag]
+    return f"Check: {check.text}" + (f" Settle it with {' or '.join(flags)}." if flags else "")

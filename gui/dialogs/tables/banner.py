@@ -17,7 +17,7 @@ class Banner(QFrame):
         self.setObjectName("banner")
         self.label = plain_label(colour=colours().ink)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.buttons = [QPushButton(autoDefault=False) for _ in range(3)]
+        self.buttons = [QPushButton(autoDefault=False) for _ in range(5)]
         self._answers: Sequence[Answer] = ()
         row = QHBoxLayout()
         for index, button in enumerate(self.buttons):
@@ -42,5 +42,5 @@ class Banner(QFrame):
         self._answers = answers
         for index, button in enumerate(self.buttons):
             button.setVisible(index < len(answers))
-            button.setText(answers[index][0] if index < len(answers) else "")
+            button.setText(answers[index][0].replace("&", "&&") if index < len(answers) else "")
         self.show()

@@ -34,7 +34,7 @@ from gui.state.worker import Worker, explain
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table, best_sheet, table_of
 from solver.files.tables.reader import read_sheets
-from solver.files.tables.recipe import Filter, Findings, Recipe, Setting
+from solver.files.tables.recipe import Check, Filter, Findings, Option, Recipe, Setting
 from solver.files.tables.sheet import Sheet
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
@@ -276,15 +276,26 @@ class TableDialog(QDialog, Generic[R]):
         self.tabs.setTabText(self.tabs.indexOf(self.left_out), f"&Left out ({count:,})" if count else "&Left out")
         self.form.setRowVisible(self.skip_bad, bool(findings.faults))
         notes = [*findings.notes, *findings.left_out()]
+        checks = findings.open_checks(self.recipe)
+        notes += [check.text for check in findings.checks if check not in checks]
         if self._origin:
             notes.append(self._origin)
         self.notes.setPlainText("\n".join(f"• {note}" for note in notes))
         self.notes.setVisible(bool(notes))
-        self.ok.setEnabled(not findings.questions)
+        self.ok.setEnabled(not findings.questions and not checks)
         self.banner.hide()
         for setting, text in findings.questions[:1]:
             more = f" The first is {findings.faults[0]}." if setting == "skip_bad" else ""
             self.banner.say(text + more, self.answers(setting))
+        if checks and not findings.questions:
+            place = f" (1 of {len(checks)})" * (len(checks) > 1)
+            answers = [(option.label, partial(self._settle, checks[0], option)) for option in checks[0].options]
+            self.banner.say(f"Check{place}: {checks[0].text}", answers)
+
+    def _settle(self, check: Check, option: Option) -> None:
+        self.change(**option.changes, checked=(*self.recipe.checked, check.text))
+        if self.table and "filters" in option.changes:
+            self.show_filters(self.table)
 
     def answers(self, setting: Setting) -> Sequence[Answer]:
         if setting == "skip_bad":

@@ -59,6 +59,7 @@ def merged(
         notes=[*listed.findings.notes],
         faults=[*listed.findings.faults],
         questions=[*listed.findings.questions],
+        checks=[*listed.findings.checks],
     )
     original = plan
     if not findings.questions:

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
 
 from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.sheet import cell_text
@@ -38,6 +39,7 @@ class Recipe:
     date_order: DateOrder | None = None
     minutes_seconds: bool | None = None  # how to read 2:30
     skip_bad: bool = False
+    checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
 
 
 class Fault(NamedTuple):
@@ -54,19 +56,43 @@ class Question(NamedTuple):
     text: str
 
 
+class Option(NamedTuple):
+    """One way to settle a check."""
+
+    label: str  # of its button
+    flag: str = ""  # that does the same on the command line, such as `--unit days`
+    changes: Mapping[str, Any] = MappingProxyType({})  # by field of the recipe
+
+
+class Check(NamedTuple):
+    """A guess that may be wrong. A dialog waits for one of the options, and a command warns and goes on."""
+
+    text: str  # what is in doubt, and how it was read
+    options: tuple[Option, ...]  # the first is what was guessed
+
+
 @dataclass
 class Findings:
-    """Nothing may be imported while there is a question."""
+    """Nothing may be imported while there is a question, nor from a dialog while a check is open."""
 
     readings: dict[str, str] = field(default_factory=dict)  # by field, how its column was read
     notes: list[str] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
 
     def ask(self, setting: Setting, text: str) -> None:
         if (question := Question(setting, text)) not in self.questions:
             self.questions.append(question)
+
+    def check(self, text: str, *options: Option) -> None:
+        """Without options, only the file can be mended, and the user may go on with it as it is."""
+        if all(text != check.text for check in self.checks):
+            self.checks.append(Check(text, options or (Option("Go on as it is"),)))
+
+    def open_checks(self, recipe: Recipe) -> list[Check]:
+        return [check for check in self.checks if check.text not in recipe.checked]
 
     @property
     def bad_rows(self) -> set[int]:
