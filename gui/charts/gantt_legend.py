@@ -55,6 +55,6 @@ def _entries(scene: Scene, colours: Colours) -> Iterator[Look]:
     yield from (look for look, present in shown.items() if present)
     kinds: set[str] = {mark.kind for lane in scene.lanes for mark in lane.marks}
     kinds |= {part for part in ("buffer", "service") for each in dispatches if each.timetable.rows[part].any()}
-    kinds |= {"too early" for each in dispatches if each.too_early.keys() & each.timetable.ids}
+    kinds |= {"too early" for each in dispatches if each.any_too_early}
     kinds |= {"arrived" for each in dispatches if each.arrivals}
     yield from (look for kind, look in looks(colours).items() if kind in kinds)

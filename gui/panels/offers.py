@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from gui.state.document import Document
 from gui.state.edits import Edit
-from gui.state.wording import offers
+from gui.state.wording import Offer, offers
 from gui.widgets import button, column, label, row
 from solver.plan.assessment import Assessment
 from solver.plan.new import allowing_buffers, counting_every_failure
@@ -37,6 +37,8 @@ class Offers(QWidget):
         super().__init__()
         self.lines = {key: OfferLine(document, edit) for key, edit in _EDITS.items()}
         self._dismissed: set[str] = set()
+        self._about: object = None
+        self._made: dict[str, Offer] = {}
         for key, line in self.lines.items():
             line.dismiss.clicked.connect(partial(self._dismiss, key))
         document.replaced.connect(self._dismissed.clear)
@@ -44,7 +46,13 @@ class Offers(QWidget):
         layout.setSpacing(2)
 
     def show_for(self, assessment: Assessment | None) -> None:
-        made = {offer.key: offer for offer in offers(assessment)} if assessment else {}
+        plan = assessment and assessment.plan
+        about = (
+            (plan.problem, plan.currency, plan.guessed, assessment.understates_risk) if assessment and plan else None
+        )
+        if about != self._about:  # a drag changes none of this, and wording an offer tries it out
+            self._about, self._made = about, {offer.key: offer for offer in offers(assessment)} if assessment else {}
+        made = self._made
         for key, line in self.lines.items():
             if offer := made.get(key):
                 line.words.setText(offer.words)

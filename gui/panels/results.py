@@ -2,8 +2,8 @@
 
 import math
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QStackedWidget, QWidget
 
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.front import FrontChart, FrontView
@@ -17,6 +17,15 @@ from gui.state.optimiser import Optimiser, picked_index
 from gui.state.worker import explain
 from gui.widgets import button, column, label, row, say
 from solver.search.settings import ALGORITHMS
+
+_LOWEST_CHART = 130
+
+
+class _Stage(QStackedWidget):
+    """The charts take the room that the words leave, and ask for no more."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, _LOWEST_CHART)
 
 
 class ResultsPanel(QScrollArea):
@@ -35,13 +44,12 @@ class ResultsPanel(QScrollArea):
         self.charts.setLayout(layout := row(self.front, self.convergence))
         layout.setStretch(0, 3)
         layout.setStretch(1, 2)
-        self.empty = label(role="hint")
+        self.empty = label(role="hint", wrap=False)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.stack = QStackedWidget()
+        self.stack = _Stage()
         self.stack.addWidget(self.empty)
         self.stack.addWidget(self.charts)
-        self.stack.setMinimumHeight(130)
-        self.stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.stack.setMinimumHeight(_LOWEST_CHART)
 
         self.stale = label("Out of date: the plan has changed since this search. Press Optimise (F5).", "note")
         self.setback, self.setback_words = QWidget(), label(role="note")

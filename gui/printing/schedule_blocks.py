@@ -17,13 +17,13 @@ from gui.printing.pages import Block, TableRow
 from gui.state.listing import Line, Listing
 from gui.theme import LIGHT
 
-_LANE, _LANE_OF_A_CELL = 62.0, 48.0
+_LANE, _LOW_LANE = 62.0, 48.0
 #: Lanes that fit the first page, under its heading and figures.
 _TALLEST_STACK = 440.0
 
 
 def gantt_block(scene: Scene, window: Window, width: float, legend: bool) -> Block:
-    lanes = stack_height(scene, _LANE_OF_A_CELL if scene.is_cell else _LANE)
+    lanes = stack_height(scene, _LANE if len(scene.lanes) <= 4 else _LOW_LANE)
     below = axis_height(scene) + (Legend(scene, LIGHT, width - 8).height if legend else 0)
     return Block(FLAG_ROW + lanes + below + 6, partial(_draw_gantt, scene, window, legend))
 
@@ -37,7 +37,7 @@ def in_page_lengths(scene: Scene) -> Iterator[Scene]:
     part = replace(scene, lanes=())
     for _, group in groupby(scene.lanes, key=lambda lane: lane.machine):
         lanes = tuple(group)
-        if part.lanes and stack_height(replace(part, lanes=part.lanes + lanes), _LANE_OF_A_CELL) > _TALLEST_STACK:
+        if part.lanes and stack_height(replace(part, lanes=part.lanes + lanes), _LOW_LANE) > _TALLEST_STACK:
             yield part
             part = replace(scene, lanes=())
         part = replace(part, lanes=part.lanes + lanes)

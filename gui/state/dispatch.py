@@ -62,6 +62,10 @@ class Dispatch:
     def concern(self, row: int) -> Concern:
         return "late" if self.likely_late[row] else "risk" if self.at_risk[row] else None
 
+    @property
+    def any_too_early(self) -> bool:
+        return bool(self.too_early) and not self.too_early.keys().isdisjoint(self.timetable.ids)
+
     @cached_property
     def arrivals(self) -> dict[int, tuple[Timetable, int]]:
         """By row, the old timetable and row of each job that has come from another machine."""

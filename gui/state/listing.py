@@ -97,7 +97,7 @@ class Listing:
                 of_job("setup", "Setup" + unit, lambda d, row: _amount(d, d.setup[row])),
             ),
             ((jobs["family"] >= 0).any(), of_job("family", "Family", lambda d, row: d.job(row).family or "", False)),
-            (dispatches[0].too_early, of_job("too_early", "Starts before the end of", _too_early, False)),
+            (any(each.any_too_early for each in dispatches), of_job("too_early", "Should follow", _too_early, False)),
         ]
         return [column for wanted, column in every if wanted]
 

@@ -54,7 +54,8 @@ def outcome(option: Option) -> Outcome:
         "Overtime": recovery.parts.overtime,
     }
     priced = [(name, cost(amount, currency)) for name, amount in parts.items() if abs(amount) >= 0.005]
-    return Outcome(_slip(option), lateness, bool(late), back, _extra(option), cost(recovery.cost, currency), priced)
+    price = f"{'Saves' if recovery.cost <= -0.005 else 'Costs'} {cost(abs(recovery.cost), currency)}"
+    return Outcome(_slip(option), lateness, bool(late), back, _extra(option), price, priced)
 
 
 def _slip(option: Option) -> str:

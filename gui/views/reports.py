@@ -138,7 +138,7 @@ def _notes(view: View) -> str:
         "On time is the share of replays, with breakdowns, in which the order is on time.": dispatches[0].on_time,
         "A safe end is kept in 9 replays of 10.": dispatches[0].safe_end,
         "A job marked ⚠ is planned to start before an earlier operation of its order ends.": any(
-            each.too_early.keys() & each.timetable.ids for each in dispatches
+            each.any_too_early for each in dispatches
         ),
     }
     return " ".join(note for note, applies in notes.items() if applies)

@@ -4,7 +4,7 @@ Instants are POSIX seconds. Working times are the plan's, unless a function take
 """
 
 from collections.abc import Collection
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +86,7 @@ def same_moment(old: Plan | Timetable, new: Plan | Timetable, working_time: floa
 
 
 def _days_after(clock: Clock, instant: float, days: int, time_of_day: timedelta) -> float:
-    day = clock.local(instant).date() + timedelta(days=days)
+    day = min(clock.local(instant).date(), date.max - timedelta(days=2)) + timedelta(days=days)
     return (datetime.combine(day, time.min, clock.calendar.zone) + time_of_day).timestamp()
 
 

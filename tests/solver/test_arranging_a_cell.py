@@ -1,9 +1,12 @@
+from datetime import timedelta
+
 import pytest
 from hypothesis import given, strategies
 
 from solver import Plan
+from solver.model.clock import LAST_STAMP
 from solver.plan.arranging import with_buffer, with_job_moved
-from solver.plan.now import Clocks, default_breakdown_time, estimated_now, planned_time_left
+from solver.plan.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of, planned_time_left
 from tests.plans import CALENDAR, OFFICE_HOURS
 
 MACHINE = {"wear_rate": 0.01, "repair_base": 10, "repair_growth": 0}
@@ -56,3 +59,7 @@ def test_a_move_times_only_the_machines_that_it_touches():
     plan = cell()
     moved = with_job_moved(plan, "A", 0, 2)
     assert [new is old for new, old in zip(moved.timetables, plan.timetables, strict=True)] == [False, True, False]
+
+
+def test_a_time_of_day_at_the_end_of_the_calendar():
+    assert on_the_day_of(cell(), 1e18, timedelta(hours=10)) == pytest.approx(LAST_STAMP, abs=3 * 86400)
