@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from gui.actions import Actions
-from gui.commands.prompts import accepted, refusals_told
+from gui.commands.prompts import accepted, connect_commands
 from gui.dialogs.buffer import BufferDialog
 from gui.dialogs.speed_up import SpeedUpDialog
 from gui.state.dispatch import Part
@@ -52,14 +52,9 @@ class HandCommands(QObject):
             actions.service: self.toggle_service,
             actions.drop_service: lambda: self._remove(service_to_drop(self.document.plan) or "", "service"),
         }
-        for action, command in commands.items():
-            action.triggered.connect(lambda _=False, action=action, command=command: self._run(action, command))
-
-    def _run(self, action: QAction, command: Callable[[], object]) -> None:
-        if action.isEnabled():  # what was half typed has just been taken, and may have changed that
-            with refusals_told(self.window, "Nothing was changed"):
-                command()
-        self.selection.changed.emit()  # an action that was refused has still ticked itself
+        connect_commands(window, commands)
+        for action in (actions.pin, actions.service):  # one that was refused has still ticked itself
+            action.triggered.connect(lambda: self.selection.changed.emit())
 
     def drag(self, wish: Drop | Resize, gesture: Hashable) -> None:
         last, before = self._dragging, self.document.kept

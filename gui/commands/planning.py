@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from gui.actions import Actions
-from gui.commands.prompts import accepted, refusals_told
+from gui.commands.prompts import accepted, connect_commands, refusals_told
 from gui.dialogs.changeovers import ChangeoversDialog
 from gui.dialogs.compare_schedules import CompareSchedulesDialog
 from gui.dialogs.edit_dialog import EditDialog
@@ -53,13 +53,7 @@ class PlanningCommands(QObject):
             actions.correct_breakdown: incident.correct,
             actions.remove_breakdown: lambda: document.edit("Take the breakdown back", without_last_recorded),
         }
-        for action, command in commands.items():
-            action.triggered.connect(lambda _=False, action=action, command=command: self._run(action, command))
-
-    def _run(self, action: QAction, command: Callable[[], object]) -> None:
-        if action.isEnabled():  # what was half typed has just been taken, and may have changed that
-            with refusals_told(self.window, "Nothing was changed"):
-                command()
+        connect_commands(window, commands)
 
     def _edit(self, dialog: EditDialog) -> None:
         if accepted(dialog):

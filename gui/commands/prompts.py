@@ -1,11 +1,12 @@
-"""Asking for a file, and running a dialog."""
+"""Asking for a file, running a dialog, and telling why a command was refused."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QDir, QSettings
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from gui.state.settings import stored_paths
@@ -58,3 +59,13 @@ def refusals_told(parent: QWidget, title: str) -> Iterator[None]:
         yield
     except InputError as error:
         tell(parent, title, str(error) if error.source else sentence(str(error)))
+
+
+def connect_commands(parent: QWidget, commands: Mapping[QAction, Callable[[], object]]) -> None:
+    def run(action: QAction) -> None:
+        if action.isEnabled():  # what was half typed has just been taken, and may have changed that
+            with refusals_told(parent, "Nothing was changed"):
+                commands[action]()
+
+    for action in commands:
+        action.triggered.connect(lambda _=False, action=action: run(action))

@@ -59,7 +59,7 @@ class Card(QFrame):
         say(self.slip, _unbroken(said.slip))
         say(self.late, said.late, "error" if said.turns_late else "good")
         say(self.back, _unbroken(said.back_on_plan))
-        say(self.extra, "\n".join(filter(None, [_unbroken(said.extra), note])))
+        say(self.extra, "\n".join(filter(None, [_unbroken(said.extra) + "." * bool(said.extra and note), note])))
         say(self.cost, said.cost)
         say(self.parts, "\n".join(f"{name} {cost}" for name, cost in said.parts))
         self.radio.setAccessibleDescription(f"{said.slip}. {said.late}. {said.back_on_plan}. {self.cost.text()}")

@@ -6,7 +6,7 @@ from hypothesis import given, strategies
 from solver import Plan
 from solver.model.clock import LAST_STAMP
 from solver.plan.arranging import with_buffer, with_job_moved
-from solver.plan.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of, planned_time_left
+from solver.plan.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of
 from tests.plans import CALENDAR, OFFICE_HOURS
 
 MACHINE = {"wear_rate": 0.01, "repair_base": 10, "repair_growth": 0}
@@ -36,7 +36,6 @@ def test_now_is_when_the_last_machine_got_through_its_finished_jobs():
 
 
 def test_times_of_the_plan_become_the_machines_own():
-    assert planned_time_left(cell(), "C", 500) == pytest.approx(40)
     assert [default_breakdown_time(cell(), Clocks(500, 0.0), machine) for machine in (0, 1)] == pytest.approx(
         [500, 260]
     )
