@@ -1,6 +1,5 @@
 """Files, layouts and cells. Every fixture is synthetic."""
 
-import io
 import random
 import zipfile
 from contextlib import suppress
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from solver.files.tables import sheet, xml_stream
-from solver.files.tables.xlsx_cells import Lookups, NotPlainError, parsed, scanned
 from solver.model.data import InputError
 from solver.reading.dates import parse_date
 from solver.reading.numbers import AmbiguousError, parse_number
@@ -103,27 +101,6 @@ def test_workbook_habits(tmp_path):
         ("00120", 120, "2026-03-27", "steel"),
         ("7", 0.5, None, "steel"),
     ]
-
-
-def test_the_quick_scan_of_a_worksheet_agrees_with_the_full_parse():
-    xml = (
-        '<worksheet xmlns="urn:x"><sheetData><row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" s="4"/>'
-        '<c r="D2" t="inlineStr"><is><t xml:space="preserve"> a &amp; b_x000A_c</t></is></c></row>'
-        '<row r="3" hidden="1"><c r="A3" t="b"><v>1</v></c><c r="C3"><f>A1/2</f><v>2.5</v></c>'
-        '<c r="D3"><f t="shared" si="0"/></c><c r="E3" t="str"><f>""</f><v></v></c></row>'
-        '</sheetData><mergeCells><mergeCell ref="B2:B3"/></mergeCells></worksheet>'
-    )
-
-    def read(reader, text):
-        content = sheet.completed(reader(io.BytesIO(text.encode()), Lookups(["shared"], {})))
-        return content.builder.rows, content.hidden_rows
-
-    rows = [(), ("", "shared", "", "a & b\nc"), ("TRUE", "shared", 2.5, sheet.UNCALCULATED)]
-    assert read(scanned, xml) == read(parsed, xml) == (rows, 1)
-    for unusual in (xml.replace(' r="A3"', ""), xml.replace("<is>", "<is><r>").replace("</is>", "</r></is>")):
-        with pytest.raises(NotPlainError):
-            read(scanned, unusual)
-        assert read(parsed, unusual) == (rows, 1)
 
 
 def test_error_cells_and_uncalculated_formulas_are_named(tmp_path):

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from solver.files.tables.builder import SheetBuilder
 from solver.files.tables.guard import unguarded
-from solver.files.tables.sheet import Cell, Sheet, SheetBuilder, Steps, cleaned
+from solver.files.tables.sheet import Cell, Sheet, Steps, cleaned
 from solver.model.data import InputError
 
 _BYTE_ORDER_MARKS = {
@@ -25,6 +26,8 @@ _SEPARATORS = "\t;|,"
 _ONE_COLUMN = "\x1f"
 _SAMPLE_ROWS = 200
 _RULE_OR_FENCE = re.compile(r"^(?:[ |+:]*[-=]{3}[-=|+: ]*|```\w*)$", re.MULTILINE)
+#: ł, ą and ż within a word, or ść: in the Western code page they would be ³, ¹, ¿ and œæ.
+_POLISH = re.compile(rb"[A-Za-z][\xb3\xb9\xbf][a-z]|\x9c\xe6")
 _NUMBER_WITH_COMMA = re.compile(r"\s*[\d. ]+,\d+(?:\.\d+)?(?:\s*[a-z]+)?\s*")
 
 
@@ -44,7 +47,8 @@ def decoded(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     with suppress(UnicodeDecodeError):
         return content.decode(), ""
     system = codecs.lookup(locale.getencoding()).name
-    for guess in ("cp1252",) if system in ("utf-8", "ascii") else (system, "cp1252"):
+    usual = "cp1250" if _POLISH.search(content[:200_000]) else "cp1252"
+    for guess in (usual, "cp1252") if system in ("utf-8", "ascii", "cp1252") else (system, "cp1252"):
         with suppress(UnicodeDecodeError):
             return content.decode(guess), guess
     return content.decode("latin-1"), "latin-1"
@@ -63,19 +67,19 @@ def _evident_encoding(content: bytes) -> str | None:
 
 def read_delimited(text: str, guessed_encoding: str = "") -> Steps[Sheet]:
     text = text.removeprefix("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = _RULE_OR_FENCE.sub("", text.replace("\0", ""))
+    text = text.replace("\0", "")
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
-    separator = declared[1] if declared else _separator(text[:200_000])
+    separator = declared[1] if declared else _separator(_RULE_OR_FENCE.sub("", text[:200_000]))
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
-    builder = SheetBuilder()
-    for index, cells in enumerate(_records(text, separator)):
+    builder, unclosed = SheetBuilder(), None
+    for index, (cells, mended) in enumerate(_records(text, separator)):
+        unclosed = index + 1 if mended else unclosed
         builder.put(index, [_cell(cell) for cell in cells])
         if index % 2000 == 0:
             yield
-    note = f"The text is not UTF-8, so it was read as {guessed_encoding}; check the accents."
-    return Sheet("", tuple(builder.rows), separator, guessed_encoding, notes=(note,) if guessed_encoding else ())
+    return Sheet("", tuple(builder.rows), separator, guessed_encoding, unclosed_quote=unclosed)
 
 
 def _cell(text: str) -> Cell:
@@ -84,8 +88,9 @@ def _cell(text: str) -> Cell:
     return cleaned(unguarded(text) if text.startswith("'") else text)
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text).readlines()
+def _records(text: str, separator: str) -> Iterator[tuple[list[str], bool]]:
+    """The cells of each row, and whether a quotation mark that is never closed was taken for part of the text."""
+    lines = io.StringIO(text.rstrip("\n") + "\n").readlines()
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     first = 0
     try:
@@ -93,8 +98,17 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
             # A stray quote would swallow the rows after it without a sign.
             if reader.line_num - first > 1 and not _quotes_close(lines[first : reader.line_num], separator):
                 raise InputError(f"line {first + 1}: a quotation mark opens a cell and never closes it")
-            first = reader.line_num
-            yield cells
+            line, start, first = lines[first], first, reader.line_num
+            if (
+                first == len(lines)
+                and cells
+                and cells[-1].endswith("\n")
+                and not _quotes_close(lines[start:], separator)
+            ):
+                swallowed = f'"{cells[-1][:-1]}'.split(separator)
+                yield cells[:-1] + swallowed, True
+            else:
+                yield [] if line[0] in "-=|+:` " and _RULE_OR_FENCE.match(line) else cells, False
     except csv.Error:
         raise InputError(f"line {first + 1}: a cell is far too long, or its quotation mark is never closed") from None
 

@@ -1,65 +1,98 @@
-"""OpenDocument spreadsheets. They are read directly, to see error cells and to count repeats before making them."""
+"""OpenDocument spreadsheets. They are read directly, to see formats and errors, and to count repeats first."""
 
-import re
-from datetime import date, datetime, timedelta
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import IO
 from xml.etree.ElementTree import Element
-from zipfile import ZipFile
 
-from solver.files.tables.sheet import Cell, Sheet, SheetBuilder, Steps, check_size, cleaned
+from solver.files.tables.builder import SheetBuilder, sums_own_column
+from solver.files.tables.number_formats import iso_cell, meaning_of
+from solver.files.tables.ods_styles import KINDS, Styles
+from solver.files.tables.sheet import MAX_COLUMNS, Cell, Sheet, Steps, check_size, cleaned
 from solver.files.tables.xml_stream import attributes, elements, local_name
-from solver.reading.durations import parse_duration
 
 
-def read_ods(archive: ZipFile) -> Steps[list[Sheet]]:
-    sheets, builder, index = [], SheetBuilder(), 0
-    merged: list[tuple[int, int, int]] = []
-    with archive.open("content.xml") as stream:
-        for name, element in elements(stream, "table-row", "table"):
-            if name == "table":
-                builder.fill_down(merged)
-                sheets.append(Sheet(attributes(element).get("name", ""), tuple(builder.rows)))
-                builder, index, merged = SheetBuilder(), 0, []
-                continue
-            repeats = max(1, int(attributes(element).get("number-rows-repeated", 1)))
-            if cells := _cells(element, index, merged):
-                check_size(rows=index + repeats)
-                for offset in range(repeats):
-                    builder.put(index + offset, cells)
-            index += repeats
-            if index % 500 == 0:
+def read_ods(parts: Iterable[IO[bytes]]) -> Steps[list[Sheet]]:
+    """`parts` are the styles and then the content, or the one XML file that holds both."""
+    styles = Styles()
+    tables: dict[Element, _Table] = defaultdict(lambda: _Table(styles))
+    for stream in parts:
+        for count, (name, element, within) in enumerate(elements(stream, "table-row", "table-column", *KINDS)):
+            if name in KINDS:
+                styles.add(name, element)
+            elif "table" in (path := [local_name(outer.tag) for outer in within]):
+                table = tables[within[path.index("table")]]
+                if name == "table-column":
+                    table.add_column(element)
+                else:
+                    table.add_row(element, path.count("table-row-group"))
+            if count % 500 == 0:
                 yield
-    return sheets
+    return [
+        table.builder.sheet(facts.get("name", ""), hidden=facts.get("style-name") in styles.hidden_tables)
+        for facts, table in zip(map(attributes, tables), tables.values(), strict=True)
+    ]
 
 
-def _cells(row: Element, index: int, merged: list[tuple[int, int, int]]) -> list[Cell]:
-    cells: list[Cell] = []
-    column = 0
-    for element in row:
-        facts = attributes(element)
-        repeats = max(1, int(facts.get("number-columns-repeated", 1)))
-        if (cell := _cell(element, facts)) != "":
-            check_size(columns=column + repeats)
-            cells += [""] * (column - len(cells)) + [cell] * repeats
-            if (height := int(facts.get("number-rows-spanned", 1))) > 1:
-                merged.append((column, index, index + height - 1))
-        column += repeats
-    return cells
+class _Table:
+    def __init__(self, styles: Styles) -> None:
+        self.builder = SheetBuilder()
+        self._styles = styles
+        self._column_styles: list[str] = []
+        self._index = 0
 
+    def add_column(self, column: Element) -> None:
+        facts = attributes(column)
+        repeats = min(int(facts.get("number-columns-repeated", 1)), MAX_COLUMNS - len(self._column_styles))
+        self._column_styles += [facts.get("default-cell-style-name", "")] * repeats
 
-def _cell(element: Element, facts: dict[str, str]) -> Cell:
-    shown = cleaned("\n".join(_text(child) for child in element if local_name(child.tag) == "p"))
-    if facts.get("value-type") == "error" or re.fullmatch(r"0\d+", shown):
-        return shown
-    if moment := facts.get("date-value"):
-        return datetime.fromisoformat(moment) if "T" in moment else date.fromisoformat(moment)
-    if length := facts.get("time-value"):
-        return timedelta(seconds=parse_duration(length, "seconds"))
-    if value := facts.get("value"):
-        return f"{float(value) * 100:.12g}%" if facts.get("value-type") == "percentage" else float(value)
-    return facts.get("boolean-value", "").upper() or shown
+    def add_row(self, row: Element, level: int) -> None:
+        facts = attributes(row)
+        repeats = max(1, int(facts.get("number-rows-repeated", 1)))
+        if cells := self._cells(row, facts.get("default-cell-style-name", "")):
+            check_size(rows=self._index + repeats)
+            for index in range(self._index, self._index + repeats):
+                self.builder.put(index, cells, facts.get("visibility", "visible") != "visible", level)
+        self._index += repeats
+
+    def _cells(self, row: Element, row_style: str) -> list[Cell]:
+        cells: list[Cell] = []
+        column, index = 0, self._index
+        for element in row:
+            facts = attributes(element)
+            repeats = max(1, int(facts.get("number-columns-repeated", 1)))
+            cell = self._cell(element, facts, row_style, column)
+            if formula := facts.get("formula"):
+                result = cell if len(element) or "value-type" in facts else None
+                self.builder.formula(index, column, result, sums_own_column(formula, index, column))
+            if cell != "":
+                if column > len(cells) or repeats > 1:
+                    check_size(columns=column + repeats)
+                    cells += [""] * (column - len(cells))
+                cells.append(cell)
+                if repeats > 1:  # equal numbers, but each column may have a format of its own
+                    cells += [self._cell(element, facts, row_style, column + n) for n in range(1, repeats)]
+                if height := facts.get("number-rows-spanned"):
+                    self.builder.merge(column, index, index + int(height) - 1)
+            column += repeats
+        return cells
+
+    def _cell(self, element: Element, facts: dict[str, str], row_style: str, column: int) -> Cell:
+        kind = facts.get("value-type")
+        number, spelled = facts.get("value"), facts.get("date-value") or facts.get("time-value")
+        if kind == "error" or not (number or spelled):
+            shown = "\n".join([_text(child) for child in element if local_name(child.tag) == "p"])
+            return facts.get("boolean-value", "").upper() or cleaned(shown or facts.get("string-value", ""))
+        style = facts.get("style-name") or row_style or "".join(self._column_styles[column : column + 1])
+        code = self._styles.format_of(style)
+        if number:
+            return meaning_of("0%" if kind == "percentage" else code)(float(number))
+        return iso_cell(spelled or "", code)
 
 
 def _text(element: Element) -> str:
-    blank = {"s": " " * min(int(attributes(element).get("c", 1)), 100), "tab": "\t", "line-break": "\n"}
-    inner = "".join(_text(child) + (child.tail or "") for child in element)
-    return blank.get(local_name(element.tag), "") + (element.text or "") + inner
+    text = element.text or ""
+    for child in element:
+        blank = {"s": " " * min(int(attributes(child).get("c", 1)), 100), "tab": "\t", "line-break": "\n"}
+        text += blank.get(local_name(child.tag), "") + _text(child) + (child.tail or "")
+    return text

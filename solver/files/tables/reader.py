@@ -1,14 +1,17 @@
 """The one way in: a file or pasted text, recognised by its content and never by its name."""
 
+import io
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
 from solver.files.disk import read_bytes
 from solver.files.tables.delimited import decoded, read_delimited
-from solver.files.tables.markup import read_excel_xml, read_html
+from solver.files.tables.excel_xml import read_excel_xml
+from solver.files.tables.html_tables import declared_encoding, read_html, unwrapped
 from solver.files.tables.ods import read_ods
 from solver.files.tables.sheet import MAX_BYTES, Sheet, Steps
 from solver.files.tables.xlsx import read_xlsx
@@ -16,7 +19,7 @@ from solver.files.tables.xml_stream import opened_archive
 from solver.model.data import InputError, reading
 
 #: For file dialogs and drops only.
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt")
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".html", ".htm", ".mhtml", ".xml", ".fods")
 
 _HTML = re.compile(r"<(?:[!?]|(?:html|head|meta|style|body|div|table|h\d)\b)", re.IGNORECASE)
 #: What zipfile, the XML parser and our own look-ups raise on a workbook that is not whole.
@@ -48,7 +51,12 @@ def read_sheets(source: Path | str, encoding: str | None = None) -> Steps[list[S
             sheets = [(yield from read_delimited(source))]
         if not (filled := [sheet for sheet in sheets if sheet.rows]):
             raise InputError("is empty")
-        return filled
+        return [_with_note_on_encoding(sheet) for sheet in filled]
+
+
+def _with_note_on_encoding(sheet: Sheet) -> Sheet:
+    note = f"The text is not UTF-8, so it was read as {sheet.guessed_encoding}; check the accents."
+    return replace(sheet, notes=(*sheet.notes, note)) if sheet.guessed_encoding else sheet
 
 
 def _sheets_of(content: bytes, encoding: str | None) -> Steps[list[Sheet]]:
@@ -61,12 +69,17 @@ def _sheets_of(content: bytes, encoding: str | None) -> Steps[list[Sheet]]:
             return (yield from read_xls(content))
         if content.startswith(b"%PDF"):
             raise InputError("is a PDF; export the list as XLSX or CSV instead")
-        text, guessed = decoded(content, encoding)
+        if re.match(rb"(?is)(?:[\w-]+:[^\n]*\n\s*){0,8}MIME-Version:", content[:4096]):
+            content, named = unwrapped(content)
+            encoding = encoding or named
+        text, guessed = decoded(content, encoding or declared_encoding(content))
         opening = text[:4096].lstrip("\ufeff \t\r\n")
         if opening.startswith("<") and re.search(r"<(\w+:)?Workbook\b", opening):
             return (yield from read_excel_xml(content))
+        if opening.startswith("<") and re.search(r"<office:document\s", opening):
+            return (yield from read_ods([io.BytesIO(content)]))
         if _HTML.match(opening) and re.search(r"<t[dh][\s>]", text, re.IGNORECASE):
-            return (yield from read_html(text))
+            return (yield from read_html(text, guessed))
     except InputError:
         raise
     except _DAMAGE:
@@ -80,7 +93,8 @@ def _unpacked(content: bytes) -> Steps[list[Sheet]]:
     with opened_archive(content) as archive:
         names = {name.lower().replace("\\", "/").rpartition("/")[2] for name in archive.namelist()}
         if "content.xml" in names:
-            return (yield from read_ods(archive))
+            parts = [name for name in ("styles.xml", "content.xml") if name in names]
+            return (yield from read_ods(map(archive.open, parts)))
         if "workbook.bin" in names:
             raise InputError("is a binary workbook (XLSB); save it as XLSX")
         if not any(name.startswith("workbook") for name in names):

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Generator, Iterable
-from dataclasses import dataclass
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from solver.model.data import InputError
 
@@ -28,46 +28,50 @@ Steps = Generator[None, None, T]
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f\u200b\u200e\u200f\ufeff\ufffe\uffff\ud800-\udfff]")
 
 
+class Labelled(float):
+    """A number whose format writes words beside it: a `unit` such as `€/h` or `pcs/min`, or a `prefix` such as `WO-`.
+
+    A unit of time alone makes a timedelta instead.
+    """
+
+    __slots__ = ("prefix", "unit")
+    prefix: str
+    unit: str
+
+    def __new__(cls, number: float, unit: str = "", prefix: str = "") -> Self:
+        self = super().__new__(cls, number)
+        self.unit, self.prefix = unit, prefix
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Labelled) and (self.unit, self.prefix) != (other.unit, other.prefix):
+            return False
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = float.__hash__
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """A cell that the file holds as a date is a date, and one that only looks like one is a str.
+
+    The facts about rows name them by their number in the file, from 1, and columns by their index.
+    """
+
     name: str
     rows: tuple[Row, ...]  # by their number in the file, less one; none ends in an empty cell
     separator: str = ""  # of a text file
     guessed_encoding: str = ""
     hidden: bool = False
     notes: tuple[str, ...] = ()
-
-
-class SheetBuilder:
-    """Collects the rows of one sheet, and refuses as soon as they pass a limit."""
-
-    def __init__(self) -> None:
-        self.rows: list[Row] = []
-        self._cells = 0
-
-    def put(self, index: int, cells: list[Cell]) -> None:
-        """Empty rows cost nothing, since spreadsheets format a million of them at a click."""
-        while cells and cells[-1] == "":
-            cells.pop()
-        if not cells:
-            return
-        self._cells += len(cells)
-        check_size(index + 1, len(cells), self._cells)
-        if index < len(self.rows):
-            self.rows[index] = tuple(cells)
-        else:
-            self.rows += [()] * (index - len(self.rows))
-            self.rows.append(tuple(cells))
-
-    def fill_down(self, merged: Iterable[tuple[int, int, int]]) -> None:
-        """Repeat each cell that is merged over several rows, given as (column, first row, last row)."""
-        for column, first, last in merged:
-            if 0 <= first < len(self.rows) and column < len(self.rows[first]):
-                for index in range(first + 1, min(last + 1, len(self.rows))):
-                    if cells := list(self.rows[index]):
-                        cells += [""] * (column + 1 - len(cells))
-                        cells[column] = self.rows[first][column]
-                        self.put(index, cells)
+    hidden_rows: frozenset[int] = frozenset()  # hidden, folded or filtered away; none is empty
+    outline: Mapping[int, int] = field(default_factory=dict)  # by row, its level of grouping if that is above 0
+    sums: frozenset[tuple[int, int]] = frozenset()  # the row and column of each formula that adds up its own column
+    uncalculated: frozenset[int] = frozenset()  # the columns whose formulas hold a stand-in, 0 or nothing, as a result
+    unclosed_quote: int | None = None  # the row in which a quotation mark is never closed, and so is read as text
 
 
 def check_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
@@ -99,7 +103,8 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float):
-        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e21 else f"{cell:.15g}"
+        digits = f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e21 else f"{cell:.15g}"
+        return cell.prefix + digits if isinstance(cell, Labelled) else digits
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
         return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -4,13 +4,17 @@ import io
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import IO, cast
-from xml.etree.ElementTree import Element, XMLPullParser
+from typing import IO
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from solver.files.tables.sheet import MAX_UNPACKED_BYTES
 from solver.model.data import InputError
 
-_CHUNK = 2**15
+TRUE = ("1", "true")
+_CHUNK = 2**14
+
+#: An element's name without its namespace, the element, and those that it lies within, the outermost first.
+Found = tuple[str, Element, tuple[Element, ...]]
 
 
 def opened_archive(content: bytes) -> zipfile.ZipFile:
@@ -30,18 +34,31 @@ def attributes(element: Element) -> dict[str, str]:
     return {local_name(name): value for name, value in element.items()}
 
 
-def elements(stream: IO[bytes], *names: str) -> Iterator[tuple[str, Element]]:
-    """Each element with one of these names, in any namespace, once it is complete. It is emptied afterwards."""
-    parser: XMLPullParser = XMLPullParser(("end",))
-    seam = b""
+def elements(stream: IO[bytes], *names: str) -> Iterator[Found]:
+    """Each outermost element with one of these names, in any namespace, once it is complete."""
+    # Taking finished branches off the growing tree is several times as fast as an event for each element.
+    builder = TreeBuilder()
+    top = builder.start("", {})
+    parser, seam = XMLParser(target=builder), b""
     while chunk := stream.read(_CHUNK):
         # Entities can blow a small file up, and no spreadsheet declares any.
         if b"<!ENTITY" in (seam + chunk).replace(b"\0", b""):
             raise InputError("declares XML entities, which no spreadsheet does")
         seam = chunk[-32:]
         parser.feed(chunk)
-        for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
-            if (name := local_name(element.tag)) in names:
-                yield name, element
-                element.clear()
+        yield from _taken_off((top,), names, growing=True)
     parser.close()
+    yield from _taken_off((top,), names, growing=False)
+
+
+def _taken_off(within: tuple[Element, ...], names: tuple[str, ...], growing: bool) -> Iterator[Found]:
+    parent = within[-1]
+    finished = parent[:-1] if growing else parent[:]
+    del parent[: len(finished)]
+    for child in finished:
+        if (name := local_name(child.tag)) in names:
+            yield name, child, within
+        elif len(child):
+            yield from _taken_off((*within, child), names, growing=False)
+    if len(parent) and local_name(parent[0].tag) not in names:
+        yield from _taken_off((*within, parent[0]), names, growing=True)
