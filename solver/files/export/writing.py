@@ -14,6 +14,7 @@ from solver.files.tables.sheet import column_letters
 from solver.model.data import InputError
 
 SUFFIXES = (".xlsx", ".csv")
+_NOT_IN_XML = r"\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
 
 Value = str | int | float | date | datetime | None
 
@@ -34,7 +35,7 @@ def write_table(path: Path, title: str, columns: Sequence[Column], *, heading: s
 def _csv(columns: Sequence[Column], decimal_comma: bool) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";" if decimal_comma else ",")
-    writer.writerow(column.header for column in columns)
+    writer.writerow(guarded(column.header) for column in columns)
     for values in zip(*(column.values for column in columns), strict=True):
         writer.writerow(_csv_cell(value, decimal_comma) for value in values)
     # Without the byte order mark, Excel garbles accents.
@@ -64,7 +65,7 @@ def _xlsx(title: str, heading: str, columns: Sequence[Column]) -> bytes:
     sheet = book.active
     sheet.title = title
     for number, column in enumerate(columns, 1):
-        head = sheet.cell(1, number, column.header)
+        _fill(head := sheet.cell(1, number), column.header, "@")
         head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="ECEFF3")
         head.border, head.alignment = Border(bottom=Side("thin")), Alignment(vertical="center", wrap_text=True)
         for row, value in enumerate(column.values, 2):
@@ -81,7 +82,7 @@ def _xlsx(title: str, heading: str, columns: Sequence[Column]) -> bytes:
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.oddHeader.left.text = re.sub(r"[\x00-\x1f]", " ", heading[:100]).replace("&", "&&")
+    sheet.oddHeader.left.text = re.sub(rf"[\t\n{_NOT_IN_XML}]", " ", heading[:100]).replace("&", "&&")
     sheet.oddFooter.right.text = "&P / &N"
     content = io.BytesIO()
     book.save(content)
@@ -91,7 +92,7 @@ def _xlsx(title: str, heading: str, columns: Sequence[Column]) -> bytes:
 def _fill(cell: Any, value: Value, number_format: str) -> None:
     if isinstance(value, str):
         # XML has no room for control characters, so workbooks spell them `_x0007_`, and escape that spelling too.
-        cell.value = re.sub(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)", _escaped, value)
+        cell.value = re.sub(rf"[{_NOT_IN_XML}]|_(?=x[0-9A-Fa-f]{{4}}_)", _escaped, value)
         cell.data_type, cell.number_format = "s", "@"  # or `=A1` would be a formula
     elif isinstance(value, date):
         cell.value = value

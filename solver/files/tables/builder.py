@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from solver.files.tables.sheet import UNCALCULATED, Cell, Row, Sheet, cell_text, check_size
 
-_SUM = re.compile(r"\b(?:SUM|SUBTOTAL|AGGREGATE)\(([^()]*)\)", re.IGNORECASE)
-_PLACE = re.compile(r"([A-Z]{1,3})(\d{1,7})")
+_SUM = re.compile(r"\b(SUM|SUBTOTAL|AGGREGATE)\(([^()]*)\)", re.IGNORECASE)
+_PLACE = re.compile(r"\b([A-Z]{1,3})(\d{1,7})\b")
 _ZERO = re.compile(r"[0:%]*|1900-01-01")
 
 
@@ -93,19 +93,12 @@ def place(cells: list[Cell], column: int, cell: Cell) -> None:
 
 
 def sums_own_column(formula: str, index: int, column: int) -> bool:
-    """Whether a formula like `SUM(C2:C9)` or `C5+C9` adds other rows of its column, and not the cells of its row."""
-    formula = re.sub(r"[$\[\].\s]|^\w*:?=", "", formula[:2000])
-    if found := _SUM.search(formula):
-        added = found[1]
-    elif re.fullmatch(rf"\+?{_PLACE.pattern}(?:\+{_PLACE.pattern})+", formula):
-        added = formula
-    else:
+    """Whether a formula like `SUM(C2:C9)` adds other rows of its column, and not the cells of its row."""
+    if not (found := _SUM.search(formula[:2000])) or "!" in found[2]:
         return False
-    if "!" in added:
-        return False
-    if "SUBTOTAL" in formula.upper() and not _PLACE.search(added):  # the totals row of a named table
+    places = _PLACE.findall(found[2].replace("$", ""))
+    if found[1].upper() == "SUBTOTAL" and not places:  # the totals row of a named table
         return True
-    places = _PLACE.findall(added)
     return bool(places) and all(column_index(letters) == column and int(row) != index + 1 for letters, row in places)
 
 

@@ -10,6 +10,7 @@ from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.number_formats import serial_moment
 from solver.files.tables.recipe import Fault, Findings, Recipe, Setting, counted, kept_rows, row_list, some_of
 from solver.files.tables.sheet import UNCALCULATED, Cell, cell_text
+from solver.files.tables.sheet_checks import check_sheet
 from solver.model.data import InputError
 from solver.model.units import TimeUnit, convert
 from solver.reading.dates import ORDER_NAMES, DateOrder, orders_possible, parse_date, parse_time_of_day
@@ -95,6 +96,7 @@ class ColumnReader:
         if counts_rows:
             self._note_filters()
         self._check_surplus_cells()
+        check_sheet(table, recipe, self.findings)
 
     @property
     def row_numbers(self) -> list[int]:

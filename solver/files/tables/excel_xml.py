@@ -3,7 +3,7 @@
 import io
 import re
 from collections import defaultdict
-from datetime import timedelta
+from datetime import date
 from xml.etree.ElementTree import Element
 
 from solver.files.tables.builder import SheetBuilder, place, sums_own_column
@@ -41,6 +41,7 @@ class _Worksheet:
         self.builder = SheetBuilder()
         self.hidden = False
         self.column_styles: dict[int, str] = {}
+        self.covered: dict[int, int] = {}  # by column, the last row that a cell from above reaches
         self.next = {"Row": 0, "Column": 0}
 
 
@@ -72,12 +73,15 @@ class _Workbook:
 
     def _cells(self, row: Element, row_style: str | None, sheet: _Worksheet, index: int) -> list[Cell]:
         cells: list[Cell] = []
-        column = 0
+        column = skipped = 0
         for element in row:
             if local_name(element.tag) != "Cell":
                 continue
             facts = attributes(element)
-            column = max(0, int(facts.get("Index", column + 1)) - 1)
+            column = max(0, int(facts["Index"]) - 1) + skipped if "Index" in facts else column
+            # LibreOffice numbers a row's cells without those that a merged cell covers from above.
+            while sheet.covered.get(column, -1) >= index:
+                column, skipped = column + 1, skipped + 1
             data = next((child for child in element if local_name(child.tag) == "Data"), None)
             style = facts.get("StyleID") or row_style or sheet.column_styles.get(column, "Default")
             cell = None if data is None else self._value(data, self._formats.get(style, ""))
@@ -86,8 +90,11 @@ class _Workbook:
                 sheet.builder.formula(index, column, cell, is_sum)
             if cell is not None and cell != "":
                 place(cells, column, cell)
-                sheet.builder.merge(column, index, index + int(facts.get("MergeDown", 0)))
-            column += 1 + max(0, int(facts.get("MergeAcross", 0)))
+            after = column + 1 + max(0, int(facts.get("MergeAcross", 0)))
+            if (last := index + int(facts.get("MergeDown", 0))) > index:
+                sheet.builder.merge(column, index, last)
+                sheet.covered |= dict.fromkeys(range(column, min(after, MAX_COLUMNS)), last)
+            column = after
         return cells
 
     def _value(self, data: Element, code: str) -> Cell:
@@ -103,13 +110,11 @@ class _Workbook:
 
     def _moment(self, text: str, code: str) -> Cell:
         day, _, clock = text.partition("T")
-        if day < "1900-03":  # a length, counted from 31 December 1899, and its hours may pass 24
-            length = iso_cell(clock or "0:00")
-            days = iso_cell(day, "[h]")
-            assert isinstance(length, timedelta) and isinstance(days, timedelta)
-            total = (max(days - timedelta(days=1), timedelta()) + length) / timedelta(days=1)
-            return iso_cell(f"{total} d", code or ("h:mm" if length else "yyyy"))
-        return iso_cell(text, code, self._epoch)
+        if day >= "1901":
+            return iso_cell(text, code, self._epoch)
+        # A length counts from 31 December 1899, and its hours may pass 24.
+        days = max(0, (date.fromisoformat(day) - date(1899, 12, 31)).days)
+        return iso_cell(f"{days} d {clock}", code)
 
 
 def _with_letters(formula: str, index: int, column: int) -> str:

@@ -152,6 +152,8 @@ def _span(text: str | None, most: int) -> int:
 def _value(shown: str, facts: dict[str, str | None]) -> Cell:
     """LibreOffice gives the whole number and its format, both in the notation of its language."""
     code = "".join((facts.get("sdnum") or "").split(";", 2)[2:])
+    if re.match(r"#[^#]|Err:", shown):
+        return shown
     if code == "BOOLEAN":
         return "FALSE" if facts["sdval"] == "0" else "TRUE"
     english = re.sub(r'("[^"]*"|\[\$[^\]]*\])|(JJ|AA|RR|TT|GG)|UU', lambda m: m[1] or ("YY" if m[2] else "HH"), code)

@@ -26,6 +26,7 @@ BUILT_IN = {
 }
 
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|standard|e[+-]|.', re.IGNORECASE | re.DOTALL)
+_LONGEST_DAYS = 70 * 365
 _DIGITS = ("0", "#", "?", "general", "standard")
 _CURRENCY = re.compile(r".*[$€£¥₹].*|eur|usd|gbp|chf|pln|brl|czk|sek|dkk|nok|mxn|zł|kč|kr\.?|s?fr\.?", re.IGNORECASE)
 _PER = re.compile(r"/| (?:per|pro|je|par|por|na) ")
@@ -99,7 +100,10 @@ def _time_meaning(bare: str, epoch: datetime) -> Meaning | None:
     timed = bool(re.search(r"[hs]|\[m", bare))
     if re.search("[dy]", bare) or ("m" in bare and not timed):
         return lambda number: _dated(number, epoch, timed, "y" in bare or not timed)
-    return _length if timed else None
+    if not timed:
+        return None
+    # A format may show only the time of a whole date.
+    return lambda number: serial_moment(number, epoch) if number > _LONGEST_DAYS else _length(number)
 
 
 def iso_cell(text: str, code: str = "", epoch: datetime = EPOCH_1900) -> Cell:

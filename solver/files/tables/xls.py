@@ -45,6 +45,7 @@ def _sheets(content: bytes) -> Steps[list[Sheet]]:
     codes |= {key: code for key, code in BUILT_IN.items() if not codes.get(key)}
     meanings = {n: meaning_of(codes.get(style.format_key, ""), epoch) for n, style in enumerate(book.xf_list)}
     formulas = list(_formulas(content))
+    by_a_script = book.user_name in ("", "None")  # a spreadsheet signs what it saves
     sheets = []
     for number in range(book.nsheets):
         sheet, builder = book.sheet_by_index(number), SheetBuilder()
@@ -59,7 +60,7 @@ def _sheets(content: bytes) -> Steps[list[Sheet]]:
         for index, column, is_sum in formulas[number] if number < len(formulas) else ():
             row = builder.rows[index] if index < len(builder.rows) else ()
             builder.formula(index, column, row[column] if column < len(row) else "", is_sum)
-        sheets.append(builder.sheet(sheet.name, hidden=bool(sheet.visibility)))
+        sheets.append(builder.sheet(sheet.name, hidden=bool(sheet.visibility), awaits_calculation=by_a_script))
         book.unload_sheet(number)
     return sheets
 

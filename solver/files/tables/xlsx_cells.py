@@ -86,7 +86,9 @@ class Worksheet:
 
         def number(value: str) -> Cell:
             try:
-                return iso_cell(value, code, epoch) if kind == "d" else meaning(float(value))
+                if kind == "d":  # a day without a time is a whole day, whatever its format
+                    return iso_cell(value, code if "T" in value else "", epoch)
+                return meaning(float(value))
             except ValueError:
                 return cleaned(value)
 
