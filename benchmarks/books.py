@@ -7,15 +7,13 @@ import argparse
 import json
 import math
 import sys
-from pathlib import Path
 from statistics import median
 
-from measuring import print_head, print_row
+from measuring import BOOKS, print_head, print_row
 
 from solver import Plan, load_plan, solve, with_result
 from solver.model.replay import replay
 
-BOOKS = Path(__file__).parent / "books"
 #: By book: the seconds that the search gets, and the gap in percent that it must then be within.
 TARGETS = {
     "plain-50": (10, 2),

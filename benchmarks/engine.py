@@ -7,13 +7,15 @@ import resource
 import sys
 
 import numpy as np
+from large_plans import large_cell, many_orders
 from measuring import PLANS, Targets, milliseconds
 
 from solver import Plan, generate_plan, load_plan, solve, with_result
 from solver.model.replay import replay
 from solver.plan.breakdowns import breakdown_in
 from solver.plan.editing import with_law
-from solver.plan.options import RULES, ruled_option
+from solver.plan.options import RULES, priced_options, ruled_option
+from solver.plan.solving import get_ready
 
 
 def with_due_dates(plan: Plan) -> Plan:
@@ -32,15 +34,34 @@ def slowest_recoveries(plan: Plan) -> float:
     return max(milliseconds(lambda stop=stop: price(*stop), 3) for stop in stops)
 
 
+def peak_memory() -> float:
+    """In MB, of the process so far."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def cell(targets: Targets) -> None:
+    result = solve(plan := large_cell())
+    targets.check(f"20 machines, 2,000 jobs, no limit: a front of {len(result.costs)} in", result.seconds, "s", most=30)
+    targets.check("The same: peak memory", peak_memory(), "MB", most=1000)
+    plan = with_result(plan, result)
+    stop = breakdown_in(plan, plan.timetables[0].finish / 10, 480, machine=0)
+    time = milliseconds(lambda: list(priced_options(plan, stop)), 3)
+    targets.check("The same: the priced choices of a breakdown", time, "ms", most=3000)
+
+
 def main() -> int:
     targets = Targets()
+    cell(targets)
     large = solve(generate_plan(5000, wear_rate=0.0002))
     targets.check(f"5,000 jobs with no limit: a front of {len(large.costs)} in", large.seconds, "s", most=30)
-    targets.check("5,000 jobs: peak memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, "MB", most=1000)
+    targets.check("5,000 jobs: peak memory", peak_memory(), "MB", most=1000)
+    plan = many_orders()
+    get_ready(plan)
+    time = milliseconds(lambda: solve(plan, seconds=2), 1) / 1000
+    targets.check("10,000 orders with a limit of 2 s", time, "s", most=3)
     for name in ("published-30", "published-500", "shop-150", "orders-120"):
-        targets.check(
-            f"`auto` stops by itself on {name}", solve(load_plan(PLANS / f"{name}.json")).seconds, "s", most=10
-        )
+        result = solve(load_plan(PLANS / f"{name}.json"))
+        targets.check(f"`auto` with no limit on {name}: {result.ending} after", result.seconds, "s", most=10)
     for name, limit in (("published-50", 10), ("published-500", 60)):
         seconds = solve(load_plan(PLANS / f"{name}.json"), algorithm="adk-sa-nsga2").seconds
         targets.check(f"ADK/SA-NSGA-II on {name}", seconds, "s", most=limit)

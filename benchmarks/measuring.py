@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 
 PLANS = Path(__file__).parent / "plans"
+BOOKS = PLANS.with_name("books")
 sys.path.insert(0, str(PLANS.parents[1]))
 
 BEST_KNOWN = json.loads((PLANS / "best_known.json").read_text())

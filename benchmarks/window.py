@@ -12,12 +12,13 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import count, cycle, pairwise
+from itertools import count, pairwise
 from pathlib import Path
 from statistics import median
 
 import psutil
-from measuring import PLANS, Targets, milliseconds, print_head, print_row
+from large_plans import large_cell
+from measuring import BOOKS, PLANS, Targets, milliseconds, print_head, print_row
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -26,9 +27,7 @@ from gui.main_window import MainWindow
 from gui.state.dragging import Drop
 from gui.state.worker import Worker
 from solver import Plan, generate_plan, load_plan, save_plan
-from solver.model.calendar import SHIFT_PRESETS
 
-BOOKS = PLANS.with_name("books")
 #: Starts the application as main.py does, and ends it at the window's first paint.
 FIRST_PAINT = """
 import os, main
@@ -168,18 +167,6 @@ def responsiveness(bench: Bench, targets: Targets) -> None:
     targets.check("Figures after a drag on plain-200", bench.figures_after_a_drag(), "ms", most=300)
     bench.start(large_cell())
     targets.check("A drag redrawn at 20 machines and 2,000 jobs", bench.drag(), "ms", most=100)
-
-
-def large_cell() -> Plan:
-    """The machines and the jobs of cell-8x300, over and over, on two shifts. Any machine can run any job."""
-    book = load_plan(BOOKS / "cell-8x300.json")
-    machines = [each.replace(name=f"M{k + 1}") for k, each in zip(range(20), cycle(book.machines))]
-    jobs = [
-        job.replace(id=f"W{k + 1}", machines=None, durations={}, due=job.due and job.due * 8 / 3)
-        for k, job in zip(range(2000), cycle(book.jobs))
-    ]
-    calendar = {"start": "2027-03-01T06:00", "shifts": SHIFT_PRESETS["Two shifts"]}
-    return book.replace(machines=machines, jobs=jobs, calendar=calendar)
 
 
 def leaks(bench: Bench, targets: Targets, rounds: int) -> None:
