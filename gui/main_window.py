@@ -111,6 +111,7 @@ class MainWindow(QMainWindow):
         document.changed.connect(lambda: self.pages.setCurrentWidget(self.whole))
         document.replaced.connect(self._show_first_tabs)
         incident.shown.connect(self._show_recovery)
+        incident.advised.connect(self._show_advised)
         optimiser.finished.connect(self._show_found)
         for failed in (optimiser.failed, incident.failed):
             failed.connect(lambda error: tell(self, "Matchup", explain(error)))
@@ -209,6 +210,11 @@ class MainWindow(QMainWindow):
                     self.left.setCurrentWidget(self.schedule)
                 self.schedule.show_first_change(option.recovery.breakdown.machine)
                 self.timeline.animate()
+
+    def _show_advised(self) -> None:
+        """It comes unasked, so the tabs and the zoom stay."""
+        self._show_plan()
+        self.timeline.animate()
 
     def _restore_layout(self) -> None:
         self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))

@@ -59,6 +59,7 @@ class OutputCommands(QObject):
         """Once the figures are in. By then, what was to be printed may be gone."""
         incident, analysis = self.workspace.incident, self.workspace.analysis
         discards = incident.discards
+        incident.keep_choice()
 
         def wait() -> None:
             analysis.when_complete(lambda: incident.when_priced(run))

@@ -8,10 +8,9 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QWidget
 from gui.charts.gantt import Gantt
 from gui.charts.gantt_scene import lane_of, scene_of
 from gui.figure_grid import FigureGrid
-from gui.state import wording
+from gui.state import recovery_wording, wording
 from gui.state.dispatch import Dispatch
 from gui.state.formats import cost, counted
-from gui.state.recovery_wording import CHOICE_TITLES
 from gui.state.worker import Worker, explain
 from gui.views.schedule import dispatches_of
 from gui.widgets import column, label, row
@@ -29,7 +28,7 @@ def schedules_of(plan: Plan, options: Iterable[Option] = ()) -> dict[str, Callab
     """By name. Each is timed only when it is chosen."""
     found: dict[str, Callable[[], Timetables]] = {"Schedule in force": lambda: plan.timetables}
     for option in options:
-        found[f"After the breakdown: {CHOICE_TITLES[option.choice].lower()}"] = partial(_adjusted, option)
+        found[f"After the breakdown: {recovery_wording.title(option).lower()}"] = partial(_adjusted, option)
     if any(plan.references):
         found["Before the breakdown" if plan.recorded else "Before the start from now"] = partial(_before, plan)
     front = plan.front if plan.front_is_current else None

@@ -1,71 +1,28 @@
-"""The tab in which a breakdown is described, and the ways to recover from it stand side by side."""
+"""The tab in which a breakdown is described, and the ways to recover from it are compared."""
 
-import re
 from contextlib import suppress
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QButtonGroup, QFrame, QGridLayout, QRadioButton, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QWidget
 
 from gui.actions import Actions, action_button
 from gui.panels.form import Entry
+from gui.panels.recoveries import Recoveries
 from gui.state import recovery_wording as wording
 from gui.state.analysis import Analysis
 from gui.state.document import Document
-from gui.state.formats import Formats
+from gui.state.formats import Formats, number
 from gui.state.incident import Facts, Incident
 from gui.state.playback import Playback
 from gui.state.service_wording import about_dropping
-from gui.state.typed_facts import KEYS, example_time, retyped, texts_of
+from gui.state.typed_facts import KEYS, example_time, quantity_running, retyped, texts_of
 from gui.widgets import MachineChooser, column, label, row, say, set_role
 from solver.model.data import InputError
-from solver.plan.breakdowns import Option, last_recorded
-from solver.plan.options import RULES, same_outcome
-from solver.plan.records import Choice
+from solver.plan.breakdowns import last_recorded
+from solver.plan.recommending import Advice
 from solver.plan.servicing import service_to_drop
 
 _MOMENTS = ("at", "until")
-
-
-def _unbroken(text: str) -> str:
-    """A narrow card should not wrap in the middle of a duration or a date."""
-    return re.sub(
-        r"\d[\d.,]*( (h|min|s)\b ?\d*)+|\w+\.? \S+ \S+ \d\d:\d\d", lambda found: found[0].replace(" ", "\u00a0"), text
-    )
-
-
-class Card(QFrame):
-    picked = Signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.radio = QRadioButton()
-        self.radio.clicked.connect(self.picked)
-        self.slip, self.late, self.back, self.extra = label(bold=True), label(), label(), label(role="hint")
-        self.cost, self.parts = label(bold=True), label(role="hint")
-        parts = (self.radio, self.slip, self.late, self.back, self.extra, None, self.cost, self.parts)
-        self.setLayout(layout := column(*parts, margin=6))
-        layout.setSpacing(3)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-
-    def show_option(self, title: str, option: Option | None, note: str, picked: bool) -> None:
-        """Without an option, the note says why."""
-        self.radio.setText(title.replace(" machines", "\nmachines"))  # a radio button does not wrap
-        self.radio.setChecked(picked)
-        self.radio.setEnabled(option is not None)
-        self.radio.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a button group takes Tab from all but one
-        set_role(self, "picked" if picked else "card")
-        said = wording.outcome(option) if option else wording.Outcome("", "", False, "", "", "", [])
-        say(self.slip, _unbroken(said.slip))
-        say(self.late, said.late, "error" if said.turns_late else "good")
-        say(self.back, _unbroken(said.back_on_plan))
-        say(self.extra, "\n".join(filter(None, [_unbroken(said.extra) + "." * bool(said.extra and note), note])))
-        say(self.cost, said.cost)
-        say(self.parts, "\n".join(f"{name} {cost}" for name, cost in said.parts))
-        self.radio.setAccessibleDescription(f"{said.slip}. {said.late}. {said.back_on_plan}. {self.cost.text()}")
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.radio.click()
 
 
 class BreakdownPanel(QWidget):
@@ -93,14 +50,11 @@ class BreakdownPanel(QWidget):
         fields.addWidget(action_button(actions.break_at_random), 1, len(self.entries) + 1)
         self.story, self.fault = label(), label(role="error")
 
-        self.cards: dict[Choice, Card] = {choice: Card() for choice in wording.CHOICE_TITLES}
-        self.group = QButtonGroup(self)
-        for choice, card in self.cards.items():
-            self.group.addButton(card.radio)
-            card.picked.connect(lambda choice=choice: incident.choose(choice))
+        self.recoveries, self.outcome, self.remarks = Recoveries(), label(), label(role="hint")
+        self.cards = self.recoveries.cards
+        self.recoveries.picked.connect(incident.choose)
         shelf = QWidget()
-        shelf.setLayout(cards := row(*self.cards.values()))
-        cards.setSpacing(3)
+        shelf.setLayout(column(self.recoveries, self.outcome, self.remarks, None))
         self.shelf = QScrollArea(widgetResizable=True)
         self.shelf.setFrameShape(QFrame.Shape.NoFrame)
         self.shelf.setWidget(shelf)
@@ -205,53 +159,30 @@ class BreakdownPanel(QWidget):
                 "Type when the machine stopped, press Ctrl+B to break it at the Gantt's clock, "
                 "or right-click the Gantt. The ways to recover appear here, each with its price."
             )
-        self.group.setExclusive(False)
-        shown = {recorded.choice: (wording.CHOICE_TITLES[recorded.choice], "")} if recorded else self._choices()
-        picked = option and next((c for c in shown if c == option.choice), "cheapest")
-        for choice, card in self.cards.items():
-            card.setVisible(choice in shown)
-            if choice in shown:
-                title, note = shown[choice]
-                card.show_option(title, recorded or incident.options.get(choice), note, choice == picked)
-        self.group.setExclusive(True)
+        advice = Advice({recorded.choice: recorded}) if recorded else incident.advice
+        with_risks = not recorded and plan.problem.can_fail
+        self.recoveries.show_advice(advice, recorded.choice if recorded else incident.choice, with_risks)
+        say(self.outcome, wording.in_full(option) if option else "")
+        say(self.remarks, "" if recorded else wording.remarks(advice))
         trial = "Correcting the recorded breakdown." if incident.correcting else "A trial, until you record it."
         self.status.setText(trial if incident.facts else "Recorded: this schedule is in force." if recorded else "")
-
-    def _choices(self) -> dict[Choice, tuple[str, str]]:
-        """The cards to show, each with its title and a note. Rules that come out the same share one."""
-        options, titles = self.incident.options, wording.CHOICE_TITLES
-        if not options:
-            return {}
-        same = [rule for rule in RULES[1:] if same_outcome(options["cheapest"], options[rule])]
-        shown: dict[Choice, tuple[str, str]] = {rule: (titles[rule], "") for rule in RULES if rule not in same}
-        shown["cheapest"] = (titles["cheapest"], "The least cost in this order and these hours.")
-        if len(same) == 2:
-            shown["cheapest"] = ("Run on as planned", "Speeding up would change nothing here.")
-        elif same:
-            shown["cheapest"] = (titles["cheapest"], f"Here it is the same as {titles[same[0]].lower()}.")
-        if "move" in options:
-            stays = same_outcome(options["cheapest"], options["move"])
-            shown["move"] = (titles["move"], "No move would lower the cost." if stays else "")
-        shown["replan"] = (titles["replan"], "" if "replan" in options else "Searching…")
-        if self.document.plan.calendar:
-            late = wording.outcome(options["cheapest"]).turns_late
-            why_not = "It would save no order." if late else "No order needs it."
-            shown["overtime"] = (titles["overtime"], "" if "overtime" in options else why_not)
-        return shown
 
     def _show_facts(self, formats: Formats) -> None:
         facts, stop, clock = self.incident.facts, self.incident.breakdown, formats.clock
         unit = f" ({formats.symbol})"
+        quantity = facts and quantity_running(facts, self.incident.base)
+        by_pieces = facts and quantity and facts.good_share is None
         titles = {
             "at": "Stopped at" + ("" if clock else unit),
             "repair": f"Repair takes{unit}",
             "until": "Repaired at",
-            "good": "Still good (%)",
+            "good": f"Good pieces of {number(quantity, 12)}" if quantity else "Still good (%)",
             "overtime": "Overtime limit (h)",
         }
         texts = dict.fromkeys(KEYS, "")
         if facts and stop:
-            texts = texts_of(facts, stop, self.incident.base.problem.clocks[facts.machine])
+            texts = texts_of(facts, stop, self.incident.base.problem.clocks[facts.machine], quantity)
+        self.entries["good"].setPlaceholderText("not counted" if by_pieces else "")
         for place, (key, entry) in enumerate(self.entries.items(), 1):
             shown = bool(clock) or key not in ("until", "overtime")
             usable = bool(self.document.plan.jobs) if key == "at" else bool(stop and (key != "good" or stop.running))
@@ -272,4 +203,9 @@ class BreakdownPanel(QWidget):
         self._show_example()
         self.entries["repair"].setToolTip("In working time: 90, 1:30 or 1.5 h")
         self.entries["until"].setToolTip("A time of day like 14:30, or a date and time")
-        self.entries["overtime"].setToolTip("The most overtime after any one shift")
+        self.entries["overtime"].setToolTip("The most overtime after any one shift, and on a day off")
+        self.entries["good"].setToolTip(
+            "All the job's good pieces so far. A finished setup is then kept. Or type a share, such as 40%"
+            if quantity
+            else "How much of the running job need not be done again"
+        )

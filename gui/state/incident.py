@@ -1,6 +1,6 @@
 """A breakdown that is being tried: the ways to recover from it, and the one picked."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -15,9 +15,9 @@ from solver.model.units import convert
 from solver.plan.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
 from solver.plan.document import Plan
 from solver.plan.now import same_moment
-from solver.plan.options import priced_options, replan_option
-from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT
-from solver.plan.records import Choice, RecordedBreakdown
+from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT, Overtime
+from solver.plan.recommending import Advice, Way, advising
+from solver.plan.records import RecordedBreakdown
 
 
 class Facts(NamedTuple):
@@ -31,6 +31,7 @@ class Facts(NamedTuple):
     stopped: float | None = None
     repaired: float | None = None
     machine: int = 0  # whose working time `at` and `repair` are in
+    good_pieces: float | None = None  # in place of `good_share`
 
     def stop_instant(self, clock: Clock) -> float:
         return float(clock.stamps(self.at)) if self.stopped is None else self.stopped
@@ -56,6 +57,7 @@ class Incident(QObject):
 
     changed = Signal()
     shown = Signal(bool)  # another recovery is to be seen; true if it is worth animating
+    advised = Signal()  # the recommended recovery has taken the place of the first, with no act of the user's
     failed = Signal(object)
 
     def __init__(self, document: Document) -> None:
@@ -63,8 +65,10 @@ class Incident(QObject):
         self.document = document
         self.facts: Facts | None = None
         self.breakdown: Breakdown | None = None
-        self.options: dict[Choice, Option] = {}
-        self.choice: Choice = "cheapest"
+        self.advice = Advice()
+        self.choice: Way = "cheapest"
+        self._chosen = False  # by the user, so that it stays
+        self._counted_job: str | None = None  # whose pieces the facts may count
         self.correcting: RecordedBreakdown | None = None
         self.discards = 0  # how many trials have ended unrecorded
         self.base = document.plan  # the plan that the facts are about
@@ -79,6 +83,10 @@ class Incident(QObject):
         document.changed.connect(self._follow_plan)
 
     @property
+    def options(self) -> Mapping[Way, Option]:
+        return self.advice.options
+
+    @property
     def option(self) -> Option | None:
         return self.options.get(self.choice) or self.options.get("cheapest")
 
@@ -90,7 +98,7 @@ class Incident(QObject):
     @property
     def settled(self) -> bool:
         """Whether the option picked is the one for the facts as they now stand."""
-        return self.facts is not None and self._fresh and (self.choice != "replan" or "replan" in self.options)
+        return self.facts is not None and self._fresh and self.choice not in self.advice.pending
 
     def when_priced(self, callback: Callable[[], None]) -> None:
         """As soon as the option on show is the one for the facts, or the trial has ended."""
@@ -102,15 +110,17 @@ class Incident(QObject):
     def begin(self, facts: Facts) -> None:
         """A new breakdown. Raises InputError, and then changes nothing."""
         breakdown_in(self.document.plan, facts.at, machine=facts.machine)
-        self.correcting, self.choice = None, "cheapest"
+        self.correcting, self._chosen = None, False
         self.revise(facts, animate=True)
 
     def correct(self) -> None:
         """Try the last recorded breakdown again, to record it in place of itself."""
         record = self.document.plan.recorded[-1]
-        self.correcting, self.choice = record, record.recovery
+        self.correcting, self._chosen, self._counted_job = record, True, record.job
+        self.choice = "replan_overtime" if record.recovery == "replan" and record.overtime else record.recovery
         machine = self.document.plan.problem.machine_index(record.machine)
-        self.revise(Facts(record.at, record.repair_end - record.at, record.good_share, machine=machine))
+        share, pieces = record.good_share if record.good_pieces is None else None, record.good_pieces
+        self.revise(Facts(record.at, record.repair_end - record.at, share, machine=machine, good_pieces=pieces))
 
     def move_to(self, machine: int) -> None:
         """It was another machine that stopped then, with another job on it."""
@@ -120,26 +130,30 @@ class Incident(QObject):
 
     def revise(self, facts: Facts, animate: bool = False) -> None:
         plan = self._base_now()
-        self.breakdown = breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share, facts.machine)
-        self.base = plan
+        stop = breakdown_in(plan, facts.at, machine=facts.machine)
+        job = plan.timetables[facts.machine].ids[stop.row] if stop.running else None
+        if job != self._counted_job:
+            facts = facts._replace(good_pieces=None)
+        breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share, facts.machine, facts.good_pieces)
+        self.base, self.breakdown, self._counted_job = plan, breakdown, job
         self.facts, self._fresh, self._animate, self._to_record = facts, False, animate, False
-
-        def work(should_stop: Callable[[], bool]) -> Iterator[dict[Choice, Option]]:
-            options = priced_options(plan, breakdown, facts.most_overtime, facts.repaired is not None)
-            yield options
-            yield options | {"replan": replan_option(options["cheapest"], should_stop)}
-
-        self.worker.start(work)
+        allowed = Overtime(facts.most_overtime, facts.repaired)
+        self.worker.start(lambda should_stop: advising(plan, breakdown, allowed, should_stop))
         self.changed.emit()
 
-    def choose(self, choice: Choice) -> None:
-        self.choice = choice
+    def choose(self, choice: Way) -> None:
+        self.choice, self._chosen = choice, True
         self.changed.emit()
         self.shown.emit(True)
+
+    def keep_choice(self) -> None:
+        """The user has acted on the recovery on show, so no recommendation may replace it."""
+        self._chosen = True
 
     def record(self) -> None:
         """If the option picked is still being priced, it is recorded as soon as that is done."""
         self._to_record = self.facts is not None
+        self.keep_choice()
         if self.settled and (option := self.option):
             text = "Correct the breakdown" if self.correcting else "Record a breakdown"
             self._clear()
@@ -168,13 +182,18 @@ class Incident(QObject):
     def _clear(self) -> None:
         self.worker.drop()
         self.facts = self.breakdown = None
-        self.options, self.correcting, self._to_record = {}, None, False
+        self.advice, self.correcting, self._to_record = Advice(), None, False
 
-    def _take(self, options: dict[Choice, Option]) -> None:
-        before, self.options, self._fresh = self.option, options, True
+    def _take(self, advice: Advice) -> None:
+        before, first = self.option, not self._fresh
+        self.advice, self._fresh = advice, True
+        if not self._chosen:
+            self.choice = advice.recommended or "cheapest"
         self.changed.emit()
-        if self.option is not before:
+        if self.option is not before and first:
             self.shown.emit(self._animate)
+        elif self.option is not before:
+            self.advised.emit()
         self._animate = False
         if self._to_record:
             self.record()
@@ -183,7 +202,7 @@ class Incident(QObject):
     def _carry_over(self, old: Plan, new: Plan) -> None:
         if not self.facts:
             return
-        self.options = {}  # they are in the old times
+        self.advice = Advice()  # it is in the old times
         if self.correcting and len(old.recorded) == len(new.recorded):
             self.correcting = new.recorded[-1]
 
@@ -197,8 +216,12 @@ class Incident(QObject):
             old, plan = self.base.timetables[self.facts.machine], self._base_now()
             new = plan.timetables[_successor(old, plan)]
             if old.problem.names != plan.problem.names or old.clock is not new.clock:
-                self.options = {}  # they are of other machines or hours
-            self.revise(self.facts.carried_over(old, new))
+                self.advice = Advice()  # it is of other machines or hours
+            facts = self.facts.carried_over(old, new)
+            counted = plan.index_of.get(self._counted_job or "")
+            if counted is None or (facts.good_pieces or 0) >= (plan.jobs[counted].quantity or 0):
+                facts = facts._replace(good_pieces=None)
+            self.revise(facts)
         except InputError:
             self.discard()
 

@@ -1,23 +1,19 @@
 """A breakdown and its recoveries in a scheduler's words, for the screen and for paper alike."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gui.state.formats import Formats, cost, counted
-from gui.state.wording import listed
+from gui.state.formats import Formats, cost, counted, number
+from gui.state.wording import listed, sentence
 from solver.model.figures import changes, finish_of
+from solver.model.recovery import setup_is_kept
 from solver.plan.breakdowns import Option, same_instant, turning_late
-from solver.plan.records import Choice
-
-CHOICE_TITLES: dict[Choice, str] = {
-    "cheapest": "Cheapest",
-    "full": "Full speed",
-    "none": "No speed-up",
-    "move": "Move to other machines",
-    "replan": "Replan the rest",
-    "overtime": "Overtime",
-}
+from solver.plan.options import same_outcome
+from solver.plan.overtime import DAYS_AHEAD
+from solver.plan.recommending import REPLANS, Advice
+from solver.plan.replanning import moves_firm_jobs, moves_of
 
 
 class Outcome(NamedTuple):
@@ -30,6 +26,59 @@ class Outcome(NamedTuple):
     extra: str  # what it takes, besides speed
     cost: str
     parts: list[tuple[str, str]]
+
+
+def title(option: Option) -> str:
+    """No two ways out of one breakdown that differ have the same."""
+    recovery, hours = option.recovery, Formats(option.plan).duration(option.overtime_length)
+    match option.choice:
+        case "cheapest":
+            faster = (recovery.adjusted.resource.sum() - recovery.baseline.resource.sum()) > 1e-9
+            return "Speed up where it pays" if faster else "Run on as planned"
+        case "full":
+            return "Full speed"
+        case "none":
+            return "No speed-up"
+        case "overtime":
+            return f"Overtime, {hours}"
+        case "move":
+            crossing = len(crossings(option))
+            return f"Move {counted(crossing, 'job')} to {'another machine' if crossing == 1 else 'other machines'}"
+    moves = len(moves_of(option))
+    return f"Replan, {counted(moves, 'move') if moves else 'same order'}" + ", with overtime" * bool(option.overtime)
+
+
+def in_full(option: Option) -> str:
+    said = outcome(option)
+    parts = ", ".join(f"{name.lower()} {amount}" for name, amount in said.parts)
+    firm = "It moves jobs of the firm period" * moves_firm_jobs(option)
+    told = [said.late, said.slip, said.back_on_plan, said.extra, firm, said.cost + f": {parts}" * bool(parts)]
+    return " ".join(map(sentence, filter(None, told)))
+
+
+def remarks(advice: Advice) -> str:
+    """What more moves would save, and why a way that a scheduler would look for is not among the choices."""
+    if not (first := advice.options.get("cheapest")):
+        return ""
+    plan, said = first.plan, []
+    replans = [way for way in REPLANS if way in advice.options]
+    for fewer, more in pairwise(replans):
+        few, many = (len(moves_of(advice.options[way])) for way in (fewer, more))
+        if many > few and (saving := advice.total(fewer) - advice.total(more)) > 0:
+            said.append(f"Moving {counted(many, 'job')} instead of {few} saves {cost(saving, plan.currency)}")
+    if advice.pending:
+        said.append("Looking for a better order…")
+    elif len(replans) < 2:
+        limit = plan.search.most_moves
+        kept = [f"the limit of {counted(limit or 0, 'move')}"] * (limit is not None)
+        kept += ["the firm period"] * bool(plan.search.firm_period)
+        found = "no more moves that save" if replans else "no better order"
+        said.append(f"The search found {found}" + f", keeping to {' and '.join(kept)}" * bool(kept))
+    if "move" in advice.options and same_outcome(first, advice.options["move"]):
+        said.append("Giving jobs to other machines would not lower the cost")
+    if plan.calendar and "overtime" not in advice.options and turning_late(first):
+        said.append(f"Overtime alone would save no order that is due within {DAYS_AHEAD} days")
+    return " ".join(text if text.endswith("…") else sentence(text) for text in said)
 
 
 def outcome(option: Option) -> Outcome:
@@ -79,18 +128,18 @@ def _slip(option: Option) -> str:
 
 def _extra(option: Option) -> str:
     recovery, formats = option.recovery, Formats(option.recovery.adjusted)
+    told = []
+    if moved := moves_of(option):
+        crossing = crossings(option)
+        in_order = [job for _, new in option.changed for job in new.ids if job in moved]
+        told.append("Moves " + listed([f"{job} to {crossing[job]}" if job in crossing else job for job in in_order]))
     if option.overtime and (clock := formats.clock):
         spans = [clock.calendar.span(period) for period in option.overtime]
         periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
         on = f" on {recovery.adjusted.name}" if option.plan.problem.is_cell else ""
-        return f"{formats.duration(option.overtime_length)} extra{on}: {listed(periods, 3)}"
-    if crossing := crossings(option):
-        if len(crossing) <= 3:
-            return "Moves " + ", ".join(f"{job} to {machine}" for job, machine in crossing.items())
-        return f"Moves {counted(len(crossing), 'job')} to {listed(sorted(set(crossing.values())), 3)}"
-    if option.choice == "replan":
-        reordered = sum(int((np.diff(changes(*pair).old_row) != 1).sum()) for pair in option.changed)
-        return f"The order changes in {counted(reordered, 'place')}" if reordered else "The order stays as it is"
+        told.append(f"{formats.duration(option.overtime_length)} extra{on}: {listed(periods, 3)}")
+    if told or option.choice == "replan":
+        return ". ".join(told)
     first = recovery.breakdown.row + 1
     used = float(recovery.baseline.buffer[first:].sum() - recovery.adjusted.buffer[first:].sum())
     return f"Uses up {formats.duration(used)} of buffer" if used > formats.hour / 3600 else ""
@@ -115,6 +164,10 @@ def what_happened(option: Option) -> str:
     text += f"The repair takes {repair}, until {formats.moment(breakdown.repair_end, ending=True)}."
     if not breakdown.running:
         return text
+    if (pieces := breakdown.good_pieces) is not None:
+        good = f"{number(pieces, 12) if pieces else 'None'} of its pieces {'is' if pieces <= 1 else 'are'} good"
+        setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
+        return f"{text} {good}{setup * bool(baseline.setup[breakdown.row])}."
     if breakdown.good_share:
         return f"{text} {breakdown.good_share:.0%} of that job is still good."
     return f"{text} That job starts over."

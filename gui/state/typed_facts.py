@@ -8,6 +8,7 @@ from gui.state.incident import Facts
 from solver.model.clock import Clock
 from solver.model.data import InputError
 from solver.model.recovery import Breakdown
+from solver.plan.breakdowns import breakdown_in
 from solver.plan.document import Plan
 from solver.plan.now import Clocks, next_after, on_the_day_of, present_instant
 from solver.reading.dates import parse_time_of_day
@@ -24,18 +25,29 @@ def retyped(key: str, text: str, facts: Facts | None, plan: Plan, clocks: Clocks
     if key == "repair":
         return facts._replace(repair=_repair_length(text, facts, plan) if text else None, repaired=None)
     if key == "good":
-        return facts._replace(good_share=parse_number(text.removesuffix("%")) / 100 if text else None)
+        if text and not text.endswith("%") and quantity_running(facts, plan):
+            return facts._replace(good_share=None, good_pieces=parse_number(text))
+        return facts._replace(good_share=parse_number(text.removesuffix("%")) / 100 if text else None, good_pieces=None)
     if not 0 < (hours := parse_number(text.removesuffix("h"))) <= 24:
         raise InputError("must be more than 0 and at most 24 hours")
     return facts._replace(most_overtime=hours)
 
 
-def texts_of(facts: Facts, stop: Breakdown, clock: Clock | None) -> dict[str, str]:
+def quantity_running(facts: Facts, plan: Plan) -> float | None:
+    """That of the job which the breakdown interrupts."""
+    stop = breakdown_in(plan, facts.at, machine=facts.machine)
+    return plan.jobs[plan.timetables[facts.machine].rows["job"][stop.row]].quantity if stop.running else None
+
+
+def texts_of(facts: Facts, stop: Breakdown, clock: Clock | None, quantity: float | None = None) -> dict[str, str]:
+    good = number(round(100 * stop.good_share))
+    if quantity:
+        good = "" if facts.good_share is None else f"{good}%"
     return {
         "at": _instant_text(clock, facts.stop_instant(clock)) if clock else number(facts.at),
         "repair": number(stop.repair_end - stop.at, 4),
         "until": _instant_text(clock, _repair_instant(facts, stop, clock)) if clock else "",
-        "good": number(round(100 * stop.good_share)),
+        "good": good if facts.good_pieces is None else number(facts.good_pieces, 12),
         "overtime": number(facts.most_overtime),
     }
 

@@ -73,12 +73,8 @@ def _schedule(report: Report, width: float) -> Iterator[Block]:
     yield paragraph(_extent(view.timetables) + trial, width, colour=LIGHT.muted)
     yield from pages.tiles(_figures(report), width)
     if option := view.option:
-        said = recovery_wording.outcome(option)
-        parts = ", ".join(f"{name.lower()} {amount}" for name, amount in said.parts)
-        choice = f"{recovery_wording.CHOICE_TITLES[option.choice]}: {said.slip.lower()}"
-        told = [choice, said.late, said.back_on_plan, said.extra, parts and f"The cost is made of {parts}"]
         yield paragraph(recovery_wording.what_happened(option), width)
-        yield paragraph(" ".join(map(wording.sentence, filter(None, told))), width)
+        yield paragraph(f"{recovery_wording.title(option)}. {recovery_wording.in_full(option)}", width)
     if assessment and not report.trial:
         whole = "" if machine is None else "All machines together: "
         if bought := service_wording.what_they_buy(assessment):

@@ -75,7 +75,7 @@ def _lanes(plan: Plan, dispatch: Dispatch, recorded: list[tuple[int, list[Mark]]
     earlier += _repair_under_way(plan, timetable.machine)
     marks, broken = earlier, option is not None and option.recovery.breakdown.machine == timetable.machine
     if option and broken:
-        at, repair_end, row, running, good_share, _ = option.recovery.breakdown
+        at, repair_end, row, running, good_share, *_ = option.recovery.breakdown
         marks = earlier + marks_of(option.recovery.baseline, row if running else None, at, repair_end, good_share)
     before, after = (
         ("Old", "New") if plan.problem.is_cell else ("Baseline", "Adjusted") if option else ("Before", "Now")

@@ -1,7 +1,9 @@
 """The commands `breakdown` and `replay`."""
 
+import math
+from collections import deque
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -14,6 +16,7 @@ from solver.cli.console import (
     machine_named,
     print_jobs,
     print_json,
+    print_table,
     warn,
 )
 from solver.files.plan_file import load_plan, save_plan
@@ -24,11 +27,15 @@ from solver.plan.arranging import next_service
 from solver.plan.breakdowns import Option, breakdown_in, timetables_after, turning_late, when, with_recorded
 from solver.plan.document import Plan
 from solver.plan.moving import move_option
-from solver.plan.options import priced_options, replan_option, ruled_option
-from solver.plan.records import Choice
-from solver.reading.command_times import command_time
+from solver.plan.options import ruled_option
+from solver.plan.overtime import DAYS_AHEAD, Overtime, overtime_option, replan_with_overtime
+from solver.plan.recommending import Advice, advising
+from solver.plan.replanning import moves_of, replan_option
+from solver.reading.command_times import command_due, command_time
 
 _ALWAYS_LISTED = ("off_plan", "resource", "late", "overtime")
+
+Recovery = Literal["cheapest", "full", "none", "replan", "overtime", "move", "replan-overtime", "best"]
 
 
 def breakdown(
@@ -39,30 +46,73 @@ def breakdown(
         typer.Option(metavar="D", help="How long it takes, or the date and time at which it ends."),
     ] = None,
     good_share: Annotated[float | None, typer.Option(help="The share of the running job that is still good.")] = None,
-    recovery: Choice = "cheapest",
+    good_pieces: Annotated[
+        float | None, typer.Option(metavar="N", help="Or how many of its pieces are. A finished setup is then kept.")
+    ] = None,
+    recovery: Annotated[
+        Recovery, typer.Option(help="best tries them all, and takes the least in its cost and the risk that it leaves.")
+    ] = "cheapest",
+    most_moves: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Move at most so many jobs; by default the plan's limit.")
+    ] = None,
     machine: MachineName = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Record it, and save the plan here.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Break a machine, and recover against the schedule in force."""
+    if good_share is not None and good_pieces is not None:
+        raise InputError("give --good-share or --good-pieces, not both")
     plan = load_plan(path)
     with reading(path):
         index = machine_named(plan, machine)
         clock = plan.problem.clocks[index]
         time, on_clock = command_time(at, plan.time_unit, clock, "--at")
         time = time if on_clock else plan.problem.machine_time(index, time)
-        length, ends_on_clock = None, False
+        length = repaired = None
         if repair is not None:
             length, ends_on_clock = command_time(repair, plan.time_unit, clock, "--repair")
-            length -= time if ends_on_clock else 0
-        option = _option(plan, breakdown_in(plan, time, length, good_share, index), recovery, ends_on_clock)
-        recorded = output and with_recorded(option)
+            if clock and ends_on_clock:
+                length -= time
+                repaired = clock.calendar.local(str(command_due(repair, plan.time_unit, clock, "--repair"))).timestamp()
+        settings = plan.search
+        if most_moves is not None:
+            plan = plan.replace(search=settings.replace(most_moves=min(most_moves, len(plan.jobs))))
+        stop, allowed = breakdown_in(plan, time, length, good_share, index, good_pieces), Overtime(repaired=repaired)
+        advice = deque(advising(plan, stop, allowed), maxlen=1).pop() if recovery == "best" else Advice()
+        option = advice.options[advice.recommended] if advice.recommended else _option(plan, stop, recovery, allowed)
+        recorded = output and with_recorded(option).replace(search=settings)
     if output and recorded:
         save_plan(recorded, output)
     if as_json:
-        print_json(_document(option))
-    else:
-        _tell(option)
+        print_json(_document(option) | ({"choices": _choices(advice)} if advice.options else {}))
+        return
+    _tell(option)
+    if advice.options:
+        print()
+        rows = (
+            [each["recovery"], len(each["moved"]), len(each["turning_late"])]
+            + [each[key] for key in ("recovery_cost", "risk_change", "total")]
+            + ["recommended" * each["recommended"]]
+            for each in _choices(advice)
+        )
+        print_table(["Recovery", "Jobs moved", "Turning late", "Cost", "Later risk", "In all", ""], rows)
+
+
+def _choices(advice: Advice) -> list[dict[str, Any]]:
+    """Without those after which a job would never get done."""
+    return [
+        {
+            "recovery": "replan-overtime" if way == "replan_overtime" else option.choice,
+            "recovery_cost": option.recovery.cost,
+            "risk_change": advice.risks.get(way, 0.0),
+            "total": advice.total(way),
+            "moved": sorted(moves_of(option)),
+            "turning_late": turning_late(option),
+            "recommended": way == advice.recommended,
+        }
+        for way, option in advice.options.items()
+        if math.isfinite(advice.total(way))
+    ]
 
 
 def _document(option: Option) -> dict[str, object]:
@@ -77,6 +127,7 @@ def _document(option: Option) -> dict[str, object]:
         "cost_parts": {name: cost for name, cost in parts.items() if cost or name in _ALWAYS_LISTED},
         "turning_late": turning_late(option),
         "overtime": option.overtime,
+        "moved": sorted(moves_of(option)),
     }
 
 
@@ -89,6 +140,8 @@ def _tell(option: Option) -> None:
     for old, new in option.others:
         if arrivals := [job for job in new.ids if job not in old.ids]:
             print(f"Moving to {new.name}: {', '.join(arrivals)}.")
+    if option.choice == "replan":
+        print(f"Jobs moved: {len(moves_of(option))}.")
     for start, end in option.overtime:
         print(f"Overtime from {start} to {end}.")
     if late := turning_late(option):
@@ -99,21 +152,26 @@ def _tell(option: Option) -> None:
     print(f"Recovery cost: {result.cost:,.2f}" + (f" ({listed})" if listed else ""))
 
 
-def _option(plan: Plan, stop: Breakdown, choice: Choice, repair_waits: bool) -> Option:
-    if choice == "replan":
-        return replan_option(ruled_option(plan, stop, "cheapest"))
-    if choice == "move":
-        if not plan.problem.is_cell:
-            raise InputError("move needs a plan with several machines", ("--recovery",))
-        return move_option(ruled_option(plan, stop, "cheapest"), ruled_option(plan, stop, "none"))
-    if choice != "overtime":
+def _option(plan: Plan, stop: Breakdown, choice: Recovery, allowed: Overtime) -> Option:
+    if choice in ("cheapest", "full", "none"):
         return ruled_option(plan, stop, choice)
-    if not plan.calendar:
+    if choice == "move" and not plan.problem.is_cell:
+        raise InputError("move needs a plan with several machines", ("--recovery",))
+    if choice.endswith("overtime") and not plan.calendar:
         raise InputError("overtime needs a calendar in the plan", ("--recovery",))
-    options = priced_options(plan, stop, repair_waits=repair_waits)
-    if choice not in options:
-        warn("Overtime would save no order, so this is the cheapest recovery without it.")
-    return options.get(choice, options["cheapest"])
+    base = ruled_option(plan, stop, "cheapest")
+    if choice == "move":
+        return move_option(base, ruled_option(plan, stop, "none"))
+    if choice == "replan":
+        return replan_option(base)
+    if choice == "overtime":
+        longer = overtime_option((base, ruled_option(plan, stop, "full")), allowed)
+    else:
+        longer = replan_with_overtime(base := replan_option(base), allowed)
+    if not longer:
+        without = "the cheapest recovery" if choice == "overtime" else "the replan"
+        warn(f"Overtime would save no order that is due within {DAYS_AHEAD} days, so this is {without} without it.")
+    return longer or base
 
 
 def replay(

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solver.model.catching_up import CatchUp, SpeedUps, Stop, catch_up, repair_time, repaired, share_kept
+from solver.model.catching_up import CatchUp, SpeedUps, Stop, catch_up, length_left, repair_time, repaired, share_kept
 from solver.model.cheapest import Scratch, cheapest_speed_ups
 from solver.model.data import LARGEST, InputError
 from solver.model.shop import plan_start, slack
@@ -24,6 +24,8 @@ class Breakdown(NamedTuple):
     running: bool
     good_share: float  # of the running job's work
     machine: int = 0
+    #: Of the running job's whole quantity, if they were counted. Then `good_share` only describes the outcome.
+    good_pieces: float | None = None
 
 
 class CostParts(NamedTuple):
@@ -76,6 +78,31 @@ def breakdown_at(
     return Breakdown(at, at + repair, index, running, float(good_share), timetable.machine)
 
 
+def with_good_pieces(timetable: Timetable, breakdown: Breakdown, pieces: float) -> Breakdown:
+    """With a count in place of the share. A finished setup is kept, and the other pieces are run."""
+    row, place = timetable.rows[breakdown.row], ("good pieces",)
+    job = timetable.problem.jobs[row["job"]]
+    if not breakdown.running:
+        raise InputError("no job is running then", place)
+    if job.quantity is None:
+        raise InputError(f'job "{job.id:.60}" has no quantity; give it one, or give a share instead', place)
+    if not 0 <= pieces < job.quantity:
+        raise InputError(f'must be at least 0 and less than the {job.quantity:.12g} of job "{job.id:.60}"', place)
+    counted = breakdown._replace(good_pieces=pieces)
+    left = _as_found(timetable, counted).rows[breakdown.row]
+    share = length_left(timetable.shop, left, row["resource"]) / length_left(timetable.shop, row, row["resource"])
+    return counted._replace(good_share=min(max(0.0, 1 - float(share)), 1 - 1e-12))
+
+
+def setup_is_kept(baseline: Timetable, breakdown: Breakdown) -> bool:
+    """Whether the running job had finished its setup, and need not do it again."""
+    worked = breakdown.at - baseline.start[breakdown.row]
+    finished = worked + slack(breakdown.at) >= baseline.setup[breakdown.row]
+    if breakdown.good_pieces is None:
+        return bool(breakdown.running and finished and breakdown.good_share)
+    return bool(finished or breakdown.good_pieces)
+
+
 def recover(baseline: Timetable, breakdown: Breakdown, rule: Rule) -> Recovery:
     shop, most = baseline.shop, baseline.shop.jobs["max_resource"]
     if rule != "cheapest":
@@ -117,11 +144,18 @@ def recover_with(baseline: Timetable, breakdown: Breakdown, wanted: np.ndarray) 
 
 
 def _stop(baseline: Timetable, breakdown: Breakdown) -> Stop:
-    return Stop(breakdown.row, breakdown.repair_end, breakdown.good_share, plan_start(baseline.shop, breakdown.at))
+    share = breakdown.good_share if breakdown.good_pieces is None else 0.0
+    return Stop(breakdown.row, breakdown.repair_end, share, plan_start(baseline.shop, breakdown.at))
 
 
 def _as_found(baseline: Timetable, breakdown: Breakdown) -> Timetable:
-    """A service that has begun counts as done, so it stays where it was when its job moves."""
+    """Counted pieces say what is left of the running job. A service that has begun counts as done, and stays put."""
+    if breakdown.good_pieces is not None:
+        rows = baseline.rows.copy()
+        row = rows[breakdown.row]
+        row["left"] = 1 - breakdown.good_pieces / (baseline.problem.jobs[row["job"]].quantity or np.inf)
+        row["setup"] = 0.0 if setup_is_kept(baseline, breakdown) else row["setup"]
+        baseline = replace(baseline, rows=rows)
     start, service = (float(baseline.rows[breakdown.row][field]) for field in ("start", "service"))
     if not service or breakdown.at + slack(breakdown.at) < start - service:
         return baseline

@@ -9,7 +9,7 @@ from solver.model.calendar import Period
 from solver.model.data import InputError
 from solver.model.figures import differ
 from solver.model.problem import Problem
-from solver.model.recovery import Breakdown, Recovery, breakdown_at
+from solver.model.recovery import Breakdown, Recovery, breakdown_at, with_good_pieces
 from solver.model.shop import slack
 from solver.model.timetable import Timetable, on_calendar_of
 from solver.model.units import convert
@@ -37,7 +37,12 @@ class Option:
 
 
 def breakdown_in(
-    plan: Plan, at: float, repair: float | None = None, good_share: float | None = None, machine: int = 0
+    plan: Plan,
+    at: float,
+    repair: float | None = None,
+    good_share: float | None = None,
+    machine: int = 0,
+    good_pieces: float | None = None,
 ) -> Breakdown:
     """A breakdown of the timetable in force, no earlier than what the plan already knows. Times are the machine's."""
     timetable = plan.timetables[machine]
@@ -55,7 +60,8 @@ def breakdown_in(
         end = f"the end of {timetable.name}'s work" if plan.problem.is_cell else "the plan's end"
         cause = f"{when(timetable, at)} is not before {end}, {when(timetable, timetable.finish, ending=True)}"
         raise InputError(cause, ("breakdown time",))
-    return breakdown_at(timetable, at, repair, good_share)
+    breakdown = breakdown_at(timetable, at, repair, good_share)
+    return breakdown if good_pieces is None else with_good_pieces(timetable, breakdown, good_pieces)
 
 
 def when(owner: Plan | Timetable, time: float, *, ending: bool = False) -> str:
@@ -131,6 +137,7 @@ def with_recorded(option: Option) -> Plan:
             "repair_end": breakdown.repair_end,
             "job": recovery.baseline.ids[breakdown.row] if breakdown.running else None,
             "good_share": breakdown.good_share,
+            "good_pieces": breakdown.good_pieces,
             "recovery": option.choice,
             "match_up_at": recovery.match_up_at,
             "matched": recovery.matched,
@@ -153,7 +160,9 @@ def last_recorded(plan: Plan) -> Option | None:
     if not (baseline := olds[machine]):
         return None
     row = min(baseline.row_at(record.at), len(baseline) - 1)
-    breakdown = Breakdown(record.at, record.repair_end, row, record.job is not None, record.good_share, machine)
+    breakdown = Breakdown(
+        record.at, record.repair_end, row, record.job is not None, record.good_share, machine, record.good_pieces
+    )
     seconds = sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
     recovery = Recovery(baseline, plan.timetables[machine], breakdown, record.match_up_at, record.matched, record.parts)
     pairs = zip(olds, plan.timetables, strict=True)

@@ -1,5 +1,7 @@
-"""Recovering by moving jobs off the broken machine."""
+"""Recovering by single moves of the broken machine's jobs, which leave the other jobs' times alone where they can."""
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from itertools import product
 
@@ -12,11 +14,14 @@ from solver.model.timetable import Timetable, restored
 from solver.model.timing import ROW, fresh_length, run_from
 from solver.plan.breakdowns import Option, timetables_after
 from solver.plan.net_cost import net_option
+from solver.plan.replanning import firm_places
 
 #: Someone is waiting, and what a breakdown endangers lies near it: so many jobs and places are tried.
 _MOST_JOBS, _MOST_PLACES = 80, 120
 #: Time off plan ends only once enough work has gone, so so many moves that do not pay are tried in a row.
 _PATIENCE = 6
+#: Trying a job at every place of its own machine takes a pass over the rows for each, so long plans get fewer tries.
+_REORDERED_ROWS, _MOST_REORDERED = 16_000, 30
 
 
 class _Queue:
@@ -53,19 +58,39 @@ class _Queue:
         self.planned["service"][row + 1 : row + 2] = self.planned["service"][row : row + 2].max()
         self.planned = np.delete(self.planned, row)
 
+    def without(self, row: int) -> "_Queue":
+        rest = copy(self)
+        rest.planned, rest._places = self.planned.copy(), {}
+        rest.give_up(row)
+        return rest
+
     def timetable(self) -> Timetable:
         return self.fixed.with_rows(np.concatenate([self.fixed.rows, self.settled()[0]], dtype=ROW))
 
 
 def move_option(cheapest: Option, unhurried: Option) -> Option:
-    """The best that moving jobs achieves, with the speed-ups of either option. If that saves nothing, none moves."""
-    best = replace(cheapest, choice="move")
+    """The best that moving jobs achieves, with the speed-ups of either option. If that saves nothing, none moves.
+
+    It keeps to the plan's limit on moves. Firm jobs may go too, since they are the ones that a breakdown hits.
+    """
+    best, limit = replace(cheapest, choice="move"), cheapest.plan.search.most_moves
     bases = [cheapest] + [unhurried] * bool(cheapest.recovery.parts.resource)
     for base, goes in product(bases, (False, True)):
-        if (queues := _queues(base, goes)) and (timetables := _after_moves(queues, base, has_moved=goes)):
+        left = (len(base.plan.jobs) if limit is None else limit) - goes
+        if left >= 0 and (queues := _queues(base, goes)) and (timetables := _after_moves(queues, base, left, goes)):
             option = net_option(base, "move", timetables)
             best = option if option.recovery.cost < best.recovery.cost - 1e-9 * abs(best.recovery.cost) else best
     return best
+
+
+def reordered(base: Option, most_moves: int | None, should_stop: Callable[[], bool] = lambda: False) -> Option | None:
+    """A replan in which delayed jobs may also take another place on their own machine. None if no move pays."""
+    queues = _queues(base, interrupted_goes=False) or []
+    for queue, firm in zip(queues, firm_places(base), strict=True):
+        queue.first_free = max(queue.first_free, firm - len(queue.fixed))
+    limit = _MOST_REORDERED if most_moves is None else min(most_moves, _MOST_REORDERED)
+    timetables = _after_moves(queues, base, limit, reorders=True, should_stop=should_stop)
+    return net_option(base, "replan", timetables) if timetables else None
 
 
 def _queues(base: Option, interrupted_goes: bool) -> list[_Queue] | None:
@@ -123,23 +148,33 @@ def _with_interrupted(queue: _Queue, interrupted: np.void) -> _Queue:
     return _Queue(host, queue.planned, float(run.end))
 
 
-def _after_moves(queues: list[_Queue], base: Option, has_moved: bool) -> list[Timetable] | None:
+def _after_moves(
+    queues: list[_Queue],
+    base: Option,
+    most_moves: int,
+    has_moved: bool = False,
+    reorders: bool = False,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> list[Timetable] | None:
     """Make the best single move again and again, and keep the best state on the way."""
     source = queues[base.recovery.breakdown.machine]
     best = [queue.timetable() for queue in queues] if has_moved else None
     added = least = 0.0
     fruitless = 0
-    while fruitless < _PATIENCE and (move := _best_move(source, queues)):
+    for _ in range(most_moves):
+        if fruitless == _PATIENCE or should_stop() or not (move := _best_move(source, queues, reorders)):
+            break
         cost, row, target, place = move
-        queues[target].take(as_arrival(source.planned[row]), place)
+        arrival = as_arrival(source.planned[row])
         source.give_up(row)
+        queues[target].take(arrival, place)
         added, fruitless = added + cost, fruitless + 1
-        if added < least - 1e-9 * abs(least):
+        if added < least - 1e-9 * max(1.0, abs(least)):
             best, least, fruitless = [queue.timetable() for queue in queues], added, 0
     return best
 
 
-def _best_move(source: _Queue, queues: list[_Queue]) -> tuple[float, int, int, int] | None:
+def _best_move(source: _Queue, queues: list[_Queue], reorders: bool) -> tuple[float, int, int, int] | None:
     """What it adds, the row that goes, the machine and the place. Only a row that is being delayed may go."""
     rows, cost = source.settled()
     delayed = np.flatnonzero(rows["start"] > source.planned["start"] + 1e-9 * np.abs(rows["start"]))
@@ -153,4 +188,9 @@ def _best_move(source: _Queue, queues: list[_Queue]) -> tuple[float, int, int, i
             if queue is not source and queue.shop.jobs[arrival["job"][0]]["can_run"]:
                 added, place = queue.best_place(arrival)
                 moves += [(rest - cost + added, row, target, place)] if np.isfinite(added) else []
+    for row in movable[: max(8, _REORDERED_ROWS // max(1, len(rows)))].tolist() if reorders else ():
+        others = source.without(row)
+        added, place = others.best_place(as_arrival(source.planned[row]))
+        if place != row and np.isfinite(added):
+            moves.append((others.settled()[1] + added - cost, row, source.fixed.machine, place))
     return min(moves, default=None)

@@ -23,7 +23,8 @@ def net_option(base: Option, choice: Choice, timetables: Sequence[Timetable]) ->
     pasts = [base.recovery.adjusted.past if each.machine == broken else each.past for each in timetables]
     news = [replace(each, problem=plan.problem, past=past) for each, past in zip(timetables, pasts, strict=True)]
     off_plan, match_up_at, matched, others = 0.0, breakdown.repair_end, True, []
-    for old, new in zip(plan.timetables, news, strict=True):
+    olds = [base.recovery.baseline if each.machine == broken else each for each in plan.timetables]
+    for old, new in zip(olds, news, strict=True):
         moved = changes(old, new)
         if not differ(old, new):
             continue
@@ -35,10 +36,10 @@ def net_option(base: Option, choice: Choice, timetables: Sequence[Timetable]) ->
             others.append((old, new))
         off_plan += plan.costs.match_up * max(0.0, plan_time(new.shop, last_end) - plan_start(new.shop, at))
         matched &= new.machine != broken or moved.finish_delay <= 1e-9 * new.finish
-    net = sum(map(_running_costs, news)) - sum(map(_running_costs, plan.timetables))
-    parts = CostParts(*np.asarray(net).tolist())._replace(off_plan=off_plan)
+    net = sum(map(_running_costs, news)) - sum(map(_running_costs, olds))
+    parts = CostParts(*np.asarray(net).tolist())._replace(off_plan=off_plan, overtime=base.recovery.parts.overtime)
     recovery = replace(base.recovery, adjusted=news[broken], match_up_at=match_up_at, matched=matched, parts=parts)
-    return Option(plan, choice, recovery, others=tuple(others))
+    return replace(base, choice=choice, recovery=recovery, others=tuple(others))
 
 
 def _running_costs(timetable: Timetable) -> np.ndarray:

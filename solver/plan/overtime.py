@@ -1,89 +1,159 @@
-"""Recovering by overtime: the fewest extra hours after the coming shifts that save the orders turning late."""
+"""Recovering by overtime: the fewest extra hours that save the orders which turn late in the coming week."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, time, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.model.calendar import WEEKDAYS, Calendar, shift_minutes
 from solver.model.clock import Clock, Span
 from solver.model.figures import changes
-from solver.model.recovery import Recovery, recover_with
-from solver.model.timetable import on_calendar_of
+from solver.model.recovery import recover_with
+from solver.model.timetable import Timetable, on_calendar_of
+from solver.model.timing import ROW
 from solver.model.units import SECONDS
-from solver.plan.breakdowns import Option, with_overtime
-from solver.plan.document import Plan
+from solver.plan.breakdowns import Option, timetables_after, turning_late, with_overtime, with_recorded
 from solver.plan.editing import with_dates
+from solver.plan.net_cost import net_option
 
 MOST_HOURS_AFTER_A_SHIFT = 4.0
+#: For an order that is due later than this, there is time to see how things go before paying.
+DAYS_AHEAD = 7
 
 
-def overtime_option(
-    plan: Plan,
-    bases: Sequence[Option],
-    most_hours: float = MOST_HOURS_AFTER_A_SHIFT,
-    repair_waits: bool = False,
-) -> Option | None:
+class Overtime(NamedTuple):
+    """What the shop allows."""
+
+    #: After any one shift, and on any one day off.
+    most_hours: float = MOST_HOURS_AFTER_A_SHIFT
+    #: The instant at which the repair ends, if that is set on the clock. Overtime before then is of no use.
+    repaired: float | None = None
+
+
+def overtime_option(bases: Sequence[Option], allowed: Overtime) -> Option | None:
     """Overtime on top of the speed-ups of the first base, or of another if that saves more orders.
 
-    None if it would save no order. With `repair_waits`, the repair ends at a set time on the clock,
-    so overtime before then is of no use.
+    None if it would save no order.
     """
-    if not (clock := bases[0].recovery.baseline.clock):
+    found = []
+    for base in bases:
+        if longer := _with_hours(base, allowed):
+            old, recovery = base.recovery.adjusted, longer.recovery
+            wanted = np.zeros(len(base.plan.jobs))
+            wanted[old.rows["job"]] = old.resource
+            new = recover_with(recovery.baseline, recovery.breakdown, wanted)
+            parts = new.parts._replace(overtime=recovery.parts.overtime)
+            found.append(replace(longer, choice="overtime", recovery=replace(new, parts=parts)))
+    return min(found, key=lambda option: len(turning_late(option)), default=None)
+
+
+def replan_with_overtime(replan: Option, allowed: Overtime) -> Option | None:
+    """The same order, with overtime for the broken machine's orders that still turn late. None if it saves none."""
+    if not (longer := _with_hours(replan, allowed)):
         return None
-    found = (_overtime_after(plan, clock, base.recovery, most_hours, repair_waits) for base in bases)
-    return min(filter(None, found), key=_orders_lost, default=None)
+    timetables, broken = timetables_after(replan), replan.recovery.breakdown.machine
+    timetables[broken] = _brought_forward(timetables[broken], replan, longer)
+    # The plan decides which of the planned times can stand.
+    return net_option(longer, "replan", with_recorded(net_option(longer, "replan", timetables)).timetables)
 
 
-def _orders_lost(option: Option) -> int:
-    return int(changes(option.recovery.baseline, option.recovery.adjusted).turns_late.sum())
+def _brought_forward(timetable: Timetable, replan: Option, longer: Option) -> Timetable:
+    """The rows that the replan has changed use the extra hours, and those after them keep their times on the clock."""
+    problem, started = longer.plan.problem, timetable.started
+    last = max(started, int(np.flatnonzero(changes(replan.recovery.baseline, timetable).changed).max(initial=0)) + 1)
+    head = replace(timetable, problem=problem, rows=timetable.rows[:started]).continued(timetable.rows[started:last])
+    tail = on_calendar_of(problem, timetable).rows[last:]
+    if len(tail) and tail[0]["start"] - tail[0]["service"] >= head.finish:
+        return head.with_rows(np.concatenate([head.rows, tail], dtype=ROW))
+    return head.continued(tail)
 
 
-def _overtime_after(plan: Plan, clock: Clock, base: Recovery, most_hours: float, repair_waits: bool) -> Option | None:
-    late = np.flatnonzero(changes(base.baseline, base.adjusted).turns_late)
-    if not len(late):
+def _with_hours(base: Option, allowed: Overtime) -> Option | None:
+    """With the hours in its plan, its baseline and its cost. Its adjusted timetable does not use them yet."""
+    plan, recovery = base.plan, base.recovery
+    if not (clock := recovery.baseline.clock) or not (late := set(turning_late(base))):
         return None
-    dated = with_dates(plan)
-    texts = (str(dated.jobs[job].due) for job in base.adjusted.rows["job"][late])
-    dues = np.array([clock.calendar.local(text, day_ends=True).timestamp() for text in texts])
-    shortfalls = (base.adjusted.end - base.adjusted.jobs["own_due"])[late] * SECONDS[plan.time_unit]
-    breakdown = base.breakdown
-    earliest = float(clock.stamps(breakdown.repair_end if repair_waits else breakdown.at, ending=repair_waits))
-    slots = _slots(clock, earliest, dues.max(), most_hours * 3600)
-
-    # The earliest hours count for every order, so the largest shortfall that can be made up is enough for all.
-    starts, ends = np.array(slots).reshape(-1, 2).T
-    available = (np.minimum(ends, dues[:, None]) - starts).clip(0).sum(axis=1)
-    needed = 60 * math.ceil(shortfalls[shortfalls <= available + 1e-3].max(initial=0) / 60 - 1e-9)
-    periods, total = [], 0.0
-    for start, end in slots:
-        if (length := min(end - start, needed - total)) > 0:
-            periods.append((clock.text(start), clock.text(start + length)))
-            total += length
-    if not periods:
+    dated, adjusted, breakdown = with_dates(plan), recovery.adjusted, recovery.breakdown
+    stopped, unit = float(clock.stamps(breakdown.at)), SECONDS[plan.time_unit]
+    needs = []
+    for job, shortfall in zip(adjusted.ids, (adjusted.end - adjusted.jobs["own_due"]).tolist(), strict=True):
+        if job in late:
+            due = clock.calendar.local(str(dated.jobs[plan.index_of[job]].due), day_ends=True).timestamp()
+            needs += [(due, shortfall * unit)] * (due <= stopped + DAYS_AHEAD * 86400)
+    if not needs:
         return None
-
+    earliest = stopped if allowed.repaired is None else max(stopped, allowed.repaired)
+    if not (spans := _fewest_hours(needs, _slots(clock, earliest, max(needs)[0], allowed.most_hours * 3600))):
+        return None
+    periods = tuple((clock.text(start), clock.text(end)) for start, end in spans)
+    length = sum(end - start for start, end in spans) / unit
     problem = with_overtime(dated.problem, breakdown.machine, add=periods)
-    longer = dated.replace(problem=problem, recorded=plan.recorded, previous=plan.previous)
-    wanted = np.zeros(len(plan.jobs))
-    wanted[base.adjusted.rows["job"]] = base.adjusted.resource
-    recovery = recover_with(on_calendar_of(problem, base.baseline), breakdown, wanted)
-    length = total / SECONDS[plan.time_unit]
-    priced = replace(recovery, parts=recovery.parts._replace(overtime=plan.costs.overtime * length))
-    return Option(longer, "overtime", priced, tuple(periods), length)
+    return replace(
+        base,
+        plan=dated.replace(problem=problem, recorded=plan.recorded, previous=plan.previous),
+        recovery=replace(
+            recovery,
+            baseline=on_calendar_of(problem, recovery.baseline),
+            parts=recovery.parts._replace(overtime=plan.costs.overtime * length),
+        ),
+        overtime=periods,
+        overtime_length=length,
+    )
+
+
+def _fewest_hours(needs: Sequence[tuple[float, float]], slots: Sequence[Span]) -> list[Span]:
+    """For each due instant and its shortfall in seconds, if that can be made up. Slots are used in the order given.
+
+    Hours for one order count for every order that is due after it.
+    """
+    starts, ends = np.array(slots).reshape(-1, 2).T
+    used = np.zeros(len(slots))
+    for due, shortfall in sorted(needs):
+        free = (np.minimum(ends, due) - starts - used).clip(0)
+        if shortfall <= used.sum() + free.sum() + 1e-3:
+            missing = 60 * math.ceil(shortfall / 60 - 1e-9) - used.sum()
+            used += (missing - (np.cumsum(free) - free)).clip(0, free)
+    return sorted(
+        (start, start + length) for start, length in zip(starts.tolist(), used.tolist(), strict=True) if length
+    )
 
 
 def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) -> list[Span]:
-    """The time after each shift that could be worked. Closed periods and planned stops stay as they are."""
+    """The time that could be worked: after each shift and, since that is the last resort, then on each day off.
+
+    Closed periods and planned stops stay as they are.
+    """
     calendar = clock.calendar
     blocked = [calendar.span(period) for period in (*calendar.closed, *((s.start, s.end) for s in calendar.stops))]
     worked = [calendar.span(period) for period in calendar.extra]
-    slots = []
+
+    def free(start: float, end: float) -> list[Span]:
+        end = min([end, *(max(begin, start) for begin, finish in blocked if finish > start)])
+        return [(start, end)] if earliest <= start < end else []
+
+    after_shifts, days_off = [], []
     for start, end in clock.pauses(earliest, latest):
         shift_end = start
         for begin, finish in sorted(worked, reverse=True):  # overtime already agreed counts toward the limit
             shift_end = begin if finish == shift_end else shift_end
-        end = min(end, shift_end + most_seconds, *(max(begin, start) for begin, finish in blocked if finish > start))
-        if earliest <= start < end:
-            slots.append((start, end))
-    return slots
+        after_shifts += free(start, min(end, shift_end + most_seconds))
+        for day, opens in _days_off(calendar, max(start, earliest), min(end, latest)):
+            opens = max(opens, 60 * math.ceil(earliest / 60))
+            in_use = any(begin < day[1] and finish > day[0] for begin, finish in worked)
+            if not in_use and opens >= shift_end + most_seconds:
+                days_off += free(opens, min(end, day[1], opens + most_seconds))
+    return after_shifts + days_off
+
+
+def _days_off(calendar: Calendar, first: float, last: float) -> list[tuple[Span, float]]:
+    """Each day without a shift between two instants, and the instant at which work usually begins."""
+    usual = timedelta(minutes=min(shift_minutes(shift)[0] for day in calendar.shifts.values() for shift in day))
+    day, found = datetime.combine(datetime.fromtimestamp(first, calendar.zone), time.min, calendar.zone), []
+    while day.timestamp() < last:
+        if WEEKDAYS[day.weekday()] not in calendar.shifts:
+            found.append(((day.timestamp(), (day + timedelta(days=1)).timestamp()), (day + usual).timestamp()))
+        day += timedelta(days=1)
+    return found

@@ -75,6 +75,7 @@ class RecordedBreakdown(Data):
     repair_end: Amount
     job: Name | None = None  # the job that was running
     good_share: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
+    good_pieces: Amount | None = None
     recovery: Choice
     match_up_at: Computed
     matched: bool

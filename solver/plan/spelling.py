@@ -32,7 +32,7 @@ _NEW_IN_VERSION_2: dict[str, Any] = {
     "front": {"machines": None, "points": dict.fromkeys(["buffer", "serviced", "machine"])},
     "progress": _PROGRESS_2,
     "previous": dict.fromkeys(["timetable", "buffer", "service"]),
-    "recorded": dict.fromkeys(["penalty_cost", "machine_time_cost", "service_cost", "others"])
+    "recorded": dict.fromkeys(["penalty_cost", "machine_time_cost", "service_cost", "others", "good_pieces"])
     | {"before": _PROGRESS_2},
 }
 _GUESSED_IN_VERSION_2 = {"late_penalty", "time_cost", "repair_spread"}

@@ -124,7 +124,7 @@ def test_the_animation_uses_a_buffer_up_and_moves_a_service_with_its_job(desk):
         lane = desk.gantt.scene.lanes[1]
         frames.append((lane.start[1], lane.service[1], lane.buffer[2], lane.start[2]))
     assert frames == [pytest.approx((120 + delay, 20, 50 - delay, 270)) for delay in (0, 20, 40, 40)]
-    assert "Uses up 40 min of buffer" in desk.window.breakdown.cards["cheapest"].extra.text().replace("\xa0", " ")
+    assert "Uses up 40 min of buffer" in desk.window.breakdown.outcome.text()
 
     list(desk.window.output.report(change_sheet=True).write_pdf(path := desk.folder / "sheet.pdf"))
     assert all(row in pdf_pages(path)[0] for row in ("Service 20 min 140.0 160.0", "Buffer 10 min 260.0 270.0"))
@@ -136,6 +136,7 @@ def test_after_a_breakdown_only_the_next_service_is_offered_to_be_dropped(desk):
     desk.window.planning.break_at(90)
     desk.settle()
     assert not panel.service_offer.isVisible()
+    desk.click(desk.window.breakdown.cards["cheapest"])
     desk.actions.record_breakdown.trigger()
     desk.settle()
     assert "before B, may not be needed. Dropping it " in panel.service_words.text()

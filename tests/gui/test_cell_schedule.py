@@ -173,13 +173,9 @@ def test_a_job_ahead_of_an_earlier_operation_is_marked(desk):
 
 def test_moving_is_a_priced_choice_and_its_jobs_cross_lanes(desk, rush):
     assert rush.story.text().startswith("M1 stopped at 50.0 min, during job A.")
-    assert rush.cards["cheapest"].late.text() == "1 order turns late: B"
+    assert "1 order turns late: B" in rush.cards["cheapest"].toolTip()
     desk.click(card := rush.cards["move"])
-    assert (card.late.text(), card.extra.text(), card.cost.text()) == (
-        "No order turns late",
-        "Moves B to M2",
-        "Costs 0",
-    )
+    assert (card.late.text(), card.cost.text()) == ("none", "0") and "Moves B to M2" in rush.outcome.text()
     assert [(lane.machine, lane.reference) for lane in desk.gantt.scene.lanes] == [
         (0, True), (0, False), (1, True), (1, False), (2, False)
     ]  # fmt: skip
@@ -242,8 +238,8 @@ def test_overtime_is_for_the_broken_machine(desk):
     desk.start(cell("A", "B", jobs=jobs, calendar=CALENDAR))
     desk.window.planning.break_at(60, 1)
     desk.settle()
-    desk.click(card := desk.window.breakdown.cards["overtime"])
-    assert card.extra.text().replace("\xa0", " ") == "1 h 50 min extra on M2: Fri 27 Mar 16:00–17:50"
+    desk.click(desk.window.breakdown.cards["overtime"])
+    assert "1 h 50 min extra on M2: Fri 27 Mar 16:00–17:50" in desk.window.breakdown.outcome.text()
     desk.actions.record_breakdown.trigger()
     assert [bool(own.overtime) for own in desk.gantt.scene.scale.own] == [False, True]
     assert desk.listed("end") == [("Mon 30 Mar 08:20",), ("Mon 30 Mar 08:30",)]

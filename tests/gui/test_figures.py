@@ -43,7 +43,7 @@ def test_the_figures_lead_with_the_orders_and_costs_carry_the_currency(desk):
     assert list(shown.values())[:5] == ["1.3 of 3", "58%", "10 min", "310.0 min", "<b>680"]
     desk.window.planning.break_at(50)
     desk.settle()
-    assert desk.window.breakdown.cards["cheapest"].cost.text() == "Costs <b>10.00"
+    assert desk.window.breakdown.cards["cheapest"].cost.text() == "<b>10.00"
     list(desk.window.output.report().write_pdf(path := desk.folder / "plan.pdf"))
     assert "lateness <b>10.00" in pdf_pages(path)[0]
 

@@ -24,15 +24,15 @@ def test_a_typed_breakdown_prices_each_choice(desk, by_hand):
     desk.type(by_hand.entries["at"], "5")
     desk.settle()
     cards = shown_cards(desk)
-    assert [cards[rule].cost.text() for rule in ("cheapest", "full", "none")] == ["Costs 289", "Costs 302", "Costs 667"]
-    assert cards["none"].back.text().startswith("Never catches up") and "overtime" not in cards
+    assert [cards[rule].cost.text() for rule in ("cheapest", "full", "none")] == ["289", "302", "667"]
     desk.click(cards["none"])
+    assert "Never catches up" in by_hand.outcome.text() and "overtime" not in cards
     assert desk.window.timeline.animation.state().name == "Running"
     assert desk.window.timeline.view.scene.flags[-1].text == "Never catches up"
 
     desk.type(by_hand.entries["repair"], "15", enter=False)  # it follows without Enter
     desk.settle()
-    assert cards["none"].cost.text() == "Costs 767" and cards["none"].radio.isChecked()
+    assert cards["none"].cost.text() == "767" and cards["none"].radio.isChecked()
     desk.type(by_hand.entries["good"], "50")
     desk.settle()
     assert desk.workspace.incident.option.recovery.adjusted.end[0] == 24
@@ -95,9 +95,9 @@ def test_a_shop_without_speed_ups_sees_three_cards(desk):
     desk.settle()
     said = {card.radio.text(): (card.late.text(), card.cost.text()) for card in shown_cards(desk).values()}
     assert said == {
-        "Run on as planned": ("1 order turns late: C", "Costs 60.00"),
-        "Replan the rest": ("No order turns late", "Costs 0"),
-        "Overtime": ("No order turns late", "Costs 30.00"),
+        "Run on as planned": ("1", "60.00"),
+        "Replan, 1 move": ("none", "0"),
+        "Overtime, 1 h": ("none", "30.00"),
     }
     desk.click(panel.cards["overtime"])
     desk.actions.record_breakdown.trigger()

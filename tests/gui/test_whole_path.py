@@ -71,7 +71,8 @@ def test_type_optimise_pick_break_and_print(desk):
     assert frames[1][-1] == pytest.approx(recovery.baseline.finish + 40)
     assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan"]
     card = window.breakdown.cards["cheapest"]
-    assert card.radio.isChecked() and money(recovery.cost) in card.cost.text() and "Time off plan" in card.parts.text()
+    assert card.radio.isChecked() and money(recovery.cost) in card.cost.text() and "time off plan" in card.toolTip()
+    desk.click(card)
 
     desk.settle()
     text = "".join(print_to(desk, desk.folder / "adjusted.pdf"))

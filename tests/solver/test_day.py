@@ -13,8 +13,9 @@ from solver.model.risk import first_failure_risk
 from solver.plan import arranging, editing
 from solver.plan.breakdowns import breakdown_in, last_recorded, when, with_recorded, without_last_recorded
 from solver.plan.conversion import in_unit
-from solver.plan.options import RULES, replan_option, ruled_option, same_outcome
-from solver.plan.overtime import overtime_option
+from solver.plan.options import RULES, ruled_option, same_outcome
+from solver.plan.overtime import Overtime, overtime_option
+from solver.plan.replanning import replan_option
 from solver.plan.start_from_now import FloorReport, as_planned, started_from_now
 from tests.plans import CALENDAR, CASES, plan_of, random_plan, seeds
 
@@ -48,7 +49,7 @@ def break_down(plan, rng):
         untouched = (before.start >= recovery.match_up_at) & recovery.matched | (before.end <= at)
         untouched[stop.row] &= not stop.running
         assert not changes(before, recovery.adjusted).changed[untouched].any()
-    options += [replan_option(options[0], evaluations=1500), *filter(None, [overtime_option(plan, options[:2])])]
+    options += [replan_option(options[0], evaluations=1500), *filter(None, [overtime_option(options[:2], Overtime())])]
     after = with_recorded(options[rng.integers(len(options))])
     assert after.timetable.rows[: stop.row].tolist() == before.rows[: stop.row].tolist()
     taken_back = without_last_recorded(after)
@@ -124,7 +125,7 @@ def test_a_shop_without_speed_ups_gets_one_rule_and_a_replan_that_saves_the_orde
 def overtime_for(*dues, repair, most_hours=4, **calendar):
     jobs = [{"duration": 240, "due": due} for due in dues]
     plan = plan_of(*jobs, calendar=CALENDAR | calendar, costs={"match_up": 0, "late": 1, "overtime": 2})
-    return plan, overtime_option(plan, [ruled_option(plan, breakdown_in(plan, 0, repair), "cheapest")], most_hours)
+    return plan, overtime_option([ruled_option(plan, breakdown_in(plan, 0, repair), "cheapest")], Overtime(most_hours))
 
 
 def test_overtime_is_the_fewest_hours_that_save_the_orders():

@@ -15,7 +15,10 @@ from solver.model.units import SYMBOL, convert
 from solver.plan import arranging, editing
 from solver.plan.breakdowns import breakdown_in, with_recorded, without_last_recorded
 from solver.plan.conversion import in_unit
-from solver.plan.options import priced_options, replan_option
+from solver.plan.moving import reordered
+from solver.plan.options import priced_options
+from solver.plan.overtime import Overtime, replan_with_overtime
+from solver.plan.replanning import replan_option
 from solver.plan.start_from_now import as_planned, started_from_now
 from tests.plans import random_cell, random_plan, with_version_2
 from tests.solver import reference
@@ -143,6 +146,10 @@ class Day(RuleBasedStateMachine):
         assert costs.get("move", -np.inf) <= costs["cheapest"] <= min(costs["none"], costs["full"]) * (1 + 1e-8) + 1e-8
         listed = [*list(options.values())[::-1], None]
         option = listed[choice % len(listed)] or replan_option(options["cheapest"], evaluations=600)
+        if choice % 3 == 1:
+            option = reordered(options["cheapest"], 3) or option
+        if option.choice == "replan" and choice % 2:
+            option = replan_with_overtime(option, Overtime()) or option
         self.step_to(after := with_recorded(option))
         for _, new in option.changed:  # what was priced is what is in force
             assert after.timetables[new.machine].end == pytest.approx(new.end, abs=self.minutes(0.02))

@@ -1,0 +1,111 @@
+"""The ways to recover from a breakdown, one under another, each with its price."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QLabel, QRadioButton, QSizePolicy, QWidget
+
+from gui.state import recovery_wording as wording
+from gui.state.formats import cost, plain
+from gui.widgets import column, label, row, say, set_role
+from solver.plan.breakdowns import turning_late
+from solver.plan.options import RULES, same_outcome
+from solver.plan.recommending import REPLANS, Advice, Way
+
+#: Replans come last, so that no row shifts under the hand when one is found.
+_ORDER: tuple[Way, ...] = (*RULES, "overtime", "move", *REPLANS, "replan_overtime")
+_HEADS = {
+    "Turn late": "The orders that were on time and no longer are",
+    "Cost": "What this recovery costs",
+    "Later risk": "What later breakdowns are expected to cost, against the first choice",
+    "In all": "The cost and the later risk together",
+}
+
+
+class _Line(QFrame):
+    def __init__(self, *first: QWidget, role: str = "") -> None:
+        super().__init__()
+        self.figures = [label(role=role, wrap=False) for _ in _HEADS]
+        for each in self.figures:
+            each.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        layout: QHBoxLayout = row(*first, None, *self.figures)
+        layout.setContentsMargins(6, 0, 6, 0)
+        self.setLayout(layout)
+
+
+class Card(_Line):
+    picked = Signal()
+
+    def __init__(self) -> None:
+        radio, remark = QRadioButton(), label(wrap=False)
+        super().__init__(radio, remark)
+        self.radio, self.remark = radio, remark
+        self.late, self.cost, self.risk, self.total = self.figures
+        radio.clicked.connect(self.picked)
+        self.setMinimumHeight(self.fontMetrics().height() + 10)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def show_way(self, way: Way, advice: Advice, picked: bool) -> None:
+        option = advice.options[way]
+        currency, late, said = option.plan.currency, turning_late(option), wording.in_full(option)
+        self.radio.setText(wording.title(option))
+        self.radio.setChecked(picked)
+        self.radio.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a button group takes Tab from all but one
+        self.radio.setAccessibleDescription("Recommended. " * (way == advice.recommended) + said)
+        self.setToolTip(plain(said))
+        set_role(self, "picked" if picked else "card")
+        say(self.remark, "Recommended" * (way == advice.recommended), "good")
+        self.late.setText(str(len(late) or "none"))
+        set_role(self.late, "error" if late else "good")
+        self.cost.setText(cost(option.recovery.cost, currency))
+        risk = advice.risks.get(way)
+        self.risk.setText("" if risk is None else "+" * (risk >= 0.005) + cost(risk, currency))
+        self.total.setText("" if risk is None else cost(advice.total(way), currency))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.radio.click()
+
+
+class Recoveries(QWidget):
+    picked = Signal(str)  # a Way
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.head = _Line(role="hint")
+        for figure, (title, meaning) in zip(self.head.figures, _HEADS.items(), strict=True):
+            figure.setText(title)
+            figure.setToolTip(meaning)
+        self.cards: Mapping[Way, Card] = {way: Card() for way in _ORDER}
+        self.group = QButtonGroup(self)
+        for way, card in self.cards.items():
+            self.group.addButton(card.radio)
+            card.picked.connect(lambda way=way: self.picked.emit(way))
+        self.setLayout(layout := column(self.head, *self.cards.values()))
+        layout.setSpacing(2)
+
+    def show_advice(self, advice: Advice, picked: Way, with_risks: bool) -> None:
+        """Choices that come out the same as the first share its row."""
+        first = advice.options.get("cheapest")
+        shown = [
+            way for way, each in advice.options.items() if each is first or not (first and same_outcome(first, each))
+        ]
+        self.head.setVisible(bool(shown))
+        self.group.setExclusive(False)
+        for way, card in self.cards.items():
+            card.setVisible(way in shown)
+            if way in shown:
+                card.show_way(way, advice, way == (picked if picked in shown else "cheapest"))
+            else:
+                card.radio.setChecked(False)
+        self.group.setExclusive(True)
+        lines = [self.head, *(self.cards[way] for way in shown)]
+        for index, figures in enumerate(zip(*(line.figures for line in lines), strict=True)):
+            _align(figures, visible=with_risks or index < 2)
+
+
+def _align(figures: tuple[QLabel, ...], visible: bool) -> None:
+    width = max(60, *(each.fontMetrics().horizontalAdvance(each.text()) + 8 for each in figures))
+    for each in figures:
+        each.setFixedWidth(width)
+        each.setVisible(visible)

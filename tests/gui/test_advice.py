@@ -1,0 +1,52 @@
+"""The recommendation after a breakdown, and counted pieces."""
+
+import pytest
+
+from tests.plans import plan_of
+from tests.solver.test_advice import slack_jobs_first
+
+
+@pytest.fixture
+def panel(desk):
+    desk.start(slack_jobs_first(8).replace(machine={"wear_rate": 0, "repair_base": 60, "repair_growth": 0}))
+    desk.window.breakdown.incident.shown.connect(lambda _: desk.messages.append(desk.workspace.incident.choice))
+    desk.window.planning.break_at(0)
+    desk.bot.waitUntil(lambda: desk.workspace.incident.option is not None, timeout=60_000)
+    return desk.window.breakdown
+
+
+def test_the_order_is_kept_at_once_and_the_best_takes_its_place(desk, panel):
+    assert desk.messages == ["cheapest"] and desk.window.timeline.animation.state().name == "Running"
+    desk.settle()
+    few, more = panel.cards["replan"], panel.cards["replan_more"]
+    assert (few.radio.text(), few.cost.text(), more.cost.text()) == ("Replan, 3 moves", "270", "150")
+    assert more.radio.isChecked() and more.remark.text() == "Recommended" and not few.remark.text()
+    assert "Moving 6 jobs instead of 3 saves 120." in panel.remarks.text()
+    assert desk.window.timeline.view.option is desk.workspace.incident.options["replan_more"]
+
+
+def test_nothing_switches_after_a_click(desk, panel):
+    desk.click(panel.cards["cheapest"])
+    desk.settle()
+    assert panel.cards["replan_more"].remark.text() == "Recommended" and panel.cards["cheapest"].radio.isChecked()
+    desk.actions.record_breakdown.trigger()
+    assert desk.plan.recorded[0].recovery == "cheapest"
+
+
+def test_good_pieces_are_counted_recorded_and_corrected(desk):
+    desk.start(plan_of({"duration": 100, "setup": 30, "quantity": 40}, 50))
+    desk.window.planning.break_at(70)
+    desk.settle()
+    panel, incident = desk.window.breakdown, desk.workspace.incident
+    assert panel.titles["good"].text() == "Good pieces of 40"
+    desk.type(panel.entries["good"], "10")
+    desk.settle()
+    assert "10 of its pieces are good, and its setup is kept." in panel.story.text()
+    desk.actions.record_breakdown.trigger()
+    assert desk.plan.timetable.end[0] == 70 + 10 + 75
+    desk.actions.correct_breakdown.trigger()
+    assert panel.entries["good"].text() == "10"
+    desk.type(panel.entries["good"], "40")
+    assert "less than the 40" in panel.fault.text() and incident.facts.good_pieces == 10
+    desk.type(panel.entries["at"], "150")  # the count was of another job
+    assert incident.facts.good_pieces is None and panel.titles["good"].text() == "Still good (%)"

@@ -1,0 +1,160 @@
+"""What is recommended after a breakdown, overtime, and counted pieces."""
+
+import json
+from collections import deque
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from solver import InputError, load_plan, save_plan
+from solver.model.expectation import expectation
+from solver.model.replay import shown_replays
+from solver.model.stability import firm_rows, moved_jobs
+from solver.plan.breakdowns import breakdown_in, turning_late, with_recorded, without_last_recorded
+from solver.plan.editing import with_values
+from solver.plan.moving import reordered
+from solver.plan.options import priced_options, ruled_option
+from solver.plan.overtime import Overtime, replan_with_overtime
+from solver.plan.recommending import advising
+from solver.plan.replanning import moves_of
+from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds, with_version_2
+
+LATENESS_ONLY = {"completion": 0, "match_up": 0, "late": 1, "overtime": 0.1}
+
+
+def advice_on(plan, stop):
+    return deque(advising(plan, stop, evaluations=800), maxlen=1).pop()
+
+
+def slack_jobs_first(count):
+    """Each urgent job is on time to the minute, and behind a short one that can wait."""
+    jobs = [job for k in range(count) for job in ({"duration": 10}, {"duration": 50, "due": 60 * (k + 1) + 10})]
+    return plan_of(10, *jobs, costs=LATENESS_ONLY)
+
+
+def test_few_moves_come_first_and_more_are_offered_for_what_they_save():
+    plan = slack_jobs_first(8)
+    first, *_, last = advising(plan, breakdown_in(plan, 0, 60), evaluations=3000)
+    assert first.recommended is None and "replan" in first.pending and not last.pending
+    assert len(moves_of(last.options["replan"])) == 3 < len(moves_of(last.options["replan_more"])) <= 10
+    # The urgent jobs are late by 60 each, less 10 for each short job before them that has gone.
+    assert [last.total(way) for way in ("cheapest", "replan", "replan_more")] == pytest.approx([480, 270, 150])
+    assert last.recommended == "replan_more" and "replan_freely" not in last.options
+
+
+def test_the_plan_s_limit_bounds_the_advice():
+    plan = with_values(slack_jobs_first(8), "search", most_moves=2)
+    advice = advice_on(plan, breakdown_in(plan, 0, 60))
+    assert advice.recommended == "replan" and advice.total("replan") == pytest.approx(330)
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
+    rng = np.random.default_rng(seed)
+    plan = random_cell(seed, own_hours=seed % 4 == 1) if seed % 2 else with_version_2(random_plan(seed, 9), seed)
+    limit, period = int(rng.integers(4)), float(rng.choice([0, 90]))
+    plan = with_values(plan, "search", most_moves=limit, firm_period=period)
+    broken = max(plan.timetables, key=len)
+    stop = breakdown_in(plan, at := 0.1 * broken.finish, 120, machine=broken.machine)
+    advice = advice_on(plan, stop)
+    until = period and plan.problem.plan_time(broken.machine, at) + period
+    totals = {}
+    for way, option in advice.options.items():
+        after = with_recorded(option).timetables
+        assert len(moved_jobs(plan.timetables, after)) <= limit
+        firm = [firm_rows(old, until) for old in plan.timetables]
+        if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.timetables, after, firm, strict=True)):
+            totals[way] = option.recovery.cost + expectation(after).recovery_cost
+        else:
+            assert way == "move"
+    assert totals[advice.recommended] == pytest.approx(min(totals.values()), rel=1e-6, abs=1e-6)
+
+
+def test_a_dearer_recovery_is_recommended_for_the_risk_that_it_removes():
+    jobs = [10, 400, {"duration": 20, "due": 450, "late_penalty": 1000}]
+    law = {"breakdown": {"distribution": "exponential", "mean": 400}, "risk": {"failures": "all"}}
+    plan = plan_of(*jobs, machine={"repair_base": 60, "resumes": True}, costs=LATENESS_ONLY | {"match_up": 0.1}, **law)
+    plan = plan.replace(jobs=[plan.jobs[0], plan.jobs[1].replace(due=425, late_cost=1), plan.jobs[2]])
+    advice = advice_on(plan, breakdown_in(plan, 0, 10))
+    kept, replanned = (advice.options[way] for way in ("cheapest", "replan"))
+    assert advice.recommended == "replan" and replanned.recovery.cost > kept.recovery.cost
+    risks = [expectation(with_recorded(o).timetables, shown_replays(plan.problem))[0] for o in (kept, replanned)]
+    assert advice.risks["replan"] == pytest.approx(risks[1] - risks[0])
+
+
+def overtime(due, repair, jobs=3, allowed=None, **calendar):
+    plan = plan_of(
+        *[240] * (jobs - 1), {"duration": 240, "due": due}, calendar=CALENDAR | calendar, costs=LATENESS_ONLY
+    )
+    return priced_options(plan, breakdown_in(plan, 0, repair), allowed).get("overtime")
+
+
+def test_a_day_off_is_used_once_the_evenings_are_not_enough():
+    friday = ("2026-03-27T16:00", "2026-03-27T20:00")
+    assert overtime("2026-03-30T12:00", 240).overtime == (friday,)
+    option = overtime("2026-03-30T12:00", 330)
+    assert option.overtime == (friday, ("2026-03-28T08:00", "2026-03-28T09:30")) and not turning_late(option)
+    assert overtime("2026-03-30T12:00", 330, closed=[["2026-03-28", "2026-03-29"]]) is None
+
+
+def test_overtime_waits_for_a_repair_that_ends_on_a_day_off():
+    repaired = plan_of(1, calendar=CALENDAR).calendar.local("2026-03-28T11:00").timestamp()
+    option = overtime("2026-03-30T11:00", 480, jobs=1, allowed=Overtime(repaired=repaired))
+    assert option.overtime == (("2026-03-28T11:00", "2026-03-28T12:00"),) and not turning_late(option)
+
+
+def test_no_overtime_is_bought_for_an_order_due_in_three_weeks():
+    assert overtime("2026-04-16T16:00", 60, jobs=30) is None
+    assert overtime("2026-04-02T16:00", 60, jobs=10).overtime_length == 60
+
+
+def test_overtime_makes_up_what_a_replan_cannot():
+    jobs = [240, 240, {"duration": 240, "due": "2026-03-30T12:00"}, 240]
+    plan = plan_of(*jobs, calendar=CALENDAR, costs=LATENESS_ONLY)
+    stop, allowed = breakdown_in(plan, 0, 300), Overtime(most_hours=1)
+    assert "overtime" not in priced_options(plan, stop, allowed)
+    option = replan_with_overtime(reordered(ruled_option(plan, stop, "cheapest"), 3), allowed)
+    assert option.overtime == (("2026-03-27T16:00", "2026-03-27T17:00"),) and len(moves_of(option)) == 1
+    assert option.recovery.cost == pytest.approx(6) and not (after := with_recorded(option)).timetable.lateness.any()
+    assert without_last_recorded(after).timetable.end == pytest.approx(plan.timetable.end)
+    assert deque(advising(plan, stop, allowed, evaluations=800), maxlen=1).pop().recommended == "replan_overtime"
+
+
+def counted(plan, at, pieces):
+    return with_recorded(ruled_option(plan, breakdown_in(plan, at, 10, good_pieces=pieces), "cheapest"))
+
+
+@pytest.mark.parametrize("resumes", [False, True])
+@pytest.mark.parametrize("at, pieces, setup, run", [(70, 10, 0, 75), (30, 0, 0, 100), (20, 0, 30, 100), (20, 4, 0, 90)])
+def test_good_pieces_keep_a_finished_setup(resumes, at, pieces, setup, run):
+    plan = counted(plan_of({"duration": 100, "setup": 30, "quantity": 40}, 5, machine={"resumes": resumes}), at, pieces)
+    assert (plan.timetable.setup[0], plan.timetable.end[0]) == (setup, at + 10 + setup + run)
+    assert plan.timetable.start[1] == max(130, plan.timetable.end[0])
+
+
+def test_pieces_count_over_the_whole_job_at_a_second_breakdown():
+    plan = counted(counted(plan_of({"duration": 100, "setup": 30, "quantity": 40}), 70, 20), 100, 8)
+    assert (plan.timetable.start[0], plan.timetable.end[0]) == (110, 190)
+
+
+@pytest.mark.parametrize(
+    "job, at, pieces, cause",
+    [({}, 60, 1, "no quantity"), ({"quantity": 4}, 60, 4, "less than the 4"), ({"quantity": 4}, 5, 1, "no job is run")],
+)
+def test_pieces_that_cannot_be(job, at, pieces, cause):
+    with pytest.raises(InputError, match=cause):
+        counted(plan_of({"duration": 100, "release": 50} | job), at, pieces)
+
+
+def test_the_command_counts_pieces_and_recommends(matchup, tmp_path):
+    plan = slack_jobs_first(3)
+    save_plan(plan.replace(jobs=[plan.jobs[0].replace(quantity=10), *plan.jobs[1:]]), path := tmp_path / "plan.json")
+    flags = "--at", 5, "--repair", 15, "--good-pieces", 5, "--recovery", "best", "--most-moves", 1
+    assert "recommended" in matchup("breakdown", path, *flags)[1]
+    told = json.loads(matchup("breakdown", path, *flags, "--json", "-o", path)[1])
+    (best,) = (choice for choice in told["choices"] if choice["recommended"])
+    assert (best["recovery"], best["moved"], best["total"]) == ("replan", ["B"], told["recovery_cost"])
+    assert told["recovery_cost"] == pytest.approx(15)
+    assert (after := load_plan(path)).recorded[0].good_pieces == 5 and after.search.most_moves is None
