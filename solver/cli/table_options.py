@@ -38,6 +38,9 @@ Unit = Annotated[str | None, typer.Option(metavar="U", help="Of bare numbers: se
 Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The decimal mark, for numbers like 1,234.")]
 DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, typer.Option(help="For dates like 03/04/2026.")]
 Colon = Annotated[Literal["h:mm", "mm:ss"] | None, typer.Option(help="How to read a duration like 2:30.")]
+DateCells = Annotated[
+    Literal["keep", "swap"] | None, typer.Option(help="Swap day and month in date cells, where a spreadsheet has.")
+]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a text file that is not UTF-8, like cp1250.")]
 SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out the rows that cannot be read, and list them.")]
 
@@ -50,6 +53,7 @@ _REMEDIES = {
     "machines": "Add them with --machines, or leave their rows out with --where HEADER!=VALUE.",
     "machine": "Name the machine with --machine NAME, and choose its rows with --where HEADER=VALUE.",
     "skip_bad": "Mend them, or leave them out with --skip-bad.",
+    "changeovers": "Import it with --changeovers --into PLAN.",
     "nothing": "",
 }
 
@@ -141,14 +145,14 @@ def report(table: "Table", columns: Mapping[str, int], findings: "Findings") -> 
         lines = []
         for setting, text in findings.questions:
             lines.append(f"{text} {_REMEDIES[setting]}".rstrip())
-            lines += [f"  {fault}" for fault in findings.faults if setting == "skip_bad"]
+            lines += [f"  {fault}" for fault in findings.causes() if setting == "skip_bad"]
         raise InputError((f'sheet "{table.sheet.name}": ' if table.sheet.name else "") + "\n".join(lines))
     for field, column in sorted(columns.items(), key=lambda entry: entry[1]):
         if reading := findings.readings.get(field):
             warn(f'Column "{table.headers[column]}" is read as {field}: {reading}.')
     if unused := [f'"{table.headers[column]}"' for column in table.used if column not in columns.values()]:
         warn(f"Not used: {', '.join(unused)}.")
-    for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.faults), *findings.notes):
+    for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.causes()), *findings.notes):
         warn(message)
     for check in findings.checks:
         warn(_check_text(check))

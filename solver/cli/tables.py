@@ -31,6 +31,7 @@ def import_jobs(
     unit: options.Unit = None,
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
+    date_cells: options.DateCells = None,
     colon: options.Colon = None,
     encoding: options.Encoding = None,
     repeats: Annotated[
@@ -76,6 +77,7 @@ def import_jobs(
             units={} if unit else guess.units,
             decimal=decimal,
             date_order=date_order,
+            swap_dates=date_cells == "swap" if date_cells else None,
             minutes_seconds=colon == "mm:ss" if colon else guess.minutes_seconds,
             repeats=repeats,
         )

@@ -1,4 +1,4 @@
-"""Dates and times of day in text, in figures or with the month's name in five languages."""
+"""Dates and times of day in text, in figures or with the month's name in eight languages."""
 
 import re
 from collections.abc import Mapping
@@ -14,18 +14,18 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 _MONTH_NAMES = (
-    "january januar janner janvier enero janeiro",
-    "february februar fevrier febrero fevereiro",
-    "march marz mrz maerz mars marzo marco",
-    "april avril abril",
-    "may mai mayo maio",
-    "june juni juin junio junho",
-    "july juli juillet julio julho",
-    "august aout agosto",
-    "september septembre septiembre setembro",
-    "october oktober octobre octubre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dezembro",
+    "january januar janner janvier enero janeiro gennaio januari styczen stycznia",
+    "february februar fevrier febrero fevereiro febbraio februari luty lutego",
+    "march marz mrz maerz mars marzo marco maart mrt marzec marca",
+    "april avril abril aprile kwiecien kwietnia",
+    "may mai mayo maio maggio mei maj maja",
+    "june juni juin junio junho giugno czerwiec czerwca",
+    "july juli juillet julio julho luglio lipiec lipca",
+    "august aout agosto augustus sierpien sierpnia",
+    "september septembre septiembre setembro settembre wrzesien wrzesnia",
+    "october oktober octobre octubre outubro ottobre pazdziernik pazdziernika",
+    "november novembre noviembre novembro listopad listopada",
+    "december dezember decembre diciembre dezembro dicembre grudzien grudnia",
 )
 _MONTHS = {
     name[:length]: month

@@ -6,10 +6,12 @@ from solver.model.data import InputError
 from solver.model.units import TimeUnit, convert
 
 _SPELLINGS: dict[TimeUnit, str] = {
-    "seconds": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos",
-    "minutes": "m min mins mn minute minutes minuten minuto minutos",
-    "hours": "h hr hrs hs hour hours std stdn stunde stunden heure heures hora horas",
-    "days": "d day days tag tage j jour jours dia dias día días",
+    "seconds": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos "
+    "secondi seconden sekundy sekund",
+    "minutes": "m min mins mn minute minutes minuten minuto minutos minuti minuty minut",
+    "hours": "h hr hrs hs hour hours std stdn stunde stunden heure heures hora horas ora ore uur uren "
+    "godz godzina godzine godziny godzin hur",
+    "days": "d day days tag tage j jour jours dia dias día días giorno giorni gg dag dagen dni dzien dzień",
 }
 UNIT_NAMED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 

@@ -48,12 +48,12 @@ def machine_columns(reader: ColumnReader, plan: Plan) -> dict[str, list[Any]]:
         return convert(typed_duration(text, unit, Conventions(reader.recipe.decimal)), unit, plan.time_unit)
 
     if "machine" in mapped:
-        listed = reader.read("machine", cell_text)
+        listed = reader.read("machine", cell_text, unquote=False)
         columns["machine"] = [(names.of(text),) if text else () for text in listed]
         if blank := [row for row, text in zip(reader.row_numbers, listed, strict=True) if not text]:
             reader.findings.notes.append(f"No machine is named in {row_list(blank)}; a new job there can run on any.")
     if "machines" in mapped:
-        lists = reader.read("machines", several, blank=lambda cell: cell == "")
+        lists = reader.read("machines", several, blank=lambda cell: cell == "", unquote=False)
         columns["machines"] = [tuple(dict.fromkeys(map(names.of, each))) if each else None for each in lists]
     if "durations" in mapped:
         own = reader.read("durations", lambda cell: parse_times(cell_text(cell), duration))

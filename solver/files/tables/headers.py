@@ -6,32 +6,54 @@ from functools import cached_property, lru_cache
 
 from solver.model.units import TimeUnit
 from solver.reading.durations import UNIT_NAMED
+from solver.reading.rates import per_piece
 from solver.reading.text import folded
 
 #: Words that say nothing about what a column holds.
-_FILLERS = {"in", "en", "em", "of", "the", "de", "du", "da", "do", "del", "des", "der", "la", "le", "l"}
-_NUMBER_WORDS = {"no", "nr", "n", "num", "number", "nummer", "numero", "nro", "id", "code", "codigo", "cod"}
+_FILLERS = {"in", "en", "em", "of", "the", "de", "du", "da", "do", "del", "des", "der", "la", "le", "l", "di"}
+_NUMBER_WORDS = {
+    "no",
+    "nr",
+    "n",
+    "num",
+    "number",
+    "nummer",
+    "numero",
+    "nro",
+    "id",
+    "code",
+    "codigo",
+    "cod",
+    "codice",
+    "numer",
+}
 _PLANNED = re.compile(
     r"plan(ned)?|expected|est(imated)?|standard|std|target|scheduled|required|total|geplante?|soll"
     r"|prevue?|estimee?|previst[ao]|estimad[ao]|planificad[ao]|planejad[ao]|estandar|padrao"
+    r"|stimat[aoe]|previste|pianificat[aoe]|geplande?|verwachte|geschatte|planowan[aey]"
 )
 #: A column with one of these records what happened, or a limit, so it is never taken by a part of its name.
 _OTHER_MEANING = {
     *("actual", "real", "reel", "reelle", "ist", "confirmed", "spent", "elapsed", "created", "completed", "produced"),
     *("max", "min", "minimum", "maximum", "deviation", "variance", "wait", "waiting", "queue", "move", "lead"),
     *("status", "type", "cost", "per", "days", "overdue", "past"),
+    *("effettiva", "effettivo", "reale", "werkelijk", "werkelijke", "rzeczywisty", "rzeczywista"),
 }
 
 
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[dlDL])['’]|[º°]", " ", header[:200]).replace("#", " no ")
-    return tuple(re.findall(r"[^\W_]+", folded(re.sub(r"\b[dD]['’]", "", spaced))))
+    return tuple(re.findall(r"[^\W_]+", folded(re.sub(r"\b[dD]['’]", "", spaced)).replace("ł", "l")))
 
 
 def unit_in(header: str) -> TimeUnit | None:
     """The unit that a header such as `Duration (h)`, `time_min` or `Hours` names."""
     words = words_of(header)
+    if (each := per_piece(header)) and each.unit:
+        return each.unit
+    if words[-1:] == ("u",) and re.search("tijd|duur", header.lower()):  # elsewhere, a unit or a piece
+        return "hours"
     for index, word in reversed(list(enumerate(words))):
         if _is_unit(word, index, len(words)):
             return UNIT_NAMED[word]
@@ -64,8 +86,10 @@ def _forms(header: str) -> tuple[str, ...]:
 class Vocabulary:
     """For each field its usual headers, between commas, the surest first. One with a `*` may be part of a header."""
 
-    def __init__(self, headers: Mapping[str, str]) -> None:
-        self._headers = {field: [name.strip() for name in names.split(",")] for field, names in headers.items()}
+    def __init__(self, *lists: Mapping[str, str]) -> None:
+        self._headers: dict[str, list[str]] = {}
+        for field, names in (entry for headers in lists for entry in headers.items()):
+            self._headers.setdefault(field, []).extend(name.strip() for name in names.split(","))
 
     @cached_property
     def _ranks(self) -> dict[str, dict[str, int]]:

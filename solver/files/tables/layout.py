@@ -18,12 +18,13 @@ from solver.reading.text import folded
 NO_HEADER = 0
 _SEARCHED_ROWS = 100
 _TOTAL_WORDS = (
-    r"(?:grand |sub[ -]?|sous[ -])?tota(?:l|ls|les|ux|is)(?: general| geral)?|sum|somme|suma|soma"
+    r"(?:grand |sub[ -]?|sous[ -])?tota(?:l|ls|le|li|les|ux|is)(?: generale?| geral| complessivo)?|sum|somme|suma|soma"
+    r"|(?:sub|eind)?totaal|somma|razem|ogo[lł]em|[lł]acznie"
     r"|(?:gesamt|zwischen|end)?summe|(?:gesamt|teil)?ergebnis|(?:ins)?gesamt|\*+"
 )
 _TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}) ?:?")
 _TOTAL_OF = re.compile(rf"(?:{_TOTAL_WORDS})[ :(].*|.* (?:{_TOTAL_WORDS}):?")
-_HINT_OF_TOTAL = re.compile(r"tota|sum|som|ergebnis|gesamt|\*", re.IGNORECASE)
+_HINT_OF_TOTAL = re.compile(r"tota|sum|som|ergebnis|gesamt|razem|og[oó][lł]em|[aą]cznie|\*", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+\d\s.,:/%'$€£]*\d[-+\d\s.,:/%$€£TZ]*(?: ?(?:[hmsd]|min|hrs?|std)\b[\d\s:.,]*+)*")
 
 
@@ -76,6 +77,11 @@ class Table:
 def is_figure(cell: Cell) -> bool:
     """Whether a cell is a number, a date or a time, as no column's name is."""
     return not isinstance(cell, str) or (len(cell) < 40 and bool(_FIGURE.fullmatch(cell)))
+
+
+def names_a_total(text: str) -> bool:
+    """Whether a label is like `Total` or `Saw total`, which may still be the name of a product."""
+    return bool(_HINT_OF_TOTAL.search(text) and (_TOTAL.fullmatch(text := folded(text)) or _TOTAL_OF.fullmatch(text)))
 
 
 def best_sheet(sheets: Sequence[Sheet], vocabulary: Vocabulary, needed: Iterable[str]) -> Sheet:

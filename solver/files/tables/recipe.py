@@ -1,5 +1,6 @@
 """The user's choices about how to read a table, and what reading it brought to light."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -15,8 +16,19 @@ from solver.reading.text import folded
 
 #: What settles a question. The window points to its control, and a command names its flag.
 Setting = Literal[
-    "columns", "filters", "decimal", "date_order", "repeats", "machine", "machines", "skip_bad", "nothing"
+    "columns",
+    "filters",
+    "decimal",
+    "date_order",
+    "repeats",
+    "machine",
+    "machines",
+    "skip_bad",
+    "changeovers",
+    "nothing",
 ]
+
+_QUOTED = re.compile(r"""^['"].*?(?= is )|'[^']*'|"[^"]*"|#\S+|\d[\d.,]*""")
 
 
 class Filter(NamedTuple):
@@ -38,6 +50,7 @@ class Recipe:
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     minutes_seconds: bool | None = None  # how to read 2:30
+    swap_dates: bool | None = None  # whether a spreadsheet has swapped day and month in the date cells
     skip_bad: bool = False
     checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
 
@@ -103,12 +116,32 @@ class Findings:
         if self.faults and not skip_bad:
             self.ask("skip_bad", f"{counted(len(self.bad_rows), 'row')} cannot be read.")
 
+    def causes(self) -> list[str]:
+        """The faults, in a line for each cause."""
+        return by_cause(self.faults)
+
     def left_out(self) -> list[str]:
         """A sentence for each reason why rows are no data."""
         rows = defaultdict(list)
         for entry in sorted(self.set_aside):
             rows[entry.reason].append(entry.row)
         return [f"Left out as {reason}: {row_list(numbers)}." for reason, numbers in rows.items()]
+
+
+def by_cause(faults: Iterable[Fault]) -> list[str]:
+    """Faults in one column that differ only in what they quote have one cause."""
+    groups = defaultdict(list)
+    for fault in faults:
+        groups[fault.column, _QUOTED.sub("", fault.cause)].append(fault)
+    lines = []
+    for first, *others in groups.values():
+        line = str(first)
+        if others:
+            line = row_list([fault.row for fault in (first, *others)]) + line.removeprefix(f"row {first.row}")
+        quoted = (found[0] for fault in (first, *others) if (found := _QUOTED.search(fault.cause)))
+        rest = list(dict.fromkeys(quoted))[1:]
+        lines.append(line + (f"; likewise {some_of(rest, 3)}" if rest else ""))
+    return lines
 
 
 def kept_rows(table: Table, filters: Iterable[Filter]) -> list[int]:
@@ -131,4 +164,6 @@ def some_of(items: Iterable[object], most: int = 8) -> str:
 
 
 def row_list(numbers: list[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {some_of(numbers, 12)}"
+    if len(numbers) > 4:
+        return f"{len(numbers):,} rows ({some_of(numbers, 5)})"
+    return f"row{'s' * (len(numbers) > 1)} {some_of(numbers)}"
