@@ -47,7 +47,7 @@ class Worksheet:
     def _cells(self, row: Element, index: int) -> list[Cell]:
         cells: list[Cell] = []
         space, column, readers = row.tag.removesuffix("row"), -1, self._readers
-        value_tag, inline_tag, formula_tag = space + "v", space + "is", space + "f"
+        value_tag, inline_tag, text_tag, formula_tag = space + "v", space + "is", space + "t", space + "f"
         for element in row:
             address = element.get("r")
             column = column_index(address.rstrip("0123456789")) if address else column + 1
@@ -59,7 +59,8 @@ class Worksheet:
                         key = element.get("t"), element.get("s")
                         cell = (readers.get(key) or self._new_reader(*key))(value)
                 elif tag == inline_tag:
-                    cell = rich_text(part)
+                    text = part.findtext(text_tag) if len(part) == 1 else None
+                    cell = rich_text(part) if text is None else _unescaped(text)
                 elif tag == formula_tag:
                     formula = part
             if formula is not None:

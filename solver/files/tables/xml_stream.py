@@ -11,7 +11,7 @@ from solver.files.tables.sheet import MAX_UNPACKED_BYTES
 from solver.model.data import InputError
 
 TRUE = ("1", "true")
-_CHUNK = 2**14
+_CHUNK = 2**12
 
 #: An element's name without its namespace, the element, and those that it lies within, the outermost first.
 Found = tuple[str, Element, tuple[Element, ...]]
