@@ -1,5 +1,6 @@
 """Learning the failure law, the repair time and the machine's age from its log."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -23,7 +24,9 @@ from gui.dialogs.tables.mapping import MappingForm
 from gui.state.edits import worked_out
 from gui.state.formats import counted, date_pattern, from_qt, to_qt
 from solver.files.failure_log.cell import Histories, read_histories
-from solver.files.failure_log.fields import FIELDS, TIMED, VOCABULARY, LogRecipe, guess_recipe
+from solver.files.failure_log.fields import VOCABULARY, guess_recipe
+from solver.files.failure_log.machines import filters_for, logged_machines, plans_name
+from solver.files.failure_log.recipe import FIELDS, KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.typed import as_table
 from solver.files.tables.layout import Table
 from solver.files.tables.reader import SUFFIXES
@@ -31,9 +34,14 @@ from solver.files.tables.recipe import Filter, some_of
 from solver.model.data import InputError
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named
 
 _TYPING_PAUSE_MS = 300
+_STOPS = [
+    ("As the log shows", None),
+    ("Breakdowns only", "breakdowns"),
+    ("All unplanned stops", "unplanned"),
+    ("Every row", "all"),
+]
 
 
 class FailureLogDialog(TableDialog[LogRecipe]):
@@ -44,6 +52,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
             plan, VOCABULARY, ("time", "start"), MappingForm(FIELDS, TIMED, ("time", "start")), LogRecipe(), parent
         )
         self._machine = machine
+        self._checking = False  # whether the banner holds a check
         self.setWindowTitle("Learn from a failure log")
         self.ok.setText("Use in the &plan")
         self._build_source()
@@ -81,6 +90,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.hours = self.setting(
             "wall_clock", "Running time", [("The plan's working hours", False), ("Every hour", True)]
         )
+        self.stops = self.setting("stops", "The rows that are failures", _STOPS)
         self.complete = QCheckBox("No failure since, up to")
         clock = self.plan.clock
         self.until = QDateTimeEdit(calendarPopup=True)
@@ -97,8 +107,9 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.form.insertRow(row, self.complete, self.until)
         self.form.insertRow(row, "&Running time is", self.hours)
         self.form.insertRow(row, "A &breakdown lasts at least", self.least)
+        self.form.insertRow(row, "Failures ar&e", self.stops)
         self.form.insertRow(row, self._stop_heading)
-        tab_through(self.skip_bad, self.least, self.hours, self.complete, self.until)
+        tab_through(self.skip_bad, self.stops, self.least, self.hours, self.complete, self.until)
 
     def _build_result(self) -> None:
         self.result_view = view = FitResult(self.plan, self._machine)
@@ -128,14 +139,15 @@ class FailureLogDialog(TableDialog[LogRecipe]):
 
         A plan with several machines takes the rows of all of them.
         """
-        if (column := recipe.columns.get("machine")) is None or len(counts := table.values(column)) < 2:
+        counts = Counter(logged_machines(table, recipe, list(range(len(table.rows)))))
+        if "machine" not in recipe.columns or len(counts) < 2:
             return ()
-        known = [name for name in counts if name and machine_named(self.plan, name)]
+        known = [logged for logged in counts if logged.name and plans_name(self.plan, logged)]
         if known and self.plan.problem.is_cell:
             return ()
         own = self.plan.name.casefold()
-        machine = max(known or counts, key=lambda name: (bool(name), name.casefold() == own, counts[name]))
-        return (Filter(column, frozenset([machine])),)
+        machine = max(known or counts, key=lambda each: (bool(each.name), each.name.casefold() == own, counts[each]))
+        return filters_for(recipe, [machine])
 
     def recalls(self) -> bool:
         """Not while the user types, or each keystroke would undo a choice."""
@@ -168,9 +180,16 @@ class FailureLogDialog(TableDialog[LogRecipe]):
 
     def present(self, result: Histories | None) -> None:
         stops = result is not None and "start" in self.recipe.columns
-        for widget in (self._stop_heading, self.least, self.until):
+        kinds = result is not None and bool(self.recipe.stops or self.recipe.columns.keys() & set(KIND_FIELDS))
+        logged = result is not None and any(history.runs.logged_hours for history in result.by_machine.values())
+        for widget in (self.least, self.until):
             self.form.setRowVisible(widget, stops)
-        self.form.setRowVisible(self.hours, stops and self.plan.clock is not None)
+        self.form.setRowVisible(self._stop_heading, stops or kinds)
+        self.form.setRowVisible(self.stops, kinds)
+        self.form.setRowVisible(self.hours, stops and bool(self.plan.clock or logged or self.recipe.wall_clock))
+        if not self.recipe.wall_clock:
+            self.hours.setItemText(0, "The log's running hours" if logged else "The plan's working hours")
+        self._checking = result is not None and bool(result.findings.open_checks(self.recipe))
         if result:
             self.show_findings(result.findings)
             self.summary.setText(self._counted(result))
@@ -185,6 +204,8 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         return text + f", for {some_of(names, 4)}" * self.plan.problem.is_cell + "."
 
     def _warn(self, text: str) -> None:
+        if self._checking:
+            return
         if text:
             self.banner.warn(text)
         else:

@@ -46,7 +46,9 @@ def fit(
     until: Annotated[
         str | None, typer.Option(metavar="DATE", help="The log is complete up to this time, or `now`.")
     ] = None,
-    wall_clock: Annotated[bool, typer.Option("--wall-clock", help="Count every hour, not the plan's shifts.")] = False,
+    wall_clock: Annotated[
+        bool, typer.Option("--wall-clock", help="Count every hour, not the log's running hours or the plan's shifts.")
+    ] = False,
     machine: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Only this machine of --into. By default each that the log names."),
@@ -57,6 +59,10 @@ def fit(
     ] = None,
     skip_bad: options.SkipBad = False,
     as_json: AsJson = False,
+    stops: Annotated[
+        Literal["breakdowns", "unplanned", "all"] | None,
+        typer.Option(help="The rows that are failures. Unplanned ones include waiting and unspecified maintenance."),
+    ] = None,
 ) -> None:
     """Fit failure laws to a machine's log, and suggest the likeliest that the log bears out."""
     from solver.files.failure_log.cell import read_histories
@@ -88,6 +94,7 @@ def fit(
             skip_bad=skip_bad,
             least_seconds=convert(shortest, result_unit, "seconds"),
             wall_clock=wall_clock,
+            stops=stops,
             until=options.moment(until, "--until", date_order),
         )
         target = plan or new_plan(result_unit)

@@ -161,6 +161,25 @@ def test_typed_times(settled, qtbot):
     assert accepted(dialog).breakdown.mean == 30
 
 
+def test_a_doubt_about_a_log_waits_for_its_answer(settled):
+    rows = [
+        f"2020-03-0{day} 08:00,{10 * day},{reason}" for day, reason in enumerate(["Jam", "Service", "Jam", "Jam"], 1)
+    ]
+    dialog = settled(FailureLogDialog(new_plan(), "\n".join(["Start,Downtime (min),Reason", *rows])))
+    dialog.result_view.law.choose("exponential")
+    assert dialog.banner.isVisible() and dialog.banner.label.text().startswith("Check") and not dialog.ok.isEnabled()
+    dialog.banner.buttons[1].click()
+    assert settled(dialog).stops.value == "breakdowns" and "Too few records" in dialog.banner.label.text()
+    assert accepted(dialog).machine.repair_times == (10, 30, 40)
+
+
+def test_one_name_on_two_lines_starts_on_one_of_them(settled):
+    rows = [f"L{day % 2},Press,2020-03-0{day} 08:00,{day}" for day in range(1, 6)]
+    dialog = settled(FailureLogDialog(new_plan(), "\n".join(["Line,Machine,Start,Downtime (min)", *rows])))
+    assert [row.filter.values for row in dialog.filters] == [{"Press"}, {"L1"}]
+    assert accepted(dialog).machine.repair_times == (1, 3, 5)
+
+
 def test_a_log_of_stops(settled):
     rows = [f"Mill,2020-03-{day:02} 08:00,{length}" for day, length in ((2, 60), (3, 2), (5, 120), (9, 30))]
     dialog = settled(

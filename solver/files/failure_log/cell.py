@@ -4,13 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from solver.files.failure_log.fields import LogRecipe
-from solver.files.failure_log.history import History, read_history
+from solver.files.failure_log.history import History, read_history, settle_faults
+from solver.files.failure_log.machines import Logged, filters_for, logged_machines, plans_name
+from solver.files.failure_log.recipe import LogRecipe
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Filter, Findings, counted, kept_rows, some_of
-from solver.files.tables.sheet import cell_text
+from solver.files.tables.recipe import Check, Filter, Findings, Option, counted, kept_rows, some_of
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named
 
 
 class Histories(NamedTuple):
@@ -34,35 +33,46 @@ def read_histories(table: Table, recipe: LogRecipe, plan: Plan, selected: int | 
     return Histories({selected or 0: history} if history.fits else {}, history.findings)
 
 
-def _spellings(table: Table, recipe: LogRecipe, plan: Plan) -> tuple[dict[int, set[str]], list[str]]:
+def _spellings(table: Table, recipe: LogRecipe, plan: Plan) -> tuple[dict[int, set[Logged]], list[str]]:
     """How the rows that are kept name each machine of the plan, and the other names in them."""
     if "machine" not in recipe.columns:
         return {}, []
-    cells, found, others = table.column(recipe.columns["machine"]), defaultdict(set), []
-    for text in dict.fromkeys(cell_text(cells[index]) for index in kept_rows(table, recipe.filters)):
-        if name := machine_named(plan, text):
-            found[plan.problem.machine_index(name)].add(text)
+    found, others = defaultdict(set), []
+    for logged in dict.fromkeys(logged_machines(table, recipe, kept_rows(table, recipe.filters))):
+        if name := plans_name(plan, logged):
+            found[plan.problem.machine_index(name)].add(logged)
         else:
-            others += [text] if text else []
+            others += [str(logged)] if logged.name else []
     return dict(sorted(found.items())), others
 
 
-def _of_each(table: Table, recipe: LogRecipe, plan: Plan, rows_of: dict[int, set[str]], others: list[str]) -> Histories:
+def _of_each(
+    table: Table, recipe: LogRecipe, plan: Plan, rows_of: dict[int, set[Logged]], others: list[str]
+) -> Histories:
     findings, fitted, said_of = Findings(), {}, defaultdict(list)
+    doubts: dict[tuple[str, ...], list[tuple[str, Check]]] = defaultdict(list)
     for machine, spellings in rows_of.items():
-        own = replace(recipe, filters=(*recipe.filters, Filter(recipe.columns["machine"], frozenset(spellings))))
+        own = replace(recipe, filters=(*recipe.filters, *filters_for(recipe, spellings)))
         history = read_history(table, own, plan.time_unit, plan.problem.clocks[machine], one_machine=True)
         findings.readings |= history.findings.readings
-        findings.set_aside = history.findings.set_aside
+        findings.set_aside += history.findings.set_aside
         findings.faults += history.findings.faults
         for setting, text in history.findings.questions:
             if setting not in ("nothing", "skip_bad") and all(setting != other for other, _ in findings.questions):
                 findings.ask(setting, text)
         for note in history.findings.notes:
             said_of[note].append(plan.problem.names[machine])
+        for check in history.findings.checks:
+            doubts[tuple(option.flag for option in check.options)].append((plan.problem.names[machine], check))
+        _check_lines(table, recipe, spellings, findings)
         if history.fits:
             fitted[machine] = history
-    findings.settle_faults(recipe.skip_bad)
+    findings.set_aside = list(dict.fromkeys(findings.set_aside))
+    settle_faults(findings, recipe, len(kept_rows(table, recipe.filters)) - len(findings.set_aside))
+    for (name, check), *alike in doubts.values():  # one answer settles the same doubt for all machines
+        differing = [other for other, like in alike if like.text != check.text]
+        text = check.text if alike and not differing else f"{name}: {check.text}"
+        findings.check(text + f" Likewise for {some_of(differing)}." * bool(differing), *check.options)
     findings.notes += [note if len(of) == len(rows_of) else f"{some_of(of)}: {note}" for note, of in said_of.items()]
     if unnamed := sum(table.column(recipe.columns["machine"])[row] == "" for row in kept_rows(table, recipe.filters)):
         findings.notes.append(f"Not used, since they name no machine: {counted(unnamed, 'row')}.")
@@ -75,3 +85,24 @@ def _of_each(table: Table, recipe: LogRecipe, plan: Plan, rows_of: dict[int, set
     elif rest := [name for machine, name in enumerate(plan.problem.names) if machine not in fitted]:
         findings.notes.append(f"The log gives no time between failures for {some_of(rest)}, so nothing changes there.")
     return Histories(fitted, findings)
+
+
+def _check_lines(table: Table, recipe: LogRecipe, spellings: set[Logged], findings: Findings) -> None:
+    """The plan has one machine of this name, and the log one on each of several lines."""
+    if len(lines := {logged.key[1]: logged.line for logged in sorted(spellings) if logged.line}) < 2:
+        return
+    column = recipe.columns["line"]
+    options = [
+        Option(
+            f"Only {line:.30}",
+            f'--where "{table.headers[column]}={line}"',
+            {"filters": (*recipe.filters, Filter(column, frozenset([line])))},
+        )
+        for line in list(lines.values())[:3]
+    ]
+    findings.check(
+        f"The log has a {min(spellings).name} on each of {some_of(lines.values())}, and the plan has one. "
+        "It gets a law for all of them together.",
+        Option("All together"),
+        *options,
+    )

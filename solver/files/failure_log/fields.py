@@ -1,40 +1,38 @@
-"""What a failure log can hold, what it is called, and which column holds it."""
+"""What the columns and the sheet of a failure log are called, and which is which."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
+from solver.files.failure_log import words
+from solver.files.failure_log.kinds import kind_columns, kinds_in
+from solver.files.failure_log.recipe import FIELDS, TIMED, LogRecipe
 from solver.files.tables.columns import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
-from solver.files.tables.guessing import ColumnGuess
+from solver.files.tables.guessing import ColumnGuess, Test
 from solver.files.tables.headers import Vocabulary
-from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Recipe
-from solver.files.tables.sheet import Cell, cell_text
+from solver.files.tables.layout import Table, find_header
+from solver.files.tables.sheet import Cell, Sheet, cell_text
+from solver.model.units import TimeUnit
 
-#: With each, the name that a scheduler sees. A log with a `start` has a row for each stop.
-FIELDS = {
-    "time": "Time between failures",
-    "failed": "Failed (0 is still running)",
-    "start": "Stop began",
-    "end": "Stop ended",
-    "duration": "Length of the stop",
-    "start_time": "Stop began, time of day",
-    "end_time": "Stop ended, time of day",
-    "running": "Still running (1 is yes)",
-    "duration_unit": "Unit of the length",
-    "machine": "Machine",
-    "reason": "Reason",
-}
-TIMED = ("time", "duration")
+__all__ = ["FIELDS", "TIMED", "VOCABULARY", "LogRecipe", "guess_recipe", "lists_shifts"]
+
+_HOURS = re.compile(r"hour|stunden|heures|horas|\bore\b|uren|godzin")
+_ANY_DAY = {"date", "day", "datum", "fecha", "data"}
+_STOPPAGE = re.compile(r"down|still?stand|arret|paro|parad|ferm|stoj")
 
 
-@dataclass(frozen=True)
-class LogRecipe(Recipe):
-    least_seconds: float = 0.0  # the shortest stop that is a breakdown
-    wall_clock: bool = False  # count every hour, though the plan has a calendar
-    until: str | None = None  # a date and time up to which the machine is known to have run without another failure
+class _LogVocabulary(Vocabulary):
+    def affinity(self, name: str, headers: Sequence[str]) -> int:
+        """Shifts and production runs have a start and an end too, so it is the words for a stop that tell."""
+        title, columns = words.plain(name), " ".join(map(words.plain, headers))
+        of_stops = [bool(words.STOP.search(text) or words.FAILURE.search(text)) for text in (title, columns)]
+        fields = {field for header in headers for field in self.fields_of(header)}
+        is_listed = "start" in fields or any(self.fields_of(header).get("time", 99) < 4 for header in headers)
+        is_listed |= any(words.BEGINS.search(words.plain(header)) for header in headers)
+        of_shifts = not of_stops[0] and bool(words.SHIFTS.search(title))
+        return 2 * of_stops[0] + of_stops[1] + ("reason" in fields) + 3 * is_listed - 2 * of_shifts
 
 
-VOCABULARY = Vocabulary(
+VOCABULARY = _LogVocabulary(
     {
         "time": """time between failures*, time to failure*, tbf, ttf, time, uptime, up time, run time, running time,
             operating time, operating hours, running hours, lifetime, life, age, interval, hours, minutes, days, times,
@@ -69,7 +67,40 @@ VOCABULARY = Vocabulary(
         "reason": """stop reason, reason*, cause*, category*, problem, type, downtime type, failure type, failure mode,
             event type, notification type, fault, failure, grund*, storgrund, ursache, storung, motif*, raison, motivo*,
             causa*, tipo, status, state, event, description, comments""",
-    }
+        "hours": """hour meter*, hourmeter*, meter reading*, meter, machine hours, engine hours, smu, operating hours*,
+            running hours*, run hours*, operating time*, running time*, run time*, runtime*, uptime*, up time,
+            betriebsstunden*, betriebsstundenzahler*, zahlerstand*, stundenzahler, laufzeit*, betriebszeit*,
+            compteur horaire*, compteur heures, horametre, heures marche, temps marche, heures fonctionnement,
+            temps fonctionnement, horometro*, horas marcha, tiempo marcha, horas funcionamiento, tiempo funcionamiento,
+            horas operacion, tiempo operacion, tiempo operativo, horimetro*, horas operacao, tempo operacao,
+            horas funcionamento, tempo funcionamento, contaore*, ore funzionamento, tempo funzionamento, ore macchina,
+            tempo operativo, urenteller*, urenstand, draaiuren*, bedrijfsuren*, draaitijd*, motogodziny*,
+            licznik godzin*, czas pracy*, godziny pracy""",
+        "line": """line, production line, linie, fertigungslinie, produktionslinie, ligne, ligne production, linea,
+            linea produccion, linea produzione, linha, linha producao, lijn, productielijn, linia, linia produkcyjna,
+            plant, site, factory, werk, standort, usine, planta, fabrica, stabilimento, fabriek, zaklad, hall, halle,
+            hala, atelier, nave, cell, zelle, area, bereich, zone, reparto, location""",
+    },
+    {
+        "time": """tempo tra guasti*, tempo tra i guasti*, tijd tussen storingen*, czas miedzy awariami*,
+            zeit zwischen ausfallen*, zeit zwischen storungen*, ore, tijd, uren, czas, godziny""",
+        "failed": "guasto, storing, awaria",
+        "start": """inizio*, data ora, dalle, begintijd, starttijd, begindatum, startdatum, aanvang, van, poczatek*,
+            rozpoczecie, data rozpoczecia*, od, data zgloszenia, zeitstempel, horodatage, fecha hora, data hora""",
+        "end": """fine*, alle, einde*, eind, eindtijd, einddatum, enddatum, tot, koniec*, zakonczenie,
+            data zakonczenia*, closed, closed at, behoben, erledigt, resolu, resuelto, resolvido, risolto, opgelost""",
+        "start_time": "ora, tijd, godzina",
+        "duration": """stillstandsdauer*, storungsdauer*, stordauer, temps reparation, tiempo paro, tiempo reparacion,
+            tempo reparo, durata*, tempo fermo, fermo, fermo macchina, tempo riparazione, duur*, stilstand*,
+            stilstandtijd*, stilstandstijd*, storingsduur*, reparatietijd, czas trwania*, czas przestoju*,
+            czas postoju*, czas naprawy*, czas awarii, przestoj, paro, parada, arret""",
+        "duration_unit": "unita, eenheid, jednostka",
+        "machine": """macchina*, impianto, installatie, maszyna*, urzadzenie, linie, ligne, linea, linha, lijn,
+            linia""",
+        "reason": """stop group, stop type, stop code, kind, art, kategorie, storungsart, stillstandsgrund,
+            storungsgrund, categorie, categoria, causale*, reden*, oorzaak*, soort, przyczyna*, powod*, rodzaj*, typ,
+            kategoria""",
+    },
 )
 
 
@@ -82,6 +113,7 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
         guess.assign("time", surely)
     if "time" not in guess.columns:
         for field in ("end", "start"):
+            _take_by_word(guess, field, holds_dates)
             if not guess.take(field, holds_dates) and guess.candidate(field, holds_date_numbers) != surely:
                 guess.take(field, holds_date_numbers)
         if "start" not in guess.columns:
@@ -96,9 +128,53 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     if "duration" in guess.columns:
         guess.take("duration_unit", holds_units)
     guess.take("machine")
+    if "machine" in guess.columns:
+        guess.take("line", _repeats)
     guess.take("reason")
+    for column in kind_columns(table, guess.free()):
+        runs = "running" in kinds_in(table, column).values()
+        guess.assign("kind" if runs or "planned" in guess.columns else "planned", column)
     from_sap = "duration" in guess.columns and table.headers[guess.columns["duration"]].lower() == "breakdown dur."
-    return LogRecipe(columns=guess.columns, unit="hours" if from_sap else None)
+    return LogRecipe(columns=guess.columns, unit="hours" if from_sap else None, units=_unit_of_meter(guess))
+
+
+def lists_shifts(sheet: Sheet) -> bool:
+    """Whether a sheet's words are those for working time, and none of them for a stop."""
+    number = find_header(sheet, VOCABULARY)
+    headers = [words.plain(cell_text(cell)) for cell in sheet.rows[number - 1]] if number else []
+    title = words.plain(sheet.name)
+    if words.STOP.search(title) or words.FAILURE.search(title):
+        return False
+    if words.SHIFTS.search(title):
+        return True
+    of_stops = any(words.FAILURE.search(text) or _STOPPAGE.search(text) for text in headers)
+    return not of_stops and any(words.SHIFTS.search(text) and words.BEGINS.search(text) for text in headers)
+
+
+def _take_by_word(guess: ColumnGuess, field: str, fits: Test) -> None:
+    """For a header like `downtime_start_time`, whose other words would make it another field."""
+    own, other = (words.BEGINS, words.ENDS) if "start" in field else (words.ENDS, words.BEGINS)
+    table, best = guess.table, guess.candidate(field, fits)
+    if best is not None and words.plain(table.headers[best]) not in _ANY_DAY:
+        return
+    for column in guess.free():
+        header = words.plain(table.headers[column])
+        of_a_shift = best is not None and words.SHIFTS.search(header)
+        if own.search(header) and not other.search(header) and not of_a_shift and fits(table.sample(column)):
+            guess.assign(field, column)
+
+
+def _unit_of_meter(guess: ColumnGuess) -> dict[str, TimeUnit]:
+    column = guess.columns.get("hours")
+    if column is None or guess.table.units[column]:
+        return {}
+    header = words.plain(guess.table.headers[column])
+    return {"hours": "hours"} if words.METER.search(header) or _HOURS.search(header) else {}
+
+
+def _repeats(cells: Sequence[Cell]) -> bool:
+    """A column "Line" may number the rows."""
+    return len(set(cells)) < len(cells)
 
 
 def _holds_flags(cells: Sequence[Cell]) -> bool:
@@ -108,7 +184,9 @@ def _holds_flags(cells: Sequence[Cell]) -> bool:
 
 def _guess_stops(guess: ColumnGuess) -> None:
     for field in ("start_time", "end_time"):
+        _take_by_word(guess, field, holds_times_of_day)
         guess.take(field, holds_times_of_day)
+    guess.take("hours", holds_lengths)
     if not guess.take("duration", holds_lengths) and not guess.columns.keys() & {"end", "end_time"}:
         # Beside a start, a bare "Minutes" is how long the stop was.
         bare = [c for c in guess.free() if guess.table.units[c] and " " not in guess.table.headers[c]]
@@ -119,6 +197,8 @@ def _guess_times(guess: ColumnGuess) -> None:
     table = guess.table
     if "end" not in guess.given:
         guess.columns.pop("end", None)
+    if guess.candidate("time", holds_lengths) is None:
+        guess.assign("time", guess.candidate("hours", holds_lengths))
     if not guess.take("time", holds_lengths) and not guess.take("time"):
         guess.take("failed", _holds_flags)
         guess.take("running")

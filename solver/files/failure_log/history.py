@@ -5,41 +5,26 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any
 
-from solver.files.failure_log.fields import TIMED, LogRecipe
+from solver.files.failure_log.fields import lists_shifts
+from solver.files.failure_log.kinds import ALL_ROWS
+from solver.files.failure_log.listed import listed_runs
+from solver.files.failure_log.machines import logged_machines
+from solver.files.failure_log.recipe import KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.stops import Runs, runs_between_stops
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Findings, some_of
-from solver.files.tables.sheet import Cell, cell_text
+from solver.files.tables.recipe import Findings, counted, some_of
 from solver.model.clock import Clock
-from solver.model.data import LARGEST, InputError
+from solver.model.data import InputError
 from solver.model.failure import LEAST_CHANCE, Empirical, FailureLaw
 from solver.model.fitting import Fits, fit_laws, law_title
 from solver.model.habits import Life, is_far_off, logged_life
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
 from solver.plan.editing import with_values
-from solver.reading.machine_names import machine_key
-from solver.reading.text import folded
 
 #: As many times as a plan holds in one list.
 _MOST_TIMES = 100_000
-
-_YES = {"1", "true", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sim", "verdadero", "verdadeiro"}
-_NO = {"0", "false", "no", "n", "nein", "falsch", "non", "faux", "nao", "falso"}
-_FAILED = {"f", "fail", "failed", "failure", "broken", "ausfall", "ausgefallen", "panne", "fallo", "falla", "falha"}
-_RUNNING = {
-    "s",
-    "c",
-    "running",
-    "still running",
-    "censored",
-    "right censored",
-    "suspended",
-    "suspension",
-    "ok",
-    "lauft",
-}
 
 
 @dataclass(frozen=True)
@@ -104,7 +89,7 @@ def read_history(
 ) -> History:
     """All times are converted to `unit`. With a `clock` in that unit, only working time counts between two stops.
 
-    With `one_machine`, the rows that are kept are one machine's, whatever they call it.
+    With `one_machine`, the rows that are kept are those of one machine among several, whatever they call it.
     """
     if one_machine:
         recipe = replace(recipe, columns={name: column for name, column in recipe.columns.items() if name != "machine"})
@@ -113,67 +98,59 @@ def read_history(
     if not table.rows:
         findings.ask("nothing", "No records were found: there is no row below the header.")
     elif "start" in recipe.columns:
-        runs = runs_between_stops(reader, recipe, unit, clock)
+        runs = runs_between_stops(reader, recipe, unit, clock, one_of_several=one_machine)
+        _check_for_shifts(reader, recipe)
     elif "time" in recipe.columns:
-        runs = _listed_runs(reader, unit)
+        runs = listed_runs(reader, recipe, unit)
     else:
         headers = some_of((f'"{table.headers[column]}"' for column in table.used), 30)
         findings.ask(
             "columns", f"Which column holds the time between failures, or a stop's start? There are {headers}."
         )
-    findings.settle_faults(recipe.skip_bad)
-    machines = {
-        machine_key(cell_text(cell)): cell_text(cell) or "(empty)" for cell in dict.fromkeys(reader.cells("machine"))
-    }
-    if len(machines) > 1:
-        findings.notes.append(
-            f'"{reader.header("machine")}" names {len(machines):,} machines ({some_of(machines.values(), 4)}), '
-            "so this is a law for all of them together. A filter keeps one machine's rows."
-        )
+    settle_faults(findings, recipe, 0 if one_machine else len(reader.kept))
+    _note_machines(reader)
     if not findings.questions:
         try:
             fits = fit_laws(runs.failures, runs.running)
         except InputError as error:
             need = "A time between failures takes two stops of one machine, and fewer are left."
-            findings.ask(
-                "nothing", need if "start" in recipe.columns and not runs.failures else f"No law fits: {error}."
-            )
+            lines = [need if "start" in recipe.columns and not runs.failures else f"No law fits: {error}."]
+            lines += [*findings.left_out(), *(f"Skipped {cause}." for cause in findings.causes())]
+            findings.ask("nothing", "\n".join(lines))
     return History(runs, fits, findings)
 
 
-def _listed_runs(reader: ColumnReader, unit: TimeUnit) -> Runs:
-    times, repairs = reader.durations("time", unit), reader.durations("duration", unit)
-    flag = "running" if "running" in reader.recipe.columns else "failed"
-    flags = reader.read(flag, lambda cell: _has_failed(cell, flag == "failed"), blank=lambda cell: cell == "")
-    if flag in reader.recipe.columns:
-        reader.findings.readings[flag] = "failed or still running"
-    runs, unread = Runs(), reader.findings.bad_rows | reader.unclear
-    for row, time, failed, repair in zip(reader.row_numbers, times, flags, repairs, strict=True):
-        if row in unread:
-            continue
-        if failed is None and "failed" in reader.recipe.columns:
-            reader.fault(row, "failed", "is empty; write 1 for a failure, or 0 for still running")
-        elif time is None or not 0 <= time <= LARGEST or (time == 0 and failed is not False):
-            reader.fault(
-                row, "time", "has no value" if time is None else "is too large" if time > 0 else "must be more than 0"
-            )
-        elif repair is not None and not 0 <= repair <= LARGEST:
-            reader.fault(row, "duration", "is too large" if repair > 0 else "must not be negative")
-        elif failed is False:
-            runs.running.append(time)
-        else:
-            runs.failures.append(time)
-            runs.repairs += [repair] if repair else []
-    return runs
+def settle_faults(findings: Findings, recipe: LogRecipe, rows: int) -> None:
+    """Skipping is no remedy where it would drop most of the log's `rows`."""
+    bad = len(findings.bad_rows)
+    most = rows > 0 and 2 * bad > rows
+    findings.settle_faults(recipe.skip_bad or most or any(entry.setting == "columns" for entry in findings.questions))
+    if most and recipe.skip_bad:
+        findings.check(f"Most rows are skipped, {bad:,} of {rows:,}, so the law rests on the few others.")
+    elif most and not findings.questions:
+        causes = "".join(f"\n  {cause}" for cause in findings.causes())
+        findings.ask("columns", f"{bad:,} of {counted(rows, 'row')} cannot be read:{causes}\nIs a column misread?")
 
 
-def _has_failed(cell: Cell, yes_is_failure: bool) -> bool:
-    word = folded(cell_text(cell)).removesuffix(".0").removesuffix(",0").rstrip(".")
-    if word in _YES | _NO:
-        return (word in _YES) == yes_is_failure
-    if word in _FAILED | _RUNNING:
-        return word in _FAILED
-    raise InputError(f"{cell_text(cell)!r:.40} is neither 1 nor 0, nor a word like failed or running")
+def _check_for_shifts(reader: ColumnReader, recipe: LogRecipe) -> None:
+    sheet = reader.table.sheet
+    if recipe.stops is None and not recipe.columns.keys() & {*KIND_FIELDS, "duration"} and lists_shifts(sheet):
+        elsewhere = " Another sheet may hold those." * bool(sheet.others)
+        reader.findings.check(f"The rows look like shifts or production, but are read as stops.{elsewhere}", ALL_ROWS)
+
+
+def _note_machines(reader: ColumnReader) -> None:
+    if "machine" not in reader.recipe.columns:
+        return
+    logged = dict.fromkeys(logged_machines(reader.table, reader.recipe, reader.kept))
+    if len(machines := {machine.key: machine for machine in logged}) > 1:
+        columns = f'"{reader.header("machine")}" names'
+        if any(machine.line for machine in logged):
+            columns = f'"{reader.header("machine")}" and "{reader.header("line")}" name'
+        reader.findings.notes.append(
+            f"{columns} {len(machines):,} machines ({some_of(machines.values(), 4)}), "
+            "so this is a law for all of them together. A filter keeps one machine's rows."
+        )
 
 
 def with_history(

@@ -1,28 +1,29 @@
 """From a row for each stop to the running times between them."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.files.failure_log.fields import LogRecipe
-from solver.files.tables.columns import ColumnReader, at_time
-from solver.files.tables.recipe import counted, row_list
+from solver.files.failure_log.hours import Context, Hours, Readings, Source
+from solver.files.failure_log.kinds import ALL_ROWS, ONLY_BREAKDOWNS, check_back_to_back, no_failures
+from solver.files.failure_log.recipe import LogRecipe
+from solver.files.failure_log.rows import MachineKey, RunningTime, Span, has_ends, read_spans, stamp
+from solver.files.tables.columns import ColumnReader
+from solver.files.tables.recipe import Option, counted, row_list
 from solver.files.tables.sheet import cell_text
 from solver.model.calendar import parse_moment
 from solver.model.clock import Clock
 from solver.model.units import SECONDS, TimeUnit
-from solver.reading.machine_names import machine_key
 
 #: Logs end one part of a stop at 13:59:59 and begin the next at 14:00:00.
 _TOUCHING_SECONDS = 1.001
 #: A last run so many times as long as any other means that the log is old, not that the machine has lasted.
 _IMPLAUSIBLE_AGE = 3
-_LONGEST_STOP = 10 * 366 * 86400
+#: A column that has the machine run for less of the time than this may leave out the days without a stop.
+_LEAST_RUNNING_SHARE = 0.1
 
 
 @dataclass
@@ -31,19 +32,18 @@ class Runs:
     running: list[float] = field(default_factory=list)  # ages reached without one
     repairs: list[float] = field(default_factory=list)
     age: float | None = None  # at the plan's start or, without a calendar, now
+    logged_hours: bool = False  # whether the ages are by the log's own running hours
 
 
-class _Stop(NamedTuple):
-    """In seconds: POSIX as read, and then of running time."""
-
-    start: float
-    end: float
-    row: int
-    open: bool = False  # its end is not known, and `end` is the least that it can be
-    day_only: bool = False  # it began at some time of the day that begins at `start`
+class _Failure(NamedTuple):
+    span: Span
+    repair: float  # in seconds of working time
+    run: float | None  # since the failure before it, if that is known
 
 
-def runs_between_stops(reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit, clock: Clock | None) -> Runs:
+def runs_between_stops(
+    reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit, clock: Clock | None, *, one_of_several: bool = False
+) -> Runs:
     """Stops are sorted and joined, and only then filtered by length, since logs split one at each change of shift."""
     notes, seconds = reader.findings.notes, SECONDS[unit]
     zone = clock.calendar.zone if clock else UTC
@@ -52,100 +52,94 @@ def runs_between_stops(reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit, 
     def running_time(stamps: list[float]) -> np.ndarray:
         return shifts.working_time(stamps) * seconds if shifts else np.array(stamps)
 
-    by_machine = _read_stops(reader, zone)
-    _note_clock(notes, [stop for stops in by_machine.values() for stop in stops], running_time, shifts is not None)
-    runs, joined, short, after_open = Runs(), 0, 0, []
-    last: _Stop | None = None
-    for stops in by_machine.values():
-        whole = _joined(stops)
-        long = [stop for stop in whole if stop.open or stop.end - stop.start >= recipe.least_seconds - 1e-6]
-        # Two stops with no working time between them are one failure.
-        failures = _joined(_in_running_time(long, running_time))
-        joined, short = joined + len(stops) - len(whole) + len(long) - len(failures), short + len(whole) - len(long)
-        for before, stop in pairwise(failures):
-            if before.open:
-                after_open.append(before.row)
-            else:
-                runs.failures.append((stop.start - before.end) / seconds)
-        runs.repairs += [
-            (stop.end - stop.start) / seconds for stop in failures if not stop.open and stop.end > stop.start
-        ]
-        last = failures[-1] if failures else None
+    context = Context(reader, recipe, zone, running_time)
+    reader.set_aside(others := no_failures(reader, recipe, least=0 if one_of_several else 2))
+    stops = read_spans(reader, zone, running_time)
+    stops = {key: [context.states.get(span.row, span) for span in spans] for key, spans in stops.items()}
+    if not has_ends(reader) and not context.states:
+        notes.append("The log gives no end and no length, so times run from one stop's start to the next.")
+    check_back_to_back(reader, recipe, stops.values())
+    stops = _without_empty(reader, recipe, stops)
+    whole = {key: _joined(spans) for key, spans in stops.items()}
+    least = recipe.least_seconds - 1e-6
+    long = {key: [s for s in spans if s.open or s.end - s.start >= least] for key, spans in whole.items()}
+    source = None if recipe.wall_clock else _own_hours(reader, recipe, context, long)
+    hours = source.by_machine if source else {}
+    failures = {key: _failures(spans, running_time, hours.get(key)) for key, spans in long.items() if spans}
 
-    if joined:
-        notes.append(f"Stops that touch or overlap are joined, which leaves {joined:,} fewer.")
-    if short:
-        notes.append(f"Left out as shorter than the least length: {counted(short, 'stop')}.")
-    elif brief := sum(repair * seconds < 60 for repair in runs.repairs):
-        notes.append(f"Stops of under a minute count as failures: {brief:,}. A least length leaves them out.")
-    if after_open:
-        notes.append(f"The stop has no end in {row_list(sorted(after_open))}, so the run after it is not counted.")
-    _note_reasons(reader)
-    if last and len(by_machine) == 1:
-        until = recipe.until and _stamp(parse_moment(recipe.until, day_ends=True), zone)
-        present = clock.origin if clock else until or _stamp(datetime.now(), zone)
-        age, lasted = (running_time([present, until or present]) - last.end) / seconds
+    every = [failure for each in failures.values() for failure in each]
+    runs = Runs(
+        [failure.run / seconds for failure in every if failure.run],
+        repairs=[failure.repair / seconds for failure in every if failure.repair > 0 and not failure.span.open],
+        logged_hours=bool(source),
+    )
+    every_stop = [span for spans in stops.values() for span in spans]
+    _note_clock(notes, every_stop, running_time, shifts is not None, source)
+    short = sum(map(len, whole.values())) - sum(map(len, long.values()))
+    _note_counts(notes, list(failures.values()), len(every_stop) - short - len(every), short)
+    _note_reasons(reader, bool(others))
+    if every and len(stops) == 1:
+        until = recipe.until and stamp(parse_moment(recipe.until, day_ends=True), zone)
+        present = clock.origin if clock else until or stamp(datetime.now(), zone)
+        last, own = every[-1].span, hours.get(next(iter(stops)))
+        age, lasted = (_run_since(last, moment, running_time, own) / seconds for moment in (present, until or present))
         _add_present(runs, notes, last, age, lasted, bool(until))
     return runs
 
 
-def _read_stops(reader: ColumnReader, zone: tzinfo) -> dict[str, list[_Stop]]:
-    columns = reader.recipe.columns
-    starts, lengths = reader.moments("start"), reader.durations("duration", "seconds")
-    ends = reader.moments("end") if "end" in columns else _same_day_ends(starts, reader.times_of_day("end_time"))
-    has_ends = bool(columns.keys() & {"end", "end_time", "duration"})
-    if not has_ends:
-        reader.findings.notes.append(
-            "The log gives no end and no length, so times run from one stop's start to the next."
+def _without_empty(
+    reader: ColumnReader, recipe: LogRecipe, stops: dict[MachineKey, list[Span]]
+) -> dict[MachineKey, list[Span]]:
+    """A report has a row for each day or shift, and a downtime of 0 where nothing failed."""
+    every = [span for spans in stops.values() for span in spans]
+    empty = [span.row for span in every if span.end == span.start and not span.open]
+    if not empty or "duration" not in recipe.columns or recipe.stops == "all" or recipe.least_seconds:
+        return stops
+    is_report = "hours" in recipe.columns or any(span.day_only for span in every)
+    if recipe.stops or (is_report and len(every) - len(empty) > 1):
+        reader.set_aside(dict.fromkeys(empty, "no stop, having a length of 0"))
+        return {key: [span for span in spans if span.open or span.end > span.start] for key, spans in stops.items()}
+    if is_report or len(empty) > len(every) / 5:
+        reader.findings.check(
+            f"Stops with a length of 0 count as failures: {row_list(empty)}.", ALL_ROWS, ONLY_BREAKDOWNS
         )
-    by_machine, unread = defaultdict(list), reader.findings.bad_rows | reader.unclear
-    for row, machine, start, end, length in zip(
-        reader.row_numbers, reader.cells("machine"), starts, ends, lengths, strict=True
-    ):
-        if row in unread:
+    return stops
+
+
+def _own_hours(
+    reader: ColumnReader, recipe: LogRecipe, context: Context, stops: dict[MachineKey, list[Span]]
+) -> Source | None:
+    """The first record of running hours that covers most of the gaps between the stops."""
+    gaps = [(key, *pair) for key, spans in stops.items() for pair in pairwise(spans)]
+    for source in context.sources(stops) if gaps else ():
+        hours = source.by_machine
+        known = [(run, b.start - a.end) for key, a, b in gaps if key in hours and (run := hours[key].between(a, b))]
+        if 3 * len(known) < len(gaps):
             continue
-        if not isinstance(start, date) or not 1971 <= start.year <= 2900:
-            reader.fault(row, "start", "is empty" if start is None else "must lie between the years 1971 and 2900")
-            continue
-        began, day_only = _stamp(start, zone), not isinstance(start, datetime)
-        # An end with its time of day is surer than a length, whose unit may be a guess.
-        if (
-            isinstance(end, date)
-            and end.year <= 2900
-            and (length is None or (isinstance(end, datetime) and not day_only))
-        ):
-            length = _stamp(end, zone) - began
-        if length is not None and not 0 <= length <= _LONGEST_STOP:
-            culprit = next(
-                name for name in ("end", "end_time", "duration") if name in columns and (end or name == "duration")
-            )
-            reader.fault(
-                row, culprit, "the stop ends before it begins" if length < 0 else "the stop lasts over ten years"
-            )
-            continue
-        stop = _Stop(began, began + (length or 0), row, has_ends and length is None, day_only and not end)
-        by_machine[machine_key(cell_text(machine))].append(stop)
-    return by_machine
+        by_column = "hours" in recipe.columns and isinstance(next(iter(hours.values())), Readings)
+        if by_column:
+            reader.findings.readings["hours"] = reader.unit_of("hours")
+            _check_column(reader, recipe, source, sum(run for run, _ in known) / sum(gap for _, gap in known))
+        return source
+    if "hours" in recipe.columns and gaps:
+        reader.findings.notes.append(f'"{reader.header("hours")}" is not used: it is missing between most stops.')
+    return None
 
 
-def _same_day_ends(starts: list[date | float | None], times: list[timedelta | None]) -> list[date | float | None]:
-    """An end before the start is on the next day."""
-    ends = [None if since is None else at_time(start, since) for start, since in zip(starts, times, strict=True)]
-    return [
-        end + timedelta(days=1)
-        if isinstance(end, datetime) and isinstance(start, datetime) and end.time() < start.time()
-        else end
-        for start, end in zip(starts, ends, strict=True)
-    ]
+def _check_column(reader: ColumnReader, recipe: LogRecipe, source: Source, share: float) -> None:
+    if recipe.stops is None and (source.is_report or not _LEAST_RUNNING_SHARE <= share <= 1.5):
+        columns = {field: column for field, column in recipe.columns.items() if field != "hours"}
+        doubt = "This looks like a report by day or shift, not a log of stops. " * source.is_report
+        reader.findings.check(
+            f'{doubt}By "{reader.header("hours")}" the machine runs for {share:.0%} of the time between its failures, '
+            "and only that is counted.",
+            Option("That is right", "--stops unplanned", {"stops": "unplanned"}),
+            Option("Leave the column out", "--column hours=", {"columns": columns}),
+        )
 
 
-def _stamp(moment: date, zone: tzinfo) -> float:
-    exact = moment if isinstance(moment, datetime) else datetime.combine(moment, time.min)
-    return (exact if exact.tzinfo else exact.replace(tzinfo=zone)).timestamp()
-
-
-def _joined(stops: list[_Stop]) -> list[_Stop]:
-    joined: list[_Stop] = []
+def _joined(stops: list[Span]) -> list[Span]:
+    joined: list[Span] = []
     for stop in sorted(stops):
         if not joined or stop.start > joined[-1].end + _TOUCHING_SECONDS:
             joined.append(stop)
@@ -156,16 +150,36 @@ def _joined(stops: list[_Stop]) -> list[_Stop]:
     return joined
 
 
-def _in_running_time(stops: list[_Stop], running_time: Callable[[list[float]], np.ndarray]) -> list[_Stop]:
-    """A stop with a day and a length took that length out of the day's work, not out of the night before it."""
+def _failures(stops: list[Span], running_time: RunningTime, hours: Hours | None) -> list[_Failure]:
+    """Two stops with no running time between them are one failure."""
     starts, ends = running_time([stop.start for stop in stops]), running_time([stop.end for stop in stops])
-    return [
-        stop._replace(start=start, end=start + stop.end - stop.start if stop.day_only else end)
-        for stop, start, end in zip(stops, starts.tolist(), ends.tolist(), strict=True)
-    ]
+    failures: list[_Failure] = []
+    resumed = -np.inf
+    for stop, start, end in zip(stops, starts.tolist(), ends.tolist(), strict=True):
+        # A stop with a day and a length took that length out of the day's work, not out of the night before it.
+        end = start + stop.end - stop.start if stop.net else end
+        before = failures[-1] if failures else None
+        run = before and (hours.between(before.span, stop) if hours else start - resumed)
+        if before and run is not None and run <= _TOUCHING_SECONDS:
+            end = resumed + end - start if stop.day_only and not hours else max(end, resumed)
+            more = end - (max(start, resumed) if hours else resumed)
+            span = before.span._replace(end=max(before.span.end, stop.end), open=stop.open)
+            failures[-1] = before._replace(span=span, repair=before.repair + more)
+        else:
+            failures.append(_Failure(stop, end - start, None if before is None or before.span.open else run))
+        resumed = end
+    return failures
 
 
-def _add_present(runs: Runs, notes: list[str], last: _Stop, age: float, lasted: float, vouched: bool) -> None:
+def _run_since(last: Span, moment: float, running_time: RunningTime, hours: Hours | None) -> float:
+    """By the log's own hours as far as they reach, and by the clock after that."""
+    if hours and last.end <= hours.last.end <= moment and (logged := hours.between(last, hours.last)) is not None:
+        return logged + float(np.diff(running_time([hours.last.end, moment]))[0])
+    began, ended, now = running_time([last.start, last.end, moment]).tolist()
+    return now - (began + last.end - last.start if last.net else ended)
+
+
+def _add_present(runs: Runs, notes: list[str], last: Span, age: float, lasted: float, vouched: bool) -> None:
     """Only if the user has `vouched` for the time since the last repair is it a record too."""
     if last.open:
         notes.append(f"The last stop (row {last.row}) has not ended, so the machine's age is 0.")
@@ -180,9 +194,26 @@ def _add_present(runs: Runs, notes: list[str], last: _Stop, age: float, lasted: 
         runs.running.append(float(lasted))
 
 
+def _note_counts(notes: list[str], by_machine: list[list[_Failure]], joined: int, short: int) -> None:
+    pairs = [pair for failures in by_machine for pair in pairwise(failures)]
+    if joined:
+        notes.append(f"Stops that touch or overlap are joined, which leaves {joined:,} fewer.")
+    if short:
+        notes.append(f"Left out as shorter than the least length: {counted(short, 'stop')}.")
+    elif brief := sum(0 < each.repair < 60 and not each.span.open for failures in by_machine for each in failures):
+        notes.append(f"Stops of under a minute count as failures: {brief:,}. A least length leaves them out.")
+    if after_open := sorted(before.span.row for before, _ in pairs if before.span.open):
+        notes.append(f"The stop has no end in {row_list(after_open)}, so the run after it is not counted.")
+    if unknown := sorted(after.span.row for before, after in pairs if after.run is None and not before.span.open):
+        notes.append(f"The log's running hours miss the run before {row_list(unknown)}, so it is not counted.")
+
+
 def _note_clock(
-    notes: list[str], stops: list[_Stop], running_time: Callable[[list[float]], np.ndarray], in_shifts: bool
+    notes: list[str], stops: list[Span], running_time: RunningTime, in_shifts: bool, source: Source | None
 ) -> None:
+    if source:
+        notes.append(f"Only {source.what} count as running time, unless you count every hour.")
+        return
     if any(stop.day_only for stop in stops):
         notes.append("Where the log has no time of day, a stop is taken to begin with its day.")
     if not in_shifts:
@@ -199,11 +230,11 @@ def _note_clock(
         )
 
 
-def _note_reasons(reader: ColumnReader) -> None:
+def _note_reasons(reader: ColumnReader, some_left_out: bool) -> None:
     column = reader.recipe.columns.get("reason")
     reasons = {cell_text(cell) for cell in reader.cells("reason")}
     if len(reasons) > 1 and all(entry.column != column for entry in reader.recipe.filters):
         reader.findings.notes.append(
-            f'All {len(reasons):,} kinds of stop in "{reader.header("reason")}" count as failures. '
-            "A filter leaves out planned ones."
+            f'{"The other" if some_left_out else "All"} {len(reasons):,} kinds of stop in "{reader.header("reason")}" '
+            "count as failures. A filter leaves out any that are none."
         )

@@ -122,6 +122,10 @@ class Vocabulary:
         ranks = {index: self.fields_of(header).get(field) for index, header in enumerate(headers)}
         return [index for _, index in sorted((rank, index) for index, rank in ranks.items() if rank is not None)]
 
+    def affinity(self, name: str, headers: Sequence[str]) -> int:
+        """How much a sheet's name and headers speak for it, beyond their fields. Above 3, it needs none."""
+        return 0
+
     def score(self, cells: Iterable[object]) -> int:
         """How many different fields a row names. Single letters are too common in data to count in full."""
         found = [(cell, self.fields_of(cell)) for cell in cells if isinstance(cell, str) and cell]

@@ -88,11 +88,13 @@ def best_sheet(sheets: Sequence[Sheet], vocabulary: Vocabulary, needed: Iterable
     """The first visible sheet among those that have the `needed` fields and name the most others."""
     wanted = set(needed)
 
-    def merit(sheet: Sheet) -> tuple[bool, bool, bool, int]:
+    def merit(sheet: Sheet) -> tuple[bool, bool, bool, int, int]:
         number = find_header(sheet, vocabulary)
         header = sheet.rows[number - 1] if number else ()
         fields = {name for cell in header for name in vocabulary.fields_of(cell_text(cell))}
-        return len(sheet.rows) > number, bool(fields & wanted), not sheet.hidden, min(vocabulary.score(header), 3)
+        affinity = vocabulary.affinity(sheet.name, [cell_text(cell) for cell in header])
+        has_fields = bool(fields & wanted) or affinity > 3
+        return len(sheet.rows) > number, has_fields, not sheet.hidden, affinity, min(vocabulary.score(header), 3)
 
     return max(sheets, key=merit)
 

@@ -21,6 +21,7 @@ from solver.model.data import InputError, reading
 #: For file dialogs and drops only.
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".html", ".htm", ".mhtml", ".xml", ".fods")
 
+_MOST_OTHERS = 50
 _HTML = re.compile(r"<(?:[!?]|(?:html|head|meta|style|body|div|table|h\d)\b)", re.IGNORECASE)
 #: What zipfile, the XML parser and our own look-ups raise on a workbook that is not whole.
 _DAMAGE = (
@@ -51,12 +52,13 @@ def read_sheets(source: Path | str, encoding: str | None = None) -> Steps[list[S
             sheets = [(yield from read_delimited(source))]
         if not (filled := [sheet for sheet in sheets if sheet.rows]):
             raise InputError("is empty")
-        return [_with_note_on_encoding(sheet) for sheet in filled]
+        return [_whole(sheet, filled[:_MOST_OTHERS]) for sheet in filled]
 
 
-def _with_note_on_encoding(sheet: Sheet) -> Sheet:
+def _whole(sheet: Sheet, book: list[Sheet]) -> Sheet:
     note = f"The text is not UTF-8, so it was read as {sheet.guessed_encoding}; check the accents."
-    return replace(sheet, notes=(*sheet.notes, note)) if sheet.guessed_encoding else sheet
+    notes = (*sheet.notes, note) if sheet.guessed_encoding else sheet.notes
+    return replace(sheet, notes=notes, others=tuple(other for other in book if other is not sheet))
 
 
 def _sheets_of(content: bytes, encoding: str | None) -> Steps[list[Sheet]]:

@@ -71,6 +71,7 @@ class Sheet:
     outline: Mapping[int, int] = field(default_factory=dict)  # by row, its level of grouping if that is above 0
     sums: frozenset[tuple[int, int]] = frozenset()  # the row and column of each formula that adds up its own column
     uncalculated: frozenset[int] = frozenset()  # the columns whose formulas hold a stand-in, 0 or nothing, as a result
+    others: tuple["Sheet", ...] = field(default=(), repr=False)  # of its workbook
     unclosed_quote: int | None = None  # the row in which a quotation mark is never closed, and so is read as text
 
 
