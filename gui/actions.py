@@ -55,6 +55,11 @@ class Actions(QObject):
             list({k.toString(): k for k in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values())
         )
         self._icons |= {self.undo: "undo", self.redo: "redo"}
+        self.find = add("F&ind a job", "magnify", "Ctrl+F")
+        self.find_next, self.find_previous = (
+            add("Find the &next", keys="F3"),
+            add("Find the one &before", keys="Shift+F3"),
+        )
         self.copy, self.paste = add("&Copy", keys=Key.Copy), add("&Paste", keys=Key.Paste)
         self.add_job = add("&Add a job", "plus", "Ctrl+J", short="Add")
         self.duplicate_jobs = add("D&uplicate jobs", "content-duplicate", "Ctrl+D", short="Duplicate")
@@ -68,6 +73,25 @@ class Actions(QObject):
 
         self.optimise = add("&Optimise", "play-circle", "F5", "Find the best schedules")
         self.stop = add("&Stop", "stop-circle-outline", "Esc", "Stop, and keep what has been found")
+        self.fit_in = add(
+            "F&it in the new orders", "playlist-plus", "Shift+F5", "Find their best places, and leave the rest in order"
+        )
+        self.issue = add(
+            "Iss&ue to the floor",
+            "send-check-outline",
+            "Ctrl+Shift+I",
+            "Show all later changes against this schedule",
+            "Issue",
+        )
+        self.withdraw = add("Wit&hdraw the issued schedule")
+        self.promise = add(
+            "When can we pro&mise it?",
+            "calendar-check-outline",
+            "Ctrl+Shift+N",
+            "When can we promise a new order?",
+            "Promise",
+        )
+        self.take_promise = add("Take it into the plan", tip="At the place selected. No other job changes places")
         self.compare = add("&Compare schedules…", "compare-vertical", short="Compare")
         self.compare_algorithms = add("Compare &algorithms…")
         self.move_earlier = add("Move &earlier", "arrow-up", "Ctrl+Up", short="Earlier")
@@ -101,7 +125,13 @@ class Actions(QObject):
 
         self.play = add("&Play or pause", "play", "Ctrl+Space")
         self.show_changes = add(
-            "Show what &moved", "swap-vertical", tip="Set the schedule against the one that was in force"
+            "Show what &moved", "swap-vertical", tip="Set the schedule against the one that the floor has"
+        )
+        self.by_family = add(
+            "Colour by &family", "palette-outline", tip="Colour by family, and not by risk", short="Families"
+        )
+        self.only_trouble = add(
+            "Only orders &late or at risk", keys="Ctrl+Shift+F", tip="List only the orders late or at risk"
         )
         self.zoom_in = add("Zoom &in", "magnify-plus-outline", Key.ZoomIn)
         self.zoom_out = add("Zoom &out", "magnify-minus-outline", Key.ZoomOut)
@@ -110,7 +140,8 @@ class Actions(QObject):
         for name, text in (("system", "As the &system"), ("light", "&Light"), ("dark", "&Dark")):
             self.themes.addAction(add(text)).setData(name)
         self.manual, self.about = add("Scheduler's &guide", keys="F1"), add("&About Matchup")
-        for action in (self.pin, self.service, self.break_by_click, self.show_changes, *self.themes.actions()):
+        views = (self.show_changes, self.by_family, self.only_trouble)
+        for action in (self.pin, self.service, self.break_by_click, *views, *self.themes.actions()):
             action.setCheckable(True)
         self.show_changes.setChecked(True)
         self.recent, self.examples = QMenu("Open &recent", window), QMenu("Open an e&xample", window)
@@ -171,11 +202,13 @@ class Actions(QObject):
             "&Edit": [
                 [self.undo, self.redo],
                 [self.copy, self.paste],
+                [self.find, self.find_next, self.find_previous],
                 [self.add_job, self.duplicate_jobs, self.delete_jobs, self.fill],
                 [self.working_hours, self.machine_hours, self.changeovers, self.planned_stop, self.share_work],
             ],
             "&Schedule": [
-                [self.optimise, self.stop, self.start_from_now],
+                [self.optimise, self.fit_in, self.stop],
+                [self.issue, self.withdraw, self.promise, self.start_from_now],
                 *self.by_hand,
                 [self.compare, self.compare_algorithms],
             ],
@@ -184,7 +217,11 @@ class Actions(QObject):
                 [self.record_breakdown, self.discard_breakdown],
                 [self.correct_breakdown, self.remove_breakdown, self.drop_service],
             ],
-            "&View": [[self.play, self.show_changes], [self.zoom_in, self.zoom_out, self.zoom_all], [theme]],
+            "&View": [
+                [self.only_trouble, self.show_changes, self.by_family],
+                [self.play, self.zoom_in, self.zoom_out, self.zoom_all],
+                [theme],
+            ],
             "&Help": [[self.manual, self.about]],
         }
         for title, groups in menus.items():

@@ -15,9 +15,11 @@ from gui.commands.help import HelpCommands
 from gui.commands.output import OutputCommands
 from gui.commands.planning import PlanningCommands
 from gui.panels.breakdown import BreakdownPanel
+from gui.panels.find import FindBar
 from gui.panels.form import Entry
 from gui.panels.jobs import JobsPanel
 from gui.panels.machine import MachinePanel
+from gui.panels.promise import PromisePanel
 from gui.panels.results import ResultsPanel
 from gui.panels.schedule import SchedulePanel
 from gui.panels.search import AlgorithmChooser, SearchPanel
@@ -25,10 +27,15 @@ from gui.panels.status import StatusBar
 from gui.panels.timeline import TimelinePanel
 from gui.panels.welcome import Welcome
 from gui.state.settings import stored
+from gui.state.wording import since_issued
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
+from gui.views.overlays import scene_on_offer
 from gui.views.schedule import view_of
-from gui.widgets import tell
+from gui.widgets import label, tell
+
+#: The size at the first start, and what the system's title bar and border may add to it.
+_ROOMY, _FRAME = QSize(1440, 860), QSize(4, 48)
 
 
 class MainWindow(QMainWindow):
@@ -39,11 +46,12 @@ class MainWindow(QMainWindow):
         self.document = document = workspace.document
         self.commands = actions = Actions(self, document.history)
 
-        self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(document, workspace.selection, actions)
+        self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(workspace, actions)
         self.machine, self.search = MachinePanel(document, actions), SearchPanel(document, actions)
-        self.results = ResultsPanel(document, workspace.optimiser, workspace.analysis)
+        self.results, self.promise = ResultsPanel(workspace, actions), PromisePanel(workspace.enquiry, actions)
         self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, workspace.analysis, actions)
-        self.timeline = TimelinePanel(document, workspace.selection, workspace.playback, actions)
+        self.timeline = TimelinePanel(workspace, actions)
+        self.find_bar, self.issued = FindBar(workspace.finder), label(role="hint", wrap=False)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser)
         self._chances_shown = False
@@ -73,10 +81,17 @@ class MainWindow(QMainWindow):
             (self.left, self.search, "Search"),
             (self.left, self.schedule, "Schedule"),
             (self.right, self.results, "Schedules found"),
+            (self.right, self.promise, "Promise"),
             (self.right, self.breakdown, "Breakdown"),
         ):
             tabs.addTab(panel, title)
-        self.upper = _splitter(Qt.Orientation.Horizontal, {self.left: 620, self.right: 746})
+        self.left.setCornerWidget(self.find_bar)
+        self.right.setCornerWidget(self.issued)
+        self.issued.setContentsMargins(0, 0, 10, 4)
+        self.issued.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.issued.setFixedWidth(self.fontMetrics().horizontalAdvance("Since issued: 1,000 jobs moved, 1000 new"))
+        self.issued.setToolTip("Changes are shown against the issued schedule: the one that the floor works from")
+        self.upper = _splitter(Qt.Orientation.Horizontal, {self.left: 660, self.right: 706})
         self.whole = _splitter(Qt.Orientation.Vertical, {self.upper: 430, self.timeline: 250})
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
@@ -85,9 +100,9 @@ class MainWindow(QMainWindow):
 
         actions.fill_menus(self.menuBar())
         files, history = (actions.open, actions.import_jobs, actions.save), (actions.undo, actions.redo)
-        search = (actions.optimise, AlgorithmChooser(self.document), actions.stop)
-        day = (actions.breakdown, actions.start_from_now)
-        bar = tool_bar(*files, None, *search, None, *day, None, actions.print, None, size=22)
+        search = (actions.optimise, AlgorithmChooser(self.document), actions.stop, actions.compare)
+        floor, day = (actions.issue, actions.print), (actions.promise, actions.breakdown, actions.start_from_now)
+        bar = tool_bar(*files, None, *search, None, *floor, None, *day, None, size=20)
         bar.addWidget(tool_bar(*history, labels=False))
         bar.toggleViewAction().setVisible(False)
         self.addToolBar(bar)
@@ -106,20 +121,33 @@ class MainWindow(QMainWindow):
             workspace.selection.changed,
             optimiser.changed,
             incident.changed,
+            optimiser.replans.changed,
+            workspace.enquiry.changed,
+            workspace.finder.changed,
         ):
             signal.connect(self._show_state)
         document.changed.connect(lambda: self.pages.setCurrentWidget(self.whole))
         document.replaced.connect(self._show_first_tabs)
         incident.shown.connect(self._show_recovery)
         incident.advised.connect(self._show_advised)
-        optimiser.finished.connect(self._show_found)
+        optimiser.started.connect(self._show_search)
+        optimiser.finished.connect(self._offer_the_front)
+        for signal in (workspace.enquiry.changed, workspace.analysis.changed):
+            signal.connect(self._show_offer)
+        workspace.analysis.changed.connect(self._tell_cost_of_change)
+        workspace.finder.changed.connect(lambda: self.jobs.table.jobs.mark(workspace.finder.found or frozenset()))
         for failed in (optimiser.failed, incident.failed):
             failed.connect(lambda error: tell(self, "Matchup", explain(error)))
         for commands in (self.files, self.output, self.planning, self.hand):
             commands.told.connect(self.status.say)
         workspace.playback.toggled.connect(lambda: actions.show_playing(workspace.playback.playing))
 
-        actions.optimise.triggered.connect(self._optimise)
+        actions.promise.triggered.connect(self._ask_for_a_promise)
+        self.planning.promised.connect(lambda: self.right.setCurrentWidget(self.results))
+        actions.find.triggered.connect(self._find)
+        actions.find_next.triggered.connect(lambda: workspace.finder.step(1))
+        actions.find_previous.triggered.connect(lambda: workspace.finder.step(-1))
+        actions.only_trouble.triggered.connect(lambda: self.left.setCurrentWidget(self.schedule))
         actions.stop.triggered.connect(self.status.stop_search)
         actions.add_job.triggered.connect(lambda: self.left.setCurrentWidget(self.jobs))
         actions.quit.triggered.connect(self.close)
@@ -159,17 +187,38 @@ class MainWindow(QMainWindow):
         self.results.refresh()
         self.machine.refresh()
 
-    def _optimise(self) -> None:
-        self.workspace.incident.discard()
-        self.workspace.optimiser.start()
+    def _ask_for_a_promise(self) -> None:
+        self.pages.setCurrentWidget(self.whole)
+        self.right.setCurrentWidget(self.promise)
+        self.promise.begin()
+
+    def _find(self) -> None:
+        if self.left.currentWidget() is not self.jobs:
+            self.left.setCurrentWidget(self.schedule)
+        self.find_bar.begin()
+
+    def _show_offer(self) -> None:
+        enquiry, plan = self.workspace.enquiry, self.document.plan
+        if enquiry.watched and enquiry.answer and (option := enquiry.option):
+            scene = scene_on_offer(plan, enquiry.answer.found.job, option, self.workspace.analysis.current)
+            self.timeline.show_offer(scene, option.machine)
+        elif not enquiry.busy:
+            self.timeline.show_offer(None)
+
+    def _tell_cost_of_change(self) -> None:
+        """Where the results are out of sight."""
+        said = "" if self.results.change.isVisible() else self.results.change.text()
+        if said and self.workspace.analysis.current and not self.workspace.optimiser.running:
+            self.status.say(said)
 
     def _show_plan(self) -> None:
         trial, assessment = self.workspace.incident.option, self.workspace.analysis.current
         self._chances_shown = assessment is not None
         view = view_of(self.document.plan, trial, assessment, self.commands.show_changes.isChecked())
+        self._show_state()
         self.timeline.show_view(view, editable=trial is None)
         self._show_list()
-        self._show_state()
+        self.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")
 
     def _show_chances(self) -> None:
         """They come with a plan's first figures. What follows changes neither chart nor list."""
@@ -188,16 +237,20 @@ class MainWindow(QMainWindow):
         title += f" ({path.name})" if path and path.stem != title else ""
         self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – Matchup")
         self.setWindowModified(self.document.modified)
-        if self.workspace.optimiser.running and not self.workspace.optimiser.live:
-            self.right.setCurrentWidget(self.results)
 
     def _show_first_tabs(self) -> None:
         self.left.setCurrentWidget(self.schedule if self.document.plan.front else self.jobs)
         self.right.setCurrentWidget(self.results)
 
-    def _show_found(self) -> None:
-        if not self._typing:
-            self.left.setCurrentWidget(self.schedule)
+    def _show_search(self) -> None:
+        """Tabs change as a search starts, which is the user's doing, and never as it ends."""
+        self.left.setCurrentWidget(self.schedule)
+        self.right.setCurrentWidget(self.results)
+        self.results.setFocus()
+
+    def _offer_the_front(self) -> None:
+        """To the arrow keys, unless the user has gone elsewhere."""
+        if self.focusWidget() is self.results:
             self.results.front.setFocus()
 
     def _show_recovery(self, animate: bool) -> None:
@@ -217,7 +270,10 @@ class MainWindow(QMainWindow):
         self.timeline.animate()
 
     def _restore_layout(self) -> None:
-        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 860)))
+        screen = self.screen().availableGeometry()
+        self.resize((screen.size() - _FRAME).boundedTo(_ROOMY))
+        if self.size() != _ROOMY:
+            self.move(screen.topLeft())
         restore = {"geometry": self.restoreGeometry, "upper": self.upper.restoreState, "whole": self.whole.restoreState}
         for key, function in restore.items():
             function(stored(f"layout/{key}", QByteArray()))

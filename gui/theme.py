@@ -25,7 +25,13 @@ class Colours:
     sped_up: str
     moved: str
     at_risk: str
+    unlikely: str
     late: str
+    risk_strip: str
+    offered: str  # an order that is not in the plan yet
+    no_family: str
+    families: tuple[str, ...]
+    found: str
     worn: str
     setup: str
     buffer: str
@@ -50,7 +56,13 @@ LIGHT = Colours(
     sped_up="#00805e",
     moved="#d9c2ec",
     at_risk="#f7dc7c",
-    late="#f2a27a",
+    unlikely="#f6bb7a",
+    late="#ee8f7d",
+    risk_strip="#d99a00",
+    offered="#7fd8b8",
+    no_family="#d5dae0",
+    families=("#a9d3ee", "#f5cf8a", "#9bdcc3", "#eab8d6", "#eeea9c", "#b9b5f0", "#f2b49b", "#c5d69a", "#8fb6d9"),
+    found="#d3ecfa",
     worn="#8aabc4",
     setup="#78838f",
     buffer="#d3efe4",
@@ -74,7 +86,13 @@ DARK = Colours(
     sped_up="#3fd6a8",
     moved="#6b4d8c",
     at_risk="#7d6615",
-    late="#9c4420",
+    unlikely="#96561a",
+    late="#a3352b",
+    risk_strip="#f0c040",
+    offered="#13795b",
+    no_family="#4a535e",
+    families=("#2d6489", "#85601a", "#1c6e57", "#834a6c", "#66661f", "#524b96", "#8c4a30", "#4c6629", "#27476e"),
+    found="#21445c",
     worn="#5682a0",
     setup="#7d8894",
     buffer="#1f4038",
@@ -127,11 +145,15 @@ def icon(name: str, colour: str | None = None) -> QIcon:
 _STYLE = """
 QLabel[role="hint"] {{ color: {c.muted}; }}
 QLabel[role="error"] {{ color: {c.bad}; }}
-QLabel[role="good"] {{ color: {c.good}; }}
+QLabel[role~="good"] {{ color: {c.good}; }}
+QLabel[role~="warning"] {{ color: {c.warning}; }}
+QLabel[role~="headline"] {{ font-size: 17px; font-weight: bold; }}
+QLabel[role~="headline"]:disabled {{ color: {c.muted}; }}
 QLabel[role="note"] {{ background: {c.note_ground}; border-radius: 4px; padding: 4px 8px; }}
 QLabel[role="bubble"] {{ background: {c.bad_ground}; border: 1px solid {c.bad}; border-radius: 4px; padding: 5px 8px; }}
 QLineEdit[role="error"] {{ border: 1px solid {c.bad}; border-radius: 2px; padding: 2px; background: {c.bad_ground}; }}
 QFrame[role="offer"] {{ background: {c.window}; border-radius: 4px; }}
+QFrame[role="notice"] {{ background: {c.note_ground}; border-radius: 4px; }}
 QFrame[role="sheet"] {{ background: {c.ground}; }}
 QFrame[role="card"] {{ background: {c.ground}; border: 1px solid {c.grid}; border-radius: 6px; margin: 1px; }}
 QFrame[role="picked"] {{ background: {c.ground}; border: 2px solid {c.accent}; border-radius: 6px; }}
@@ -140,6 +162,14 @@ QRadioButton::indicator:unchecked, QCheckBox::indicator:unchecked, QAbstractItem
 }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QToolButton[role~="chip"] {{ border: 1px solid transparent; border-radius: 10px; padding: 2px 8px; font-weight: bold; }}
+QToolButton[role~="calm"] {{ color: {c.good}; }}
+QToolButton[role~="risk"] {{ background: {c.at_risk}; }}
+QToolButton[role~="late"] {{ background: {c.late}; }}
+QToolButton[role~="chip"]:checked, QToolButton[role~="chip"]:focus {{ border-color: {c.ink}; }}
+QTableView {{ gridline-color: {c.grid}; }}
+QSplitter::handle {{ background: {c.window}; }}
+QSplitter::handle:hover {{ background: {c.grid}; }}
 QToolBar {{ border: none; spacing: 3px; padding: 2px; }}
 """
 

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QMessageBox,
     QPushButton,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -56,6 +57,14 @@ def say(widget: QLabel, text: str, role: str | None = None) -> None:
 def button(text: str, pressed: Callable[[], object]) -> QPushButton:
     widget = QPushButton(text, autoDefault=False)
     widget.clicked.connect(lambda: pressed())
+    return widget
+
+
+def dismiss_button(tip: str) -> QToolButton:
+    widget = QToolButton(autoRaise=True)
+    widget.setText("✕")
+    widget.setToolTip(tip)
+    widget.setAccessibleName("Not now")
     return widget
 
 

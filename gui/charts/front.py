@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
@@ -15,6 +15,10 @@ from gui.theme import Colours, colours, sized_font, translucent
 
 _NONE = np.empty((0, 2))
 _PICK_PIXELS = 30
+#: Between a point and its label.
+_GAP_PIXELS = 10
+#: A lower chart has no room for the whole title of its upright axis.
+_TALL = 185
 
 
 class FrontView(NamedTuple):
@@ -43,10 +47,13 @@ class FrontChart(pg.PlotWidget):
         self._line, self._previous = pg.PlotCurveItem(), pg.ScatterPlotItem(symbol="s", size=5)
         self._points = pg.ScatterPlotItem(size=6, hoverable=True, hoverSize=10, tip=self._tip)
         self._special = pg.ScatterPlotItem()
-        self._labels = {name: pg.TextItem() for name in ("cheapest", "recommended", "edited", "previous")}
+        self._labels = {name: pg.TextItem() for name in ("recommended", "edited", "cheapest", "previous")}
         for item in (self._previous, self._line, self._points, self._special, *self._labels.values()):
             self.addItem(item)
         self.scene().sigMouseClicked.connect(self._click)
+        self.plotItem.vb.sigResized.connect(self._place_labels)
+        self.sigDeviceRangeChanged.connect(self._name_axes)
+        self.plotItem.vb.sigRangeChanged.connect(self._place_labels)
         self.show_front(self.view)
 
     def show_front(self, view: FrontView) -> None:
@@ -55,8 +62,7 @@ class FrontChart(pg.PlotWidget):
             return
         self._palette = palette
         self.setBackground(palette.ground)
-        titles = (plain(in_currency(title, view.currency)) for title in ("Expected recovery", "Operating cost"))
-        restyle_plot(self.plotItem, *titles)
+        self._name_axes()
         colour = translucent(palette.muted, 0.45) if view.stale else palette.accent
         self._line.setData(*view.costs.T, pen=pg.mkPen(colour, width=1))
         self._points.setData(*view.costs.T, brush=colour, pen=None)
@@ -66,27 +72,24 @@ class FrontChart(pg.PlotWidget):
         for label in self._labels.values():
             label.hide()
 
-        def mark(
-            name: str, text: str, point: Any, colour: str, symbol: str, size: int, anchor: tuple[float, float]
-        ) -> None:
+        def mark(name: str, text: str, point: Any, colour: str, symbol: str, size: int) -> None:
             spots.append({"pos": tuple(point), "symbol": symbol, "size": size, "brush": colour, "pen": palette.ground})
             label = self._labels[name]
             label.setText(text, colour)
             label.setFont(sized_font(11, bold=True))
-            label.setAnchor(anchor)
             label.setPos(*point)
             label.show()
 
         if len(view.costs) and not view.stale:
             best = int(view.costs.sum(axis=1).argmin())
             if best:
-                mark("cheapest", "Cheapest", view.costs[0], palette.ink, "d", 12, (-0.12, 0.6))
-            mark("recommended", "Recommended", view.costs[best], palette.good, "star", 18, (-0.07, 1.0))
+                mark("cheapest", "Cheapest", view.costs[0], palette.ink, "d", 12)
+            mark("recommended", "Recommended", view.costs[best], palette.good, "star", 18)
         if len(view.previous):
             middle = view.previous[np.argmin(view.previous.sum(axis=1))]
-            mark("previous", f"Before: {view.previous_name}", middle, palette.series[1], "s", 8, (-0.05, 1.9))
+            mark("previous", f"Before: {view.previous_name}", middle, palette.series[1], "s", 8)
         if view.edited:
-            mark("edited", "In force", view.edited, palette.warning, "t1", 13, (-0.15, 0.5))
+            mark("edited", "In force", view.edited, palette.warning, "t1", 13)
         if view.picked is not None:
             ring = pg.mkPen(palette.ink, width=2)
             spots.append({"pos": tuple(view.costs[view.picked]), "size": 22, "pen": ring, "brush": pg.mkBrush(None)})
@@ -96,10 +99,30 @@ class FrontChart(pg.PlotWidget):
         hidden = focus and not (left <= focus[0] <= right and low <= focus[1] <= high)
         if hidden or not (np.array_equal(before.costs, view.costs) and np.array_equal(before.previous, view.previous)):
             self.fit()
-        (left, right), _ = self.viewRange()
-        for name, beside in (("recommended", (-0.07, 1.0)), ("edited", (-0.15, 0.5))):
-            label = self._labels[name]
-            label.setAnchor((0.5, 1.45) if label.x() > left + 0.7 * (right - left) else beside)
+        self._place_labels()
+
+    def _name_axes(self) -> None:
+        upright = "Expected recovery" if self.height() >= _TALL else "Recovery"
+        titles = (plain(in_currency(title, self.view.currency)) for title in (upright, "Operating cost"))
+        restyle_plot(self.plotItem, *titles)
+
+    def _place_labels(self) -> None:
+        """Each goes to the first side of its point where it is whole, and covers neither a label nor a marked point."""
+        box = self.plotItem.vb
+        room = box.sceneBoundingRect()
+        points = {label: box.mapViewToScene(label.pos()) for label in self._labels.values() if label.isVisible()}
+        taken = [QRectF(point.x() - 6, point.y() - 6, 12, 12) for point in points.values()]
+        for label, point in points.items():
+            size = label.textItem.boundingRect().size()
+            width, height = size.width(), size.height()
+            middle = min(max(point.x() - width / 2, room.left()), room.right() - width) - point.x()
+            right, left = _GAP_PIXELS, -_GAP_PIXELS - width
+            offsets = [(right, -height), (right, -height / 2), (middle, -height - _GAP_PIXELS), (right, 0)]
+            offsets += [(left, -height), (left, -height / 2), (middle, _GAP_PIXELS), (left, 0)]
+            places = [QRectF(point + QPointF(*offset), size) for offset in offsets]
+            place = min(places, key=lambda each: (not room.contains(each), sum(map(each.intersects, taken))))
+            taken.append(place.adjusted(2, 4, -2, -4))
+            label.setAnchor(((point.x() - place.left()) / width, (point.y() - place.top()) / height))
 
     def fit(self) -> None:
         """Leaves out the far end of the front, where a schedule costs more than any breakdown could."""
@@ -115,7 +138,7 @@ class FrontChart(pg.PlotWidget):
             self.setRange(
                 xRange=(low[0] - 0.06 * span[0], high[0] + 0.25 * span[0] * (1 + 2 * (len(points) < 4))), padding=0
             )
-            self.setRange(yRange=(low[1] - 0.1 * span[1], high[1] + 0.14 * span[1]), padding=0)
+            self.setRange(yRange=(low[1] - 0.17 * span[1], high[1] + 0.17 * span[1]), padding=0)
 
     def position_of(self, index: int) -> QPointF:
         return QPointF(self.plotItem.vb.mapViewToScene(QPointF(*self.view.costs[index])))

@@ -7,9 +7,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen
 
 from gui.charts.gantt_canvas import Align, Canvas, Look, looks
+from gui.charts.gantt_colours import bar_fills, top_strips
 from gui.charts.gantt_layout import GanttLayout
-from gui.charts.gantt_legend import fills
-from gui.charts.gantt_scene import LATE
 from gui.state.dispatch import Part
 from gui.theme import translucent
 
@@ -37,8 +36,8 @@ class LanePainter:
         def fill(rows: np.ndarray, colour: QColor | str, x0: np.ndarray, x1: np.ndarray) -> None:
             canvas.fill(colour, x0[rows], x1[rows], band.top(), band.height())
 
-        for tone, colour in fills(colours).items():
-            fill(visible & (lane.tone == tone), colour, left, np.maximum(right, left + 0.5))
+        for colour, rows in bar_fills(self.layout.scene, lane, colours):
+            fill(visible & rows, colour, left, np.maximum(right, left + 0.5))
         fill(wide & (dispatch.setup > 0), colours.setup, left, self.after_setup)
         wear = timetable.wear
         worn = np.maximum(left, self.layout.pixels(lane.end - wear * lane.stretch, lane.machine))
@@ -46,8 +45,8 @@ class LanePainter:
         used = (timetable.resource / np.maximum(timetable.jobs["max_resource"], 1e-300)).clip(0, 1)
         sped = visible & (dispatch.saved > 1e-9)
         canvas.fill(colours.sped_up, left[sped], (left + (right - left) * used)[sped], band.bottom() - strip, strip)
-        late = visible & (dispatch.lateness > 0) & (lane.tone == LATE)
-        canvas.fill(colours.bad, left[late], np.maximum(right, left + 1)[late], band.top(), strip)
+        for colour, rows in top_strips(self.layout.scene, lane, colours):
+            canvas.fill(colour, left[rows & visible], np.maximum(right, left + 1)[rows & visible], band.top(), strip)
         canvas.painter.setPen(QPen(QColor(colours.ground), 1))
         edges = np.unique(np.concatenate([left[wide], right[wide]]))
         canvas.painter.drawLines([QLineF(x, band.top(), x, band.bottom()) for x in edges.tolist()])
@@ -104,6 +103,15 @@ class LanePainter:
         for row in np.flatnonzero(self.visible).tolist() if lane.dispatch.too_early else ():
             if lane.ids[row] in lane.dispatch.too_early:
                 self.canvas.block(QRectF(self.left[row], band.top() + 1, 10, 9), styles["too early"], named=False)
+
+    def single_out(self, jobs: frozenset[str]) -> None:
+        """The others fade. These are underlined, since a bar may be narrower than a pixel."""
+        canvas, band = self.canvas, self.band
+        rows = np.array([job in jobs for job in self.lane.ids], bool) & self.visible
+        left, right = self.left[rows], np.maximum(self.right, self.left + 2)[rows]
+        gaps = np.append(band.left(), right), np.append(left, band.right())
+        canvas.fill(translucent(canvas.colours.ground, 0.7), *gaps, band.top(), band.height())
+        canvas.fill(canvas.colours.accent, left, right, band.bottom() + 1, 2)
 
 
 def _widest_piece(left: float, right: float, pauses: np.ndarray) -> tuple[float, float]:

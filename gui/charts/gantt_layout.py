@@ -12,7 +12,7 @@ from gui.state.dispatch import Part
 
 FLAG_ROW = 20.0
 #: In a cell, lanes that would be lower than this scroll.
-LOWEST_LANE = 28.0
+LOWEST_LANE = 24.0
 _MARGIN, _HEADS = 5.0, 188.0
 #: How near a buffer's end the pointer must be to take hold of it.
 _GRIP = 4.0

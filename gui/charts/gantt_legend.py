@@ -6,15 +6,11 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFontMetricsF
 
 from gui.charts.gantt_canvas import Canvas, Look, looks
-from gui.charts.gantt_scene import AT_RISK, LATE, MOVED, NORMAL, Scene
+from gui.charts.gantt_colours import bar_looks
+from gui.charts.gantt_scene import Scene
 from gui.theme import Colours, sized_font
 
 _LINE = 16.0
-
-
-def fills(colours: Colours) -> dict[int, str]:
-    """Of the bars, by their tone."""
-    return {NORMAL: colours.job, MOVED: colours.moved, AT_RISK: colours.at_risk, LATE: colours.late}
 
 
 class Legend:
@@ -40,11 +36,7 @@ class Legend:
 def _entries(scene: Scene, colours: Colours) -> Iterator[Look]:
     dispatches, hours = [lane.dispatch for lane in scene.lanes], [scene.scale.shared]
     hours += [scene.scale.own[lane.machine] for lane in scene.lanes]
-    late = "Late, or likely to be" if any(each.on_time for each in dispatches) else "Late"
-    names = {NORMAL: "Job", MOVED: "Changed", AT_RISK: "Under 90% on time", LATE: late}
-    for tone, colour in fills(colours).items():
-        if any((lane.tone == tone).any() for lane in scene.lanes):
-            yield Look(names[tone], colour)
+    yield from bar_looks(scene, colours)
     shown = {
         Look("Sped up", colours.sped_up): any(each.saved.any() for each in dispatches),
         Look("Setup", colours.setup): any(each.setup.any() for each in dispatches),

@@ -12,7 +12,7 @@ from gui.charts.gantt_heads import paint_head
 from gui.charts.gantt_lanes import LanePainter
 from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
 from gui.charts.gantt_legend import Legend
-from gui.charts.gantt_scene import Scene
+from gui.charts.gantt_scene import Flag, Scene
 from gui.charts.time_scale import Hours
 from gui.state.dispatch import Part
 from gui.theme import Colours, translucent
@@ -25,6 +25,7 @@ class Picked(NamedTuple):
     job: str = ""
     part: Part = "job"
     machine: int | None = None
+    found: frozenset[str] | None = None  # the jobs that are looked for
 
 
 class GanttPainter(GanttLayout):
@@ -53,6 +54,8 @@ class GanttPainter(GanttLayout):
             pauses = np.concatenate([shared, self._calendar(canvas, scene.scale.own[lane.lane.machine], lane.band)])
             lane.labels(pauses[np.argsort(pauses[:, 0])])
             lane.marks()
+            if picked.found is not None:
+                lane.single_out(picked.found)
         self._crossing_links(painter)
         self._flights(canvas)
         self._outline(painter, picked)
@@ -162,25 +165,28 @@ class GanttPainter(GanttLayout):
         painter.restore()
 
     def _flags(self, canvas: Canvas) -> None:
-        painter = canvas.painter
+        painter, plot, taken = canvas.painter, self.plot, self.plot.left()
         painter.setFont(canvas.bold)
-        colours = {"matched": self.colours.good, "now": self.colours.accent}
-        taken = self.plot.left()
-        for flag in self.scene.flags:
-            x = float(self.pixels(flag.time, flag.machine, ending=flag.kind.endswith("matched")))
-            if not self.plot.left() <= x <= self.plot.right():
+        colours = dict.fromkeys(("matched", "promise"), self.colours.good)
+        colours |= {"now": self.colours.accent, "start": self.colours.muted, "firm": self.colours.muted}
+        for x, flag in sorted(((self._flag_x(flag), flag) for flag in self.scene.flags), key=lambda each: each[0]):
+            if flag.kind == "firm" and x > plot.left():
+                band = QRectF(plot.left(), plot.top() - 2, min(x, plot.right()) - plot.left(), 4)
+                painter.fillRect(band, QColor(self.colours.setup))
+            if x < plot.left() or (x > plot.right() and flag.kind != "firm"):
                 continue
-            colour = QColor(colours.get(flag.kind, self.colours.bad))
-            painter.setPen(QPen(colour, 1.5, Qt.PenStyle.DashLine))
-            painter.drawLine(QLineF(x, self.plot.top() - 2, x, self.plot.bottom()))
+            style = Qt.PenStyle.SolidLine if flag.kind == "now" else Qt.PenStyle.DashLine
+            painter.setPen(QPen(QColor(colours.get(flag.kind, self.colours.bad)), 1.5, style))
+            if x <= plot.right():
+                painter.drawLine(QLineF(x, plot.top() - 2, x, plot.bottom()))
             width = QFontMetricsF(canvas.bold).horizontalAdvance(flag.text) + 8
-            left = max(
-                taken, min(x - (width if flag.kind == "breakdown" else width / 2) + 4, self.plot.right() - width)
-            )
-            painter.drawText(
-                QRectF(left, self.plot.top() - FLAG_ROW, width, FLAG_ROW - 2), Align.AlignCenter, flag.text
-            )
+            ahead = width if flag.kind in ("breakdown", "firm") else width / 2
+            left = max(taken, min(x - ahead + 4, plot.right() - width))
+            painter.drawText(QRectF(left, plot.top() - FLAG_ROW, width, FLAG_ROW - 2), Align.AlignCenter, flag.text)
             taken = left + width
+
+    def _flag_x(self, flag: Flag) -> float:
+        return float(self.pixels(flag.time, flag.machine, ending=flag.kind.endswith(("matched", "firm", "promise"))))
 
     def paint_playhead(self, painter: QPainter, time: float) -> None:
         x = float(self.pixels(time))

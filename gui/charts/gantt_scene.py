@@ -1,7 +1,7 @@
 """What a Gantt shows, as plain values: built from timetables, and drawn on screen and paper alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from gui.state.dispatch import Dispatch
 from solver.model.timetable import Timetable
 
 #: What a bar's colour says.
-NORMAL, MOVED, AT_RISK, LATE = range(4)
+NORMAL, MOVED, AT_RISK, UNLIKELY, LATE, OFFERED, ENDANGERED = range(7)
 
 
 class Mark(NamedTuple):
@@ -55,7 +55,7 @@ class Lane:
 class Flag(NamedTuple):
     time: float
     text: str
-    kind: Literal["breakdown", "matched", "unmatched", "now"]
+    kind: Literal["breakdown", "matched", "unmatched", "start", "now", "firm", "promise"]
     machine: int | None = None  # whose time it is in, if not the plan's
 
 
@@ -78,6 +78,8 @@ class Scene:
     right: float
     flags: tuple[Flag, ...] = ()
     flights: tuple[Flight, ...] = ()
+    #: Whether the bars have the colours of their families, and not of their tones.
+    by_family: bool = False
 
     @property
     def is_cell(self) -> bool:
@@ -95,8 +97,9 @@ class Scene:
 
 
 def lane_of(title: str, dispatch: Dispatch, marks: Sequence[Mark] = (), reference: bool = False) -> Lane:
-    timetable, changed = dispatch.timetable, dispatch.changes.changed if dispatch.changes else False
-    tones = np.select([dispatch.likely_late, dispatch.at_risk, changed], [LATE, AT_RISK, MOVED], NORMAL)
+    timetable, changed = dispatch.timetable, _changed(dispatch)
+    cases = [dispatch.lateness > 0, dispatch.likely_late, dispatch.at_risk, changed]
+    tones = np.select(cases, [LATE, UNLIKELY, AT_RISK, MOVED], NORMAL)
     marks = (*(Mark("service", *span) for span in timetable.past.services), *marks)
     times = timetable.start, timetable.end, timetable.buffer, timetable.service
     return Lane(title, dispatch, *times, tones, marks, reference)
@@ -114,7 +117,30 @@ def scene_of(*lanes: Lane, flags: Sequence[Flag] = ()) -> Scene:
     scale = TimeScale(problem, min(times), max(times))
     left = min(float(scale.x(first, machine)) for machine, first, _ in spans)
     right = max(float(scale.x(last, machine, ending=True)) for machine, _, last in spans)
-    return Scene(scale, lanes, left, max(left, right), tuple(flags))
+    return Scene(scale, _coloured_alike(lanes), left, max(left, right), tuple(flags))
+
+
+def _coloured_alike(lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
+    """A changed job is marked in its reference too. Where that was not replayed, an unchanged one keeps its risk."""
+    if not any(lane.reference for lane in lanes):
+        return lanes
+    count = len(lanes[-1].dispatch.timetable.problem.jobs)
+    changed, tone = np.zeros(count, bool), np.full(count, NORMAL)
+    for lane in lanes:
+        if not lane.reference:
+            jobs = lane.dispatch.timetable.rows["job"]
+            changed[jobs], tone[jobs] = _changed(lane.dispatch), lane.tone
+
+    def mirrored(lane: Lane) -> Lane:
+        jobs = lane.dispatch.timetable.rows["job"]
+        plain = np.where(changed[jobs], MOVED, NORMAL if lane.dispatch.replayed else tone[jobs])
+        return replace(lane, tone=np.where(lane.tone == NORMAL, plain, lane.tone))
+
+    return tuple(mirrored(lane) if lane.reference else lane for lane in lanes)
+
+
+def _changed(dispatch: Dispatch) -> np.ndarray:
+    return dispatch.changes.changed if dispatch.changes else np.zeros(len(dispatch), bool)
 
 
 def stop_marks(job_start: float | None, at: float, repair_end: float, kept: float) -> list[Mark]:

@@ -2,7 +2,9 @@
 
 from gui.actions import Actions
 from gui.state.workspace import Workspace
+from solver.plan.issuing import floor_has_baseline, is_as_issued
 from solver.plan.servicing import service_to_drop
+from solver.plan.steadying import new_jobs
 
 
 def update_actions(actions: Actions, workspace: Workspace) -> None:
@@ -17,7 +19,14 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (jobs, [a.duplicate_jobs, a.delete_jobs, a.fill, a.play, a.zoom_in, a.zoom_out, a.zoom_all, a.compare]),
         (jobs and not searching, [a.breakdown, a.break_by_click, a.break_at_random, a.start_from_now]),
         (len(plan.jobs) > len(plan.started) and not searching, [a.optimise, a.compare_algorithms]),
-        (searching, [a.stop]),
+        (searching or workspace.optimiser.replans.worker.busy, [a.stop]),
+        (not searching and bool(new_jobs(plan)), [a.fit_in]),
+        (jobs and not (searching or trying or is_as_issued(plan)), [a.issue]),
+        (plan.issued, [a.withdraw]),
+        (workspace.enquiry.option is not None and not searching, [a.take_promise]),
+        (jobs, [a.find, a.only_trouble]),
+        (bool(workspace.finder.found), [a.find_next, a.find_previous]),
+        (any(each.family for each in plan.jobs), [a.by_family]),
         (plan.front is not None, [a.export_charts["front"], a.export_charts["convergence"]]),
         (movable, [a.move_earlier, a.move_later, a.pin, a.buffer, a.service]),
         (movable and plan.problem.is_cell, [a.move_above, a.move_below]),
@@ -26,13 +35,14 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (movable and job is not None and job.max_resource > 0, [a.speed_up]),
         (trying, [a.discard_breakdown, a.record_breakdown]),
         (bool(plan.recorded) and not trying, [a.correct_breakdown, a.remove_breakdown]),
-        (incident.option is not None or bool(plan.recorded), [a.change_sheet, a.replay_recovery]),
-        (not trying and bool(plan.recorded or plan.previous), [a.show_changes]),
+        (incident.option is not None or bool(plan.recorded), [a.change_sheet]),
+        (incident.option is not None or floor_has_baseline(plan), [a.replay_recovery]),
+        (not trying and bool(plan.recorded or plan.previous) and not is_as_issued(plan), [a.show_changes]),
     )
     for enabled, group in rules:
         for action in group:
             action.setEnabled(enabled)
-    for action in (a.show_changes, a.replay_recovery):
+    for action in (a.show_changes, a.replay_recovery, a.by_family):
         action.setVisible(next(enabled for enabled, group in rules if action in group))
     for action in (a.move_above, a.move_below):
         action.setVisible(plan.problem.is_cell)

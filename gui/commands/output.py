@@ -79,7 +79,7 @@ class OutputCommands(QObject):
     def report(self, change_sheet: bool = False) -> Report:
         """Of what is on show, whatever the zoom. Change sheets are for every machine that is touched."""
         assessment, trial = self.workspace.analysis.current, self.workspace.incident.option
-        view = view_of(self.document.plan, trial, assessment, change_sheet or self.actions.show_changes.isChecked())
+        view = view_of(self.document.plan, trial, assessment, self.actions.show_changes.isChecked(), change_sheet)
         view = view if change_sheet else view.of_machine(self.workspace.selection.only_machine)
         return Report(self.document.title, view, assessment, trial is not None, change_sheet)
 

@@ -19,14 +19,17 @@ from gui.dialogs.working_hours import MachineHoursDialog, WorkingHoursDialog, pl
 from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.formats import percent
 from gui.state.incident import Facts
+from gui.state.promise_wording import taken
 from gui.state.workspace import Workspace
 from solver.plan.breakdowns import without_last_recorded
+from solver.plan.issuing import as_issued, withdrawn
 from solver.plan.now import default_breakdown_time, estimated_now
 from solver.plan.random_breakdown import random_breakdown_time
 
 
 class PlanningCommands(QObject):
     told = Signal(str)
+    promised = Signal()
 
     def __init__(
         self, window: QWidget, workspace: Workspace, actions: Actions, selected_jobs: Callable[[], list[str]]
@@ -43,8 +46,13 @@ class PlanningCommands(QObject):
             actions.working_hours: lambda: self._edit(WorkingHoursDialog(document.plan, window)),
             actions.planned_stop: lambda: self._edit(planned_stop_dialog(document.plan, document.machine, window)),
             actions.changeovers: lambda: self._edit(ChangeoversDialog(document.plan, window, document.machine)),
+            actions.optimise: lambda: self._search(workspace.optimiser.start),
+            actions.fit_in: lambda: self._search(workspace.optimiser.fit_in),
+            actions.issue: self.issue,
+            actions.withdraw: lambda: document.edit("Withdraw the issued schedule", withdrawn),
+            actions.take_promise: self.take_promise,
             actions.start_from_now: self.start_from_now,
-            actions.compare: lambda: accepted(CompareSchedulesDialog(document.plan, incident.current_options, window)),
+            actions.compare: self.compare,
             actions.compare_algorithms: self.compare_algorithms,
             actions.breakdown: self.break_now,
             actions.break_at_random: self.break_at_random,
@@ -58,6 +66,27 @@ class PlanningCommands(QObject):
     def _edit(self, dialog: EditDialog) -> None:
         if accepted(dialog):
             self.document.edit(dialog.windowTitle(), dialog.result_edit)
+
+    def _search(self, start: Callable[[], None]) -> None:
+        start()
+        self.incident.discard()
+
+    def issue(self) -> None:
+        self.document.edit("Issue the schedule", as_issued)
+        self.told.emit("Issued. Changes are now shown against this schedule, and a replan moves few jobs first.")
+
+    def take_promise(self) -> None:
+        enquiry, plan = self.workspace.enquiry, self.document.plan
+        if enquiry.answer and (option := enquiry.option):
+            said = taken(plan, enquiry.answer.found.job, option)
+            enquiry.take()
+            self.promised.emit()
+            self.told.emit(said)
+
+    def compare(self) -> None:
+        change = self.document.last_change
+        before = change.before if change else None
+        accepted(CompareSchedulesDialog(self.document.plan, self.incident.current_options, self.window, before))
 
     def compare_algorithms(self) -> None:
         from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
@@ -77,7 +106,8 @@ class PlanningCommands(QObject):
                 )
                 self.workspace.playback.seek(0)
                 if len(self.document.plan.jobs) > len(self.document.plan.started):
-                    self.workspace.optimiser.start()
+                    with refusals_told(self.window, "The rest was not replanned"):
+                        self.workspace.optimiser.start()
             elif finished is not None:
                 self.document.edit("Import jobs", imported)
                 self.told.emit("The jobs are imported. The orders missing from the file are still in the plan.")

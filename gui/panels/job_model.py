@@ -1,12 +1,12 @@
 """The open plan's jobs, as a table."""
 
-import re
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 
 from gui.item_views import RIGHT, ROOT, Index, Role
+from gui.state.arranged_listing import natural
 from gui.state.document import Document
 from gui.state.formats import Formats, plain
 from gui.state.job_columns import COLUMNS
@@ -28,6 +28,7 @@ class JobModel(QAbstractTableModel):
         self.ids: list[str] = []
         self._sorted = False
         self._started: set[str] = set()
+        self._found: frozenset[str] = frozenset()
         document.changed.connect(self._refresh)
 
     def job(self, row: int) -> Job:
@@ -59,7 +60,14 @@ class JobModel(QAbstractTableModel):
             return RIGHT
         if role == Role.ForegroundRole and self.ids[index.row()] in self._started:
             return QColor(colours().muted)
+        if role == Role.BackgroundRole and self.ids[index.row()] in self._found:
+            return QColor(colours().found)
         return None
+
+    def mark(self, found: frozenset[str]) -> None:
+        self._found = found
+        if self.ids:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.ids) - 1, self.columnCount() - 1))
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         job, column = self.ids[index.row()], COLUMNS[index.column()]
@@ -90,7 +98,7 @@ class JobModel(QAbstractTableModel):
         if key in ("due", "release"):
             times = self.plan.problem.shops[0].jobs[key]
             return [None if value is None else time for value, time in zip(values, times, strict=True)]
-        return [_natural(value) if isinstance(value, str) else value for value in values]
+        return [natural(value) if isinstance(value, str) else value for value in values]
 
     def _refresh(self) -> None:
         old, plan = self.plan, self.document.plan
@@ -110,8 +118,3 @@ class JobModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(len(ids) - 1, len(COLUMNS) - 1))
         if (old.time_unit, old.calendar) != (plan.time_unit, plan.calendar):
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
-
-
-def _natural(text: str) -> list[str]:
-    """So that J9 sorts before J10."""
-    return [part.zfill(24) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())]

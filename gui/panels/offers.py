@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QFrame, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from gui.state.document import Document
 from gui.state.edits import Edit
 from gui.state.wording import Offer, offers
-from gui.widgets import button, column, label, row
+from gui.widgets import button, column, dismiss_button, label, row
 from solver.plan.assessment import Assessment
 from solver.plan.new import allowing_buffers, counting_every_failure
 
@@ -20,10 +20,7 @@ class OfferLine(QFrame):
         self.setProperty("role", "offer")
         self.words = label()
         self.take = button("", lambda: document.edit(self.take.text(), edit))
-        self.dismiss = QToolButton(autoRaise=True)
-        self.dismiss.setText("✕")
-        self.dismiss.setToolTip("Not now. It is also under Machine and costs.")
-        self.dismiss.setAccessibleName("Not now")
+        self.dismiss = dismiss_button("Not now. It is also under Machine and costs.")
         self.setLayout(layout := row(self.words, self.take, self.dismiss))
         layout.setContentsMargins(8, 1, 2, 1)
         layout.setStretch(0, 1)

@@ -3,18 +3,18 @@
 import math
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QStackedWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
 
+from gui.actions import Actions
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.front import FrontChart, FrontView
 from gui.figure_grid import FigureGrid
+from gui.panels.notices import Notices
 from gui.panels.offers import Offers
 from gui.state import service_wording, wording
-from gui.state.analysis import Analysis
-from gui.state.document import Document
-from gui.state.formats import cost
-from gui.state.optimiser import Optimiser, picked_index
+from gui.state.optimiser import picked_index
 from gui.state.worker import explain
+from gui.state.workspace import Workspace
 from gui.widgets import button, column, label, row, say
 from solver.search.settings import ALGORITHMS
 
@@ -29,53 +29,58 @@ class _Stage(QStackedWidget):
 
 
 class ResultsPanel(QScrollArea):
-    """It scrolls only when there is more to say than fits under the charts."""
+    """While a search runs, its curves have the stage. Afterwards the figures do, and the curves come on request.
 
-    def __init__(self, document: Document, optimiser: Optimiser, analysis: Analysis) -> None:
+    It scrolls only when there is more to say than fits.
+    """
+
+    def __init__(self, workspace: Workspace, actions: Actions) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.document, self.optimiser, self.analysis = document, optimiser, analysis
+        self.document, self.optimiser, self.analysis = workspace.document, workspace.optimiser, workspace.analysis
         self._shown: object = None
         self.front, self.convergence = FrontChart(), ConvergenceChart()
-        self.front.picked.connect(optimiser.pick)
-        self.charts = QWidget()
-        self.charts.setLayout(layout := row(self.front, self.convergence))
-        layout.setStretch(0, 3)
-        layout.setStretch(1, 2)
+        self.front.picked.connect(self.optimiser.pick)
         self.empty = label(role="hint", wrap=False)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.stack = _Stage()
         self.stack.addWidget(self.empty)
-        self.stack.addWidget(self.charts)
+        self.stack.addWidget(self.front)
         self.stack.setMinimumHeight(_LOWEST_CHART)
 
-        self.stale = label("Out of date: the plan has changed since this search. Press Optimise (F5).", "note")
-        self.setback, self.setback_words = QWidget(), label(role="note")
-        self.restore = button("Take the old one back", optimiser.take_old_schedule)
-        self.setback.setLayout(warning := row(self.setback_words, self.restore))
-        warning.setStretch(0, 1)
-        self.setback.hide()
-        self.heading, self.words, self.outlook = label(bold=True, wrap=False), label(), label(role="hint")
-        self.overlay = QCheckBox("Show the run before")
+        self.change, self.words, self.bought, self.outlook = label(bold=True), label(), label(), label(role="hint")
+        self.story = QWidget()
+        self.story.setLayout(column(self.change, self.words, self.bought, self.outlook, None))
+        for part in (self.stack, self.convergence, self.story):
+            policy = part.sizePolicy()
+            policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+            policy.setVerticalPolicy(policy.verticalPolicy() if part is self.story else QSizePolicy.Policy.Ignored)
+            part.setSizePolicy(policy)
+        self.stage = row(self.stack, self.convergence, self.story)
+        self.stage.setSpacing(10)
+
+        self.heading = label(bold=True, wrap=False)
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.overlay, self.curves = QCheckBox("Run before"), QCheckBox("Search curves")
         self.overlay.setChecked(True)
-        self.overlay.toggled.connect(self.refresh)
+        self.overlay.setToolTip("Draw the schedules of the search before behind these")
         self.back = button("Take the recommended", self._take_recommended)
-        keeps_its_place = self.back.sizePolicy()
-        keeps_its_place.setRetainSizeWhenHidden(True)
-        self.back.setSizePolicy(keeps_its_place)
-        self.figures, self.bought, self.offers = FigureGrid(), label(), Offers(document)
-        self.bought.hide()
-        top = row(self.heading, None, self.overlay, self.back)
-        below = (top, self.figures, self.words, self.bought, self.outlook, self.offers)
+        top = row(self.heading, self.back, self.overlay, self.curves)
+        top.addStrut(self.back.sizeHint().height())
+        top.setStretch(0, 1)
+        self.notices, self.figures, self.offers = Notices(workspace, actions), FigureGrid(), Offers(self.document)
+        self.figures.setContentsMargins(0, 0, 0, 6)
         sheet = QFrame()
         sheet.setProperty("role", "sheet")
-        sheet.setLayout(page := column(self.stale, self.setback, self.stack, *below, margin=8))
+        sheet.setLayout(page := column(self.notices, top, self.figures, self.stage, self.offers))
+        page.setContentsMargins(10, 4, 8, 4)
         page.setSpacing(3)
-        page.setStretch(2, 1)
+        page.setStretchFactor(self.stage, 1)
         self.setWidget(sheet)
-        for signal in (document.changed, optimiser.changed, analysis.changed):
+        signals = (self.document.changed, self.optimiser.changed, self.analysis.changed)
+        for signal in (*signals, self.overlay.toggled, self.curves.toggled):
             signal.connect(self.refresh)
 
     def _take_recommended(self) -> None:
@@ -87,16 +92,23 @@ class ResultsPanel(QScrollArea):
         picked = None if running else picked_index(plan)
         current = plan.front_is_current and not running
         self._show_charts(picked)
-        self.stale.setVisible(plan.front is not None and not current and not running)
-        if setback := self.optimiser.setback:
-            after, before = (cost(total, plan.currency) for total in (setback.total_after, setback.total_before))
-            self.setback_words.setText(
-                f"This search ended worse than the schedule that you had: {after} in all, against {before}."
-            )
-        self.setback.setVisible(setback is not None)
+        self._share_the_stage()
         self.back.setVisible(bool(current and plan.front and picked != plan.front.recommended))
         self.heading.setText(self._heading(picked) if plan.jobs else "")
         self._show_figures(picked)
+
+    def _share_the_stage(self) -> None:
+        running, searched = self.optimiser.running, self.document.plan.front is not None
+        curves = running or (searched and self.curves.isChecked())
+        self.curves.setVisible(searched and not running)
+        self.convergence.setVisible(curves)
+        self.story.setVisible(bool(self.document.plan.jobs) and not curves)
+        for part in (self.figures, self.offers):
+            part.setVisible(not running)
+        charted = running or searched
+        self.stage.setDirection(QBoxLayout.Direction.LeftToRight if charted else QBoxLayout.Direction.BottomToTop)
+        for index, share in enumerate((2, 3, 0) if running else (1, 1, int(charted))):
+            self.stage.setStretch(index, share)
 
     def _show_figures(self, picked: int | None) -> None:
         plan, assessment = self.document.plan, self.analysis.latest
@@ -104,7 +116,7 @@ class ResultsPanel(QScrollArea):
             say(self.words, "Working out the costs…" if plan.jobs else "")
             self.figures.show_rows({})
             self.offers.show_for(None)
-            for line in (self.bought, self.outlook):
+            for line in (self.change, self.bought, self.outlook):
                 line.hide()
             self._shown = None
         elif assessment is self.analysis.current and self._shown != (assessment, picked):
@@ -121,11 +133,15 @@ class ResultsPanel(QScrollArea):
             say(self.bought, service_wording.what_they_buy(assessment))
             say(self.outlook, wording.outlook(assessment), "error" if assessment.refusal else "hint")
             self.offers.show_for(assessment)
+        if self.analysis.current:
+            say(self.change, self.analysis.cost_of_change if picked is None else "")
         if error := self.analysis.error:
             say(self.outlook, wording.sentence(explain(error)), "error")
 
     def _heading(self, picked: int | None) -> str:
         plan = self.document.plan
+        if self.optimiser.running and self.optimiser.fitting:
+            return "Fitting in the new orders…"
         if self.optimiser.running:
             return f"Searching {self.optimiser.machine:.40} only…" if self.optimiser.machine else "Searching…"
         if plan.front and picked is not None:
@@ -141,7 +157,7 @@ class ResultsPanel(QScrollArea):
         previous = optimiser.previous
         comparable = bool(previous and previous is not found and previous.solved == plan.fingerprint)
         self.overlay.setVisible(comparable)
-        self.stack.setCurrentWidget(self.charts if found or (optimiser.running and comparable) else self.empty)
+        self.stack.setCurrentWidget(self.front if found or (optimiser.running and comparable) else self.empty)
         if optimiser.running:
             self.empty.setText("Starting the search…")
         elif plan.jobs:

@@ -1,29 +1,35 @@
 """The tab with the schedule as a table, in which jobs, buffers and services can be dragged to another place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QToolButton, QWidget
 
 from gui.actions import Actions, tool_bar, trigger
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.job_table import style_table
+from gui.state.arranged_listing import LEADING, ArrangedListing, Arrangement, trouble_of
 from gui.state.dispatch import Dispatch
-from gui.state.document import Document
 from gui.state.dragging import Drop
 from gui.state.formats import plain
 from gui.state.listing import Line, Listing
-from gui.state.selection import Selection
+from gui.state.workspace import Workspace
 from gui.theme import colours, translucent
-from gui.widgets import MachineChooser, column, label, row, say
+from gui.widgets import MachineChooser, column, label, row, say, set_role
+
+#: The least width that a job's name is squeezed to.
+_NARROWEST_NAME = 60
+_SAMPLE = 40
 
 
 class ScheduleModel(QAbstractTableModel):
     def __init__(self, listing: Listing) -> None:
         super().__init__()
         self.listing = listing
+        self.found: frozenset[str] = frozenset()
         self._italic = QFont()
         self._italic.setItalic(True)
 
@@ -64,7 +70,8 @@ class ScheduleModel(QAbstractTableModel):
         if role == Role.FontRole and part != "job":
             return self._italic
         if role == Role.BackgroundRole:
-            return _ground(line, shown.key)
+            found = part == "job" and shown.key != "status" and line.id in self.found
+            return QColor(colours().found) if found else _ground(line, shown.key)
         if role == Role.ForegroundRole:
             if shown.key in ("id", "too_early") and part == "job" and line.id in dispatch.too_early:
                 return QColor(colours().bad)
@@ -77,7 +84,8 @@ def _ground(line: Line, key: str) -> QColor | None:
     if line.part != "job":
         return QColor(colours().buffer) if line.part == "buffer" else translucent(colours().service, 0.2)
     if key == "status" and (concern := line.dispatch.concern(line.row)):
-        return QColor(colours().late if concern == "late" else colours().at_risk)
+        worst = colours().late if line.dispatch.lateness[line.row] else colours().unlikely
+        return QColor(worst if concern == "late" else colours().at_risk)
     return translucent(colours().moved, 0.4) if line.changed else None
 
 
@@ -94,13 +102,16 @@ class ScheduleTable(QTableView):
         self.verticalHeader().hide()
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.horizontalHeader().setSectionsClickable(True)
+        self.horizontalHeader().setToolTip("Click to sort. A third click gives the running order again.")
+        self.draggable = True
         self._held: Line | None = None
         self._pressed, self._gesture = rows.listing, object()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed, self._gesture = self.rows.listing, object()
         index = self.rowAt(event.position().toPoint().y())
-        self._held = self._pressed.lines[index] if index >= 0 else None
+        self._held = self._pressed.lines[index] if index >= 0 and self.draggable else None
         super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -122,9 +133,16 @@ class ScheduleTable(QTableView):
 
 
 class SchedulePanel(QWidget):
-    def __init__(self, document: Document, selection: Selection, actions: Actions) -> None:
+    def __init__(self, workspace: Workspace, actions: Actions) -> None:
         super().__init__()
-        self.document, self.selection = document, selection
+        self.document, self.selection = document, selection = workspace.document, workspace.selection
+        self.finder, self.only_trouble = workspace.finder, actions.only_trouble
+        self.arrangement, self._note = Arrangement(), ""
+        self._widths: dict[str, int] = {}
+        self.trouble = QToolButton()
+        self.trouble.setCheckable(True)
+        self.trouble.setToolTip(actions.only_trouble.toolTip())
+        self.trouble.clicked.connect(actions.only_trouble.trigger)
         self.rows = ScheduleModel(Listing(Dispatch(document.plan.timetables[0])))
         self.table = ScheduleTable(self.rows)
         self.note = label(role="note")
@@ -132,11 +150,11 @@ class SchedulePanel(QWidget):
         self.scope.setToolTip("Which machines are listed here and printed")
         self.scope.activated.connect(lambda: selection.show_only(self.scope.currentData()))
         steps = (actions.move_earlier, actions.move_later)
-        tools = tool_bar(*steps, actions.speed_up, actions.pin, actions.buffer, actions.service, actions.compare)
-        for action in steps:
+        tools = tool_bar(*steps, actions.speed_up, actions.pin, actions.buffer, actions.service)
+        for action in (*steps, actions.pin):
             if isinstance(arrow := tools.widgetForAction(action), QToolButton):
                 arrow.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-        self.setLayout(column(row(self.scope, tools), self.note, self.table, margin=2))
+        self.setLayout(column(row(self.scope, self.trouble, None, tools), self.note, self.table, margin=2))
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.table.addActions([action for group in actions.by_hand for action in group])
         self.table.activated.connect(lambda: trigger(actions.to_edit(selection.part)))
@@ -144,17 +162,56 @@ class SchedulePanel(QWidget):
         self.table.selectionModel().currentRowChanged.connect(self._report_selection)
         self._needs_sizing, self._following = True, False
         selection.changed.connect(self._follow_selection)
-        document.replaced.connect(self.table.scrollToTop)
+        document.replaced.connect(self._forget)
+        self.table.horizontalHeader().sectionClicked.connect(self._sort)
+        actions.only_trouble.toggled.connect(lambda on: self._arrange(self.arrangement._replace(only_trouble=on)))
+        self.finder.changed.connect(self._show_found)
 
     def show_dispatches(self, dispatches: Sequence[Dispatch], note: str) -> None:
         scrolled = self.table.verticalScrollBar().value()
-        self._needs_sizing |= self.rows.show_listing(Listing(*dispatches))
+        self._note, listing = note, ArrangedListing(dispatches, self.arrangement)
+        self._needs_sizing |= self.rows.show_listing(listing) or self._has_outgrown()
         self.table.verticalScrollBar().setValue(scrolled)
         self.scope.show_machines(self.document.plan.problem.names, self.selection.only_machine)
-        say(self.note, note)
+        header, order = self.table.horizontalHeader(), Qt.SortOrder(int(self.arrangement.descending))
+        header.setSortIndicatorShown(listing.sorted_by is not None)
+        header.setSortIndicator(listing.columns.index(listing.sorted_by) if listing.sorted_by else -1, order)
+        self.table.draggable = listing.sorted_by is None
+        self._show_trouble(dispatches)
+        say(
+            self.note, note or ("No order is late or at risk." if self.arrangement.only_trouble and not listing else "")
+        )
         self._follow_selection()
         if self.isVisible():
             self.showEvent(None)
+
+    def _show_trouble(self, dispatches: Sequence[Dispatch]) -> None:
+        late, at_risk, due = trouble_of(dispatches)
+        said = ", ".join([f"{late} late"] * bool(late) + [f"{at_risk} at risk"] * bool(at_risk)) or "None late"
+        self.trouble.setText(said + "  ✕" * self.arrangement.only_trouble)
+        self.trouble.setChecked(self.arrangement.only_trouble)
+        self.trouble.setVisible(bool(due) or self.arrangement.only_trouble)
+        set_role(self.trouble, "chip " + ("late" if late else "risk" if at_risk else "calm"))
+
+    def _arrange(self, arrangement: Arrangement) -> None:
+        self.arrangement = arrangement
+        self.table.scrollToTop()
+        self.show_dispatches(self.rows.listing.dispatches, self._note)
+
+    def _sort(self, section: int) -> None:
+        key, now = self.rows.listing.columns[section].key, self.arrangement
+        again = key == now.sort_by
+        running_order = key in ("machine", "place") or (again and now.descending)
+        self._arrange(now._replace(sort_by="" if running_order else key, descending=again and not running_order))
+
+    def _forget(self) -> None:
+        self.only_trouble.setChecked(False)
+        self.arrangement, self._needs_sizing = Arrangement(), True
+        self.table.scrollToTop()
+
+    def _show_found(self) -> None:
+        self.rows.found = self.finder.found or frozenset()
+        self.table.viewport().update()
 
     def show_first_change(self, machine: int) -> None:
         lines = enumerate(self.rows.listing.lines)
@@ -167,12 +224,53 @@ class SchedulePanel(QWidget):
             self.table.resizeColumnsToContents()
             columns = self.rows.listing.columns
             keys = [shown.key for shown in columns]
-            widest = {"place": "◆ 100", "status": "10 h 10 min late" * self.rows.listing.any_late}
+            widest = {"place": "◆ 10"} | {key: self._longest(key) for key in ("due", "status") if key in keys}
             for index, key in enumerate(keys):
                 least = self.fontMetrics().horizontalAdvance(widest.get(key, "")) + 10
                 if key == "safe_end":  # it is empty until the replays are in
                     least = self.table.columnWidth(keys.index("end")) + 6
                 self.table.setColumnWidth(index, max(self.table.columnWidth(index), least))
+            self._widths = {key: self.table.columnWidth(index) for index, key in enumerate(keys)}
+            self._fit_leading()
+
+    def _has_outgrown(self) -> bool:
+        width = self._widths.get("status") if self.rows.listing.any_late else None
+        return width is not None and self.fontMetrics().horizontalAdvance(self._longest("status")) + 6 > width
+
+    def _longest(self, key: str) -> str:
+        """Qt sizes a column by a few rows, and a late order or a due time of day may be rare."""
+        listing = self.rows.listing
+        shown = next(each for each in listing.columns if each.key == key)
+        lines: Iterable[Line] = (line for line in listing.lines if line.part == "job")
+        if key == "due":
+            lines = {len(str(line.dispatch.job(line.row).due)): line for line in lines}.values()
+        else:
+            lines = islice((line for line in lines if line.dispatch.lateness[line.row]), _SAMPLE)
+        return max(map(shown.text, lines), key=len, default="")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if not self._needs_sizing:
+            self._fit_leading()
+
+    def _fit_leading(self) -> None:
+        """So that End, Due and On time are in view, the name is cut short; if that fails, Start and name go behind."""
+        table, header = self.table, self.table.horizontalHeader()
+        keys = [shown.key for shown in self.rows.listing.columns]
+        widths = {key: width for key, width in self._widths.items() if key in LEADING}
+        room = table.width() - 2 * table.frameWidth() - table.verticalScrollBar().sizeHint().width()
+        behind = []
+        for key in ("start", "name"):
+            squeezed = max(0, widths.get("name", 0) - _NARROWEST_NAME)
+            if key in widths and "due" in widths and sum(widths.values()) - squeezed > room:
+                behind.append(key)
+                del widths[key]
+        if "name" in keys:
+            over = max(0, sum(widths.values()) - room) if "name" in widths else 0
+            natural = self._widths["name"]
+            table.setColumnWidth(keys.index("name"), max(min(natural, _NARROWEST_NAME), natural - over))
+        order = [*widths, *behind, *(key for key in keys if key not in LEADING)]
+        for place, key in enumerate(order):
+            header.moveSection(header.visualIndex(keys.index(key)), place)
 
     def _report_selection(self, current: QModelIndex) -> None:
         if current.isValid() and not self._following:

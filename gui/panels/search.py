@@ -51,6 +51,43 @@ _LIMIT = Field(
 )
 
 
+def _firm_hint(plan: Plan, formats: Formats) -> str:
+    if not plan.search.firm_period:
+        return "Working time from now, such as 8 h. Jobs that start within it stay just as they are."
+    return f"Jobs that start in the next {formats.duration(plan.search.firm_period)} of work stay just as they are."
+
+
+def _moves_hint(plan: Plan, _: Formats) -> str:
+    if plan.search.most_moves is not None and plan.search.algorithm != "auto":
+        return "Only Automatic can keep to a limit. Choose it, or empty this field."
+    return "In one search; new orders do not count. An issued schedule is offered few moves first in any case."
+
+
+def _read_moves(plan: Plan, _: Formats, text: str) -> Plan:
+    value = parse_number(text) if text else None
+    return with_values(plan, "search", most_moves=int(value) if value is not None and value.is_integer() else value)
+
+
+_STILLNESS = (
+    Field(
+        "firm_period",
+        "Firm period",
+        lambda plan, _: number(plan.search.firm_period) if plan.search.firm_period else "",
+        lambda plan, formats, text: with_values(plan, "search", firm_period=formats.parse_duration(text or "0")),
+        "{symbol}",
+        _firm_hint,
+    ),
+    Field(
+        "most_moves",
+        "Move at most",
+        lambda plan, _: "" if plan.search.most_moves is None else str(plan.search.most_moves),
+        _read_moves,
+        "jobs",
+        _moves_hint,
+    ),
+)
+
+
 def _summary(document: Document) -> str:
     plan = document.plan
     return f"{ALGORITHMS[plan.search.algorithm].summary} {scope_of_search(plan, document.machine)}".strip()
@@ -86,6 +123,11 @@ class SearchPanel(Form):
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__(document)
         self.summary = label(role="hint")
+        self.add_heading("What a search must leave alone")
+        self.add_fields(*_STILLNESS)
+        for key, empty in (("firm_period", "none"), ("most_moves", "no limit")):
+            self.rows[key].entry.setPlaceholderText(empty)
+        self.add_heading("How it searches")
         self.add_line(
             "Method", AlgorithmChooser(document), button("Compare methods…", actions.compare_algorithms.trigger), None
         )

@@ -34,9 +34,10 @@ class StatusBar(QStatusBar):
         self.showMessage(message, 12_000)
 
     def stop_search(self) -> None:
-        self._stopping = True
-        self.optimiser.worker.stop()
-        self.showMessage("Stopping…")
+        if self.optimiser.running:
+            self._stopping = True
+            self.showMessage("Stopping…")
+        self.optimiser.stop()
 
     def _show_progress(self) -> None:
         running, live = self.optimiser.running, self.optimiser.live

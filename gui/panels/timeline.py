@@ -1,5 +1,7 @@
 """The Gantt with its clock, and the animation of a recovery."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QVariantAnimation, Signal
 from PySide6.QtWidgets import QMenu, QSlider, QWidget
 
@@ -7,10 +9,10 @@ from gui.actions import Actions, tool_bar, trigger
 from gui.charts.gantt import Gantt, Spot
 from gui.charts.gantt_animation import frame_of
 from gui.charts.gantt_painter import Picked
-from gui.state.document import Document
+from gui.charts.gantt_scene import Scene
 from gui.state.formats import Formats
-from gui.state.playback import Playback
-from gui.state.selection import Selection
+from gui.state.workspace import Workspace
+from gui.views.overlays import with_present
 from gui.views.schedule import View, close_up
 from gui.widgets import Chooser, column, label, row
 from solver.model.figures import finish_of
@@ -22,10 +24,13 @@ _STEPS = 10_000
 class TimelinePanel(QWidget):
     break_wanted = Signal(float, int)  # a machine's own time, and the machine
 
-    def __init__(self, document: Document, selection: Selection, playback: Playback, actions: Actions) -> None:
+    def __init__(self, workspace: Workspace, actions: Actions) -> None:
         super().__init__()
+        document, selection, playback = workspace.document, workspace.selection, workspace.playback
         self.document, self.playback, self.commands = document, playback, actions
-        self.selection = selection
+        self.selection, self.present, self.finder = selection, workspace.present, workspace.finder
+        self._offer: Scene | None = None
+        self._editable = False
         self.view: View | None = None
         self.gantt = Gantt()
         self.gantt.placeholder = "The schedule appears here as soon as there is a job."
@@ -41,7 +46,7 @@ class TimelinePanel(QWidget):
         for speed, text in ((0.1, "⅒×"), (0.25, "¼×"), (0.5, "½×"), (1.0, "1×"), (2.0, "2×"), (4.0, "4×")):
             self.speed.addItem(text, speed)
         self.speed.show_data(1.0)
-        tools = tool_bar(actions.break_by_click, actions.replay_recovery, actions.show_changes)
+        tools = tool_bar(actions.break_by_click, actions.replay_recovery, actions.show_changes, actions.by_family)
         zoom = tool_bar(actions.zoom_out, actions.zoom_in, actions.zoom_all, labels=False)
         self.controls = row(tool_bar(actions.play, labels=False), self.speed, self.slider, self.clock, tools, zoom)
         self.controls.setStretch(2, 1)
@@ -55,6 +60,8 @@ class TimelinePanel(QWidget):
         self.speed.currentIndexChanged.connect(lambda: setattr(playback, "speed", self.speed.currentData()))
         playback.moved.connect(self._show_clock)
         selection.changed.connect(self._show_selection)
+        for signal in (self.present.ticked, self.finder.changed, actions.by_family.toggled):
+            signal.connect(self._draw)
         document.machine_selected.connect(self.gantt.select_machine)
         document.replaced.connect(self._forget)
         document.retimed.connect(lambda *_: self.gantt.show_all())
@@ -75,10 +82,18 @@ class TimelinePanel(QWidget):
     def show_view(self, view: View, editable: bool) -> None:
         if self.view and self.view.option and not view.option:
             self.gantt.show_all()
-        self.view, self.gantt.editable = view, editable
+        self.view, self._editable, self._offer = view, editable, None
         self.playback.set_range(self.document.plan.now, finish_of(*view.timetables))
         self.gantt.picked = Picked(self.selection.job, self.selection.part, self.document.machine)
         self._draw()
+
+    def show_offer(self, scene: Scene | None, machine: int = 0) -> None:
+        """In place of the view, until the next one."""
+        if scene or self._offer:
+            self._offer = scene
+            self._draw()
+            if scene:
+                self.gantt.reveal_machine(machine)
 
     def _show_selection(self) -> None:
         self.gantt.select(self.selection.job, self.selection.part)
@@ -100,8 +115,15 @@ class TimelinePanel(QWidget):
         if not self.view:
             return
         scene, option = self.view.scene, self.view.option
-        if scene and option and self.animation.state() == QVariantAnimation.State.Running:
+        if self._offer:
+            scene = self._offer
+        elif scene and option and self.animation.state() == QVariantAnimation.State.Running:
             scene = frame_of(scene, option.recovery, self.animation.currentValue())
+        if scene:
+            by_family = self.commands.by_family.isChecked() and self.commands.by_family.isEnabled() and not self._offer
+            scene = replace(with_present(scene, self.document.plan, self.present.time), by_family=by_family)
+        self.gantt.editable = self._editable and not self._offer
+        self.gantt.picked = self.gantt.picked._replace(found=self.finder.found)
         self.gantt.show_scene(scene)
 
     def _forget(self) -> None:

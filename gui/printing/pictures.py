@@ -16,6 +16,7 @@ from solver.files.disk import write_atomically
 from solver.model.data import InputError
 
 _PNG_SCALE = 2
+_UNSEEN = QSize(640, 360)
 
 
 def save_chart(chart: Gantt | QGraphicsView, path: Path) -> None:
@@ -26,6 +27,9 @@ def save_chart(chart: Gantt | QGraphicsView, path: Path) -> None:
         whole = GanttPainter(shown.scene, shown.window, shown.frame.adjusted(0, 0, 0, hidden), LIGHT)
         _save(path, chart.size() + QSize(0, hidden), LIGHT.ground, whole.paint)
     else:
+        if chart.isHidden():  # no layout has given it a size
+            chart.resize(_UNSEEN)
+            chart.grab()
         area = chart.viewport().rect()
         _save(path, area.size(), colours().ground, lambda painter: chart.render(painter, QRectF(area), area))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -20,11 +21,23 @@ UNDO_LIMIT = 500
 FileState = tuple[int, int]
 
 
+class Change(NamedTuple):
+    """An edit that may have changed the schedule or its costs."""
+
+    text: str
+    before: Plan
+
+
+class _State(NamedTuple):
+    plan: Plan
+    change: Change | None  # the last one that led to it
+
+
 class _Swap(QUndoCommand):
     """It signals nothing. A listener may answer with an edit, which would delete the command that is running."""
 
     def __init__(
-        self, keep: Callable[[Plan], None], before: Plan, after: Plan, text: str, gesture: Hashable | None
+        self, keep: Callable[[_State], None], before: _State, after: _State, text: str, gesture: Hashable | None
     ) -> None:
         super().__init__(text)
         self.keep, self.before, self.after, self.gesture = keep, before, after, gesture
@@ -35,8 +48,9 @@ class _Swap(QUndoCommand):
     def mergeWith(self, other: QUndoCommand) -> bool:
         if not isinstance(other, _Swap) or other.gesture != self.gesture:
             return False
-        self.after = other.after
-        self.setObsolete(self.after is self.before)  # a drag that has come back to where it began
+        self.after = self.after._replace(plan=other.after.plan)
+        self.setObsolete(self.after.plan is self.before.plan)  # a drag that has come back to where it began
+        self.keep(self.before if self.isObsolete() else self.after)
         return True
 
     def redo(self) -> None:
@@ -66,6 +80,7 @@ class Document(QObject):
         self.machine = 0
         self.history = QUndoStack(self, undoLimit=UNDO_LIMIT)
         self._preview: Edit = unchanged
+        self._change: Change | None = None
 
     @property
     def modified(self) -> bool:
@@ -75,11 +90,18 @@ class Document(QObject):
     def title(self) -> str:
         return self.plan.name or (self.path.stem if self.path else "New plan")
 
+    @property
+    def last_change(self) -> Change | None:
+        """A whole drag is one change, and so is a preview. It follows undo and redo."""
+        return self._change if self.plan is self.kept else Change("This change", self.kept)
+
     def edit(self, text: str, edit: Edit, gesture: Hashable | None = None) -> None:
         """One undo step, or InputError and no change. Steps in a row with the same `gesture` merge into one."""
         plan = edit(self.kept)
         if plan is not self.kept and plan != self.kept:
-            self.history.push(_Swap(self._keep, self.kept, plan, " ".join(text.split()), gesture))
+            text, before = " ".join(text.split()), _State(self.kept, self._change)
+            change = self._change if _runs_alike(plan, self.kept) else Change(text, self.kept)
+            self.history.push(_Swap(self._keep, before, _State(plan, change), text, gesture))
             self._show()
 
     def apply(self, plan: Plan, text: str) -> None:
@@ -99,8 +121,8 @@ class Document(QObject):
         self._preview = edit
         self._show()
 
-    def _keep(self, plan: Plan) -> None:
-        self.kept = plan
+    def _keep(self, state: _State) -> None:
+        self.kept, self._change = state
 
     def _show(self) -> None:
         old, self.plan = self.plan, self.kept
@@ -131,6 +153,7 @@ class Document(QObject):
     ) -> None:
         """`seen` is the state of the file that the plan was made from. Any other counts as someone else's save."""
         self.plan = self.kept = plan
+        self._change = None
         self.path, self.seen_on_disk, self.selection, self._preview = path, seen, "", unchanged
         was, self.machine = self.machine, 0
         self.history.clear()
@@ -154,6 +177,10 @@ class Document(QObject):
     def changed_on_disk(self) -> bool:
         """Whether someone else has written the file since it was opened or saved here."""
         return (state := _state_of(self.path)) is not None and state != self.seen_on_disk
+
+
+def _runs_alike(one: Plan, other: Plan) -> bool:
+    return one.problem is other.problem and (one.schedule, one.held) == (other.schedule, other.held)
 
 
 def _state_of(path: Path | None) -> FileState | None:

@@ -103,5 +103,10 @@ def free_id(like: str, taken: Collection[str]) -> str:
     return next(job for n in count(int(digits) + 1) if (job := f"{stem}{n:0{len(digits)}}") not in taken)
 
 
+def next_id(plan: Plan) -> str:
+    """The one that a new job gets."""
+    return free_id(_last_id(plan), plan.index_of)
+
+
 def _last_id(plan: Plan) -> str:
     return plan.ids[-1] if plan.jobs else "J0"

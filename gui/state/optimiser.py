@@ -7,12 +7,18 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
+from gui.state.present import Present
+from gui.state.replans import Replans
 from gui.state.worker import Worker
+from solver.model.data import InputError
+from solver.model.stability import Stability
 from solver.plan.arranging import in_force, with_schedule
 from solver.plan.document import Plan
 from solver.plan.front import Front
 from solver.plan.solving import get_ready, searching, with_front
+from solver.plan.steadying import fitting_stability, replan_stability, steps_of
 from solver.search.result import Result
+from solver.search.settings import ALGORITHMS
 
 
 class Setback(NamedTuple):
@@ -25,17 +31,21 @@ class Setback(NamedTuple):
 
 
 class Optimiser(QObject):
+    started = Signal()
     changed = Signal()  # it has started, found more, or ended
     finished = Signal(object)  # the last Result
     failed = Signal(object)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, present: Present) -> None:
         super().__init__(document)
-        self.document = document
+        self.document, self.present = document, present
+        self.replans = Replans(document)
+        self.fitting = False  # the last search only fitted new orders in
         self.live: Result | None = None
         self.previous: Front | None = None  # the run before the one shown
         self.machine: str | None = None  # the one of several that the last search was held to
         self._setback: Setback | None = None
+        self._task: tuple[Plan, list[Stability]] = document.plan, []
         self.worker = Worker(self)
         self.worker.progressed.connect(self._advance)
         self.worker.finished.connect(self._finish)
@@ -70,24 +80,44 @@ class Optimiser(QObject):
     def prepare(self) -> None:
         """Get the plan's algorithm ready while the user is still reading or typing."""
         plan = self.document.plan
-        needs = plan.search.algorithm, plan.risk.failures, plan.problem.can_fail, plan.problem.is_cell
+        needs = plan.search.algorithm, plan.risk.failures, plan.problem.can_fail, plan.problem.is_cell, plan.issued
         if plan.jobs and needs not in self._prepared:
             self._prepared.add(needs)
-            self.preparer.start(lambda _: map(get_ready, [plan]))
+            first = steps_of(plan, replan_stability(plan, None))[0]
+            limited = plan.replace(search=plan.search.replace(most_moves=first.most_moves))
+            self.preparer.start(lambda _: map(get_ready, [limited]))
 
     def start(self) -> None:
+        """An issued schedule is first replanned with few moves. Raises InputError."""
         plan = self.document.plan
+        if plan.search.most_moves is not None and plan.search.algorithm != "auto":
+            cause = f"{ALGORITHMS[plan.search.algorithm].title} cannot keep to a limit on the jobs moved."
+            raise InputError(f"{cause} Choose Automatic, or empty the limit in the Search tab.")
+        self._begin(plan, steps_of(plan, replan_stability(plan, self.present.time)), fitting=False)
+
+    def fit_in(self) -> None:
+        plan = self.document.plan
+        automatic = plan.replace(search=plan.search.replace(algorithm="auto"))
+        self._begin(automatic, [fitting_stability(plan, self.present.time)], fitting=True)
+
+    def stop(self) -> None:
+        self.worker.stop()
+        self.replans.stop()
+
+    def _begin(self, plan: Plan, steps: list[Stability], fitting: bool) -> None:
         one_of_several = plan.problem.is_cell and plan.search.algorithm != "auto"
         self.machine = machine = plan.problem.names[self.document.machine] if one_of_several else None
 
         def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
-            for result in searching(plan, machine=machine, should_stop=should_stop):
+            for result in searching(plan, machine=machine, stability=steps[0], should_stop=should_stop):
                 yield result
             yield result, Front.of(result)
 
-        self.live, self.previous = None, plan.front
+        self.live, self.previous, self.fitting, self._task = None, plan.front, fitting, (plan, steps)
+        self.replans.forget()
         self.worker.start(work)
         self.changed.emit()
+        self.started.emit()
 
     def pick(self, index: int) -> None:
         plan = self.document.plan
@@ -104,7 +134,10 @@ class Optimiser(QObject):
         (result, front), before, self.live = ending, self.document.kept, None
         after = with_front(before, front)
         total = float(front.costs[front.recommended].sum())
-        self.document.apply(after, "Optimise")
+        self.document.apply(after, "Fit in the new orders" if self.fitting else "Optimise")
+        searched, steps = self._task
+        if len(steps) > 1 and after.front_is_current:
+            self.replans.begin(searched, front, steps, go_on=result.ending != "stopped")
         self._setback = Setback(before, self.document.kept, result.total_before, total) if result.far_worse else None
         self.changed.emit()
         self.finished.emit(result)

@@ -11,6 +11,7 @@ from gui.state.formats import Formats, cost, counted, number, percent, tenths
 from solver.model.timetable import Timetable
 from solver.plan.assessment import Assessment, Score
 from solver.plan.document import Plan
+from solver.plan.issuing import drift_of
 from solver.plan.new import allowing_buffers, counting_every_failure
 
 
@@ -52,7 +53,9 @@ def figure_cells(
 
 
 def comparison(assessment: Assessment, picked: int | None) -> str:
-    """What the schedule in force costs and saves against the cheapest one, and against the order as typed."""
+    """What the schedule in force costs and saves against the order as typed and, if it was `picked` from the
+    front, against the cheapest one.
+    """
     plan, score = assessment.plan, assessment.in_force
     if math.isnan(score.total):
         return ""
@@ -66,7 +69,7 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
         extra, safer = score.figures.operating_cost - least, risk - score.expected_recovery_cost
         if picked == 0:
             said.append("No schedule found is cheaper to run.")
-        else:
+        elif picked:
             running = f"costs {size(extra)} {'more' if extra >= 0 else 'less'} to run than the cheapest schedule"
             recovery = f"{'saves' if safer >= 0 else 'adds'} {size(safer)} in expected recovery"
             verdict = f"{size(safer - extra)} {'better' if safer >= extra else 'worse'} in all"
@@ -77,6 +80,28 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
     elif plan.schedule and assessment.as_typed:
         said.append("It costs the same as the order as typed.")
     return " ".join(said)
+
+
+def cost_of_change(text: str, before: Score, assessment: Assessment) -> str:
+    """`text` names the change, as its undo step does."""
+    after, plan = assessment.in_force, assessment.plan
+    if math.isnan(extra := after.total - before.total):
+        return ""
+    said = f"{'costs' if extra > 0 else 'saves'} {cost(abs(extra), plan.currency)}" if abs(extra) >= 0.005 else ""
+    said = f"{text:.80}: that {said} in all" if said else f"{text:.80}: the total stays the same"
+    if plan.problem.can_fail and abs(late := after.orders_late - before.orders_late) >= 0.05:
+        said += f", with {tenths(abs(late))} {'more' if late > 0 else 'fewer'} orders expected late"
+    elif not plan.problem.can_fail and (late := after.figures.jobs_late - before.figures.jobs_late):
+        said += f", with {counted(abs(late), 'order')} {'more' if late > 0 else 'fewer'} late"
+    return said + "."
+
+
+def since_issued(plan: Plan) -> str:
+    if not plan.issued:
+        return "Not issued"
+    moved, new, retimed = drift_of(plan)
+    parts = [f"{counted(moved, 'job')} moved"] * bool(moved) + [f"{new} new"] * bool(new)
+    return f"Since issued: {', '.join(parts) or 'times changed'}" if retimed else "✓ As issued"
 
 
 def outlook(assessment: Assessment) -> str:

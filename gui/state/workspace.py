@@ -4,11 +4,15 @@ from PySide6.QtCore import QObject
 
 from gui.state.analysis import Analysis
 from gui.state.document import Document
+from gui.state.enquiry import Enquiry
+from gui.state.finding import Finder
 from gui.state.incident import Incident
 from gui.state.optimiser import Optimiser
 from gui.state.playback import Playback
+from gui.state.present import Present
 from gui.state.rescue import Rescue
 from gui.state.selection import Selection
+from gui.state.worker import Worker
 
 
 class Workspace(QObject):
@@ -17,9 +21,12 @@ class Workspace(QObject):
         self.document = Document(self)
         self.selection = Selection(self.document)
         self.analysis = Analysis(self.document)
-        self.optimiser = Optimiser(self.document)
-        self.incident = Incident(self.document)
         self.playback = Playback(self)
+        self.present = Present(self.document, self.playback)
+        self.optimiser = Optimiser(self.document, self.present)
+        self.incident = Incident(self.document)
+        self.enquiry = Enquiry(self.document, self.present)
+        self.finder = Finder(self.document)
         self.rescue = Rescue(self.document)
         self.document.retimed.connect(self.playback.carry_over)
         # After the figures, since numba compiles one thing at a time and they are what the user looks at first.
@@ -27,8 +34,10 @@ class Workspace(QObject):
 
     def close(self) -> None:
         """Stop all work, and wait for it."""
-        workers = [part.worker for part in (self.optimiser, self.analysis, self.incident)]
-        workers.append(self.optimiser.preparer)
+        self.enquiry.watch(False)
+        self.present.close()
+        workers = self.findChildren(Worker)
+        workers.remove(self.rescue.worker)  # what it is writing must not be dropped
         for worker in workers:
             worker.drop()
         for worker in workers:

@@ -12,6 +12,7 @@ from solver.model.timetable import Timetable, restored
 from solver.plan.assessment import Assessment
 from solver.plan.breakdowns import Option, last_recorded
 from solver.plan.document import Plan
+from solver.plan.issuing import floor_has_baseline, timetables_known
 from solver.plan.operations import out_of_order
 
 
@@ -36,10 +37,17 @@ class View(NamedTuple):
 
 
 def view_of(
-    plan: Plan, trial: Option | None = None, assessment: Assessment | None = None, changes: bool = True
+    plan: Plan,
+    trial: Option | None = None,
+    assessment: Assessment | None = None,
+    changes: bool = True,
+    recovery: bool = False,
 ) -> View:
-    """A trial's adjusted schedule, or else the one in force; with `changes`, against the one before it."""
-    option = trial or (last_recorded(plan) if changes else None)
+    """A trial's adjusted schedule, or else the one in force; with `changes`, against the one that the floor has.
+
+    With `recovery`, it is against the one before the last recorded breakdown, whatever was issued.
+    """
+    option = trial or (last_recorded(plan) if recovery or (changes and floor_has_baseline(plan)) else None)
     plan = trial.plan if trial else plan
     timetables = list(plan.timetables)
     if option:
@@ -47,8 +55,8 @@ def view_of(
         for _, new in option.changed:
             timetables[new.machine] = new
     else:
-        olds = [old for old in plan.references if old is not None] if changes else []
-        olds = olds if any(olds) else []
+        olds = timetables_known(plan) if changes and any(plan.references) else []
+        olds = olds if any(map(differ, olds, timetables)) else []
     chances = None
     if plan.problem.can_fail and not trial and not (assessment and assessment.refusal):
         chances = Chances(assessment.on_time, assessment.safe_end) if assessment else Chances()
@@ -57,7 +65,7 @@ def view_of(
         return View(dispatches, None, None)
     marks = [_recorded_marks(plan, index) for index in range(len(plan.recorded) - bool(option and not trial))]
     lanes = [lane for dispatch in dispatches for lane in _lanes(plan, dispatch, marks, option)]
-    flags = _flags(option) if option else [Flag(plan.now, "Now", "now")] if olds or plan.now else []
+    flags = _flags(option) if option else _start_flags(plan, olds)
     return View(dispatches, scene_of(*lanes, flags=flags), option)
 
 
@@ -77,13 +85,18 @@ def _lanes(plan: Plan, dispatch: Dispatch, recorded: list[tuple[int, list[Mark]]
     if option and broken:
         at, repair_end, row, running, good_share, *_ = option.recovery.breakdown
         marks = earlier + marks_of(option.recovery.baseline, row if running else None, at, repair_end, good_share)
-    before, after = (
-        ("Old", "New") if plan.problem.is_cell else ("Baseline", "Adjusted") if option else ("Before", "Now")
-    )
+    before, after = ("Old", "New") if plan.problem.is_cell or not option else ("Baseline", "Adjusted")
+    before = "Issued" if plan.issued and not option else before
     lane = lane_of(after, dispatch, marks)
     if old is None or (plan.problem.is_cell and not broken and not differ(old, timetable)):
         return [lane]
     return [lane_of(before, Dispatch(old), earlier if option else (), reference=True), lane]
+
+
+def _start_flags(plan: Plan, olds: Sequence[Timetable]) -> list[Flag]:
+    """Where some of the chart lies before the time that the plan has reached."""
+    behind = plan.now > 0 or any(len(old) and old.start[0] < 0 for old in olds)
+    return [Flag(plan.now, "Planned from here", "start") if plan.clock else Flag(plan.now, "Now", "now")] * bool(behind)
 
 
 def _flags(option: Option) -> list[Flag]:

@@ -16,11 +16,24 @@ from solver.model.units import convert
 from solver.plan.document import Plan
 
 _HALF_A_DAY = 12 * 3600
+#: In seconds of work: a plan that is no further behind the real time still counts as starting now.
+_GRACE = 15 * 60
 
 
 class Clocks(NamedTuple):
     shown: float | None  # the working time that the scheduler has moved a chart's clock to
     wall: float  # the real instant
+
+
+def real_time(plan: Plan, clocks: Clocks) -> float | None:
+    """None without working hours, and before the plan's start."""
+    return _wall_time(plan.clock, clocks) if plan.clock and clocks.wall >= plan.clock.origin else None
+
+
+def start_has_passed(plan: Plan, clocks: Clocks) -> bool:
+    """Whether working time has gone by that the plan still takes to be ahead."""
+    now = real_time(plan, clocks)
+    return now is not None and now > plan.now + convert(_GRACE, "seconds", plan.time_unit)
 
 
 def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) -> float:

@@ -44,7 +44,7 @@ def searching(
 def stability_of(plan: Plan) -> Stability:
     """As the plan's search settings have it. Jobs that the floor has not been told of may go anywhere."""
     known = {job for timetable in plan.references if timetable for job in timetable.ids}
-    new = [job for job in plan.ids if job not in known] if known else []
+    new = [job for job in plan.ids if job not in known] if known or plan.issued else []
     return Stability(
         plan.search.most_moves, plan.now + plan.search.firm_period if plan.search.firm_period else 0.0, new
     )

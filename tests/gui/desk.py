@@ -1,5 +1,8 @@
 """Drives the main window as a user would. Only the system's own file and message boxes are stood in for."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import pypdfium2
 from PySide6.QtCore import QEvent, QPointF, Qt, QThread, QTimer
 from PySide6.QtGui import QKeySequence, QTextDocumentFragment
@@ -7,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 
 from gui.app import prepare
 from gui.main_window import MainWindow
+from gui.state import playback
 from gui.state.worker import Worker
 
 PATIENCE = 180_000  # the first run compiles the kernels
@@ -19,7 +23,7 @@ def pdf_pages(path):
 
 class Desk:
     def __init__(self, qtbot, app, folder, monkeypatch):
-        self.bot, self.folder = qtbot, folder
+        self.bot, self.folder, self.monkeypatch = qtbot, folder, monkeypatch
         self.messages, self.answers, self.file = [], [], None
         monkeypatch.setattr(QMessageBox, "warning", lambda parent, title, text: self._hear(text))
         monkeypatch.setattr(QMessageBox, "exec", lambda box: self._answer(box))
@@ -132,6 +136,20 @@ class Desk:
         self.press("F5")
         assert self.workspace.optimiser.running
         self.settle()
+
+    def set_time(self, text):
+        """The real time, in Berlin."""
+        instant = datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("Europe/Berlin")).timestamp()
+        self.monkeypatch.setattr(playback, "wall_time", lambda: instant)
+        self.workspace.present.ticked.emit()
+
+    def enquire(self, **cells):
+        """Ask when an order can be promised, and wait for the answer."""
+        self.press("Ctrl+Shift+N")
+        for key, text in cells.items():
+            self.type(self.window.promise.entries[key], text, enter=False)
+        self.bot.waitUntil(lambda: not self.workspace.enquiry.busy, timeout=PATIENCE)
+        return self.window.promise
 
     def leave(self):
         self.window.drop_typing()

@@ -88,7 +88,7 @@ def test_a_cancelled_preview_leaves_the_search_that_ended_behind_it(desk, shop):
 def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, shop, monkeypatch):
     results, search = desk.window.results, optimiser.searching
     desk.optimise()
-    assert not results.setback.isVisible()
+    assert not results.notices.setback.isVisible()
 
     def worst_first(plan, **options):
         for result in search(plan, **options):
@@ -96,9 +96,9 @@ def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, s
 
     monkeypatch.setattr(optimiser, "searching", worst_first)
     desk.optimise()
-    assert desk.plan.timetable.ids == tuple("ABC") and "140 in all, against 100" in results.setback_words.text()
-    desk.click(results.restore)
-    assert desk.plan.timetable.ids == tuple("CBA") and desk.plan.front and not results.setback.isVisible()
+    assert desk.plan.timetable.ids == tuple("ABC") and "140 in all, against 100" in results.notices.setback.words.text()
+    desk.click(results.notices.restore)
+    assert desk.plan.timetable.ids == tuple("CBA") and desk.plan.front and not results.notices.setback.isVisible()
 
 
 def test_an_export_that_had_to_wait_does_not_open_over_another_dialog(desk, shop):

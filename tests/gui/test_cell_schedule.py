@@ -251,7 +251,10 @@ def test_comparing_schedules_of_a_cell(desk):
     def compare(dialog):
         desk.bot.waitUntil(lambda: not dialog.worker.busy, timeout=PATIENCE)
         assert ["".join(lane.ids) for lane in dialog.gantt.scene.lanes] == ["AC", "ABC", "BD", "D"]
-        assert dialog.summary.text() == "3 jobs of 4 run at another time or speed, 1 of them on another machine."
+        assert (
+            dialog.summary.text()
+            == "3 jobs of 4 run at another time or speed, 1 of them on another machine. That takes 1 move."
+        )
         assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["200.0 min", "300.0 min"]
         dialog.reject()
 

@@ -40,7 +40,8 @@ COMMON = ["undo", "undo", "redo", "optimise", "breakdown", "break_at_random", "r
 RARE = """add_job duplicate_jobs delete_jobs fill working_hours changeovers planned_stop stop compare move_earlier
     move_later speed_up pin start_from_now discard_breakdown correct_breakdown remove_breakdown replay_recovery play
     show_changes zoom_in zoom_all copy paste change_sheet failure_log buffer buffer service service remove_buffer
-    drop_service move_above move_below share_work machine_hours preview""".split()  # noqa: SIM905
+    drop_service move_above move_below share_work machine_hours preview issue issue issue withdraw fit_in fit_in
+    by_family only_trouble find_next take_promise compare""".split()  # noqa: SIM905
 
 
 def small_shop(dated, every_failure, cell):
@@ -94,7 +95,11 @@ class Walk:
             self.drag: 4,
             self.keys: 2,
             self.machines: 2 * self.kind["cell"] or 0.2,
-            self.card: 1,
+            self.card: 2,
+            self.promise: 2,
+            self.find: 1,
+            self.hold_still: 1,
+            self.time_passes: 1,
             self.import_jobs: 1,
             self.wait: 4,
             self.save: 0.5,
@@ -118,7 +123,8 @@ class Walk:
         assert sorted(self.desk.table.jobs.ids) == sorted(document.plan.ids)
         for timetable in document.plan.timetables:
             assert all(document.plan.jobs[job].runs_on(timetable.name) for job in timetable.rows["job"])
-        if document.plan.jobs and not self.desk.workspace.incident.option:
+        enquiry = self.desk.workspace.enquiry
+        if document.plan.jobs and not self.desk.workspace.incident.option and not (enquiry.watched and enquiry.cells):
             drawn = [lane.ids for lane in self.desk.gantt.scene.lanes if not lane.reference]
             assert drawn == [timetable.ids for timetable in document.plan.timetables]
         assert not any("went wrong" in message for message in self.desk.messages)
@@ -210,10 +216,33 @@ class Walk:
             self.choose(self.pick([bar.chooser, self.window.schedule.scope, self.window.breakdown.machine]))
 
     def card(self):
-        self.window.right.setCurrentIndex(self.rng.randrange(2))
+        self.window.right.setCurrentIndex(self.rng.randrange(self.window.right.count()))
         if buttons := self.usable(self.window.right, QAbstractButton):
             (button := self.pick(buttons)).click()
             print(button.text(), end=" ")
+
+    def promise(self):
+        self.trigger("promise")
+        panel, enquiry = self.window.promise, self.desk.workspace.enquiry
+        for entry in (panel.entries["duration"], self.pick(self.usable(panel, QLineEdit)))[: self.rng.randint(1, 2)]:
+            self.type(entry, may_enter=False)
+        if self.rng.random() < 0.7:
+            self.desk.bot.waitUntil(lambda: not enquiry.busy, timeout=PATIENCE)
+            enquiry.choose(self.rng.randrange(3))
+        if self.rng.random() < 0.5:
+            self.trigger("take_promise")
+
+    def find(self):
+        self.trigger("find")
+        self.type(self.window.find_bar.entry)
+        header = self.window.schedule.table.horizontalHeader()
+        header.sectionClicked.emit(self.rng.randrange(header.count()))
+
+    def hold_still(self):
+        self.type(self.desk.field(self.pick(["firm_period", "most_moves"]), self.window.search).entry)
+
+    def time_passes(self):
+        self.desk.set_time(self.pick(["2026-03-27T07:00", "2026-03-27T10:30", "2026-03-28T12:00", "2026-03-30T09:00"]))
 
     def import_jobs(self):
         ids = [job for job in self.desk.plan.ids if self.rng.random() < 0.8] + [f"N{self.rng.randrange(99)}"]

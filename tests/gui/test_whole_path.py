@@ -99,9 +99,9 @@ def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     desk.optimise()
     assert results.front.view.previous.tolist() == published.costs.tolist()
     desk.type_cell("J1", "duration", "500")
-    assert results.stale.isVisible() and results.front.view.stale
+    assert results.notices.stale.isVisible() and results.front.view.stale
     desk.press("Ctrl+Z")
-    assert not results.stale.isVisible()
+    assert not results.notices.stale.isVisible()
 
 
 def test_an_edit_during_a_search_keeps_its_schedule(desk):
@@ -159,7 +159,7 @@ def test_two_days_in_a_row_without_retyping(desk):
     assert desk.plan.timetable.ids == ("A1", "A5", "A3")
     assert desk.plan.timetable.end.tolist() == [60, 80, 410]  # the duration typed yesterday is kept
     assert desk.plan.clock.moment(0) == yesterday.clock.moment(500)
-    assert [lane.title for lane in desk.gantt.scene.lanes] == ["Before", "Now"]
+    assert [lane.title for lane in desk.gantt.scene.lanes] == ["Old", "New"]
     desk.press("Ctrl+Z")
     desk.press("Ctrl+Z")
     assert desk.plan == yesterday

@@ -1,0 +1,46 @@
+"""What the screen's Gantt shows beyond the schedule: the real time, the firm period, and an order on offer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gui.charts.gantt_scene import ENDANGERED, LATE, OFFERED, Flag, Lane, Scene, scene_of
+from gui.state.formats import Formats
+from gui.views.schedule import view_of
+from solver.model.job import Job
+from solver.plan.assessment import Assessment
+from solver.plan.document import Plan
+from solver.plan.promising import Promise
+from solver.plan.quoting import with_quoted
+from solver.plan.steadying import replan_stability
+
+#: Flags nearer each other than this share of the chart would say the same.
+_NEAR = 0.005
+
+
+def with_present(scene: Scene, plan: Plan, now: float | None) -> Scene:
+    """`now` is the real time, as the plan's working time."""
+    flags = list(scene.flags)
+    if now is not None:
+        x, span = scene.scale.x(now), scene.right - scene.left
+        near = [flag for flag in flags if abs(scene.scale.x(flag.time, flag.machine) - x) <= _NEAR * span]
+        flags = [flag for flag in flags if not (flag.kind == "start" and flag in near)]
+        flags += [] if any(flag.kind == "breakdown" for flag in near) else [Flag(now, "Now", "now")]
+    if plan.search.firm_period:
+        until = replan_stability(plan, now).firm_until
+        flags.append(Flag(until, f"Firm until {Formats(plan).moment(until, ending=True)}", "firm"))
+    return replace(scene, flags=tuple(flags))
+
+
+def scene_on_offer(plan: Plan, job: Job, option: Promise, assessment: Assessment | None) -> Scene:
+    """The plan as it would be with the order. The others have the risks that they had, unless it harms them."""
+    scene = view_of(with_quoted(plan, job, option), assessment=assessment, changes=False).scene
+    assert scene
+
+    def marked(lane: Lane) -> Lane:
+        ids = np.array(lane.ids, dtype=object)
+        harmed = np.isin(ids, option.harmed) & (lane.tone != LATE)
+        return replace(lane, tone=np.select([ids == job.id, harmed], [OFFERED, ENDANGERED], lane.tone))
+
+    safe_end = Flag(option.safe_end, f"{job.id:.30}: safe end", "promise", option.machine)
+    return scene_of(*map(marked, scene.lanes), flags=[*scene.flags, safe_end])

@@ -1,0 +1,90 @@
+"""Searching a plan that the floor already works from: what stays, and how many moves are worth making."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from solver.model.figures import finish_of
+from solver.model.stability import Stability, firm_rows, moved_jobs
+from solver.plan.document import Plan
+from solver.plan.front import Front
+from solver.plan.solving import stability_of
+
+#: The limits on moves that a replan of an issued schedule tries before the plan's own.
+FEW_MOVES = (3, 10)
+#: More moves are worth offering if they save this share of the total.
+_LEAST_SAVING = 0.002
+
+
+class Replan(NamedTuple):
+    """The outcome of a search, by its recommended schedule."""
+
+    front: Front
+    moves: int
+    total: float
+
+    @classmethod
+    def of(cls, plan: Plan, front: Front, new: Collection[str] = ()) -> "Replan":
+        """`plan` is the one that was searched, and its `new` jobs are not counted."""
+        found, free = plan.timetables_for(front.schedule(front.recommended)), set(new)
+        counted = [each.with_rows(each.rows[[job not in free for job in each.ids]]) for each in found]
+        return cls(front, len(moved_jobs(plan.timetables, counted)), float(front.costs[front.recommended].sum()))
+
+
+def is_under_way(plan: Plan, now: float | None) -> bool:
+    """Whether the real time, as the plan's working time, lies between what the plan has reached and its end."""
+    return now is not None and plan.now < now < finish_of(*plan.timetables)
+
+
+def with_past_firm(plan: Plan, now: float | None) -> Plan:
+    """For a search or a promise: what should have begun by now stays, and the firm period counts from now."""
+    if now is None or not is_under_way(plan, now):
+        return plan
+    return plan.replace(search=plan.search.replace(firm_period=plan.search.firm_period + now - plan.now))
+
+
+def replan_stability(plan: Plan, now: float | None) -> Stability:
+    """The clock plays no part in a draft, which the floor cannot have begun."""
+    return stability_of(with_past_firm(plan, now) if plan.issued or plan.search.firm_period else plan)
+
+
+def fitting_stability(plan: Plan, now: float | None) -> Stability:
+    """The new jobs may go to any open place, and the rest keep their order."""
+    return stability_of(with_past_firm(plan, now))._replace(most_moves=0, new=new_jobs(plan))
+
+
+def new_jobs(plan: Plan) -> list[str]:
+    """Those that the floor has not been told of or, in a draft, that have come since the last search."""
+    if plan.issued or any(plan.references):
+        known = {job for each in plan.references if each for job in each.ids}
+    else:
+        known = set(plan.front.ids if plan.front else plan.ids)
+    known |= {row.id for row in plan.started}
+    return [job for job in plan.ids if job not in known]
+
+
+def waiting_jobs(plan: Plan) -> list[str]:
+    """The new jobs that stand last on their machines, where no search has seen them."""
+    unseen, found = set(new_jobs(plan)).difference(plan.front.ids if plan.front else ()), list[str]()
+    for timetable in plan.timetables if unseen else ():
+        last_known = max((row for row, job in enumerate(timetable.ids) if job not in unseen), default=-1)
+        found += timetable.ids[last_known + 1 :]
+    return found
+
+
+def steps_of(plan: Plan, stability: Stability) -> list[Stability]:
+    """The searches of a replan, fewest moves first. The last is `stability` itself."""
+    if not plan.issued or plan.search.algorithm != "auto":
+        return [stability]
+    movable = {job for each in plan.timetables for job in each.ids[firm_rows(each, stability.firm_until) :]}
+    most = len(movable.difference(stability.new))
+    most = most if stability.most_moves is None else min(most, stability.most_moves)
+    return [*(stability._replace(most_moves=few) for few in FEW_MOVES if few < most), stability]
+
+
+def worth_offering(replans: Sequence[Replan]) -> list[Replan]:
+    """The first, and each later one that saves something on those before it."""
+    kept = list(replans[:1])
+    for replan in replans[1:]:
+        if replan.total < (1 - _LEAST_SAVING) * kept[-1].total:
+            kept = [kept[0], *(each for each in kept[1:] if each.moves < replan.moves), replan]
+    return kept
