@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, QTimeZone
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.fit_result import FitResult
+from gui.dialogs.tables.banner import Answer
 from gui.dialogs.tables.choices import heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
@@ -25,12 +27,13 @@ from gui.state.edits import worked_out
 from gui.state.formats import counted, date_pattern, from_qt, to_qt
 from solver.files.failure_log.cell import Histories, read_histories
 from solver.files.failure_log.fields import VOCABULARY, guess_recipe
+from solver.files.failure_log.listed import as_report
 from solver.files.failure_log.machines import filters_for, logged_machines, plans_name
 from solver.files.failure_log.recipe import FIELDS, KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.typed import as_table
 from solver.files.tables.layout import Table
 from solver.files.tables.reader import SUFFIXES
-from solver.files.tables.recipe import Filter, some_of
+from solver.files.tables.recipe import Filter, Setting, some_of
 from solver.model.data import InputError
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
@@ -202,6 +205,16 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         text = f"{counted(failures, 'time')} to failure" + f", and {running} still running" * bool(running)
         names = [self.plan.problem.names[machine] for machine in result.by_machine]
         return text + f", for {some_of(names, 4)}" * self.plan.problem.is_cell + "."
+
+    def answers(self, setting: Setting) -> Sequence[Answer]:
+        """A report by shift is read by its dates, with its running time added up between the stops."""
+        found = list(super().answers(setting))
+        if setting == "columns" and self.table and "start" not in self.recipe.columns:
+            found += [
+                (by_date.label, partial(self.change, **by_date.changes))
+                for by_date in as_report(self.table, self.recipe)
+            ]
+        return found
 
     def _warn(self, text: str) -> None:
         if self._checking:

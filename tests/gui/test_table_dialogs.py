@@ -1,5 +1,7 @@
 """The import and failure log dialogs, on synthetic tables."""
 
+from pathlib import Path
+
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QListWidget
@@ -178,6 +180,15 @@ def test_one_name_on_two_lines_starts_on_one_of_them(settled):
     dialog = settled(FailureLogDialog(new_plan(), "\n".join(["Line,Machine,Start,Downtime (min)", *rows])))
     assert [row.filter.values for row in dialog.filters] == [{"Press"}, {"L1"}]
     assert accepted(dialog).machine.repair_times == (1, 3, 5)
+
+
+def test_a_report_by_shift_can_be_added_up(settled):
+    dialog = settled(FailureLogDialog(new_plan(), Path(__file__).parents[1] / "inputs" / "shift-report-not-a-log.csv"))
+    for button in (1, 0):
+        assert not dialog.ok.isEnabled()
+        dialog.banner.buttons[button].click()
+        settled(dialog)
+    assert accepted(dialog).breakdown.mean == 465 + 380
 
 
 def test_a_log_of_stops(settled):

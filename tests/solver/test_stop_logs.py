@@ -269,6 +269,18 @@ def test_an_end_beside_a_length(header, lengths, repairs, checks):
     assert (history.runs.repairs, len(history.findings.checks)) == (repairs, checks)
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["Anlage,Meldung,Abschluss,Stillstandsstunden", "Machine,Signalé le,Résolu le,Temps d'arrêt (h)",
+     "Equipo,Reportado,Cerrado,Horas de paro", "Máquina,Abertura,Encerramento,Tempo de parada (h)",
+     "Macchina,Segnalato,Risolto,Tempo di fermo (ore)", "Machine,Gemeld,Opgelost,Stilstand (uur)",
+     "Maszyna,Zgłoszono,Rozwiązano,Przestój (godz.)", "Asset,Opened,Closed,Hours down"],
+)  # fmt: skip
+def test_a_ticket_that_is_closed_late_in_each_language(header):
+    history = history_in("\n".join([header, *(INPUTS / "end-overrides-downtime.csv").read_text().splitlines()[1:]]))
+    assert history.mean_repair == 120 and len(history.findings.checks) == 1
+
+
 def test_each_answer_about_the_end_settles_it(matchup):
     for flag, repair in (("end=", 120), ("duration=", 1920)):
         result, said, _ = fitted(matchup, INPUTS / "end-overrides-downtime.csv", "--column", flag)

@@ -15,7 +15,11 @@ from solver.model.units import TimeUnit
 
 __all__ = ["FIELDS", "TIMED", "VOCABULARY", "LogRecipe", "guess_recipe", "lists_shifts"]
 
-_HOURS = re.compile(r"hour|stunden|heures|horas|\bore\b|uren|godzin")
+_HOURS = re.compile(r"hour|stunden|heures|horas|\bore\b|uren\b|godzin")
+_LOST = re.compile(r"lost|verlust|ausfall|perd|pers[aeio]\b|verl[io]|strac|repa|ripar|napraw")
+_NO_LENGTH = re.compile(
+    r"between|since|zwischen|seit|entre|depuis|desde|\btra\b|tussen|sinds|miedzy|[ck]ost|cout|custo"
+)
 _ANY_DAY = {"date", "day", "datum", "fecha", "data"}
 _STOPPAGE = re.compile(r"down|still?stand|arret|paro|parad|ferm|stoj")
 
@@ -61,7 +65,7 @@ VOCABULARY = _LogVocabulary(
             reparaturzeit, dauer*, duree*, temps arret, duracion*, tiempo parada, duracao*, tempo parada,
             tempo parado""",
         "duration_unit": "unit, duration unit, time unit, einheit, unite, unidad, unidade",
-        "machine": """machine*, workstation, equipment*, asset*, work center, work centre, resource, line,
+        "machine": """machine*, workstation, equipment*, asset*, work center, work centre, resource,
             functional loc, functional location, maschine*, anlage, arbeitsplatz, equipement, poste, maquina*, equipo,
             equipamento""",
         "reason": """stop reason, reason*, cause*, category*, problem, type, downtime type, failure type, failure mode,
@@ -74,7 +78,8 @@ VOCABULARY = _LogVocabulary(
             temps fonctionnement, horometro*, horas marcha, tiempo marcha, horas funcionamiento, tiempo funcionamiento,
             horas operacion, tiempo operacion, tiempo operativo, horimetro*, horas operacao, tempo operacao,
             horas funcionamento, tempo funcionamento, contaore*, ore funzionamento, tempo funzionamento, ore macchina,
-            tempo operativo, urenteller*, urenstand, draaiuren*, bedrijfsuren*, draaitijd*, motogodziny*,
+            tempo operativo, tempo lavoro, tempo marcia,
+            urenteller*, urenstand, draaiuren*, bedrijfsuren*, draaitijd*, motogodziny*,
             licznik godzin*, czas pracy*, godziny pracy""",
         "line": """line, production line, linie, fertigungslinie, produktionslinie, ligne, ligne production, linea,
             linea produccion, linea produzione, linha, linha producao, lijn, productielijn, linia, linia produkcyjna,
@@ -95,8 +100,9 @@ VOCABULARY = _LogVocabulary(
             stilstandtijd*, stilstandstijd*, storingsduur*, reparatietijd, czas trwania*, czas przestoju*,
             czas postoju*, czas naprawy*, czas awarii, przestoj, paro, parada, arret""",
         "duration_unit": "unita, eenheid, jednostka",
-        "machine": """macchina*, impianto, installatie, maszyna*, urzadzenie, linie, ligne, linea, linha, lijn,
-            linia""",
+        "machine": """macchina*, impianto, installatie, maszyna*, urzadzenie, machine name, equipment name, asset name,
+            station, estacion, estacao, stazione, stanowisko, attrezzatura, apparaat, aggregat, activo, ativo, line,
+            linie, ligne, linea, linha, lijn, linia""",
         "reason": """stop group, stop type, stop code, kind, art, kategorie, storungsart, stillstandsgrund,
             storungsgrund, categorie, categoria, causale*, reden*, oorzaak*, soort, przyczyna*, powod*, rodzaj*, typ,
             kategoria""",
@@ -135,7 +141,7 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
         runs = "running" in kinds_in(table, column).values()
         guess.assign("kind" if runs or "planned" in guess.columns else "planned", column)
     from_sap = "duration" in guess.columns and table.headers[guess.columns["duration"]].lower() == "breakdown dur."
-    return LogRecipe(columns=guess.columns, unit="hours" if from_sap else None, units=_unit_of_meter(guess))
+    return LogRecipe(columns=guess.columns, unit="hours" if from_sap else None, units=_units_in_words(guess))
 
 
 def lists_shifts(sheet: Sheet) -> bool:
@@ -164,12 +170,16 @@ def _take_by_word(guess: ColumnGuess, field: str, fits: Test) -> None:
             guess.assign(field, column)
 
 
-def _unit_of_meter(guess: ColumnGuess) -> dict[str, TimeUnit]:
-    column = guess.columns.get("hours")
-    if column is None or guess.table.units[column]:
-        return {}
-    header = words.plain(guess.table.headers[column])
-    return {"hours": "hours"} if words.METER.search(header) or _HOURS.search(header) else {}
+def _units_in_words(guess: ColumnGuess) -> dict[str, TimeUnit]:
+    """A meter counts hours, and a compound such as `Betriebsstunden` names them."""
+    table = guess.table
+    unnamed = {f: c for f, c in guess.columns.items() if f in ("hours", "duration") and not table.units[c]}
+    headers = {field: words.plain(table.headers[column]) for field, column in unnamed.items()}
+    return {
+        field: "hours"
+        for field, header in headers.items()
+        if _HOURS.search(header) or (field == "hours" and words.METER.search(header))
+    }
 
 
 def _repeats(cells: Sequence[Cell]) -> bool:
@@ -187,10 +197,20 @@ def _guess_stops(guess: ColumnGuess) -> None:
         _take_by_word(guess, field, holds_times_of_day)
         guess.take(field, holds_times_of_day)
     guess.take("hours", holds_lengths)
-    if not guess.take("duration", holds_lengths) and not guess.columns.keys() & {"end", "end_time"}:
+    if not guess.take("duration", holds_lengths):
+        lost = [c for c in guess.free() if _names_time_lost(guess.table, c) and holds_lengths(guess.table.sample(c))]
+        guess.assign("duration", next(iter(lost), None))
+    if not guess.columns.keys() & {"duration", "end", "end_time"}:
         # Beside a start, a bare "Minutes" is how long the stop was.
         bare = [c for c in guess.free() if guess.table.units[c] and " " not in guess.table.headers[c]]
         guess.assign("duration", next((c for c in bare if holds_lengths(guess.table.sample(c))), None))
+
+
+def _names_time_lost(table: Table, column: int) -> bool:
+    """Such as `Hours down`, `Minutes lost` or `Stillstandsstunden`."""
+    header = words.plain(table.headers[column])
+    has_unit = table.units[column] or _HOURS.search(header)
+    return bool(has_unit and (words.STOP.search(header) or _LOST.search(header)) and not _NO_LENGTH.search(header))
 
 
 def _guess_times(guess: ColumnGuess) -> None:

@@ -81,7 +81,7 @@ class Context:
             spans.sort(key=lambda span: (span.start, span.row))
         self.states: dict[int, Span] = {}  # by row, if each row lasts until the next
         if self._running and not has_ends(reader):
-            for spans in self._spans.values():
+            for spans in (spans for spans in self._spans.values() if not spans[0].day_only):
                 spans[:] = [*(a._replace(end=b.start) for a, b in pairwise(spans)), spans[-1]._replace(open=True)]
                 self.states |= {span.row: span for span in spans}
 

@@ -34,11 +34,15 @@ def kinds_in(table: Table, column: int) -> dict[Cell, Kind]:
     if words.STATE.search(header) and any(words.WORKFLOW.fullmatch(text) for text in texts.values()):
         return dict.fromkeys(counts, "unknown")
     found = set(kinds.values())
-    beside_a_stop = "stop" in found or any(words.FAILURE.fullmatch(text) for text in texts.values())
+    beside_a_stop = "stop" in found or any(map(_only_says_stop, texts.values()))
     of_states = beside_a_stop or (bool(words.STATE.search(header)) and bool(found & {"failure", "planned", "routine"}))
     return {
         cell: ("running" if of_states else "unknown") if kind == "producing" else kind for cell, kind in kinds.items()
     }
+
+
+def _only_says_stop(text: str) -> bool:
+    return bool(words.FAILURE.fullmatch(text) or (words.UNPLANNED.search(text) and words.STOP.search(text)))
 
 
 def _flags(header: str, texts: dict[Cell, str]) -> dict[Cell, Kind]:

@@ -9,6 +9,7 @@ from solver.files.failure_log.machines import logged_machines
 from solver.files.failure_log.recipe import LogRecipe
 from solver.files.failure_log.stops import Runs
 from solver.files.tables.columns import ColumnReader, holds_dates
+from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.data import LARGEST, InputError
@@ -95,14 +96,19 @@ def _is_report(
             "the time between the stops is added up. Which column holds the start?",
         )
         return True
-    table, options = reader.table, [ALL_ROWS]
-    if (day := next((column for column in table.used if holds_dates(table.sample(column))), None)) is not None:
-        columns = {"hours" if field == "time" else field: column for field, column in recipe.columns.items()}
-        flag = f'--column "start={table.headers[day]}"'
-        options.append(Option("Add up the time between stops", flag, {"columns": columns | {"start": day}}))
     skipped = f", and the stops, {row_list(stops)}, are skipped" if stops else ""
-    reader.findings.check(f"{text}. They count as failures{skipped}.", *options)
+    reader.findings.check(f"{text}. They count as failures{skipped}.", ALL_ROWS, *as_report(reader.table, recipe))
     return True
+
+
+def as_report(table: Table, recipe: LogRecipe) -> list[Option]:
+    """The choice to read the rows by their dates, if they have dates, a running time and a downtime."""
+    day = next((column for column in table.used if holds_dates(table.sample(column))), None)
+    if day is None or not {"time", "duration"} <= recipe.columns.keys():
+        return []
+    columns = {"hours" if field == "time" else field: column for field, column in recipe.columns.items()}
+    flag = f'--column "start={table.headers[day]}"'
+    return [Option("Add up the time between stops", flag, {"columns": columns | {"start": day}})]
 
 
 def _has_failed(cell: Cell, yes_is_failure: bool) -> bool:

@@ -30,11 +30,11 @@ UNPLANNED = _any(
     emergency reactive"""
 )
 FAILURE = _any(
-    """fail* fault* breakdowns? break_down broken broke error* alarm* jam* crash* leak* defect* defek* repair* trip*
-    malfunction* damage* stuck overheat* *storung* *ausfall* *ausfalle *fehler* *bruch *reparatur* *schaden
-    instandsetzung pannes? defaut* defaillance* casse bourrage fuite reparation* depannage averias? fall[oa]s? rotura
-    atasco fuga reparacion avarias? falhas? quebra* defeito* reparo guast[oi] avari[ae] rottura anomali* riparazione
-    *storing* *breuk reparatie awari* usterk* uszkodz* naprawa blad"""
+    """fail* fault* breakdowns? break_down broken broke error* alarm* jam(?:s|med)? crash* leak* defect* defek*
+    repair* trip(?:ped)? malfunction* damage* overheat* *storung* *ausfall* *ausfalle *fehler* *bruch *reparatur*
+    *schaden instandsetzung pannes? defaut* defaillance* casse bourrage fuite reparation* depannage averias?
+    fall[oa]s? rotura atasco fuga reparacion avarias? falhas? quebra* defeito* reparo guast[oi] avari[ae] rottura
+    anomali* riparazione *storing* *breuk reparatie awari* usterk* uszkodz* naprawa"""
 )
 _RUNNING = _any(
     """run running runtime uptime in_production in_operation producing executing execute lauft laufend laufzeit
@@ -74,7 +74,7 @@ _NEUTRAL = _any(
 )
 
 SHIFTS = _any(
-    """shifts? work worked working operating run runs running uptime production *schicht* arbeitszeit* betriebszeit*
+    """shifts? work worked working operating run runs running uptime production *schicht* arbeit* betriebszeit*
     laufzeit* produktion equipes? postes? travail marche ouverture turnos? jornadas? trabajo marcha produccion trabalho
     producao turn[oi] lavoro produzione ploeg* dienst* werktijd* productie zmian[ay]? pracy produkcja"""
 )
@@ -87,8 +87,8 @@ ENDS = _any(
     konca zakoncz*"""
 )
 METER = _any(
-    """meter hourmeter counter reading cumulative smu *zahler* *stand compteur horametre hor[oi]metro contador contaore
-    *teller licznik* motogodzin*"""
+    """meter hourmeter counter reading cumulative smu *zahler* stand urenstand stundenstand compteur horametre
+    hor[oi]metro contador contaore *teller licznik* motogodzin*"""
 )
 STATE = _any("state status mode zustand *zustand *status etat statut estado situacao stato toestand stan")
 #: A column with these follows a repair order, and says nothing of the machine.

@@ -43,7 +43,7 @@ _OTHER_MEANING = {
 
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[dlDL])['’]|[º°]", " ", header[:200]).replace("#", " no ")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[lL])['’]|[º°]", " ", header[:200]).replace("#", " no ")
     return tuple(re.findall(r"[^\W_]+", folded(re.sub(r"\b[dD]['’]", "", spaced)).replace("ł", "l")))
 
 
