@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from solver import Plan
 
 
-def _write_pdf(plan: Plan, path: Path, machine: str | None) -> None:
+def _write_pdf(plan: Plan, path: Path, machine: str | None, sheet: str) -> None:
     from gui.views.headless import write_pdf
 
-    write_pdf(plan, path, machine)
+    write_pdf(plan, path, machine, sheet)
 
 
 def command_line() -> int:

@@ -36,7 +36,15 @@ class Actions(QObject):
         self.export_template = add("Blank job list &template…")
         self.export_charts = {name: add(f"{title} as a picture…") for name, title in CHARTS.items()}
         self.preview = add("Print pre&view…")
-        self.print = add("&Print…", "printer-outline", "Ctrl+P", "Print the schedule on show")
+        self.print = add("&Print…", "printer-outline", "Ctrl+P", "Print the planner's report on the schedule on show")
+        self.operator_sheet = add(
+            "Operator's shee&t…",
+            "clipboard-list-outline",
+            "Ctrl+Shift+P",
+            "Print what each machine is to run, and issue the schedule",
+            "For the floor",
+        )
+        self.export_operator_sheet = add("&Operator's sheet as PDF…", tip="It also issues the schedule")
         self.change_sheet = add("C&hange sheet…", tip="One page for the operator of each machine that is touched")
         self.quit = add("&Quit", keys="Ctrl+Q")
 
@@ -187,7 +195,9 @@ class Actions(QObject):
 
     def fill_menus(self, bar: QMenuBar) -> None:
         export, theme = QMenu("&Export", bar), QMenu("&Theme", bar)
-        export.addActions([self.export_pdf, self.export_schedule, self.export_jobs, self.export_template])
+        export.addActions(
+            [self.export_pdf, self.export_operator_sheet, self.export_schedule, self.export_jobs, self.export_template]
+        )
         export.addSeparator()
         export.addActions(list(self.export_charts.values()))
         theme.addActions(self.themes.actions())
@@ -196,7 +206,7 @@ class Actions(QObject):
                 [self.new, self.open, self.recent, self.examples],
                 [self.import_jobs, self.failure_log],
                 [self.save, self.save_as, export],
-                [self.preview, self.print, self.change_sheet],
+                [self.preview, self.print, self.operator_sheet, self.change_sheet],
                 [self.quit],
             ],
             "&Edit": [

@@ -33,6 +33,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (movable and workspace.selection.length_of("buffer") > 0, [a.remove_buffer]),
         (not trying and not searching and service_to_drop(plan) is not None, [a.drop_service]),
         (movable and job is not None and job.max_resource > 0, [a.speed_up]),
+        (jobs and not trying and not searching, [a.operator_sheet, a.export_operator_sheet]),
         (trying, [a.discard_breakdown, a.record_breakdown]),
         (bool(plan.recorded) and not trying, [a.correct_breakdown, a.remove_breakdown]),
         (incident.option is not None or bool(plan.recorded), [a.change_sheet]),

@@ -1,13 +1,13 @@
 """Printing and exporting."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QLocale, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QPageRanges, QPaintEngine
 from PySide6.QtWidgets import QApplication, QGraphicsView, QProgressDialog, QWidget
 
 from gui.actions import Actions
@@ -15,18 +15,31 @@ from gui.charts.gantt import Gantt
 from gui.commands.prompts import accepted, file_to_write, refusals_told
 from gui.printing.pages import usual_layout
 from gui.printing.pictures import save_chart
+from gui.printing.printout import Printout
 from gui.state.worker import Worker, explain
 from gui.state.workspace import Workspace
+from gui.views.operator_sheets import OperatorSheets
 from gui.views.reports import Report
 from gui.views.schedule import view_of
 from gui.widgets import tell
+from solver.model.data import InputError
+from solver.model.figures import differ
+from solver.model.timetable import Timetable
 from solver.plan.breakdowns import with_recorded
+from solver.plan.document import Plan
+from solver.plan.issuing import as_issued
 
 if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter
 
 _TABLES = {".xlsx": "Excel workbook", ".csv": "CSV file"}
 _RETRY_MS = 200
+
+
+class _Export(NamedTuple):
+    path: Path
+    write: Callable[[], Iterable[object] | None]
+    then: Callable[[], str]  # once it is written; it returns what to tell the user
 
 
 class OutputCommands(QObject):
@@ -38,7 +51,9 @@ class OutputCommands(QObject):
         super().__init__(window)
         self.window, self.workspace, self.actions, self.document = window, workspace, actions, workspace.document
         self._printer: QPrinter | None = None
-        self._queue: deque[tuple[Path, Callable[[], Iterable[object] | None]]] = deque()
+        self._queue: deque[_Export] = deque()
+        #: The plan as the last operator's sheet issued it, and what that sheet's marks were against.
+        self._last_issue: tuple[Plan, Sequence[Timetable | None]] | None = None
         self.worker = Worker(self)
         self.worker.finished.connect(lambda: self._written(None))
         self.worker.failed.connect(self._written)
@@ -50,12 +65,14 @@ class OutputCommands(QObject):
             (actions.export_schedule, self.export_schedule),
         ):
             action.triggered.connect(lambda _=False, action=action, command=command: self._when_ready(action, command))
+        actions.operator_sheet.triggered.connect(self.print_operator_sheets)
+        actions.export_operator_sheet.triggered.connect(self.export_operator_sheets)
         actions.export_jobs.triggered.connect(self.export_jobs)
         actions.export_template.triggered.connect(self.export_template)
         for name, action in actions.export_charts.items():
             action.triggered.connect(partial(self.export_chart, name, charts[name]))
 
-    def _when_ready(self, action: QAction, command: Callable[[], None]) -> None:
+    def _when_ready(self, action: QAction, command: Callable[[], object]) -> None:
         """Once the figures are in. By then, what was to be printed may be gone."""
         incident, analysis = self.workspace.incident, self.workspace.analysis
         discards = incident.discards
@@ -90,43 +107,74 @@ class OutputCommands(QObject):
         if not self._printer:
             self._printer = QPrinter(QPrinter.PrinterMode.HighResolution)
             self._printer.setPageLayout(usual_layout())
+        # The paper and the printer stay as they were chosen. Pages and copies were chosen for one printout.
+        self._printer.setPageRanges(QPageRanges())
+        self._printer.setPrintRange(QPrinter.PrintRange.AllPages)
+        self._printer.setCopyCount(1)
         self._printer.setDocName(self.document.title)
         return self._printer
 
     def print(self) -> None:
         from PySide6.QtPrintSupport import QPrintDialog
 
-        report = self.report()
-        if accepted(QPrintDialog(self.printer, self.window)) and self._paint(report, self.printer):
-            self.told.emit(f"Printed to {self.printer.outputFileName() or self.printer.printerName()}")
+        report, printer = self.report(), self.printer
+        if accepted(QPrintDialog(printer, self.window)) and self._paint(report, printer):
+            self.told.emit(f"Printed to {printer.outputFileName() or printer.printerName()}")
 
-    def preview(self, report: Report) -> None:
+    def preview(self, printout: Printout) -> bool:
+        """Whether it was printed from there."""
         from PySide6.QtPrintSupport import QPrintPreviewDialog
 
-        dialog = QPrintPreviewDialog(self.printer, self.window)
-        dialog.paintRequested.connect(partial(self._paint, report))
+        dialog, whole = QPrintPreviewDialog(self.printer, self.window), []
+        dialog.paintRequested.connect(lambda printer: whole.append(self._paint(printout, printer)))
         dialog.resize(self.window.size() * 0.92)
-        accepted(dialog)
+        return bool(accepted(dialog) and whole and whole[-1])
 
-    def _paint(self, report: Report, printer: "QPrinter") -> bool:
+    def _paint(self, printout: Printout, printer: "QPrinter") -> bool:
         """Printers belong to the window's thread, so a long job shows progress and can be cancelled."""
-        pages = 2 + sum(map(len, report.view.dispatches)) // 25
-        progress = QProgressDialog("Preparing pages…", "Cancel", 0, pages, self.window)
+        progress = QProgressDialog("Preparing pages…", "Cancel", 0, 100, self.window)
         progress.setWindowModality(Qt.WindowModality.ApplicationModal)
         progress.setMinimumDuration(300)
+        ranges = printer.pageRanges()
+        every_page = ranges.isEmpty() or printer.paintEngine().type() == QPaintEngine.Type.Picture  # as a preview has
         try:
-            for page in report.paint(printer, printer.fromPage(), printer.toPage()):
-                progress.setValue(min(page, progress.maximum() - 1))
+            for share in printout.paint(printer, lambda page: every_page or ranges.contains(page)):
+                progress.setValue(int(99 * share))
                 if progress.wasCanceled():
                     printer.abort()
                     return False
-        except OSError as error:
+        except (OSError, InputError) as error:
             tell(self.window, "Not printed", f"Nothing was printed: {error}.")
             return False
         finally:
             progress.reset()
             progress.deleteLater()
         return True
+
+    def operator_sheets(self) -> OperatorSheets:
+        """Until the schedule changes, a second copy, or another machine's, marks what the first one did."""
+        plan, last = self.document.plan, self._last_issue
+        olds = last[1] if last and _same_issue(last[0], plan) else plan.references
+        return OperatorSheets(self.document.title, plan, self.workspace.selection.only_machine, olds)
+
+    def print_operator_sheets(self) -> None:
+        if self.preview(sheets := self.operator_sheets()):
+            self.told.emit("Printed. " + self._issue(sheets))
+
+    def export_operator_sheets(self) -> None:
+        sheets = self.operator_sheets()
+        whose = "" if sheets.machine is None else f" for {sheets.plan.problem.names[sheets.machine]}"
+        stem = f"{sheets.title} operator's sheet{whose}"
+        if path := file_to_write(self.window, f"Export the operator's sheet{whose}", stem, {".pdf": "PDF"}):
+            self._write(path, partial(sheets.write_pdf, path), partial(self._issue, sheets))
+
+    def _issue(self, sheets: OperatorSheets) -> str:
+        """Returns what to tell the user."""
+        if self.document.kept is not sheets.plan:
+            return "The plan has changed meanwhile, so this schedule was not issued."
+        self.document.edit("Issue the schedule", as_issued)
+        self._last_issue = self.document.plan, sheets.olds or ()
+        return "The schedule is issued: later changes are shown against it."
 
     def export_pdf(self) -> None:
         report = self.report()
@@ -168,14 +216,14 @@ class OutputCommands(QObject):
         if path := file_to_write(self.window, f"Export the {what}", f"{self.document.title} {what}", _TABLES):
             self._write(path, partial(export, path, decimal_comma=QLocale().decimalPoint() == ","))
 
-    def _write(self, path: Path, write: Callable[[], Iterable[object] | None]) -> None:
+    def _write(self, path: Path, write: Callable[[], Iterable[object] | None], then: Callable[[], str] = str) -> None:
         """In turn, so that no export drops the one before."""
-        self._queue.append((path, write))
+        self._queue.append(_Export(path, write, then))
         if len(self._queue) == 1:
             self._write_next()
 
     def _write_next(self) -> None:
-        path, write = self._queue[0]
+        path, write, _ = self._queue[0]
 
         def work(_: object) -> Iterator[None]:
             deque(write() or (), maxlen=0)
@@ -185,9 +233,14 @@ class OutputCommands(QObject):
         self.worker.start(work)
 
     def _written(self, error: Exception | None) -> None:
-        path, _ = self._queue.popleft()
-        self.told.emit("" if error else f"Wrote {path}")
+        path, _, then = self._queue.popleft()
+        self.told.emit("" if error else ". ".join(filter(None, [f"Wrote {path}", then()])))
         if self._queue:
             self._write_next()
         if error:
             tell(self.window, "Not exported", explain(error))
+
+
+def _same_issue(issued: Plan, plan: Plan) -> bool:
+    same_lists = (issued.previous, issued.ids, issued.problem.names) == (plan.previous, plan.ids, plan.problem.names)
+    return same_lists and not any(map(differ, issued.timetables, plan.timetables))

@@ -9,11 +9,11 @@ from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.state.arranged_listing import natural
 from gui.state.document import Document
 from gui.state.formats import Formats, plain
-from gui.state.job_columns import COLUMNS
+from gui.state.job_columns import COLUMNS, USUAL_DETAILS, detail_column
 from gui.state.job_edits import with_cells
 from gui.theme import colours
 from solver.model.data import InputError
-from solver.model.job import Job
+from solver.model.job import Job, detail_keys
 
 
 class JobModel(QAbstractTableModel):
@@ -26,9 +26,12 @@ class JobModel(QAbstractTableModel):
         self.document = document
         self.plan, self.formats = document.plan, Formats(document.plan)
         self.ids: list[str] = []
+        self._details = list(USUAL_DETAILS)
+        self.columns = [*COLUMNS, *map(detail_column, self._details)]
         self._sorted = False
         self._started: set[str] = set()
         self._found: frozenset[str] = frozenset()
+        document.replaced.connect(self._forget_details)
         document.changed.connect(self._refresh)
 
     def job(self, row: int) -> Job:
@@ -38,7 +41,7 @@ class JobModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.ids)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(COLUMNS)
+        return 0 if parent.isValid() else len(self.columns)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
@@ -47,11 +50,11 @@ class JobModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return section + 1 if role == Role.DisplayRole else None
         if role == Role.DisplayRole:
-            return COLUMNS[section].heading(self.formats)
-        return plain(COLUMNS[section].help) if role == Role.ToolTipRole else None
+            return self.columns[section].heading(self.formats)
+        return plain(self.columns[section].help) if role == Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        column = COLUMNS[index.column()]
+        column = self.columns[index.column()]
         if role == Role.DisplayRole:
             return column.shown(self.job(index.row()), self.formats)
         if role == Role.EditRole:
@@ -70,7 +73,7 @@ class JobModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(len(self.ids) - 1, self.columnCount() - 1))
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        job, column = self.ids[index.row()], COLUMNS[index.column()]
+        job, column = self.ids[index.row()], self.columns[index.column()]
         if str(value) == self.data(index, Role.EditRole):
             return True
         try:
@@ -93,12 +96,15 @@ class JobModel(QAbstractTableModel):
         self.endResetModel()
 
     def _sort_keys(self, column: int) -> list[Any]:
-        key = COLUMNS[column].key
-        values = [COLUMNS[column].value(job, self.formats) for job in self.plan.jobs]
+        key = self.columns[column].key
+        values = [self.columns[column].value(job, self.formats) for job in self.plan.jobs]
         if key in ("due", "release"):
             times = self.plan.problem.shops[0].jobs[key]
             return [None if value is None else time for value, time in zip(values, times, strict=True)]
         return [natural(value) if isinstance(value, str) else value for value in values]
+
+    def _forget_details(self) -> None:
+        self._details = []
 
     def _refresh(self) -> None:
         old, plan = self.plan, self.document.plan
@@ -107,14 +113,17 @@ class JobModel(QAbstractTableModel):
             renamed = dict(zip(old.ids, ids, strict=True)) if len(ids) == len(old.ids) else {}
             kept = (job if job in plan.index_of else renamed.get(job, "") for job in self.ids)
             ids = list(dict.fromkeys([*(job for job in kept if job in plan.index_of), *ids]))
-        resized = len(ids) != len(self.ids)
+        # A detail keeps its column when its last cell is emptied.
+        details = list(dict.fromkeys([*(self._details or USUAL_DETAILS), *detail_keys(plan.jobs)]))
+        resized = len(ids) != len(self.ids) or details != self._details
         if resized:
             self.beginResetModel()
+            self._details, self.columns = details, [*COLUMNS, *map(detail_column, details)]
         self.plan, self.formats, self.ids = plan, Formats(plan), ids
         self._started = {row.id for row in plan.started}
         if resized:
             self.endResetModel()
         elif ids:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(ids) - 1, len(COLUMNS) - 1))
+            self.dataChanged.emit(self.index(0, 0), self.index(len(ids) - 1, len(self.columns) - 1))
         if (old.time_unit, old.calendar) != (plan.time_unit, plan.calendar):
-            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QStyledItemDelegate, QTab
 from gui.item_views import Index
 from gui.panels.job_model import JobModel
 from gui.state.document import Document
-from gui.state.job_columns import COLUMN, COLUMNS
+from gui.state.job_columns import column_of
 from gui.state.job_edits import CellErrors, with_cells
 from gui.state.wording import sentence
 from gui.widgets import label
@@ -69,10 +69,10 @@ class JobTable(QTableView):
 
     @property
     def shown_keys(self) -> list[str]:
-        return [column.key for index, column in enumerate(COLUMNS) if not self.isColumnHidden(index)]
+        return [column.key for index, column in enumerate(self.jobs.columns) if not self.isColumnHidden(index)]
 
     def cell(self, job: str, key: str) -> QModelIndex:
-        return self.jobs.index(self.jobs.ids.index(job), list(COLUMN).index(key))
+        return self.jobs.index(self.jobs.ids.index(job), [each.key for each in self.jobs.columns].index(key))
 
     def end_typing(self, commit: bool) -> None:
         """Close the cell that is being edited, if any is."""
@@ -84,7 +84,7 @@ class JobTable(QTableView):
     def show_job(self, job: str) -> None:
         current = self.currentIndex()
         if job in self.jobs.plan.index_of and not (current.isValid() and self.jobs.ids[current.row()] == job):
-            index = self.cell(job, COLUMNS[max(0, current.column())].key)
+            index = self.cell(job, self.jobs.columns[max(0, current.column())].key)
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def currentChanged(
@@ -97,7 +97,7 @@ class JobTable(QTableView):
     def explain(self, error: InputError) -> None:
         """Say beside the cell why its text was not taken."""
         cells, index = error.cells if isinstance(error, CellErrors) else [], self.currentIndex()
-        lines = [f"{job}, {COLUMN[key].label(self.jobs.formats)}: {cause}." for job, key, cause in cells]
+        lines = [f"{job}, {column_of(key).label(self.jobs.formats)}: {cause}." for job, key, cause in cells]
         if len(cells) > _MOST_FAULTS_SHOWN:
             lines[_MOST_FAULTS_SHOWN:] = [f"And {len(cells) - _MOST_FAULTS_SHOWN} more."]
         if cells and cells[0][0] in self.jobs.plan.index_of:
@@ -132,14 +132,14 @@ class JobTable(QTableView):
     def _selected_cells(self, text: str) -> dict[str, dict[str, str]]:
         cells: dict[str, dict[str, str]] = {}
         for index in self.selectedIndexes():
-            cells.setdefault(self.jobs.ids[index.row()], {})[COLUMNS[index.column()].key] = text
+            cells.setdefault(self.jobs.ids[index.row()], {})[self.jobs.columns[index.column()].key] = text
         return cells
 
     def copy(self) -> None:
         from solver.files.export import guarded
 
         cells = self._selected_cells("")
-        columns = [column for column in COLUMNS if any(column.key in keys for keys in cells.values())]
+        columns = [column for column in self.jobs.columns if any(column.key in keys for keys in cells.values())]
         plan, formats, text = self.jobs.plan, self.jobs.formats, io.StringIO()
         for job in (plan.jobs[plan.index_of[job]] for job in self.selected_ids):
             entries = (c.entry(job, formats) if c.numeric else guarded(c.entry(job, formats)) for c in columns)
@@ -167,7 +167,7 @@ class JobTable(QTableView):
         current = self.currentIndex()
         top = min((index.row() for index in self.selectedIndexes()), default=len(self.jobs.ids))
         left = min((index.column() for index in self.selectedIndexes()), default=0)
-        keys = self.shown_keys[self.shown_keys.index(COLUMNS[left].key) :]
+        keys = self.shown_keys[self.shown_keys.index(self.jobs.columns[left].key) :]
         width, adds = max(map(len, rows)), top + len(rows) > len(self.jobs.ids)
         if len(rows) == width == 1 and current.isValid():
             self._type_over("Paste", self._selected_cells(rows[0][0]))

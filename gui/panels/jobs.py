@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from gui.actions import Actions, tool_bar
 from gui.panels.job_table import JobTable
 from gui.state.document import Document
-from gui.state.job_columns import COLUMNS, MACHINE_KEYS, RESOURCE_KEYS, used_keys
+from gui.state.job_columns import MACHINE_KEYS, RESOURCE_KEYS, USUAL_DETAILS, detail_column, used_keys
 from gui.state.job_edits import with_cells, with_copies
 from gui.widgets import column, label, say
 from solver.model.data import InputError
@@ -79,12 +79,12 @@ class JobsPanel(QWidget):
 
     def _list_columns(self) -> None:
         self.columns.clear()
-        for each in COLUMNS:
+        for each in self.table.jobs.columns:
             if each.key in MACHINE_KEYS and not (self.document.plan.problem.is_cell or each.key in self._used):
                 continue
-            if each.key == RESOURCE_KEYS[0]:
+            if each.key in (RESOURCE_KEYS[0], detail_column(USUAL_DETAILS[0]).key):
                 self.columns.addSeparator()
-            action = self.columns.addAction(each.label(self.table.jobs.formats))
+            action = self.columns.addAction(each.label(self.table.jobs.formats).replace("&", "&&"))
             action.setCheckable(True)
             action.setChecked(each.key in self.table.shown_keys)
             action.setEnabled(each.key not in ("id", "duration"))
@@ -110,7 +110,7 @@ class JobsPanel(QWidget):
             self._arrange(resize)
 
     def _arrange(self, resize: bool) -> None:
-        for index, each in enumerate(COLUMNS):
+        for index, each in enumerate(self.table.jobs.columns):
             self.table.setColumnHidden(index, not self._chosen.get(each.key, each.key in self._used))
             if resize and not self.table.isColumnHidden(index):
                 self.table.resizeColumnToContents(index)

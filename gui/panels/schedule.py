@@ -215,7 +215,7 @@ class SchedulePanel(QWidget):
 
     def show_first_change(self, machine: int) -> None:
         lines = enumerate(self.rows.listing.lines)
-        first = next((k for k, line in lines if line.dispatch.timetable.machine == machine and line.changed), 0)
+        first = next((k for k, line in lines if line.dispatch.timetable.machine == machine and line.retimed), 0)
         self.table.scrollTo(self.rows.index(max(0, first - 1), 0), QAbstractItemView.ScrollHint.PositionAtTop)
 
     def showEvent(self, event: object) -> None:

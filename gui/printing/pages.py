@@ -4,15 +4,26 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QLocale, QMarginsF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPen
+from PySide6.QtCore import QLocale, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QPagedPaintDevice,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPainterPath,
+)
 
 from gui.theme import LIGHT, sized_font
 
 Align = Qt.AlignmentFlag
 #: 8.25 points, the smallest type on any page.
 SMALL = 11
-_FOOTER, _PADDING = 26.0, 4.0
+_FOOTER = 26.0
+#: Chrome's PDF engine overlooks what is thinner than a point.
+_RULE = 1.7
 _WRAP = Qt.TextFlag.TextWordWrap.value
 _WRAP_ANYWHERE = Qt.TextFlag.TextWrapAnywhere.value
 
@@ -23,11 +34,12 @@ class Block(NamedTuple):
     heading: "Block | None" = None  # drawn above it, if it starts a page or a table
 
 
-class TableRow(NamedTuple):
-    cells: Sequence[str]
-    marked: bool = False
-    alarms: Sequence[int] = ()  # the cells to stress
-    aside: bool = False  # it is not one of the things that the table lists
+def paper_font(pixels: int, *, bold: bool = False, italic: bool = False) -> QFont:
+    """Without ligatures, which a search of the PDF would not find in an id."""
+    font = sized_font(pixels, bold=bold)
+    font.setItalic(italic)
+    font.setFeature(QFont.Tag("liga"), 0)
+    return font
 
 
 def usual_layout() -> QPageLayout:
@@ -40,7 +52,7 @@ def body_size(layout: QPageLayout) -> QSizeF:
     return layout.paintRect(QPageLayout.Unit.Inch).size() * 96 - QSizeF(0, _FOOTER)
 
 
-def _fitted(metrics: QFontMetricsF, text: str, width: float) -> tuple[float, int]:
+def fitted(metrics: QFontMetricsF, text: str, width: float) -> tuple[float, int]:
     """The height of a text, and how it must wrap to lose nothing."""
     if "\n" not in text and metrics.horizontalAdvance(text) <= width:
         return metrics.height(), 0
@@ -52,8 +64,8 @@ def _fitted(metrics: QFontMetricsF, text: str, width: float) -> tuple[float, int
 def paragraph(
     text: str, width: float, size: int = 12, *, bold: bool = False, colour: str = LIGHT.ink, after: float = 4
 ) -> Block:
-    font = sized_font(size, bold=bold)
-    height, wrap = _fitted(QFontMetricsF(font), text, width)
+    font = paper_font(size, bold=bold)
+    height, wrap = fitted(QFontMetricsF(font), text, width)
 
     def draw(painter: QPainter, box: QRectF) -> None:
         painter.setFont(font)
@@ -65,7 +77,7 @@ def paragraph(
 
 def tiles(figures: dict[str, str], width: float) -> Iterator[Block]:
     """Key figures in a line, or in as many lines as they need."""
-    small, large = sized_font(SMALL), sized_font(15, bold=True)
+    small, large = paper_font(SMALL), paper_font(15, bold=True)
 
     def draw(line: list[tuple[float, str, str]], painter: QPainter, box: QRectF) -> None:
         for x, title, value in line:
@@ -86,60 +98,7 @@ def tiles(figures: dict[str, str], width: float) -> Iterator[Block]:
     yield Block(46, partial(draw, line))
 
 
-def table(
-    titles: Sequence[str], numeric: Sequence[bool], rows: Sequence[TableRow], width: float, caption: str = ""
-) -> list[Block]:
-    """Nothing is cut off or shrunk: the widest columns give way, and their text wraps.
-
-    The caption comes again with the titles on every page.
-    """
-    font, bold, italic = sized_font(SMALL), sized_font(SMALL, bold=True), sized_font(SMALL)
-    italic.setItalic(True)
-    metrics = QFontMetricsF(bold)
-    widths = []
-    for index, title in enumerate(titles):
-        longest = sorted({row.cells[index] for row in rows}, key=len)[-40:]
-        widths.append(max(map(metrics.horizontalAdvance, [*title.split(), *longest])) + 2 * _PADDING + 2)
-    limit = max(widths)
-    while sum(min(each, limit) for each in widths) > width:
-        limit *= 0.98
-    widths = [min(each, limit) for each in widths]
-    spare = (width - sum(widths)) / len(widths)
-    widths = [each + spare for each in widths]
-    # Text that follows a number would run into it.
-    indents = [min(14.0, spare) * (k > 0 and numeric[k - 1] > numeric[k]) for k in range(len(widths))]
-
-    def block(row: TableRow, head: Block | None) -> Block:
-        fits = [
-            _fitted(metrics, text, each - 2 * _PADDING - indent)
-            for text, each, indent in zip(row.cells, widths, indents, strict=True)
-        ]
-
-        def draw(painter: QPainter, box: QRectF) -> None:
-            if row.marked:
-                painter.fillRect(box, QColor(LIGHT.window))
-            x = box.left()
-            for index, (text, (_, wrap)) in enumerate(zip(row.cells, fits, strict=True)):
-                stressed = head is None or index in row.alarms or (row.marked and index < 2)
-                painter.setFont(italic if row.aside else bold if stressed else font)
-                painter.setPen(QColor(LIGHT.bad if index in row.alarms else LIGHT.ink))
-                side = Align.AlignRight if numeric[index] else Align.AlignLeft
-                cell = QRectF(x, box.top(), widths[index], box.height()).adjusted(
-                    _PADDING + indents[index], 0, -_PADDING, 0
-                )
-                painter.drawText(cell, (side | Align.AlignVCenter).value | wrap, text)
-                x += widths[index]
-            painter.setPen(QPen(QColor(LIGHT.grid if head else LIGHT.ink), 0.5 if head else 1))
-            painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
-
-        return Block(max(height for height, _ in fits) + 6, draw, head)
-
-    head = block(TableRow(titles), None)
-    head = _stacked(paragraph(f"{caption:.300}", width, 14, bold=True, after=0), head, 12) if caption else head
-    return [block(row, head) for row in rows]
-
-
-def _stacked(upper: Block, lower: Block, before: float) -> Block:
+def stacked(upper: Block, lower: Block, before: float) -> Block:
     def draw(painter: QPainter, box: QRectF) -> None:
         upper.draw(painter, box.adjusted(0, before, 0, -lower.height))
         lower.draw(painter, box.adjusted(0, before + upper.height, 0, 0))
@@ -160,11 +119,28 @@ def paginated(blocks: Sequence[Block], height: float) -> list[list[Block]]:
     return pages
 
 
+def _draw_rule(painter: QPainter, footer: QRectF) -> None:
+    """A dash as wide as the page, in the painter's font.
+
+    Qt writes each letter by itself, so Chrome's PDF engine guesses the direction of writing from how far letters cover
+    the page's width. It would read a table of few columns downwards, one letter to a line.
+    """
+    outline = QPainterPath()
+    outline.addText(0, 0, painter.font(), "—")
+    dash = outline.boundingRect()
+    painter.save()
+    painter.setPen(QColor(LIGHT.grid))
+    painter.translate(footer.left(), footer.top() + 7)
+    painter.scale(footer.width() / max(1.0, dash.width()), _RULE / max(0.1, dash.height()))
+    painter.drawText(-dash.topLeft(), "—")
+    painter.restore()
+
+
 def paint_pages(
     device: QPagedPaintDevice, pages: Sequence[Sequence[Block]], footer: str, wanted: Sequence[int]
 ) -> Iterator[int]:
     """Draws the `wanted` pages, counted from 0, and yields each one's number when it is done."""
-    size, font = body_size(device.pageLayout()), sized_font(SMALL)
+    size, font = body_size(device.pageLayout()), paper_font(SMALL)
     painter = QPainter()
     if not painter.begin(device):
         raise OSError("the printer could not be started")
@@ -183,6 +159,7 @@ def paint_pages(
             text = QFontMetricsF(font).elidedText(footer, Qt.TextElideMode.ElideMiddle, size.width() - 140)
             painter.drawText(line, Align.AlignBottom | Align.AlignLeft, text)
             painter.drawText(line, Align.AlignBottom | Align.AlignRight, f"Page {index + 1} of {len(pages)}")
+            _draw_rule(painter, line)
             yield index + 1
     finally:
         painter.end()

@@ -1,6 +1,6 @@
 """A Gantt and a dispatch list, as blocks of a page."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -12,11 +12,12 @@ from gui.charts.gantt_layout import FLAG_ROW, Window, axis_height, stack_height
 from gui.charts.gantt_legend import Legend
 from gui.charts.gantt_painter import GanttPainter
 from gui.charts.gantt_scene import Scene
-from gui.printing import pages
-from gui.printing.pages import Block, TableRow
-from gui.state.listing import Line, Listing
+from gui.printing.pages import Block
+from gui.printing.tables import Head, Table, TableRow
+from gui.state.listing import Listing
 from gui.theme import LIGHT
 
+_OPTIONAL = ("revision", "quantity", "old_end", "family", "detail")
 _LANE, _LOW_LANE = 62.0, 48.0
 #: Lanes that fit the first page, under its heading and figures.
 _TALLEST_STACK = 440.0
@@ -44,17 +45,16 @@ def in_page_lengths(scene: Scene) -> Iterator[Scene]:
     yield part
 
 
-def dispatch_list(
-    listing: Listing, lines: Iterable[Line], width: float, without: Sequence[str] = (), caption: str = ""
-) -> list[Block]:
-    columns = [column for column in listing.columns if column.key not in without]
+def dispatch_list(listing: Listing, width: float, caption: str = "") -> list[Block]:
+    columns = listing.columns
     status, too_early = (
         [k for k, column in enumerate(columns) if column.key == key] for key in ("status", "too_early")
     )
     rows = []
-    for line in lines:
+    for line in listing.lines:
         cells, marked = [column.text(line) for column in columns], line.changed and line.part == "job"
         cells[0] = "▶ " * marked + cells[0]
         alarms = status * bool(line.dispatch.concern(line.row)) + too_early
-        rows.append(TableRow(cells, marked, alarms, aside=line.part != "job"))
-    return pages.table([each.title for each in columns], [each.numeric for each in columns], rows, width, caption)
+        rows.append(TableRow(cells, marked, alarms, line.part != "job", (0, 1) * marked))
+    heads = [Head(each.title, each.numeric, each.key == "id", each.key.startswith(_OPTIONAL)) for each in columns]
+    return Table(heads, rows, width).blocks(rows, caption)

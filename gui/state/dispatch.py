@@ -6,14 +6,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gui.state.formats import Formats, percent
+from gui.state.formats import Formats, percent, pieces
 from solver.model.data import FrozenDict
 from solver.model.figures import Changes, changes, overdue_rows
 from solver.model.job import Job
+from solver.model.revisions import Revision, revisions
 from solver.model.timetable import Timetable
 
 #: An order with less chance than this of being on time is at risk, and with less than the second, unlikely.
 AT_RISK, UNLIKELY = 0.9, 0.5
+_MOST_DETAILS = 12
 
 Concern = Literal["late", "risk"] | None
 #: What a row of a timetable holds, in running order.
@@ -56,8 +58,24 @@ class Dispatch:
     def job(self, row: int) -> Job:
         return self.timetable.problem.jobs[self.timetable.rows["job"][row]]
 
-    def changed(self, row: int) -> bool:
+    def retimed(self, row: int) -> bool:
         return bool(self.changes and self.changes.changed[row])
+
+    @cached_property
+    def revisions(self) -> dict[str, tuple[Revision, ...]]:
+        """A machine that the old timetables know nothing of has none: a recovery has left it alone."""
+        known = self.old is not None or any(not set(old.ids).isdisjoint(self.timetable.ids) for old in self.olds)
+        return revisions(self.olds, self.timetable) if known else {}
+
+    def changed(self, row: int) -> bool:
+        """In its place, speed or shift."""
+        return self.timetable.ids[row] in self.revisions
+
+    def revision(self, row: int) -> str:
+        job = self.timetable.ids[row]
+        if (found := self.revisions.get(job, ())) == ("machine",):
+            return next(f"from {old.name}" for old in self.olds if job in old.ids)
+        return ", ".join(found)
 
     def concern(self, row: int) -> Concern:
         return "late" if self.likely_late[row] else "risk" if self.at_risk[row] else None
@@ -111,6 +129,9 @@ class Dispatch:
         job, timetable, formats = self.job(row), self.timetable, self.formats
         parts = (("Setup", self.setup), ("Sped up by", self.saved), ("Wear adds", timetable.wear))
         lines = [f"{name} {formats.duration(times[row])}" for name, times in parts if times[row] > 1e-9]
+        if job.quantity is not None:
+            lines.insert(0, f"Quantity {pieces(job.quantity)}")
+        lines += [f"{key:.60}: {text:.200}" for key, text in job.details.items() if text][:_MOST_DETAILS]
         if job.family:
             lines.append(f"Family {job.family}")
         if job.due is not None:
@@ -125,6 +146,8 @@ class Dispatch:
             lines.append(f"Runs only on {', '.join(job.machines):.120}")
         if row in self.arrivals:
             lines.append(f"Moved here from {self.arrivals[row][0].name}")
+        elif self.changed(row):
+            lines.append("New in the schedule" if self.revision(row) == "new" else f"Changed: {self.revision(row)}")
         if job.id in self.too_early:
             lines.append(f"⚠ Starts before {self.too_early[job.id]}, an earlier operation of its order, ends")
         return lines

@@ -76,6 +76,10 @@ def percent(chance: float) -> str:
     return "<1%" if 0 < chance < 0.01 else f"{chance:.0%}"
 
 
+def pieces(count: float) -> str:
+    return number(count, 10)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{money(count) if count >= 100 else count} {noun}{'' if count == 1 else 's'}"
 
@@ -152,6 +156,10 @@ def day_text(moment: datetime, *, year: bool = False) -> str:
     month = _month_pattern(QLocale())
     pattern = (f"ddd {month} d" if month_first else f"ddd d {month}") + (" yyyy" if year else "")
     return QLocale().toString(QDate(moment.year, moment.month, moment.day), pattern)
+
+
+def weekday_text(moment: datetime) -> str:
+    return QLocale().dayName(moment.isoweekday(), QLocale.FormatType.ShortFormat)
 
 
 def date_entry(text: str) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gui.state.formats import Formats, date_entry, number, parse_number
+from gui.state.formats import Formats, date_entry, number, parse_number, pieces
 from solver.model.data import InputError
-from solver.model.job import Job
+from solver.model.job import Job, detail_keys
 from solver.reading.machine_names import names_text, parse_names, parse_times, times_text
 
 Fields = dict[str, Any]
@@ -37,6 +37,8 @@ class Column:
             return ", ".join(job.machines or ["any"])
         if self.key in ("due", "release") and formats.clock:
             return formats.due(value)
+        if self.key == "quantity" and job.quantity:
+            return pieces(job.quantity)
         return number(value, 4 if abs(value) < 100 else 5) if isinstance(value, float) else value or ""
 
     def entry(self, job: Job, formats: Formats) -> str:
@@ -99,6 +101,13 @@ COLUMNS = (
         lambda j, _: j.duration,
         lambda text, _, formats: {"duration": formats.parse_duration(text)},
         always=True,
+    ),
+    Column(
+        "quantity",
+        "Quantity",
+        "The pieces to make, for the operator's sheet. The duration is for all of them, and does not follow it.",
+        lambda j, _: j.quantity,
+        _number("quantity", None),
     ),
     Column(
         "machines",
@@ -222,10 +231,28 @@ MACHINE_KEYS = ("machines", "durations")
 _ON_REQUEST = (*RESOURCE_KEYS, "order", "step")
 
 
+#: Offered before any job has them.
+USUAL_DETAILS = ("Part", "Customer", "Note")
+_DETAIL = "detail:"
+
+
+def detail_column(name: str) -> Column:
+    def read(text: str, job: Fields, _: Formats) -> Fields:
+        return {"details": {key: value for key, value in {**job["details"], name: text}.items() if value}}
+
+    title = " ".join(name.split()).replace("{", "{{").replace("}", "}}")
+    meaning = "For people: it is shown and printed with the job, and changes no time."
+    return Column(_DETAIL + name, title, meaning, lambda job, _: job.details.get(name) or None, read, False)
+
+
+def column_of(key: str) -> Column:
+    return detail_column(key.removeprefix(_DETAIL)) if key.startswith(_DETAIL) else COLUMN[key]
+
+
 def used_keys(jobs: Iterable[Job], formats: Formats) -> set[str]:
     """The columns worth showing unasked."""
     jobs = tuple(jobs)
-    return {
+    return {_DETAIL + name for name in detail_keys(jobs)} | {
         column.key
         for column in COLUMNS
         if column.always or (column.key not in _ON_REQUEST and any(column.value(j, formats) is not None for j in jobs))
@@ -237,11 +264,11 @@ def retyped(job: Job, texts: Mapping[str, str], formats: Formats) -> Job:
     fields = job.model_dump()
     # The duration first, since a share is taken of it; then the rate, since the other speed-up cells rest on it.
     for key in sorted(texts, key=lambda key: (key != "duration", key not in RESOURCE_KEYS)):
-        if (text := texts[key].strip()) != COLUMN[key].entry(job, formats) or (
+        if (text := texts[key].strip()) != column_of(key).entry(job, formats) or (
             key in ("saved", "price") and len(texts) > 1
         ):
             try:
-                fields |= COLUMN[key].read(text, fields, formats)
+                fields |= column_of(key).read(text, fields, formats)
             except InputError as error:
                 raise InputError(error.cause, (key,)) from None
     try:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gui.state.dispatch import Dispatch, Part
-from gui.state.formats import Formats
+from gui.state.formats import Formats, pieces
+from solver.model.job import detail_keys
 
 
 class Line(NamedTuple):
@@ -25,6 +26,10 @@ class Line(NamedTuple):
     def changed(self) -> bool:
         """A buffer or a service changes with its job."""
         return self.dispatch.changed(self.row)
+
+    @property
+    def retimed(self) -> bool:
+        return self.dispatch.retimed(self.row)
 
 
 class Column(NamedTuple):
@@ -86,7 +91,8 @@ class Listing:
             (True, Column("start", "Start" + time, partial(_time, ending=False))),
             (True, Column("end", "End" + time, partial(_time, ending=True))),
             (due, of_job("status", "On time", Dispatch.status)),
-            (any(each.arrivals for each in dispatches), of_job("origin", "From", _origin, False)),
+            (any(each.revisions for each in dispatches), of_job("revision", "Changed", Dispatch.revision, False)),
+            (any(job.quantity for job in problem.jobs), of_job("quantity", "Quantity", _quantity)),
             (old, of_job("old_start", "Old start" + time, partial(_old, ending=False))),
             (old, of_job("old_end", "Old end" + time, partial(_old, ending=True))),
             (dispatches[0].replayed, of_job("safe_end", "Safe end" + time, _safe_end)),
@@ -99,7 +105,8 @@ class Listing:
             ((jobs["family"] >= 0).any(), of_job("family", "Family", lambda d, row: d.job(row).family or "", False)),
             (any(each.any_too_early for each in dispatches), of_job("too_early", "Should follow", _too_early, False)),
         ]
-        return [column for wanted, column in every if wanted]
+        details = (of_job(f"detail {key}", key, partial(_detail, key), False) for key in detail_keys(problem.jobs))
+        return [column for wanted, column in every if wanted] + list(details)
 
 
 def _title(line: Line, with_length: bool) -> str:
@@ -129,8 +136,12 @@ def _safe_end(dispatch: Dispatch, row: int) -> str:
     return "" if end is None else dispatch.formats.cell(end, ending=True)
 
 
-def _origin(dispatch: Dispatch, row: int) -> str:
-    return dispatch.arrivals[row][0].name if row in dispatch.arrivals else ""
+def _quantity(dispatch: Dispatch, row: int) -> str:
+    return "" if (quantity := dispatch.job(row).quantity) is None else pieces(quantity)
+
+
+def _detail(key: str, dispatch: Dispatch, row: int) -> str:
+    return dispatch.job(row).details.get(key, "")
 
 
 def _too_early(dispatch: Dispatch, row: int) -> str:
@@ -138,11 +149,11 @@ def _too_early(dispatch: Dispatch, row: int) -> str:
 
 
 def _old(dispatch: Dispatch, row: int, ending: bool) -> str:
-    if dispatch.old is None or not (dispatch.changes and dispatch.changed(row)):
+    if dispatch.old is None or not (dispatch.changes and dispatch.retimed(row)):
         return ""
     old, old_row = dispatch.arrivals.get(row, (dispatch.old, dispatch.changes.old_row[row]))
     if old_row < 0:
-        return "" if ending else "new"
+        return ""
     if old.instants:
         return dispatch.formats.stamp(old.instants[ending][old_row])
     return Formats(old).cell((old.end if ending else old.start)[old_row], ending=ending)

@@ -133,16 +133,22 @@ def _extra(option: Option) -> str:
         crossing = crossings(option)
         in_order = [job for _, new in option.changed for job in new.ids if job in moved]
         told.append("Moves " + listed([f"{job} to {crossing[job]}" if job in crossing else job for job in in_order]))
-    if option.overtime and (clock := formats.clock):
-        spans = [clock.calendar.span(period) for period in option.overtime]
-        periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
-        on = f" on {recovery.adjusted.name}" if option.plan.problem.is_cell else ""
-        told.append(f"{formats.duration(option.overtime_length)} extra{on}: {listed(periods, 3)}")
+    told += filter(None, [overtime(option)])
     if told or option.choice == "replan":
         return ". ".join(told)
     first = recovery.breakdown.row + 1
     used = float(recovery.baseline.buffer[first:].sum() - recovery.adjusted.buffer[first:].sum())
     return f"Uses up {formats.duration(used)} of buffer" if used > formats.hour / 3600 else ""
+
+
+def overtime(option: Option) -> str:
+    adjusted = option.recovery.adjusted
+    if not (option.overtime and (clock := adjusted.clock)):
+        return ""
+    formats, spans = Formats(adjusted), map(clock.calendar.span, option.overtime)
+    periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
+    on = f" on {adjusted.name}" if option.plan.problem.is_cell else ""
+    return f"{formats.duration(option.overtime_length)} of overtime{on}: {listed(periods, 3)}"
 
 
 def crossings(option: Option) -> dict[str, str]:
@@ -153,7 +159,8 @@ def crossings(option: Option) -> dict[str, str]:
     }
 
 
-def what_happened(option: Option) -> str:
+def what_happened(option: Option, shares: bool = True) -> str:
+    """An operator's paper has no `shares`."""
     baseline, breakdown = option.recovery.baseline, option.recovery.breakdown
     formats, machine = Formats(baseline), baseline.name if baseline.problem.is_cell else "The machine"
     during = f"during job {baseline.ids[breakdown.row]}" if breakdown.running else "between jobs"
@@ -169,7 +176,7 @@ def what_happened(option: Option) -> str:
         setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
         return f"{text} {good}{setup * bool(baseline.setup[breakdown.row])}."
     if breakdown.good_share:
-        return f"{text} {breakdown.good_share:.0%} of that job is still good."
+        return f"{text} {f'{breakdown.good_share:.0%} of' if shares else 'What was made of'} that job is still good."
     return f"{text} That job starts over."
 
 

@@ -1,80 +1,110 @@
-"""For the operator of each machine that a recovery touches, one page."""
+"""For the operator of each machine that a recovery touches, one page on the next shifts."""
+
+from dataclasses import replace
 
 from PySide6.QtCore import QSizeF
 
+from gui.charts.gantt_layout import Window, whole_window
 from gui.printing import pages
 from gui.printing.pages import Block, paragraph
-from gui.printing.schedule_blocks import dispatch_list, gantt_block
+from gui.printing.schedule_blocks import gantt_block
 from gui.state.dispatch import Dispatch
 from gui.state.formats import counted
-from gui.state.listing import Listing
-from gui.state.recovery_wording import crossings, outcome, what_happened
+from gui.state.recovery_wording import crossings, outcome, overtime, what_happened
 from gui.state.wording import listed, sentence
-from gui.views.schedule import View, close_up
-from solver.plan.breakdowns import Option, same_instant
+from gui.state.work_list import Section, WorkList
+from gui.views.operator_sheets import work_table
+from gui.views.schedule import View
+from solver.plan.breakdowns import Option, same_instant, with_recorded
+from solver.plan.document import Plan
 
-_MOST_LINES = 60
+_SHIFTS, _MOST_LINES = 2, 14
 
 
 def change_sheets(title: str, view: View, trial: bool, size: QSizeF) -> list[list[Block]]:
     """The broken machine's comes first."""
     assert view.option
-    return [_sheet(title, view.of_machine(new.machine), trial, size) for _, new in view.option.changed]
+    plan = with_recorded(view.option) if trial else view.option.plan
+    return [_sheet(title, plan, view.of_machine(new.machine), trial, size) for _, new in view.option.changed]
 
 
-def _sheet(title: str, view: View, trial: bool, size: QSizeF) -> list[Block]:
-    """It lists the changed jobs that fit, and says how many more there are."""
-    (dispatch,), scene, option = view
-    assert option and scene
+def _sheet(title: str, plan: Plan, view: View, trial: bool, size: QSizeF) -> list[Block]:
+    """It lists what fits, and says how many changes come after that."""
+    (dispatch,), option = view.dispatches, view.option
+    assert option
     width, timetable, breakdown = size.width(), dispatch.timetable, option.recovery.breakdown
-    now = same_instant(option.plan.problem, breakdown, timetable.machine)
+    broken, now = timetable.machine == breakdown.machine, same_instant(plan.problem, breakdown, timetable.machine)
     first = timetable.row_at(now)
-    changed = [row for row in range(first, len(dispatch)) if dispatch.changed(row)]
-    if timetable.machine != breakdown.machine:  # its operator goes on as before until then
-        first = min(changed, default=len(dispatch))
+    if not broken:  # its operator goes on as before until then
+        first = next((row for row in range(first, len(dispatch)) if dispatch.retimed(row)), len(dispatch))
+    work = WorkList(plan, timetable.machine, [old for old in plan.references if old is not None])
+    sections = _next_shifts(work, first)
+    rows = [step.row for section in sections for step in section.steps if step.row is not None]
 
     of = f" for {timetable.name:.40}" if timetable.problem.is_cell else ""
-    heading = f"{title:.80}: change sheet{of}{' (a trial, not recorded)' * trial}"
-    blocks = [paragraph(heading, width, 22, bold=True, after=8)]
-    for heading, text in {"What happened": what_happened(option), **_consequences(dispatch, option)}.items():
-        blocks += [paragraph(heading, width, 14, bold=True, after=1), paragraph(f"{text:.500}", width, 13, after=8)]
-    blocks.append(gantt_block(scene, close_up(view), width, legend=True))
-    blocks.append(paragraph("What to run now", width, 14, bold=True, after=1))
-    blocks.append(paragraph(_instruction(dispatch, first, timetable.machine == breakdown.machine), width, 13))
+    blocks = [paragraph(f"{title:.80}: change sheet{of}{' (a trial, not recorded)' * trial}", width, 22, bold=True)]
+    blocks.append(paragraph(_instruction(work, first, broken), width, 14, bold=True, after=6))
+    for text in (what_happened(option, shares=False), *_consequences(dispatch, option)):
+        blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
+    if rows:
+        blocks.append(_gantt(view, now if broken else float(timetable.start[min(rows)]), max(rows), width))
+    room = size.height() - paragraph("More", width).height - 8
+    page = pages.paginated(blocks + work_table(work, sections, width), room)[0]
 
-    listing, last = Listing(dispatch), max(changed, default=first) + 1
-    lines = [line for line in listing.lines if first <= line.row <= last][:_MOST_LINES]
-    table = dispatch_list(listing, lines, width, without=("old_end", "safe_end"))
-    room = size.height() - paragraph("More", width).height - 6
-    page = pages.paginated(blocks + table, room)[0]
-    shown = {line.row for line in lines[: sum(block.heading is not None for block in page)] if line.part == "job"}
-    if more := len(set(changed) - shown):
-        page.append(paragraph(f"{counted(more, 'more job')} changed: see the full schedule.", width, bold=True))
+    steps = [step for section in sections for step in section.steps][: sum(bool(block.heading) for block in page)]
+    last = max((step.row for step in steps if step.kind == "job" and step.row is not None), default=first - 1)
+    if later := range(last + 1, len(timetable)):
+        changed = sum(map(work.dispatch.changed, later))
+        among = f", {changed} of them changed" if changed else ", in the same order as before"
+        more = paragraph(
+            f"After these: {counted(len(later), 'job')}{among}. See the operator's sheet.", width, bold=True
+        )
+        page += [Block(6, lambda *_: None), more]
     return page
 
 
-def _consequences(dispatch: Dispatch, option: Option) -> dict[str, str]:
-    """By heading."""
-    assert dispatch.old is not None
-    going_to, said, told = crossings(option), outcome(option), {}
-    leaving = [f"{job} to {going_to[job]}" for job in dispatch.old.ids if job in going_to]
-    coming = [f"{dispatch.timetable.ids[row]} from {old.name}" for row, (old, _) in dispatch.arrivals.items()]
+def _next_shifts(work: WorkList, first: int) -> list[Section]:
+    """From the row `first` on, with the repair that it waits for."""
+    sections, lines, working = [], _MOST_LINES, 0
+    for shift, every in work.sections:
+        steps = [step for step in every if step.row is None or step.row >= first][:lines]
+        if steps and working < _SHIFTS:
+            sections.append(Section(shift, steps))
+            lines, working = lines - len(steps), working + any(step.kind == "job" for step in steps)
+    return sections
+
+
+def _gantt(view: View, start: float, last_row: int, width: float) -> Block:
+    """The new schedule alone: lines to where each job used to be are for the planner."""
+    assert view.scene
+    timetable, scale, whole = view.timetables[0], view.scene.scale, whole_window(view.scene)
+    left = float(scale.x(start, timetable.machine))
+    right = float(scale.x(timetable.end[last_row], timetable.machine, ending=True))
+    margin = 0.04 * (right - left)
+    lanes = tuple(replace(lane, title="") for lane in view.scene.lanes if not lane.reference)
+    window = Window(max(whole.left, left - margin), min(whole.right, right + margin))
+    return gantt_block(replace(view.scene, lanes=lanes), window, width, legend=False)
+
+
+def _consequences(dispatch: Dispatch, option: Option) -> list[str]:
+    old = next(old for old, _ in option.changed if old.machine == dispatch.timetable.machine)
+    was_on = {job: each.name for each, _ in option.changed for job in each.ids}
+    going_to, said = crossings(option), outcome(option)
+    leaving = [f"{job} to {going_to[job]}" for job in old.ids if job in going_to]
+    coming = [f"{job} from {was_on[job]}" for job in dispatch.timetable.ids if job in going_to]
     moves = [f"{verb} {listed(jobs, 8)}." for verb, jobs in (("Hand over", leaving), ("Take over", coming)) if jobs]
-    if dispatch.timetable.machine == option.recovery.breakdown.machine:
-        holds = f"{said.back_on_plan}." + " From then on, the printed schedule holds." * (
-            option.recovery.matched and not moves
-        )
-        more = [said.late] if moves else [said.late, said.extra]
-        told["When the plan holds again"] = " ".join([holds, *map(sentence, filter(None, more))])
-    return told | ({"Jobs that change machines": " ".join(moves)} if moves else {})
+    told = [" ".join(moves)] * bool(moves)
+    if old.machine == option.recovery.breakdown.machine:
+        holds = "From then on, the printed schedule holds" * (option.recovery.matched and not moves)
+        told.append(" ".join(map(sentence, filter(None, [overtime(option), said.back_on_plan, holds, said.late]))))
+    return told
 
 
-def _instruction(dispatch: Dispatch, row: int, broken: bool) -> str:
+def _instruction(work: WorkList, row: int, broken: bool) -> str:
+    dispatch, timetable, formats = work.dispatch, work.timetable, work.formats
     if row >= len(dispatch):
         return "Nothing is left to run on this machine." if broken else "Go on with the other jobs as printed."
-    timetable, formats = dispatch.timetable, dispatch.formats
-    faster = dispatch.saved[row] > formats.hour / 1200
-    speed = f"{formats.duration(dispatch.saved[row])} faster than normal" if faster else "at normal speed"
+    speed = f"{saved} faster than normal" if (saved := work.faster_by(row)) else "at normal speed"
     job = f"{timetable.ids[row]} {dispatch.job(row).name}".strip()
     steps = [] if broken else ["Go on as printed at first."]
     if timetable.service[row] and timetable.start[row] >= timetable.past.now:

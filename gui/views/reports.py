@@ -1,27 +1,24 @@
-"""What goes on paper: the schedule, and the operators' change sheets."""
+"""The planner's report on the schedule on show, or the change sheets of its breakdown."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QIODevice
-from PySide6.QtGui import QPagedPaintDevice, QPdfWriter
+from PySide6.QtCore import QSizeF
 
 from gui.charts.gantt_layout import Window, whole_window
 from gui.printing import pages
 from gui.printing.pages import Block, paragraph
+from gui.printing.printout import Printout
 from gui.printing.schedule_blocks import dispatch_list, gantt_block, in_page_lengths
 from gui.state import recovery_wording, service_wording, wording
-from gui.state.formats import Formats, cost, counted, day_text, tenths
+from gui.state.formats import Formats, cost, counted, tenths
 from gui.state.listing import Listing
 from gui.theme import LIGHT
 from gui.views.change_sheets import change_sheets
 from gui.views.schedule import View, close_up
-from solver.files.disk import write_atomically
 from solver.model.figures import key_figures
 from solver.model.timetable import Timetable
 from solver.plan.assessment import Assessment, Score
@@ -30,7 +27,7 @@ _JOBS_TO_A_STRIP, _MOST_STRIPS = 45, 3
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Printout):
     title: str
     view: View
     assessment: Assessment | None
@@ -43,26 +40,10 @@ class Report:
         first, *others = self.view.timetables
         return first if first.problem.is_cell and not others else None
 
-    def paint(self, device: QPagedPaintDevice, first: int = 0, last: int = 0) -> Iterator[int]:
-        """Pages count from 1, and 0 means no limit. It yields as each page is done."""
-        size, now = pages.body_size(device.pageLayout()), datetime.now()
+    def laid_out(self, size: QSizeF) -> list[list[Block]]:
         if self.change_sheet:
-            laid_out = change_sheets(self.title, self.view, self.trial, size)
-        else:
-            laid_out = pages.paginated(list(_schedule(self, size.width())), size.height())
-        footer = f"{self.title}  ·  printed {day_text(now, year=True)} {now:%H:%M} by Matchup"
-        return pages.paint_pages(device, laid_out, footer, range(len(laid_out))[max(0, first - 1) : last or None])
-
-    def write_pdf(self, path: Path) -> Iterator[int]:
-        """It needs no window, so it can run in the worker."""
-        buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-        writer = QPdfWriter(buffer)
-        writer.setPageLayout(pages.usual_layout())
-        writer.setTitle(self.title)
-        writer.setCreator("Matchup")
-        yield from self.paint(writer)
-        write_atomically(path, bytes(buffer.data().data()))
+            return change_sheets(self.title, self.view, self.trial, size)
+        return pages.paginated(list(_schedule(self, size.width())), size.height())
 
 
 def _schedule(report: Report, width: float) -> Iterator[Block]:
@@ -87,7 +68,7 @@ def _schedule(report: Report, width: float) -> Iterator[Block]:
     for dispatch in filter(len, view.dispatches):
         listing, timetable = Listing(dispatch), dispatch.timetable
         caption = f"{timetable.name}: {_extent([timetable], zone=False)}" if len(view.dispatches) > 1 else ""
-        yield from dispatch_list(listing, listing.lines, width, caption=caption)
+        yield from dispatch_list(listing, width, caption)
 
 
 def _extent(timetables: list[Timetable], zone: bool = True) -> str:
@@ -130,7 +111,7 @@ def _gantts(view: View, width: float) -> Iterator[Block]:
 def _notes(view: View) -> str:
     dispatches = view.dispatches
     notes = {
-        "Rows marked ▶ have changed.": any(each.changes and each.changes.changed.any() for each in dispatches),
+        "▶ marks a job whose place, speed or shift has changed.": any(each.revisions for each in dispatches),
         "On time is the share of replays, with breakdowns, in which the order is on time.": dispatches[0].on_time,
         "A safe end is kept in 9 replays of 10.": dispatches[0].safe_end,
         "A job marked ⚠ is planned to start before an earlier operation of its order ends.": any(

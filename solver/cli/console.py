@@ -21,7 +21,8 @@ from solver.model.timing import CHOICES
 from solver.plan.document import Plan
 
 #: Its last argument names the one machine to print, or is None for all.
-PdfWriter = Callable[[Plan, Path, str | None], None]
+#: For a plan, the file, the name of one machine or None for all, and the kind of sheet.
+PdfWriter = Callable[[Plan, Path, str | None, str], None]
 
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.", readable=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

@@ -127,12 +127,17 @@ def export(
     template: Annotated[bool, typer.Option("--template", help="Write a blank job list in the plan's unit.")] = False,
     decimal: Annotated[Literal["point", "comma"], typer.Option(help="With a comma, CSV has semicolons.")] = "point",
     machine: Annotated[str | None, typer.Option(metavar="NAME", help="Only this machine's jobs.")] = None,
+    sheet: Annotated[
+        Literal["planner", "operator"], typer.Option(help="For a PDF: the planner's report, or the sheet to work from.")
+    ] = "planner",
     as_json: AsJson = False,
 ) -> None:
     """Write the schedule in force."""
     from solver.files.export import SUFFIXES, export_jobs, export_schedule, export_template
 
     plan, suffix, comma = load_plan(path), output.suffix.lower(), decimal == "comma"
+    if sheet == "operator" and (jobs or template or suffix != ".pdf"):
+        raise InputError("the operator's sheet is a PDF: name a .pdf file, without --jobs or --template", ("--sheet",))
     with reading(path):
         index = None if machine is None else options.machine_index(plan, machine)
         if template:
@@ -142,7 +147,7 @@ def export(
         elif suffix in SUFFIXES:
             export_schedule(plan, output, *_risks(plan), machine=index, decimal_comma=comma)
         elif suffix == ".pdf":
-            context.obj(plan, output, None if index is None else plan.problem.names[index])
+            context.obj(plan, output, None if index is None else plan.problem.names[index], sheet)
         else:
             raise InputError("must end in .pdf, .xlsx or .csv", source=str(output))
     if as_json:

@@ -1,5 +1,6 @@
 """An order to be run."""
 
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 from pydantic import Field, StrictStr, TypeAdapter, ValidationError, field_validator, model_validator
@@ -70,3 +71,8 @@ class Job(Data):
             cause = f"would shorten the job by {self.most_saved:g}, but it takes only {self.duration:g}"
             raise InputError(cause, ("max_resource",))
         return self
+
+
+def detail_keys(jobs: Iterable[Job]) -> list[str]:
+    """The names of the details that any job has filled in, in the order in which they first appear."""
+    return list(dict.fromkeys(key for job in jobs for key, text in job.details.items() if text))

@@ -32,7 +32,7 @@ def revisions(olds: Sequence[Timetable | None], new: Timetable) -> dict[str, tup
         if abs(new.resource[row] - old.resource[old_row]) * share_saved[row] > _SAME_SPEED:
             found.append("speed")
         # A job that is under way when the plan starts again has not changed shifts.
-        under_way = row < new.started and old.start[old_row] <= new.past.now
+        under_way = row < new.started and max(old.start[old_row], new.start[row]) <= new.past.now
         if clock and not under_way and (then := starts[old][old_row]) != (now := starts[new][row]):
             found += ["shift"] if shift_at(clock, then) != shift_at(clock, now) else []
         return tuple(found)

@@ -127,7 +127,7 @@ def test_the_animation_uses_a_buffer_up_and_moves_a_service_with_its_job(desk):
     assert "Uses up 40 min of buffer" in desk.window.breakdown.outcome.text()
 
     list(desk.window.output.report(change_sheet=True).write_pdf(path := desk.folder / "sheet.pdf"))
-    assert all(row in pdf_pages(path)[0] for row in ("Service 20 min 140.0 160.0", "Buffer 10 min 260.0 270.0"))
+    assert all(row in pdf_pages(path)[0] for row in ("140.0 Service 160.0", "260.0 Spare time 270.0"))
 
 
 def test_after_a_breakdown_only_the_next_service_is_offered_to_be_dropped(desk):

@@ -186,7 +186,7 @@ def test_moving_is_a_priced_choice_and_its_jobs_cross_lanes(desk, rush):
         flights += desk.gantt.scene.flights
     assert {flight[:1] + flight[3:5] for flight in flights} == {("B", 0, 1)}
     assert [(f.left, f.share) for f in flights] == [pytest.approx(each) for each in ((100, 0), (220, 0), (160, 0.5))]
-    assert ("M2", "B", "M1", "100.0") in desk.listed("machine", "id", "origin", "old_start")
+    assert ("M2", "B", "from M1", "100.0") in desk.listed("machine", "id", "revision", "old_start")
 
 
 def test_each_machine_that_is_touched_gets_a_change_sheet(desk, rush):
@@ -239,7 +239,7 @@ def test_overtime_is_for_the_broken_machine(desk):
     desk.window.planning.break_at(60, 1)
     desk.settle()
     desk.click(desk.window.breakdown.cards["overtime"])
-    assert "1 h 50 min extra on M2: Fri 27 Mar 16:00–17:50" in desk.window.breakdown.outcome.text()
+    assert "1 h 50 min of overtime on M2: Fri 27 Mar 16:00–17:50" in desk.window.breakdown.outcome.text()
     desk.actions.record_breakdown.trigger()
     assert [bool(own.overtime) for own in desk.gantt.scene.scale.own] == [False, True]
     assert desk.listed("end") == [("Mon 30 Mar 08:20",), ("Mon 30 Mar 08:30",)]

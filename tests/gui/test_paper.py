@@ -73,7 +73,8 @@ def test_the_change_sheet_is_one_page_however_much_moves(desk):
     list(desk.window.output.report(change_sheet=True).write_pdf(path := desk.folder / "sheet.pdf"))
     (page,) = pdf_pages(path)
     assert "At 50.0 min, run J1, at normal speed" in page and "Never catches up" in page
-    assert page.count("▶") + int(re.search(r"(\d+) more jobs changed", page)[1]) == 149
+    assert page.count(" 30 min ") + int(re.search(r"After these: (\d+) jobs, in the same order", page)[1]) == 149
+    assert "J30" not in page
 
 
 def test_the_preview_shows_the_pages(desk):
@@ -112,6 +113,5 @@ def test_the_command_writes_the_schedule_in_force(matchup, tmp_path):
     matchup("breakdown", path, "--at", 35, "-o", path)
     assert matchup("export", path, "-o", tmp_path / "plan.pdf")[0] == 0
     assert all(
-        text in pdf_pages(tmp_path / "plan.pdf")[0]
-        for text in ("Mill 3: adjusted schedule", "▶ 2 B 45.0 85.0 30.0 70.0")
+        text in pdf_pages(tmp_path / "plan.pdf")[0] for text in ("Mill 3: adjusted schedule", "2 B 45.0 85.0 30.0 70.0")
     )

@@ -8,7 +8,7 @@ from typing import Any
 from solver.files.export.writing import Column, Value, plain_number, write_table
 from solver.files.job_import.fields import FIELDS
 from solver.model.calendar import parse_moment
-from solver.model.job import Job
+from solver.model.job import Job, detail_keys
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
 from solver.reading.machine_names import names_text, times_text
@@ -26,13 +26,14 @@ def export_jobs(plan: Plan, path: Path, *, machine: int | None = None, decimal_c
     used = {field for field, default in defaults.items() if any(getattr(job, field) != default for job in jobs)}
     used |= {"order", "step"} if used & {"order", "step"} else set()  # one alone would be completed by a guess
     columns = []
-    for field in (field for field in defaults if field in used or field in _ALWAYS):
+    for field in (field for field in defaults if field != "details" and (field in used or field in _ALWAYS)):
         values = [getattr(job, field) for job in jobs]
         if field in _WRITERS:
             values = [None if value == defaults[field] else _WRITERS[field](value) for value in values]
         timed = any(isinstance(value, float) for value in values)
         # A plain setup would be added to the duration of a job without a family.
         columns.append(_column("own_setup" if field == "setup" else field, plan.time_unit, values, timed))
+    columns += [Column(key, [job.details.get(key) for job in jobs], "@") for key in detail_keys(jobs)]
     write_table(path, "Jobs", columns, heading=plan.name, decimal_comma=decimal_comma)
 
 

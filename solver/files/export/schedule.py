@@ -9,7 +9,8 @@ import numpy as np
 from solver.files.export.writing import Column, Value, write_table
 from solver.model.calendar import parse_moment
 from solver.model.clock import Clock
-from solver.model.figures import changes
+from solver.model.job import detail_keys
+from solver.model.revisions import Revision, revisions
 from solver.model.timetable import Timetable
 from solver.model.units import SYMBOL
 from solver.plan.document import Plan
@@ -56,7 +57,7 @@ def _columns(
 ) -> list[Column]:
     """The same headers for every machine. Scripts read them by place too, so a new one goes last."""
     ids, jobs = timetable.ids, [plan.jobs[index] for index in timetable.rows["job"].tolist()]
-    unit = f" ({SYMBOL[plan.time_unit]})"
+    unit, revised = f" ({SYMBOL[plan.time_unit]})", revisions(plan.references, timetable)
 
     def times(header: str, values: list[Value]) -> Column:
         return Column(header + ("" if plan.clock else unit), values, _AMOUNT)
@@ -87,7 +88,9 @@ def _columns(
         columns += [
             times("Old start", [start for _, start, _ in old]),
             times("Old end", [end for _, _, end in old]),
-            Column("Change", _changes(plan, timetable, before)),
+            Column(
+                "Change", [_change(revised.get(job, ()), was_on) for job, (was_on, _, _) in zip(ids, old, strict=True)]
+            ),
         ]
     service_start = np.where(timetable.service > 0, timetable.start - timetable.service, math.nan)
     return [
@@ -97,6 +100,9 @@ def _columns(
         amounts("Service before" + unit, timetable.service),
         times("Service starts", _times(timetable.clock, service_start)),
         Column("Starts before the end of", [early.get(job) for job in ids], "@"),
+        Column("What changed", [", ".join(revised.get(job, ())) or None for job in ids]),
+        Column("Quantity", [job.quantity for job in jobs]),
+        *(Column(key, [job.details.get(key) or None for job in jobs], "@") for key in detail_keys(plan.jobs)),
     ]
 
 
@@ -123,16 +129,8 @@ def _before(plan: Plan) -> _Before:
     }
 
 
-def _changes(plan: Plan, timetable: Timetable, before: _Before) -> list[Value]:
-    old = plan.references[timetable.machine]
-    changed = changes(old, timetable).changed.tolist() if old else [True] * len(timetable)
-
-    def word(job: str, differs: bool) -> str | None:
-        if job not in before:
-            return "new"
-        return f"from {before[job][0]}" if before[job][0] != timetable.name else "changed" if differs else None
-
-    return [word(*row) for row in zip(timetable.ids, changed, strict=True)]
+def _change(found: tuple[Revision, ...], was_on: str) -> Value:
+    return "new" if "new" in found else f"from {was_on}" if "machine" in found else "changed" if found else None
 
 
 def _as_written(plan: Plan, due: float | str | None) -> Value:

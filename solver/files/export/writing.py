@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import date, datetime
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,7 +30,18 @@ def write_table(path: Path, title: str, columns: Sequence[Column], *, heading: s
     """`title` names a workbook's sheet, and `heading` stands on each of its printed pages."""
     if (suffix := path.suffix.lower()) not in SUFFIXES:
         raise InputError("must end in .xlsx or .csv", source=str(path))
+    columns = _with_distinct_headers(columns)
     write_atomically(path, _csv(columns, decimal_comma) if suffix == ".csv" else _xlsx(title, heading, columns))
+
+
+def _with_distinct_headers(columns: Sequence[Column]) -> list[Column]:
+    """A job's details are named by the user, who may call one Start."""
+    taken, distinct = set[str](), []
+    for column in columns:
+        headers = chain([column.header], (f"{column.header} {number}" for number in count(2)))
+        distinct.append(column._replace(header=next(each for each in headers if each.casefold() not in taken)))
+        taken.add(distinct[-1].header.casefold())
+    return distinct
 
 
 def _csv(columns: Sequence[Column], decimal_comma: bool) -> bytes:
