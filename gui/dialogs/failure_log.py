@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QPlainTextEdit,
     QPushButton,
+    QSizePolicy,
     QWidget,
 )
 
@@ -121,6 +122,8 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         if self.plan.problem.is_cell:
             self.tabs.insertTab(0, view.overview, "&Machines")
         self.tabs.setCurrentIndex(0)
+        # The chart gives way to a tall banner, and the form below it does not.
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.right.insertWidget(self.right.indexOf(self.notes), view)
         tab_through(self.file, view.machine, view.law, view.use_repairs, view.use_age, self.notes)
 

@@ -32,7 +32,6 @@ class FitResult(QWidget):
         self._chosen: dict[int, str] = {}
         self.chart, self.overview = FitChart(), Grid("What the log says of each machine")
         self.machine, self.law = Choice("Machine"), Choice("Failure law")
-        self.law.setMinimumHeight(self.law.sizeHint().height())  # or a tall banner squeezes it
         self.logged, self.by_law = plain_label(), plain_label()
         self.use_repairs, self.use_age = QCheckBox(), QCheckBox()
         self.use_repairs.setChecked(True)
