@@ -41,8 +41,8 @@ class Actions(QObject):
             "Operator's shee&t…",
             "clipboard-list-outline",
             "Ctrl+Shift+P",
-            "Print what each machine is to run, and issue the schedule",
-            "For the floor",
+            "Print the operator's sheet, and issue the schedule",
+            "Sheet",
         )
         self.export_operator_sheet = add("&Operator's sheet as PDF…", tip="It also issues the schedule")
         self.change_sheet = add("C&hange sheet…", tip="One page for the operator of each machine that is touched")

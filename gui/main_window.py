@@ -101,7 +101,10 @@ class MainWindow(QMainWindow):
         actions.fill_menus(self.menuBar())
         files, history = (actions.open, actions.import_jobs, actions.save), (actions.undo, actions.redo)
         search = (actions.optimise, AlgorithmChooser(self.document), actions.stop, actions.compare)
-        floor, day = (actions.issue, actions.print), (actions.promise, actions.breakdown, actions.start_from_now)
+        floor, day = (
+            (actions.issue, actions.operator_sheet, actions.print),
+            (actions.promise, actions.breakdown, actions.start_from_now),
+        )
         bar = tool_bar(*files, None, *search, None, *floor, None, *day, None, size=20)
         bar.addWidget(tool_bar(*history, labels=False))
         bar.toggleViewAction().setVisible(False)

@@ -47,7 +47,6 @@ class BreakdownPanel(QWidget):
             entry.dropped.connect(lambda key=key: self._drop(key))
             entry.textEdited.connect(lambda _, key=key: self._take(key, typing=True))
             entry.editingFinished.connect(lambda key=key: self._take(key, typing=False))
-        fields.addWidget(action_button(actions.break_at_random), 1, len(self.entries) + 1)
         self.story, self.fault = label(), label(role="error")
 
         self.recoveries, self.outcome, self.remarks = Recoveries(), label(), label(role="hint")
@@ -63,8 +62,9 @@ class BreakdownPanel(QWidget):
         self.status = label(role="hint", wrap=False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         offered = ("change_sheet", "correct_breakdown", "remove_breakdown", "discard_breakdown", "record_breakdown")
-        buttons = row(self.status, *(action_button(getattr(actions, name), hides=True) for name in offered))
-        buttons.setStretch(0, 1)
+        at_random = action_button(actions.break_at_random)
+        buttons = row(at_random, self.status, *(action_button(getattr(actions, name), hides=True) for name in offered))
+        buttons.setStretch(1, 1)
         self.service_offer, self.service_words = QFrame(), label()
         self.service_offer.setProperty("role", "card")
         self.drop_service = action_button(actions.drop_service)
@@ -164,8 +164,8 @@ class BreakdownPanel(QWidget):
         self.recoveries.show_advice(advice, recorded.choice if recorded else incident.choice, with_risks)
         say(self.outcome, wording.in_full(option) if option else "")
         say(self.remarks, "" if recorded else wording.remarks(advice))
-        trial = "Correcting the recorded breakdown." if incident.correcting else "A trial, until you record it."
-        self.status.setText(trial if incident.facts else "Recorded: this schedule is in force." if recorded else "")
+        trial = "Correcting the record." if incident.correcting else "A trial, until you record it."
+        self.status.setText(trial if incident.facts else "Recorded, and in force." if recorded else "")
 
     def _show_facts(self, formats: Formats) -> None:
         facts, stop, clock = self.incident.facts, self.incident.breakdown, formats.clock
@@ -197,7 +197,7 @@ class BreakdownPanel(QWidget):
             entry.setEnabled(usable)
             for widget in (self.titles[key], entry):
                 widget.setVisible(shown)
-            self.fields.setColumnStretch(place, shown * (3 if clock and key in _MOMENTS else 2))
+            self.fields.setColumnStretch(place, shown * (5 if clock and key in _MOMENTS else 3))
         if not any(entry.property("role") for entry in self.entries.values()):
             self.fault.hide()
         self._show_example()

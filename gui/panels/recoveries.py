@@ -38,12 +38,12 @@ class Card(_Line):
     picked = Signal()
 
     def __init__(self) -> None:
-        radio, remark = QRadioButton(), label(wrap=False)
-        super().__init__(radio, remark)
-        self.radio, self.remark = radio, remark
+        radio, remark, gain = QRadioButton(), label(wrap=False), label(role="hint", wrap=False)
+        super().__init__(radio, remark, gain)
+        self.radio, self.remark, self.gain = radio, remark, gain
         self.late, self.cost, self.risk, self.total = self.figures
         radio.clicked.connect(self.picked)
-        self.setMinimumHeight(self.fontMetrics().height() + 10)
+        self.setMinimumHeight(self.fontMetrics().height() + 7)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def show_way(self, way: Way, advice: Advice, picked: bool) -> None:
@@ -56,6 +56,7 @@ class Card(_Line):
         self.setToolTip(plain(said))
         set_role(self, "picked" if picked else "card")
         say(self.remark, "Recommended" * (way == advice.recommended), "good")
+        say(self.gain, wording.gain_by_more_moves(advice, way))
         self.late.setText(str(len(late) or "none"))
         set_role(self.late, "error" if late else "good")
         self.cost.setText(cost(option.recovery.cost, currency))
@@ -82,7 +83,7 @@ class Recoveries(QWidget):
             self.group.addButton(card.radio)
             card.picked.connect(lambda way=way: self.picked.emit(way))
         self.setLayout(layout := column(self.head, *self.cards.values()))
-        layout.setSpacing(2)
+        layout.setSpacing(1)
 
     def show_advice(self, advice: Advice, picked: Way, with_risks: bool) -> None:
         """Choices that come out the same as the first share its row."""

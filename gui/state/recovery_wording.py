@@ -1,6 +1,6 @@
 """A breakdown and its recoveries in a scheduler's words, for the screen and for paper alike."""
 
-from itertools import pairwise
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from solver.model.recovery import setup_is_kept
 from solver.plan.breakdowns import Option, same_instant, turning_late
 from solver.plan.options import same_outcome
 from solver.plan.overtime import DAYS_AHEAD
-from solver.plan.recommending import REPLANS, Advice
+from solver.plan.recommending import REPLANS, Advice, Way
 from solver.plan.replanning import moves_firm_jobs, moves_of
 
 
@@ -56,16 +56,20 @@ def in_full(option: Option) -> str:
     return " ".join(map(sentence, filter(None, told)))
 
 
+def gain_by_more_moves(advice: Advice, way: Way) -> str:
+    """Of a replan, against the one with fewer moves."""
+    replans = [each for each in REPLANS if each in advice.options]
+    if way not in replans[1:] or (saving := advice.total(replans[replans.index(way) - 1]) - advice.total(way)) <= 0:
+        return ""
+    return f"saves {cost(saving, advice.options[way].plan.currency)} more"
+
+
 def remarks(advice: Advice) -> str:
-    """What more moves would save, and why a way that a scheduler would look for is not among the choices."""
+    """Why a way that a scheduler would look for is not among the choices."""
     if not (first := advice.options.get("cheapest")):
         return ""
     plan, said = first.plan, []
     replans = [way for way in REPLANS if way in advice.options]
-    for fewer, more in pairwise(replans):
-        few, many = (len(moves_of(advice.options[way])) for way in (fewer, more))
-        if many > few and (saving := advice.total(fewer) - advice.total(more)) > 0:
-            said.append(f"Moving {counted(many, 'job')} instead of {few} saves {cost(saving, plan.currency)}")
     if advice.pending:
         said.append("Looking for a better order…")
     elif len(replans) < 2:
@@ -132,7 +136,8 @@ def _extra(option: Option) -> str:
     if moved := moves_of(option):
         crossing = crossings(option)
         in_order = [job for _, new in option.changed for job in new.ids if job in moved]
-        told.append("Moves " + listed([f"{job} to {crossing[job]}" if job in crossing else job for job in in_order]))
+        own = [f"{listed(staying)} to another place"] if (staying := [j for j in in_order if j not in crossing]) else []
+        told.append("Moves " + "; ".join(filter(None, [*own, by_machine(crossing, "to")])))
     told += filter(None, [overtime(option)])
     if told or option.choice == "replan":
         return ". ".join(told)
@@ -149,6 +154,14 @@ def overtime(option: Option) -> str:
     periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
     on = f" on {adjusted.name}" if option.plan.problem.is_cell else ""
     return f"{formats.duration(option.overtime_length)} of overtime{on}: {listed(periods, 3)}"
+
+
+def by_machine(machine_of: Mapping[str, str], word: str, most: int = 4) -> str:
+    """Such as: A, B to Mill 3; C to Mill 4."""
+    jobs_of: dict[str, list[str]] = {}
+    for job, machine in machine_of.items():
+        jobs_of.setdefault(machine, []).append(job)
+    return "; ".join(f"{listed(jobs, most)} {word} {machine}" for machine, jobs in jobs_of.items())
 
 
 def crossings(option: Option) -> dict[str, str]:
@@ -174,6 +187,8 @@ def what_happened(option: Option, shares: bool = True) -> str:
     if (pieces := breakdown.good_pieces) is not None:
         good = f"{number(pieces, 12) if pieces else 'None'} of its pieces {'is' if pieces <= 1 else 'are'} good"
         setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
+        if host := crossings(option).get(baseline.ids[breakdown.row]):
+            return f"{text} {good}, and the rest are made on {host}."
         return f"{text} {good}{setup * bool(baseline.setup[breakdown.row])}."
     if breakdown.good_share:
         return f"{text} {f'{breakdown.good_share:.0%} of' if shares else 'What was made of'} that job is still good."

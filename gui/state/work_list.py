@@ -90,8 +90,8 @@ class WorkList:
 
     def instruction(self, row: int, carried: bool) -> str:
         said, stop = [], self._interruptions.get(self.timetable.ids[row])
-        if stop and not carried:
-            said.append("already set up" if stop.setup_kept else "start over" if stop.good_pieces == 0 else "go on")
+        if stop and not carried and (stop.setup_kept or stop.good_pieces == 0):
+            said.append("already set up" if stop.setup_kept else "start over")
         if saved := self.faster_by(row):
             said.append(f"run {saved} faster")
         return ", ".join(said)

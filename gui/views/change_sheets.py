@@ -10,15 +10,15 @@ from gui.printing.pages import Block, paragraph
 from gui.printing.schedule_blocks import gantt_block
 from gui.state.dispatch import Dispatch
 from gui.state.formats import counted
-from gui.state.recovery_wording import crossings, outcome, overtime, what_happened
-from gui.state.wording import listed, sentence
+from gui.state.recovery_wording import by_machine, crossings, outcome, overtime, what_happened
+from gui.state.wording import sentence
 from gui.state.work_list import Section, WorkList
 from gui.views.operator_sheets import work_table
 from gui.views.schedule import View
 from solver.plan.breakdowns import Option, same_instant, with_recorded
 from solver.plan.document import Plan
 
-_SHIFTS, _MOST_LINES = 2, 14
+_SHIFTS, _MOST_LINES = 3, 14
 
 
 def change_sheets(title: str, view: View, trial: bool, size: QSizeF) -> list[list[Block]]:
@@ -90,9 +90,9 @@ def _consequences(dispatch: Dispatch, option: Option) -> list[str]:
     old = next(old for old, _ in option.changed if old.machine == dispatch.timetable.machine)
     was_on = {job: each.name for each, _ in option.changed for job in each.ids}
     going_to, said = crossings(option), outcome(option)
-    leaving = [f"{job} to {going_to[job]}" for job in old.ids if job in going_to]
-    coming = [f"{job} from {was_on[job]}" for job in dispatch.timetable.ids if job in going_to]
-    moves = [f"{verb} {listed(jobs, 8)}." for verb, jobs in (("Hand over", leaving), ("Take over", coming)) if jobs]
+    leaving = by_machine({job: going_to[job] for job in old.ids if job in going_to}, "to", 8)
+    coming = by_machine({job: was_on[job] for job in dispatch.timetable.ids if job in going_to}, "from", 8)
+    moves = [f"{verb} {jobs}." for verb, jobs in (("Hand over", leaving), ("Take over", coming)) if jobs]
     told = [" ".join(moves)] * bool(moves)
     if old.machine == option.recovery.breakdown.machine:
         holds = "From then on, the printed schedule holds" * (option.recovery.matched and not moves)

@@ -15,12 +15,13 @@ from solver.plan.options import priced_options, same_outcome
 from solver.plan.overtime import Overtime, replan_with_overtime
 from solver.plan.records import Choice
 from solver.plan.replanning import REPLAN_SECONDS, moves_firm_jobs, moves_of, replan_option, within_limit
+from solver.plan.steadying import FEW_MOVES
 
 #: Here "replan" is the one with few moves.
 Way = Choice | Literal["replan_more", "replan_freely", "replan_overtime"]
 
 #: The most jobs that each replan moves.
-REPLANS: dict[Way, int | None] = {"replan": 3, "replan_more": 10, "replan_freely": None}
+REPLANS: dict[Way, int | None] = {"replan": FEW_MOVES[0], "replan_more": FEW_MOVES[1], "replan_freely": None}
 #: Of two that cost the same, the earlier asks less of the floor.
 WAYS: tuple[Way, ...] = ("cheapest", "none", "full", "overtime", "move", *REPLANS, "replan_overtime")
 
@@ -79,7 +80,7 @@ def advising(
 ) -> Iterator[Advice]:
     """The options that need no search at once, and then more and more. The last has the recommendation.
 
-    A replan with more than few moves is offered only if it saves money or orders on those with fewer.
+    A replan is offered only if it saves money or orders on keeping the order, and on those with fewer moves.
     """
     options: dict[Way, Option] = dict(priced_options(plan, breakdown, allowed).items())
     base, limits = options["cheapest"], _limits(options["cheapest"])
@@ -101,8 +102,7 @@ def advising(
         good_enough = min(map(weigher.total, filter(None, tried))) + weigher.least_saving
         found = min((o for o in tried if o and weigher.total(o) <= good_enough), key=lambda o: len(moves_of(o)))
         saves_orders = len(turning_late(found)) < min(len(turning_late(each)) for each in offered)
-        saves = weigher.total(found) < min(map(weigher.total, offered)) - weigher.least_saving
-        if saves or saves_orders or (way == "replan" and moves_of(found)):
+        if saves_orders or weigher.total(found) < min(map(weigher.total, offered)) - weigher.least_saving:
             options[way] = found
             offered.append(found)
         yield (advice := so_far(way))

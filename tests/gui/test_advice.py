@@ -21,7 +21,7 @@ def test_the_order_is_kept_at_once_and_the_best_takes_its_place(desk, panel):
     few, more = panel.cards["replan"], panel.cards["replan_more"]
     assert (few.radio.text(), few.cost.text(), more.cost.text()) == ("Replan, 3 moves", "270", "150")
     assert more.radio.isChecked() and more.remark.text() == "Recommended" and not few.remark.text()
-    assert "Moving 6 jobs instead of 3 saves 120." in panel.remarks.text()
+    assert (more.radio.text(), more.gain.text()) == ("Replan, 6 moves", "saves 120 more")
     assert desk.window.timeline.view.option is desk.workspace.incident.options["replan_more"]
 
 
