@@ -40,7 +40,7 @@ class WorkList:
         self.formats, self.clock = self.dispatch.formats, self.timetable.clock
         self._interruptions = interruptions(plan)
         self.now = self._instant(self.timetable.past.now)
-        steps = [step for step in self._steps() if step.end > self.now]
+        steps = [step for step in self._steps() if step.kind == "job" or step.end > self.now]
         listed = sorted((entry for step in steps for entry in self._in_each_shift(step)), key=_in_order)
         self.sections = [Section(shift, [s for _, s in group]) for shift, group in groupby(listed, lambda e: e[0])]
 
