@@ -16,6 +16,7 @@ from gui.panels.timeline import ANIMATION_MS
 IMAGES = PLANS.parents[1] / "docs" / "images"
 BREAKDOWN_AT = 1_200  # working minutes into the example
 FRAME_MS = 60
+NEW_ORDER = {"duration": "5 h", "family": "steel"}
 
 
 def picture(widget: QWidget) -> Image.Image:
@@ -43,6 +44,12 @@ def main() -> None:
         window.commands.optimise.trigger()
         bench.settle()
         picture(window).save(IMAGES / "window.png", optimize=True)
+        window.commands.promise.trigger()
+        for key, text in NEW_ORDER.items():
+            window.promise.entries[key].setText(text)
+        bench.wait(lambda: not window.workspace.enquiry.busy)
+        picture(window).save(IMAGES / "promise.png", optimize=True)
+        window.workspace.enquiry.end()
         window.planning.break_at(BREAKDOWN_AT)
         bench.settle()
         film_recovery(bench)

@@ -32,7 +32,7 @@ from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.views.overlays import scene_on_offer
 from gui.views.schedule import view_of
-from gui.widgets import label, tell
+from gui.widgets import label, row, tell
 
 #: The size at the first start, and what the system's title bar and border may add to it.
 _ROOMY, _FRAME = QSize(1440, 860), QSize(4, 48)
@@ -86,10 +86,11 @@ class MainWindow(QMainWindow):
         ):
             tabs.addTab(panel, title)
         self.left.setCornerWidget(self.find_bar)
-        self.right.setCornerWidget(self.issued)
-        self.issued.setContentsMargins(0, 0, 10, 4)
+        self.right.setCornerWidget(corner := QWidget())
+        corner.setLayout(row(self.issued, issuing := tool_bar(actions.issue, size=16)))
+        issuing.setStyleSheet("QToolBar { padding: 0 4px 0 0 }")
         self.issued.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.issued.setFixedWidth(self.fontMetrics().horizontalAdvance("Since issued: 1,000 jobs moved, 1000 new"))
+        self.issued.setFixedWidth(self.fontMetrics().horizontalAdvance("Since issued: 100 jobs moved, 100 new"))
         self.issued.setToolTip("Changes are shown against the issued schedule: the one that the floor works from")
         self.upper = _splitter(Qt.Orientation.Horizontal, {self.left: 660, self.right: 706})
         self.whole = _splitter(Qt.Orientation.Vertical, {self.upper: 430, self.timeline: 250})
@@ -101,10 +102,8 @@ class MainWindow(QMainWindow):
         actions.fill_menus(self.menuBar())
         files, history = (actions.open, actions.import_jobs, actions.save), (actions.undo, actions.redo)
         search = (actions.optimise, AlgorithmChooser(self.document), actions.stop, actions.compare)
-        floor, day = (
-            (actions.issue, actions.operator_sheet, actions.print),
-            (actions.promise, actions.breakdown, actions.start_from_now),
-        )
+        floor = (actions.operator_sheet, actions.print)
+        day = (actions.promise, actions.breakdown, actions.start_from_now)
         bar = tool_bar(*files, None, *search, None, *floor, None, *day, None, size=20)
         bar.addWidget(tool_bar(*history, labels=False))
         bar.toggleViewAction().setVisible(False)
@@ -131,6 +130,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_state)
         document.changed.connect(lambda: self.pages.setCurrentWidget(self.whole))
         document.replaced.connect(self._show_first_tabs)
+        document.replaced.connect(self.status.clearMessage)
         incident.shown.connect(self._show_recovery)
         incident.advised.connect(self._show_advised)
         optimiser.started.connect(self._show_search)

@@ -107,22 +107,37 @@ class FrontChart(pg.PlotWidget):
         restyle_plot(self.plotItem, *titles)
 
     def _place_labels(self) -> None:
-        """Each goes to the first side of its point where it is whole, and covers neither a label nor a marked point."""
+        """Each goes to the first side of its point where it is whole, and covers no label, marked point or line."""
         box = self.plotItem.vb
         room = box.sceneBoundingRect()
         points = {label: box.mapViewToScene(label.pos()) for label in self._labels.values() if label.isVisible()}
         taken = [QRectF(point.x() - 6, point.y() - 6, 12, 12) for point in points.values()]
+        line = self._line_in_pixels() if points else _NONE
+
+        def cover(place: QRectF) -> tuple[bool, int, bool]:
+            half = np.array([place.width(), place.height() - 6]) / 2
+            crossed = (np.abs(line - (place.center().x(), place.center().y())) < half).all(axis=1).any()
+            return not room.contains(place), sum(map(place.intersects, taken)), bool(crossed)
+
         for label, point in points.items():
             size = label.textItem.boundingRect().size()
             width, height = size.width(), size.height()
             middle = min(max(point.x() - width / 2, room.left()), room.right() - width) - point.x()
             right, left = _GAP_PIXELS, -_GAP_PIXELS - width
-            offsets = [(right, -height), (right, -height / 2), (middle, -height - _GAP_PIXELS), (right, 0)]
+            offsets = [(right, -height), (right, -height / 2), (right, 0), (middle, -height - _GAP_PIXELS)]
             offsets += [(left, -height), (left, -height / 2), (middle, _GAP_PIXELS), (left, 0)]
             places = [QRectF(point + QPointF(*offset), size) for offset in offsets]
-            place = min(places, key=lambda each: (not room.contains(each), sum(map(each.intersects, taken))))
+            place = min(places, key=cover)
             taken.append(place.adjusted(2, 4, -2, -4))
             label.setAnchor(((point.x() - place.left()) / width, (point.y() - place.top()) / height))
+
+    def _line_in_pixels(self) -> np.ndarray:
+        """Points along the front, close together."""
+        if not len(costs := self.view.costs):
+            return _NONE
+        steps, to = np.linspace(0, len(costs) - 1, 600), self.plotItem.vb.childGroup.sceneTransform()
+        x, y = (np.interp(steps, np.arange(len(costs)), values) for values in costs.T)
+        return np.column_stack([x * to.m11() + to.dx(), y * to.m22() + to.dy()])
 
     def fit(self) -> None:
         """Leaves out the far end of the front, where a schedule costs more than any breakdown could."""

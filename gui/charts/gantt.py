@@ -86,7 +86,7 @@ class Gantt(QWidget):
             if all(each in new or each[1] for each in ((lane.machine, lane.reference) for lane in pressed.lanes)):
                 lanes = (new.get((lane.machine, lane.reference), lane) for lane in pressed.lanes)
                 self.scene = replace(scene, lanes=tuple(lanes))
-        self.setMinimumHeight(min(_LOWEST + 40 * (len(scene.scale.own) - 1), _ROOMY) if scene else _LOWEST)
+        self.setMinimumHeight(min(_LOWEST + 43 * (len(scene.scale.own) - 1), _ROOMY) if scene else _LOWEST)
         self._fit_scroller()
         self.update()
 

@@ -86,7 +86,7 @@ class GanttPainter(GanttLayout):
         for index, lane in self.lanes_on_show:
             if index and self.scene.lanes[index - 1].reference and (moved := lane.dispatch.changes):
                 left, right = self.edges(index)
-                rows = np.flatnonzero(moved.changed & (moved.old_row >= 0) & (right - left > 4))
+                rows = np.flatnonzero(lane.changed & (moved.old_row >= 0) & (right - left > 4))
                 above, below = np.mean(self.edges(index - 1), axis=0)[moved.old_row[rows]], (left + right)[rows] / 2
                 top, bottom = self.bands[index - 1].bottom(), self.bands[index].top()
                 links += [QLineF(a, top, b, bottom) for a, b in zip(above.tolist(), below.tolist(), strict=True)]

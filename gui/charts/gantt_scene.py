@@ -33,6 +33,7 @@ class Lane:
     buffer: np.ndarray
     service: np.ndarray
     tone: np.ndarray
+    changed: np.ndarray
     marks: tuple[Mark, ...] = ()
     #: It is what the next lane, of the same machine, is set against.
     reference: bool = False
@@ -96,13 +97,20 @@ class Scene:
         return next(((k, lane.ids.index(job)) for k, lane in found), None)
 
 
-def lane_of(title: str, dispatch: Dispatch, marks: Sequence[Mark] = (), reference: bool = False) -> Lane:
-    timetable, changed = dispatch.timetable, _changed(dispatch)
+def lane_of(
+    title: str, dispatch: Dispatch, marks: Sequence[Mark] = (), reference: bool = False, slides: bool = True
+) -> Lane:
+    """Without `slides`, a job that only runs at another time of the same shift does not count as changed."""
+    timetable = dispatch.timetable
+    if slides and dispatch.changes:
+        changed = dispatch.changes.changed
+    else:
+        changed = np.array([job in dispatch.revisions for job in timetable.ids], bool)
     cases = [dispatch.lateness > 0, dispatch.likely_late, dispatch.at_risk, changed]
     tones = np.select(cases, [LATE, UNLIKELY, AT_RISK, MOVED], NORMAL)
     marks = (*(Mark("service", *span) for span in timetable.past.services), *marks)
     times = timetable.start, timetable.end, timetable.buffer, timetable.service
-    return Lane(title, dispatch, *times, tones, marks, reference)
+    return Lane(title, dispatch, *times, tones, changed, marks, reference)
 
 
 def scene_of(*lanes: Lane, flags: Sequence[Flag] = ()) -> Scene:
@@ -129,7 +137,7 @@ def _coloured_alike(lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
     for lane in lanes:
         if not lane.reference:
             jobs = lane.dispatch.timetable.rows["job"]
-            changed[jobs], tone[jobs] = _changed(lane.dispatch), lane.tone
+            changed[jobs], tone[jobs] = lane.changed, lane.tone
 
     def mirrored(lane: Lane) -> Lane:
         jobs = lane.dispatch.timetable.rows["job"]
@@ -137,10 +145,6 @@ def _coloured_alike(lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
         return replace(lane, tone=np.where(lane.tone == NORMAL, plain, lane.tone))
 
     return tuple(mirrored(lane) if lane.reference else lane for lane in lanes)
-
-
-def _changed(dispatch: Dispatch) -> np.ndarray:
-    return dispatch.changes.changed if dispatch.changes else np.zeros(len(dispatch), bool)
 
 
 def stop_marks(job_start: float | None, at: float, repair_end: float, kept: float) -> list[Mark]:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 from gui.state.formats import Formats, number
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.start_from_now import FloorReport, age_after, repair_left, time_left
+from solver.plan.start_from_now import FloorReport, age_after, as_planned, repair_left, time_left
 
 
 class MachineReport:
@@ -38,6 +38,11 @@ class MachineReport:
         """The job that the plan knows to have started here, unless it is done."""
         started = self.plan.problem.past_of(self.machine).started
         return next((row.id for row in reversed(started) if row.id not in done), None)
+
+    def due_to_run(self, now: float, done: Collection[str]) -> str | None:
+        """The job that was planned to run now, if the work before it is done and the job is not."""
+        planned = as_planned(self.plan, now, self.machine)
+        return planned.running if planned.running not in done and set(planned.done) <= set(done) else None
 
     def propose_time_left(self, now: float) -> None:
         self.left.setText(number(time_left(self.plan, self.job, now, self.machine), 4) if self.job else "")

@@ -70,7 +70,7 @@ class StartFromNowDialog(EditDialog):
             machine.running.activated.connect(lambda _, machine=machine: self._running_chosen(machine))
             machine.left.textEdited.connect(self._summarise)
             if finished is not None:
-                machine.show_running(machine.under_way(finished))
+                machine.show_running(machine.under_way(finished) or machine.due_to_run(now, finished))
         self._time_changed()
 
     def _list_jobs(self, finished: set[str]) -> None:

@@ -5,10 +5,10 @@ from PySide6.QtGui import QColor, QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QCompleter,
-    QFrame,
     QGridLayout,
     QTableWidget,
     QTableWidgetItem,
+    QWidget,
 )
 
 from gui.actions import Actions, action_button
@@ -40,10 +40,9 @@ _INVITATION = (
 )
 
 
-class PromisePanel(QFrame):
+class PromisePanel(QWidget):
     def __init__(self, enquiry: Enquiry, actions: Actions) -> None:
         super().__init__()
-        self.setProperty("role", "sheet")
         self.enquiry, self.document = enquiry, enquiry.document
         self.fields = QGridLayout()
         self.fields.setVerticalSpacing(1)

@@ -22,7 +22,8 @@ from gui.widgets import MachineChooser, column, label, row, say, set_role
 
 #: The least width that a job's name is squeezed to.
 _NARROWEST_NAME = 60
-_SAMPLE = 40
+#: What a column gains where all of them fit, and how many late rows are measured.
+_MOST_PADDING, _SAMPLE = 28, 40
 
 
 class ScheduleModel(QAbstractTableModel):
@@ -264,7 +265,10 @@ class SchedulePanel(QWidget):
             if key in widths and "due" in widths and sum(widths.values()) - squeezed > room:
                 behind.append(key)
                 del widths[key]
-        if "name" in keys:
+        padding = min(max(0, room - sum(self._widths.values())) // len(keys), _MOST_PADDING)
+        for index, key in enumerate(keys):
+            table.setColumnWidth(index, self._widths[key] + padding)
+        if "name" in keys and not padding:
             over = max(0, sum(widths.values()) - room) if "name" in widths else 0
             natural = self._widths["name"]
             table.setColumnWidth(keys.index("name"), max(min(natural, _NARROWEST_NAME), natural - over))

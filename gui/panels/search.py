@@ -99,6 +99,7 @@ class AlgorithmChooser(Chooser):
         self.document = document
         self.setAccessibleName("Search method")
         self.setSizeAdjustPolicy(Chooser.SizeAdjustPolicy.AdjustToContents)
+        self.setMaximumWidth(200)
         for name, about in ALGORITHMS.items():
             self.addItem(about.title, name)
             self.setItemData(self.count() - 1, f"<p>{about.summary}</p>", Qt.ItemDataRole.ToolTipRole)

@@ -1,5 +1,6 @@
 """Keeps the figures that take a while up with the open plan."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 
@@ -48,7 +49,12 @@ class Analysis(QObject):
     def cost_of_change(self) -> str:
         """In words, once both figures are in."""
         change, before, after = self.document.last_change, self.before_change, self.current
-        return wording.cost_of_change(change.text, before, after) if change and before and after else ""
+        if not (change and before and after):
+            return ""
+        same_order = [each.ids for each in change.before.timetables] == [each.ids for each in after.plan.timetables]
+        if same_order and math.isclose(before.total, after.in_force.total):
+            return ""
+        return wording.cost_of_change(change.text, before, after)
 
     def when_complete(self, callback: Callable[[], None]) -> None:
         if self.worker.busy:

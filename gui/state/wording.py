@@ -74,6 +74,8 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
             recovery = f"{'saves' if safer >= 0 else 'adds'} {size(safer)} in expected recovery"
             verdict = f"{size(safer - extra)} {'better' if safer >= extra else 'worse'} in all"
             said.append(f"It {running} and {recovery}: {verdict}.")
+    elif picked is not None:
+        said.append("No schedule found is cheaper to run or to recover.")
     gain = (assessment.as_typed or score).total - score.total
     if abs(gain) >= 0.005:
         said.append(f"Against the order as typed, it {'saves' if gain > 0 else 'costs an extra'} {size(gain)}.")

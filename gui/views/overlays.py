@@ -12,9 +12,9 @@ from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
 from solver.plan.promising import Promise
 from solver.plan.quoting import with_quoted
-from solver.plan.steadying import replan_stability
+from solver.plan.steadying import firm_until
 
-#: Flags nearer each other than this share of the chart would say the same.
+#: A breakdown within this share of the chart from now says the time well enough.
 _NEAR = 0.005
 
 
@@ -23,11 +23,12 @@ def with_present(scene: Scene, plan: Plan, now: float | None) -> Scene:
     flags = list(scene.flags)
     if now is not None:
         x, span = scene.scale.x(now), scene.right - scene.left
-        near = [flag for flag in flags if abs(scene.scale.x(flag.time, flag.machine) - x) <= _NEAR * span]
-        flags = [flag for flag in flags if not (flag.kind == "start" and flag in near)]
-        flags += [] if any(flag.kind == "breakdown" for flag in near) else [Flag(now, "Now", "now")]
+        if x <= scene.right:
+            flags = [flag for flag in flags if flag.kind != "start"]
+            stops = [scene.scale.x(flag.time, flag.machine) for flag in flags if flag.kind == "breakdown"]
+            flags += [] if any(abs(stop - x) <= _NEAR * span for stop in stops) else [Flag(now, "Now", "now")]
     if plan.search.firm_period:
-        until = replan_stability(plan, now).firm_until
+        until = firm_until(plan, now)
         flags.append(Flag(until, f"Firm until {Formats(plan).moment(until, ending=True)}", "firm"))
     return replace(scene, flags=tuple(flags))
 

@@ -87,7 +87,7 @@ def _lanes(plan: Plan, dispatch: Dispatch, recorded: list[tuple[int, list[Mark]]
         marks = earlier + marks_of(option.recovery.baseline, row if running else None, at, repair_end, good_share)
     before, after = ("Old", "New") if plan.problem.is_cell or not option else ("Baseline", "Adjusted")
     before = "Issued" if plan.issued and not option else before
-    lane = lane_of(after, dispatch, marks)
+    lane = lane_of(after, dispatch, marks, slides=option is not None)
     if old is None or (plan.problem.is_cell and not broken and not differ(old, timetable)):
         return [lane]
     return [lane_of(before, Dispatch(old), earlier if option else (), reference=True), lane]

@@ -12,15 +12,17 @@ from solver.model.timetable import Timetable
 
 class Stability(NamedTuple):
     most_moves: int | None = None
-    #: In the plan's time. A job that starts before it keeps its machine, place, resource, buffer and service.
-    firm_until: float = 0.0
+    #: In the plan's time, for all machines or for each. A job that starts before it keeps its machine, place,
+    #: resource, buffer and service.
+    firm_until: float | tuple[float, ...] = 0.0
     #: Jobs that may go anywhere without counting as moved, since the floor has not been told of them.
     new: Collection[str] = ()
 
 
-def firm_rows(timetable: Timetable, until: float) -> int:
+def firm_rows(timetable: Timetable, until: float | tuple[float, ...]) -> int:
     """How many rows have started or are firm."""
     starts = timetable.in_plan_time(timetable.start)
+    until = until[timetable.machine] if isinstance(until, tuple) else until
     return max(timetable.started, int(np.searchsorted(starts, until - slack(until))))
 
 

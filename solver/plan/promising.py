@@ -60,7 +60,7 @@ class Promises(NamedTuple):
 class _Trials:
     """The order on one machine."""
 
-    def __init__(self, timetable: Timetable, job: int, firm_until: float) -> None:
+    def __init__(self, timetable: Timetable, job: int, firm_until: float | tuple[float, ...]) -> None:
         self.timetable, self.job = timetable, job
         positions = [timetable.problem.jobs[each].position or 0 for each in timetable.rows["job"].tolist()]
         pinned = max((row + 1 for row, position in enumerate(positions) if position == row + 1), default=0)

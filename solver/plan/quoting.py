@@ -10,13 +10,20 @@ from solver.plan.steadying import is_under_way, with_past_firm
 
 #: In seconds. A date further off than the first is given to the hour, and a nearer one to the minute.
 _SOON, _HOUR, _MINUTE = 2 * 3600, 3600, 60
+#: A date after the recommended one is listed if it saves this share of what the one before it adds.
+_LEAST_SAVING = 0.1
 
 
 def quotes(plan: Plan, job: Job, now: float | None) -> Promises:
     """`now` is the real time, as the plan's working time. It is long work."""
     if plan.clock and now is not None and is_under_way(plan, now):
         job = job.replace(release=plan.clock.text(math.ceil(plan.clock.stamps(now) - 1e-3)))
-    return promises(with_past_firm(plan, now), job)
+    found = promises(with_past_firm(plan, now), job)
+    kept = list(found.options[: found.recommended + 1])
+    for option in found.options[len(kept) :]:
+        if option.added_cost < kept[-1].added_cost - _LEAST_SAVING * abs(kept[-1].added_cost):
+            kept.append(option)
+    return found._replace(options=tuple(kept))
 
 
 def promised_due(plan: Plan, option: Promise) -> float | str:

@@ -42,14 +42,29 @@ def with_past_firm(plan: Plan, now: float | None) -> Plan:
     return plan.replace(search=plan.search.replace(firm_period=plan.search.firm_period + now - plan.now))
 
 
+def firm_until(plan: Plan, now: float | None) -> float:
+    """In the plan's time, or 0 if nothing is firm."""
+    period = with_past_firm(plan, now).search.firm_period
+    return period and plan.now + period
+
+
 def replan_stability(plan: Plan, now: float | None) -> Stability:
-    """The clock plays no part in a draft, which the floor cannot have begun."""
-    return stability_of(with_past_firm(plan, now) if plan.issued or plan.search.firm_period else plan)
+    """The clock plays no part in a draft without a firm period, which the floor cannot have begun."""
+    until = firm_until(plan, now if plan.issued or plan.search.firm_period else None)
+    return stability_of(plan)._replace(firm_until=_before_the_waiting(plan, until))
 
 
 def fitting_stability(plan: Plan, now: float | None) -> Stability:
     """The new jobs may go to any open place, and the rest keep their order."""
-    return stability_of(with_past_firm(plan, now))._replace(most_moves=0, new=new_jobs(plan))
+    return Stability(0, _before_the_waiting(plan, firm_until(plan, now)), new_jobs(plan))
+
+
+def _before_the_waiting(plan: Plan, until: float) -> float | tuple[float, ...]:
+    """A new job is not firm just because its machine runs out of other work."""
+    if not (until and (waiting := set(waiting_jobs(plan)))):
+        return until
+    starts = (each.in_plan_time(each.start)[[job in waiting for job in each.ids]] for each in plan.timetables)
+    return tuple(float(own.min(initial=until)) for own in starts)
 
 
 def new_jobs(plan: Plan) -> list[str]:

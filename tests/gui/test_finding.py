@@ -1,13 +1,16 @@
 """Finding, sorting, filtering and colouring; and what must be in view at 1366 x 768."""
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 
+from gui.charts.front import FrontView
 from gui.main_window import MainWindow
 from gui.theme import LIGHT
-from solver import load_plan
+from solver import generate_plan, load_plan, solve
 from solver.plan.editing import with_values
+from solver.plan.solving import with_result
 from tests.plans import EXAMPLES, plan_of
 
 
@@ -121,6 +124,20 @@ def test_the_curves_have_the_stage_only_during_a_search_whose_end_switches_no_ta
     assert results.figures.isVisible() and not results.convergence.isVisible()
     results.curves.click()
     assert results.convergence.isVisible()
+
+
+@pytest.mark.parametrize("width", [1366, 1000])
+def test_the_labels_of_the_front_are_whole(desk, width):
+    desk.start(with_result(plan := generate_plan(6), solve(plan, evaluations=500)))
+    desk.window.resize(width, 720)
+    desk.bot.wait(1)
+    front = desk.window.results.front
+    for costs in ([[0, 90], [10, 50], [12, 40]], [[0, 10], [50, 9]], [[5, 5]]):
+        front.show_front(FrontView(np.array(costs, float), edited=(costs[-1][0] * 1.2, costs[0][1])))
+        front.grab()
+        room = front.plotItem.vb.sceneBoundingRect().adjusted(-1, -1, 1, 1)
+        labels = [label for label in front._labels.values() if label.isVisible()]
+        assert len(labels) > 1 and all(room.contains(label.textItem.sceneBoundingRect()) for label in labels)
 
 
 def test_the_first_window_leaves_room_for_its_title_bar(desk):

@@ -116,12 +116,14 @@ def test_both_lanes_of_a_comparison_are_coloured_alike(desk):
     desk.start(plan_of({"duration": 50, "due": 52}, 600, 500, breakdown={"distribution": "exponential", "mean": 200}))
     desk.actions.issue.trigger()
     drag(desk, "C", 1)
-    alike = [[AT_RISK, MOVED, MOVED]] * 2
-    assert [lane.tone.tolist() for lane in desk.gantt.scene.lanes] == alike
+    assert [lane.tone.tolist() for lane in desk.gantt.scene.lanes] == [
+        [AT_RISK, NORMAL, MOVED],
+        [AT_RISK, MOVED, NORMAL],
+    ]
 
     def use(dialog):
         desk.bot.waitUntil(lambda: not dialog.worker.busy)
-        assert [lane.tone.tolist() for lane in dialog.gantt.scene.lanes] == alike
+        assert [lane.tone.tolist() for lane in dialog.gantt.scene.lanes] == [[AT_RISK, MOVED, MOVED]] * 2
         dialog.reject()
 
     desk.with_dialogs(desk.actions.compare.trigger, use)

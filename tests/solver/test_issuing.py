@@ -5,6 +5,7 @@ from hypothesis import given, settings
 
 from solver import load_plan, save_plan
 from solver.model.job import Job
+from solver.model.stability import firm_rows
 from solver.plan import arranging, editing, machines
 from solver.plan.conversion import in_unit
 from solver.plan.issuing import Drift, as_issued, drift_of, is_as_issued, withdrawn
@@ -83,6 +84,14 @@ def test_the_real_time_holds_the_past_of_an_issued_schedule_but_not_of_a_draft()
     assert [replan_stability(firm, now).firm_until for now in (None, 9000)] == [60, 60]
     tomorrow = started_from_now(firm, as_planned(firm, 150))
     assert replan_stability(tomorrow, 0).firm_until == 60
+
+
+def test_a_new_job_is_not_firm_because_its_machine_is_idle():
+    issued = as_issued(editing.with_values(cell_of(100, 100, 10, on="112"), "search", firm_period=60))
+    typed = with_job(with_job(issued, "N", 30), "O", 5)
+    assert typed.timetables[1].ids == tuple("CNO")
+    for stability in (replan_stability(typed, None), fitting_stability(typed, None)):
+        assert [firm_rows(each, stability.firm_until) for each in typed.timetables] == [1, 1]
 
 
 def test_the_steps_of_a_replan():
