@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from solver.cli import day, planning, promising, study, table_fit, tables
+from solver.cli import day, importing, planning, promising, study, table_fit, tables
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
 from solver.model.kernel import compile_listeners
@@ -31,7 +31,7 @@ for _command in (
     study.study,
 ):
     app.command()(_command)
-app.command("import")(tables.import_jobs)
+app.command("import")(importing.import_jobs)
 
 
 def run(arguments: Sequence[str], write_pdf: PdfWriter) -> int:

@@ -1,7 +1,7 @@
 """What `import` and `fit` share: the flags that say how to read a table, and the report on how it was read."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from solver.files.tables.headers import Vocabulary
     from solver.files.tables.layout import Table
     from solver.files.tables.recipe import Check, Filter, Findings
+    from solver.files.tables.sheet import Sheet
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="By default the likeliest.")]
@@ -53,6 +54,8 @@ _REMEDIES = {
     "machines": "Add them with --machines, or leave their rows out with --where HEADER!=VALUE.",
     "machine": "Name the machine with --machine NAME, and choose its rows with --where HEADER=VALUE.",
     "skip_bad": "Mend them, or leave them out with --skip-bad.",
+    "unreadable": "If a column is the wrong one, name another with --column FIELD=HEADER, or none with FIELD=.",
+    "too_many": "Choose rows with --where HEADER=VALUE.",
     "changeovers": "Import it with --changeovers --into PLAN.",
     "nothing": "",
 }
@@ -89,12 +92,18 @@ def open_table(
     sheet: str | None,
     header_row: int | None,
     encoding: str | None,
+    early: "Callable[[Table], None] | None" = None,
 ) -> "Table":
+    """`early` is shown the first rows of a long table while the rest is being read, so that it can refuse them."""
     from solver.files.tables.layout import best_sheet, sheet_named, table_of
     from solver.files.tables.reader import read_sheets
     from solver.files.tables.sheet import completed
 
-    sheets = completed(read_sheets(path, encoding))
+    def watch(part: "Sheet") -> None:
+        if early and (header_row or 0) <= len(part.rows):
+            early(table_of(part, vocabulary, header_row))
+
+    sheets = completed(read_sheets(path, encoding), watch)
     chosen = best_sheet(sheets, vocabulary, needed) if sheet is None else sheet_named(sheets, sheet)
     if sheet is None and len(sheets) > 1:
         others = ", ".join(f'"{other.name}"' for other in sheets if other is not chosen)
@@ -115,7 +124,7 @@ def given_columns(
         paired = field in second_parts and "+" in header and table.find(header) is None
         for part in header.split("+", 1) if paired else [header]:
             target = second_parts.get(field, field) if field in given else field
-            given[target] = _column(table, part, "--column") if part.strip() else None
+            given[target] = column_named(table, part, "--column") if part.strip() else None
     return given
 
 
@@ -128,29 +137,29 @@ def given_filters(table: "Table", conditions: Sequence[str] | None) -> tuple["Fi
         header, equals, value = condition.partition("=")
         if not equals:
             raise InputError(f"{condition!r:.60} must be HEADER=VALUE or HEADER!=VALUE", ("--where",))
-        values[_column(table, header.removesuffix("!"), "--where"), header.endswith("!")].add(value)
+        values[column_named(table, header.removesuffix("!"), "--where"), header.endswith("!")].add(value)
     return tuple(Filter(column, frozenset(texts), exclude) for (column, exclude), texts in values.items())
 
 
-def _column(table: "Table", header: str, flag: str) -> int:
+def column_named(table: "Table", header: str, flag: str) -> int:
     if (column := table.find(header.strip())) is None:
         listed = ", ".join(f'"{table.headers[index]}"' for index in table.used)
         raise InputError(f'there is no column "{header}"; the table has {listed}', (flag,))
     return column
 
 
-def report(table: "Table", columns: Mapping[str, int], findings: "Findings") -> None:
+def report(table: "Table", columns: Mapping[str, int], findings: "Findings", carried: Sequence[int] = ()) -> None:
     """Say how the table was read, or raise one error with everything that stands in the way."""
     if findings.questions:
         lines = []
         for setting, text in findings.questions:
             lines.append(f"{text} {_REMEDIES[setting]}".rstrip())
-            lines += [f"  {fault}" for fault in findings.causes() if setting == "skip_bad"]
+            lines += [f"  {fault}" for fault in findings.causes() if setting in ("skip_bad", "unreadable")]
         raise InputError((f'sheet "{table.sheet.name}": ' if table.sheet.name else "") + "\n".join(lines))
     for field, column in sorted(columns.items(), key=lambda entry: entry[1]):
         if reading := findings.readings.get(field):
             warn(f'Column "{table.headers[column]}" is read as {field}: {reading}.')
-    if unused := [f'"{table.headers[column]}"' for column in table.used if column not in columns.values()]:
+    if unused := [f'"{table.headers[column]}"' for column in table.used if column not in {*columns.values(), *carried}]:
         warn(f"Not used: {', '.join(unused)}.")
     for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.causes()), *findings.notes):
         warn(message)

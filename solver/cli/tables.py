@@ -1,122 +1,16 @@
-"""The commands that exchange tables with other programs. Each loads its own readers, so that others start fast."""
+"""The command that writes tables and pages for other programs. It loads its own writers, so that others start fast."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from solver.cli import table_options as options
-from solver.cli.console import AsJson, PlanPath, print_json, print_table, warn
-from solver.files.plan_file import load_plan, plan_fields, save_plan
-from solver.model.calendar import SHIFT_PRESETS
+from solver.cli.console import AsJson, PlanPath, print_json, warn
+from solver.files.plan_file import load_plan
 from solver.model.data import InputError, reading
-from solver.model.units import SYMBOL
-from solver.plan.advice import cautions
 from solver.plan.assessment import assess
 from solver.plan.document import Plan
-from solver.plan.new import new_plan
-
-_SHIFTS = dict(zip(("one", "two", "three", "always"), SHIFT_PRESETS, strict=True))
-
-
-def import_jobs(
-    path: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS.", readable=False)],
-    output: options.Output = None,
-    into: Annotated[Path | None, typer.Option(metavar="PLAN", help="Update this plan by id.", readable=False)] = None,
-    sheet: options.SheetName = None,
-    header_row: options.HeaderRow = None,
-    columns: options.Columns = None,
-    where: options.Where = None,
-    unit: options.Unit = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
-    date_cells: options.DateCells = None,
-    colon: options.Colon = None,
-    encoding: options.Encoding = None,
-    repeats: Annotated[
-        Literal["once", "sum", "each", "any"] | None,
-        typer.Option(
-            help="For rows with one id: a job if they agree, a job of their sum, a job each, "
-            "or a job for any of their machines."
-        ),
-    ] = None,
-    machines: Annotated[
-        bool, typer.Option("--machines", help="A machine for each value of the machine column.")
-    ] = False,
-    skip_bad: options.SkipBad = False,
-    missing: Annotated[Literal["keep", "remove"], typer.Option(help="Jobs of --into that the table lacks.")] = "keep",
-    shifts: Annotated[
-        Literal["one", "two", "three", "always"] | None,
-        typer.Option(help="The working hours, if the table has dates and the plan no calendar."),
-    ] = None,
-    start: Annotated[str | None, typer.Option(metavar="DATE", help="The start of that calendar.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Make a plan from a job list, or update one from tomorrow's export."""
-    from solver.files.job_import.fields import FIELDS, VOCABULARY
-    from solver.files.job_import.guessing import guess_recipe
-    from solver.files.job_import.merging import merged
-    from solver.files.job_import.rows import read_jobs, unit_for_new_plan
-    from solver.files.tables.recipe import counted, some_of
-    from solver.files.tables.sheet import cleaned
-
-    base = load_plan(into) if into else None
-    with reading(path):
-        table = options.open_table(path, VOCABULARY, ("duration", "run_time"), sheet, header_row, encoding)
-        second_parts = {"id": "operation", "due": "due_time", "release": "release_time", "duration": "setup"}
-        guess = guess_recipe(
-            table, options.given_columns(table, columns, FIELDS, second_parts), base, machines=machines
-        )
-        if machines and table.rows and not guess.columns.keys() & {"machine", "machines"}:
-            raise InputError("no column is known to name the machines; use --column machine=HEADER", ("--machines",))
-        recipe = replace(
-            guess,
-            filters=options.given_filters(table, where),
-            unit=options.unit_named(unit) or guess.unit,
-            units={} if unit else guess.units,
-            decimal=decimal,
-            date_order=date_order,
-            swap_dates=date_cells == "swap" if date_cells else None,
-            minutes_seconds=colon == "mm:ss" if colon else guess.minutes_seconds,
-            repeats=repeats,
-        )
-        base = base or new_plan(unit_for_new_plan(table, recipe), cleaned(path.stem))
-        outcome = merged(
-            base,
-            read_jobs(table, recipe, base),
-            skip_bad=skip_bad,
-            missing=missing,
-            shifts=shifts and _SHIFTS[shifts],
-            start=options.moment(start, "--start", date_order),
-        )
-        options.report(table, recipe.columns, outcome.findings)
-    plan = outcome.plan
-    assert plan is not None
-    if into:
-        warn(f"{len(outcome.new):,} new, {len(outcome.changed):,} changed, {len(outcome.missing):,} missing.")
-        if outcome.missing:
-            fate = "removed" if missing == "remove" else "kept (--missing remove takes them out)"
-            warn(f"Missing from the table, and {fate}: {some_of(outcome.missing, 50)}.")
-    else:
-        whose = "machines'" if plan.problem.is_cell else "machine's"
-        warn(f"The {whose} figures and the costs are guesses; check them before you rely on the plan.")
-    for caution in cautions(plan):
-        warn(caution)
-    if output:
-        save_plan(plan, output)
-    if as_json:
-        print_json(plan_fields(plan))
-        return
-    headers = ["Job", "Name", f"Duration ({SYMBOL[plan.time_unit]})", "Due", "Family"]
-    headers += ["Can run on"] * plan.problem.is_cell
-    rows = (
-        (j.id, j.name, j.duration, "" if j.due is None else j.due, j.family or "", ", ".join(j.machines or ["any"]))
-        for j in plan.jobs
-    )
-    print_table(headers, (row[: len(headers)] for row in rows))
-    jobs = counted(len(plan.jobs), "job")
-    print(f"\nWrote {jobs} to {output}." if output else f"\n{jobs}. Nothing was saved: -o names the plan to write.")
 
 
 def export(

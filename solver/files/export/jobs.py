@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.files.export.writing import Column, Value, plain_number, write_table
-from solver.files.job_import.fields import FIELDS
+from solver.files.job_import.fields import DETAIL, FIELDS
 from solver.model.calendar import parse_moment
 from solver.model.job import Job, detail_keys
 from solver.model.units import SYMBOL, TimeUnit
@@ -33,7 +33,7 @@ def export_jobs(plan: Plan, path: Path, *, machine: int | None = None, decimal_c
         timed = any(isinstance(value, float) for value in values)
         # A plain setup would be added to the duration of a job without a family.
         columns.append(_column("own_setup" if field == "setup" else field, plan.time_unit, values, timed))
-    columns += [Column(key, [job.details.get(key) for job in jobs], "@") for key in detail_keys(jobs)]
+    columns += [Column(DETAIL + key, [job.details.get(key) for job in jobs], "@") for key in detail_keys(jobs)]
     write_table(path, "Jobs", columns, heading=plan.name, decimal_comma=decimal_comma)
 
 

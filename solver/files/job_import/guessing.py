@@ -1,14 +1,19 @@
 """Which column of a job list holds what, by its header and, where that is not enough, by its cells."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from solver.files.job_import.fields import ID_JOINT, OF_VERSION_2, VOCABULARY, JobRecipe
-from solver.files.tables.columns import holds_dates, holds_lengths, holds_times_of_day, holds_units
+from solver.files.job_import import words
+from solver.files.job_import.fields import DETAIL, ID_JOINT, OF_VERSION_2, VOCABULARY, JobRecipe
+from solver.files.job_import.open_work import is_percentage
+from solver.files.job_import.status import state_under
+from solver.files.job_import.time_columns import guess_span, guess_times, with_evidence_of_total
+from solver.files.tables.columns import holds_dates, holds_lengths, holds_times_of_day
 from solver.files.tables.guessing import ColumnGuess, Test
-from solver.files.tables.headers import words_of
+from solver.files.tables.headers import Vocabulary, words_of
 from solver.files.tables.layout import Table, is_figure
 from solver.files.tables.sheet import Cell, cell_text
 from solver.plan.document import Plan
@@ -18,6 +23,14 @@ _NUMBERS = (
     *("weight", "late_cost", "late_penalty", "position"),
     *("shorten_by", "shorten_cost", "compression_rate", "max_resource", "resource_cost"),
 )
+_USUAL = Vocabulary(words.USUAL, words.PRODUCTS)
+#: These are also found by the words for another field, or by their cells.
+_WITHOUT_WORDS = ("duration", "run_time", "status", "done", "rate", "start_time", "end_time")
+_REMAINING = re.compile(r"remain|rest(?:ant|zeit|dauer|er)|residu|pendiente|pendente|pozosta|left|open")
+#: A database's own key, which nobody in the shop knows an order by.
+_INTERNAL_KEY = re.compile(r"\{?[0-9a-f]{8}(?:-?[0-9a-f]{4}){4}(?:[0-9a-f]{8})?\}?|__export__\..*", re.IGNORECASE)
+#: With "line", these make it no machine.
+_NO_MACHINE = {"product", "order", "sales", "business", "item", "produit", "producto", "produto", "commande", "pedido"}
 
 
 def guess_recipe(
@@ -25,16 +38,19 @@ def guess_recipe(
 ) -> JobRecipe:
     """`given` are the user's choices, with None for a field not to read. With `machines`, the plan is to get them."""
     given, known_ids = dict(given or {}), into.ids if into else ()
-    if into and into.is_of_version_1 and not machines:
+    is_of_version_1 = bool(into and into.is_of_version_1 and not machines)
+    if is_of_version_1:
         given = dict.fromkeys(OF_VERSION_2) | given
     guess = ColumnGuess(table, VOCABULARY, given)
+    details = tuple(column for column in guess.free() if table.headers[column].startswith(DETAIL))
+    guess.reserved |= set(details)
     _guess_machines(guess, into, machines)
     for field in ("own_setup", "order", "step"):
         guess.take(field)
     # A "Late penalty" is most often a rate, but this spelling is the plan file's own.
     guess.assign("late_penalty", next((c for c in guess.free() if table.headers[c] == "late_penalty"), None))
     guess.take("family")
-    _guess_times(guess)
+    guess_times(guess)
     for field in ("due", "release"):
         if guess.take(field, holds_dates):
             guess.take(f"{field}_time", holds_times_of_day)
@@ -48,7 +64,27 @@ def guess_recipe(
         _guess_by_content(guess)
     if "id" not in guess.columns and table.header_row:
         guess.assign("id", next((c for c in guess.free()[:1] if c == table.used[0] and _is_key(table, [c])), None))
-    return replace(_with_habits_of_source(table, JobRecipe(columns=guess.columns)), machines=machines)
+    families = _column_of_families(guess, into) if into and "family" not in guess.columns else None
+    guess.assign("family", families)
+    guess_span(guess)
+    _guess_status(guess)
+    _guess_progress(guess)
+    guess.take("priority", bool)
+    recipe = JobRecipe(
+        guess.columns, machines=machines, details=() if is_of_version_1 else details, unsure=_unsure(guess, families)
+    )
+    return with_evidence_of_total(table, _with_habits_of_source(table, recipe), given)
+
+
+def with_new_signs_of_progress(table: Table, recipe: JobRecipe) -> JobRecipe:
+    """For the recipe of an earlier table, in which a column such as `Closed` may still have been empty."""
+    guess, known = guess_recipe(table), {*recipe.columns.values(), *recipe.unsure}
+    fields = ["status", "priority", *(() if "quantity" not in guess.columns else ("quantity", "done"))]
+    more = {f: c for f, c in guess.columns.items() if f in fields and f not in recipe.columns and c not in known}
+    more = {field: column for field, column in more.items() if column in guess.unsure}
+    if "quantity" not in {*more, *recipe.columns}:
+        more.pop("done", None)
+    return replace(recipe, columns={**recipe.columns, **more}, unsure=(*recipe.unsure, *more.values()))
 
 
 def machine_column(table: Table) -> int | None:
@@ -63,7 +99,7 @@ def possible_machine_column(table: Table) -> int | None:
         header, cells = table.headers[column], table.sample(column)
         parts = [*re.split(r"[/|,&]", header), *words_of(header)]
         is_named = not VOCABULARY.fields_of(header) and any("machine" in VOCABULARY.fields_of(part) for part in parts)
-        if is_named and not all(map(is_figure, cells)):
+        if is_named and _NO_MACHINE.isdisjoint(words_of(header.rpartition("/")[2])) and not all(map(is_figure, cells)):
             return column
     return None
 
@@ -110,35 +146,68 @@ def _drop_stray_letters(guess: ColumnGuess) -> None:
             del guess.columns[field]
 
 
-def _guess_times(guess: ColumnGuess) -> None:
-    def named(field: str) -> str:
-        return "".join(words_of(guess.table.headers[guess.columns[field]])) if field in guess.columns else ""
+def _guess_status(guess: ColumnGuess) -> None:
+    """Of an order's status and an operation's, the one that closes more rows."""
+    table, free = guess.table, guess.free()
 
-    # A duration that the user names is the whole of it.
-    if "duration" not in guess.given or "family" in guess.columns:
-        guess.take("setup", holds_lengths)
-    if "run_time" not in guess.columns:
-        guess.take("duration", holds_lengths)
-    has_quantity = "quantity" in guess.columns or guess.candidate("quantity", holds_lengths) is not None
-    # In a routing, "Run time" beside a setup time and a quantity is for one piece.
-    if (
-        named("duration").startswith("runtime")
-        and "duration" not in guess.given
-        and has_quantity
-        and "setup" in guess.columns
-    ):
-        guess.assign("run_time", guess.columns.pop("duration"))
-    if "duration" not in guess.columns:
-        guess.take("run_time", holds_lengths)
-    if "run_time" in guess.columns:
-        guess.take("quantity")
-    else:
-        guess.take("duration", lambda cells: not holds_dates(cells))
-    for field in ("duration", "setup", "run_time"):
-        if (column := guess.columns.get(field)) is not None:
-            guess.take(f"{field}_unit", holds_units)
-            if column + 1 in guess.free() and holds_units(guess.table.sample(column + 1)):
-                guess.assign(f"{field}_unit", column + 1)
+    def closed_rows(column: int) -> int:
+        header, counts = table.headers[column], Counter(table.column(column))
+        return sum(count for cell, count in counts.items() if state_under(header, cell) == "closed")
+
+    def is_status(column: int) -> bool:
+        header, cells = table.headers[column], table.sample(column)
+        states = [state_under(header, cell) for cell in cells]
+        if "closed" in VOCABULARY.fields_of(header):
+            is_count = "quantity" in guess.columns and not {cell_text(cell) for cell in cells} <= {"0", "1"}
+            return "unknown" not in states and not (is_count and holds_lengths(cells)) and closed_rows(column) > 0
+        # A "State" may be Texas.
+        return bool(cells) and (set(states) != {"unknown"} or bool(re.search("statu|stato|estado", header.lower())))
+
+    named = (column for field in ("status", "closed") for column in VOCABULARY.candidates(field, table.headers))
+    guess.assign("status", max((c for c in named if c in free and is_status(c)), key=closed_rows, default=None))
+
+
+def _guess_progress(guess: ColumnGuess) -> None:
+    """A time that is called the remaining one already allows for it."""
+    table, columns = guess.table, guess.columns
+    if "duration" in columns and _REMAINING.search(table.headers[columns["duration"]].lower()):
+        if "remaining" not in guess.given and "quantity" in columns:
+            columns.pop("remaining", None)
+        return
+    if "remaining" in columns:
+        return
+    named = [column for field in ("done", "share_done") for column in VOCABULARY.candidates(field, table.headers)]
+    for column in (column for column in named if column in guess.free() and not table.units[column]):
+        header, cells = table.headers[column], table.sample(column)
+        numbers = [cell_text(cell).removesuffix("%") for cell in cells]
+        is_number = holds_lengths(numbers) and not holds_dates(cells)
+        if is_number and ("quantity" in columns or is_percentage(header, cells)):
+            guess.assign("done", column)
+
+
+def _column_of_families(guess: ColumnGuess, plan: Plan) -> int | None:
+    """Under any header, the column that gives the plan's jobs the families that they have."""
+    table, key = guess.table, [guess.columns[field] for field in ("id", "operation") if field in guess.columns]
+    families = {job.id: job.family for job in plan.jobs if job.family}
+    ids = (ID_JOINT.join(map(cell_text, cells)) for cells in zip(*map(table.column, key), strict=True))
+    known = {index: families[job] for index, job in enumerate(ids) if job in families} if families else {}
+    for column in guess.free() if len(set(known.values())) > 1 else ():
+        if all(cell_text(table.column(column)[index]) == family for index, family in known.items()):
+            return column
+    return None
+
+
+def _unsure(guess: ColumnGuess, families: int | None) -> tuple[int, ...]:
+    """The guessed columns that only add to what the usual headers give."""
+    table, columns = guess.table, guess.columns
+    guessed = {field: column for field, column in columns.items() if field not in guess.given}
+    further = {f for f, c in guessed.items() if table.header_row and f not in _USUAL.fields_of(table.headers[c])}
+    further = {f for f in further if f in VOCABULARY.fields_of(table.headers[columns[f]]) or f in _WITHOUT_WORDS}
+    times = columns.keys() & {"duration", "run_time", "rate"}
+    if not times or times & further or ("duration" in columns and not table.sample(columns["duration"])):
+        further &= {"status", "priority", "done", "remaining"}
+    further = further - {"quantity"} if times & {"run_time", "rate"} else further | (guessed.keys() & {"quantity"})
+    return tuple(sorted({columns[field] for field in further}.union([] if families is None else [families])))
 
 
 def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
@@ -151,17 +220,28 @@ def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
         for column in VOCABULARY.candidates("id", table.headers)
         if column in guess.free() and (table.sample(column) or not table.rows)
     ]
+    names = [column for column in VOCABULARY.candidates("name", table.headers) if column in guess.free()]
     if not firsts:
-        names = VOCABULARY.candidates("name", table.headers)
-        guess.assign("id", next((c for c in names if c in guess.free() and _is_key(table, [c])), None))
+        known = set(known_ids)
+        by_plan = [c for c in (*names, *guess.free()[:1]) if known and not known.isdisjoint(_ids(table, [c]))]
+        guess.assign("id", next((c for c in (*by_plan, *names) if _is_key(table, [c])), None))
         return
     seconds = [c for c in VOCABULARY.candidates("operation", table.headers) if c in guess.free() and table.sample(c)]
-    keys = [[firsts[0]], *([firsts[0], second] for second in seconds if second != firsts[0])]
+
+    def keys_of(first: int) -> list[list[int]]:
+        pairs = [[first, second] for second in seconds if second != first]
+        # Where the order is printed on its first operation only, it looks unique but is not.
+        return [*(pair for pair in pairs if _continues(table, *pair)), [first], *pairs]
+
+    keys = keys_of(firsts[0])
+    if all(_INTERNAL_KEY.fullmatch(cell_text(cell)) for cell in table.sample(firsts[0])):
+        keys = [*(key for first in firsts[1:] if "" not in table.column(first) for key in keys_of(first)), *keys]
     choice = next((key for key in keys if _is_key(table, key)), None) or max(
         keys, key=lambda key: len(set(_ids(table, key)))
     )
     if known := set(known_ids):
         keys = [choice, *keys, *([first] for first in firsts[1:])]
+        keys += [[column] for column in (*names, *guess.free()[:1]) if _is_key(table, [column])]
         choice = max(keys, key=lambda key: len(known.intersection(_ids(table, key))))
     for field, column in zip(("id", "operation"), choice, strict=False):
         guess.assign(field, column)
@@ -170,6 +250,11 @@ def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
 def _ids(table: Table, columns: Sequence[int]) -> list[str]:
     rows = zip(*map(table.column, columns), strict=True)
     return [ID_JOINT.join(map(cell_text, cells)) for cells in rows if cells[0] != ""]
+
+
+def _continues(table: Table, first: int, second: int) -> bool:
+    ids = table.column(first)
+    return "" in ids and any(job == "" and step != "" for job, step in zip(ids, table.column(second), strict=True))
 
 
 def _is_key(table: Table, columns: Sequence[int]) -> bool:
@@ -199,8 +284,8 @@ def _with_habits_of_source(table: Table, recipe: JobRecipe) -> JobRecipe:
         return recipe
     headers = {header.lower() for header in table.headers}
     if table.headers[column].lower() == "expected duration" and headers & {"work order", "manufacturing order"}:
-        return JobRecipe(recipe.columns, unit="minutes", minutes_seconds=True)  # Odoo
+        return replace(recipe, unit="minutes", minutes_seconds=True)  # Odoo
     in_days = any(re.fullmatch(r"\d+ d \d\d:\d\d:\d\d", cell_text(cell)) for cell in table.sample(column))
     if "reference" in headers and in_days and not table.sheet.separator and not table.units[column]:
-        return JobRecipe(recipe.columns, units={"duration": "days"})  # frePPLe
+        return replace(recipe, units={"duration": "days"})  # frePPLe
     return recipe

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from solver.files.job_import.fields import Entry, JobRecipe
-from solver.files.job_import.guessing import machine_column
+from solver.files.job_import.guessing import possible_machine_column
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import counted, row_list, some_of
 from solver.files.tables.sheet import Cell, cell_text
@@ -85,7 +85,7 @@ def _natural(name: str) -> list[str]:
 
 
 def _note_unread_machines(reader: ColumnReader, plan: Plan) -> None:
-    if (column := machine_column(reader.table)) is None or column in reader.recipe.columns.values():
+    if (column := possible_machine_column(reader.table)) is None or column in reader.recipe.columns.values():
         return
     cells = reader.table.column(column)
     machines = [cell_text(cell) for cell in dict.fromkeys(cells[index] for index in reader.kept) if cell != ""]

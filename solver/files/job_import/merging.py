@@ -9,7 +9,8 @@ from solver.files.job_import.fields import FIELDS
 from solver.files.job_import.machines import with_new_machines
 from solver.files.job_import.rows import JobList
 from solver.files.job_import.shop_settings import with_changeovers, with_first_calendar
-from solver.files.tables.recipe import Fault, Findings, some_of
+from solver.files.job_import.work_times import NO_TIME
+from solver.files.tables.recipe import Fault, Findings, Option, counted, some_of
 from solver.model.calendar import parse_moment
 from solver.model.data import InputError
 from solver.model.job import Job
@@ -69,8 +70,7 @@ def merged(
             findings.ask("nothing", f"{error}.")
     jobs = _jobs(plan, listed, findings) if len(listed.entries) <= MAX_JOBS else {}
     findings.settle_faults(skip_bad)
-    if not jobs and not findings.questions:
-        findings.ask("nothing", "No jobs were found.")
+    _weigh_faults(findings, listed, len(jobs), skip_bad)
 
     by_id = {job.id: job for job in jobs.values()}
     changed = {old.id: fields for old in original.jobs if (fields := _changed_fields(old, by_id.get(old.id, old)))}
@@ -95,6 +95,23 @@ def merged(
         return outcome
     result = with_typed(result, dict.fromkeys(outcome.new, ("id",))) if by_hand else _exported(result, listed.ids)
     return replace(outcome, plan=result, made_calendar=result.calendar is not None and plan.calendar is None)
+
+
+def _weigh_faults(findings: Findings, listed: JobList, jobs: int, skip_bad: bool) -> None:
+    """Skipping is no remedy where it would drop the list itself, rather than its rows without work."""
+    unread = {fault.row for fault in findings.faults if fault.cause not in NO_TIME.values()}
+    all_bad = bool(findings.faults) and len(findings.bad_rows) >= listed.rows_kept > 0
+    most_bad = len(unread) >= max(4, listed.rows_kept / 2)
+    rows = f"{len(findings.bad_rows):,} of {counted(listed.rows_kept, 'row')}"
+    if (all_bad or most_bad) and not skip_bad:
+        findings.questions = [question for question in findings.questions if question.setting != "skip_bad"]
+        findings.ask("unreadable", f"{rows} cannot be read.")
+    elif not jobs and not findings.questions:
+        why = ", since every row was skipped as bad." if findings.faults else "."
+        findings.ask("unreadable" if findings.faults else "nothing", f"No jobs were found{why}")
+    elif most_bad:
+        text = f"Most of the list is skipped as bad, {rows}. A column may be the wrong one."
+        findings.check(text, Option("Skip them"), Option("", "--column FIELD=HEADER"))
 
 
 def _note_machines_without_rows(plan: Plan, listed: JobList, absent: Collection[str], findings: Findings) -> None:
@@ -144,6 +161,9 @@ def _jobs(plan: Plan, listed: JobList, findings: Findings) -> dict[int, Job]:
     for row, values in listed.entries:
         old = plan.jobs[plan.index_of[values["id"]]] if values["id"] in plan.index_of else None
         fields = {field: _DEFAULTS[field] if value is None else value for field, value in values.items()}
+        if "details" in fields:
+            details = {**(old.details if old else {}), **fields["details"]}
+            fields["details"] = {name: text for name, text in details.items() if text}
         # A job that can already run where it is listed may have been widened, so it stays as it is.
         if (on := fields.pop("machine", ())) and not (old and all(map(old.runs_on, on))):
             fields["machines"] = fields.get("machines") or (with_those_alike(plan, on) or on)
@@ -176,7 +196,7 @@ def _jobs(plan: Plan, listed: JobList, findings: Findings) -> dict[int, Job]:
 def _header(headers: dict[str, str], field: str) -> str:
     plain = {"max_resource": "shorten_by", "resource_cost": "shorten_cost", "duration": "run_time"}
     plain |= {"setup": "own_setup", "machines": "machine"}
-    return headers.get(field) or headers.get(plain.get(field, field)) or FIELDS[field]
+    return headers.get(field) or headers.get(plain.get(field, field)) or FIELDS.get(field, field)
 
 
 def _same(old: Any, new: Any) -> bool:

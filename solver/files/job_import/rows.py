@@ -1,25 +1,34 @@
 """Reading the rows of a job list into the values of jobs."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
-from solver.files.job_import.fields import ID_JOINT, MACHINE_FIELDS, TIMED, Entry, JobRecipe
+from solver.files.changeover_table import lists_changeovers
+from solver.files.job_import.carried import details, late_costs, quantities
+from solver.files.job_import.fields import ID_JOINT, MACHINE_FIELDS, TIMED, VOCABULARY, Entry, JobRecipe
+from solver.files.job_import.groups import ungrouped
+from solver.files.job_import.guessing import possible_machine_column
 from solver.files.job_import.machines import Names, machine_columns, new_machines
+from solver.files.job_import.open_work import keep_open_work, shares_left
 from solver.files.job_import.operations import with_steps
 from solver.files.job_import.repeats import id_on, without_repeats
-from solver.files.tables.columns import ColumnReader
+from solver.files.job_import.time_checks import check_times
+from solver.files.job_import.time_columns import unit_shown_by_dates
+from solver.files.job_import.work_times import has_duration, note_duration, with_rate_as_rate, work_times
+from solver.files.tables.columns import ColumnReader, holds_dates
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Findings, some_of
+from solver.files.tables.recipe import Findings, Option, Question, row_list, some_of
 from solver.model.calendar import moment_text
 from solver.model.problem import MAX_JOBS
-from solver.model.units import TimeUnit, convert
+from solver.model.units import TimeUnit
 from solver.plan.document import Plan
 
 _PLAIN_NUMBERS = ("weight", "late_penalty", "max_resource", "resource_cost", "position")
-_NUMERIC = (*TIMED, *_PLAIN_NUMBERS, "quantity")
+_NUMERIC = (*TIMED, *_PLAIN_NUMBERS, "quantity", "done", "remaining")
+_SURELY_TOO_MANY = MAX_JOBS + 500
+AS_CHANGEOVERS = Option("Import them as changeovers", "--changeovers --into PLAN")
 
 
 @dataclass(frozen=True)
@@ -30,79 +39,152 @@ class JobList:
     changeovers: dict[str, float]  # for a plan of version 1: by family, the usual setup time of its rows
     findings: Findings
     new_machines: tuple[str, ...] = ()
+    rows_kept: int = 0  # by the filters, as open work; of far too many, only the first are among the entries
+
+    @property
+    def is_too_long(self) -> bool:
+        return any(question.setting == "too_many" for question in self.findings.questions)
 
 
 def unit_for_new_plan(table: Table, recipe: JobRecipe) -> TimeUnit:
     column = recipe.columns.get("duration")
-    return recipe.unit or (None if column is None else table.units[column]) or "minutes"
+    return bare_unit(table, recipe, (None if column is None else table.units[column]) or "minutes")
+
+
+def bare_unit(table: Table, recipe: JobRecipe, usual: TimeUnit) -> TimeUnit:
+    """Of numbers whose column names none."""
+    return recipe.unit or unit_shown_by_dates(table, recipe) or usual
 
 
 def read_jobs(table: Table, recipe: JobRecipe, plan: Plan) -> JobList:
-    """For `plan`. Times are converted to its unit, which is also that of bare numbers unless the recipe names one."""
-    unit = plan.time_unit
-    reader = ColumnReader(table, recipe, recipe.unit or unit, _NUMERIC)
-    findings = reader.findings
-    if not _has_duration(reader):
-        return JobList([], frozenset(), {}, {}, findings)
-    _set_aside_headings_and_sums(reader, unit)
+    """For `plan`. Times are converted to its unit, which is also that of bare numbers unless something names one."""
+    recipe, checks = with_rate_as_rate(table, recipe)
+    shown = unit_shown_by_dates(table, recipe)
+    rows = ungrouped(table, recipe)
+
+    def new_reader() -> ColumnReader:
+        unit = recipe.unit or shown or plan.time_unit
+        reader = ColumnReader(rows.table, recipe, unit, _NUMERIC, lenient=recipe.lenient)
+        reader.findings.checks += [*checks, *rows.checks]
+        return reader
+
+    reader = new_reader()
+    if not (_is_job_list(reader) and has_duration(reader) and keep_open_work(reader, recipe)):
+        return JobList([], frozenset(), {}, {}, reader.findings)
+    count = len(reader.kept)
+    if (enough := _rows_past_the_limit(reader)) < count:
+        reader.kept = reader.kept[:enough]
+        listed = _listed(reader, recipe, plan, rows.continued, shown, count)
+        if listed.is_too_long:
+            return listed
+        keep_open_work(reader := new_reader(), recipe)
+    return _listed(reader, recipe, plan, rows.continued, shown, count)
+
+
+def _is_job_list(reader: ColumnReader) -> bool:
+    if lists_changeovers(reader.table):
+        text, columns = "This looks like a table of changeovers, not of jobs.", reader.recipe.columns
+        if not columns.keys() & {"duration", "run_time"}:
+            reader.findings.ask("changeovers", text)
+            return False
+        # Jobs may go from one place to another. A table of changeovers has no ids but running numbers.
+        if "id" not in VOCABULARY.fields_of(header := reader.header("id")) or len(header) <= 2:
+            reader.findings.check(f"{text} Its rows are read as jobs.", Option("They are jobs"), AS_CHANGEOVERS)
+    return True
+
+
+def _rows_past_the_limit(reader: ColumnReader) -> int:
+    """So many of the kept rows make too many jobs, even if some are bad."""
+    if len(reader.kept) <= _SURELY_TOO_MANY or "id" not in reader.recipe.columns:
+        return _SURELY_TOO_MANY
+    seen = set()
+    for count, job in enumerate(zip(reader.cells("id"), reader.cells("operation"), strict=True), 1):
+        seen.add(job)
+        if len(seen) == _SURELY_TOO_MANY:
+            return count
+    return len(reader.kept)
+
+
+def _listed(
+    reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list[int], shown: TimeUnit | None, rows_kept: int
+) -> JobList:
+    findings, unit = reader.findings, plan.time_unit
     columns = _columns(reader, unit) | machine_columns(reader, plan)
     keeps_version_1 = plan.is_of_version_1 and not recipe.columns.keys() & {*MACHINE_FIELDS, "own_setup"}
     setups = reader.durations("setup", unit)
     changeovers = _changeovers(reader, columns.get("family"), setups) if keeps_version_1 else {}
-    apart = ["family" in columns] * len(setups) if keeps_version_1 else _have_own_setups(reader, columns, plan)
-    columns["duration"] = _durations(reader, unit, [None if own else s for s, own in zip(setups, apart, strict=True)])
-    columns |= _speed_ups(reader, unit, columns["duration"])
+    apart = [True] * len(setups) if keeps_version_1 and "family" in columns else _have_own_setups(reader, columns, plan)
+    shares = [share if share > 0 else 1.0 for share in shares_left(reader)]
+    columns |= _times(reader, recipe, plan, setups, apart, shares, columns.get("max_resource"))
     if "own_setup" in recipe.columns:
         columns["setup"] = reader.durations("own_setup", unit)
     elif "setup" in recipe.columns and not keeps_version_1 and (any(apart) or "family" in columns):
         columns["setup"] = [setup if own else None for setup, own in zip(setups, apart, strict=True)]
-    _note_duration(reader, apart)
+    if (costs := late_costs(reader, recipe, unit, columns.get("late_cost"))) is not None:
+        columns["late_cost"] = costs
+    if recipe.columns.keys() & {"quantity", "remaining"} and (recipe.details or not keeps_version_1):
+        columns["quantity"] = quantities(reader, shares)
+    if recipe.details:
+        columns["details"] = details(reader, recipe)
 
     rows = zip(reader.row_numbers, zip(*columns.values(), strict=True), strict=True)
     skipped = findings.bad_rows | reader.unclear
     entries = [Entry(row, dict(zip(columns, values, strict=True))) for row, values in rows if row not in skipped]
-    entries = without_repeats(reader, entries, recipe, plan.index_of)
+    entries = without_repeats(reader, entries, recipe, plan.index_of, continued)
     if not keeps_version_1 or "order" in columns:
         entries = with_steps(reader, entries, plan)
+    check_times(reader, plan, entries, setups, shown)
+    _note_unread_dates(reader)
     machines = new_machines(reader, recipe, plan, entries)
-    if len(entries) > MAX_JOBS:
-        findings.ask("filters", f"A plan may have at most {MAX_JOBS:,} jobs, and these rows make {len(entries):,}.")
+    if len({entry.values["id"] for entry in entries}) > MAX_JOBS:
+        text = f"A plan may have at most {MAX_JOBS:,} jobs, and these rows make more."
+        choices = some_of((f'"{reader.table.headers[column]}"' for column in filter_choices(reader.table, recipe)), 4)
+        findings.questions.insert(0, Question("too_many", text + f" They differ in {choices}." * bool(choices)))
     ids = {*filter(None, columns["id"]), *(entry.values["id"] for entry in entries)}
     ids |= {id_on(job, on[0]) for job, on in zip(columns["id"], columns.get("machine", ()), strict=False) if job and on}
+    ids |= _ids_on_other_machines(reader, plan)
     headers = {field: reader.header(field) for field in recipe.columns}
-    return JobList(
-        entries, frozenset(ids | _ids_on_other_machines(reader, plan)), headers, changeovers, findings, machines
-    )
+    return JobList(entries, frozenset(ids), headers, changeovers, findings, machines, rows_kept)
 
 
-def _has_duration(reader: ColumnReader) -> bool:
-    table, columns, findings = reader.table, reader.recipe.columns, reader.findings
-    if not table.rows:
-        findings.ask("nothing", "No jobs were found: there is no row below the header.")
-    elif "run_time" in columns and "quantity" not in columns:
-        findings.ask("columns", f'"{reader.header("run_time")}" is a time for each piece, so a quantity is needed too.')
-    elif not columns.keys() & {"duration", "run_time"}:
-        headers = some_of((f'"{table.headers[column]}"' for column in table.used), 30)
-        findings.ask("columns", f"Which column holds the duration? The table has {headers}.")
-    return not findings.questions
+def filter_choices(table: Table, recipe: JobRecipe) -> list[int]:
+    """The columns that would cut a long list into parts: the machine first, and then those with few values."""
+    head, filtered = table.head(2_000), {entry.column for entry in recipe.filters}
+    counts = {column: len(set(head.column(column))) for column in table.used if column not in filtered}
+    of_work = {column for field, column in recipe.columns.items() if field in _NUMERIC}
+    few = [column for column, count in counts.items() if 1 < count <= 400 and column not in of_work]
+    machine = recipe.columns.get("machine", possible_machine_column(table))
+    return sorted(few, key=lambda column: (column != machine, counts[column]))
 
 
-def _set_aside_headings_and_sums(reader: ColumnReader, unit: TimeUnit) -> None:
-    """Rows without an id that are no jobs: the heading of a group, and a sum that has no label."""
-    ids = reader.cells("id")
-    if "id" not in reader.recipe.columns or "" not in ids:
-        return
-    lengths = reader.durations("duration" if "duration" in reader.recipe.columns else "run_time", unit)
-    reasons, overall, group = {}, 0.0, 0.0
-    for index, number, job, length in zip(reader.kept, reader.row_numbers, ids, lengths, strict=True):
-        filled = [cell for cell in reader.table.rows[index] if cell != ""] if job == "" else None
-        if filled is None:
-            overall, group = overall + (length or 0), group + (length or 0)
-        elif length and any(math.isclose(length, total, rel_tol=2e-3) for total in (overall, group)):
-            reasons[number], group = "a total", 0.0
-        elif len(filled) == 1 and isinstance(filled[0], str) and length is None:
-            reasons[number], group = "a heading or a remark", 0.0
-    reader.set_aside(reasons)
+def _times(
+    reader: ColumnReader,
+    recipe: JobRecipe,
+    plan: Plan,
+    setups: list[float | None],
+    apart: list[bool],
+    shares: list[float],
+    resources: list[float | None] | None,
+) -> dict[str, list[Any]]:
+    """What is already done shortens the work and its speed-up, but not the setup."""
+    work = work_times(reader, recipe, plan, setups, apart)
+    added = [0.0 if own else setup or 0.0 for setup, own in zip(setups, apart, strict=True)]
+    columns = _speed_ups(reader, plan.time_unit, [setup + time for setup, time in zip(added, work, strict=True)])
+    columns["duration"] = [setup + time * share for setup, time, share in zip(added, work, shares, strict=True)]
+    note_duration(reader, recipe, apart)
+    if begun := [row for row, share in zip(reader.row_numbers, shares, strict=True) if share < 1]:
+        header = reader.header("remaining") or reader.header("done")
+        reader.findings.notes.append(f'What is already done, by "{header}", shortens the work in {row_list(begun)}.')
+        if resources := columns.get("max_resource", resources):
+            columns["max_resource"] = [most and most * share for most, share in zip(resources, shares, strict=True)]
+    return columns
+
+
+def _note_unread_dates(reader: ColumnReader) -> None:
+    table, columns = reader.table, reader.recipe.columns
+    unread = [] if "due" in columns else [column for column in table.used if column not in columns.values()]
+    if dated := [f'"{table.headers[column]}"' for column in unread if holds_dates(table.sample(column))]:
+        reader.findings.notes.append(f"No column is read as the due date. There are dates in {some_of(dated, 4)}.")
 
 
 def _columns(reader: ColumnReader, unit: TimeUnit) -> dict[str, list[Any]]:
@@ -111,7 +193,7 @@ def _columns(reader: ColumnReader, unit: TimeUnit) -> dict[str, list[Any]]:
     if "name" in mapped:
         columns["name"] = reader.texts("name", strict=False)
     if "family" in mapped:
-        columns["family"] = _families(reader)
+        columns["family"] = reader.texts("family")
     for field in ("due", "release"):
         if field in mapped:
             moments = reader.moments(field, unit)
@@ -143,55 +225,19 @@ def _ids(reader: ColumnReader) -> list[str | None]:
         reader.findings.notes.append("No column holds ids, so each job is named after its row.")
         return [f"Row {number}" for number in reader.row_numbers]
     ids = reader.texts("id")
-    for number, cell in zip(reader.row_numbers, reader.cells("id"), strict=True):
-        if cell == "":
+    for index, (number, cell) in enumerate(zip(reader.row_numbers, reader.cells("id"), strict=True)):
+        if "id" in reader.lenient:
+            ids[index] = ids[index] or f"Row {number}"
+        elif cell == "":
             reader.fault(number, "id", "is empty, and a job needs an id")
     pairs = zip(ids, reader.texts("operation"), strict=True)
     return [f"{first}{ID_JOINT}{second}" if first and second else first for first, second in pairs]
 
 
-def _families(reader: ColumnReader) -> list[str | None]:
-    """Two spellings are two families with a changeover between them, which is worth a word."""
-    families = reader.texts("family")
-    spellings = defaultdict(list)
-    for family in filter(None, dict.fromkeys(families)):
-        spellings[family.casefold().rstrip(".")].append(f'"{family}"')
-    if twins := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
-        reader.findings.notes.append(f"These count as different families: {some_of(twins, 3)}.")
-    return families
-
-
 def _rates(reader: ColumnReader, field: str, unit: TimeUnit) -> list[float | None]:
-    rates, per = reader.numbers(field), reader.unit_of(field)
-    if field in reader.recipe.columns:
-        reader.findings.readings[field] = f"cost for each {per.removesuffix('s')}"
-    return [rate and rate * convert(1, unit, per) for rate in rates]
-
-
-def _durations(reader: ColumnReader, unit: TimeUnit, setups: list[float | None]) -> list[float | None]:
-    """Setup, plus duration, plus quantity times the time for each piece."""
-    columns, findings = reader.recipe.columns, reader.findings
-    wholes, pieces = reader.durations("duration", unit), reader.durations("run_time", unit)
-    quantities = reader.numbers("quantity") if "run_time" in columns else pieces
-    main = "duration" if "duration" in columns else "run_time"
-    headers = {reader.header(field) for field in ("setup", "duration", "run_time", "quantity")}
-    unread = reader.unclear | {fault.row for fault in findings.faults if fault.column in headers}
-    durations: list[float | None] = []
-    for row, setup, whole, piece, quantity in zip(reader.row_numbers, setups, wholes, pieces, quantities, strict=True):
-        total = (setup or 0) + (whole or 0) + (piece or 0) * (quantity or 0)
-        durations.append(total)
-        parts = {"setup": setup, "duration": whole, "run_time": piece, "quantity": quantity}
-        if row in unread:
-            continue
-        if negative := next((field for field, part in parts.items() if part and part < 0), None):
-            reader.fault(row, negative, "must not be negative")
-        elif piece and quantity is None:
-            reader.fault(row, "quantity", "has no value, and the duration depends on it")
-        elif whole is None and piece is None:
-            reader.fault(row, main, "has no value, and a job needs a duration")
-        elif total <= 0:
-            reader.fault(row, "quantity" if piece else main, "is 0, and a job must take some time")
-    return durations
+    rates = reader.rates(field, reader.unit_of(field), unit)
+    reader.findings.readings[field] = reader.findings.readings[field].replace("so much", "cost")
+    return rates
 
 
 def _have_own_setups(reader: ColumnReader, columns: dict[str, list[Any]], plan: Plan) -> list[bool]:
@@ -207,20 +253,7 @@ def _have_own_setups(reader: ColumnReader, columns: dict[str, list[Any]], plan: 
     return ["own_setup" not in reader.recipe.columns and has(*row) for row in zip(columns["id"], families, strict=True)]
 
 
-def _note_duration(reader: ColumnReader, setup_is_apart: list[bool]) -> None:
-    columns, notes = reader.recipe.columns, reader.findings.notes
-    terms = [f'"{reader.header("setup")}"'] * ("setup" in columns and not any(setup_is_apart))
-    terms += [f'"{reader.header("duration")}"'] * ("duration" in columns)
-    if "run_time" in columns:
-        terms.append(f'"{reader.header("quantity")}" × "{reader.header("run_time")}"')
-    if len(terms) > 1 or "run_time" in columns:
-        notes.append(f"The duration is {' + '.join(terms)}.")
-    if "setup" in columns and any(setup_is_apart):
-        rest = "" if all(setup_is_apart) else " For a job without a family it is added to the duration."
-        notes.append(f'With families, "{reader.header("setup")}" is a changeover and no part of the duration.{rest}')
-
-
-def _speed_ups(reader: ColumnReader, unit: TimeUnit, durations: list[float | None]) -> dict[str, list[Any]]:
+def _speed_ups(reader: ColumnReader, unit: TimeUnit, durations: list[float]) -> dict[str, list[Any]]:
     """In a scheduler's terms, a unit of resource is a unit of time saved."""
     columns: dict[str, list[Any]] = {}
     if "shorten_by" in reader.recipe.columns:

@@ -8,6 +8,8 @@ from solver.files.tables.sheet import UNCALCULATED, Cell, Row, Sheet, cell_text,
 _SUM = re.compile(r"\b(SUM|SUBTOTAL|AGGREGATE)\(([^()]*)\)", re.IGNORECASE)
 _PLACE = re.compile(r"\b([A-Z]{1,3})(\d{1,7})\b")
 _ZERO = re.compile(r"[0:%]*|1900-01-01")
+#: A little over the rows of the longest job list.
+_FIRST_PART = 12_000
 
 
 class SheetBuilder:
@@ -16,6 +18,7 @@ class SheetBuilder:
     def __init__(self) -> None:
         self.rows: list[Row] = []
         self._cells = 0
+        self._next_part = _FIRST_PART
         self._merged: list[tuple[int, int, int]] = []
         self._hidden: set[int] = set()
         self._outline: dict[int, int] = {}
@@ -58,16 +61,21 @@ class SheetBuilder:
             self._formula_columns.add(column)
             self._calculated = not _ZERO.fullmatch(cell_text(result))
 
+    def part(self) -> Sheet | None:
+        """The rows so far, each time that they have grown fourfold."""
+        if len(self.rows) < self._next_part:
+            return None
+        self._next_part = 4 * len(self.rows)
+        return Sheet("", tuple(self.rows), hidden_rows=frozenset(self._hidden), outline=dict(self._outline))
+
     def sheet(self, name: str, *, hidden: bool = False, awaits_calculation: bool = False) -> Sheet:
         """A program that cannot calculate writes 0 for every result, and may say that the file `awaits_calculation`."""
         self._fill_merged()
         stand_ins = not self._calculated and (awaits_calculation or len(self._formula_columns) > 1)
-        count = len(self._hidden)
         return Sheet(
             name,
             tuple(self.rows),
             hidden=hidden,
-            notes=(f"Rows that the sheet hides or filters out are read too: {count:,}.",) if count else (),
             hidden_rows=frozenset(self._hidden),
             outline=self._outline,
             sums=frozenset(self._sums),

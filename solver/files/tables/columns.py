@@ -38,6 +38,7 @@ _NO_DATE = re.compile(r"0[0./: -]{5,}")
 _ERROR = re.compile(r"#(?:N/[AD]|NV|[A-ZÀ-Ü¡¿/0]{3,12}[!?]|#{2,})|Err:\d{3}")
 _BARE = re.compile(r"[-+−']?[\d.,'’ ]+(?:[eE][-+]?\d+)?")
 _IN_QUOTES = re.compile(r"""(["']+)([^"']*)\1""")
+_COUNTED = re.compile(r"(?<=\d) (?![kK]$)[^\W\d]{1,12}\.?$")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _UNIX_TIME = re.compile(r"1\d{9}(?:\d{3}|\.\d+)?")
 _PLAN_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00")
@@ -130,6 +131,9 @@ class ColumnReader:
         if counts_rows:
             self._note_filters()
         self._check_surplus_cells()
+        if table.sheet.hidden_rows and recipe.hidden_rows is None:
+            hidden = f"{len(table.sheet.hidden_rows):,}"
+            self.findings.notes.append(f"Rows that the sheet hides or filters out are read too: {hidden}.")
         check_sheet(table, recipe, self.findings)
 
     @property
@@ -147,6 +151,8 @@ class ColumnReader:
 
     def set_aside(self, reasons: dict[int, str]) -> None:
         """Leave out rows, given by their number in the file."""
+        if not reasons:
+            return
         self.findings.set_aside += [SetAside(*entry) for entry in reasons.items()]
         self.findings.faults = [fault for fault in self.findings.faults if fault.row not in reasons]
         self.kept = [index for index in self.kept if self.table.numbers[index] not in reasons]
@@ -165,6 +171,26 @@ class ColumnReader:
         mark = self._mark(field)
         self._say(field, "numbers", self._mark_said(field))
         return self.read(field, lambda cell: cell if isinstance(cell, float) else parse_number(cell_text(cell), mark))
+
+    def counts(self, field: str) -> list[float | None]:
+        """Numbers that may be followed by what they count, as in `500 kg`."""
+        mark = self._mark(field)
+        self._say(field, "numbers", self._mark_said(field))
+        return self.read(
+            field,
+            lambda cell: (
+                float(cell) if isinstance(cell, float) else parse_number(_COUNTED.sub("", cell_text(cell)), mark)
+            ),
+        )
+
+    def shares(self, field: str) -> list[float | None]:
+        """From 0 to 1. Plain numbers are percentages, unless none is above 1."""
+        mark = self._mark(field)
+        values = self.read(field, lambda cell: parse_number(cell_text(cell).removesuffix("%"), mark))
+        signed = [isinstance(cell, str) and cell.endswith("%") for cell in self.cells(field)]
+        whole = 100 if any(value and value > 1 for value in values) else 1
+        self._say(field, "a percentage" if whole == 100 or any(signed) else "a share, with 1 for all")
+        return [value and value / (100 if sign else whole) for value, sign in zip(values, signed, strict=True)]
 
     def rates(self, field: str, per: TimeUnit, to: TimeUnit) -> list[float | None]:
         """So much for each `to`. A number is for each `per`, unless its text or its format says otherwise."""
@@ -464,7 +490,7 @@ class ColumnReader:
                 return orders.pop()
         texts = self._whole_column(field) if field in self.lenient else ()
         if text := min((text for text in texts if {"dmy", "mdy"} <= orders_possible(text)), default=""):
-            doubt = f'In "{self.header(field)}", {text!r:.40} is read with the day first, but the month may be.'
+            doubt = f'In "{self.header(field)}", {text!r:.40} is read with the day first, but may have the month first.'
             self.findings.check(doubt, *_ORDERS)
             return "dmy"
         return None

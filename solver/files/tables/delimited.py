@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from solver.files.tables.builder import SheetBuilder
@@ -78,7 +79,7 @@ def read_delimited(text: str, guessed_encoding: str = "") -> Steps[Sheet]:
         unclosed = index + 1 if mended else unclosed
         builder.put(index, [_cell(cell) for cell in cells])
         if index % 2000 == 0:
-            yield
+            yield (part := builder.part()) and replace(part, separator=separator)
     return Sheet("", tuple(builder.rows), separator, guessed_encoding, unclosed_quote=unclosed)
 
 

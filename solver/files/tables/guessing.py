@@ -15,10 +15,12 @@ class ColumnGuess:
     def __init__(self, table: Table, vocabulary: Vocabulary, given: Mapping[str, int | None]) -> None:
         self.table, self.given = table, given
         self.columns = {field: column for field, column in given.items() if column is not None}
+        self.reserved: set[int] = set()  # not to be taken by their headers
         self._vocabulary = vocabulary
 
     def free(self) -> list[int]:
-        return [column for column in self.table.used if column not in self.columns.values()]
+        taken = {*self.columns.values(), *self.reserved}
+        return [column for column in self.table.used if column not in taken]
 
     def candidate(self, field: str, fits: Test | None = None) -> int | None:
         """The likeliest free column with a header for the field, and with cells that fit. Empty ones come last."""

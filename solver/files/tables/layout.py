@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -56,6 +56,15 @@ class Table:
 
     def values(self, index: int) -> Counter[str]:
         return Counter(map(cell_text, self.column(index)))
+
+    def head(self, count: int) -> "Table":
+        return replace(self, numbers=self.numbers[:count], rows=self.rows[:count], _columns={})
+
+    def with_rows(self, rows: Mapping[int, Row], reasons: Mapping[int, str]) -> "Table":
+        """With other cells in some rows, and with others set aside. Both go by their number in the file."""
+        kept = {n: rows.get(n, row) for n, row in zip(self.numbers, self.rows, strict=True) if n not in reasons}
+        aside = tuple(sorted([*self.set_aside, *map(SetAside._make, reasons.items())]))
+        return replace(self, numbers=tuple(kept), rows=tuple(kept.values()), set_aside=aside, _columns={})
 
     @cached_property
     def used(self) -> tuple[int, ...]:

@@ -24,6 +24,8 @@ Setting = Literal[
     "machine",
     "machines",
     "skip_bad",
+    "unreadable",
+    "too_many",
     "changeovers",
     "nothing",
 ]
@@ -51,6 +53,7 @@ class Recipe:
     date_order: DateOrder | None = None
     minutes_seconds: bool | None = None  # how to read 2:30
     swap_dates: bool | None = None  # whether a spreadsheet has swapped day and month in the date cells
+    hidden_rows: bool | None = None  # whether to read those of a job list
     skip_bad: bool = False
     checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
 
@@ -72,7 +75,7 @@ class Question(NamedTuple):
 class Option(NamedTuple):
     """One way to settle a check."""
 
-    label: str  # of its button
+    label: str  # of its button, or empty for a way that only a command has
     flag: str = ""  # that does the same on the command line, such as `--unit days`
     changes: Mapping[str, Any] = MappingProxyType({})  # by field of the recipe
 

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from solver.model.data import InputError
 
@@ -22,8 +22,9 @@ Row = tuple[Cell, ...]
 UNCALCULATED = "#FORMULA!"
 
 T = TypeVar("T")
-#: Long work that pauses often, so that it can be given up, and returns its result.
-Steps = Generator[None, None, T]
+#: Long work that pauses often, so that it can be given up, and returns its result. Now and then, a pause in a file of
+#: one sheet yields the Sheet as far as it has been read.
+Steps = Generator[Any, None, T]
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f\u200b\u200e\u200f\ufeff\ufffe\uffff\ud800-\udfff]")
 
@@ -84,12 +85,14 @@ def check_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
         raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
 
 
-def completed(steps: Steps[T]) -> T:
+def completed(steps: Steps[T], watch: Callable[[Sheet], None] | None = None) -> T:
     while True:
         try:
-            next(steps)
+            part = next(steps)
         except StopIteration as end:
             return end.value
+        if part and watch:
+            watch(part)
 
 
 def cleaned(text: str) -> str:

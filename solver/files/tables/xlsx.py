@@ -42,7 +42,7 @@ class _Workbook:
             kind, part = links.get(entry.get("id", ""), ("", ""))
             if kind == "worksheet":
                 with self._archive.open(self._members[part]) as stream:
-                    builder = yield from Worksheet(lookups).read(stream)
+                    builder = yield from Worksheet(lookups).read(stream, alone=len(listed) == 1)
                 hidden = entry.get("state", "visible") != "visible"
                 sheets.append(builder.sheet(entry["name"], hidden=hidden, awaits_calculation=awaits_calculation))
         return sheets

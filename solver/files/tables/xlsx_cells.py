@@ -31,7 +31,7 @@ class Worksheet:
         self._readers: dict[tuple[str | None, str | None], Callable[[str], Cell]] = {}
         self._shared_sums: set[str | None] = set()
 
-    def read(self, stream: IO[bytes]) -> Steps[SheetBuilder]:
+    def read(self, stream: IO[bytes], alone: bool) -> Steps[SheetBuilder]:
         number = 0
         for count, (name, element, _) in enumerate(elements(stream, "row", "mergeCell")):
             if name == "row":
@@ -41,7 +41,7 @@ class Worksheet:
             elif area := _AREA.fullmatch(element.get("ref", "")):
                 self._builder.merge(column_index(area[1]), int(area[2]) - 1, int(area[3]) - 1)
             if count % 500 == 0:
-                yield
+                yield self._builder.part() if alone else None
         return self._builder
 
     def _cells(self, row: Element, index: int) -> list[Cell]:

@@ -1,0 +1,61 @@
+"""What a job takes from its row beside its times: a quantity, details, and a late cost for its priority."""
+
+from datetime import datetime, time
+from typing import Any
+
+from solver.files.job_import.fields import DETAIL, JobRecipe
+from solver.files.job_import.work_times import count_field
+from solver.files.tables.columns import ColumnReader
+from solver.files.tables.recipe import some_of
+from solver.files.tables.sheet import Cell, cell_text
+from solver.model.data import LARGEST
+from solver.model.units import TimeUnit
+from solver.plan.new import per_hour
+from solver.reading.text import folded
+
+_LONGEST_TEXT = 1_000
+
+
+def quantities(reader: ColumnReader, shares: list[float]) -> list[float | None]:
+    """The pieces still to make. Where no time depends on them, a doubt about them is only worth a note."""
+    findings = reader.findings
+    known = len(findings.checks)
+    counts = reader.counts(count_field(reader))
+    findings.notes += [check.text for check in findings.checks[known:]]
+    del findings.checks[known:]
+    rows = zip(counts, shares, strict=True)
+    left = [count if share == 1 or not count else round(count * share, 6) for count, share in rows]
+    return [count if count and 0 < count <= LARGEST else None for count in left]
+
+
+def details(reader: ColumnReader, recipe: JobRecipe) -> list[dict[str, str]]:
+    """An empty text stands for a cell that is empty, and takes a job's earlier detail away."""
+    table = reader.table
+    columns = {table.headers[c].removeprefix(DETAIL)[:_LONGEST_TEXT]: table.column(c) for c in recipe.details}
+    return [{name: _text(cells[index]) for name, cells in columns.items()} for index in reader.kept]
+
+
+def _text(cell: Cell) -> str:
+    return cell_text(cell.date() if isinstance(cell, datetime) and cell.time() == time.min else cell)[:_LONGEST_TEXT]
+
+
+def priority_key(text: str) -> str:
+    return folded(text).strip()
+
+
+def late_costs(reader: ColumnReader, recipe: JobRecipe, unit: TimeUnit, own: list[Any] | None) -> list[Any] | None:
+    """By priority, for the rows that have none of their `own`. None while no priority has a cost."""
+    findings, header = reader.findings, reader.header("priority")
+    if not header:
+        return own
+    if not recipe.priorities:
+        findings.readings["priority"] = "values without late costs so far"
+        return own
+    findings.readings["priority"] = "late costs"
+    costs = {priority_key(value): per_hour(cost, unit) for value, cost in recipe.priorities.items()}
+    texts = [cell_text(cell) for cell in reader.cells("priority")]
+    cost_of = {text: costs.get(priority_key(text)) for text in dict.fromkeys(texts)}
+    if rest := [text for text, cost in cost_of.items() if text and cost is None]:
+        findings.notes.append(f'The plan\'s usual late cost holds where "{header}" is {some_of(rest)}.')
+    rows = zip(texts, own or [None] * len(texts), strict=True)
+    return [cost_of[text] if cost is None else cost for text, cost in rows]

@@ -1,0 +1,373 @@
+"""What a job list means: its units, its open work, and what is in doubt. Every fixture is synthetic."""
+
+import json
+import re
+import shlex
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from solver.files.export import export_jobs
+from solver.files.job_import.status import state_of
+from solver.files.plan_file import load_plan, save_plan
+from solver.files.tables import builder
+from solver.model.problem import MAX_JOBS
+from solver.model.units import convert
+from solver.plan.new import new_plan
+from tests.solver.sheets import imported, write_xlsx
+
+INPUTS = Path(__file__).parents[1] / "inputs"
+
+
+class Run(NamedTuple):
+    code: int
+    plan: dict
+    said: str
+
+    @property
+    def minutes(self):
+        assert self.code == 0, self.said
+        unit = self.plan["time_unit"]
+        return {job["id"]: round(convert(job["duration"], unit, "minutes"), 6) for job in self.plan["jobs"]}
+
+    @property
+    def checks(self):
+        return [line for line in self.said.splitlines() if line.startswith("Check")]
+
+    def of(self, field):
+        return [job.get(field) for job in self.plan["jobs"]]
+
+
+@pytest.fixture
+def run(matchup, tmp_path):
+    """`source` is the name of a file among the inputs, a path, or a table with `|` between its rows."""
+
+    def run(source, flags="", into=None):
+        path = source if isinstance(source, Path) else INPUTS / source
+        if "|" in str(source):
+            (path := tmp_path / "jobs.csv").write_text(source.replace("|", "\n"), "utf-8")
+        code, out, err = matchup("import", path, "--json", *shlex.split(flags), *(["--into", into] if into else []))
+        return Run(code, json.loads(out or "{}"), err)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("source", "flags", "minutes"),
+    [
+        ("shared-unit-column.csv", "", [390, 225, 615]),
+        ("shared-unit-column.csv", '--column "duration=Total time"', [390, 225, 615]),
+        ("minutes-header-colon.csv", "", [45.5, 12.25]),
+        ("rate-not-duration.csv", "", [180, 90]),
+        ("start-end-no-duration.csv", "", [120, 210]),
+        ("closed-orders.csv", "", [210, 90]),
+        ("grouped-export.xlsx", "", [60, 90, 30, 45]),
+        ("continuation-rows.csv", '--where "Work Orders/Work Center=Drill"', [30, 45, 20]),
+        ("continuation-rows.csv", "--where Product=Door", [90, 45]),
+        ("Commessa;Quantità;Qtà prodotta;Tempo ciclo (s);Attrezzaggio (min);Stato"
+         "|1;100;40;30;15;In corso|2;50;50;12;10;Aperto|3;10;0;60;5;Evaso", "", [45]),
+        ("Ordernummer;Aantal;Stuks per uur;Status|1;600;200;Vrijgegeven|2;9;3;Gereed|3;10;20;Deels gereed",
+         "", [180, 30]),
+        ("Nr zlecenia;Ilość;Ilość wykonana;Czas trwania [godz.];Status|1;10;5;2,5;W toku|2;4;0;1;Zakończone", "", [75]),
+        ("Auftrag;Vorgang;Rüstzeit;Bearbeitungszeit;Einheit;Systemstatus"
+         "|1;10;0,5;2;STD;FREI TRÜC|;20;15;30;MIN;FREI|2;10;1;1;STD;TABG RÜCK", "", [150, 45]),
+        ("OF;Qté;Cadence (pcs/h);Statut|1;100;50;Lancé|2;100;50;Soldé|3;100;25;À terminer", "", [120, 240]),
+        ("Orden;Cantidad;Piezas/hora;Estado|1;100;50;En proceso|2;100;50;Cerrada", "", [120]),
+        ("Ordem;Quantidade;Velocidade|1;500 kg;250 kg/h|2;30 kg;2 kg/min", "", [120, 15]),
+        ("Job,Duur (u)|A,2", "", [120]),
+        ("Job,Qty,Run time (min/pc)|A,100,0.5|B,10,3", "", [50, 30]),
+        ("Job,Qty,Hours per 1000|A,500,4", "", [120]),
+        ("Job,Setup,Run time,Qty,Total hours|A,30,45,200,3|B,15,30,150,1.5", "", [180, 90]),
+        ("Job,Setup,Processing time,Total (h)|A,0.5,2,2.5|B,1,3,4", "", [150, 240]),
+        ("Job,Est Setup Hours,Est Total Hours|A,0.5,2.5|B,1,4", "", [150, 240]),
+        ("Job,Duration,Unit|A,45:30,min|B,2,h", "", [45.5, 120]),
+        ("Job,Start,End|A,08:00,10:30|B,22:00,01:00", "", [150, 180]),
+        ("Job,Duration (h),% Complete|A,4,25|B,2,100|C,3,0", "", [180, 180]),
+        ("Job,Duration (h),Order qty,Open qty|A,4,100,25|B,2,10,0", "", [60]),
+        ("Job,Remaining hours,Qty,Qty done|A,4,100,25", "", [240]),
+        ("JobNum,ProdHours,JobClosed|A,4,False|B,2,True", "", [240]),
+        ("Job,Duration,Actual finish|A,40,|B,20,2026-10-01", "", [40]),
+        ("Job,Duration,Status|A,40,Closed|B,20,Open", "--where Status=Closed", [40]),
+        ("Job,Duration|A,30|B,30|Saw total,60|C,45|Mill total,45", "", [30, 30, 45]),
+        ("Job,Part,Duration|Saw,,90|A,x,30|B,y,60|Mill,,45|C,z,45", "", [30, 60, 45]),
+        ("Job,Duration|Open (3),60|Saw (2),50|A,20|B,30|Mill (1),10|C,10", "", [20, 30, 10]),
+        ("Job,Duration|1,50|1.1,20|1.2,30|2,15", "", [20, 30, 15]),
+        ("Job,Part,Machine,Duration|A,x,Saw,30|,,Drill,30", "", [30, 30]),
+        # These only look like one of the above.
+        ("Job,Duration,Due|A,60,|B,30,2027-01-19|C,30,2027-01-19", "", [60, 30, 30]),
+        ("Job,Duration|A (1),30|A (2),30|B,15|C,15", "", [30, 30, 15, 15]),
+        ("Job,Duration,Size,State|A,30,S,TX|B,20,M,CA", "", [30, 20]),
+        ("Job,Duration,Qty,Cost per hour,Material|A,30,5,80,complete|B,20,5,90,open", "", [30, 20]),
+        ("Job,Duration,Status|A,30,On hold|B,20,Not complete|C,10,Waiting for material", "", [30, 20, 10]),
+        ("Auftrag;Menge;Dauer / h|A;5;2", "", [120]),
+        ("Job,From,To,Duration|A,Store,Saw,20|B,Saw,Store,30", "", [20, 30]),
+        ('Job,Qty,Duration|A,"1,200",20|B,some,30|C,0,10', "", [20, 30, 10]),
+        ("Job,Duration,Start date,End date|A,30,2027-01-18,2027-01-18|B,45,2027-01-18,2027-01-20", "", [30, 45]),
+        ("Job,p,setup|A,5,1|B,3,2", "", [6, 5]),
+    ],
+)  # fmt: skip
+def test_a_list_is_read_right_without_a_check(run, source, flags, minutes):
+    result = run(source, flags)
+    assert (list(result.minutes.values()), result.checks) == (minutes, [])
+
+
+@pytest.mark.parametrize(
+    ("source", "flags", "doubt", "guessed", "flag", "settled"),
+    [
+        ("cycle-time-colon.csv", "", "45 seconds", [4500, 18000], "--colon mm:ss", [75, 300]),
+        ("days-without-unit.csv", "", "show days", [2880, 4320, 1440], "--unit hours", [120, 180, 60]),
+        ("Task,Start,Finish,Duration|A,2027-01-18 08:00,2027-01-18 10:00,2", "", "show hours", [120],
+         "--unit minutes", [2]),
+        ("Job,Setup,Duration (min)|A,0.75,200", "", "45 seconds", [200.75], "--unit-of setup=hours", [245]),
+        ("Job,Mould change,Duration (h)|A,45,2", "", "45 hours", [2820], "--unit-of setup=minutes", [165]),
+        ("Job,Duration (h)|A,120000|B,3", "", "13.7 years", [7200000, 180], "--unit-of duration=minutes", [120000, 3]),
+        ("Job,Duration|A,2.5|B,1.25", "", "1.9 minutes", [2.5, 1.25], "--unit hours", [150, 75]),
+        ("Job,Qty,Cycle time|A,1000,45", "", "31.2 days", [45000], "--unit seconds", [750]),
+        ("Job,Duration (min)|A,1:30|B,120", "", "1:30", [90, 120], "--colon mm:ss", [1.5, 120]),
+        ("Job,Qty,Speed|A,120,60", "", "each hour", [120], "--unit-of rate=minutes", [2]),
+        ("Job,Duration,Status|A,40,O|B,20,C", "", '"C"', [40, 20], '--where "Status!=C"', [40]),
+        ("Job,Duration,Status|A,40,Closed|B,20,Closed", "", "no row", [40, 20], "--column status=", [40, 20]),
+        ("Job,Duration,Where|A,40,open|B,20,done", "", '"done"', [40, 20], '--column "status=Where"', [40]),
+        ("Job,Name,Duration|A,x,30|,y,60|C,z,45|,w,5", "--skip-bad", "no id", [30, 60, 45, 5],
+         "--blank-ids bad", [30, 45]),
+        ("filtered-rows.xlsx", "--column status=", "rows 3, 5", [120, 180, 60, 240, 300],
+         "--hidden-rows skip", [120, 60, 300]),
+        ("Job,Duration,Scadenza|A,40,03/04/2027", "", "day first", [40], "--date-order mdy", [40]),
+        ("Job,Duration,Scadenza|A,40,ASAP|B,20,2027-01-19", "", "ASAP", [40, 20], "--column due=", [40, 20]),
+        ("Commessa,Duration|A,40|A,20", "", "share", [40, 20], "--repeats sum", [60]),
+    ],
+)  # fmt: skip
+def test_a_doubt_is_a_check_and_its_flag_settles_it(run, source, flags, doubt, guessed, flag, settled):
+    first, second = run(source, flags), run(source, f"{flags} {flag}")
+    (check,) = first.checks
+    assert doubt in check and flag in check
+    assert list(first.minutes.values()) == guessed
+    assert (list(second.minutes.values()), second.checks) == (settled, [])
+
+
+def test_a_rate_is_not_a_time(run):
+    result = run("rate-not-duration.csv", '--column "run_time=Pieces per hour"')
+    assert result.minutes == {"R-1": 180, "R-2": 90} and '--column "rate=Pieces per hour"' in result.checks[0]
+
+
+def test_an_update_in_another_unit_is_checked(run, tmp_path):
+    save_plan(imported("Job,Duration (h)\nA,2\nB,3").plan, plan := tmp_path / "plan.matchup")
+    assert "--unit minutes" in run("Job,Duration|A,120|B,180", into=plan).checks[0]
+    assert not run("Job,Duration|A,1.5|B,3", into=plan).checks
+
+
+def test_from_start_to_end_only_working_hours_count(run, tmp_path):
+    table = "Job,Start,End|B,2027-01-18 14:00,2027-01-19 09:00"
+    assert run(table).minutes == {"B": 1140} and "nights" in run(table).checks[0]
+    save_plan(imported("Job,Duration,Due\nA,20,2027-01-19").plan, plan := tmp_path / "plan.matchup")
+    assert run(table, into=plan).minutes == {"A": 20, "B": 180}
+
+
+@pytest.mark.parametrize(
+    ("state", "texts"),
+    [
+        ("closed", "Closed|CANCELLED|90 - Complete|Technically completed|REL CNF TECO|Erledigt|Gelöscht|Clôturée|Annulé"
+         "|Terminada|Concluído|Chiuso|Annullata|Afgesloten|Zamknięte"),
+        ("open", "Active|Confirmed|Ready|Partially complete|Incomplete|REL PCNF|Nicht erledigt|In Arbeit|Non terminé"
+         "|En curso|Em andamento|Parzialmente evaso|Niet gereed|Nie zakończone"),
+        ("doubtful", "Setup done|To Close"),
+    ],
+)  # fmt: skip
+def test_statuses(state, texts):
+    assert {text: state_of(text) for text in texts.split("|")} == dict.fromkeys(texts.split("|"), state)
+
+
+def test_closed_orders_are_listed_and_count_as_finished(run, tmp_path):
+    assert "closed, cancelled or complete: rows 2, 3, 4." in run("closed-orders.csv").said
+    save_plan(imported("Job,Duration (h)\n703,4\n704,3.5").plan, plan := tmp_path / "plan.matchup")
+    assert run("closed-orders.csv", "--missing remove", plan).of("id") == ["704", "705"]
+
+
+def test_pieces_done_shorten_the_work_and_its_speed_up_but_not_the_setup():
+    (job,) = imported("Job,Qty,Qty done,Setup,Duration,Shorten by\nA,100,90,5,200,100").plan.jobs
+    assert (job.duration, job.quantity, job.most_saved) == (25, 10, 10)
+
+
+def test_sums_by_a_sheets_outline_and_formulas(run, tmp_path):
+    def group(book):
+        for row in (3, 4):
+            book.active.row_dimensions[row].outlineLevel = 1
+            book.active.row_dimensions[row].hidden = True
+
+    rows = [["Job", "Duration"], ["Frame", 50], ["A", 20], ["B", 30], ["C", 50]]
+    result = run(write_xlsx(tmp_path / "tasks.xlsx", rows, adjust=group))
+    assert (result.minutes, result.checks) == ({"A": 20, "B": 30, "C": 50}, [])
+    rows = [["Job", "Duration"], ["A", 20], ["B", 30], ["Week 3", "=SUM(B2:B3)"], ["C", 50]]
+    assert run(write_xlsx(tmp_path / "sums.xlsx", rows)).of("id") == ["A", "B", "C"]
+
+
+def test_filtered_rows_name_their_flag(run):
+    assert "--hidden-rows skip" in run("filtered-rows.xlsx").said
+    assert run("filtered-rows.xlsx", "--hidden-rows skip").of("id") == ["A1", "A3", "A5"]
+
+
+def test_one_forgotten_id_continues_nothing(run):
+    result = run("Job,Name,Duration|A,x,30|,y,60|C,z,45")
+    assert result.code == 2 and "row 3" in result.said
+
+
+def test_split_deliveries(run):
+    result = run("split-deliveries.csv", "--repeats once")
+    assert (result.minutes, result.of("due")) == ({"801": 240, "802": 120}, ["2027-01-19", "2027-01-22"])
+    result = run("Job,Qty,Duration,Due|A,30,50,2027-01-19|A,70,50,2027-01-19 14:00", "--repeats once")
+    assert (result.of("quantity"), result.of("due")) == ([100], ["2027-01-19T14:00"])
+
+
+def test_columns_under_other_names(run):
+    assert "names 3 machines" in run("several-machines-other-header.csv").said
+    assert run("uuid-beside-job-number.csv").of("id") == ["901", "902"]
+    result = run("sap-portuguese.csv")
+    assert (result.of("name"), result.of("due")) == (["Tampa lisa", "Base curta"], ["2027-01-19", "2027-01-22"])
+
+
+def test_an_update_changes_no_duration_of_a_job_with_a_family(run):
+    plan = INPUTS / "family-update.matchup"
+    for flags in ("", "--column family="):
+        result = run("family-update.csv", flags, plan)
+        assert (result.of("duration"), result.plan["version"]) == ([6, 2, 4], 1)
+    result = run("Order,Tool,Setup (h),Duration (h)|K-11,T1,0.5,6|K-13,T2,0.5,4|K-14,T1,0.5,1", into=plan)
+    assert (result.of("family")[-1], result.of("duration")[-1]) == ("T1", 1)
+
+
+def test_two_spellings_of_a_family_are_one_warning(run):
+    assert run("family-spelling.csv").said.count("BRASS") == 1
+
+
+def test_dates_that_a_spreadsheet_has_swapped(run, tmp_path):
+    result = run("half-converted-dates.xlsx")
+    assert result.of("due") == [f"2027-01-{day}" for day in range(11, 16)] and "swapped" in result.checks[0]
+    kept = run("half-converted-dates.xlsx", "--date-cells keep")
+    assert (kept.of("due")[0], kept.checks) == ("2027-11-01", [])
+    rows = [["Job", "Duration", "Due"], ["A", 20, datetime(2027, 1, 11)], ["B", 30, "13/01/2027"]]
+    typed = run(write_xlsx(tmp_path / "typed.xlsx", rows))
+    assert (typed.of("due"), typed.checks) == (["2027-01-11", "2027-01-13"], [])
+
+
+def test_dates_in_quotes_and_dates_that_are_none(run):
+    assert run("quoted-dates.csv").of("due") == ["2027-01-19T06:00+00:00", "2027-01-22T06:00+00:00"]
+    assert run("no-date-1900.xlsx").of("due") == ["2027-03-26T14:00", None, None]
+    table = "Job,Duration,Due|A,20,19 stycznia 2027|B,20,0|C,20,1970-01-01|D,20,3 mei 2027"
+    assert run(table).of("due") == ["2027-01-19", None, None, "2027-05-03"]
+
+
+def test_a_cost_names_its_own_unit(run):
+    result = run("cost-per-hour.xlsx")
+    assert (result.plan["time_unit"], result.of("late_cost")) == ("hours", [12.5, 40])
+    assert run("Job,Duration (min),Late cost|A,20,120 €/h").of("late_cost") == [2]
+
+
+def test_one_cause_is_one_line(run):
+    for flags in ("", "--skip-bad"):
+        (line,) = (line for line in run("many-zero-rows.csv", flags).said.splitlines() if "is 0" in line)
+        assert "60 rows (2, 3, 4" in line
+    assert "--skip-bad" in run("many-zero-rows.csv").said
+
+
+def test_skipping_is_not_suggested_where_it_would_drop_the_list(run):
+    weeks = "Job,Duration,Due" + "".join(f"|J{week},30,KW {week}" for week in range(9))
+    for table in (weeks, weeks + "|A,30,2027-01-19"):
+        said = run(table).said
+        assert "--skip-bad" not in said and "--column" in said and said.count("is not a date") == 1
+    assert re.search("every row was skipped.*'KW 0' is not a date", run(weeks, "--skip-bad").said, re.DOTALL)
+    assert "9 of 10 rows" in run(weeks + "|A,30,2027-01-19", "--skip-bad").checks[0]
+
+
+ORDERS = "Job,Part,Customer,Qty,Priority,Duration|A,77-1,K1,40,High,30|B,77-2,,5,Low,20"
+
+
+def test_priorities_become_late_costs_only_by_the_users_table(run):
+    assert run(ORDERS).of("late_cost") == [None, None] and "--priority" in run(ORDERS).said
+    assert run(ORDERS, "--priority high=120").of("late_cost") == [2, None]
+    for flags in ("--priority High", "--priority High=-1", "--priority High=5 --column priority=", "--unit-of due"):
+        result = run(ORDERS, flags)
+        assert result.code == 2 and flags.split()[0] in result.said
+
+
+def test_carried_columns_survive_an_update_and_an_export(run, tmp_path):
+    path = tmp_path / "plan.matchup"
+    result = run(ORDERS, f"--column detail=Part --column detail=Customer -o {shlex.quote(str(path))}")
+    assert result.of("details") == [{"Part": "77-1", "Customer": "K1"}, {"Part": "77-2"}]
+    assert result.of("quantity") == [40, 5]
+    update = run("Job,Customer,Duration|A,,30|B,K2,20", "--column detail=Customer", path)
+    assert update.of("details") == [{"Part": "77-1"}, {"Part": "77-2", "Customer": "K2"}]
+    plan = load_plan(path)
+    plan = plan.replace(jobs=[job.replace(details={**job.details, "Status": "Closed"}) for job in plan.jobs[:1]])
+    export_jobs(plan, exported := tmp_path / "jobs.xlsx")
+    assert imported(exported).plan.jobs == plan.jobs
+
+
+def test_a_plan_of_version_1_gets_no_quantity(run):
+    assert run(ORDERS, into=INPUTS / "family-update.matchup").plan["version"] == 1
+
+
+def test_too_many_jobs_are_refused_before_the_rest_is_read(run, monkeypatch):
+    rows = []
+    put = builder.SheetBuilder.put
+    monkeypatch.setattr(builder.SheetBuilder, "put", lambda self, *cells: rows.append(put(self, *cells)))
+    table = "Job,Line,Duration" + "".join(f"|J{index},L{index % 300},20" for index in range(3 * MAX_JOBS))
+    result = run(table)
+    assert result.code == 2 and all(part in result.said for part in ("at most 10,000", '"Line"', "--where"))
+    assert len(rows) < 1.5 * MAX_JOBS
+    assert len(run(table, "--where Line=L7").minutes) == 100
+
+
+def test_a_long_history_is_not_too_many_jobs(run):
+    table = "Job,Duration,Status" + "".join(f"|J{index},20,Closed" for index in range(13_000)) + "|A,30,Open"
+    assert run(table).minutes == {"A": 30}
+
+
+def pairs(result, machine=None):
+    assert result.code == 0, result.said
+    fields = result.plan["machine"] if machine is None else result.plan["machines"][machine]
+    return {(entry["from"], entry["to"]): entry["time"] for entry in fields.get("changeovers", ())}
+
+
+@pytest.fixture
+def paints(tmp_path):
+    save_plan(imported("Job,Duration,Family\nA,20,White\nB,20,Grey").plan, path := tmp_path / "paints.matchup")
+    return path
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "changeover-pairs.csv",
+        "From/To,White,Grey|White,0,20|Grey,45,0",
+        "Rüstmatrix in Sekunden||nach\\von;White;Grey|White;-;2700|Grey;1200;x",
+        ",to Grey,to White|From White,20,|From Grey,,45",
+        "De;Para;Tempo (min)|white;grey;20|*;White;45",
+        "Da;A;Minuti|White;Grey;20|Grey;White;45",
+        "White,Grey,20|Grey,White,45",
+    ],
+)
+def test_changeovers_in_either_form(run, paints, source):
+    result = run(source, "--changeovers", paints)
+    assert (pairs(result), result.checks) == ({("White", "Grey"): 20, ("Grey", "White"): 45}, [])
+    assert result.of("id") == ["A", "B"]
+
+
+def test_changeovers_are_not_taken_for_jobs_in_silence(run, paints):
+    assert pairs(run("changeover-matrix.csv", "--changeovers", paints))["Black", "White"] == 45
+    refused = run("changeover-matrix.csv")
+    assert refused.code == 2 and "--changeovers" in refused.said
+    assert "--changeovers" in run("changeover-pairs.csv").checks[0]
+    assert "--into" in run("changeover-pairs.csv", "--changeovers").said
+    assert "--unit minutes" in run("changeover-matrix.csv", "--changeovers", INPUTS / "family-update.matchup").checks[0]
+    assert "another time in row 2" in run("From,To,Time|a,b,20|a,b,30", "--changeovers", paints).said
+    assert "no matrix" in run("closed-orders.csv", "--changeovers", paints).said
+
+
+def test_changeovers_by_machine(run, tmp_path):
+    cell = imported("Job,Duration,Machine\nA,20,Mill\nB,20,Saw", new_plan(), machines=True).plan
+    save_plan(cell, path := tmp_path / "cell.matchup")
+    result = run("Machine,From,To,Time|Saw,a,b,20|,b,a,30", "--changeovers", path)
+    assert (pairs(result, 0), pairs(result, 1)) == ({("b", "a"): 30}, {("a", "b"): 20, ("b", "a"): 30})
+    result = run("From,To,Time|a,b,20", "--changeovers --machine Mill", path)
+    assert (pairs(result, 0), pairs(result, 1)) == ({("a", "b"): 20}, {})
