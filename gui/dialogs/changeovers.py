@@ -1,10 +1,13 @@
 """The from-to table of changeover times."""
 
+import csv
+import io
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QTableView, QWidget
+from PySide6.QtGui import QColor, QKeySequence, QShortcut
+from PySide6.QtWidgets import QApplication, QFileDialog, QTableView, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.item_views import ROOT, Index, Role
@@ -12,7 +15,7 @@ from gui.state.edits import Edit, unchanged
 from gui.state.formats import Formats, number
 from gui.state.wording import sentence
 from gui.theme import colours
-from gui.widgets import label, say
+from gui.widgets import button, label, row, say
 from solver.model.data import InputError
 from solver.model.machine import Changeover, Machine
 from solver.plan.document import Plan
@@ -24,7 +27,12 @@ class ChangeoverModel(QAbstractTableModel):
 
     def __init__(self, plan: Plan, machine: Machine) -> None:
         super().__init__()
-        self.formats, self.default = Formats(plan), machine.changeover
+        self.formats = Formats(plan)
+        self.load(plan, machine)
+
+    def load(self, plan: Plan, machine: Machine) -> None:
+        self.beginResetModel()
+        self.default = machine.changeover
         self.entries = {(entry.source, entry.to): entry for entry in machine.changeovers}
         named = (
             machine.family,
@@ -32,6 +40,7 @@ class ChangeoverModel(QAbstractTableModel):
             *(name for pair in self.entries for name in pair),
         )
         self.families = sorted(set(filter(None, named)), key=str.casefold)
+        self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.families)
@@ -91,11 +100,81 @@ class ChangeoversDialog(EditDialog):
             hint += "usual changeover, shown in brackets."
         else:
             hint = "Give the jobs their families first: in the Jobs tab, choose Columns, then Family."
-        self.arrange(label(hint, "hint"), self.table)
-        self.resize(620, 360)
+        self.import_button = button("&Import…", self._choose_file)
+        self.paste_button = button("&Paste", self.paste)
+        for each in (self.import_button, self.paste_button):
+            each.setToolTip("A matrix with the families across and down, or rows of from, to and time")
+        QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
+        self.arrange(label(hint, "hint"), self.table, row(self.import_button, self.paste_button, None))
+        self.resize(620, 400)
+
+    def paste(self) -> None:
+        """Times alone go in from the current cell on. A table that names its families is imported."""
+        text, families = QApplication.clipboard().text(), self.times.families
+        try:
+            rows = list(csv.reader(io.StringIO(text.rstrip("\r\n"), newline=""), "excel-tab"))
+        except csv.Error:
+            rows = [[text]]
+        if not text.strip():
+            say(self.fault, "The clipboard holds no table.")
+        elif not self._are_times(rows):
+            self.take(text)
+        else:
+            current = self.table.currentIndex()
+            whole = len(rows) == len(families) or not current.isValid()
+            top, left = (0, 0) if whole else (current.row(), current.column())
+            if top + len(rows) > len(families) or left + max(map(len, rows)) > len(families):
+                say(self.fault, "The clipboard has more times than there is room for from here.")
+                return
+            for down, cells in enumerate(rows, top):
+                for across, cell in enumerate(cells, left):
+                    if down != across and not self.times.setData(self.times.index(down, across), _typed(cell)):
+                        return
+
+    def _are_times(self, rows: list[list[str]]) -> bool:
+        """Families that are numbers show by naming the same ones across and down."""
+        across, down = rows[0][1:], [cells[0] for cells in rows[1:] if cells]
+        if len(down) > 1 and across == down and set(down) & set(self.times.families):
+            return False
+        try:
+            for cell in filter(None, (_typed(cell) for cells in rows for cell in cells)):
+                self.formats.parse_duration(cell)
+        except InputError:
+            return False
+        return True
+
+    def _choose_file(self) -> None:
+        from solver.files.tables.reader import SUFFIXES
+
+        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
+        name, _ = QFileDialog.getOpenFileName(self, "Import changeovers", "", f"Tables ({patterns});;All files (*)")
+        if name:
+            self.take(Path(name))
+
+    def take(self, source: Path | str) -> None:
+        """The imported times join those typed so far, and reach the plan with them."""
+        from gui.dialogs.import_changeovers import ChangeoverImportDialog
+
+        try:
+            plan = self.edit()(self.plan)
+        except InputError as error:
+            say(self.fault, self.explain(error))
+            return
+        dialog = ChangeoverImportDialog(plan, source, self, self.machine)
+        is_accepted = dialog.exec()
+        dialog.deleteLater()
+        if is_accepted:
+            plan = dialog.result_edit(plan)
+            self.times.load(plan, plan.machines[self.machine])
+            say(self.fault, "")
 
     def edit(self) -> Edit:
-        entries, machine = tuple(self.times.entries.values()), self.machine
-        if entries == self.plan.machines[machine].changeovers:
-            return unchanged
-        return lambda plan: with_values(plan, "machine", machine, changeovers=entries)
+        values = {"changeovers": tuple(self.times.entries.values()), "changeover": self.times.default}
+        machine = self.machine
+        values = {name: value for name, value in values.items() if value != getattr(self.plan.machines[machine], name)}
+        return (lambda plan: with_values(plan, "machine", machine, **values)) if values else unchanged
+
+
+def _typed(cell: str) -> str:
+    """A spreadsheet marks the changes that never happen with a dash or a cross."""
+    return "" if cell.strip().lower() in ("-", "–", "x") else cell.strip()

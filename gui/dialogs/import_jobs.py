@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
+from gui.dialogs.import_changeovers import ChangeoverImportDialog
+from gui.dialogs.import_extras import CarriedColumns, PriorityCosts
 from gui.dialogs.import_preview import show_jobs
 from gui.dialogs.tables.banner import Answer
-from gui.dialogs.tables.choices import Choice, tab_through
+from gui.dialogs.tables.choices import Choice, heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.grids import Grid
 from gui.dialogs.tables.mapping import MappingForm
@@ -18,16 +20,24 @@ from gui.dialogs.tables.memory import plans_recipe
 from gui.state.edits import worked_out
 from gui.state.formats import Formats, counted
 from gui.state.local_plan import local_plan
-from solver.files.job_import.fields import FIELDS, MACHINE_FIELDS, OF_VERSION_2, TIMED, VOCABULARY, JobRecipe
-from solver.files.job_import.guessing import guess_recipe, possible_machine_column
+from solver.files.job_import.fields import FIELDS, MACHINE_FIELDS, NEEDED, OF_VERSION_2, TIMED, VOCABULARY, JobRecipe
+from solver.files.job_import.guessing import guess_recipe, possible_machine_column, with_new_signs_of_progress
 from solver.files.job_import.merging import Missing, Outcome, merged
-from solver.files.job_import.rows import JobList, read_jobs, unit_for_new_plan
+from solver.files.job_import.rows import (
+    AS_CHANGEOVERS,
+    JobList,
+    bare_unit,
+    filter_choices,
+    read_jobs,
+    unit_for_new_plan,
+)
 from solver.files.job_import.shop_settings import SHIFT_WORDS, default_shifts
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Filter, Setting
+from solver.files.tables.recipe import Check, Filter, Option, Setting
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError
 from solver.model.units import TimeUnit
+from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.machines import machine_named
 from solver.plan.new import new_plan
@@ -35,6 +45,8 @@ from solver.plan.new import new_plan
 _USUAL = ("id", "name", "duration", "due", "family")
 _REPEATS = [("One job, if the rows agree", "once"), ("One job, durations added", "sum"), ("A job for each row", "each")]
 _ANY = ("One job, for any of them", "any")
+_HIDDEN = [("Ask", None), ("Read them too", True), ("Leave them out", False)]
+_BLANK_IDS = [("Continue the order above", True), ("Cannot be read", False)]
 _MISSING = [
     ("They are finished: start from now", "finished"),
     ("Keep them in the plan", "keep"),
@@ -57,9 +69,7 @@ class ImportDialog(TableDialog[JobRecipe]):
     """
 
     def __init__(self, plan: Plan, source: Path | str, parent: QWidget | None = None) -> None:
-        super().__init__(
-            plan, VOCABULARY, ("duration", "run_time"), MappingForm(FIELDS, TIMED, _USUAL), JobRecipe(), parent
-        )
+        super().__init__(plan, VOCABULARY, NEEDED, MappingForm(FIELDS, TIMED, _USUAL), JobRecipe(), parent)
         self.is_new_plan = False
         self.finished_ids: tuple[str, ...] | None = None
         self._shown: _Preview | None = None
@@ -76,8 +86,25 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.by_machine = QCheckBox("Make a machine for each &value in the machine column")
         self.by_machine.clicked.connect(self._by_machine_chosen)
         self.form.insertRow(self.own_rows - 1, self.by_machine)
+        self._build_extras()
         self._build_destination()
         self.open_source(source)
+
+    def _build_extras(self) -> None:
+        self.hidden_rows = self.setting("hidden_rows", "Rows that the sheet hides", _HIDDEN)
+        self.blank_ids = self.setting("continues", "Rows without an id", _BLANK_IDS)
+        self.form.insertRow(self.own_rows + 1, "Hidden rows", self.hidden_rows)
+        self.form.insertRow(self.own_rows + 1, "Rows without an id", self.blank_ids)
+        self.carried, self.priorities = CarriedColumns(), PriorityCosts()
+        self._priority_heading = heading("Late cost for each hour, by priority")
+        below = self.form.indexOf(self.mapping)
+        below = self.form.getItemPosition(below)[0] + 1  # type: ignore[index]
+        self.form.insertRow(below, self.priorities)
+        self.form.insertRow(below, self._priority_heading)
+        self.form.insertRow(below, "For the &operator", self.carried)
+        self.carried.setToolTip("Columns such as part and customer, which the operator's sheet shows as they are")
+        self.carried.changed.connect(lambda columns: self.change(details=columns))
+        self.priorities.changed.connect(lambda costs: self.change(priorities=costs))
 
     def _build_destination(self) -> None:
         self.target = Choice("Import into", [("The open plan, updated by job id", "update"), ("A new plan", "new")])
@@ -95,7 +122,10 @@ class ImportDialog(TableDialog[JobRecipe]):
         form.addRow("Working &hours", self.shifts)
         form.setRowVisible(self.target, bool(plan.jobs))
         self.right.addLayout(form)
-        tab_through(self.filters[-1].values, self.by_machine, self.skip_bad, self.repeats)
+        tab_through(self.mapping.all_fields, self.carried)
+        tab_through(
+            self.filters[-1].values, self.by_machine, self.skip_bad, self.blank_ids, self.hidden_rows, self.repeats
+        )
         tab_through(self.tabs, self.preview)
         tab_through(self.notes, self.target, self.missing, self.from_now, self.shifts, self.ok)
         self.target.chosen.connect(self._target_chosen)
@@ -115,14 +145,21 @@ class ImportDialog(TableDialog[JobRecipe]):
         columns = {field: column for field, column in recipe.columns.items() if field not in own}
         guessed = {f: c for f, c in self.guess(table).columns.items() if f in own and c not in columns.values()}
         repeats = None if recipe.repeats == "any" and "machine" not in guessed else recipe.repeats
-        return replace(recipe, columns=columns | guessed, repeats=repeats)
+        details = () if self.plan.is_of_version_1 else recipe.details
+        return replace(recipe, columns=columns | guessed, repeats=repeats, details=details)
+
+    def brought_up_to_date(self, table: Table, recipe: JobRecipe) -> JobRecipe:
+        details = tuple(column for column in recipe.details if column in table.used)
+        return with_new_signs_of_progress(table, replace(recipe, details=details))
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         return [self.recipe.columns.get("machine", possible_machine_column(table))]
 
     def bare_unit(self) -> TimeUnit:
         assert self.table
-        return unit_for_new_plan(self.table, self.recipe) if self._into_new else self.recipe.unit or self.plan.time_unit
+        if self._into_new:
+            return unit_for_new_plan(self.table, self.recipe)
+        return bare_unit(self.table, self.recipe, self.plan.time_unit)
 
     def work(self, table: Table) -> Callable[[], _Preview]:
         base = local_plan(self.bare_unit(), self._name) if self._into_new else self.plan
@@ -136,7 +173,9 @@ class ImportDialog(TableDialog[JobRecipe]):
             merge = partial(
                 merged, listed=listed, skip_bad=recipe.skip_bad, missing=missing, shifts=shifts, by_hand=by_hand
             )
-            return _Preview(base, listed, merge(base), merge)
+            outcome = merge(base)
+            outcome.findings.notes += cautions(outcome.plan) if outcome.plan else []
+            return _Preview(base, listed, outcome, merge)
 
         return preview
 
@@ -150,6 +189,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         asked = bool(outcome and any(question.setting == "repeats" for question in outcome.findings.questions))
         self.form.setRowVisible(self.repeats, asked or self.recipe.repeats is not None)
         self._offer_machines()
+        self._offer_extras()
         if result is None:
             self.preview.show_nothing()
             return
@@ -161,6 +201,19 @@ class ImportDialog(TableDialog[JobRecipe]):
         show_jobs(self.preview, base, listed, outcome)
         self.show_findings(outcome.findings)
         self.summary.setText(_summary(result))
+
+    def _offer_extras(self) -> None:
+        table, recipe = self.table, self.recipe
+        self.form.setRowVisible(self.hidden_rows, bool(table and table.sheet.hidden_rows))
+        self.form.setRowVisible(self.blank_ids, recipe.continues is not None)
+        self.carried.show_columns(table, recipe.details)
+        unused = table and set(table.used) - set(recipe.columns.values())
+        self.form.setRowVisible(self.carried, bool(unused or recipe.details))
+        for widget in (self._priority_heading, self.priorities):
+            self.form.setRowVisible(widget, bool(table) and "priority" in recipe.columns)
+        if table and "priority" in recipe.columns:
+            self.priorities.show_column(table, recipe.columns["priority"], recipe.priorities)
+            tab_through(self.carried, *self.priorities.fields.values())
 
     def _offer_machines(self) -> None:
         mapped = "machine" in self.recipe.columns
@@ -192,9 +245,40 @@ class ImportDialog(TableDialog[JobRecipe]):
         if setting == "machines":
             leave_out = [("Leave their rows out", self._keep_known_machines)] * mapped
             return [("Add to the plan", partial(self.change, machines=True)), *leave_out]
+        if setting == "too_many" and self.table:
+            columns = filter_choices(self.table, self.recipe)[:4]
+            choices = [(f"Choose by {self.table.headers[c]:.24}", partial(self._offer_filter, c)) for c in columns]
+            return choices or super().answers("filters")
+        if setting == "changeovers":
+            return [(AS_CHANGEOVERS.label, self._import_changeovers), *super().answers("columns")]
         return super().answers(setting)
 
+    def settle(self, check: Check, option: Option) -> None:
+        if option == AS_CHANGEOVERS:
+            self._import_changeovers()
+        else:
+            super().settle(check, option)
+
+    def _offer_filter(self, column: int) -> None:
+        assert self.table
+        free = [row for row in self.filters if not row.filter] or self.filters[-1:]
+        row = next((row for row in free if row.column.value == column), free[0])
+        row.show_table(self.table, column)
+        self.choices_area.ensureWidgetVisible(row)
+        row.values.setFocus()
+        row.values.showPopup()
+
+    def _import_changeovers(self) -> None:
+        dialog = ChangeoverImportDialog(self.plan, self.source, self)
+        is_accepted = dialog.exec()
+        dialog.deleteLater()
+        if is_accepted:
+            self.result_edit = dialog.result_edit
+            self.done(self.DialogCode.Accepted)
+
     def accept(self) -> None:
+        if "priority" in self.recipe.columns and self.priorities.take_typed():
+            return
         if not (self.ok.isEnabled() and (shown := self._shown) and (result := shown.outcome.plan)):
             return
         missing, self.is_new_plan = shown.outcome.missing, self._into_new
@@ -239,7 +323,7 @@ def _updated(merge: Callable[[Plan], Outcome], plan: Plan) -> Plan:
 def _summary(preview: _Preview) -> str:
     base, listed, outcome, _ = preview
     if not outcome.jobs:
-        return counted(len(listed.entries), "row") if listed.entries else ""
+        return counted(max(listed.rows_kept, len(listed.entries)), "row") if listed.entries else ""
     work = Formats(base).duration(sum(job.duration for job in outcome.jobs.values()))
     text = f"{counted(len(outcome.jobs), 'job')}, {work} of work"
     if outcome.plan and outcome.plan.problem.is_cell:

@@ -29,10 +29,14 @@ def show_jobs(grid: Grid, base: Plan, listed: JobList, outcome: Outcome) -> None
         rows = [("", row, {"machines": values.get("machine")} | values) for row, values in listed.entries]
     read = {"id", "duration"}.union(*(entry.values for entry in listed.entries))
     read |= {"machines"} if "machine" in read else set()
-    fields = ["row", *["change"] * updating, *(field for field in Job.model_fields if field in read)]
+    fields = ["row", *["change"] * updating, *(field for field in Job.model_fields if field in read - {"details"})]
+    details = list(listed.entries[0].values.get("details", ())) if listed.entries else []
 
     def cell(index: int, column: int) -> Shown:
-        (change, row, values), field = rows[index], fields[column]
+        change, row, values = rows[index]
+        if column >= len(fields):
+            return Shown(values.get("details", {}).get(details[column - len(fields)], ""))
+        field = fields[column]
         if field == "row":
             return Shown(str(row or ""), right=True, ink=palette.muted)
         if field == "change":
@@ -43,7 +47,7 @@ def show_jobs(grid: Grid, base: Plan, listed: JobList, outcome: Outcome) -> None
             return shown._replace(text=f"{old or 'none'} → {shown.text or 'none'}", ground=palette.note_ground)
         return shown._replace(ink=palette.muted) if change == "Missing" else shown
 
-    grid.show_cells([_header(field, SYMBOL[base.time_unit]) for field in fields], len(rows), cell)
+    grid.show_cells([_header(field, SYMBOL[base.time_unit]) for field in fields] + details, len(rows), cell)
 
 
 def _change(job: Job, outcome: Outcome) -> str:

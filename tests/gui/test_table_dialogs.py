@@ -6,7 +6,9 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QListWidget
 
+from gui.dialogs.changeovers import ChangeoversDialog
 from gui.dialogs.failure_log import FailureLogDialog
+from gui.dialogs.import_changeovers import ChangeoverImportDialog
 from gui.dialogs.import_jobs import ImportDialog
 from solver.plan.editing import with_values
 from solver.plan.new import new_plan
@@ -200,3 +202,78 @@ def test_a_log_of_stops(settled):
     settled(dialog).result_view.law.choose("empirical")
     plan = accepted(dialog)
     assert (plan.breakdown.times, plan.machine.repair_times, plan.machine.age) == ((71 * 60, 94 * 60), (60, 120, 30), 0)
+
+
+def press(dialog, label):
+    (button,) = (button for button in dialog.banner.buttons if button.text() == label)
+    button.click()
+
+
+def test_a_check_holds_the_import_until_it_is_answered(settled):
+    text = "Job,Qty,Cycle time,Status\nA,100,0:45,O\nB,200,1:30,C"
+    dialog = settled(ImportDialog(new_plan(), text))
+    assert not dialog.ok.isEnabled() and dialog.banner.label.text().startswith("Check (1 of 2)")
+    press(dialog, "Leave out C")
+    assert settled(dialog).filters[0].values.currentText() == "All but C" and not dialog.ok.isEnabled()
+    press(dialog, "Minutes and seconds")
+    plan = accepted(settled(dialog))
+    assert [(job.id, job.duration) for job in plan.jobs] == [("A", 75)]
+    assert settled(ImportDialog(plan, text)).ok.isEnabled(), "the plan keeps the answers"
+
+
+def test_priorities_and_carried_columns(settled):
+    text = "Job,Customer,Priority,Duration\nA,K1,1,30\nB,K2,2,20"
+    dialog = settled(ImportDialog(new_plan(), text))
+    dialog.carried.list.actions()[1].trigger()
+    settled(dialog).priorities.fields["1"].setText("many")
+    dialog.ok.click()
+    assert dialog.isVisible() and dialog.priorities.fault.isVisible()
+    dialog.priorities.fields["1"].setText("120")
+    dialog.priorities.fields["1"].editingFinished.emit()
+    assert shown(settled(dialog).preview)[0] == ["2", "A", "30", "2", "K1"]
+    plan = accepted(dialog)
+    again = accepted(settled(ImportDialog(plan, text + "\nC,K3,1,10")))
+    assert [(job.late_cost, job.details["Customer"]) for job in again.jobs] == [(2, "K1"), (None, "K2"), (2, "K3")]
+
+
+def test_a_column_that_closes_its_first_order_tomorrow_is_read(settled):
+    plan = accepted(settled(ImportDialog(new_plan(), "Job,Duration,Closed\nA,30,no\nB,20,no")))
+    dialog = settled(ImportDialog(plan, "Job,Duration,Closed\nA,30,yes\nB,20,no"))
+    accepted(dialog)
+    assert dialog.finished_ids == ("A",)
+
+
+def test_too_many_rows_are_offered_filters(settled):
+    text = "Job,Hall,Duration" + "".join(f"\nJ{index},H{index % 100},20" for index in range(11_000))
+    dialog = settled(ImportDialog(new_plan(), text))
+    assert dialog.summary.text() == "11,000 rows" and not dialog.ok.isEnabled()
+    press(dialog, "Choose by Hall")
+    dialog.filters[0].values.hidePopup()
+    dialog.filters[0].values.choose(frozenset(["H7"]))
+    assert len(accepted(settled(dialog)).jobs) == 110
+
+
+@pytest.fixture
+def changeovers_accepted(settled, monkeypatch):
+    monkeypatch.setattr(ChangeoverImportDialog, "exec", lambda dialog: settled(dialog).ok.click() or dialog.result())
+
+
+def test_changeovers_are_pasted_with_or_without_their_families(qtbot, changeovers_accepted):
+    plan = imported("Job,Duration,Family\nA,20,a\nB,20,b").plan
+    qtbot.addWidget(dialog := ChangeoversDialog(plan))
+    for text in ("-\t10\n1 h\t-\n", "\ta\tc\na\t0\t15\nc\t25\t0\n"):
+        QApplication.clipboard().setText(text)
+        dialog.paste_button.click()
+    times = {(entry.source, entry.to): entry.time for entry in dialog.edit()(plan).machine.changeovers}
+    assert times == {("a", "b"): 10, ("b", "a"): 60, ("a", "c"): 15, ("c", "a"): 25}
+    QApplication.clipboard().setText("1\t2\t3\t4")
+    dialog.paste_button.click()
+    assert "more times" in dialog.fault.text()
+
+
+def test_a_matrix_that_is_opened_as_jobs_can_be_imported_as_changeovers(settled, changeovers_accepted):
+    plan = imported("Job,Duration,Family\nA,20,a\nB,20,b").plan
+    dialog = settled(ImportDialog(plan, "From/To,a,b\na,0,10\nb,25,0"))
+    press(dialog, "Import them as changeovers")
+    result = dialog.result_edit(plan)
+    assert ([entry.time for entry in result.machine.changeovers], result.jobs) == ([10, 25], plan.jobs)

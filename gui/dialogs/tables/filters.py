@@ -8,7 +8,7 @@ from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Filter
 
 _MOST_VALUES = 1_000
-_SEVERAL = "several"
+_SEVERAL, _ALL_BUT = "several", "all but"
 
 
 class FilterRow(QWidget):
@@ -20,6 +20,7 @@ class FilterRow(QWidget):
         self._table: Table | None = None
         self._labels: dict[str, str] = {}
         self._kept: frozenset[str] = frozenset()
+        self._excludes = False  # whether those are the values to leave out
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.column, 1)
@@ -29,10 +30,10 @@ class FilterRow(QWidget):
 
     @property
     def filter(self) -> Filter | None:
-        return Filter(self.column.value, self._kept) if self._kept else None
+        return Filter(self.column.value, self._kept, self._excludes) if self._kept else None
 
-    def show_table(self, table: Table, column: int | None, kept: frozenset[str] = frozenset()) -> None:
-        self._table = table
+    def show_table(self, table: Table, column: int | None, chosen: Filter | None = None) -> None:
+        self._table, kept = table, chosen.values if chosen else frozenset()
         self.column.offer([("No filter", None), *((table.headers[index], index) for index in table.used)])
         self.column.show_value(column)
         counts = dict(table.values(column).most_common(_MOST_VALUES)) if column is not None else {}
@@ -40,14 +41,15 @@ class FilterRow(QWidget):
         self._labels = {
             value: f"{value or '(empty)'}  ({counts[value]:,})" for value in sorted(counts, key=str.casefold)
         }
-        self._show_values(kept)
+        self._show_values(kept, bool(chosen and chosen.exclude))
 
-    def _show_values(self, kept: frozenset[str]) -> None:
-        self._kept = kept
-        several = [(f"{len(kept)} values", kept)] if len(kept) > 1 else []
+    def _show_values(self, kept: frozenset[str], excludes: bool = False) -> None:
+        self._kept, self._excludes = kept, excludes
+        several: list[tuple[str, object]] = [(f"{len(kept)} values", kept)] if len(kept) > 1 else []
+        several = [(f"All but {', '.join(sorted(kept))}", _ALL_BUT)] if excludes else several
         singles = ((label, frozenset([value])) for value, label in self._labels.items())
         self.values.offer([("All rows", frozenset()), *several, ("Several…", _SEVERAL), *singles])
-        self.values.show_value(kept)
+        self.values.show_value(_ALL_BUT if excludes else kept)
         self.values.setEnabled(bool(self._labels))
 
     def _column_chosen(self, column: int | None) -> None:
@@ -56,14 +58,15 @@ class FilterRow(QWidget):
         self.changed.emit()
 
     def _values_chosen(self, choice: frozenset[str] | str) -> None:
-        self._show_values(choice if isinstance(choice, frozenset) else self._ticked())
+        kept = choice if isinstance(choice, frozenset) else self._ticked() if choice == _SEVERAL else None
+        self._show_values(self._kept if kept is None else kept, kept is None and self._excludes)
         self.changed.emit()
 
-    def _ticked(self) -> frozenset[str]:
+    def _ticked(self) -> frozenset[str] | None:
         dialog, listing = QDialog(self), QListWidget()
         dialog.setWindowTitle("Rows to keep")
         for value, label in self._labels.items():
-            ticked = value in self._kept or not self._kept
+            ticked = (value in self._kept) != self._excludes or not self._kept
             QListWidgetItem(label, listing).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
 
         def untick_all() -> None:
@@ -83,4 +86,4 @@ class FilterRow(QWidget):
             value for value, state in zip(self._labels, states, strict=True) if state == Qt.CheckState.Checked
         )
         dialog.deleteLater()
-        return kept if accepted else self._kept
+        return kept if accepted else None

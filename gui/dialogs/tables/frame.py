@@ -108,6 +108,10 @@ class TableDialog(QDialog, Generic[R]):
         """Another plan's recipe, made fit for this one. Called in the worker's thread."""
         return recipe
 
+    def brought_up_to_date(self, table: Table, recipe: R) -> R:
+        """An earlier table's recipe, with what only this one shows. Called in the worker's thread."""
+        return recipe
+
     def guess_filters(self, table: Table, recipe: R) -> tuple[Filter, ...]:
         """For a plan that has not met such a table. Called in the worker's thread."""
         return ()
@@ -202,7 +206,7 @@ class TableDialog(QDialog, Generic[R]):
         self.buttons.rejected.connect(self.reject)
 
     def _lay_out(self) -> None:
-        scroll = QScrollArea(widgetResizable=True)
+        self.choices_area = scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self.choices)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -285,14 +289,15 @@ class TableDialog(QDialog, Generic[R]):
         self.ok.setEnabled(not findings.questions and not checks)
         self.banner.hide()
         for setting, text in findings.questions[:1]:
-            more = f" The first is {findings.faults[0]}." if setting == "skip_bad" else ""
+            causes = findings.causes()[:3] if setting in ("skip_bad", "unreadable") else ()
+            more = "".join(f"\n{cause[0].upper()}{cause[1:]}." for cause in causes)
             self.banner.say(text + more, self.answers(setting))
         if checks and not findings.questions:
             place = f" (1 of {len(checks)})" * (len(checks) > 1)
-            answers = [(option.label, partial(self._settle, checks[0], option)) for option in checks[0].options]
+            answers = [(each.label, partial(self.settle, checks[0], each)) for each in checks[0].options if each.label]
             self.banner.say(f"Check{place}: {checks[0].text}", answers)
 
-    def _settle(self, check: Check, option: Option) -> None:
+    def settle(self, check: Check, option: Option) -> None:
         self.change(**option.changes, checked=(*self.recipe.checked, check.text))
         if self.table and "filters" in option.changes:
             self.show_filters(self.table)
@@ -301,6 +306,8 @@ class TableDialog(QDialog, Generic[R]):
         if setting == "skip_bad":
             show = partial(self.tabs.setCurrentWidget, self.left_out)
             return [("Show them", show), ("Skip them", partial(self.change, skip_bad=True))]
+        if setting == "unreadable":
+            return [("Show them in the file", partial(self.tabs.setCurrentWidget, self.file))]
         if setting in ("columns", "filters"):
             return [("Show the file", partial(self.tabs.setCurrentWidget, self.file))]
         options = {"decimal": _DECIMALS, "date_order": _DATE_ORDERS}.get(setting, [])
@@ -330,9 +337,9 @@ class TableDialog(QDialog, Generic[R]):
     def _opened(self, sheets: list[Sheet], sheet: Sheet, header_row: int | None) -> _Opened:
         table = table_of(sheet, self._vocabulary, header_row)
         if self.recalls() and (own := plans_recipe(self.plan, table, type(self.recipe))):
-            return _Opened(sheets, table, own, _FROM_THE_PLAN)
+            return _Opened(sheets, table, self.brought_up_to_date(table, own), _FROM_THE_PLAN)
         usual = remembered_columns(table, type(self.recipe)) if self.recalls() else None
-        recipe = self.adapted(table, usual) if usual else self.guess(table)
+        recipe = self.brought_up_to_date(table, self.adapted(table, usual)) if usual else self.guess(table)
         recipe = replace(recipe, filters=self.guess_filters(table, recipe))
         return _Opened(sheets, table, recipe, _FROM_ELSEWHERE if usual else "")
 
@@ -360,10 +367,10 @@ class TableDialog(QDialog, Generic[R]):
         self.show_filters(table)
 
     def show_filters(self, table: Table) -> None:
-        kept = {entry.column: entry.values for entry in self.recipe.filters}
+        kept = {entry.column: entry for entry in self.recipe.filters}
         columns = [*dict.fromkeys([*kept, *(c for c in self.filter_columns(table) if c is not None)]), None, None]
         for row, column in zip(self.filters, columns, strict=False):
-            row.show_table(table, column, frozenset() if column is None else kept.get(column, frozenset()))
+            row.show_table(table, column, None if column is None else kept.get(column))
 
     def _failed(self, error: Exception) -> None:
         self._progress.hide()

@@ -27,8 +27,8 @@ class MappingForm(QWidget):
         self.readings = {field: plain_label(colour=colours().muted) for field in fields}
         self._labels = {field: QLabel(label) for field, label in fields.items()}
         self._shown, self._usual = set(usual), usual
-        self._all = QCheckBox("Show &all fields")
-        self._all.toggled.connect(self._arrange)
+        self.all_fields = QCheckBox("Show &all fields")
+        self.all_fields.toggled.connect(self._arrange)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)
@@ -44,7 +44,7 @@ class MappingForm(QWidget):
                 self.units[field].setToolTip("The unit of this column's numbers, if the one shown below it is wrong")
             grid.addWidget(self.readings[field], 2 * index + 1, 1, 1, 2)
             choice.chosen.connect(lambda column, field=field: self.column_chosen.emit(field, column))
-        grid.addWidget(self._all, 2 * len(fields), 1, 1, 2)
+        grid.addWidget(self.all_fields, 2 * len(fields), 1, 1, 2)
         self._arrange()
 
     def show_table(self, table: Table) -> None:
@@ -70,7 +70,7 @@ class MappingForm(QWidget):
 
     def _arrange(self) -> None:
         for field, choice in self.columns.items():
-            shown = self._all.isChecked() or field in self._shown
+            shown = self.all_fields.isChecked() or field in self._shown
             for widget in filter(None, (self._labels[field], choice, self.units.get(field))):
                 widget.setVisible(shown)
             self.readings[field].setVisible(shown and bool(self.readings[field].text()))

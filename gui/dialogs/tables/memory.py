@@ -21,7 +21,7 @@ R = TypeVar("R", bound=Recipe)
 
 #: Bad rows are to be seen before they are skipped, new machines before they are made, and a date is of one day.
 _OF_ONE_FILE = {"skip_bad", "until", "machines", "checked", "swap_dates"}
-_OF_ONE_MACHINE = {"filters", "least_seconds", "wall_clock"}
+_OF_ONE_MACHINE = {"filters", "hidden_rows", "least_seconds", "wall_clock"}
 
 
 def with_recipe(plan: Plan, table: Table, recipe: Recipe) -> Plan:
