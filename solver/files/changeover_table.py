@@ -7,7 +7,8 @@ from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
-from solver.files.tables.columns import ColumnReader, holds_lengths, holds_units
+from solver.files.tables.cells import holds_lengths, holds_units
+from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import Vocabulary, unit_in, words_of
 from solver.files.tables.layout import Table, is_figure

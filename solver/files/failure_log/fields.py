@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from solver.files.failure_log import words
 from solver.files.failure_log.kinds import kind_columns, kinds_in
 from solver.files.failure_log.recipe import FIELDS, TIMED, LogRecipe
-from solver.files.tables.columns import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
+from solver.files.tables.cells import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
 from solver.files.tables.guessing import ColumnGuess, Test
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table, find_header

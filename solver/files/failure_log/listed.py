@@ -8,7 +8,8 @@ from solver.files.failure_log.kinds import ALL_ROWS, no_failures
 from solver.files.failure_log.machines import logged_machines
 from solver.files.failure_log.recipe import LogRecipe
 from solver.files.failure_log.stops import Runs
-from solver.files.tables.columns import ColumnReader, holds_dates
+from solver.files.tables.cells import holds_dates
+from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import Cell, cell_text

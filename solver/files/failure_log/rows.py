@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.files.failure_log.machines import logged_machines
-from solver.files.tables.columns import ColumnReader, at_time, is_bare
+from solver.files.tables.cells import is_bare
+from solver.files.tables.columns import ColumnReader, at_time
 from solver.files.tables.recipe import Option, row_list
 from solver.model.units import SECONDS
 

@@ -11,7 +11,7 @@ from solver.files.job_import.fields import DETAIL, ID_JOINT, OF_VERSION_2, VOCAB
 from solver.files.job_import.open_work import is_percentage
 from solver.files.job_import.status import state_under
 from solver.files.job_import.time_columns import guess_span, guess_times, with_evidence_of_total
-from solver.files.tables.columns import holds_dates, holds_lengths, holds_times_of_day
+from solver.files.tables.cells import holds_dates, holds_lengths, holds_times_of_day
 from solver.files.tables.guessing import ColumnGuess, Test
 from solver.files.tables.headers import Vocabulary, words_of
 from solver.files.tables.layout import Table, is_figure

@@ -17,7 +17,8 @@ from solver.files.job_import.repeats import id_on, without_repeats
 from solver.files.job_import.time_checks import check_times
 from solver.files.job_import.time_columns import unit_shown_by_dates
 from solver.files.job_import.work_times import has_duration, note_duration, with_rate_as_rate, work_times
-from solver.files.tables.columns import ColumnReader, holds_dates
+from solver.files.tables.cells import holds_dates
+from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Findings, Option, Question, row_list, some_of
 from solver.model.calendar import moment_text

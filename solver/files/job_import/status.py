@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from solver.files.job_import.fields import VOCABULARY
-from solver.files.tables.columns import holds_dates
+from solver.files.tables.cells import holds_dates
 from solver.files.tables.headers import words_of
 from solver.files.tables.sheet import Cell, cell_text
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from statistics import median
 
 from solver.files.job_import.fields import Entry
-from solver.files.tables.columns import COLONS, ColumnReader
+from solver.files.tables.columns import ColumnReader
 from solver.files.tables.doubts import FEW_MINUTES, TWO_FIELDS
+from solver.files.tables.notation import COLONS
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import cell_text
 from solver.model.units import SECONDS, TimeUnit, convert

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from solver.files.job_import.fields import TIMED, VOCABULARY, JobRecipe
-from solver.files.tables.columns import ColumnReader, holds_dates, holds_lengths, holds_times_of_day, holds_units
+from solver.files.tables.cells import holds_dates, holds_lengths, holds_times_of_day, holds_units
+from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import words_of
 from solver.files.tables.layout import Table
