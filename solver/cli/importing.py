@@ -48,6 +48,7 @@ def import_jobs(
     date_cells: options.DateCells = None,
     colon: options.Colon = None,
     encoding: options.Encoding = None,
+    stray_quote: options.StrayQuote = None,
     repeats: Annotated[
         Literal["once", "sum", "each", "any"] | None,
         typer.Option(
@@ -104,6 +105,7 @@ def import_jobs(
             decimal=decimal,
             date_order=date_order,
             swap_dates=date_cells == "swap" if date_cells else None,
+            stray_quote=stray_quote == "keep" if stray_quote else None,
             minutes_seconds=colon == "mm:ss" if colon else guess.minutes_seconds,
             skip_bad=skip_bad,
         )

@@ -42,6 +42,7 @@ def fit(
     date_cells: options.DateCells = None,
     colon: options.Colon = None,
     encoding: options.Encoding = None,
+    stray_quote: options.StrayQuote = None,
     least: Annotated[str, typer.Option(metavar="D", help="Leave out stops shorter than this, like 5min.")] = "0",
     until: Annotated[
         str | None, typer.Option(metavar="DATE", help="The log is complete up to this time, or `now`.")
@@ -90,6 +91,7 @@ def fit(
             decimal=decimal,
             date_order=date_order,
             swap_dates=date_cells == "swap" if date_cells else None,
+            stray_quote=stray_quote == "keep" if stray_quote else None,
             minutes_seconds=colon == "mm:ss" if colon else None,
             skip_bad=skip_bad,
             least_seconds=convert(shortest, result_unit, "seconds"),

@@ -42,6 +42,9 @@ Colon = Annotated[Literal["h:mm", "mm:ss"] | None, typer.Option(help="How to rea
 DateCells = Annotated[
     Literal["keep", "swap"] | None, typer.Option(help="Swap day and month in date cells, where a spreadsheet has.")
 ]
+StrayQuote = Annotated[
+    Literal["keep", "skip"] | None, typer.Option(help="A last row with a quotation mark that is never closed.")
+]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a text file that is not UTF-8, like cp1250.")]
 SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out the rows that cannot be read, and list them.")]
 

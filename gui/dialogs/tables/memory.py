@@ -20,7 +20,7 @@ from solver.plan.document import Plan
 R = TypeVar("R", bound=Recipe)
 
 #: Bad rows are to be seen before they are skipped, new machines before they are made, and a date is of one day.
-_OF_ONE_FILE = {"skip_bad", "until", "machines", "checked", "swap_dates"}
+_OF_ONE_FILE = {"skip_bad", "until", "machines", "checked", "swap_dates", "stray_quote"}
 _OF_ONE_MACHINE = {"filters", "hidden_rows", "least_seconds", "wall_clock"}
 
 

@@ -83,6 +83,8 @@ class ColumnReader:
             hidden = f"{len(table.sheet.hidden_rows):,}"
             self.findings.notes.append(f"Rows that the sheet hides or filters out are read too: {hidden}.")
         check_sheet(table, recipe, self.findings)
+        if recipe.stray_quote is False and (row := table.sheet.unclosed_quote) and row in table.numbers:
+            self.set_aside({row: "cut off, with a quotation mark that is never closed"})
 
     @property
     def row_numbers(self) -> list[int]:
@@ -362,11 +364,8 @@ class ColumnReader:
     def _say_lengths(self, field: str, cells: list[Cell], unit: str) -> None:
         distinct = dict.fromkeys(cells)
         clock = next((cell for cell in distinct if isinstance(cell, str) and TWO_FIELDS.fullmatch(cell)), None)
-        how = (
-            f"{clock} as {'minutes:seconds' if self._notation.minutes_seconds(field) else 'hours:minutes'}"
-            if clock
-            else ""
-        )
+        short = clock and self._notation.minutes_seconds(field)
+        how = f"{clock} as {'minutes:seconds' if short else 'hours:minutes'}" if clock else ""
         bare = unit if any(map(is_bare, distinct)) else ""
         self._say(field, bare, how or ("" if bare else "durations as written"), self._notation.mark_said(field))
 

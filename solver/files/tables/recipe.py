@@ -54,6 +54,7 @@ class Recipe:
     minutes_seconds: bool | None = None  # how to read 2:30
     swap_dates: bool | None = None  # whether a spreadsheet has swapped day and month in the date cells
     hidden_rows: bool | None = None  # whether to read those of a job list
+    stray_quote: bool | None = None  # whether to read a last row whose quotation mark is never closed
     skip_bad: bool = False
     checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
 

@@ -15,8 +15,10 @@ def check_sheet(table: Table, recipe: Recipe, findings: Findings) -> None:
             Option("Go on as it is"),
             Option("Leave them out", " ".join(f"--column {field}=" for field in stale), {"columns": rest}),
         )
-    if sheet.unclosed_quote in table.numbers:
+    if recipe.stray_quote is None and sheet.unclosed_quote in table.numbers:
         findings.check(
             f"In row {sheet.unclosed_quote}, a quotation mark is never closed. It is read as part of the text; "
-            "if the file was cut off there, export it again."
+            "if the file was cut off there, export it again.",
+            Option("It is part of the text", "--stray-quote keep", {"stray_quote": True}),
+            Option("Leave the row out", "--stray-quote skip", {"stray_quote": False}),
         )
