@@ -136,9 +136,8 @@ def import_jobs(
             recipe = recipe_for(table)
         except InputError:  # the whole table may have the column, and otherwise says so itself
             return
-        # Where these rows are all finished, they are read only for want of others, and a check says so.
         listed = read_jobs(table, recipe, plan_for(table, recipe))
-        if listed.is_too_long and not listed.findings.checks:
+        if listed.is_too_long and listed.are_open:
             options.report(table, recipe.columns, Findings(questions=listed.findings.questions[:1]))
 
     if base and changeovers:

@@ -1,9 +1,10 @@
 """Changeover times from a table: a matrix with a family on each row and column, or a row for each pair."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, permutations
 from statistics import median
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from solver.files.tables.cells import holds_lengths, holds_units
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import Vocabulary, unit_in, words_of
-from solver.files.tables.layout import Table, is_figure
+from solver.files.tables.layout import Table, is_figure, names_a_total
 from solver.files.tables.recipe import Findings, Option, Recipe, some_of
 from solver.files.tables.sheet import Cell, Row, cell_text
 from solver.model.data import InputError
@@ -25,29 +26,18 @@ from solver.reading.text import folded
 FIELDS = {"from": "From family", "to": "To family", "duration": "Time", "machine": "Machine", "duration_unit": "Unit"}
 NEEDED = ("from", "to")
 
-_FROM = "from von de desde da van z od"
-_TO = "to nach zu auf vers a hasta hacia para naar do na"
-_KINDS = """family setup product item part material tool colour color group familie produkt artikel werkzeug farbe
-    famille produit familia producto produto famiglia prodotto rodziny rodzine produktu"""
-
-
-def _phrases(heads: str, others: str) -> str:
-    pairs = (f"{head} {kind}, {kind} {head}" for head in heads.split() for kind in _KINDS.split() if head != "de")
-    return ", ".join([*heads.split(), others, *(pair for pair in pairs if not pair.startswith(("da ", "do ")))])
-
+_FROM = ("from", "von", "de", "desde", "da", "van", "z", "od")
+_TO = ("to", "nach", "zu", "auf", "vers", "a", "hasta", "hacia", "para", "naar", "do", "na")
+_FAMILY = re.compile(r"\w*fami[lg]\w*|rodzin\w*|setup|changeover|(um)?rust\w*|omstel\w*|przezbroj\w*")
+_MONEY = re.compile(r"costs?|\w*kosten|couts?|cost[eo]|custo|koszt|price|eur|usd")
 
 VOCABULARY = Vocabulary(
     {
-        "from": _phrases(
-            "from von desde van z od",
-            "previous*, prev*, predecessor, source, old family, vorgänger, vorher, origine, précédent*, origen*, "
-            "anterior*, origem*, precedente*, vorige*, poprzedni*",
-        ),
-        "to": _phrases(
-            "to nach zu auf vers a hasta hacia para naar na",
-            "next*, successor, target, destination*, new family, nachfolger, nachher, suivant*, destino*, siguiente*, "
-            "seguinte*, destinazione*, successivo*, volgende*, następny*",
-        ),
+        "from": """from*, von*, desde*, van*, z, od, previous*, prev*, predecessor*, source*, old*, vorgänger*, vorher,
+            origine*, précédent*, précédente*, origen*, anterior*, origem*, precedente*, vorige*, poprzedni*, job i""",
+        "to": """to*, nach*, zu, auf, vers*, a, hasta*, hacia*, para*, naar*, na, next*, successor*, target*, new*,
+            destination*, nachfolger*, nachher, suivant*, suivante*, destino*, siguiente*, seguinte*, destinazione*,
+            successivo*, successiva*, volgende*, następny*, job j""",
         "duration": """time*, duration*, changeover*, setup time*, setup, minutes, min, hours, rüstzeit*, umrüstzeit*,
             dauer*, zeit*, minuten, temps*, durée*, tiempo*, duración*, minutos, tempo*, duração*, durata*, minuti,
             omsteltijd*, tijd*, duur*, czas*""",
@@ -80,10 +70,9 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     if not given and _matrix(table):
         return Recipe()
     guess = ColumnGuess(table, VOCABULARY, given or {})
-    for field, heads in (("from", _FROM), ("to", _TO)):
-        # "De" and "do" say nothing in other headers, so the vocabulary does not know them.
-        if not guess.take(field):
-            guess.assign(field, next((c for c in guess.free() if folded(table.headers[c]) in heads.split()), None))
+    guess.reserved = {column for column in table.used if any(map(_MONEY.fullmatch, words_of(table.headers[column])))}
+    for field, column in _named_ends(table).items():
+        guess.assign(field, column if column in guess.free() else None)
     guess.take("duration", holds_lengths)
     guess.take("duration_unit", holds_units)
     guess.take("machine")
@@ -91,6 +80,16 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
         for field, column in zip(("from", "to", "duration"), table.used, strict=True):
             guess.assign(field, column if column in guess.free() else None)
     return Recipe(guess.columns)
+
+
+def _named_ends(table: Table) -> dict[str, int]:
+    """The columns of from and to. Words like "de" and "a" count only as a pair, at the same end of two headers."""
+    words = {column: found for column in table.used[:20] if (found := words_of(table.headers[column]))}
+    for (source, first), (to, second) in permutations(words.items(), 2):
+        is_joined = first[0].startswith("from") and second[0] == f"to{first[0][4:]}"
+        if is_joined or any(first[end] in _FROM and second[end] in _TO for end in (0, -1)):
+            return {"from": source, "to": to}
+    return {field: named[0] for field in NEEDED if (named := VOCABULARY.candidates(field, table.headers))}
 
 
 def lists_changeovers(table: Table) -> bool:
@@ -104,8 +103,10 @@ def lists_changeovers(table: Table) -> bool:
     if not columns.keys() >= {"from", "to", "duration"}:
         return False
     sources, targets = (set(head.sample(columns[field])) for field in NEEDED)
-    is_named = any(field in VOCABULARY.fields_of(head.headers[columns[field]]) for field in NEEDED)
-    return is_named and not any(map(is_figure, sources | targets)) and 2 * len(sources & targets) >= len(sources) > 0
+    if not _named_ends(head) or not sources or any(map(is_figure, sources | targets)):
+        return False
+    of_families = any(map(_FAMILY.fullmatch, words_of(head.headers[columns["from"]])))
+    return of_families or 2 * len(sources & targets) >= len(sources)
 
 
 def _key(cell: Cell) -> str:
@@ -114,9 +115,17 @@ def _key(cell: Cell) -> str:
     return rest if rest and first in ("from", "to", "von", "nach") else text
 
 
+def _rows(table: Table) -> Sequence[Row]:
+    """Some programs leave the corner out, so that the first row is a cell short."""
+    rows = table.sheet.rows
+    if len(rows) == len(rows[0]) + 1 and all(len(row) == len(rows) for row in rows[1:]):
+        return [("", *rows[0]), *rows[1:]]
+    return rows
+
+
 def _matrix(table: Table) -> tuple[int, int] | None:
     """The row, from 0, that names the families, and the column in which the rows below name the same ones."""
-    rows = table.sheet.rows
+    rows = _rows(table)
     for index, row in islice(((index, row) for index, row in enumerate(rows) if len(row) > 2), 8):
         below = [each for each in rows[index + 1 : index + len(row) + 20] if each]
         for column in range(min(3, len(row) - 2)):
@@ -129,10 +138,12 @@ def _matrix(table: Table) -> tuple[int, int] | None:
 
 
 def _as_pairs(table: Table, top: int, left: int) -> Table:
-    """A row is the family that is on the machine, unless the corner says the opposite."""
-    rows, header = table.sheet.rows, table.sheet.rows[top]
-    corner = words_of(cell_text(header[left]))
-    turned = bool(corner) and corner[0] in _TO.split() and any(word in _FROM.split() for word in corner[1:])
+    """A row is the family that is on the machine, unless the corner or a word above the columns says the opposite."""
+    rows = _rows(table)
+    header, above = rows[top], rows[top - 1][left + 1 :] if top else ()
+    corner, banner = words_of(cell_text(header[left])), words_of(" ".join(map(cell_text, above)))
+    turned = bool(corner) and corner[0] in _TO and any(word in _FROM for word in corner[1:])
+    turned |= 0 < len(banner) <= 2 and banner[0] in _FROM and banner[-1] not in _TO
     captions = (cell_text(cell) for row in (header[: left + 1], *rows[:top], (table.sheet.name,)) for cell in row)
     unit = next(filter(None, map(unit_in, (text for text in captions if len(text) > 1 and text[-2:] != " d"))), None)
     numbers: list[int] = []
@@ -140,6 +151,8 @@ def _as_pairs(table: Table, top: int, left: int) -> Table:
     for number, row in enumerate(rows[top + 1 :], top + 2):
         for name, cell in zip(header[left + 1 :], row[left + 1 :], strict=False):
             if "" not in (name, cell, row[left]) and cell_text(cell).lower() not in _NO_CHANGE:
+                if names_a_total(cell_text(name)) or names_a_total(cell_text(row[left])):
+                    continue
                 numbers.append(number)
                 pairs.append((name, row[left], cell) if turned else (row[left], name, cell))
     headers = ("From", "To", "Time")
@@ -263,6 +276,8 @@ def _check_unit(reader: ColumnReader, plan: Plan, times: Iterable[float]) -> Non
 
 def _note_families(plan: Plan, times: Mapping[Pair, float], findings: Findings) -> None:
     listed = {family for pair in times for family in pair[1:]}
+    if len(times) > 2 and not any("*" in (source, to) or (on, to, source) in times for on, source, to in times):
+        findings.notes.append("The table gives each pair one way only. The way back keeps the time that it had.")
     own = dict.fromkeys(job.family for job in plan.jobs if job.family)
     if listed and listed.isdisjoint(own) and "*" not in listed:
         findings.notes.append("No job has one of these families yet, so the table changes no time until one does.")

@@ -234,7 +234,7 @@ def test_a_quotation_mark_that_is_never_closed(matchup):
     assert "Check: In row 3, a quotation mark is never closed" in err and "--stray-quote keep" in err
     for choice, count in (("keep", 2), ("skip", 1)):
         _, out, err = matchup("import", INPUTS / "stray-quote-last.csv", "--json", "--stray-quote", choice)
-        assert len(json.loads(out)["jobs"]) == count and "Check" not in err
+        assert len(json.loads(out)["jobs"]) == count and "Check:" not in err
 
 
 @pytest.mark.parametrize("last", ['"5 inch"', '5" pipe', '"two\nlines\n"', '"5"" pipe"\n\n', '""'])

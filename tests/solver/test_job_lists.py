@@ -95,6 +95,19 @@ def run(matchup, tmp_path):
         ("Job,Duration|Open (3),60|Saw (2),50|A,20|B,30|Mill (1),10|C,10", "", [20, 30, 10]),
         ("Job,Duration|1,50|1.1,20|1.2,30|2,15", "", [20, 30, 15]),
         ("Job,Part,Machine,Duration|A,x,Saw,30|,,Drill,30", "", [30, 30]),
+        ("Order,Qty,UoM,Time UoM,Setup,Run time total|1,10,PC,HR,0.5,1.5|2,20,PC,MIN,15,30", "", [120, 45]),
+        ("Task Name,Duration|Frame,2 days|Door,1 day?", "", [2880, 1440]),
+        ("Job,Length (m),Speed (m/min)|1,3000,100", "", [30]),
+        ("Orden;Fecha;Hora inicio;Hora final|1;18/01/2027;08:00;10:00", "", [120]),
+        ("Job,Start time,End time|A,8:00 AM,1:30 PM|B,11 PM,1 AM", "", [330, 120]),
+        ("Job,Start,End|A,2027-03-28T01:00+01:00,2027-03-28T04:00+02:00", "", [120]),
+        ("OF;Durée (h);État d'avancement|1;2;Terminé|2;3;Annulé|3;1;À faire", "", [60]),
+        ("Pedido;Horas;Status do pedido|1;2;Faturado|2;3;Em aberto", "", [180]),
+        ("Job,Hours,Order status,Op status|1,1,Open,Done|2,2,Cancelled,Open|3,3,Open,Open|4,4,Open,Done", "", [180]),
+        ("Job,Hours,Order status,Op status|1,1,Open,Done|2,2,Cancelled,Open", "--column status=", [60, 120]),
+        ("Order,Hours,Deleted,Active|1,2,X,Yes|2,3,,Yes|3,4,,No", "", [180]),
+        ("OF;Qté prévue;Qté déclarée;Durée (h)|1;100;75;4|2;10;10;1", "", [60]),
+        ("Zlecenie;Ilość planowana;Ilość zrealizowana;Czas [h]|1;100;75;4", "", [60]),
         # These only look like one of the above.
         ("Job,Duration,Due|A,60,|B,30,2027-01-19|C,30,2027-01-19", "", [60, 30, 30]),
         ("Job,Duration|A (1),30|A (2),30|B,15|C,15", "", [30, 30, 15, 15]),
@@ -105,6 +118,9 @@ def run(matchup, tmp_path):
         ("Job,From,To,Duration|A,Store,Saw,20|B,Saw,Store,30", "", [20, 30]),
         ('Job,Qty,Duration|A,"1,200",20|B,some,30|C,0,10', "", [20, 30, 10]),
         ("Job,Duration,Start date,End date|A,30,2027-01-18,2027-01-18|B,45,2027-01-18,2027-01-20", "", [30, 45]),
+        ("Job,Qty,Qty to be produced,Scrap qty reported,Hours|A,10,10,2,1", "", [60]),
+        ("Job,Hours,Job material status|A,1,Complete|B,2,Open", "", [60, 120]),
+        ("Job,Setup (s),Duration (s)|A,5,40", "", [0.75]),
         ("Job,p,setup|A,5,1|B,3,2", "", [6, 5]),
     ],
 )  # fmt: skip
@@ -136,6 +152,19 @@ def test_a_list_is_read_right_without_a_check(run, source, flags, minutes):
          "--hidden-rows skip", [120, 60, 300]),
         ("Job,Duration,Scadenza|A,40,03/04/2027", "", "day first", [40], "--date-order mdy", [40]),
         ("Job,Duration,Scadenza|A,40,ASAP|B,20,2027-01-19", "", "ASAP", [40, 20], "--column due=", [40, 20]),
+        ("Job,Qty,Setup (h),Run time (h)|1,500,0.5,4", "", "each piece", [120030],
+         '--column "duration=Run time (h)+Setup (h)"', [270]),
+        ("Order,Qty,Cavities,Cycle time (s)|1,1000,4,30", "", "Cavities", [125], '--column "per_cycle="', [500]),
+        ("Orden;T. preparación;T. ejecución;Unidad|1;0,5;6;Horas", "", "No header", [390],
+         '--column "duration=T. ejecución+T. preparación"', [390]),
+        ("OF;Durée (h);Date de fin planifiée|1;2;19/01/2027", "", "due date", [120],
+         '--column "due=Date de fin planifiée"', [120]),
+        ("Order,Mould change (min),Hours|1,0.75,4", "", "45 seconds", [240.75], "--unit-of setup=hours", [285]),
+        ("Job,Duration|1,7200|2,1800", "", "3.1 days", [7200, 1800], "--unit seconds", [120, 30]),
+        ("Job,Duration (weeks)|1,2", "", '"weeks"', [2], "--unit days", [2880]),
+        ("Job,Duration,Due|1,8,2027-01-19|2,4,2027-01-22|3,6,2027-01-28", "", "6 minutes", [8, 4, 6],
+         "--unit hours", [480, 240, 360]),
+        ("Job,Qty,Units per day|1,600,200", "", "24 hours", [4320], "--unit-of rate=days", [4320]),
         ("Commessa,Duration|A,40|A,20", "", "share", [40, 20], "--repeats sum", [60]),
     ],
 )  # fmt: skip
@@ -318,6 +347,12 @@ def test_too_many_jobs_are_refused_before_the_rest_is_read(run, monkeypatch):
     assert len(run(table, "--where Line=L7").minutes) == 100
 
 
+def test_a_doubt_does_not_delay_the_refusal(run, monkeypatch):
+    monkeypatch.setattr(builder, "check_size", lambda rows, *_: rows < 1.5 * MAX_JOBS or pytest.fail("read on"))
+    result = run("Job,Qty,Cycle time" + "".join(f"|J{index},5,0:45" for index in range(2 * MAX_JOBS)))
+    assert result.code == 2 and "at most 10,000" in result.said
+
+
 def test_a_long_history_is_not_too_many_jobs(run):
     table = "Job,Duration,Status" + "".join(f"|J{index},20,Closed" for index in range(13_000)) + "|A,30,Open"
     assert run(table).minutes == {"A": 30}
@@ -345,6 +380,12 @@ def paints(tmp_path):
         "De;Para;Tempo (min)|white;grey;20|*;White;45",
         "Da;A;Minuti|White;Grey;20|Grey;White;45",
         "White,Grey,20|Grey,White,45",
+        ",,From,|,,White,Grey|To,White,,45|,Grey,20,",
+        "White,Grey|White,0,20|Grey,45,0",
+        ",White,Grey,Total|White,0,20,20|Grey,45,0,45|Total,45,20,65",
+        "Na produkt;Z produktu;Czas [min]|Grey;White;20|White;Grey;45",
+        "Color destino;Color origen;Minutos|Grey;White;20|White;Grey;45",
+        "id,from_sku,to_sku,changeover_cost,changeover_minutes|1,White,Grey,500,20|2,Grey,White,700,45",
     ],
 )
 def test_changeovers_in_either_form(run, paints, source):
@@ -358,6 +399,7 @@ def test_changeovers_are_not_taken_for_jobs_in_silence(run, paints):
     refused = run("changeover-matrix.csv")
     assert refused.code == 2 and "--changeovers" in refused.said
     assert "--changeovers" in run("changeover-pairs.csv").checks[0]
+    assert "--changeovers" in run("From family,To family,Minutes|A,B,30|C,D,20").checks[0]
     assert "--into" in run("changeover-pairs.csv", "--changeovers").said
     assert "--unit minutes" in run("changeover-matrix.csv", "--changeovers", INPUTS / "family-update.matchup").checks[0]
     assert "another time in row 2" in run("From,To,Time|a,b,20|a,b,30", "--changeovers", paints).said

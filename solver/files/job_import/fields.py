@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from solver.files.job_import import words
-from solver.files.tables.headers import Vocabulary
+from solver.files.job_import.compound_headers import JobVocabulary
 from solver.files.tables.layout import is_figure
 from solver.files.tables.recipe import Recipe
 
@@ -18,6 +18,7 @@ FIELDS = {
     "setup": "Setup time",
     "quantity": "Quantity",
     "run_time": "Time for each piece",
+    "per_cycle": "Pieces in each cycle",
     "rate": "Pieces in a unit of time",
     "done": "Already done",
     "remaining": "Pieces still to make",
@@ -27,6 +28,7 @@ FIELDS = {
     "family": "Family",
     "machine": "Machine",
     "status": "Status",
+    "other_status": "Second status",
     "priority": "Priority",
     "start_time": "Start, time of day",
     "end_time": "End, time of day",
@@ -90,6 +92,7 @@ class JobRecipe(Recipe):
     continues: bool | None = None  # whether a row without an id belongs to the order above
     with_setup: int | None = None  # a column of durations that include the setup
     unsure: tuple[int, ...] = ()  # the guessed columns that the table can be read without
+    doubted: Mapping[str, int] = field(default_factory=dict)  # by field, a column that only may hold it
 
     @property
     def lenient(self) -> frozenset[str]:
@@ -101,7 +104,7 @@ class Entry(NamedTuple):
     values: dict[str, Any]  # by field of a job, for each field that the table has; None where the cell is empty
 
 
-VOCABULARY = Vocabulary(words.USUAL, words.FURTHER, words.PRODUCTS)
+VOCABULARY = JobVocabulary(words.USUAL, words.FURTHER, words.PRODUCTS)
 
 
 def looks_like_header(cells: Sequence[str]) -> bool:

@@ -1,9 +1,9 @@
 """Which column of a job list holds what, by its header and, where that is not enough, by its cells."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 from solver.files.job_import import words
@@ -11,6 +11,7 @@ from solver.files.job_import.fields import DETAIL, ID_JOINT, OF_VERSION_2, VOCAB
 from solver.files.job_import.open_work import is_percentage
 from solver.files.job_import.status import state_under
 from solver.files.job_import.time_columns import guess_span, guess_times, with_evidence_of_total
+from solver.files.job_import.weak_guesses import guess_weakly
 from solver.files.tables.cells import holds_dates, holds_lengths, holds_times_of_day
 from solver.files.tables.guessing import ColumnGuess, Test
 from solver.files.tables.headers import Vocabulary, words_of
@@ -25,7 +26,7 @@ _NUMBERS = (
 )
 _USUAL = Vocabulary(words.USUAL, words.PRODUCTS)
 #: These are also found by the words for another field, or by their cells.
-_WITHOUT_WORDS = ("duration", "run_time", "status", "done", "rate", "start_time", "end_time")
+_WITHOUT_WORDS = ("duration", "run_time", "status", "other_status", "done", "rate", "start_time", "end_time")
 _REMAINING = re.compile(r"remain|rest(?:ant|zeit|dauer|er)|residu|pendiente|pendente|pozosta|left|open")
 #: A database's own key, which nobody in the shop knows an order by.
 _INTERNAL_KEY = re.compile(r"\{?[0-9a-f]{8}(?:-?[0-9a-f]{4}){4}(?:[0-9a-f]{8})?\}?|__export__\..*", re.IGNORECASE)
@@ -70,8 +71,9 @@ def guess_recipe(
     _guess_status(guess)
     _guess_progress(guess)
     guess.take("priority", bool)
+    doubted, details = guess_weakly(guess), () if is_of_version_1 else details
     recipe = JobRecipe(
-        guess.columns, machines=machines, details=() if is_of_version_1 else details, unsure=_unsure(guess, families)
+        guess.columns, machines=machines, details=details, unsure=_unsure(guess, families), doubted=doubted
     )
     return with_evidence_of_total(table, _with_habits_of_source(table, recipe), given)
 
@@ -79,7 +81,7 @@ def guess_recipe(
 def with_new_signs_of_progress(table: Table, recipe: JobRecipe) -> JobRecipe:
     """For the recipe of an earlier table, in which a column such as `Closed` may still have been empty."""
     guess, known = guess_recipe(table), {*recipe.columns.values(), *recipe.unsure}
-    fields = ["status", "priority", *(() if "quantity" not in guess.columns else ("quantity", "done"))]
+    fields = ["status", "other_status", "priority", *(() if "quantity" not in guess.columns else ("quantity", "done"))]
     more = {f: c for f, c in guess.columns.items() if f in fields and f not in recipe.columns and c not in known}
     more = {field: column for field, column in more.items() if column in guess.unsure}
     if "quantity" not in {*more, *recipe.columns}:
@@ -147,24 +149,30 @@ def _drop_stray_letters(guess: ColumnGuess) -> None:
 
 
 def _guess_status(guess: ColumnGuess) -> None:
-    """Of an order's status and an operation's, the one that closes more rows."""
+    """Of an order's status and an operation's, the one that closes more rows, and the other if it adds any."""
     table, free = guess.table, guess.free()
 
-    def closed_rows(column: int) -> int:
-        header, counts = table.headers[column], Counter(table.column(column))
-        return sum(count for cell, count in counts.items() if state_under(header, cell) == "closed")
+    @cache
+    def closed_rows(column: int) -> set[int]:
+        header, cells = table.headers[column], table.column(column)
+        closing = {cell for cell in set(cells) if state_under(header, cell) == "closed"}
+        return {index for index, cell in enumerate(cells) if cell in closing} if closing else set()
 
     def is_status(column: int) -> bool:
         header, cells = table.headers[column], table.sample(column)
         states = [state_under(header, cell) for cell in cells]
-        if "closed" in VOCABULARY.fields_of(header):
+        if VOCABULARY.fields_of(header).keys() & {"closed", "open"}:
             is_count = "quantity" in guess.columns and not {cell_text(cell) for cell in cells} <= {"0", "1"}
-            return "unknown" not in states and not (is_count and holds_lengths(cells)) and closed_rows(column) > 0
+            return "unknown" not in states and not (is_count and holds_lengths(cells)) and bool(closed_rows(column))
         # A "State" may be Texas.
         return bool(cells) and (set(states) != {"unknown"} or bool(re.search("statu|stato|estado", header.lower())))
 
-    named = (column for field in ("status", "closed") for column in VOCABULARY.candidates(field, table.headers))
-    guess.assign("status", max((c for c in named if c in free and is_status(c)), key=closed_rows, default=None))
+    named = (column for field in ("status", "closed", "open") for column in VOCABULARY.candidates(field, table.headers))
+    found = [column for column in named if column in free and is_status(column)]
+    if found and "status" not in guess.given:
+        first = max(found, key=lambda column: len(closed_rows(column)))
+        guess.assign("status", first)
+        guess.assign("other_status", next((c for c in found if closed_rows(c) - closed_rows(first)), None))
 
 
 def _guess_progress(guess: ColumnGuess) -> None:
@@ -205,7 +213,7 @@ def _unsure(guess: ColumnGuess, families: int | None) -> tuple[int, ...]:
     further = {f for f in further if f in VOCABULARY.fields_of(table.headers[columns[f]]) or f in _WITHOUT_WORDS}
     times = columns.keys() & {"duration", "run_time", "rate"}
     if not times or times & further or ("duration" in columns and not table.sample(columns["duration"])):
-        further &= {"status", "priority", "done", "remaining"}
+        further &= {"status", "other_status", "priority", "done", "remaining", "per_cycle"}
     further = further - {"quantity"} if times & {"run_time", "rate"} else further | (guessed.keys() & {"quantity"})
     return tuple(sorted({columns[field] for field in further}.union([] if families is None else [families])))
 

@@ -11,11 +11,12 @@ from solver.files.job_import.fields import ID_JOINT, MACHINE_FIELDS, TIMED, VOCA
 from solver.files.job_import.groups import ungrouped
 from solver.files.job_import.guessing import possible_machine_column
 from solver.files.job_import.machines import Names, machine_columns, new_machines
-from solver.files.job_import.open_work import keep_open_work, shares_left
+from solver.files.job_import.open_work import READ_ALL, keep_open_work, shares_left
 from solver.files.job_import.operations import with_steps
 from solver.files.job_import.repeats import id_on, without_repeats
 from solver.files.job_import.time_checks import check_times
 from solver.files.job_import.time_columns import unit_shown_by_dates
+from solver.files.job_import.weak_guesses import check_weak_guesses
 from solver.files.job_import.work_times import has_duration, note_duration, with_rate_as_rate, work_times
 from solver.files.tables.cells import holds_dates
 from solver.files.tables.columns import ColumnReader
@@ -23,11 +24,11 @@ from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Findings, Option, Question, row_list, some_of
 from solver.model.calendar import moment_text
 from solver.model.problem import MAX_JOBS
-from solver.model.units import TimeUnit
+from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
 
 _PLAIN_NUMBERS = ("weight", "late_penalty", "max_resource", "resource_cost", "position")
-_NUMERIC = (*TIMED, *_PLAIN_NUMBERS, "quantity", "done", "remaining")
+_NUMERIC = (*TIMED, *_PLAIN_NUMBERS, "quantity", "done", "remaining", "per_cycle")
 _SURELY_TOO_MANY = MAX_JOBS + 500
 AS_CHANGEOVERS = Option("Import them as changeovers", "--changeovers --into PLAN")
 
@@ -41,6 +42,11 @@ class JobList:
     findings: Findings
     new_machines: tuple[str, ...] = ()
     rows_kept: int = 0  # by the filters, as open work; of far too many, only the first are among the entries
+
+    @property
+    def are_open(self) -> bool:
+        """Rows that are all finished are read only for want of others."""
+        return not any(option.label == READ_ALL for check in self.findings.checks for option in check.options)
 
     @property
     def is_too_long(self) -> bool:
@@ -134,7 +140,9 @@ def _listed(
     entries = without_repeats(reader, entries, recipe, plan.index_of, continued)
     if not keeps_version_1 or "order" in columns:
         entries = with_steps(reader, entries, plan)
-    check_times(reader, plan, entries, setups, shown)
+    minutes = {row: convert(values["duration"], unit, "minutes") for row, values in entries}
+    if not check_weak_guesses(reader, recipe, list(minutes.values())) and entries:
+        check_times(reader, plan, entries, minutes, setups, shown)
     _note_unread_dates(reader)
     machines = new_machines(reader, recipe, plan, entries)
     if len({entry.values["id"] for entry in entries}) > MAX_JOBS:

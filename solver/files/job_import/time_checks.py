@@ -3,15 +3,22 @@
 from collections.abc import Sequence
 from statistics import median
 
+from solver.files.job_import.compound_headers import any_of
 from solver.files.job_import.fields import Entry
+from solver.files.tables.cells import is_bare
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.doubts import FEW_MINUTES, TWO_FIELDS
+from solver.files.tables.headers import words_of
 from solver.files.tables.notation import COLONS
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import cell_text
 from solver.model.units import SECONDS, TimeUnit, convert
 from solver.plan.document import Plan
 
+_OTHER_UNIT = any_of(
+    r"""weeks? wks? wochen? semaines? semanas? settiman[ae] weken tygodni\w* months? monate? mois meses mesi maanden
+    shifts? schicht(en)? equipes? turn[oi]s? ploegen zmiany? ms millis\w* cmin ch industrieminuten"""
+)
 _DAY = 24 * 60
 _YEAR = 365 * _DAY
 
@@ -33,13 +40,15 @@ def neighbour(unit: TimeUnit, step: int) -> TimeUnit:
 
 
 def check_times(
-    reader: ColumnReader, plan: Plan, entries: Sequence[Entry], setups: list[float | None], by_dates: TimeUnit | None
+    reader: ColumnReader,
+    plan: Plan,
+    entries: Sequence[Entry],
+    minutes: dict[int, float],
+    setups: list[float | None],
+    by_dates: TimeUnit | None,
 ) -> None:
-    """`by_dates` is the unit of plain numbers, if the table's dates show it."""
+    """`minutes` are the durations by row. `by_dates` is the unit of plain numbers, if the table's dates show it."""
     main = next((field for field in ("duration", "run_time", "rate") if field in reader.recipe.columns), "end")
-    minutes = {row: convert(values["duration"], plan.time_unit, "minutes") for row, values in entries}
-    if not minutes:
-        return
     if by_dates == "minutes" == plan.time_unit:
         return
     if by_dates:
@@ -49,7 +58,8 @@ def check_times(
         reader.findings.check(text, *unit_options(unit, "hours", "minutes"))
     elif not (_doubts_colon(reader) or _doubts_unit(reader, main, plan, entries, list(minutes.values()))):
         _check_longest(reader, main, minutes)
-        _check_setups(reader, main, [convert(setup, plan.time_unit, "minutes") for setup in setups if setup])
+        lengths = [convert(setup, plan.time_unit, "minutes") for setup in setups if setup]
+        _check_setups(reader, main, lengths, median(minutes.values()))
 
 
 def _doubts_colon(reader: ColumnReader) -> bool:
@@ -72,16 +82,23 @@ def _doubts_unit(reader: ColumnReader, main: str, plan: Plan, entries: Sequence[
     if main not in ("duration", "run_time") or not reader.unit_is_assumed(main):
         return False
     unit, usual = reader.bare_unit, median(minutes)
+    if other := next(filter(_OTHER_UNIT.fullmatch, words_of(reader.header(main))), None):
+        text = f'"{reader.header(main)}" is read in {unit}, since "{other}" is not seconds, minutes, hours or days.'
+        reader.findings.check(f"{text} Convert the column, or choose its unit.", *unit_options(unit, *SECONDS))
+        return True
     known = ((values["duration"], plan.index_of.get(values["id"])) for _, values in entries)
     ratios = [duration / plan.jobs[index].duration for duration, index in known if index is not None]
     ratio = median(ratios) if ratios else None
-    has_fractions = any(not each.is_integer() for each in minutes)
+    # Seconds that were planned as whole minutes; and a few minutes of work in all, which is due over several days.
+    like_seconds = unit == "minutes" and usual >= 1800 and all(each % 60 == 0 for each in minutes)
+    days = {due[:10] for _, values in entries if isinstance(due := values.get("due"), str)}
+    like_hours = len(days) > 2 or any(not each.is_integer() for each in minutes)
     if ratio is not None:
         step = -1 if ratio > 20 else 1 if ratio < 1 / 20 else 0
-    elif usual > (_DAY if main == "run_time" else 5 * _DAY) * (1 if unit == "minutes" else 6):
+    elif usual > (_DAY if main == "run_time" else 5 * _DAY) * (1 if unit == "minutes" else 6) or like_seconds:
         step = -1
     else:
-        looks_like_hours = main == "duration" and len(minutes) > 1 and has_fractions and max(minutes) < FEW_MINUTES
+        looks_like_hours = main == "duration" and len(minutes) > 1 and like_hours and max(minutes) < FEW_MINUTES
         step = int(unit == "minutes" and (usual < 1 or looks_like_hours))
     if step:
         text = f'"{reader.header(main)}" names no unit, and is read in {unit}. A usual job then takes '
@@ -102,22 +119,29 @@ def _check_longest(reader: ColumnReader, main: str, minutes: dict[int, float]) -
     reader.findings.check(text, *options)
 
 
-def _check_setups(reader: ColumnReader, main: str, minutes: list[float]) -> None:
-    """Setups of 0.75 and 1.5 are hours. A textbook's 1 and 2 are left alone."""
-    if not minutes or not reader.unit_is_assumed("setup"):
+def _check_setups(reader: ColumnReader, main: str, minutes: list[float], usual_job: float) -> None:
+    """Plain setups of 0.75 and 1.5 are hours. A textbook's 1 and 2 are left alone, as are seconds before short jobs."""
+    if not minutes or "setup" in reader.recipe.units:
         return
-    unit, usual = reader.bare_unit, median(minutes)
-    is_short = usual < 1 or (usual <= 3 and any(not each.is_integer() for each in minutes))
-    if not (is_short or usual > 12 * 60) or unit == "days":
+    unit, usual, is_assumed = reader.unit_of("setup"), median(minutes), reader.unit_is_assumed("setup")
+    if is_assumed:
+        is_short = usual < 1 or (usual <= 3 and any(not each.is_integer() for each in minutes))
+    else:
+        is_short = usual < 1 and usual_job >= 60
+    if not (is_short or usual > (12 * 60 if is_assumed and unit != "days" else 5 * _DAY)):
+        return
+    if not any(map(is_bare, set(reader.cells("setup")))):
         return
     other = neighbour(unit, 1 if is_short else -1)
+    if reader.unit_column("setup"):
+        unit, other = "hours", "minutes"
 
     def only(unit: TimeUnit) -> Option:
         changes = {"units": {**reader.recipe.units, "setup": unit}}
         return Option(f"Setups in {unit}", f"--unit-of setup={unit}", changes)
 
-    options = [only(unit), only(other)]
+    options = [Option("That is right")] * bool(reader.unit_column("setup")) + [only(unit), only(other)]
     if reader.unit_is_assumed(main):
         options.append(Option(f"All times in {other}", f"--unit {other}", {"unit": other}))
-    text = f'"{reader.header("setup")}" names no unit, and is read in {unit}. A usual setup then takes '
-    reader.findings.check(f"{text}{length_text(usual)}.", *options)
+    how = f"names no unit, and is read in {unit}" if is_assumed else "is read in the unit given for it"
+    reader.findings.check(f'"{reader.header("setup")}" {how}. A usual setup then takes {length_text(usual)}.', *options)

@@ -64,7 +64,7 @@ def guess_times(guess: ColumnGuess) -> None:
     if counts and "duration" in columns and "duration" not in guess.given:
         header = table.headers[columns["duration"]]
         # In a routing, "Run time" beside a setup time and a quantity is for one piece.
-        if per_piece(header) or ("".join(words_of(header)).startswith("runtime") and "setup" in columns):
+        if per_piece(header) or (_is_run_time(header) and "setup" in columns):
             guess.assign("run_time", columns.pop("duration"))
     if not columns.keys() & {"duration", "rate", "start", "end"}:
         guess.take("run_time", holds_lengths)
@@ -73,21 +73,33 @@ def guess_times(guess: ColumnGuess) -> None:
     if not columns.keys() & {"duration", "run_time", "start", "end"}:
         guess.assign("rate", rates[0] if rates else guess.candidate("rate", holds_lengths) if counts else None)
     if columns.keys() & {"run_time", "rate"}:
-        if not counts:
-            guess.take("quantity")
+        if not counts and not guess.take("quantity") and "rate" in columns:
+            guess.assign("quantity", _counted_by(guess, table.headers[columns["rate"]]))
     elif not columns.keys() & {"start", "end"}:
         guess.take("duration", lambda cells: not holds_dates(cells))
         guess.assign(
             "duration", next((c for c in guess.free() if table.units[c] and _is_total(table.headers[c])), None)
         )
-    _guess_unit_columns(guess)
+    guess_unit_columns(guess)
+
+
+def _is_run_time(header: str) -> bool:
+    return "".join(words := words_of(header)).startswith("runtime") and not any(map(_TOTAL.fullmatch, words))
+
+
+def _counted_by(guess: ColumnGuess, rate: str) -> int | None:
+    """Beside `Speed (m/min)`, the one column in metres."""
+    what = set(named.what[-1:]) if (named := per_time(rate)) else set()
+    headers, sample = guess.table.headers, guess.table.sample
+    found = [c for c in guess.free() if what.intersection(words_of(headers[c])) and _holds_counts(sample(c))]
+    return found[0] if len(found) == 1 else None
 
 
 def _holds_counts(cells: Sequence[Cell]) -> bool:
     return holds_lengths([cell.partition(" ")[0] if isinstance(cell, str) else cell for cell in cells])
 
 
-def _guess_unit_columns(guess: ColumnGuess) -> None:
+def guess_unit_columns(guess: ColumnGuess) -> None:
     table, columns = guess.table, guess.columns
     for field in _PARTS:
         if (column := columns.get(field)) is not None:
@@ -135,7 +147,8 @@ def span_columns(table: Table, among: Sequence[int]) -> dict[str, int]:
     for field in ("start", "end"):
         named = [column for column in VOCABULARY.candidates(field, table.headers) if column in among]
         days = [column for column in named if holds_dates(table.sample(column))]
-        times = [column for column in named if column not in days and holds_lengths(table.sample(column))]
+        rest = {column: table.sample(column) for column in named if column not in days}
+        times = [column for column, cells in rest.items() if holds_lengths(cells) or holds_times_of_day(cells)]
         if not days and not times:
             return {}
         found[field] = (days or times)[0]

@@ -85,7 +85,7 @@ USUAL = {
 }
 
 #: These rank below the usual ones, and their columns never hold up a table that can be read without them.
-#: `share_done` is `done` as a percentage, and `closed` a `status` that is a tick or a date.
+#: `share_done` is `done` as a percentage, `closed` a `status` that is a tick or a date, and `open` its opposite.
 FURTHER = {
     "id": """job number, job ref, works order, manufacturing job, job order, mfg order, traveler, traveller,
         werkauftrag, betriebsauftrag, fertigungsauftragsnummer, bon travail, ordre production, ordine produzione, ordine
@@ -105,7 +105,7 @@ FURTHER = {
         belegungszeit, tempo totale, ore totali, totale tijd, totaal uren, czas całkowity, łączny czas, horas totales,
         heures totales, horas totais, temps alloué, temps gamme, temps production, tiempo mecanizado, tempo usinagem,
         remaining hours, remaining time, remaining work, hours remaining, restzeit, temps restant, tiempo restante,
-        tempo restante, tempo residuo""",
+        tempo restante, tempo residuo, tiempo tratamiento""",
     "setup": """make ready, makeready, mould change*, mold change*, tool change*, umrüstzeit, einrichtzeit,
         werkzeugwechsel*, changement série, changement moule, tiempo cambio*, cambio molde, troca molde, tempo troca*,
         attrezzaggio*, cambio stampo, omsteltijd*, insteltijd*, omstellen, przezbrojenie*, przezbrojenia*, tpz""",
@@ -115,6 +115,9 @@ FURTHER = {
         orderaantal, stuks, ilość, ilość zlecona, ilość sztuk, liczba sztuk""",
     "run_time": """cycle, takt time, einzelzeit, ciclo, tempo pezzo, tempo per pezzo, cyclustijd*, stuktijd, tijd per
         stuk, czas cyklu*, czas jednostkowy*, tj""",
+    "per_cycle": """cavities, cavity count, active cavities, cav, parts per cycle, pieces per cycle, parts per shot,
+        kavitäten, anzahl kavitäten, fachzahl, nester, empreintes, nombre empreintes, nb empreintes, cavidades, cavità,
+        impronte, caviteiten, krotność, liczba gniazd""",
     "rate": """run rate, production rate, output rate, line speed, run speed, throughput, rate, speed, leistung,
         ausbringung, cadence, cadencia, velocidad, ritmo, velocidade, cadenza, velocità, snelheid, wydajność""",
     "done": """quantity done, qty done, done qty, done quantity, pieces done, quantity completed, qty completed,
@@ -149,24 +152,28 @@ FURTHER = {
         closed, closed date, closed on, date completed, completed date, completed on, erledigt, fertig, abgeschlossen,
         storniert, ist ende, istende, erledigt am, terminé, clôturé, soldé, fin réelle, date fin réelle, cerrado,
         cerrada, terminado, terminada, fin real, fecha fin real, concluído, concluída, encerrado, encerrada, fim real,
-        chiuso, evaso, completato, fine effettiva, gereed, afgesloten, voltooid, zakończone, zamknięte""",
+        chiuso, evaso, completato, fine effettiva, gereed, afgesloten, voltooid, zakończone, zamknięte,
+        deleted, deletion flag, löschkennzeichen, löschvormerkung, annulé, anulado, cancelado, annullato""",
+    "open": "open, is open, active, is active, offen, aktiv, ouvert, actif, abierto, activo, aberto, ativo, aperto",
     "priority": """priority, prio, order priority, job priority, urgency, priorität, prioritaet, dringlichkeit,
         priorité, urgence, prioridad, prioridade, priorità, prioriteit, priorytet""",
     "start": """start, start date, start time, start date time, start datetime, begin, begin date, starts, started,
         from, from time, beginn, anfang, startdatum, starttermin, startzeit, geplanter start, von, début, date début,
         heure début, inicio, fecha inicio, hora inicio, desde, data início, inizio, data inizio, ora inizio, begindatum,
-        starttijd, begintijd, aanvang, van, początek, rozpoczęcie, data rozpoczęcia, godzina rozpoczęcia, od""",
+        starttijd, begintijd, aanvang, van, początek, rozpoczęcie, data rozpoczęcia, godzina rozpoczęcia, od,
+        start ts, start at, start timestamp, start dt, hora inicial, fecha inicial, data inicial, comienzo""",
     "end": """end, end date, end time, end date time, end datetime, finish, finish date, finish time, ends, stop, to, to
         time, ende, enddatum, endtermin, endzeit, geplantes ende, bis, fin, date fin, heure fin, fecha fin, hora fin,
         hasta, fim, data fim, hora fim, término, data término, fine, data fine, ora fine, einde, eind, einddatum,
-        eindtijd, tot, koniec, zakończenie, data zakończenia, godzina zakończenia""",
+        eindtijd, tot, koniec, zakończenie, data zakończenia, godzina zakończenia, end ts, end at, end timestamp, end
+        dt, hora final, fecha final, data final, hora término, fecha término""",
     "due": """data base fim, data fim base, fim base, conclusão base, data base conclusão, data prometida, data
         necessidade, fecha fin extrema, fecha extrema fin, fin extremo, fecha prometida, fecha requerida, fecha
         necesidad, date fin au plus tard, fin au plus tard, date besoin, date promise, date souhaitée, bedarfstermin,
         wunschtermin, spätestes ende, promised, need by date, wanted date, want date, customer date, requested delivery,
         scadenza*, consegna*, data fine cardine, data richiesta, leverdatum*, levertermijn, leveringsdatum, vervaldatum,
         uiterste datum, basiseinddatum, termin realizacji*, termin wykonania*, termin dostawy, termin zakończenia, data
-        dostawy, data realizacji, bazowy termin zakończenia""",
+        dostawy, data realizacji, bazowy termin zakończenia, fe fin extrema""",
     "release": """inizio al più presto, disponibile dal, data disponibilità, vroegste start, vroegste startdatum,
         beschikbaar vanaf, najwcześniejszy start, dostępne od""",
     "family": """famiglia, famiglia prodotto, productfamilie, omstelgroep, rodzina, rodzina produktów, grupa
@@ -174,7 +181,8 @@ FURTHER = {
     "late_cost": """costo ritardo, koszt opóźnienia, vertragingskosten""",
     "machine": """work orders work center, work center name, resource name, wc, machine tool, press, maschinengruppe,
         centre charge, centre travail, linha, línea, ligne, linie, macchina, centro lavoro, risorsa, werkplek,
-        werkcentrum, bewerkingsplaats, maszyna, stanowisko, stanowisko robocze, gniazdo, zasób""",
+        werkcentrum, bewerkingsplaats, maszyna, stanowisko, stanowisko robocze, gniazdo, zasób, asset, station, work
+        cell, cell, belegungseinheit, aggregat, equipo, equipamento, équipement, impianto, lijn, linia, urządzenie""",
 }
 
 #: The name of a job only where no column describes it, since these often hold a number.

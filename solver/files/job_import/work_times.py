@@ -1,16 +1,19 @@
 """How long each row's work takes: from a duration, from a quantity, or from a start and an end."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from solver.files.job_import.fields import JobRecipe
 from solver.files.job_import.open_work import is_percentage
 from solver.files.job_import.time_columns import is_rate, names_its_unit
+from solver.files.tables.cells import holds_dates, is_bare
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Check, Option, row_list, some_of
 from solver.files.tables.sheet import cell_text
-from solver.model.units import convert
+from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
 from solver.reading.rates import per_piece, per_time
 
@@ -18,6 +21,7 @@ from solver.reading.rates import per_piece, per_time
 _LONGEST_DAY = timedelta(hours=16)
 #: By whether the cell holds 0. An export has such rows for work that is done elsewhere.
 NO_TIME = {False: "has no value, and a job needs a duration", True: "is 0, and a job must take some time"}
+_HALF_DAY = re.compile(r"\d ?[ap]\.?m\b", re.IGNORECASE)
 _BY_PIECE = {"run_time": "×", "rate": "÷"}
 
 
@@ -98,6 +102,7 @@ def work_times(
 
 def _piece_times(reader: ColumnReader, plan: Plan) -> list[float | None]:
     times, each = reader.durations("run_time", plan.time_unit), per_piece(reader.header("run_time"))
+    times = [time and time / max(1, count or 1) for time, count in zip(times, reader.counts("per_cycle"), strict=True)]
     if not each or each.pieces == 1:
         return times
     reader.findings.readings["run_time"] += f", for {each.pieces:,} pieces"
@@ -114,6 +119,9 @@ def _rates(reader: ColumnReader, plan: Plan) -> list[float | None]:
             for unit in ("hours", "minutes")
         )
         reader.findings.check(f'"{header}" names no unit, and is read as pieces for each hour.', *options)
+    if per == "days" and "rate" not in units:
+        option = Option("That is right", "--unit-of rate=days", {"units": {**units, "rate": "days"}})
+        reader.findings.check(f'"{header}" is read as pieces for each 24 hours of work.', option)
     rates = reader.rates("rate", per or "hours", plan.time_unit)
     if header:
         reader.findings.readings["rate"] = reader.findings.readings["rate"].replace("so much", "pieces")
@@ -123,20 +131,20 @@ def _rates(reader: ColumnReader, plan: Plan) -> list[float | None]:
 def _with_spans(reader: ColumnReader, plan: Plan, wholes: list[float | None]) -> list[float | None]:
     """From the start to the end, where a row has no duration. Over a night, only a plan's working hours count."""
     unit, clock, spans, long = plan.time_unit, plan.clock, list(wholes), []
-    moments = reader.moments("start", unit), reader.moments("end", unit)
+    moments = _moments(reader, "start", unit), _moments(reader, "end", unit)
     rows = zip(reader.row_numbers, reader.cells("duration"), reader.cells("end"), *moments, strict=True)
     for index, (row, written, cell, start, end) in enumerate(rows):
         if written != "" or start is None or end is None:
             continue
         if isinstance(start, date) and isinstance(end, date):
             first, last = _moment(start), _moment(end) + timedelta(days=not isinstance(end, datetime))
-            span = convert((last - first).total_seconds(), "seconds", unit)
+            span = convert((last - first - _clock_change(start, end)).total_seconds(), "seconds", unit)
             if last - first > _LONGEST_DAY or (span > 0 and first.date() != last.date() and clock):
                 worked = clock and clock.time_of(last.isoformat()) - clock.time_of(first.isoformat())
                 long += [row] * (not worked)
                 span = worked or span
         elif isinstance(start, float) and isinstance(end, float):
-            passes_midnight = end < start and ":" in cell_text(cell)
+            passes_midnight = end < start and not is_bare(cell)
             span = end - start + convert(passes_midnight, "days", unit)
         else:
             continue
@@ -154,6 +162,20 @@ def _with_spans(reader: ColumnReader, plan: Plan, wholes: list[float | None]) ->
     return spans
 
 
+def _moments(reader: ColumnReader, field: str, unit: TimeUnit) -> Sequence[date | float | None]:
+    """A time of day like `1:30 PM` counts from midnight, as `13:30` does."""
+    cells = reader.table.sample(reader.recipe.columns[field])
+    if holds_dates(cells) or not any(_HALF_DAY.search(cell_text(cell)) for cell in cells):
+        return reader.moments(field, unit)
+    times = reader.times_of_day(field)
+    return [None if since is None else convert(since.total_seconds(), "seconds", unit) for since in times]
+
+
+def _clock_change(start: date, end: date) -> timedelta:
+    before, after = (day.utcoffset() if isinstance(day, datetime) else None for day in (start, end))
+    return timedelta() if before is None or after is None else after - before
+
+
 def _moment(day: date) -> datetime:
     return day.replace(tzinfo=None, microsecond=0) if isinstance(day, datetime) else datetime.combine(day, time.min)
 
@@ -169,6 +191,8 @@ def note_duration(reader: ColumnReader, recipe: JobRecipe, setup_is_apart: list[
     elif "duration" in columns:
         terms.append(name["duration"])
     terms += [f"{name[count_field(reader)]} {sign} {name[f]}" for f, sign in _BY_PIECE.items() if f in columns]
+    if columns.keys() >= {"run_time", "per_cycle"} and "rate" not in columns:
+        terms[-1] += f" ÷ {name['per_cycle']}"
     if terms != [name.get("duration")]:
         notes.append(f"The duration is {' + '.join(terms)}.")
     if includes_setup(recipe):

@@ -46,6 +46,8 @@ T = TypeVar("T")
 
 _NO_DATE = re.compile(r"0[0./: -]{5,}")
 _COUNTED = re.compile(r"(?<=\d) (?![kK]$)[^\W\d]{1,12}\.?$")
+#: Microsoft Project marks an estimate like this: `3 days?`.
+_ESTIMATED = re.compile(r"(?<=[^\W\d])\?$")
 _PLAN_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00")
 #: ERP systems write a date outside these years for "none": 1900-01-01, 2999-12-31, 4712-12-31 or 9999-12-31.
 _REAL_YEARS = range(1901, 2901)
@@ -342,7 +344,7 @@ class ColumnReader:
             try:
                 if is_bare(cell):
                     return convert(parse_number(text, mark), unit, to)
-                plain = with_point(text, mark)
+                plain = with_point(_ESTIMATED.sub("", text), mark)
                 if is_bare(plain) and " " not in plain:
                     return convert(parse_number(plain, "point"), unit, to)
                 return parse_duration(plain, to, minutes_seconds=short)

@@ -29,7 +29,7 @@ _NUMBER_WORDS = {
 }
 _PLANNED = re.compile(
     r"plan(ned)?|expected|est(imated)?|standard|std|target|scheduled|required|total|geplante?|soll"
-    r"|prevue?|estimee?|previst[ao]|estimad[ao]|planificad[ao]|planejad[ao]|estandar|padrao"
+    r"|prevue?|estimee?|planifiee?|previst[ao]|estimad[ao]|planificad[ao]|planejad[ao]|estandar|padrao"
     r"|stimat[aoe]|previste|pianificat[aoe]|geplande?|verwachte|geschatte|planowan[aey]"
 )
 #: A column with one of these records what happened, or a limit, so it is never taken by a part of its name.
