@@ -121,6 +121,7 @@ def run(arguments: list[str]) -> int:
     window.show()
 
     def begin() -> None:
+        window.workspace.compilation.start()
         if not window.files.offer_leftovers() and files:
             window.files.open(files[0])
 

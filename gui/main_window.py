@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         self.timeline = TimelinePanel(workspace, actions)
         self.find_bar, self.issued = FindBar(workspace.finder), label(role="hint", wrap=False)
         self.welcome = Welcome(actions, recent_files())
-        self.status = StatusBar(workspace.optimiser)
+        self.status = StatusBar(workspace.optimiser, workspace.compilation)
         self._chances_shown = False
         self._arrange()
 
@@ -290,11 +290,10 @@ class MainWindow(QMainWindow):
         if self.whole.isVisible():
             settings.setValue("layout/upper", self.upper.saveState())
             settings.setValue("layout/whole", self.whole.saveState())
-        self.hide()  # a first compilation cannot be interrupted, and may take a few seconds yet
+        self.hide()  # a first compilation cannot be interrupted, and may take a minute yet
         self.timeline.animation.stop()
         self.workspace.close()
         self.output.worker.close()
-        self.status.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -19,6 +19,20 @@ def public_data():
     return folder
 
 
+@pytest.fixture(autouse=True)
+def one_signature_for_each_kernel():
+    """The stand-alone program ships a kernel for the types of the rehearsal. Any others would compile at a desk."""
+    from solver.model.kernel import _compiled
+
+    before = {function: len(compiled.signatures) for function, compiled in _compiled.copy().items()}
+    yield
+    for function, compiled in _compiled.copy().items():
+        if len(compiled.signatures) > max(1, before.get(function, 0)):
+            pairs = zip(compiled.signatures[0], compiled.signatures[-1], strict=True)
+            differences = "".join(f"\n  {first}\n  {last}" for first, last in pairs if first != last)
+            pytest.fail(f"{function.__name__} was called with other types than before:{differences}", pytrace=False)
+
+
 @pytest.fixture
 def matchup(capsys):
     """Run a command; returns its exit code, standard output and standard error."""

@@ -1,23 +1,25 @@
 """The status bar: what is going on, and how far the search has got."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QProgressBar, QStatusBar
+from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
 
+from gui.state.compilation import Compilation
 from gui.state.formats import counted, number
 from gui.state.optimiser import Optimiser
-from solver.model.kernel import compile_listeners
+from solver.model.kernel_folders import Progress
 from solver.search.result import Result
 
-_COMPILING = "Preparing the solver for this computer. This takes some seconds, and happens only once…"
+_COMPILING = "Preparing the solver for this computer, once. It takes a few minutes, and you can work meanwhile."
+_SEARCH_WAITS = "The search starts when the parts of the solver that it needs are ready, in a minute or two."
 
 
 class StatusBar(QStatusBar):
-    _compiling = Signal()
-
-    def __init__(self, optimiser: Optimiser) -> None:
+    def __init__(self, optimiser: Optimiser, compilation: Compilation) -> None:
         super().__init__()
-        self.optimiser = optimiser
+        self.optimiser, self.compilation = optimiser, compilation
+        self.preparing = QLabel()
+        self.preparing.setToolTip(_COMPILING)
+        self.addPermanentWidget(self.preparing)
+        self.preparing.hide()
         self.progress = QProgressBar(textVisible=False)
         self.progress.setVisible(False)
         self.progress.setAccessibleName("Search progress")
@@ -26,9 +28,8 @@ class StatusBar(QStatusBar):
         self._stopping = False
         optimiser.changed.connect(self._show_progress)
         optimiser.finished.connect(self._show_ending)
-        self._compiling.connect(lambda: self.showMessage(_COMPILING, 0 if optimiser.running else 6000))
-        self._listener = self._compiling.emit
-        compile_listeners.append(self._listener)
+        compilation.changed.connect(self._show_compilation)
+        compilation.awaited.connect(self._show_wait)
 
     def say(self, message: str) -> None:
         self.showMessage(message, 12_000)
@@ -50,9 +51,23 @@ class StatusBar(QStatusBar):
         if running and not live:
             self._stopping = False
         if running and not self._stopping:
-            self.showMessage(
-                f"{live.activity}: {_tried(live)}.{self._scope} Esc stops." if live else "Starting the search…"
-            )
+            starting = _SEARCH_WAITS if self.compilation.progress else "Starting the search…"
+            self.showMessage(f"{live.activity}: {_tried(live)}.{self._scope} Esc stops." if live else starting)
+
+    def _show_compilation(self) -> None:
+        reached = self.compilation.progress
+        if reached and self.preparing.isHidden() and not self.currentMessage():
+            self.say(_COMPILING)
+        self.preparing.setText(f"Preparing the solver: {reached}" if reached else "")
+        self.preparing.setVisible(bool(reached))
+
+    def _show_wait(self, reached: Progress) -> None:
+        if self.compilation.progress or (self.optimiser.running and self._stopping):
+            return
+        if self.optimiser.running:
+            self.showMessage(f"{_SEARCH_WAITS} {reached} so far.")
+        else:
+            self.say(f"{_COMPILING} {reached} parts are ready.")
 
     @property
     def _scope(self) -> str:
@@ -63,10 +78,6 @@ class StatusBar(QStatusBar):
             f"{'Stopped' if self._stopping else 'Done'}: {_tried(result)}, and {len(result.costs)} kept.{self._scope}"
         )
         self.showMessage(" ".join([outcome, *result.warnings]))
-
-    def closeEvent(self, event: QCloseEvent) -> None:
-        if self._listener in compile_listeners:
-            compile_listeners.remove(self._listener)
 
 
 def _tried(result: Result) -> str:

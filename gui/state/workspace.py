@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject
 
 from gui.state.analysis import Analysis
+from gui.state.compilation import Compilation
 from gui.state.document import Document
 from gui.state.enquiry import Enquiry
 from gui.state.finding import Finder
@@ -28,6 +29,7 @@ class Workspace(QObject):
         self.enquiry = Enquiry(self.document, self.present)
         self.finder = Finder(self.document)
         self.rescue = Rescue(self.document)
+        self.compilation = Compilation(self)
         self.document.retimed.connect(self.playback.carry_over)
         # After the figures, since numba compiles one thing at a time and they are what the user looks at first.
         self.analysis.worker.finished.connect(self.optimiser.prepare)
@@ -36,6 +38,7 @@ class Workspace(QObject):
         """Stop all work, and wait for it."""
         self.enquiry.watch(False)
         self.present.close()
+        self.compilation.close()
         workers = self.findChildren(Worker)
         workers.remove(self.rescue.worker)  # what it is writing must not be dropped
         for worker in workers:

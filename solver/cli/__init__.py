@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import typer
 
-from solver.cli import day, importing, planning, promising, study, table_fit, tables
+from solver.cli import compiling, day, importing, planning, promising, study, table_fit, tables
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
-from solver.model.kernel import compile_listeners
 
 app = typer.Typer(
     name="matchup",
@@ -32,6 +31,7 @@ for _command in (
 ):
     app.command()(_command)
 app.command("import")(importing.import_jobs)
+app.command("compile")(compiling.compile_solver)
 
 
 def run(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
@@ -40,19 +40,12 @@ def run(arguments: Sequence[str], write_pdf: PdfWriter) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a Windows console may lack a job's letters
 
-    def announce_compiling() -> None:
-        compile_listeners.remove(announce_compiling)
-        warn("Compiling the solver for this computer. This takes some seconds, once; later starts reuse it.")
-
-    compile_listeners.append(announce_compiling)
     try:
-        app(list(arguments), prog_name="matchup", obj=write_pdf)
+        with compiling.announced():
+            app(list(arguments), prog_name="matchup", obj=write_pdf)
     except InputError as error:
         warn(f"matchup: {error}")
         return 2
     except SystemExit as ending:
         return int(ending.code or 0)
-    finally:
-        if announce_compiling in compile_listeners:
-            compile_listeners.remove(announce_compiling)
     return 0

@@ -8,15 +8,9 @@ Kernels never allocate; callers hand them their buffers. That lets numba's refer
 switched off, which would otherwise cost more than the arithmetic.
 """
 
-import hashlib
-import sys
 import threading
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
-
-from platformdirs import user_cache_path
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,9 +19,6 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _lock = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 _compiled: dict[Callable[..., Any], Any] = {}
-
-#: Called, in the compiling thread, whenever a kernel is not in the cache and must be compiled.
-compile_listeners: list[Callable[[], None]] = []
 
 
 def kernel(function: F) -> F:
@@ -43,7 +34,7 @@ def inline_kernel(function: F) -> F:
 
 
 def native(function: F) -> F:
-    """The compiled form of a kernel. Its first call may take seconds: never make it in the window's thread."""
+    """The compiled form of a kernel. Its first call may compile: never make it in the window's thread."""
     with _lock:
         if function not in _compiled:
             _compiled[function] = _dispatcher(function)
@@ -51,48 +42,9 @@ def native(function: F) -> F:
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
-    import numba
-    from numba.extending import register_jitable
+    from solver.model.kernel_cache import cached_dispatcher, register
 
-    from solver.model.kernel_cache import keep_on_disk
-
-    if not _compiled:
-        _set_up_numba()
     while _unregistered:
         callee, inline = _unregistered.pop()
-        register_jitable(forceinline=inline, **_OPTIONS)(callee)
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
-    keep_on_disk(dispatcher, _cache_folder())
-    return dispatcher
-
-
-def _set_up_numba() -> None:
-    from numba.core import event
-
-    from solver.model.kernel_cache import claim_folder
-
-    class Announcer(event.Listener):
-        def on_start(self, started: Any) -> None:
-            if started.data["dispatcher"] in _compiled.values():
-                for listener in compile_listeners:
-                    listener()
-
-        def on_end(self, ended: Any) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())
-    claim_folder(_cache_folder())
-
-
-@cache
-def _cache_folder() -> Path:
-    """A folder for this version of the kernels and this executable.
-
-    numba's own check misses an edit to a callee in another file, and in a frozen build the two
-    executables would evict each other's entries.
-    """
-    digest = hashlib.sha256(Path(sys.executable).name.encode() if hasattr(sys, "frozen") else b"")
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"model.kernel import" in (source := path.read_bytes()) or path.name == "parameters.py":
-            digest.update(source)
-    return user_cache_path("Matchup", appauthor=False) / "kernels" / digest.hexdigest()[:16]
+        register(callee, forceinline=inline, **_OPTIONS)
+    return cached_dispatcher(function, nogil=True, **_OPTIONS)

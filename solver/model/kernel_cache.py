@@ -9,29 +9,46 @@ import os
 import pickle
 import secrets
 import shutil
-import sys
 import time
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
+from numba.extending import register_jitable
+
+from solver.model.kernel_folders import IS_STAND_ALONE, PORTABLE, SHIPPED, compile_listeners, own_folder
 
 _UNUSED_SECONDS = 30 * 86400
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
+#: The files of the kernels that this process has loaded or compiled.
+files_in_use: set[Path] = set()
 
-def keep_on_disk(dispatcher: Any, folder: Path) -> None:
-    """`folder` must be named after the sources of all that the kernel calls."""
-    dispatcher._cache = _CheckedCache(dispatcher.py_func, folder)
+if IS_STAND_ALONE:
+    os.environ.update(PORTABLE)
+    numba.config.reload_config()
 
 
-def claim_folder(folder: Path) -> None:
-    """Mark a folder as in use, and remove those beside it that nothing has used for a month."""
+def register(callee: Callable[..., Any], **options: object) -> None:
+    register_jitable(**options)(callee)
+
+
+def cached_dispatcher(function: Callable[..., Any], **options: object) -> Any:
+    dispatcher = numba.njit(function, **options)
+    dispatcher._cache = _CheckedCache(function)
+    return dispatcher
+
+
+@cache
+def _claimed_folder() -> Path:
+    """Mark the user's folder as in use, and remove those beside it that nothing has used for a month."""
+    folder = own_folder()
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         os.utime(folder)
@@ -39,47 +56,62 @@ def claim_folder(folder: Path) -> None:
             with suppress(OSError):
                 if other.stat().st_mtime < time.time() - _UNUSED_SECONDS:
                     shutil.rmtree(other)
+    return folder
+
+
+def _places(name: str) -> Iterator[Path]:
+    if IS_STAND_ALONE:
+        yield SHIPPED / name
+    yield _claimed_folder() / name
 
 
 class _CheckedCache(NullCache):
     """A file for each signature, so that there is no index for two processes to disagree about."""
 
-    def __init__(self, function: Any, folder: Path) -> None:
-        self._function, self._folder = function, folder
+    def __init__(self, function: Any) -> None:
+        self._function = function
 
     @property
     def cache_path(self) -> str:
-        return str(self._folder)
+        return str(own_folder())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        path = self._path(signature, context.codegen())
-        with suppress(Exception):
-            content = path.read_bytes()
-            checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if checksum == _checksum(path, payload):
-                return CompileResult._rebuild(context, *pickle.loads(payload))
+        for path in _places(self._name(signature, context.codegen())):
+            with suppress(Exception):
+                content = path.read_bytes()
+                checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                if checksum == _checksum(path, payload):
+                    loaded = CompileResult._rebuild(context, *pickle.loads(payload))
+                    files_in_use.add(path)
+                    return loaded
+        for listener in tuple(compile_listeners):
+            listener()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        path = _claimed_folder() / self._name(signature, compiled.codegen)
+        files_in_use.add(path)
         if compiled.library.has_dynamic_globals:  # addresses that hold in this process alone
             return
-        path, payload = self._path(signature, compiled.codegen), dumps(compiled._reduce())
-        draft = path.with_suffix(f".{secrets.token_hex(4)}.tmp")
+        payload, draft = dumps(compiled._reduce()), path.with_suffix(f".{secrets.token_hex(4)}.tmp")
         with suppress(OSError):
             try:
-                self._folder.mkdir(parents=True, exist_ok=True)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 draft.write_bytes(_checksum(path, payload) + payload)
                 draft.replace(path)
             finally:
                 draft.unlink(missing_ok=True)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        function, code = self._function, self._function.__code__
-        source = (function.__module__, function.__qualname__, code.co_firstlineno, code.co_code)
-        tools = (numba.__version__, np.__version__, sys.version, codegen.magic_tuple())
-        key = hashlib.sha256(repr((source, tools, signature)).encode()).hexdigest()[:24]
-        return self._folder / f"{function.__name__}-{key}.kernel"
+    def _name(self, signature: Any, codegen: Any) -> str:
+        """The folder stands for the sources and the tools' versions.
+
+        The target's name ends in the version of macOS, which the machine code does not depend on.
+        """
+        function, code, (target, *processor) = self._function, self._function.__code__, codegen.magic_tuple()
+        source = function.__module__, function.__qualname__, code.co_firstlineno, code.co_code
+        key = repr((source, target.rstrip("0123456789."), processor, signature))
+        return f"{function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:

@@ -12,10 +12,10 @@ from tests.plans import ROOT
 START = """
 import sys
 from pathlib import Path
-from solver.model import kernel
+from solver.model import kernel, kernel_folders
 
-kernel.user_cache_path = lambda *_, **__: Path(sys.argv[1])
-kernel.compile_listeners.append(lambda: print("compiling"))
+kernel_folders.user_cache_path = lambda *_, **__: Path(sys.argv[1])
+kernel_folders.compile_listeners.append(lambda: print("compiling"))
 if sys.argv[2:]:
     import resource
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
@@ -31,8 +31,10 @@ LOADED = "14 21 28 35\n"
 COMPILED = "compiling\n" * 4 + LOADED
 
 
-def start(cache, *flags):
-    done = subprocess.run([sys.executable, "-B", "-c", START, cache, *flags], cwd=ROOT, capture_output=True, text=True)
+def start(cache, *flags, stand_alone=None):
+    frozen = f"kernel_folders.IS_STAND_ALONE, kernel_folders.SHIPPED = True, Path({str(stand_alone)!r})\n"
+    script = START.replace("def emptied", frozen * bool(stand_alone) + "def emptied")
+    done = subprocess.run([sys.executable, "-B", "-c", script, cache, *flags], cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout
 
@@ -79,3 +81,14 @@ def test_only_an_unused_folder_ages(cache):
         os.utime(folder, (1e9, 1e9))
     assert start(cache) == LOADED
     assert used.stat().st_mtime > 1e9 and recent.exists() and not unused.exists()
+
+
+def test_the_stand_alone_program_compiles_only_what_it_cannot_load(tmp_path):
+    home, program = tmp_path / "home", tmp_path / "program"
+    assert start(tmp_path / "builder", stand_alone=program) == COMPILED
+    shutil.copytree(next((tmp_path / "builder" / "kernels").iterdir()), program)
+    assert start(home, stand_alone=program) == LOADED
+    assert not home.exists()
+    next(program.iterdir()).write_bytes(b"damaged")
+    assert start(home, stand_alone=program) == "compiling\n" + LOADED
+    assert start(home, stand_alone=program) == LOADED

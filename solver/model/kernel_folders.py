@@ -1,0 +1,87 @@
+"""Where compiled kernels lie, and how many of them are there. Nothing here imports numba."""
+
+import ast
+import hashlib
+import os
+import platform
+import re
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from platformdirs import user_cache_path
+
+_SOLVER = Path(__file__).parents[1]
+
+#: The stand-alone program comes with its kernels, compiled for `PORTABLE`.
+IS_STAND_ALONE = hasattr(sys, "frozen")
+SHIPPED = _SOLVER.with_name("kernels")
+#: numba's settings for any processor of this kind. NumPy's wheels need x86-64-v2 as well.
+PORTABLE = {
+    "NUMBA_CPU_NAME": "x86-64-v2" if platform.machine().lower() in ("x86_64", "amd64") else "generic",
+    "NUMBA_CPU_FEATURES": "",
+}
+
+#: Called, in the compiling thread, whenever a kernel is not on disk and must be compiled.
+compile_listeners: list[Callable[[], None]] = []
+
+
+class NativeCall(NamedTuple):
+    module: str
+    function: str  # the innermost
+    kernel: str
+
+
+class Progress(NamedTuple):
+    done: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"{self.done} of {self.total}"
+
+
+@cache
+def kernel_sources() -> dict[Path, bytes]:
+    """The modules that define or call kernels, and those that hold their options and constants."""
+    sources = {path: path.read_bytes() for path in sorted(_SOLVER.rglob("*.py"))}
+    return {
+        path: source
+        for path, source in sources.items()
+        if path.name in ("kernel.py", "parameters.py") or re.search(rb"from solver\.model\.kernel import", source)
+    }
+
+
+@cache
+def own_folder() -> Path:
+    """The user's folder for this version of the kernels. numba's own check misses an edit to a callee elsewhere."""
+    from importlib.metadata import version
+
+    tools = sys.version, version("numba"), version("numpy"), os.environ.get("NUMBA_CPU_NAME")
+    digest = hashlib.sha256(repr(tools).encode() + b"".join(kernel_sources().values()))
+    return user_cache_path("Matchup", appauthor=False) / "kernels" / digest.hexdigest()[:16]
+
+
+@cache
+def native_calls() -> frozenset[NativeCall]:
+    """Every call of `native` in the solver's source."""
+    calls = set()
+
+    def visit(node: ast.AST, module: str, function: str) -> None:
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "native":
+            calls.add(NativeCall(module, function, ast.unparse(node.args[0]).rpartition(".")[2]))
+        for child in ast.iter_child_nodes(node):
+            visit(child, module, node.name if isinstance(node, ast.FunctionDef) else function)
+
+    for path, source in kernel_sources().items():
+        if b"native" in source:
+            visit(ast.parse(source), ".".join(path.relative_to(_SOLVER.parent).with_suffix("").parts), "")
+    return frozenset(calls)
+
+
+def progress() -> Progress:
+    """While something is being compiled, so never all: a file may be there and be damaged."""
+    kernels = {call.kernel for call in native_calls()}
+    on_disk = {path.name.partition("-")[0] for path in own_folder().glob("*.kernel")}
+    return Progress(min(len(kernels & on_disk), len(kernels) - 1), len(kernels))

@@ -1,0 +1,63 @@
+"""Compiling every kernel before anyone waits for it. As a program, it does so at a low priority."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from solver.model.kernel_folders import IS_STAND_ALONE, Progress, compile_listeners, own_folder, progress
+
+_COMPLETE = "complete"
+
+
+def compile_all() -> None:
+    from solver.plan.rehearsal import rehearse
+
+    rehearse()
+    if not IS_STAND_ALONE:
+        with suppress(OSError):
+            (own_folder() / _COMPLETE).touch()
+
+
+def compiling_in_background(should_stop: Callable[[], bool]) -> Iterator[Progress]:
+    """Nothing, if all is compiled or nothing could be kept.
+
+    A thread would not do: the compiler holds the GIL, takes a lock that all kernels share, and cannot be stopped.
+    """
+    if IS_STAND_ALONE or not _is_worth_it(own_folder()):
+        return
+    with subprocess.Popen(
+        [sys.executable, "-m", __name__],
+        cwd=Path(__file__).parents[2],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
+    ) as compiler:
+        try:
+            shown = None
+            while compiler.poll() is None and not should_stop():
+                shown = shown if (now := progress()) == shown else now
+                yield shown
+                time.sleep(0.1)
+        finally:
+            compiler.kill()
+
+
+def _is_worth_it(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        return os.access(folder, os.W_OK) and not (folder / _COMPLETE).exists()
+    except OSError:
+        return False
+
+
+if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(10)
+    # If whoever started this has gone, the pipe is broken and that ends it.
+    compile_listeners.append(lambda: print(flush=True))
+    compile_all()

@@ -1,0 +1,79 @@
+"""Every kernel is compiled ahead of its use, and whoever must wait is told how far it is."""
+
+import subprocess
+import sys
+
+import pytest
+
+from solver.model import kernel, kernel_folders
+from solver.model.kernel_folders import NativeCall, native_calls, progress
+from solver.plan import compiling
+from tests.plans import ROOT
+
+SHIP = ROOT / "resources" / "packaging" / "kernels.py"
+KERNELS = {call.kernel for call in native_calls()}
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """Stands in for the user's folder of kernels, in counting them only."""
+    for module in (kernel_folders, compiling):
+        monkeypatch.setattr(module, "own_folder", lambda: tmp_path)
+    return tmp_path
+
+
+def test_the_command_compiles_every_kernel(matchup):
+    """It also gives `one_signature_for_each_kernel` the rehearsal's types, to hold all other tests against."""
+    assert matchup("compile")[:2] == (0, "The solver is ready.\n")
+    assert {function.__name__ for function, compiled in kernel._compiled.items() if compiled.signatures} >= KERNELS
+    assert list(compiling.compiling_in_background(lambda: False)) == []
+
+
+def test_the_rehearsal_reaches_every_native_call(tmp_path):
+    done = subprocess.run([sys.executable, SHIP, tmp_path / "kernels"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert sorted(path.name.partition("-")[0] for path in (tmp_path / "kernels").iterdir()) == sorted(KERNELS)
+
+
+def test_a_build_fails_if_the_rehearsal_misses_a_call(tmp_path):
+    script = f"""
+import runpy
+from solver.plan import rehearsal
+rehearsal.rehearse = lambda: None
+runpy.run_path({str(SHIP)!r}, run_name="__main__")
+"""
+    done = subprocess.run([sys.executable, "-c", script, tmp_path / "k"], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 1 and "native(_watch) in solver.model.insertion.forecast" in done.stderr
+    assert not (tmp_path / "k").exists()
+
+
+def test_calls_are_found_where_they_are_looked_for():
+    assert NativeCall("solver.model.replay", "batch", "replay_many") in native_calls()
+    sources = [path for package in ("gui", "solver") for path in (ROOT / package).rglob("*.py")]
+    assert {path for path in sources if b"native(" in path.read_bytes()} <= set(kernel_folders.kernel_sources())
+
+
+def test_progress_counts_the_kernels_on_disk(folder):
+    for name in ("anneal-1.kernel", "anneal-2.kernel", "tune-1.kernel", "load-1.5f.tmp", "of_a_test-1.kernel"):
+        (folder / name).touch()
+    assert str(progress()) == f"2 of {len(KERNELS)}"
+
+
+def test_a_command_tells_each_step_once(folder, capsys):
+    from solver.cli.compiling import announced
+
+    with announced():
+        for name in ("anneal", "anneal", "tune"):
+            (folder / f"{name}-1.kernel").touch()
+            kernel_folders.compile_listeners[-1]()
+    opening, *steps = capsys.readouterr().err.splitlines()
+    assert "minutes" in opening
+    assert steps == [f"Compiling: {done} of {len(KERNELS)} parts are ready." for done in (1, 2)]
+
+
+def test_stopping_ends_the_background_process(folder, monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
+    answers = iter([False, True])
+    assert list(compiling.compiling_in_background(lambda: next(answers))) == [(0, len(KERNELS))]
+    assert started[0].returncode not in (None, 0)
