@@ -1,10 +1,12 @@
 """The stand-alone program: `pyinstaller --noconfirm build.spec` makes dist/matchup/, and on macOS Matchup.app."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from importlib import metadata
 from pathlib import Path
 
@@ -18,10 +20,14 @@ from PyInstaller.utils.hooks import copy_metadata
 Entry = tuple[str, str, str]  # place in the bundle, source, kind
 
 ROOT = Path(CONF["specpath"])
+sys.path.insert(0, str(ROOT))
+
+from solver import __version__  # noqa: E402
+from solver.model.kernel_folders import PORTABLE, SHIPPED, kernel_sources  # noqa: E402
+
 WORK = Path(CONF["workpath"])
 PACKAGING = ROOT / "resources" / "packaging"
 ICON = str(ROOT / "resources" / "icon.png")  # PyInstaller has Pillow make the .ico and the .icns
-VERSION = re.search(r'__version__ = "(.+)"', (ROOT / "solver" / "__init__.py").read_text("utf-8"))[1]
 LINUX, MACOS = sys.platform == "linux", sys.platform == "darwin"
 
 EXCLUDED_MODULES = [
@@ -42,6 +48,7 @@ UNUSED_FILES = re.compile(
       | PySide6/.*/imageformats/(lib)?q(?!svg|ico|jpeg)
       | qtawesome/fonts/(?!materialdesignicons6)
       | sklearn/datasets/ | sklearn/.*\.(pyx|pxd|pxi|tp|h|cpp|c|build)$
+      | resources/packaging/(?!linux/matchup\.)
       | .*\.dist-info/(RECORD|sboms/)
     """,
     re.VERBOSE,
@@ -60,7 +67,7 @@ def linux_files() -> tuple[list[Entry], list[Entry]]:
     libraries = {name: resolve_library_path(name) for name in LINUX_LIBRARIES}
     fonts = {name: next(Path("/usr/share/fonts").rglob(name), None) for name in LINUX_FONTS}
     if missing := [name for name, path in (libraries | fonts).items() if not path]:
-        sys.exit(f"This system lacks {', '.join(missing)}. docs/installing.md says what a build needs.")
+        sys.exit(f"This system lacks {', '.join(missing)}. docs/building.md says what a build needs.")
     fonts["fonts.conf"] = PACKAGING / "linux" / "fonts.conf"
     return (
         [(name, path, "BINARY") for name, path in libraries.items()],
@@ -154,20 +161,37 @@ def licence_files(entries: list[Entry]) -> list[Entry]:
     ]
 
 
-solver_sources = sorted((ROOT / "solver").rglob("*.py"))
-algorithms = [module_name(path) for path in solver_sources if path.parent.name == "search"]
+def compiled_kernels() -> Path:
+    shutil.rmtree(folder := WORK / "kernels", ignore_errors=True)
+    if subprocess.call([sys.executable, PACKAGING / "kernels.py", folder], env=os.environ | PORTABLE):
+        sys.exit("The kernels could not be compiled.")
+    return folder
+
+
+def check_kernels(program: Path) -> None:
+    """The finished program rehearses, and says so if it has to compile."""
+    with tempfile.TemporaryDirectory() as home:
+        newcomer = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"), home)
+        done = subprocess.run([program, "compile"], env=newcomer, input="", capture_output=True, text=True)
+    if done.returncode or "Compiling" in done.stderr:
+        sys.exit(f"{program} does not run on the kernels that it ships:\n{done.stderr}")
+
+
+algorithms = [module_name(path) for path in sorted((ROOT / "solver" / "search").glob("*.py"))]
 analysis = Analysis(
     [str(ROOT / "main.py")],
-    datas=[(str(ROOT / "resources"), "resources"), (str(ROOT / "docs"), "docs"), *copy_metadata("moocore")],
+    datas=[
+        *((str(ROOT / name), name) for name in ("resources", "docs")),
+        (str(compiled_kernels()), SHIPPED.name),
+        *(entry for name in ("moocore", "numba", "numpy") for entry in copy_metadata(name)),  # for their versions
+    ],
     # The algorithms are imported by name, and moocore's compiled part imports cffi's.
     # tzdata stands in where the system has no time zones.
     hiddenimports=[*algorithms, "_cffi_backend", "tzdata"],
     excludes=EXCLUDED_MODULES,
     runtime_hooks=[str(PACKAGING / "linux" / "startup.py")] if LINUX else [],
-    # Unless a kernel's source is a real file, numba keys its cache on the working folder.
-    module_collection_mode={
-        module_name(path): "py" for path in solver_sources if b"model.kernel import" in path.read_bytes()
-    },
+    # Should a shipped kernel not load, these sources name the user's folder for it.
+    module_collection_mode={module_name(path): "pyz+py" for path in kernel_sources()},
 )
 binaries, datas = without_unused(analysis.binaries), without_unused(analysis.datas)
 if LINUX:
@@ -194,11 +218,12 @@ if MACOS:
         folder,
         name="Matchup.app",
         icon=ICON,
-        version=VERSION,
+        version=__version__,
         bundle_identifier="app.matchup.Matchup",
         info_plist={
             "CFBundleExecutable": "matchup-gui",
             "LSBackgroundOnly": False,
+            "LSMinimumSystemVersion": "14.0",  # Qt's
             "NSHighResolutionCapable": True,
             "CFBundleDocumentTypes": [
                 {
@@ -218,5 +243,8 @@ if MACOS:
             ],
         },
     )
+    check_kernels(Path(CONF["distpath"], "Matchup.app/Contents/MacOS/matchup"))
 else:
-    shutil.copy(PACKAGING / ("linux/add-to-desktop.sh" if LINUX else "windows/add-to-desktop.cmd"), folder.name)
+    if LINUX:
+        shutil.copy(PACKAGING / "linux" / "add-to-desktop.sh", folder.name)
+    check_kernels(Path(folder.name, "matchup"))

@@ -58,7 +58,8 @@ def own_folder() -> Path:
     """The user's folder for this version of the kernels. numba's own check misses an edit to a callee elsewhere."""
     from importlib.metadata import version
 
-    tools = sys.version, version("numba"), version("numpy"), os.environ.get("NUMBA_CPU_NAME")
+    processor = "stand-alone" if IS_STAND_ALONE else os.environ.get("NUMBA_CPU_NAME")
+    tools = sys.version, version("numba"), version("numpy"), processor
     digest = hashlib.sha256(repr(tools).encode() + b"".join(kernel_sources().values()))
     return user_cache_path("Matchup", appauthor=False) / "kernels" / digest.hexdigest()[:16]
 
