@@ -70,6 +70,7 @@ class Program:
 
     def __init__(self, folder: Path, scratch: Path) -> None:
         self.folder, self.home = folder, scratch / "home"
+        self.stand_alone = (folder / "_internal").is_dir()
         self.wine = (folder / "matchup.exe").exists()
         prefix = Path(os.environ.get("WINEPREFIX", Path.home() / ".wine"))
         self.profile = prefix / "drive_c/users" if self.wine else self.home  # caches and logs lie below it
@@ -107,7 +108,7 @@ class Program:
         return json.loads(self.run(*arguments, "--json").stdout)
 
     def kernels(self) -> dict[Path, tuple[int, int]]:
-        return {path: stamp for path, stamp in files_in(self.profile).items() if path.suffix in (".nbi", ".nbc")}
+        return {path: stamp for path, stamp in files_in(self.profile).items() if path.suffix == ".kernel"}
 
 
 def try_commands(program: Program) -> None:
@@ -118,16 +119,18 @@ def try_commands(program: Program) -> None:
         solved = program.json("solve", "made.matchup", "--algorithm", algorithm, "--evaluations", "1000")
         check(len(solved["front"][0]["sequence"]) == 20, f"solve --algorithm {algorithm}")
 
-    compiled, elsewhere = program.kernels(), home / "elsewhere"
+    elsewhere = home / "elsewhere"
     elsewhere.mkdir()
     again = program.run("solve", f"../{PLAN}", "--seconds", "1", "-o", "../solved.matchup", folder=elsewhere)
-    reused = compiled and program.kernels() == compiled and "Compiling" not in again.stderr
-    check(reused, "solve from another folder reuses the compiled kernels", again.stderr)
+    check("Compiling" not in again.stderr, "solve from another folder has nothing to compile", again.stderr)
 
-    for recovery in ("cheapest", "full", "none"):
+    for recovery in ("cheapest", "full", "none", "best"):
         broken = program.json("breakdown", "solved.matchup", "--at", "300", "--recovery", recovery)
         check(broken["repair_end"] > 300 and len(broken["jobs"]) == jobs, f"breakdown --recovery {recovery}")
     check(len(program.json("replay", "solved.matchup", "--replays", "200")["jobs"]) == jobs, "replay")
+    check(program.json("promise", "solved.matchup", "--duration", "60")["options"], "promise")
+    cell = shutil.copy(EXAMPLE.with_name("three-mills.matchup"), home / "cell.matchup")
+    check(program.json("solve", cell.name, "--evaluations", "20000", "--most-moves", "3")["front"], "solve a cell")
     program.run("export", "solved.matchup", "-o", "schedule.pdf")
     check(f"{jobs} jobs" in pdf_text(home / "schedule.pdf"), "export to PDF, with no display")
     for name in ("jobs.xlsx", "jobs.csv"):
@@ -160,6 +163,9 @@ class Desktop:
     def find(self, title: str) -> str:
         return self.xdotool("search", "--onlyvisible", "--name", title).split("\n")[0]
 
+    def title(self, window: str) -> str:
+        return self.xdotool("getwindowname", window)
+
     def press(self, window: str, keys: str) -> None:
         self.xdotool("windowfocus", "--sync", window, "sleep", "0.5", "key", keys)
 
@@ -184,15 +190,25 @@ class Desktop:
         wait_for(lambda: not self.find("Matchup"), "the window to go")
 
     def optimise_and_save(self, window: str) -> None:
-        def title() -> str:
-            return self.xdotool("getwindowname", window)
-
-        wait_for(lambda: "Mill 3" in title(), "the plan to open")
+        wait_for(lambda: "Mill 3" in self.title(window), "the plan to open")
         self.photograph("opened")
         self.press(window, "F5")
-        wait_for(lambda: "*" in title(), "the search to end")
+        wait_for(lambda: "*" in self.title(window), "the search to end")
         self.press(window, "ctrl+s")
-        wait_for(lambda: "*" not in title(), "the plan to be saved")
+        wait_for(lambda: "*" not in self.title(window), "the plan to be saved")
+
+
+@contextmanager
+def desktop_for(program: Program, pictures: Path) -> Iterator[Desktop]:
+    if program.wine:  # a session that began with no display never gets one
+        subprocess.run(["wineserver", "--wait"], timeout=PATIENCE)
+    screen = "1920x1080x24" if program.wine else "1366x768x24"  # Wine hangs on a window that fills the screen
+    server = ["Xvfb", "-displayfd", "1", "-screen", "0", screen, "-nolisten", "tcp", "-noreset"]
+    with running(server, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as xvfb:
+        display = f":{int(xvfb.stdout.readline())}"
+        manager = running(["openbox"], env={**os.environ, "DISPLAY": display}, stdout=subprocess.DEVNULL)
+        with manager if program.wine else nullcontext():
+            yield Desktop(program, display, pictures)
 
 
 def try_window(desktop: Desktop) -> float:
@@ -218,13 +234,11 @@ def try_window(desktop: Desktop) -> float:
         text = wait_for(lambda: pdf_text(printed), "the PDF's pages")
         check("adjusted schedule" in text, "Ctrl+B breaks the machine, and the adjusted schedule prints", text)
 
-    compiled = program.kernels()
-    if before:
-        check(before.items() <= compiled.items(), "the window leaves the command line's kernels alone")
-    write_plan(home / "second.matchup")
-    with desktop.started("second.matchup") as (window, _):
-        desktop.optimise_and_save(window)
-    check(compiled and program.kernels() == compiled, "a second start reuses the compiled kernels")
+    check(before.items() <= program.kernels().items(), "the window compiles nothing a second time")
+    if not program.stand_alone:
+        with desktop.started():
+            wait_for(lambda: list(program.profile.rglob("kernels/*/complete")), "the background compilation")
+        check("Compiling" not in program.run("compile").stderr, "an idle window compiles all the rest")
 
     times = []
     for _ in range(STARTS):
@@ -235,11 +249,14 @@ def try_window(desktop: Desktop) -> float:
     return statistics.median(times)
 
 
-def try_folder(folder: Path, scratch: Path, only: str | None, in_place: bool) -> None:
+def try_folder(folder: Path, scratch: Path, only: str | None, in_place: bool) -> Program:
     if not in_place:
         folder = shutil.copytree(folder, scratch / "Mes applications" / "Matchup été", symlinks=True)
         notices = (folder / "_internal/resources/licences/bundled.txt").read_text("utf-8").lower()
         check(all(name in notices for name in ("pyside6", "moocore", "numba")), "the licence notices are there")
+        texts = "".join(path.read_text("utf-8") for path in (folder / "_internal/resources/licences").glob("*.txt"))
+        wanted = "Version 2.1, February 1999", "ICU 1.8.1", "HarfBuzz is licensed", "FreeType Project", "PCRE2 LICENCE"
+        check(all(words in texts for words in wanted), "so are LGPL 2.1 and those of what Qt bundles")
         check(not any(name in notices for name in ("dask", "matplotlib", "pymoo", "pytest")), "the extras are not")
     program, files, figures = Program(folder, scratch), files_in(folder), []
     if only != "window":
@@ -248,21 +265,17 @@ def try_folder(folder: Path, scratch: Path, only: str | None, in_place: bool) ->
         program.run("--help")
         figures.append(f"matchup --help: {time.perf_counter() - began:.2f} s")
     if only != "commands":
-        if program.wine:  # a session that began with no display never gets one
-            subprocess.run(["wineserver", "--wait"], timeout=PATIENCE)
-        screen = "1920x1080x24" if program.wine else "1366x768x24"  # Wine hangs on a window that fills the screen
-        server = ["Xvfb", "-displayfd", "1", "-screen", "0", screen, "-nolisten", "tcp", "-noreset"]
-        with running(server, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as xvfb:
-            display = f":{int(xvfb.stdout.readline())}"
-            manager = running(["openbox"], env={**os.environ, "DISPLAY": display}, stdout=subprocess.DEVNULL)
-            with manager if program.wine else nullcontext():
-                seconds = try_window(Desktop(program, display, scratch))
+        with desktop_for(program, scratch) as desktop:
+            seconds = try_window(desktop)
         figures.append(f"Warm start to the window, median of {STARTS}: {seconds:.2f} s")
+    if program.stand_alone:
+        check(not program.kernels(), "nothing was compiled", program.kernels())
     check(files_in(folder) == files, "nothing was written to the program's folder")
     if not in_place:
         figures.append(f"Size: {sum(size for size, _ in files.values()) / 1e6:.0f} MB in {len(files)} files")
         shutil.rmtree(folder.parent)
     print("", *figures, sep="\n")
+    return program
 
 
 def main() -> None:

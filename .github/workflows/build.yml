@@ -10,70 +10,87 @@ on:
 permissions:
   contents: read
 
+defaults:
+  run:
+    shell: bash
+
 jobs:
-  build:
+  linux:
+    runs-on: ubuntu-latest
+    # The oldest system that Matchup supports, since a build needs a C library as new as its builder's.
+    container: debian:12
+    timeout-minutes: 90
+    steps:
+      - name: Install Python and a virtual screen
+        run: |
+          apt-get update
+          apt-get install --yes --no-install-recommends ca-certificates git python3 libpython3.11 binutils xvfb xdotool
+      - uses: actions/checkout@v5
+      # With CI set, the tests insist on public data sets that lie beside the checkout, not in it.
+      - name: Test and lint
+        run: env -u CI bash .ci/run
+      - name: Build
+        run: |
+          ./run package
+          tar -C dist -czf dist/matchup-linux.tar.gz matchup
+      - name: Install, try and remove
+        run: |
+          dpkg --install dist/matchup_*.deb
+          .venv/bin/python benchmarks/frozen.py /opt/matchup
+          dpkg --remove matchup
+          test ! -e /opt/matchup
+      - name: Try the lowest declared versions
+        run: |
+          python3 -m venv /tmp/uv && /tmp/uv/bin/pip install uv
+          PATH=/tmp/uv/bin:$PATH .venv/bin/python benchmarks/lowest.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: matchup-linux
+          path: |
+            dist/*.deb
+            dist/*.tar.gz
+          if-no-files-found: error
+
+  desktop:
     name: ${{ matrix.name }}
-    runs-on: ${{ matrix.os }}
-    timeout-minutes: 60
+    runs-on: ${{ matrix.name }}-latest
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
         include:
-          # The oldest Ubuntu on offer, since a build needs a C library as new as its builder's.
-          - { name: linux, os: ubuntu-22.04, bin: .venv/bin }
-          - { name: windows, os: windows-latest, bin: .venv/Scripts }
-          - { name: macos, os: macos-latest, bin: .venv/bin }
-    defaults:
-      run:
-        shell: bash
+          # Qt's offscreen platform has no fonts on Windows.
+          - { name: windows, qt: windows, package: "*-setup.exe" }
+          - { name: macos, qt: offscreen, package: "*.dmg" }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-
-      - name: Install Qt's libraries and a virtual screen
-        if: runner.os == 'Linux'
-        run: |
-          sudo apt-get update
-          sudo apt-get install --yes --no-install-recommends xvfb xdotool imagemagick fonts-dejavu-core \
-            libegl1 libgl1 libcups2 libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon0 libxkbcommon-x11-0 \
-            libx11-xcb1 libxcb-{cursor0,icccm4,image0,keysyms1,randr0,render-util0,shape0,xfixes0,xkb1}
-
-      # With CI set, the tests insist on public data sets that lie beside the checkout, not in it.
-      - name: Test and lint
-        if: runner.os == 'Linux'
-        run: env -u CI bash .ci/run
+      - name: Install NSIS
+        if: runner.os == 'Windows'
+        run: choco install nsis --yes --no-progress
       - name: Test
-        if: runner.os != 'Linux'
         env:
-          # Qt's offscreen platform has no fonts on Windows.
-          QT_QPA_PLATFORM: ${{ runner.os == 'Windows' && 'windows' || 'offscreen' }}
+          QT_QPA_PLATFORM: ${{ matrix.qt }}
         run: env -u CI python run test
-
       - name: Build
-        run: ${{ matrix.bin }}/python -m PyInstaller --noconfirm build.spec
-      - name: Try the commands and the window
-        if: runner.os == 'Linux'
-        run: .venv/bin/python benchmarks/frozen.py dist/matchup
-      - name: Try the commands
-        if: runner.os != 'Linux'
+        run: python run package
+      - name: Install and try
         run: |
-          dist/matchup/matchup solve resources/examples/paper-50.matchup --seconds 2 -o solved.matchup
-          dist/matchup/matchup export solved.matchup -o solved.pdf
-
-      # An artifact's own zip would lose symbolic links and the right to execute.
-      - name: Pack
-        run: |
-          case $RUNNER_OS in
-            Linux) tar -C dist -czf matchup-linux.tar.gz matchup ;;
-            Windows) (cd dist && 7z a ../matchup-windows.zip matchup) ;;
-            macOS) ditto -c -k --keepParent dist/Matchup.app matchup-macos.zip ;;
-          esac
+          if [ "$RUNNER_OS" = Windows ]; then
+            env MSYS_NO_PATHCONV=1 dist/matchup-*-setup.exe /S
+            matchup=$LOCALAPPDATA/Programs/Matchup/matchup
+          else
+            hdiutil attach -readonly -mountpoint "$RUNNER_TEMP/image" dist/matchup-*.dmg
+            matchup=$RUNNER_TEMP/image/Matchup.app/Contents/MacOS/matchup
+          fi
+          "$matchup" solve resources/examples/small-shop.matchup --seconds 2 -o solved.matchup
+          "$matchup" export solved.matchup -o solved.pdf
       - uses: actions/upload-artifact@v4
         with:
           name: matchup-${{ matrix.name }}
-          path: matchup-${{ matrix.name }}.*
+          path: dist/${{ matrix.package }}
           if-no-files-found: error
