@@ -30,7 +30,7 @@ class _Queue:
     def __init__(self, fixed: Timetable, planned: np.ndarray, off_plan_until: float) -> None:
         self.fixed, self.planned, self.shop = fixed, planned.copy(), fixed.shop
         begins = plan_start(self.shop, fixed.past.now)
-        self.outset = Outset(fixed.state_before(len(fixed)), fixed.finish, float(begins), off_plan_until)
+        self.outset = Outset(fixed.state_before(len(fixed)), fixed.finish, float(begins), float(off_plan_until))
         positions = [fixed.problem.jobs[job].position for job in planned["job"].tolist()]
         #: Whatever comes or goes before this row would take a pinned job from its place.
         self.first_free = max((row + 1 for row, position in enumerate(positions) if position), default=0)
