@@ -164,6 +164,8 @@ def test_a_list_is_read_right_without_a_check(run, source, flags, minutes):
         ("Job,Duration (weeks)|1,2", "", '"weeks"', [2], "--unit days", [2880]),
         ("Job,Duration,Due|1,8,2027-01-19|2,4,2027-01-22|3,6,2027-01-28", "", "6 minutes", [8, 4, 6],
          "--unit hours", [480, 240, 360]),
+        ("Job,Cycle time (min),Pcs/h|A,2,30", "", "a rate", [60], '--column "quantity=Pcs/h"', [60]),
+        ("Job,Duration,Make ready|A,40,-5|B,20,10", "", "negative", [40, 30], "--column setup=", [40, 20]),
         ("Job,Qty,Units per day|1,600,200", "", "24 hours", [4320], "--unit-of rate=days", [4320]),
         ("Commessa,Duration|A,40|A,20", "", "share", [40, 20], "--repeats sum", [60]),
     ],

@@ -212,6 +212,8 @@ def _unsure(guess: ColumnGuess, families: int | None) -> tuple[int, ...]:
     further = {f for f, c in guessed.items() if table.header_row and f not in _USUAL.fields_of(table.headers[c])}
     further = {f for f in further if f in VOCABULARY.fields_of(table.headers[columns[f]]) or f in _WITHOUT_WORDS}
     times = columns.keys() & {"duration", "run_time", "rate"}
+    if "run_time" in times and "duration" in _USUAL.fields_of(table.headers[columns["run_time"]]):
+        further.discard("run_time")
     if not times or times & further or ("duration" in columns and not table.sample(columns["duration"])):
         further &= {"status", "other_status", "priority", "done", "remaining", "per_cycle"}
     further = further - {"quantity"} if times & {"run_time", "rate"} else further | (guessed.keys() & {"quantity"})

@@ -7,7 +7,7 @@ from solver.files.job_import.compound_headers import is_of_a_part, may_be_work
 from solver.files.job_import.fields import VOCABULARY, JobRecipe
 from solver.files.job_import.status import state_of
 from solver.files.job_import.time_checks import length_text
-from solver.files.job_import.time_columns import guess_unit_columns
+from solver.files.job_import.time_columns import guess_unit_columns, is_rate
 from solver.files.tables.cells import holds_dates, holds_lengths
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
@@ -30,6 +30,9 @@ def guess_weakly(guess: ColumnGuess) -> dict[str, int]:
         guess_unit_columns(guess)
     if "run_time" in columns:
         header = headers[columns["run_time"]]
+        if not columns.keys() & {"quantity", "remaining"}:
+            rates = (column for column in VOCABULARY.candidates("quantity", headers) if is_rate(headers[column]))
+            guess.assign("quantity", doubted.setdefault("quantity", next(rates, None)))
         if not per_piece(header):
             guess.take("per_cycle", lambda cells: holds_lengths(cells) and set(map(cell_text, cells)) != {"1"})
             doubted["per_cycle"] = columns.get("per_cycle")
@@ -74,6 +77,9 @@ def check_weak_guesses(reader: ColumnReader, recipe: JobRecipe, minutes: Sequenc
                 settled("For each piece", f"run_time={header}"),
                 settled("For the whole job", f"duration={header}{setup}", duration=column, run_time=None),
             )
+        elif field == "quantity" and is_read:
+            text = f'"{header}" looks like a rate, but is read as the quantity for want of another.'
+            check(text, settled("That is right", f"quantity={header}"))
         elif field == "per_cycle" and is_read and "run_time" in columns:
             check(
                 f'"{reader.header("run_time")}" is read as the time for as many pieces as "{header}" says.',

@@ -295,6 +295,8 @@ class ColumnReader:
             try:
                 plain = unquoted(cell) if unquote else cell
                 values[cell] = None if blank(plain) else _finite(parse(usable(plain)), cell)
+                if field in self.lenient and isinstance(value := values[cell], float) and value < 0:
+                    raise InputError(f"{cell_text(cell)!r:.40} is negative")
             except (InputError, AmbiguousError, OverflowError) as error:
                 values[cell], errors[cell] = None, error.with_traceback(None)
         if errors and field in self.lenient:
