@@ -58,7 +58,7 @@ class ChangeoverImportDialog(TableDialog[Recipe]):
             self.preview.show_nothing()
             return
         rows = [(source, to, number(time), on) for (on, source, to), time in result.times.items()]
-        headers = ["From", "To", f"Time ({SYMBOL[self.plan.time_unit]})", "Machine" * any(row[3] for row in rows)]
+        headers = ["From", "To", f"Time ({SYMBOL[self.plan.time_unit]})", *["Machine"] * any(row[3] for row in rows)]
         self.preview.show_cells(headers, len(rows), lambda row, column: Shown(rows[row][column], right=column == 2))
         self.show_findings(result.findings)
         self.summary.setText(f"{counted(len(rows), 'changeover')}." if rows else "")

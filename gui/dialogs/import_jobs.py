@@ -97,10 +97,10 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.form.insertRow(self.own_rows + 1, "Rows without an id", self.blank_ids)
         self.carried, self.priorities = CarriedColumns(), PriorityCosts()
         self._priority_heading = heading("Late cost for each hour, by priority")
-        below = self.form.indexOf(self.mapping)
-        below = self.form.getItemPosition(below)[0] + 1  # type: ignore[index]
+        below = self.form.getItemPosition(self.form.indexOf(self.repeats))[0] + 1  # type: ignore[index]
         self.form.insertRow(below, self.priorities)
         self.form.insertRow(below, self._priority_heading)
+        below = self.form.getItemPosition(self.form.indexOf(self.mapping))[0] + 1  # type: ignore[index]
         self.form.insertRow(below, "For the &operator", self.carried)
         self.carried.setToolTip("Columns such as part and customer, which the operator's sheet shows as they are")
         self.carried.changed.connect(lambda columns: self.change(details=columns))
@@ -213,7 +213,7 @@ class ImportDialog(TableDialog[JobRecipe]):
             self.form.setRowVisible(widget, bool(table) and "priority" in recipe.columns)
         if table and "priority" in recipe.columns:
             self.priorities.show_column(table, recipe.columns["priority"], recipe.priorities)
-            tab_through(self.carried, *self.priorities.fields.values())
+            tab_through(self.repeats, *self.priorities.fields.values())
 
     def _offer_machines(self) -> None:
         mapped = "machine" in self.recipe.columns

@@ -279,7 +279,7 @@ class TableDialog(QDialog, Generic[R]):
         count = len(findings.bad_rows) + len(findings.set_aside)
         self.tabs.setTabText(self.tabs.indexOf(self.left_out), f"&Left out ({count:,})" if count else "&Left out")
         self.form.setRowVisible(self.skip_bad, bool(findings.faults))
-        notes = [*findings.notes, *findings.left_out()]
+        notes = [*findings.left_out(), *findings.notes]
         checks = findings.open_checks(self.recipe)
         notes += [check.text for check in findings.checks if check not in checks]
         if self._origin:

@@ -75,13 +75,15 @@ class Grid(QTableView):
         self.setWordWrap(False)
         self.verticalHeader().setVisible(numbered)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 
     def show_cells(self, headers: Sequence[str], rows: int, cell: Callable[[int, int], Shown]) -> None:
         self._model.beginResetModel()
         self._model.headers, self._model.rows, self._model.cell = headers, rows, cell
         self._model.endResetModel()
+        # A number at the far end of a stretched column would stand apart from its row.
+        ends_in_number = bool(rows and headers) and cell(0, len(headers) - 1).right
+        self.horizontalHeader().setStretchLastSection(not ends_in_number)
         measure = self.fontMetrics().horizontalAdvance
         for column, header in enumerate(headers[:100]):
             texts = [header, *(cell(row, column).text[:60] for row in range(min(rows, 30)))]
