@@ -1,6 +1,7 @@
 """From a problem to the arrays of each of its machines."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,32 @@ from solver.model.shop import JOB, NO_FAMILY, STRETCH, MachineState, Shop, read_
 _WEEK = 7 * 86400
 
 
+class _Columns(NamedTuple):
+    """Read from the jobs once, so that a large cell takes no pass over them for each machine."""
+
+    common: np.ndarray
+    families: list[str]  # those of the jobs, to which `common` refers by index
+    can_run: np.ndarray  # by machine and job
+    durations: np.ndarray  # by machine and job
+
+
 def shops_of(problem: Problem) -> tuple[Shop, ...]:
-    common = _common_columns(problem)
-    return tuple(_shop(problem, index, common) for index in range(len(problem.machines)))
+    columns = _columns(problem)
+    return tuple(_shop(problem, index, columns) for index in range(len(problem.machines)))
+
+
+def _columns(problem: Problem) -> _Columns:
+    common, row_of = _common_columns(problem), {name: index for index, name in enumerate(problem.names)}
+    families: dict[str, int] = {}
+    common["family"] = [families.setdefault(j.family, len(families)) if j.family else -1 for j in problem.jobs]
+    can_run = np.tile(np.array([job.machines is None for job in problem.jobs], bool), (len(row_of), 1))
+    durations = common["duration"] / np.array([[machine.speed] for machine in problem.machines])
+    for index, job in enumerate(problem.jobs):
+        for name in job.machines or ():
+            can_run[row_of[name], index] = True
+        for name, duration in job.durations.items():
+            durations[row_of[name], index] = duration
+    return _Columns(common, list(families), can_run, durations)
 
 
 def _common_columns(problem: Problem) -> np.ndarray:
@@ -44,13 +68,12 @@ def _working_times(clock: Clock | None, values: list[float | str], day_ends: boo
     return [times[value] if isinstance(value, str) else value for value in values]
 
 
-def _shop(problem: Problem, index: int, common: np.ndarray) -> Shop:
-    machine, clock = problem.machines[index], problem.clocks[index]
-    family, changeovers = _families(problem, machine)
+def _shop(problem: Problem, index: int, columns: _Columns) -> Shop:
+    machine, clock, common = problem.machines[index], problem.clocks[index], columns.common
+    family, changeovers = _families(columns.families, machine)
     jobs = common.copy()
-    jobs["family"] = [family.get(job.family, NO_FAMILY) for job in problem.jobs]
-    jobs["can_run"] = [job.runs_on(machine.name) for job in problem.jobs]
-    jobs["duration"] = [job.durations.get(machine.name, job.duration / machine.speed) for job in problem.jobs]
+    jobs["family"] = np.array([*map(family.get, columns.families), NO_FAMILY])[common["family"]]
+    jobs["can_run"], jobs["duration"] = columns.can_run[index], columns.durations[index]
     jobs["compression_rate"] *= jobs["duration"] / common["duration"]
     jobs["setup"] = np.nan_to_num(common["setup"])
     jobs["same_setup"] = jobs["setup"] * machine.same_family_setup
@@ -80,10 +103,10 @@ def _shop(problem: Problem, index: int, common: np.ndarray) -> Shop:
     )
 
 
-def _families(problem: Problem, machine: Machine) -> tuple[dict[str | None, int], np.ndarray]:
+def _families(of_jobs: list[str], machine: Machine) -> tuple[dict[str | None, int], np.ndarray]:
     """A number for each, and the table. Only listed families get a row, so a family for each job costs no memory."""
     listed = dict.fromkeys(name for entry in machine.changeovers for name in (entry.source, entry.to))
-    names = listed | dict.fromkeys(filter(None, [machine.family, *(job.family for job in problem.jobs)]))
+    names = listed | dict.fromkeys(filter(None, [machine.family, *of_jobs]))
     family: dict[str | None, int] = {name: index for index, name in enumerate(names)}
     table = np.full((len(listed), len(listed)), math.nan)
     for entry in machine.changeovers:
