@@ -29,8 +29,8 @@ from solver.plan.document import Plan
 from solver.plan.moving import move_option
 from solver.plan.options import ruled_option
 from solver.plan.overtime import DAYS_AHEAD, Overtime, overtime_option, replan_with_overtime
-from solver.plan.recommending import Advice, advising
-from solver.plan.replanning import moves_of, replan_option
+from solver.plan.recommending import Advice, advising, best_replan
+from solver.plan.replanning import moves_of
 from solver.reading.command_times import command_due, command_time
 
 _ALWAYS_LISTED = ("off_plan", "resource", "late", "overtime")
@@ -163,11 +163,11 @@ def _option(plan: Plan, stop: Breakdown, choice: Recovery, allowed: Overtime) ->
     if choice == "move":
         return move_option(base, ruled_option(plan, stop, "none"))
     if choice == "replan":
-        return replan_option(base)
+        return best_replan(base)
     if choice == "overtime":
         longer = overtime_option((base, ruled_option(plan, stop, "full")), allowed)
     else:
-        longer = replan_with_overtime(base := replan_option(base), allowed)
+        longer = replan_with_overtime(base := best_replan(base), allowed)
     if not longer:
         without = "the cheapest recovery" if choice == "overtime" else "the replan"
         warn(f"Overtime would save no order that is due within {DAYS_AHEAD} days, so this is {without} without it.")

@@ -84,13 +84,53 @@ def move_option(cheapest: Option, unhurried: Option) -> Option:
 
 
 def reordered(base: Option, most_moves: int | None, should_stop: Callable[[], bool] = lambda: False) -> Option | None:
-    """A replan in which delayed jobs may also take another place on their own machine. None if no move pays."""
-    queues = _queues(base, interrupted_goes=False) or []
-    for queue, firm in zip(queues, firm_places(base), strict=True):
-        queue.first_free = max(queue.first_free, firm - len(queue.fixed))
-    limit = _MOST_REORDERED if most_moves is None else min(most_moves, _MOST_REORDERED)
-    timetables = _after_moves(queues, base, limit, reorders=True, should_stop=should_stop)
-    return net_option(base, "replan", timetables) if timetables else None
+    """A replan in which delayed jobs may also take another place on their own machine. None if no move pays.
+
+    Nothing is lost if an interrupted job that has to start over waits for a more urgent one.
+    """
+    limit, found = _MOST_REORDERED if most_moves is None else min(most_moves, _MOST_REORDERED), []
+    broken = base.recovery.breakdown.machine
+    for waits in (False, True):
+        queues = _queues(base, interrupted_goes=False) or []
+        if waits:
+            if not (_can_leave(queues[broken], base) and _starts_over(base)):
+                break
+            queues[broken] = _without_interrupted(queues[broken], base, waiting=True)
+        for queue, firm in zip(queues, firm_places(base), strict=True):
+            queue.first_free = max(queue.first_free, firm - len(queue.fixed))
+        if timetables := _after_moves(queues, base, limit, reorders=True, should_stop=should_stop):
+            option = net_option(base, "replan", timetables)
+            found += [option] * (not waits or _has_waited(option))
+    return min(found, key=lambda option: option.recovery.cost, default=None)
+
+
+def _starts_over(base: Option) -> bool:
+    baseline, breakdown = base.recovery.baseline, base.recovery.breakdown
+    whole = not breakdown.good_share and baseline.rows["left"][breakdown.row] == 1
+    return bool(whole and not breakdown.good_pieces and not firm_places(base)[breakdown.machine])
+
+
+def _has_waited(option: Option) -> bool:
+    baseline, adjusted, row = option.recovery.baseline, option.recovery.adjusted, option.recovery.breakdown.row
+    return adjusted.ids[row : row + 1] != baseline.ids[row : row + 1]
+
+
+def _can_leave(source: _Queue, base: Option) -> bool:
+    """Whether there is an interrupted job, and no pin depends on its place."""
+    breakdown = base.recovery.breakdown
+    pinned = breakdown.running and base.plan.jobs[source.fixed.rows[-1]["job"]].position
+    return breakdown.running and not (pinned or source.first_free) and source.fixed.started == breakdown.row + 1
+
+
+def _without_interrupted(source: _Queue, base: Option, waiting: bool = False) -> _Queue:
+    """As if that job had not started. If it is `waiting`, it is the first of the open rows."""
+    breakdown, fixed, planned = base.recovery.breakdown, source.fixed, source.planned
+    if waiting:
+        first = base.recovery.baseline.rows[breakdown.row : breakdown.row + 1].copy()
+        first["resource"], first["buffer"], first["service"] = fixed.resource[-1], 0.0, 0.0
+        planned = np.concatenate([first, planned], dtype=ROW)
+    past = fixed.past.replace(started=fixed.past.started[:-1])
+    return _Queue(replace(fixed, rows=fixed.rows[:-1], past=past), planned, breakdown.repair_end)
 
 
 def _queues(base: Option, interrupted_goes: bool) -> list[_Queue] | None:
@@ -108,8 +148,7 @@ def _queues(base: Option, interrupted_goes: bool) -> list[_Queue] | None:
     if not interrupted_goes:
         return queues
     source = queues[breakdown.machine]
-    pinned = breakdown.running and base.plan.jobs[source.fixed.rows[-1]["job"]].position
-    if not breakdown.running or pinned or source.first_free or source.fixed.started != breakdown.row + 1:
+    if not _can_leave(source, base):
         return None
     interrupted = source.fixed.rows[-1]
     hosts = [
@@ -120,11 +159,7 @@ def _queues(base: Option, interrupted_goes: bool) -> list[_Queue] | None:
     if not hosts:
         return None
     host, _ = min(hosts, key=lambda pair: _cost_as_host(pair[0]) - pair[1].settled()[1])
-    past = source.fixed.past.replace(started=source.fixed.past.started[:-1])
-    queues[host.fixed.machine] = host
-    queues[breakdown.machine] = _Queue(
-        replace(source.fixed, rows=source.fixed.rows[:-1], past=past), source.planned, breakdown.repair_end
-    )
+    queues[host.fixed.machine], queues[breakdown.machine] = host, _without_interrupted(source, base)
     return queues
 
 

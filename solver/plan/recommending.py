@@ -1,6 +1,6 @@
 """Which way to go on after a breakdown: the least in its own cost and in the risk that it leaves."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -67,6 +67,11 @@ class _Weigher:
     def total(self, option: Option) -> float:
         return option.recovery.cost + self.risk(option)
 
+    def best(self, options: Sequence[Option]) -> Option:
+        """Of those that are as good as the least, the one with the fewest moves."""
+        good_enough = min(map(self.total, options)) + self.least_saving
+        return min((each for each in options if self.total(each) <= good_enough), key=lambda each: len(moves_of(each)))
+
     def _left(self, option: Option, machine: int) -> float:
         return expectation([timetables_after(option)[machine]], self.replays).recovery_cost
 
@@ -95,12 +100,10 @@ def advising(
     offered = [base]
     for way, limit in limits.items():
         seconds = REPLAN_SECONDS if limit is None else REPLAN_SECONDS / 2
-        # A search retimes every job, and knows nothing of time off plan. Single moves leave the rest as planned.
-        tried = [reordered(base, limit, should_stop), replan_option(base, should_stop, evaluations, limit, seconds)]
+        tried = _replans(base, limit, seconds, should_stop, evaluations)
         if should_stop():
             return
-        good_enough = min(map(weigher.total, filter(None, tried))) + weigher.least_saving
-        found = min((o for o in tried if o and weigher.total(o) <= good_enough), key=lambda o: len(moves_of(o)))
+        found = weigher.best(tried)
         saves_orders = len(turning_late(found)) < min(len(turning_late(each)) for each in offered)
         if saves_orders or weigher.total(found) < min(map(weigher.total, offered)) - weigher.least_saving:
             options[way] = found
@@ -112,6 +115,20 @@ def advising(
         options["replan_overtime"] = both
     advice = so_far("replan_overtime")
     yield replace(advice, recommended=_best(advice))
+
+
+def best_replan(base: Option, evaluations: int | None = None) -> Option:
+    """Within the plan's limit on moves. It keeps the order of `base` unless another is better in all."""
+    tried = _replans(base, within_limit(base, None), REPLAN_SECONDS, lambda: False, evaluations)
+    return _Weigher(base).best([replace(base, choice="replan"), *tried])
+
+
+def _replans(
+    base: Option, limit: int | None, seconds: float, should_stop: Callable[[], bool], evaluations: int | None
+) -> list[Option]:
+    """A search retimes every job, and knows nothing of time off plan. Single moves leave the rest as planned."""
+    tried = [reordered(base, limit, should_stop), replan_option(base, should_stop, evaluations, limit, seconds)]
+    return [option for option in tried if option]
 
 
 def _limits(base: Option) -> dict[Way, int | None]:

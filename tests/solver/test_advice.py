@@ -30,7 +30,7 @@ def advice_on(plan, stop):
 def slack_jobs_first(count):
     """Each urgent job is on time to the minute, and behind a short one that can wait."""
     jobs = [job for k in range(count) for job in ({"duration": 10}, {"duration": 50, "due": 60 * (k + 1) + 10})]
-    return plan_of(10, *jobs, costs=LATENESS_ONLY)
+    return plan_of({"duration": 10, "position": 1}, *jobs, costs=LATENESS_ONLY)
 
 
 def test_few_moves_come_first_and_more_are_offered_for_what_they_save():
@@ -84,6 +84,35 @@ def test_a_dearer_recovery_is_recommended_for_the_risk_that_it_removes():
     assert advice.risks["replan"] == pytest.approx(risks[1] - risks[0])
 
 
+def urgent_behind(**fields):
+    return plan_of({"duration": 100, "quantity": 10}, {"duration": 20, "due": 130}, 30, costs=LATENESS_ONLY, **fields)
+
+
+def test_a_job_that_starts_over_waits_for_an_urgent_one():
+    advice = advice_on(plan := urgent_behind(), breakdown_in(plan, 50, 40))
+    assert (advice.recommended, advice.total("cheapest"), advice.total("replan")) == ("replan", 80, 0)
+    after = with_recorded(advice.options["replan"])
+    assert (after.timetable.ids, after.timetable.end.tolist(), after.started) == (tuple("BAC"), [120, 220, 250], ())
+    assert without_last_recorded(after).timetable.end.tolist() == [100, 120, 150]
+
+
+@pytest.mark.parametrize(
+    ("fields", "facts"),
+    [({"machine": {"resumes": True}}, {}), ({}, {"good_pieces": 1}), ({"search": {"firm_period": 5}}, {})],
+)
+def test_a_job_that_is_partly_done_or_firm_does_not_wait(fields, facts):
+    advice = advice_on(plan := urgent_behind(**fields), breakdown_in(plan, 50, 40, **facts))
+    assert {option.recovery.adjusted.ids[0] for option in advice.options.values()} == {"A"}
+
+
+def test_the_command_s_replan_counts_time_off_plan(matchup, tmp_path):
+    """A search would put the short jobs first to save a little, and so take all of them off plan."""
+    jobs = [10, {"duration": 50, "release": 40}, {"duration": 20, "release": 40}, {"duration": 5, "release": 40}]
+    save_plan(plan_of(*jobs, costs={"completion": 0.01, "match_up": 1}), path := tmp_path / "plan.json")
+    told = json.loads(matchup("breakdown", path, "--at", 0, "--repair", 5, "--recovery", "replan", "--json")[1])
+    assert (told["moved"], told["recovery_cost"]) == ([], 15)
+
+
 def overtime(due, repair, jobs=3, allowed=None, **calendar):
     plan = plan_of(
         *[240] * (jobs - 1), {"duration": 240, "due": due}, calendar=CALENDAR | calendar, costs=LATENESS_ONLY
@@ -111,7 +140,7 @@ def test_no_overtime_is_bought_for_an_order_due_in_three_weeks():
 
 
 def test_overtime_makes_up_what_a_replan_cannot():
-    jobs = [240, 240, {"duration": 240, "due": "2026-03-30T12:00"}, 240]
+    jobs = [{"duration": 240, "position": 1}, 240, {"duration": 240, "due": "2026-03-30T12:00"}, 240]
     plan = plan_of(*jobs, calendar=CALENDAR, costs=LATENESS_ONLY)
     stop, allowed = breakdown_in(plan, 0, 300), Overtime(most_hours=1)
     assert "overtime" not in priced_options(plan, stop, allowed)
