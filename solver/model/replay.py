@@ -42,6 +42,7 @@ class Replays(NamedTuple):
     standard_error: float  # of the recovery cost
     finish: float
     own_safe_end: np.ndarray  # in each machine's own time
+    recovery_costs: tuple[float, ...]  # of each timetable
 
     @property
     def late_jobs(self) -> float:
@@ -74,7 +75,7 @@ class _MachineReplays:
         rules = rules_of(timetable.shop, timetable.law, elapsed, rule, timetable.problem.counts_every_failure)
         self.rules = rules._replace(most_failures=most_failures)
         self.draws = Draws(int(np.random.SeedSequence([seed, timetable.machine]).generate_state(1, np.uint64)[0] >> 1))
-        self.late = np.zeros(len(self.rows))
+        self.late, self.cost = np.zeros(len(self.rows)), 0.0
         self.ends: list[np.ndarray] = []
 
     def batch(self, replays: range, with_ends: int) -> Tally:
@@ -164,6 +165,7 @@ class Replayer:
             standard_error=self.standard_error,
             finish=self._finish / self.runs,
             own_safe_end=np.concatenate(own_ends),
+            recovery_costs=tuple(machine.cost / self.runs for machine in self._machines),
         )
 
     def _batch(self, replays: range) -> list[Tally]:
@@ -179,6 +181,7 @@ class Replayer:
         self._finish += float(np.max([tally.finishes for tally in tallies], axis=0, initial=self._least_finish).sum())
         for machine, tally in zip(self._failing, tallies, strict=True):
             machine.late += tally.late
+            machine.cost += float(tally.costs.sum())
             machine.ends += [tally.ends] if len(tally.ends) else []
 
 

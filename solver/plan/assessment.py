@@ -29,6 +29,8 @@ class Score(NamedTuple):
     #: From replays: the orders expected late, without those that were overdue from the start.
     expected_late: float | None = None
     failures: float = 0.0
+    #: The expected recovery cost of each timetable, if it is known.
+    recovery_costs: tuple[float, ...] = ()
 
     @property
     def total(self) -> float:
@@ -67,11 +69,12 @@ class Assessment:
         return not self.plan.problem.counts_every_failure and self.in_force.failures > MANY_FAILURES
 
     def of_machine(self, machine: int) -> Score:
-        """One machine's part of the schedule in force. Replays do not keep its recovery cost apart."""
+        """One machine's part of the schedule in force."""
         timetables = self.plan.timetables
         timetable, first = timetables[machine], sum(map(len, timetables[:machine]))
         late = self.replays and _expected_late([timetable], self.replays.on_time[first : first + len(timetable)])
-        return Score(key_figures(timetable), math.nan, expected_late=late)
+        costs = self.in_force.recovery_costs
+        return Score(key_figures(timetable), costs[machine] if costs else math.nan, expected_late=late)
 
     @cached_property
     def on_time(self) -> dict[str, float]:
@@ -96,8 +99,9 @@ def scoring(timetables: Sequence[Timetable], safe_ends: bool = False) -> Generat
     yield from replayer.run_until_sure() if problem.counts_every_failure else replayer.run_until(shown_replays(problem))
     replays = replayer.figures()
     late, every = _expected_late(timetables, replays.on_time), problem.counts_every_failure
-    cost, error = (replays.recovery_cost, replays.standard_error) if every else expectation(timetables)[:2]
-    return Score(key_figures(*timetables), cost, error, late, replays.failures), replays
+    costs = replays.recovery_costs if every else tuple(expectation([each]).recovery_cost for each in timetables)
+    cost, error = (replays.recovery_cost, replays.standard_error) if every else (sum(costs), 0.0)
+    return Score(key_figures(*timetables), cost, error, late, replays.failures, costs), replays
 
 
 def _expected_late(timetables: Sequence[Timetable], on_time: np.ndarray) -> float:
