@@ -2,6 +2,8 @@
 
 from gui.state.formats import Formats, cost, counted, tenths
 from gui.state.wording import listed
+from solver.model.failure import Exponential, Weibull
+from solver.model.habits import failure_pattern
 from solver.model.machine import Machine
 from solver.plan import servicing
 from solver.plan.arranging import next_service
@@ -16,8 +18,8 @@ _HOW_IT_FAILS = {
 
 
 def what_they_buy(assessment: Assessment) -> str:
-    """Each against the same schedule without them."""
-    return " ".join(filter(None, [_services(assessment), _buffers(assessment), *_cautions(assessment.plan)]))
+    """Each against the same schedule without them, and on a line of its own."""
+    return "\n".join(filter(None, [_services(assessment), _buffers(assessment), *_cautions(assessment.plan)]))
 
 
 def _services(assessment: Assessment) -> str:
@@ -67,7 +69,11 @@ def _cautions(plan: Plan) -> list[str]:
 
 
 def _caution(machine: Machine, serviced: bool) -> str:
-    if how := _HOW_IT_FAILS.get(servicing.failure_pattern(machine.breakdown)):
+    pattern = failure_pattern(law := machine.breakdown)
+    # A law that is only nearly random may let a service prevent a few failures. Then its measured gain speaks.
+    never_ages = isinstance(law, Exponential) or (isinstance(law, Weibull) and law.shape <= 1)
+    may_gain = serviced and pattern == "at random" and not never_ages
+    if not may_gain and (how := _HOW_IT_FAILS.get(pattern)):
         if not servicing.age_costs_time(machine):
             return f"A service cannot help: the machine does not wear, and {how}."
         return f"A service saves time but prevents no failure: the machine {how}." if machine.breakdown else ""

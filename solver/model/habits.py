@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from solver.model.failure import Empirical, FailureLaw, Lognormal
 from solver.model.fitting import ENOUGH_FAILURES, share_failed
+
+Pattern = Literal["never", "at random", "soon after repairs", "with age"]
 
 #: The median over the mean is 0.69 for failures at random. These are Weibull shapes of about 0.85 and 1.25.
 _SOON, _REGULAR = 0.6, 0.8
@@ -34,12 +36,21 @@ def median_life(law: FailureLaw) -> float:
     return math.exp(high)
 
 
+def failure_pattern(law: FailureLaw | None) -> Pattern:
+    """The name of a law does not tell: a wide lognormal has no typical age."""
+    if law is None:
+        return "never"
+    median, mean = median_life(law), law.mean_life()
+    return "with age" if median > _REGULAR * mean else "soon after repairs" if median < _SOON * mean else "at random"
+
+
 def habit(law: FailureLaw) -> str:
-    """It completes "The machine …". The name of a law does not tell: a wide lognormal has no typical age."""
-    if median_life(law) > _REGULAR * law.mean_life():
-        return "fails around a typical age" if isinstance(law, Lognormal | Empirical) else "wears out"
-    if median_life(law) < _SOON * law.mean_life():
-        return "often fails again soon after a repair"
+    """It completes "The machine …"."""
+    match failure_pattern(law):
+        case "with age":
+            return "fails around a typical age" if isinstance(law, Lognormal | Empirical) else "wears out"
+        case "soon after repairs":
+            return "often fails again soon after a repair"
     return "fails at random"
 
 

@@ -1,35 +1,15 @@
 """Whether a service can help a machine, how far its gain can be trusted, and when a repair stands in for it."""
 
-import math
 from typing import Literal
 
-import numpy as np
-
-from solver.model.failure import Empirical, Exponential, FailureLaw, Lognormal, Weibull
+from solver.model.failure import Empirical
 from solver.model.fitting import ENOUGH_FAILURES
 from solver.model.machine import Machine
 from solver.model.shop import slack
 from solver.plan.arranging import next_service
 from solver.plan.document import Plan
 
-Pattern = Literal["never", "at random", "soon after repairs", "with age"]
 Doubt = Literal["short log", "empirical law"]
-
-
-def failure_pattern(law: FailureLaw | None) -> Pattern:
-    """Ages at failure that scatter more than an exponential law's mean that a new machine is the likelier to fail."""
-    match law:
-        case None:
-            return "never"
-        case Exponential():
-            return "at random"
-        case Weibull():
-            excess = 1 - law.shape
-        case Lognormal():
-            excess = law.sigma - math.sqrt(math.log(2))
-        case Empirical():
-            excess = float(np.std(law.times)) - law.mean_life()
-    return "at random" if excess == 0 else "soon after repairs" if excess > 0 else "with age"
 
 
 def age_costs_time(machine: Machine) -> bool:

@@ -1,9 +1,10 @@
 import pytest
 
+from solver.model.habits import failure_pattern, habit
 from solver.plan.arranging import with_service
 from solver.plan.breakdowns import breakdown_in, with_recorded
 from solver.plan.options import ruled_option
-from solver.plan.servicing import age_costs_time, doubts, failure_pattern, service_to_drop
+from solver.plan.servicing import age_costs_time, doubts, service_to_drop
 from tests.plans import plan_of
 
 WEIBULL = {"distribution": "weibull", "shape": 2, "scale": 100}
@@ -19,6 +20,8 @@ def machine_of(law, **fields):
         (None, "never"),
         ({"distribution": "exponential", "mean": 9}, "at random"),
         (WEIBULL | {"shape": 1}, "at random"),
+        (WEIBULL | {"shape": 0.95}, "at random"),
+        (WEIBULL | {"shape": 1.1}, "at random"),
         (WEIBULL | {"shape": 0.7}, "soon after repairs"),
         (WEIBULL, "with age"),
         ({"distribution": "lognormal", "mu": 3, "sigma": 0.4}, "with age"),
@@ -28,7 +31,8 @@ def machine_of(law, **fields):
     ],
 )
 def test_how_a_machine_fails(law, pattern):
-    assert failure_pattern(machine_of(law).breakdown) == pattern
+    assert failure_pattern(law := machine_of(law).breakdown) == pattern
+    assert not law or ("at random" in habit(law)) == (pattern == "at random")
 
 
 def test_age_costs_time_through_wear_or_through_repairs_that_grow():
