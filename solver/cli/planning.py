@@ -79,6 +79,9 @@ def solve(
                 print(f"\r{line if result.done < 1 else '':60}\r", end="", file=sys.stderr, flush=True)
     for message in (*cautions(plan), *result.warnings):
         warn(message)
+    if result.far_worse:
+        after = f"the best schedule found costs {result.costs[result.recommended].sum():,.0f} in all"
+        warn(f"Warning: {after}, and the schedule that was in force costs {result.total_before:,.0f}.")
     if output:
         save_plan(with_result(plan, result), output)
     if as_json:

@@ -12,7 +12,7 @@ from solver.model.timing import ROW, time_rows
 from solver.search.archive import front_size, thinned
 from solver.search.evaluator import Evaluator
 from solver.search.population import Population, Step
-from solver.search.result import FAR_WORSE, Milestone, Result
+from solver.search.result import Milestone, Result
 from solver.search.selection import non_dominated
 from solver.search.settings import Algorithm
 from solver.search.stopping import Ending, StopRule
@@ -76,9 +76,6 @@ class Reporter:
         # Reporting gets at most a tenth of the time, and a long run a history of modest length.
         self._pause = max(_SECONDS_BETWEEN_RESULTS, 10 * (rule.seconds - began), rule.seconds / 100)
         warnings = self.evaluator.jobs.warnings
-        if final and total > FAR_WORSE * self.total_before:
-            before = f"the schedule that was in force costs {self.total_before:,.0f}"
-            warnings += (f"Warning: the best schedule found costs {total:,.0f} in all, and {before}.",)
         if ending == "cut off":
             warnings += (
                 f"The search was cut off after {rule.seconds:.0f} s; with a time limit it can go on for longer.",
