@@ -145,6 +145,7 @@ class MainWindow(QMainWindow):
             commands.told.connect(self.status.say)
         workspace.playback.toggled.connect(lambda: actions.show_playing(workspace.playback.playing))
 
+        actions.breakdown.triggered.connect(self._ask_for_the_repair)
         actions.promise.triggered.connect(self._ask_for_a_promise)
         self.planning.promised.connect(lambda: self.right.setCurrentWidget(self.results))
         actions.find.triggered.connect(self._find)
@@ -194,6 +195,10 @@ class MainWindow(QMainWindow):
         self.pages.setCurrentWidget(self.whole)
         self.right.setCurrentWidget(self.promise)
         self.promise.begin()
+
+    def _ask_for_the_repair(self) -> None:
+        self.right.setCurrentWidget(self.breakdown)
+        self.breakdown.ask_for_the_repair()
 
     def _find(self) -> None:
         if self.left.currentWidget() is not self.jobs:

@@ -39,7 +39,7 @@ class HelpCommands(QObject):
 
     def show_about(self) -> None:
         text = (
-            f"Matchup {__version__}\nSchedules for one machine that wears, can be sped up, and may break down.\n\n"
+            f"Matchup {__version__}\nSchedules for machines that wear, can be sped up, and may break down.\n\n"
             "It grew from Wang, Liu, Wang and Jin (2015), doi 10.1016/j.knosys.2015.09.032.\n\n"
             f"It uses Qt and moocore under the LGPL. The licence notices are in {RESOURCES / 'licences'}.\n\n"
             f"Errors are logged in {state_folder()}."

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QLocale, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QPageRanges, QPaintEngine
-from PySide6.QtWidgets import QApplication, QGraphicsView, QProgressDialog, QWidget
+from PySide6.QtGui import QAction, QKeySequence, QPageRanges, QPaintEngine
+from PySide6.QtWidgets import QApplication, QGraphicsView, QProgressDialog, QToolBar, QToolButton, QWidget
 
 from gui.actions import Actions
 from gui.charts.gantt import Gantt
@@ -128,6 +128,7 @@ class OutputCommands(QObject):
         dialog, whole = QPrintPreviewDialog(self.printer, self.window), []
         dialog.paintRequested.connect(lambda printer: whole.append(self._paint(printout, printer)))
         dialog.resize(self.window.size() * 0.92)
+        _name_the_print_button(dialog)
         return bool(accepted(dialog) and whole and whole[-1])
 
     def _paint(self, printout: Printout, printer: "QPrinter") -> bool:
@@ -239,6 +240,14 @@ class OutputCommands(QObject):
             self._write_next()
         if error:
             tell(self.window, "Not exported", explain(error))
+
+
+def _name_the_print_button(preview: QWidget) -> None:
+    """It is what the user came for, and Qt shows it as the last of thirteen small pictures."""
+    if (bar := preview.findChild(QToolBar)) and isinstance(last := bar.widgetForAction(bar.actions()[-1]), QToolButton):
+        last.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        last.setAutoRaise(False)
+        bar.actions()[-1].setShortcut(QKeySequence.StandardKey.Print)
 
 
 def _same_issue(issued: Plan, plan: Plan) -> bool:

@@ -109,8 +109,11 @@ def _differences(upper: Timetables, lower: Timetables) -> str:
     said = f"{counted(changed, 'job')} of {sum(map(len, lower))} run at another time or speed"
     if crossed := sum(len(each.arrivals) for each in below):
         said += f", {crossed} of them on another machine"
+    ids = [{job for each in timetables for job in each.ids} for timetables in (upper, lower)]
+    for name, only in (("A", ids[0] - ids[1]), ("B", ids[1] - ids[0])):
+        said += f". Only {name} has {wording.listed(sorted(only), 3):.80}" * bool(only)
     moves = len(moved_jobs(upper, lower))
-    return f"{said}. " + (f"That takes {counted(moves, 'move')}." if moves else "The order is the same.")
+    return f"{said}. " + (f"The order differs by {counted(moves, 'move')}." if moves else "The order is the same.")
 
 
 class CompareSchedulesDialog(QDialog):

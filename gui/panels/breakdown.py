@@ -78,6 +78,12 @@ class BreakdownPanel(QWidget):
         analysis.changed.connect(self._offer_to_drop)
         playback.moved.connect(self._show_example)
 
+    def ask_for_the_repair(self) -> None:
+        """The time is known by now, and this is what a scheduler says next."""
+        if self.incident.facts:
+            self.entries["repair"].setFocus()
+            self.entries["repair"].selectAll()
+
     def _choose_machine(self, machine: int) -> None:
         try:
             self.incident.move_to(machine)
@@ -190,7 +196,8 @@ class BreakdownPanel(QWidget):
                 self._before_typing = None
             # First, since a field that loses the focus commits its text.
             if not (shown and usable and entry.isModified() and self.window().focusWidget() is entry):
-                entry.setText(texts[key])
+                if entry.isModified() or entry.text() != texts[key]:  # which would lose its selection
+                    entry.setText(texts[key])
                 set_role(entry, "")
             self.titles[key].setText(titles[key])
             entry.setAccessibleName(titles[key])

@@ -24,6 +24,8 @@ class Head(NamedTuple):
     whole: bool = False
     #: Where the page is too narrow, it goes under the row.
     optional: bool = False
+    #: It is then left out instead.
+    dispensable: bool = False
 
 
 class TableRow(NamedTuple):
@@ -67,7 +69,7 @@ class Table:
         rest = [
             f"{each.title}: {row.cells[k]}"
             for k, each in enumerate(self.heads)
-            if k not in self.widths and row.cells[k]
+            if k not in self.widths and row.cells[k] and not each.dispensable
         ]
         below = self._below("  ·  ".join(rest)) if rest else None
         if not below or below.height <= _MOST_LINES_BELOW * self.metrics.height():

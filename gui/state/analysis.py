@@ -49,7 +49,7 @@ class Analysis(QObject):
     def cost_of_change(self) -> str:
         """In words, once both figures are in."""
         change, before, after = self.document.last_change, self.before_change, self.current
-        if not (change and before and after):
+        if not (change and before and after and after.plan.schedule):  # a list that is still being typed is no schedule
             return ""
         same_order = [each.ids for each in change.before.timetables] == [each.ids for each in after.plan.timetables]
         if same_order and math.isclose(before.total, after.in_force.total):

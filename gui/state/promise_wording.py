@@ -18,14 +18,14 @@ class Quote(NamedTuple):
 
 def cells_of(plan: Plan, option: Promise) -> dict[str, str]:
     """By the titles of a table's columns."""
-    timetable = plan.timetables[option.machine]
+    timetable, harmed = plan.timetables[option.machine], len(option.harmed)
     place = f"after {option.after}" if option.after else "first"
     return {
         "Can be promised": _date(plan, option),
         "Planned end": Formats(timetable).moment(option.end, ending=True),
         "Runs": f"{timetable.name}, {place}" if plan.problem.is_cell else place,
         "Adds": cost(option.added_cost, plan.currency),
-        "Endangers": f"{len(option.harmed)}: {listed(option.harmed, 12)}" if option.harmed else "no order",
+        "Endangers": f"{harmed} orders: " * (harmed > 1) + listed(option.harmed, 12) or "no order",
     }
 
 

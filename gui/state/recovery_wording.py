@@ -181,11 +181,12 @@ def what_happened(option: Option, shares: bool = True) -> str:
         during = "during a service"
     repair = formats.duration(breakdown.repair_end - breakdown.at)
     text = f"{machine} stopped at {formats.moment(breakdown.at)}, {during}. "
-    text += f"The repair takes {repair}, until {formats.moment(breakdown.repair_end, ending=True)}."
+    text += f"The repair takes {repair}, until {formats.moment(breakdown.repair_end, ending=True)}"
+    text += " if it goes on in the overtime." if _repairs_in_overtime(option) else "."
     if not breakdown.running:
         return text
     if (pieces := breakdown.good_pieces) is not None:
-        good = f"{number(pieces, 12) if pieces else 'None'} of its pieces {'is' if pieces <= 1 else 'are'} good"
+        good = f"It has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"
         setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
         if host := crossings(option).get(baseline.ids[breakdown.row]):
             return f"{text} {good}, and the rest are made on {host}."
@@ -193,6 +194,13 @@ def what_happened(option: Option, shares: bool = True) -> str:
     if breakdown.good_share:
         return f"{text} {f'{breakdown.good_share:.0%} of' if shares else 'What was made of'} that job is still good."
     return f"{text} That job starts over."
+
+
+def _repairs_in_overtime(option: Option) -> bool:
+    if not (clock := option.recovery.baseline.clock):
+        return False
+    repaired = clock.stamps(option.recovery.breakdown.repair_end, ending=True)
+    return any(clock.calendar.span(period)[0] < repaired for period in option.overtime)
 
 
 def also_down(option: Option) -> list[str]:

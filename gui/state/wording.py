@@ -75,7 +75,7 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
             verdict = f"{size(safer - extra)} {'better' if safer >= extra else 'worse'} in all"
             said.append(f"It {running} and {recovery}: {verdict}.")
     elif picked is not None:
-        said.append("No schedule found is cheaper to run or to recover.")
+        said.append(f"No schedule found is cheaper{' to run or to recover' * plan.problem.can_fail}.")
     gain = (assessment.as_typed or score).total - score.total
     if abs(gain) >= 0.005:
         said.append(f"Against the order as typed, it {'saves' if gain > 0 else 'costs an extra'} {size(gain)}.")
@@ -89,8 +89,9 @@ def cost_of_change(text: str, before: Score, assessment: Assessment) -> str:
     after, plan = assessment.in_force, assessment.plan
     if math.isnan(extra := after.total - before.total):
         return ""
-    said = f"{'costs' if extra > 0 else 'saves'} {cost(abs(extra), plan.currency)}" if abs(extra) >= 0.005 else ""
-    said = f"{text:.80}: that {said} in all" if said else f"{text:.80}: the total stays the same"
+    amount = cost(abs(extra), plan.currency)
+    said = f"that adds {amount} to the total" if extra > 0 else f"that saves {amount}"
+    said = f"{text:.80}: {said if abs(extra) >= 0.005 else 'the total stays the same'}"
     if plan.problem.can_fail and abs(late := after.orders_late - before.orders_late) >= 0.05:
         said += f", with {tenths(abs(late))} {'more' if late > 0 else 'fewer'} orders expected late"
     elif not plan.problem.can_fail and (late := after.figures.jobs_late - before.figures.jobs_late):

@@ -105,5 +105,5 @@ def _columns(work: WorkList) -> list[tuple[Head, _Cell]]:
         (Head("How", optional=True), with_progress(work.instruction)),
         (Head("Changed", optional=True), of_job(dispatch.revision, again=False)),
         *((Head(key, optional=True), of_job(partial(detail, key))) for key in detail_keys(work.plan.jobs)),
-        (Head("Family", optional=True), of_job(lambda row: dispatch.job(row).family or "")),
+        (Head("Family", optional=True, dispensable=True), of_job(lambda row: dispatch.job(row).family or "")),
     ]

@@ -19,8 +19,11 @@ def quotes(plan: Plan, job: Job, now: float | None) -> Promises:
     if plan.clock and now is not None and is_under_way(plan, now):
         job = job.replace(release=plan.clock.text(math.ceil(plan.clock.stamps(now) - 1e-3)))
     found = promises(with_past_firm(plan, now), job)
-    kept = list(found.options[: found.recommended + 1])
-    for option in found.options[len(kept) :]:
+    best = found.options[found.recommended]
+    # Once rounded, a date that endangers orders may be no earlier than the recommended one.
+    kept = [each for each in found.options[: found.recommended] if promised_due(plan, each) != promised_due(plan, best)]
+    kept.append(best)
+    for option in found.options[found.recommended + 1 :]:
         if option.added_cost < kept[-1].added_cost - _LEAST_SAVING * abs(kept[-1].added_cost):
             kept.append(option)
     return found._replace(options=tuple(kept))

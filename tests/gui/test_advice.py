@@ -1,9 +1,10 @@
 """The recommendation after a breakdown, and counted pieces."""
 
 import pytest
+from PySide6.QtWidgets import QApplication
 
-from tests.plans import plan_of
-from tests.solver.test_advice import slack_jobs_first
+from tests.plans import CALENDAR, plan_of
+from tests.solver.test_advice import LATENESS_ONLY, slack_jobs_first
 
 
 @pytest.fixture
@@ -41,7 +42,7 @@ def test_good_pieces_are_counted_recorded_and_corrected(desk):
     assert panel.titles["good"].text() == "Good pieces of 40"
     desk.type(panel.entries["good"], "10")
     desk.settle()
-    assert "10 of its pieces are good, and its setup is kept." in panel.story.text()
+    assert "It has 10 good pieces, and its setup is kept." in panel.story.text()
     desk.actions.record_breakdown.trigger()
     assert desk.plan.timetable.end[0] == 70 + 10 + 75
     desk.actions.correct_breakdown.trigger()
@@ -50,3 +51,23 @@ def test_good_pieces_are_counted_recorded_and_corrected(desk):
     assert "less than the 40" in panel.fault.text() and incident.facts.good_pieces == 10
     desk.type(panel.entries["at"], "150")  # the count was of another job
     assert incident.facts.good_pieces is None and panel.titles["good"].text() == "Still good (%)"
+
+
+def test_the_repair_can_be_typed_straight_after_the_key(desk):
+    desk.start(plan_of(100, 50))
+    desk.press("Ctrl+B")
+    desk.settle()
+    desk.bot.keyClicks(QApplication.focusWidget(), "2 h")
+    assert desk.workspace.incident.facts.repair == 120
+
+
+def test_a_repair_that_counts_on_overtime_says_so(desk):
+    jobs = [240, {"duration": 240, "due": "2026-03-30"}]
+    desk.start(plan_of(*jobs, machine={"repair_base": 540}, calendar=CALENDAR, costs=LATENESS_ONLY))
+    desk.window.planning.break_at(0)
+    desk.settle()
+    panel = desk.window.breakdown
+    desk.click(panel.cards["cheapest"])
+    assert "until Mon 30 Mar 09:00." in panel.story.text()
+    desk.click(panel.cards["overtime"])
+    assert "until Fri 27 Mar 17:00 if it goes on in the overtime." in panel.story.text()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from gui.charts.gantt_heads import describe_machine
 from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
 from solver import Plan
+from solver.model.expectation import expectation
 from solver.plan.editing import with_values
 from solver.plan.machines import with_machine_renamed, without_machine
 from tests.gui.desk import PATIENCE, pdf_pages
@@ -162,6 +163,20 @@ def test_the_list_and_the_paper_are_for_all_machines_or_one(desk):
     assert not desk.listed("id") and "0 jobs" in printed(desk)[0]
 
 
+@pytest.mark.parametrize("failures", ["first", "all"])
+def test_one_machines_report_has_its_own_expected_recovery(desk, failures):
+    laws = {name: {"breakdown": {"distribution": "exponential", "mean": 300}} for name in ("M2", "M3")}
+    costs = {"completion": 0, "match_up": 1}
+    desk.start(cell("A", "BC", "D", machines=laws, costs=costs, risk={"failures": failures}))
+    assessment = desk.workspace.analysis.current
+    own = [assessment.of_machine(machine).expected_recovery_cost for machine in range(3)]
+    runs = assessment.replays.runs
+    assert own == pytest.approx([expectation([each], runs).recovery_cost for each in desk.plan.timetables])
+    assert 0 == own[0] < own[2] < own[1] and sum(own) == pytest.approx(assessment.in_force.expected_recovery_cost)
+    choose(desk.window.schedule.scope, "M3")
+    assert f"Expected recovery {own[2]:.2f}" in printed(desk)[0]
+
+
 def test_a_job_ahead_of_an_earlier_operation_is_marked(desk):
     desk.start(cell("AB", "CD", jobs={"A": {"order": "7", "step": 10}, "C": {"order": "7", "step": 20}}))
     assert desk.listed("id", "too_early")[2] == ("C ⚠", "A")
@@ -253,7 +268,7 @@ def test_comparing_schedules_of_a_cell(desk):
         assert ["".join(lane.ids) for lane in dialog.gantt.scene.lanes] == ["AC", "ABC", "BD", "D"]
         assert (
             dialog.summary.text()
-            == "3 jobs of 4 run at another time or speed, 1 of them on another machine. That takes 1 move."
+            == "3 jobs of 4 run at another time or speed, 1 of them on another machine. The order differs by 1 move."
         )
         assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["200.0 min", "300.0 min"]
         dialog.reject()

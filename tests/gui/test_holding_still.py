@@ -98,16 +98,19 @@ def test_a_drag_says_what_it_cost_and_compare_has_the_schedule_before_it(desk):
     desk.actions.issue.trigger()
     drag(desk, "A", 1, 0)  # CBA costs 100, and ACB 130
     change = desk.window.results.change
-    assert change.text() == "Move job A: that costs 30.00 in all." and "better" not in desk.window.results.words.text()
+    assert (
+        change.text() == "Move job A: that adds 30.00 to the total."
+        and "better" not in desk.window.results.words.text()
+    )
     drag(desk, "B", 1)
     desk.type(desk.field("seed", desk.window.search).entry, "5")
     desk.settle()
-    assert change.text() == "Move job B: that costs 10.00 in all."
+    assert change.text() == "Move job B: that adds 10.00 to the total."
     assert list(compared(desk).items())[1:3] == [("Issued schedule", "CBA"), ("Before my last change", "ACB")]
     for _ in range(2):
         desk.actions.undo.trigger()
     desk.settle()
-    assert change.text() == "Move job A: that costs 30.00 in all."
+    assert change.text() == "Move job A: that adds 30.00 to the total."
     desk.document.edit("Add", lambda plan: with_cells(plan, {}, [{"id": "N", "duration": "5"}]))
     assert compared(desk)["Before my last change"] == "ACB"
 
@@ -156,3 +159,10 @@ def test_now_is_drawn_and_a_search_offers_to_start_from_it(desk):
     desk.settle()
     assert desk.plan.calendar.start == "2026-03-27T09:10" and not notices.past.isVisible()
     assert flags(desk) == {"Now": 0}
+
+
+def test_typing_a_first_list_is_no_change_to_a_schedule(desk):
+    desk.start(plan_of(10, 20))
+    desk.type_cell("A", "duration", "30")
+    desk.settle()
+    assert desk.window.results.change.isHidden()

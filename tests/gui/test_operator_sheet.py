@@ -153,6 +153,13 @@ def test_a_search_finds_every_id(tmp_path, sheet, more):
         assert [job for job in ids if not any(page.search(job).get_next() for page in pages)] == []
 
 
+def test_a_family_gets_a_column_or_nothing(lines):
+    job = FLANGE | {"family": "steel"}
+    assert "77-120 steel" in "\n".join(lines(plan_of(job, calendar=TWO_SHIFTS)))
+    crowded = job | {"details": {f"Detail {k}": "a text of some length" for k in range(6)}}
+    assert "steel" not in (text := "\n".join(lines(plan_of(crowded, calendar=TWO_SHIFTS)))) and "Detail 5:" in text
+
+
 def test_details_that_fill_pages_lose_nothing(lines):
     text = "".join(lines(plan_of({"duration": 5, "details": {f"K{k}": "Q" * 1000 for k in range(12)}})))
     assert text.count("Q") == 12_000

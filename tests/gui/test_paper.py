@@ -2,9 +2,10 @@ import re
 
 import pypdfium2
 import pytest
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtPrintSupport import QPrintPreviewWidget
+from PySide6.QtWidgets import QToolButton
 
 from gui.charts.time_scale import TimeScale
 from solver import generate_plan, save_plan, solve, with_result
@@ -82,6 +83,10 @@ def test_the_preview_shows_the_pages(desk):
 
     def look(dialog):
         desk.bot.waitUntil(lambda: dialog.findChild(QPrintPreviewWidget).pageCount() > 1)
+        named = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+        assert [each.text() for each in dialog.findChildren(QToolButton) if each.toolButtonStyle() == named] == [
+            "Print"
+        ]
         dialog.reject()
 
     desk.with_dialogs(desk.actions.preview.trigger, look)

@@ -20,7 +20,7 @@ def offered(desk):
 def test_dates_are_shown_without_touching_the_plan_and_one_click_takes_one(desk):
     desk.start(plan := tight())
     panel = desk.enquire(duration="20", id="Rush")
-    assert offered(desk) == [["20.0 min", "first", "15.00", "1: A"], ["70.0 min", "after A", "0", "no order"]]
+    assert offered(desk) == [["20.0 min", "first", "15.00", "A"], ["70.0 min", "after A", "0", "no order"]]
     assert (panel.headline.text(), desk.plan, desk.document.modified) == ("Promise 70.0 min", plan, False)
     assert desk.gantt.scene.lanes[0].tone.tolist() == [NORMAL, OFFERED, NORMAL, NORMAL] and not desk.gantt.editable
     panel.table.setCurrentCell(0, 0)

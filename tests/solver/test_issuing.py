@@ -123,6 +123,14 @@ def test_a_promise_puts_nothing_into_the_past_even_on_an_idle_machine():
     assert (taken.timetables[1].end[1], taken.jobs[-1].due) == (170, "2026-03-27T11:00")
 
 
+def test_a_date_that_endangers_an_order_is_listed_only_if_it_is_earlier():
+    def places(first):
+        plan = plan_of({"duration": first, "due": first}, costs={"completion": 0, "late": 1}, calendar=CALENDAR)
+        return [option.place for option in quotes(plan, Job(id="Rush", duration=190), None).options]
+
+    assert (places(60), places(20)) == ([0, 1], [1])  # 11:10 and 11:30 are both promised for 12:00
+
+
 @pytest.mark.parametrize(
     ("duration", "fields", "due"),
     [
