@@ -155,7 +155,7 @@ def test_screen_and_paper_say_what_they_buy(desk):
     assert said.startswith("3 services: 1.") and "cannot help" not in said and "rests on" not in said
     list(desk.window.output.report().write_pdf(path := desk.folder / "plan.pdf"))
     page = " ".join(pdf_pages(path)[0].split())
-    assert said in page and "Buffer 15 min 340.0 355.0 Service 20 min 355.0 375.0 4 D" in page
+    assert " ".join(said.split()) in page and "Buffer 15 min 340.0 355.0 Service 20 min 355.0 375.0 4 D" in page
 
 
 @pytest.mark.parametrize(

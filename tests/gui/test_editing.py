@@ -179,9 +179,8 @@ def test_what_a_cell_shows_for_editing_reads_back_in_any_locale(locale):
     plan = load_plan(EXAMPLES / "small-shop.matchup")
     formats, blank = Formats(plan), plan_of(1e6, calendar=CALENDAR).jobs[0]
     for job in plan.jobs:
-        assert retyped(blank, {column.key: column.entry(job, formats) for column in COLUMNS}, formats) == job.replace(
-            details={}
-        )
+        cells = {column.key: column.entry(job, formats) for column in COLUMNS}
+        assert retyped(blank.replace(details=job.details), cells, formats) == job
     assert [parse_number(number(value, 12)) for value in (1234.5, 1.234, 1e-7, 123456789)] == [
         1234.5,
         1.234,

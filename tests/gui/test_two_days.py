@@ -47,6 +47,9 @@ class Days:
             self.desk.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
             if not dialog.by_machine.isChecked():
                 dialog.by_machine.click()
+            if not self.desk.plan.jobs:  # the plan remembers it
+                self.desk.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
+                next(each for each in dialog.carried.list.actions() if each.text() == "Customer").trigger()
             self.desk.bot.waitUntil(lambda: not dialog.busy and dialog.ok.isEnabled(), timeout=PATIENCE)
             self.look("import", dialog)
             dialog.accept()
@@ -88,12 +91,13 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     days.look("optimised")
     desk.type(desk.field("firm_period", window.search).entry, "4 h")
     sheet = days.sheet("Monday")
-    assert all(job in sheet for job in export)
+    assert all(job in sheet for job in export) and "Quantity" in sheet and "Borg & Sons" in sheet
     days.look("issued")
 
     desk.set_time("2027-03-01T10:15")
     desk.press("Ctrl+B")
     desk.type(window.breakdown.entries["repair"], "5 h")
+    desk.type(window.breakdown.entries["good"], "4")
     desk.settle()
     window.timeline.animation.setCurrentTime(window.timeline.animation.duration())
     days.look("breakdown")
@@ -101,7 +105,8 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     desk.settle()
     assert desk.plan.now == 255 and drift_of(desk.plan).retimed
     days.look("recorded")
-    days.sheet("Monday after the breakdown")
+    stopped = desk.plan.jobs[desk.plan.index_of[desk.plan.recorded[0].job]]
+    assert f"{stopped.quantity - 4:g} left of {stopped.quantity:g}" in days.sheet("Monday after the breakdown")
 
     desk.set_time("2027-03-01T13:00")
     before = [timetable.ids for timetable in desk.plan.timetables]
@@ -140,7 +145,7 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     assert moved <= 3 and arrived == len(new) and window.results.notices.moves.isVisible()
     days.look("Tuesday")
     sheet = days.sheet("Tuesday")
-    assert all(job in sheet for job in plan.ids)
+    assert all(job in sheet for job in plan.ids) and all(plan.jobs[plan.index_of[job]].details for job in new)
     desk.file = desk.folder / "Milling.matchup"
     desk.press("Ctrl+S")
     assert load_plan(desk.file) == desk.plan
