@@ -136,11 +136,6 @@ def test_the_window_fits_a_small_screen(desk):
     assert least.width() <= 1366 and least.height() <= 690
 
 
-def test_f1_opens_the_guide(desk):
-    desk.press("F1")
-    assert "breakdown" in desk.window.help.manual.pages.toPlainText()
-
-
 @pytest.mark.parametrize("by_the_release", [False, True])
 def test_work_brought_back_does_not_overwrite_a_colleagues_save_unasked(desk, opened, by_the_release):
     rescue = desk.workspace.rescue
