@@ -76,10 +76,18 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     guess.take("duration", holds_lengths)
     guess.take("duration_unit", holds_units)
     guess.take("machine")
-    if len(table.used) == 3 and holds_lengths(table.sample(table.used[2])):
+    if _are_plain_pairs(table):
         for field, column in zip(("from", "to", "duration"), table.used, strict=True):
             guess.assign(field, column if column in guess.free() else None)
     return Recipe(guess.columns)
+
+
+def _are_plain_pairs(table: Table) -> bool:
+    """Three columns of numbers that share none between the first two are more likely a matrix without its labels."""
+    if len(table.used) != 3:
+        return False
+    sources, targets, times = map(table.sample, table.used)
+    return holds_lengths(times) and not (holds_lengths(targets) and set(sources).isdisjoint(targets))
 
 
 def _named_ends(table: Table) -> dict[str, int]:
@@ -146,13 +154,20 @@ def _as_pairs(table: Table, top: int, left: int) -> Table:
     turned |= 0 < len(banner) <= 2 and banner[0] in _FROM and banner[-1] not in _TO
     captions = (cell_text(cell) for row in (header[: left + 1], *rows[:top], (table.sheet.name,)) for cell in row)
     unit = next(filter(None, map(unit_in, (text for text in captions if len(text) > 1 and text[-2:] != " d"))), None)
+    body = [(number, row) for number, row in enumerate(rows[top + 1 :], top + 2) if len(row) > left and row[left] != ""]
+    body = [(number, row) for number, row in body if not names_a_total(cell_text(row[left]))]
+    families = {_key(row[left]) for _, row in body}
+
+    def is_of_a_family(column: int) -> bool:
+        name, cells = header[column], [row[column] for _, row in body if len(row) > column]
+        return _key(name) in families or (name != "" and holds_lengths(cells) and not names_a_total(cell_text(name)))
+
+    columns = list(filter(is_of_a_family, range(left + 1, len(header))))
     numbers: list[int] = []
     pairs: list[Row] = []
-    for number, row in enumerate(rows[top + 1 :], top + 2):
-        for name, cell in zip(header[left + 1 :], row[left + 1 :], strict=False):
-            if "" not in (name, cell, row[left]) and cell_text(cell).lower() not in _NO_CHANGE:
-                if names_a_total(cell_text(name)) or names_a_total(cell_text(row[left])):
-                    continue
+    for number, row in body:
+        for name, cell in ((header[column], row[column]) for column in columns if column < len(row)):
+            if cell != "" and cell_text(cell).lower() not in _NO_CHANGE:
                 numbers.append(number)
                 pairs.append((name, row[left], cell) if turned else (row[left], name, cell))
     headers = ("From", "To", "Time")

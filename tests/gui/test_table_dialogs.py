@@ -221,6 +221,14 @@ def test_a_check_holds_the_import_until_it_is_answered(settled):
     assert settled(ImportDialog(plan, text)).ok.isEnabled(), "the plan keeps the answers"
 
 
+def test_a_weak_guess_is_asked_once(settled):
+    text = "Job,Qty,Setup (h),Run time (h)\nA,500,0.5,4"
+    press(dialog := settled(ImportDialog(new_plan(), text)), "For the whole job")
+    plan = accepted(settled(dialog))
+    assert [(job.duration, plan.time_unit) for job in plan.jobs] == [(4.5, "hours")]
+    assert accepted(settled(ImportDialog(plan, text))).jobs == plan.jobs
+
+
 def test_priorities_and_carried_columns(settled):
     text = "Job,Customer,Priority,Duration\nA,K1,1,30\nB,K2,2,20"
     dialog = settled(ImportDialog(new_plan(), text))

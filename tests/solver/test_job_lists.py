@@ -383,6 +383,7 @@ def paints(tmp_path):
         "Da;A;Minuti|White;Grey;20|Grey;White;45",
         "White,Grey,20|Grey,White,45",
         ",,From,|,,White,Grey|To,White,,45|,Grey,20,",
+        ",White,Grey,Remark|White,0,20,checked|Grey,45,0,rinse twice",
         "White,Grey|White,0,20|Grey,45,0",
         ",White,Grey,Total|White,0,20,20|Grey,45,0,45|Total,45,20,65",
         "Na produkt;Z produktu;Czas [min]|Grey;White;20|White;Grey;45",
@@ -405,6 +406,7 @@ def test_changeovers_are_not_taken_for_jobs_in_silence(run, paints):
     assert "--into" in run("changeover-pairs.csv", "--changeovers").said
     assert "--unit minutes" in run("changeover-matrix.csv", "--changeovers", INPUTS / "family-update.matchup").checks[0]
     assert "another time in row 2" in run("From,To,Time|a,b,20|a,b,30", "--changeovers", paints).said
+    assert "no matrix" in run("White,Grey,Red|0,20,30|45,5,15", "--changeovers", paints).said
     assert "no matrix" in run("closed-orders.csv", "--changeovers", paints).said
 
 
