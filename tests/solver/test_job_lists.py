@@ -167,6 +167,7 @@ def test_a_list_is_read_right_without_a_check(run, source, flags, minutes):
         ("Job,Cycle time (min),Pcs/h|A,2,30", "", "a rate", [60], '--column "quantity=Pcs/h"', [60]),
         ("Job,Duration,Make ready|A,40,-5|B,20,10", "", "negative", [40, 30], "--column setup=", [40, 20]),
         ("Job,Qty,Units per day|1,600,200", "", "24 hours", [4320], "--unit-of rate=days", [4320]),
+        ("Commessa,Duration|A,40|A,20", "--repeats once", "differ", [40, 20], "--repeats sum", [60]),
         ("Commessa,Duration|A,40|A,20", "", "share", [40, 20], "--repeats sum", [60]),
     ],
 )  # fmt: skip

@@ -11,6 +11,7 @@ from solver.files.tables.recipe import Option, counted, row_list, some_of
 #: A row for each component names the component, and may leave the setup to the first. A row for each delivery has
 #: its own date, and may have its own quantity.
 _MAY_DIFFER = ("name", "setup", "due", "quantity", "details")
+_WAYS = {"each": "A job for each row", "once": "One job, if the rows agree", "sum": "One job, durations added"}
 _BY_MACHINE = ("machine", "duration", "durations", "max_resource")
 
 
@@ -44,6 +45,10 @@ def without_repeats(
         how_they = "differ" if not agree else "agree but for the due date, as split deliveries do" if dated else "agree"
         findings.ask("repeats", f"Several rows share an id, and they {how_they}: {examples}.")
         return entries
+    if repeats == "once" and "id" in reader.lenient and any(_difference(g, _MAY_DIFFER) for g in repeated.values()):
+        repeats = "each"
+        options = (Option(_WAYS[way], f"--repeats {way}", {"repeats": way}) for way in ("each", "sum"))
+        findings.check(f'Rows that share a value of "{reader.header("id")}" differ. Each is read as a job.', *options)
     if repeats == "each":
         findings.notes.append(f"The rows of {how_many} are numbered, so that each is a job.")
         return _numbered(entries, repeated)
@@ -63,8 +68,7 @@ def _usual_way(reader: ColumnReader, entries: list[Entry], continued: list[int])
         return "each"
     if "id" not in reader.lenient:
         return None
-    ways = {"each": "A job for each row", "once": "One job, if the rows agree", "sum": "One job, durations added"}
-    options = (Option(label, f"--repeats {way}", {"repeats": way}) for way, label in ways.items())
+    options = (Option(label, f"--repeats {way}", {"repeats": way}) for way, label in _WAYS.items())
     reader.findings.check(f'Several rows share a value of "{reader.header("id")}". Each is read as a job.', *options)
     return "each"
 
