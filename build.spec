@@ -35,6 +35,8 @@ EXCLUDED_MODULES = [
     *("dask", "distributed", "matplotlib", "pymoo", "hypothesis", "mypy", "pytest", "_pytest", "setuptools"),
     # What our libraries would use if it were there, for things that Matchup never asks of them.
     *("PIL", "jinja2", "markdown_it", "psutil", "pygments", "tornado", "yaml"),
+    *("scipy.cluster", "scipy.signal"),
+    *(f"sklearn.{name}" for name in ("cluster", "decomposition", "isotonic", "manifold", "neighbors", "tree")),
     *("_hashlib", "_ssl", "ssl", "curses", "readline", "sqlite3", "tkinter", "pydoc_data"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool"),
     *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "Qml", "Quick", "Test", "UiTools")),
@@ -47,7 +49,7 @@ UNUSED_FILES = re.compile(
       | PySide6/.*/(lib)?q(direct2d|eglfs|gtk3|linuxfb|minimal|tvirtualkeyboard|vkkhrdisplay|vnc)
       | PySide6/.*/imageformats/(lib)?q(?!svg|ico|jpeg)
       | qtawesome/fonts/(?!materialdesignicons6)
-      | sklearn/datasets/ | sklearn/.*\.(pyx|pxd|pxi|tp|h|cpp|c|build)$
+      | sklearn/(cluster|datasets|decomposition|manifold|neighbors|tree)/ | sklearn/.*\.(pyx|pxd|pxi|tp|h|cpp|c|build)$
       | resources/packaging/(?!linux/matchup\.)
       | .*\.dist-info/(RECORD|sboms/)
     """,

@@ -4,6 +4,7 @@ Given a folder that is already built, it only packs that, beside it. Linux can p
 """
 
 import argparse
+import filecmp
 import os
 import platform
 import re
@@ -52,6 +53,10 @@ def debian_package(folder: Path, work: Path, version: str) -> Path:
     packer, root = tool("dpkg-deb"), work / "root"
     architecture = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
     shutil.copytree(folder, root / "opt/matchup", symlinks=True, ignore=shutil.ignore_patterns("add-to-desktop.sh"))
+    console, window = root / "opt/matchup/matchup", root / "opt/matchup/matchup-gui"
+    if filecmp.cmp(console, window, shallow=False):  # each holds all the Python code, and they differ only in name
+        window.unlink()
+        window.hardlink_to(console)
     copies = {
         "usr/share/applications/matchup.desktop": PACKAGING / "linux/matchup.desktop",
         "usr/share/mime/packages/matchup.xml": PACKAGING / "linux/matchup.xml",
