@@ -23,7 +23,7 @@ ROOT = Path(CONF["specpath"])
 sys.path.insert(0, str(ROOT))
 
 from solver import __version__  # noqa: E402
-from solver.model.kernel_folders import PORTABLE, SHIPPED, kernel_sources  # noqa: E402
+from solver.model.kernel_folders import PROCESSORS, SHIPPED, kernel_sources, settings_for  # noqa: E402
 
 WORK = Path(CONF["workpath"])
 PACKAGING = ROOT / "resources" / "packaging"
@@ -163,20 +163,25 @@ def licence_files(entries: list[Entry]) -> list[Entry]:
     ]
 
 
-def compiled_kernels() -> Path:
-    shutil.rmtree(folder := WORK / "kernels", ignore_errors=True)
-    if subprocess.call([sys.executable, PACKAGING / "kernels.py", folder], env=os.environ | PORTABLE):
+def compiled_kernels() -> list[Path]:
+    """A folder for each processor. The builder runs them, so its own must be as good as the best."""
+    shutil.rmtree(parent := WORK / "kernels", ignore_errors=True)
+    script = [sys.executable, PACKAGING / "kernels.py"]
+    compilers = [subprocess.Popen([*script, parent / name], env=os.environ | settings_for(name)) for name in PROCESSORS]
+    if {compiler.wait() for compiler in compilers} != {0}:
         sys.exit("The kernels could not be compiled.")
-    return folder
+    return [parent / name for name in PROCESSORS]
 
 
 def check_kernels(program: Path) -> None:
     """The finished program rehearses, and says so if it has to compile."""
-    with tempfile.TemporaryDirectory() as home:
-        newcomer = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"), home)
-        done = subprocess.run([program, "compile"], env=newcomer, input="", capture_output=True, text=True)
-    if done.returncode or "Compiling" in done.stderr:
-        sys.exit(f"{program} does not run on the kernels that it ships:\n{done.stderr}")
+    for processor in PROCESSORS:
+        with tempfile.TemporaryDirectory() as home:
+            homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"), home)
+            newcomer = os.environ | homes | settings_for(processor)
+            done = subprocess.run([program, "compile"], env=newcomer, input="", capture_output=True, text=True)
+        if done.returncode or "Compiling" in done.stderr:
+            sys.exit(f"{program} does not run on the kernels that it ships for {processor}:\n{done.stderr}")
 
 
 algorithms = [module_name(path) for path in sorted((ROOT / "solver" / "search").glob("*.py"))]
@@ -184,7 +189,7 @@ analysis = Analysis(
     [str(ROOT / "main.py")],
     datas=[
         *((str(ROOT / name), name) for name in ("resources", "docs")),
-        (str(compiled_kernels()), SHIPPED.name),
+        *((str(folder), SHIPPED.name) for folder in compiled_kernels()),
         *(entry for name in ("moocore", "numba", "numpy") for entry in copy_metadata(name)),  # for their versions
     ],
     # The algorithms are imported by name, and moocore's compiled part imports cffi's.

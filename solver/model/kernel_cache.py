@@ -16,13 +16,22 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.extending import register_jitable
 
-from solver.model.kernel_folders import IS_STAND_ALONE, PORTABLE, SHIPPED, compile_listeners, own_folder
+from solver.model.kernel_folders import (
+    IS_STAND_ALONE,
+    PROCESSORS,
+    SHIPPED,
+    best_processor,
+    compile_listeners,
+    own_folder,
+    settings_for,
+)
 
 _UNUSED_SECONDS = 30 * 86400
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -30,9 +39,20 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 #: The files of the kernels that this process has loaded or compiled.
 files_in_use: set[Path] = set()
 
-if IS_STAND_ALONE:
-    os.environ.update(PORTABLE)
+
+def _choose_shipped_processor() -> None:
+    """The environment may name one, so that a build can try each."""
+    if (processor := os.environ.get("NUMBA_CPU_NAME", "")) not in PROCESSORS:
+        try:
+            processor = best_processor(llvmlite.binding.get_host_cpu_features())
+        except RuntimeError:  # LLVM cannot tell on every system
+            processor = best_processor({})
+    os.environ.update(settings_for(processor))
     numba.config.reload_config()
+
+
+if IS_STAND_ALONE:
+    _choose_shipped_processor()
 
 
 def register(callee: Callable[..., Any], **options: object) -> None:

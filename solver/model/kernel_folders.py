@@ -3,10 +3,10 @@
 import ast
 import hashlib
 import os
-import platform
 import re
 import sys
-from collections.abc import Callable
+import sysconfig
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,14 +15,15 @@ from platformdirs import user_cache_path
 
 _SOLVER = Path(__file__).parents[1]
 
-#: The stand-alone program comes with its kernels, compiled for `PORTABLE`.
+#: The stand-alone program comes with its kernels, compiled for each of `PROCESSORS`.
 IS_STAND_ALONE = hasattr(sys, "frozen")
 SHIPPED = _SOLVER.with_name("kernels")
-#: numba's settings for any processor of this kind. NumPy's wheels need x86-64-v2 as well.
-PORTABLE = {
-    "NUMBA_CPU_NAME": "x86-64-v2" if platform.machine().lower() in ("x86_64", "amd64") else "generic",
-    "NUMBA_CPU_FEATURES": "",
-}
+#: LLVM's name for each, the fastest first, and what it needs beyond the last. NumPy's wheels need x86-64-v2 anyway.
+PROCESSORS: dict[str, set[str]] = (
+    {"x86-64-v3": {"avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"}, "x86-64-v2": set()}
+    if sysconfig.get_platform().endswith(("x86_64", "amd64"))
+    else {"generic": set()}
+)
 
 #: Called, in the compiling thread, whenever a kernel is not on disk and must be compiled.
 compile_listeners: list[Callable[[], None]] = []
@@ -40,6 +41,15 @@ class Progress(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.done} of {self.total}"
+
+
+def best_processor(features: Mapping[str, bool]) -> str:
+    return next(name for name, needs in PROCESSORS.items() if all(features.get(each) for each in needs))
+
+
+def settings_for(processor: str) -> dict[str, str]:
+    """numba's environment variables."""
+    return {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": ""}
 
 
 @cache

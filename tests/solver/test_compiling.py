@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import llvmlite.binding
 import pytest
 
 from solver.model import kernel, kernel_folders
@@ -51,6 +52,15 @@ def test_calls_are_found_where_they_are_looked_for():
     assert NativeCall("solver.model.replay", "batch", "replay_many") in native_calls()
     sources = [path for package in ("gui", "solver") for path in (ROOT / package).rglob("*.py")]
     assert {path for path in sources if b"native(" in path.read_bytes()} <= set(kernel_folders.kernel_sources())
+
+
+@pytest.mark.skipif("x86-64-v3" not in kernel_folders.PROCESSORS, reason="only x86-64 has two sets of kernels")
+def test_the_faster_kernels_need_every_feature_of_theirs():
+    needs = kernel_folders.PROCESSORS["x86-64-v3"]
+    assert needs <= set(llvmlite.binding.get_host_cpu_features())  # they are spelt as LLVM spells them
+    every = dict.fromkeys(needs, True)
+    assert kernel_folders.best_processor(every) == "x86-64-v3"
+    assert {kernel_folders.best_processor(every | {lacking: False}) for lacking in needs} == {"x86-64-v2"}
 
 
 def test_progress_counts_the_kernels_on_disk(folder):
