@@ -16,7 +16,7 @@ from solver.plan.arranging import in_force, with_schedule
 from solver.plan.document import Plan
 from solver.plan.front import Front
 from solver.plan.solving import get_ready, searching, with_front
-from solver.plan.steadying import fitting_stability, replan_stability, steps_of
+from solver.plan.steadying import fitting_stability, replan_stability, steadied, steps_of
 from solver.search.result import Result
 from solver.search.settings import ALGORITHMS
 
@@ -111,7 +111,7 @@ class Optimiser(QObject):
         def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
             for result in searching(plan, machine=machine, stability=steps[0], should_stop=should_stop):
                 yield result
-            yield result, Front.of(result)
+            yield result, steadied(plan, Front.of(result))
 
         self.live, self.previous, self.fitting, self._task = None, plan.front, fitting, (plan, steps)
         self.replans.forget()

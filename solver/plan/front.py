@@ -1,12 +1,14 @@
 """The schedules that a search has found, as a plan keeps them."""
 
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from solver.model.data import Amount, Computed, Data, InputError, Name
-from solver.model.problem import MAX_JOBS
+from solver.model.problem import MAX_JOBS, Problem
+from solver.model.timetable import Timetable
 from solver.plan.schedule import Schedule
 from solver.search.result import Milestone, Result
 from solver.search.settings import Algorithm
@@ -22,6 +24,28 @@ class FrontPoint(Data):
     serviced: tuple[bool, ...] = ()
     machine: tuple[int, ...] = ()  # indices into the front's `machines`
 
+    @classmethod
+    def of(cls, timetables: Sequence[Timetable], cost: float, risk: float) -> Self:
+        rows = np.concatenate([each.rows for each in timetables], dtype=timetables[0].rows.dtype)
+        machine = np.repeat(np.arange(len(timetables)), [len(each) for each in timetables])
+        columns = rows["job"], rows["resource"], rows["buffer"], rows["service"] > 0, machine
+        return cls.of_columns(timetables[0].problem, cost, risk, columns)
+
+    @classmethod
+    def of_columns(cls, problem: Problem, cost: float, risk: float, columns: Sequence[np.ndarray]) -> Self:
+        order, resource, buffer, serviced, machine = columns
+        return cls.parse(
+            {
+                "operating_cost": cost,
+                "expected_recovery_cost": risk,
+                "order": order.tolist(),
+                "resource": resource.tolist(),
+                "buffer": buffer.tolist() if buffer.any() else (),
+                "serviced": serviced.tolist() if serviced.any() else (),
+                "machine": machine.tolist() if problem.is_cell else (),
+            }
+        )
+
 
 class Front(Data):
     """By rising operating cost."""
@@ -36,23 +60,10 @@ class Front(Data):
     @classmethod
     def of(cls, result: Result) -> Self:
         problem = result.problem
-
-        def said(values: np.ndarray) -> list[float]:
-            return values.tolist() if values.any() else []
-
+        schedules = zip(result.order, result.resource, result.buffer, result.serviced, result.machine, strict=True)
         points = (
-            FrontPoint.parse(
-                {
-                    "operating_cost": cost,
-                    "expected_recovery_cost": risk,
-                    "order": result.order[index].tolist(),
-                    "resource": result.resource[index].tolist(),
-                    "buffer": said(result.buffer[index]),
-                    "serviced": said(result.serviced[index]),
-                    "machine": result.machine[index].tolist() if problem.is_cell else (),
-                }
-            )
-            for index, (cost, risk) in enumerate(result.costs.tolist())
+            FrontPoint.of_columns(problem, cost, risk, columns)
+            for (cost, risk), columns in zip(result.costs.tolist(), schedules, strict=True)
         )
         return cls(
             solved=problem.fingerprint,

@@ -1,17 +1,23 @@
 """Searching a plan that the floor already works from: what stays, and how many moves are worth making."""
 
 from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import NamedTuple
 
-from solver.model.figures import finish_of
+import numpy as np
+
+from solver.model.data import InputError
+from solver.model.expectation import expectation
+from solver.model.figures import finish_of, key_figures
 from solver.model.stability import Stability, firm_rows, moved_jobs
+from solver.plan.arranging import in_force
 from solver.plan.document import Plan
-from solver.plan.front import Front
+from solver.plan.front import Front, FrontPoint
 from solver.plan.solving import stability_of
 
 #: The limits on moves that a replan of an issued schedule tries before the plan's own.
 FEW_MOVES = (3, 10)
-#: More moves are worth offering if they save this share of the total.
+#: A change to an issued schedule, or more moves, are worth offering if they save this share of the total.
 _LEAST_SAVING = 0.002
 
 
@@ -28,6 +34,30 @@ class Replan(NamedTuple):
         found, free = plan.timetables_for(front.schedule(front.recommended)), set(new)
         counted = [each.with_rows(each.rows[[job not in free for job in each.ids]]) for each in found]
         return cls(front, len(moved_jobs(plan.timetables, counted)), float(front.costs[front.recommended].sum()))
+
+
+def steadied(plan: Plan, front: Front) -> Front:
+    """An issued schedule stays the recommended one, unless another is worth a new sheet.
+
+    That is one that places new jobs, saves an order, or saves more than a trifle.
+    `plan` is the one that was searched. It is long work.
+    """
+    if not plan.issued or front.algorithm != "auto":
+        return front
+    timetables, found = map(plan.timetables_for, (in_force(plan), front.schedule(front.recommended)))
+    places_new_jobs = waiting_jobs(plan) and [each.ids for each in found] != [each.ids for each in timetables]
+    if places_new_jobs or key_figures(*found).jobs_late < key_figures(*timetables).jobs_late:
+        return front
+    try:
+        own = np.array([sum(each.operating_cost for each in timetables), expectation(timetables).recovery_cost])
+    except InputError:  # a machine fails too often to get through it
+        return front
+    costs = front.costs
+    if costs.sum(axis=1).min() < (1 - _LEAST_SAVING) * own.sum():
+        return front
+    stays = (costs.sum(axis=1) > (1 + 1e-9) * own.sum()) & (costs < own).any(axis=1)
+    points = [*compress(front.points, stays), FrontPoint.of(timetables, *own.tolist())]
+    return front.replace(points=sorted(points, key=lambda point: point.operating_cost))
 
 
 def is_under_way(plan: Plan, now: float | None) -> bool:

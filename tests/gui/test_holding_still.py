@@ -1,5 +1,7 @@
 """The issued schedule, the firm period, few moves, and the real time."""
 
+import pytest
+
 from gui.charts.gantt_scene import AT_RISK, MOVED, NORMAL
 from gui.state.dragging import Drop
 from gui.state.job_edits import with_cells
@@ -78,6 +80,17 @@ def test_a_replan_of_an_issued_schedule_offers_few_moves_first(desk):
     assert few.isChecked() and not more.isChecked()
     desk.type_cell("A", "duration", "5")
     assert not few.isVisible()
+
+
+@pytest.mark.parametrize(("second", "issued", "after"), [(99.9, True, "AB"), (99, True, "BA"), (99.9, False, "BA")])
+def test_an_issued_schedule_is_not_changed_for_a_trifle(desk, second, issued, after):
+    """The exchange saves the difference of the two durations, out of 300."""
+    desk.start(with_values(plan_of(100, second), "search", seconds=0.2))
+    if issued:
+        desk.actions.issue.trigger()
+    desk.optimise()
+    assert order(desk) == after and desk.window.results.heading.text() == "Recommended schedule"
+    assert desk.plan.front.costs.tolist() == [[pytest.approx(desk.plan.operating_cost), 0]]
 
 
 def test_new_orders_are_fitted_in_and_the_rest_stay_in_order(desk):

@@ -8,6 +8,7 @@ from solver.model.job import Job
 from solver.model.stability import firm_rows
 from solver.plan import arranging, editing, machines
 from solver.plan.conversion import in_unit
+from solver.plan.front import Front
 from solver.plan.issuing import Drift, as_issued, drift_of, is_as_issued, withdrawn
 from solver.plan.quoting import promised_due, quotes, with_quoted
 from solver.plan.solving import solve, stability_of, with_result
@@ -17,6 +18,7 @@ from solver.plan.steadying import (
     fitting_stability,
     new_jobs,
     replan_stability,
+    steadied,
     steps_of,
     waiting_jobs,
     worth_offering,
@@ -144,3 +146,23 @@ def test_a_date_that_endangers_an_order_is_listed_only_if_it_is_earlier():
 def test_a_promised_time_is_rounded_up(duration, fields, due):
     plan = plan_of(**fields)
     assert promised_due(plan, quotes(plan, Job(id="Rush", duration=duration), None).options[0]) == due
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_issued_schedule_takes_the_place_of_those_that_are_no_better(seed):
+    plan = random_cell(seed)
+    plan = as_issued(with_result(plan, solve(plan, evaluations=3000)))
+    front = steadied(plan, plan.front)
+    assert front.schedule(front.recommended) == arranging.in_force(plan)
+    assert front.costs == pytest.approx(plan.front.costs)
+
+
+def test_a_trifle_is_taken_if_it_saves_an_order_or_places_a_new_one():
+    def recommended(plan):
+        front = steadied(plan, Front.of(solve(plan, evaluations=500)))
+        return "".join(front.schedule(front.recommended).sequence)
+
+    assert recommended(as_issued(plan_of(100, 99.9))) == "AB"
+    assert recommended(as_issued(plan_of(100, {"duration": 99.9, "due": 150}))) == "BA"
+    issued = as_issued(plan_of(100))
+    assert recommended(editing.with_jobs(issued, [*issued.jobs, Job(id="B", duration=99.9)])) == "BA"
