@@ -102,7 +102,7 @@ class Notices(QWidget):
     def _about_moves(self) -> str:
         first, *more = self.replans.choices
         if more:
-            return "Still looking…" if self.replans.worker.busy else "Change the issued schedule by"
+            return "Still looking…" if self.replans.worker.busy else "Replan with"
         said = f"To keep the issued schedule still, {counted(first.moves, 'job') if first.moves else 'no job'} moved."
         if self.replans.worker.busy:
             return f"{said} Looking at what more would save…"

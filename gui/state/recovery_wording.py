@@ -21,7 +21,6 @@ class Outcome(NamedTuple):
 
     slip: str
     late: str
-    turns_late: bool
     back_on_plan: str
     extra: str  # what it takes, besides speed
     cost: str
@@ -95,9 +94,10 @@ def outcome(option: Option) -> Outcome:
     else:
         lateness = "No order turns late"
     if recovery.matched:
-        back = f"Back on plan at {formats.moment(recovery.match_up_at, ending=True)}"
+        verb, back = "is ", f"back on plan at {formats.moment(recovery.match_up_at, ending=True)}"
     else:
-        back = f"Never catches up; ends at {formats.moment(adjusted.finish, ending=True)}"
+        verb, back = "", f"never catches up; ends at {formats.moment(adjusted.finish, ending=True)}"
+    back = f"{adjusted.name:.40} {verb}{back}" if option.plan.problem.is_cell else back
     parts = {
         "Time off plan": recovery.parts.off_plan,
         "Speed-ups": recovery.parts.resource,
@@ -108,7 +108,7 @@ def outcome(option: Option) -> Outcome:
     }
     priced = [(name, cost(amount, currency)) for name, amount in parts.items() if abs(amount) >= 0.005]
     price = f"{'Saves' if recovery.cost <= -0.005 else 'Costs'} {cost(abs(recovery.cost), currency)}"
-    return Outcome(_slip(option), lateness, bool(late), back, _extra(option), price, priced)
+    return Outcome(_slip(option), lateness, back, _extra(option), price, priced)
 
 
 def _slip(option: Option) -> str:

@@ -164,11 +164,20 @@ def last_recorded(plan: Plan) -> Option | None:
         record.at, record.repair_end, row, record.job is not None, record.good_share, machine, record.good_pieces
     )
     seconds = sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
-    recovery = Recovery(baseline, plan.timetables[machine], breakdown, record.match_up_at, record.matched, record.parts)
+    adjusted = plan.timetables[machine]
+    matched = record.matched and _holds_from(record.match_up_at, baseline, adjusted)
+    recovery = Recovery(baseline, adjusted, breakdown, record.match_up_at, matched, record.parts)
     pairs = zip(olds, plan.timetables, strict=True)
     others = tuple((old, new) for old, new in pairs if old is not None and new.machine != machine and differ(old, new))
     length = convert(seconds, "seconds", plan.time_unit)
     return Option(plan, record.recovery, recovery, record.overtime, length, others)
+
+
+def _holds_from(time: float, old: Timetable, new: Timetable) -> bool:
+    """Whether the jobs that were to start from then on still do so as planned. A search or an edit may end that."""
+    error, starts = convert(1, "seconds", old.time_unit) + slack(time), dict(zip(new.ids, new.start, strict=True))
+    planned = zip(old.ids, old.start, strict=True)
+    return all(abs(starts.get(job, np.inf) - start) <= error for job, start in planned if start >= time - error)
 
 
 def with_overtime(problem: Problem, machine: int, add: Sequence[Period] = (), remove: Sequence[Period] = ()) -> Problem:

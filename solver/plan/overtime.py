@@ -22,6 +22,8 @@ from solver.plan.net_cost import net_option
 MOST_HOURS_AFTER_A_SHIFT = 4.0
 #: For an order that is due later than this, there is time to see how things go before paying.
 DAYS_AHEAD = 7
+#: In seconds. Nobody comes in on a day off for a few minutes.
+_LEAST_ON_A_DAY_OFF = 3600
 
 
 class Overtime(NamedTuple):
@@ -86,8 +88,11 @@ def _with_hours(base: Option, allowed: Overtime) -> Option | None:
     if not needs:
         return None
     earliest = stopped if allowed.repaired is None else max(stopped, allowed.repaired)
-    if not (spans := _fewest_hours(needs, _slots(clock, earliest, max(needs)[0], allowed.most_hours * 3600))):
+    after_shifts, days_off = _slots(clock, earliest, max(needs)[0], allowed.most_hours * 3600)
+    if not (spans := _fewest_hours(needs, after_shifts + days_off)):
         return None
+    least_ends = {start: min(end, start + _LEAST_ON_A_DAY_OFF) for start, end in days_off}
+    spans = [(start, max(end, least_ends.get(start, end))) for start, end in spans]
     periods = tuple((clock.text(start), clock.text(end)) for start, end in spans)
     length = sum(end - start for start, end in spans) / unit
     problem = with_overtime(dated.problem, breakdown.machine, add=periods)
@@ -121,8 +126,8 @@ def _fewest_hours(needs: Sequence[tuple[float, float]], slots: Sequence[Span]) -
     )
 
 
-def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) -> list[Span]:
-    """The time that could be worked: after each shift and, since that is the last resort, then on each day off.
+def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) -> tuple[list[Span], list[Span]]:
+    """The time that could be worked: after each shift, and as the last resort on each day off.
 
     Closed periods and planned stops stay as they are.
     """
@@ -145,7 +150,7 @@ def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) ->
             in_use = any(begin < day[1] and finish > day[0] for begin, finish in worked)
             if not in_use and opens >= shift_end + most_seconds:
                 days_off += free(opens, min(end, day[1], opens + most_seconds))
-    return after_shifts + days_off
+    return after_shifts, days_off
 
 
 def _days_off(calendar: Calendar, first: float, last: float) -> list[tuple[Span, float]]:

@@ -11,7 +11,8 @@ from solver import InputError, load_plan, save_plan
 from solver.model.expectation import expectation
 from solver.model.replay import shown_replays
 from solver.model.stability import firm_rows, moved_jobs
-from solver.plan.breakdowns import breakdown_in, turning_late, with_recorded, without_last_recorded
+from solver.plan.arranging import with_job_moved
+from solver.plan.breakdowns import breakdown_in, last_recorded, turning_late, with_recorded, without_last_recorded
 from solver.plan.editing import with_values
 from solver.plan.moving import reordered
 from solver.plan.options import priced_options, ruled_option
@@ -63,6 +64,7 @@ def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
     totals = {}
     for way, option in advice.options.items():
         after = with_recorded(option).timetables
+        assert last_recorded(with_recorded(option)).recovery.matched == option.recovery.matched
         assert len(moved_jobs(plan.timetables, after)) <= limit
         firm = [firm_rows(old, until) for old in plan.timetables]
         if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.timetables, after, firm, strict=True)):
@@ -125,6 +127,7 @@ def test_a_day_off_is_used_once_the_evenings_are_not_enough():
     assert overtime("2026-03-30T12:00", 240).overtime == (friday,)
     option = overtime("2026-03-30T12:00", 330)
     assert option.overtime == (friday, ("2026-03-28T08:00", "2026-03-28T09:30")) and not turning_late(option)
+    assert overtime("2026-03-30T12:00", 248).overtime == (friday, ("2026-03-28T08:00", "2026-03-28T09:00"))
     assert overtime("2026-03-30T12:00", 330, closed=[["2026-03-28", "2026-03-29"]]) is None
 
 
@@ -149,6 +152,15 @@ def test_overtime_makes_up_what_a_replan_cannot():
     assert option.recovery.cost == pytest.approx(6) and not (after := with_recorded(option)).timetable.lateness.any()
     assert without_last_recorded(after).timetable.end == pytest.approx(plan.timetable.end)
     assert deque(advising(plan, stop, allowed, evaluations=800), maxlen=1).pop().recommended == "replan_overtime"
+
+
+@pytest.mark.parametrize("way", ["cheapest", "overtime"])
+def test_a_recovery_is_back_on_plan_only_until_the_rest_is_changed(way):
+    later = {"duration": 60, "release": "2026-03-31T08:00"}
+    plan = plan_of({"duration": 480, "due": "2026-03-28"}, later, later, calendar=CALENDAR, costs=LATENESS_ONLY)
+    plan = with_recorded(priced_options(plan, breakdown_in(plan, 0, 60))[way])
+    assert last_recorded(plan).recovery.matched
+    assert not last_recorded(with_job_moved(plan, "C", 1)).recovery.matched
 
 
 def counted(plan, at, pieces):
