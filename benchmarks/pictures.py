@@ -95,6 +95,7 @@ def main() -> None:
         def take(name: str) -> None:
             bench.settle()
             window.status.clearMessage()
+            bench.settle()  # for the layout
             picture(window).save(IMAGES / f"{name}.png", optimize=True)
 
         window.files.open_example(EXAMPLES / "small-shop.matchup")

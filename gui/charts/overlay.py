@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QWidget
 
+from gui.charts.plots import NumberAxis
 from gui.state.formats import money
 from gui.theme import colours
 
@@ -44,14 +45,13 @@ class _Drawn(NamedTuple):
     line: pg.PlotDataItem
 
 
-class _CostAxis(pg.AxisItem):
-    """Plain numbers, where pyqtgraph would write powers of ten."""
+class _CostAxis(NumberAxis):
+    """On a logarithmic scale too, where pyqtgraph would write powers of ten."""
 
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
             return [money(10**value) if abs(value - round(value)) < 1e-9 and value >= 2 else "" for value in values]
-        decimals = max(0, -int(np.floor(np.log10(spacing))))
-        return [QLocale().toString(float(value), "f", decimals) if decimals else money(value) for value in values]
+        return super().tickStrings(values, scale, spacing)
 
 
 class OverlayChart(pg.PlotWidget):

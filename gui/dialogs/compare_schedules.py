@@ -22,7 +22,7 @@ from solver.plan.assessment import Score, due_date_order, scoring
 from solver.plan.breakdowns import Option, with_recorded
 from solver.plan.document import Plan
 from solver.plan.front import Front
-from solver.plan.issuing import is_as_issued, timetables_known
+from solver.plan.issuing import is_as_issued, timetables_hit, timetables_known
 
 Timetables = Sequence[Timetable]
 
@@ -40,7 +40,7 @@ def schedules_of(
     if before and before.jobs and _same_axis(before, plan):
         found["Before my last change"] = lambda: before.timetables
     if plan.recorded:
-        found["Before the breakdown"] = partial(_before_the_breakdown, plan)
+        found["Before the breakdown"] = partial(timetables_hit, plan)
     elif any(plan.references) and not issued:
         found["Before the start from now"] = partial(timetables_known, plan)
     if issued:
@@ -79,12 +79,6 @@ def _drawn_for(problem: Problem, timetable: Timetable) -> Timetable:
     return on_calendar_of(
         problem, restored(problem, timetable.machine, timetable.stored(), timetable.past), timetable.clock
     )
-
-
-def _before_the_breakdown(plan: Plan) -> Timetables:
-    """A machine that was added since had no jobs."""
-    pairs = zip(plan.on_the_clock(plan.recorded[-1].timetables), plan.timetables, strict=True)
-    return [now.with_rows(now.rows[:0]) if old is None else old for old, now in pairs]
 
 
 def _on_front(plan: Plan, front: Front, index: int) -> Timetables:

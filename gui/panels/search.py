@@ -129,9 +129,8 @@ class SearchPanel(Form):
         for key, empty in (("firm_period", "none"), ("most_moves", "no limit")):
             self.rows[key].entry.setPlaceholderText(empty)
         self.add_heading("How it searches")
-        self.add_line(
-            "Method", AlgorithmChooser(document), button("Compare methods…", actions.compare_algorithms.trigger), None
-        )
+        compare = button("Compare algorithms…", actions.compare_algorithms.trigger)
+        self.add_line("Method", AlgorithmChooser(document), compare, None)
         self.add_line("", self.summary)
         self.add_fields(_LIMIT, _setting("seed", "Seed", "", "Another number gives another run of chance."))
         self.advanced = QToolButton(autoRaise=True)

@@ -3,11 +3,10 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from gui.state.dispatch import Dispatch
-from gui.state.listing import Column, Line, Listing
+from gui.state.listing import Line, Listing
 
 #: These are in view without scrolling.
 LEADING = ("machine", "place", "id", "name", "start", "end", "due", "status")
@@ -56,11 +55,6 @@ class ArrangedListing(Listing):
             value = _VALUES.get(column.key, lambda line: natural(column.text(line)))
             filled.sort(key=value, reverse=arrangement.descending)
             self.lines = filled + [line for line in jobs if not column.text(line)]
-
-    @cached_property
-    def columns(self) -> list[Column]:
-        order = {key: place for place, key in enumerate(LEADING)}
-        return sorted(super().columns, key=lambda column: order.get(column.key, len(order)))
 
 
 def _when(dispatch: Dispatch, time: float, ending: bool) -> float:

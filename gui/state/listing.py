@@ -90,6 +90,7 @@ class Listing:
             (named, Column("name", "Name", _name, False)),
             (True, Column("start", "Start" + time, partial(_time, ending=False))),
             (True, Column("end", "End" + time, partial(_time, ending=True))),
+            (due, of_job("due", "Due" + time, Dispatch.due)),
             (due, of_job("status", "On time", Dispatch.status)),
             (any(each.revisions for each in dispatches), of_job("revision", "Changed", Dispatch.revision, False)),
             (any(job.quantity for job in problem.jobs), of_job("quantity", "Quantity", _quantity)),
@@ -97,7 +98,6 @@ class Listing:
             (old, of_job("old_end", "Old end" + time, partial(_old, ending=True))),
             (dispatches[0].replayed, of_job("safe_end", "Safe end" + time, _safe_end)),
             (jobs["max_resource"].any(), of_job("saved", "Sped up by" + unit, lambda d, row: _amount(d, d.saved[row]))),
-            (due, of_job("due", "Due" + time, Dispatch.due)),
             (
                 any(each.setup.any() for each in dispatches),
                 of_job("setup", "Setup" + unit, lambda d, row: _amount(d, d.setup[row])),

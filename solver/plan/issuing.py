@@ -1,5 +1,6 @@
 """The issued schedule: the one that the floor works from, and that changes are shown against."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from solver.model.figures import differ
@@ -30,9 +31,18 @@ def withdrawn(plan: Plan) -> Plan:
 
 
 def timetables_known(plan: Plan) -> list[Timetable]:
-    """Those that the floor last had, beside `machines`. A machine that was added since had no jobs."""
-    pairs = zip(plan.references, plan.timetables, strict=True)
-    return [now.with_rows(now.rows[:0]) if old is None else old for old, now in pairs]
+    """Those that the floor last had, beside `machines`."""
+    return _for_every_machine(plan, plan.references)
+
+
+def timetables_hit(plan: Plan) -> list[Timetable]:
+    """Those that were in force when the last recorded breakdown came, beside `machines`."""
+    return _for_every_machine(plan, plan.on_the_clock(plan.recorded[-1].timetables))
+
+
+def _for_every_machine(plan: Plan, olds: Sequence[Timetable | None]) -> list[Timetable]:
+    """One that was added since had no jobs."""
+    return [now.with_rows(now.rows[:0]) if old is None else old for old, now in zip(olds, plan.timetables, strict=True)]
 
 
 def floor_has_baseline(plan: Plan) -> bool:

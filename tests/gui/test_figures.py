@@ -69,7 +69,7 @@ def test_each_order_shows_its_safe_end(desk):
     assert desk.listed("end", "safe_end")[0] == ("100.0", "110.0")
     assert "Safe end 110.0 min" in desk.gantt.tip_at(desk.bar("A").center())
     list(desk.window.output.report().write_pdf(path := desk.folder / "plan.pdf"))
-    assert "1 A 0.0 100.0 100% 110.0" in pdf_pages(path)[0]
+    assert "1 A 0.0 100.0 1,000.0 100% 110.0" in pdf_pages(path)[0]
 
 
 @pytest.mark.parametrize(
@@ -130,4 +130,8 @@ def test_a_plan_that_cannot_be_replayed_is_shown_and_printed_without_chances(des
     save_plan(plan, path := desk.folder / "plan.matchup")
     assert matchup("export", path, "-o", desk.folder / "plan.pdf")[0] == 0
     page = " ".join(pdf_pages(desk.folder / "plan.pdf")[0].split())
-    assert "There are no chances of being on time" in page and "2 B 100.0 210.0 yes" in page and "Safe end" not in page
+    assert (
+        "There are no chances of being on time" in page
+        and "2 B 100.0 210.0 225.0 yes" in page
+        and "Safe end" not in page
+    )
