@@ -1,9 +1,10 @@
 """The command that reads a job list or a table of changeovers. It loads the readers, so that others start fast."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -23,9 +24,6 @@ if TYPE_CHECKING:
     from solver.files.job_import.fields import JobRecipe
     from solver.files.job_import.merging import Outcome
     from solver.files.tables.layout import Table
-    from solver.files.tables.recipe import Recipe
-
-R = TypeVar("R", bound="Recipe")
 
 _SHIFTS = dict(zip(("one", "two", "three", "always"), SHIFT_PRESETS, strict=True))
 _SECOND_PARTS = {"id": "operation", "duration": "setup"} | {f: f"{f}_time" for f in ("due", "release", "start", "end")}
@@ -84,9 +82,10 @@ def import_jobs(
     """Make a plan from a job list, update one from tomorrow's export, or give one its changeovers."""
     from solver.files import changeover_table
     from solver.files.job_import.fields import FIELDS, NEEDED, TIMED, VOCABULARY
-    from solver.files.job_import.guessing import guess_recipe
+    from solver.files.job_import.guessing import guess_recipe, plain_recipes
     from solver.files.job_import.merging import merged
     from solver.files.job_import.rows import read_jobs, unit_for_new_plan
+    from solver.files.tables.fallback import read_with_fallback
     from solver.files.tables.recipe import Findings, counted
     from solver.files.tables.sheet import cleaned
 
@@ -96,29 +95,32 @@ def import_jobs(
         raise InputError("is for --changeovers; --where chooses a machine's jobs", ("--machine",))
     base = load_plan(into) if into else None
 
-    def with_flags(table: "Table", guess: R) -> R:
+    def with_flags(table: "Table", guess: options.R) -> options.R:
         return replace(
-            guess,
+            options.with_notation(guess, decimal, date_order, date_cells, colon, stray_quote),
             filters=options.given_filters(table, where),
             unit=options.unit_named(unit) or guess.unit,
             units={**({} if unit else guess.units), **_given_units(unit_of, TIMED)},
-            decimal=decimal,
-            date_order=date_order,
-            swap_dates=date_cells == "swap" if date_cells else None,
-            stray_quote=stray_quote == "keep" if stray_quote else None,
-            minutes_seconds=colon == "mm:ss" if colon else guess.minutes_seconds,
             skip_bad=skip_bad,
         )
 
-    def recipe_for(table: "Table") -> "JobRecipe":
-        details = [choice for choice in columns or () if choice.partition("=")[0].strip().lower() == "detail"]
+    details = [choice for choice in columns or () if choice.partition("=")[0].strip().lower() == "detail"]
+
+    def named_in(table: "Table") -> dict[str, int | None]:
         others = [choice for choice in columns or () if choice not in details]
-        given = options.given_columns(table, others, [*FIELDS, "detail"], _SECOND_PARTS)
-        guess = guess_recipe(table, given, base, machines=machines)
+        return options.given_columns(table, others, [*FIELDS, "detail"], _SECOND_PARTS)
+
+    def recipe_for(table: "Table", without: Collection[int] = ()) -> "JobRecipe":
+        guess = guess_recipe(table, named_in(table), base, machines=machines, without=without)
+        if without:
+            return with_job_flags(table, guess)
         if machines and table.rows and not guess.columns.keys() & {"machine", "machines"}:
             raise InputError("no column is known to name the machines; use --column machine=HEADER", ("--machines",))
         if priority and table.rows and "priority" not in guess.columns:
             raise InputError("no column is known to hold it; use --column priority=HEADER", ("--priority",))
+        return with_job_flags(table, guess)
+
+    def with_job_flags(table: "Table", guess: "JobRecipe") -> "JobRecipe":
         return replace(
             with_flags(table, guess),
             repeats=repeats,
@@ -130,6 +132,17 @@ def import_jobs(
 
     def plan_for(table: "Table", recipe: "JobRecipe") -> Plan:
         return base or new_plan(unit_for_new_plan(table, recipe), cleaned(path.stem))
+
+    def outcome_of(table: "Table", recipe: "JobRecipe") -> "Outcome":
+        target = plan_for(table, recipe)
+        return merged(
+            target,
+            read_jobs(table, recipe, target),
+            skip_bad=skip_bad,
+            missing=missing,
+            shifts=shifts and _SHIFTS[shifts],
+            start=options.moment(start, "--start", date_order),
+        )
 
     def refuse_too_many(table: "Table") -> None:
         try:
@@ -158,15 +171,11 @@ def import_jobs(
 
     with reading(path):
         table = options.open_table(path, VOCABULARY, NEEDED, sheet, header_row, encoding, refuse_too_many)
-        recipe = recipe_for(table)
-        target = plan_for(table, recipe)
-        outcome = merged(
-            target,
-            read_jobs(table, recipe, target),
-            skip_bad=skip_bad,
-            missing=missing,
-            shifts=shifts and _SHIFTS[shifts],
-            start=options.moment(start, "--start", date_order),
+        recipe, outcome = read_with_fallback(
+            table,
+            partial(recipe_for, table),
+            lambda: [with_job_flags(table, r) for r in plain_recipes(table, named_in(table), base, machines=machines)],
+            partial(outcome_of, table),
         )
         options.report(table, recipe.columns, outcome.findings, recipe.details)
     plan = outcome.plan

@@ -67,41 +67,58 @@ def fit(
 ) -> None:
     """Fit failure laws to a machine's log, and suggest the likeliest that the log bears out."""
     from solver.files.failure_log.cell import read_histories
-    from solver.files.failure_log.fields import FIELDS, VOCABULARY, guess_recipe
+    from solver.files.failure_log.fields import VOCABULARY, guess_recipe, plain_recipes
     from solver.files.failure_log.history import with_history
+    from solver.files.failure_log.kinds import ALL_ROWS, ONLY_BREAKDOWNS
+    from solver.files.failure_log.recipe import FIELDS, LogRecipe
+    from solver.files.tables.fallback import read_with_fallback
 
     if output and not into:
         raise InputError("needs --into, the plan to put the result into", ("-o",))
     if machine is not None and not into:
         raise InputError("needs --into, the plan that has it; --where chooses rows of the log", ("--machine",))
     plan = load_plan(into) if into else None
-    with reading(path):
-        table = options.open_table(path, VOCABULARY, ("time", "start"), sheet, header_row, encoding)
-        guess = guess_recipe(
-            table, options.given_columns(table, columns, FIELDS, {"start": "start_time", "end": "end_time"})
-        )
-        bare = options.unit_named(unit)
-        named = table.units[guess.columns["time"]] if "time" in guess.columns else None
-        result_unit = plan.time_unit if plan else bare or named or "minutes"
-        shortest = command_duration(least, result_unit, "--least")
-        recipe = replace(
-            guess,
+    bare = options.unit_named(unit)
+
+    def unit_for(recipe: LogRecipe) -> TimeUnit:
+        named = table.units[recipe.columns["time"]] if "time" in recipe.columns else None
+        return plan.time_unit if plan else bare or named or "minutes"
+
+    def with_flags(guess: LogRecipe) -> LogRecipe:
+        return replace(
+            options.with_notation(guess, decimal, date_order, date_cells, colon, stray_quote),
             filters=options.given_filters(table, where),
             unit=bare or guess.unit,
-            decimal=decimal,
-            date_order=date_order,
-            swap_dates=date_cells == "swap" if date_cells else None,
-            stray_quote=stray_quote == "keep" if stray_quote else None,
-            minutes_seconds=colon == "mm:ss" if colon else None,
             skip_bad=skip_bad,
-            least_seconds=convert(shortest, result_unit, "seconds"),
+            least_seconds=convert(command_duration(least, unit_for(guess), "--least"), unit_for(guess), "seconds"),
             wall_clock=wall_clock,
             stops=stops,
             until=options.moment(until, "--until", date_order),
         )
+
+    def plain() -> list[LogRecipe]:
+        recipes = [with_flags(recipe) for recipe in plain_recipes(table, given)]
+        return recipes if stops else recipes + [replace(recipe, stops="all") for recipe in recipes]
+
+    with reading(path):
+        table = options.open_table(path, VOCABULARY, ("time", "start"), sheet, header_row, encoding)
+        given = options.given_columns(table, columns, FIELDS, {"start": "start_time", "end": "end_time"})
+        if plan and plan.problem.is_cell:  # no other reading may mix up its machines
+            given |= {f: c for f, c in guess_recipe(table, given).columns.items() if f in ("machine", "line")}
+        selected = None if plan is None or machine is None else options.machine_index(plan, machine)
+        recipe, found = read_with_fallback(
+            table,
+            lambda without: with_flags(guess_recipe(table, given, without=without)),
+            plain,
+            lambda recipe: read_histories(table, recipe, plan or new_plan(unit_for(recipe)), selected),
+        )
+        histories, findings = found
+        if recipe.stops != stops:
+            findings.check(
+                "Too few other rows remain, so every row is counted as a failure.", ALL_ROWS, ONLY_BREAKDOWNS
+            )
+        result_unit = unit_for(recipe)
         target = plan or new_plan(result_unit)
-        selected = None if machine is None else options.machine_index(target, machine)
-        histories, findings = read_histories(table, recipe, target, selected)
         options.report(table, recipe.columns, findings)
         if selected is not None:
             if selected not in histories:

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
@@ -21,8 +22,10 @@ from solver.reading.durations import UNIT_NAMED
 if TYPE_CHECKING:
     from solver.files.tables.headers import Vocabulary
     from solver.files.tables.layout import Table
-    from solver.files.tables.recipe import Check, Filter, Findings
+    from solver.files.tables.recipe import Check, Filter, Findings, Recipe
     from solver.files.tables.sheet import Sheet
+
+R = TypeVar("R", bound="Recipe")
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="By default the likeliest.")]
@@ -68,6 +71,19 @@ def unit_named(text: str | None) -> TimeUnit | None:
     if text is not None and text.lower() not in UNIT_NAMED:
         raise InputError(f"must be seconds, minutes, hours or days, not {text!r:.40}", ("--unit",))
     return None if text is None else UNIT_NAMED[text.lower()]
+
+
+def with_notation(
+    guess: R, decimal: Decimal, order: DateOrder, date_cells: DateCells, colon: Colon, stray_quote: StrayQuote
+) -> R:
+    return replace(
+        guess,
+        decimal=decimal,
+        date_order=order,
+        swap_dates=date_cells == "swap" if date_cells else None,
+        stray_quote=stray_quote == "keep" if stray_quote else None,
+        minutes_seconds=colon == "mm:ss" if colon else guess.minutes_seconds,
+    )
 
 
 def moment(text: str | None, flag: str, order: Order | None) -> str | None:

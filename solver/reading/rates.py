@@ -8,7 +8,7 @@ from solver.model.units import TimeUnit
 from solver.reading.durations import UNIT_NAMED
 from solver.reading.text import folded
 
-_PER = {"/", "per", "pro", "je", "par", "por", "na", "al", "all", "a", "an", "x", "p"}
+PER = {"/", "per", "pro", "je", "par", "por", "na", "al", "all", "a", "an", "x", "p"}
 _PIECE_WORDS = """pc pcs pce piece pieces part parts unit units item items ea each qty st stk stck stuck stueck teil
     teile einheit einheiten me unite unites u un und unid ud uds unidad unidades unidade pieza piezas pza pzas pz peca
     pecas pezzo pezzi stuk stuks szt sztuka sztuk sztuke sztuki"""
@@ -43,7 +43,7 @@ def per_time(text: str) -> PerTime | None:
     for index, token in reversed(list(enumerate(tokens))):
         if token in _SHORT:
             return PerTime(("pieces",), _SHORT[token])
-        if index and tokens[index - 1] in _PER and token in UNIT_NAMED and token != "m":
+        if index and tokens[index - 1] in PER and token in UNIT_NAMED and token != "m":
             return PerTime(tuple(tokens[: index - 1]), UNIT_NAMED[token])
     return None
 
@@ -54,7 +54,7 @@ def per_piece(text: str) -> PerPiece | None:
     tokens = [*_tokens(text), ""]
     for index, token in enumerate(tokens[:-1]):
         lot = tokens[index + 1] in ("10", "100", "1000")
-        if index and token in _PER and (lot or tokens[index + 1] in PIECES):
+        if index and token in PER and (lot or tokens[index + 1] in PIECES):
             return PerPiece(UNIT_NAMED.get(tokens[index - 1]), int(tokens[index + 1]) if lot else 1)
     return None
 

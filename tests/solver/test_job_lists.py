@@ -161,7 +161,8 @@ def test_a_list_is_read_right_without_a_check(run, source, flags, minutes):
          '--column "due=Date de fin planifiée"', [120]),
         ("Order,Mould change (min),Hours|1,0.75,4", "", "45 seconds", [240.75], "--unit-of setup=hours", [285]),
         ("Job,Duration|1,7200|2,1800", "", "3.1 days", [7200, 1800], "--unit seconds", [120, 30]),
-        ("Job,Duration (weeks)|1,2", "", '"weeks"', [2], "--unit days", [2880]),
+        ("Job,Duration this week|1,2", "", '"week"', [2], "--unit hours", [120]),
+        ("Job,Duration (shifts)|1,2", "", '"shifts"', [2], "--unit days", [2880]),
         ("Job,Duration,Due|1,8,2027-01-19|2,4,2027-01-22|3,6,2027-01-28", "", "6 minutes", [8, 4, 6],
          "--unit hours", [480, 240, 360]),
         ("Job,Cycle time (min),Pcs/h|A,2,30", "", "a rate", [60], '--column "quantity=Pcs/h"', [60]),
@@ -177,6 +178,43 @@ def test_a_doubt_is_a_check_and_its_flag_settles_it(run, source, flags, doubt, g
     assert doubt in check and flag in check
     assert list(first.minutes.values()) == guessed
     assert (list(second.minutes.values()), second.checks) == (settled, [])
+
+
+@pytest.mark.parametrize(
+    ("source", "flags", "minutes"),
+    [
+        ("Job,Duration (ms)|A,90000|B,2:30", "", [1.5, 150]),
+        ("Job,duration_ms|A,90000", "--unit hours", [1.5]),
+        ("Job;Menge;Taktzeit [ms];Einheit|A;1000;450,0;h", "--column run_time_unit=", [7.5]),
+        ("Job,Duration|A,120000 ms|B,30", "", [2, 30]),
+        ("Job,Duration (weeks)|A,2", "--unit-of duration=days", [2880]),
+    ],
+)
+def test_milliseconds_are_converted(run, source, flags, minutes):
+    result = run(source, flags)
+    assert (list(result.minutes.values()), result.checks) == (minutes, [])
+
+
+@pytest.mark.parametrize("source", ["Job,Duration (weeks)|A,1.5", "Auftrag;Dauer in Wochen|A;1,5", "Id,Time|A,1.5 wks"])
+def test_a_week_is_seven_days_and_says_so(run, source):
+    result = run(source)
+    (check,) = result.checks
+    assert result.minutes == {"A": 1.5 * 7 * 24 * 60} and "7 days of 24 hours" in check
+
+
+@pytest.mark.parametrize(
+    ("today", "tomorrow", "minutes"),
+    [
+        ("701,10,5|702,10,6", "701.0,10.0,7|703.0,10.0,8", {"701": 7, "702": 6, "703.0": 8}),
+        ("701.0,10,5|702.0,10,6", "701,10,7", {"701.0": 7, "702.0": 6}),
+        ("701,10,5|701,20,6", "701.0,10.0,7|701.0,20.0,8", {"701-10": 7, "701-20": 8}),
+        ("1,10,5", "1,10,6|1.0,10,7", {"1": 6, "1.0": 7}),
+        ("1.1,10,5", "1.10,10,6", {"1.1": 5, "1.10": 6}),
+    ],
+)
+def test_an_id_with_a_fraction_of_0_is_the_same_job(run, tmp_path, today, tomorrow, minutes):
+    assert run(f"Order,Op,Duration (min)|{today}", f"-o {shlex.quote(str(plan := tmp_path / 'p.matchup'))}").code == 0
+    assert run(f"Order,Op,Duration (min)|{tomorrow}", into=plan).minutes == minutes
 
 
 def test_a_rate_is_not_a_time(run):

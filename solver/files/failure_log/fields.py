@@ -1,9 +1,11 @@
-"""What the columns and the sheet of a failure log are called, and which is which."""
+"""Which sheet of a failure log holds the stops, and which column holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from solver.files.failure_log import words
+from solver.files.failure_log.headers import FURTHER, USUAL
 from solver.files.failure_log.kinds import kind_columns, kinds_in
 from solver.files.failure_log.recipe import FIELDS, TIMED, LogRecipe
 from solver.files.tables.cells import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
@@ -36,86 +38,35 @@ class _LogVocabulary(Vocabulary):
         return 2 * of_stops[0] + of_stops[1] + ("reason" in fields) + 3 * is_listed - 2 * of_shifts
 
 
-VOCABULARY = _LogVocabulary(
-    {
-        "time": """time between failures*, time to failure*, tbf, ttf, time, uptime, up time, run time, running time,
-            operating time, operating hours, running hours, lifetime, life, age, interval, hours, minutes, days, times,
-            laufzeit, betriebsstunden, betriebszeit, lebensdauer, standzeit, zeit, stunden, temps entre pannes,
-            temps bon fonctionnement, duree vie, temps, heures, tiempo entre fallas, tiempo entre fallos, tiempo,
-            tempo entre falhas, tempo, horas, t""",
-        "failed": """failed, failure, event, status, observed, state, ausgefallen, ausfall, panne, defaillance, fallo,
-            falla, falha, falhou""",
-        "running": "censored, still running, running, suspended, suspension, zensiert, censure, censurado",
-        "start": """from time, malfunct start, malfunction start*, start*, start date, start time, started, started at,
-            start datetime, down at, down from, stopped at, stop start, failed at, failure date, failure time,
-            breakdown date, begin, from, storungsbeginn*, beginn*, von, startzeit, anfang, debut*, inicio*, desde, date,
-            datum, fecha, data, datetime, date time, timestamp, time, day, reported, stopped, down""",
-        "end": """to time, malfunct end, malfunction end*, end*, end date, end time, ended, ended at, end datetime,
-            up at, restart*, restart time, restart date, restarted, resumed, repaired at, repaired, restored*,
-            resolved*, finish*, finished, to, until, storungsende*, ende*, bis, endzeit, fin*, fim*, hasta, termino*,
-            ate, stop time, stop, up""",
-        "start_time": """start malfn t, malfunction start time, start time*, time down, down at, from time, start, from,
-            begin, time, von, beginn, startzeit, uhrzeit, storungsbeginn uhrzeit, heure debut, debut, heure,
-            hora inicio, inicio, hora""",
-        "end_time": """malfunct end t, malfn end t, end malfn t, malfunctn end time, malfunction end, time up, up at,
-            malfunction end time, end time*, to time, end, to, finish, stop time, bis, ende, endzeit,
-            storungsende uhrzeit, heure fin, fin, hora fin, hora fim, fim""",
-        "duration": """breakdown dur, breakdown duration, downtime*, down time*, repair time*, time to repair, ttr,
-            duration*, stop duration, repair, length, ausfalldauer*, ausfallzeit*, stillstandszeit*, stillstand,
-            reparaturzeit, dauer*, duree*, temps arret, duracion*, tiempo parada, duracao*, tempo parada,
-            tempo parado""",
-        "duration_unit": "unit, duration unit, time unit, einheit, unite, unidad, unidade",
-        "machine": """machine*, workstation, equipment*, asset*, work center, work centre, resource,
-            functional loc, functional location, maschine*, anlage, arbeitsplatz, equipement, poste, maquina*, equipo,
-            equipamento""",
-        "reason": """stop reason, reason*, cause*, category*, problem, type, downtime type, failure type, failure mode,
-            event type, notification type, fault, failure, grund*, storgrund, ursache, storung, motif*, raison, motivo*,
-            causa*, tipo, status, state, event, description, comments""",
-        "hours": """hour meter*, hourmeter*, meter reading*, meter, machine hours, engine hours, smu, operating hours*,
-            running hours*, run hours*, operating time*, running time*, run time*, runtime*, uptime*, up time,
-            betriebsstunden*, betriebsstundenzahler*, zahlerstand*, stundenzahler, laufzeit*, betriebszeit*,
-            compteur horaire*, compteur heures, horametre, heures marche, temps marche, heures fonctionnement,
-            temps fonctionnement, horometro*, horas marcha, tiempo marcha, horas funcionamiento, tiempo funcionamiento,
-            horas operacion, tiempo operacion, tiempo operativo, horimetro*, horas operacao, tempo operacao,
-            horas funcionamento, tempo funcionamento, contaore*, ore funzionamento, tempo funzionamento, ore macchina,
-            tempo operativo, tempo lavoro, tempo marcia,
-            urenteller*, urenstand, draaiuren*, bedrijfsuren*, draaitijd*, motogodziny*,
-            licznik godzin*, czas pracy*, godziny pracy""",
-        "line": """line, production line, linie, fertigungslinie, produktionslinie, ligne, ligne production, linea,
-            linea produccion, linea produzione, linha, linha producao, lijn, productielijn, linia, linia produkcyjna,
-            plant, site, factory, werk, standort, usine, planta, fabrica, stabilimento, fabriek, zaklad, hall, halle,
-            hala, atelier, nave, cell, zelle, area, bereich, zone, reparto, location""",
-    },
-    {
-        "time": """tempo tra guasti*, tempo tra i guasti*, tijd tussen storingen*, czas miedzy awariami*,
-            zeit zwischen ausfallen*, zeit zwischen storungen*, ore, tijd, uren, czas, godziny""",
-        "failed": "guasto, storing, awaria",
-        "start": """inizio*, data ora, dalle, begintijd, starttijd, begindatum, startdatum, aanvang, van, poczatek*,
-            rozpoczecie, data rozpoczecia*, od, data zgloszenia, zeitstempel, horodatage, fecha hora, data hora""",
-        "end": """fine*, alle, einde*, eind, eindtijd, einddatum, enddatum, tot, koniec*, zakonczenie,
-            data zakonczenia*, closed, closed at, behoben, erledigt, resolu, resuelto, resolvido, risolto, opgelost""",
-        "start_time": "ora, tijd, godzina",
-        "duration": """stillstandsdauer*, storungsdauer*, stordauer, temps reparation, tiempo paro, tiempo reparacion,
-            tempo reparo, durata*, tempo fermo, fermo, fermo macchina, tempo riparazione, duur*, stilstand*,
-            stilstandtijd*, stilstandstijd*, storingsduur*, reparatietijd, czas trwania*, czas przestoju*,
-            czas postoju*, czas naprawy*, czas awarii, przestoj, paro, parada, arret""",
-        "duration_unit": "unita, eenheid, jednostka",
-        "machine": """macchina*, impianto, installatie, maszyna*, urzadzenie, machine name, equipment name, asset name,
-            station, estacion, estacao, stazione, stanowisko, attrezzatura, apparaat, aggregat, activo, ativo, line,
-            linie, ligne, linea, linha, lijn, linia""",
-        "reason": """stop group, stop type, stop code, kind, art, kategorie, storungsart, stillstandsgrund,
-            storungsgrund, categorie, categoria, causale*, reden*, oorzaak*, soort, przyczyna*, powod*, rodzaj*, typ,
-            kategoria""",
-    },
-)
+VOCABULARY = _LogVocabulary(USUAL, FURTHER)
+_USUAL = Vocabulary(USUAL, {"machine": "line"})
 
 
-def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) -> LogRecipe:
+def guess_recipe(
+    table: Table, given: Mapping[str, int | None] | None = None, *, without: Collection[int] = ()
+) -> LogRecipe:
     """`given` are the user's own choices, with None for a field not to read."""
-    guess = ColumnGuess(table, VOCABULARY, given or {})
+    return _guessed(ColumnGuess(table, VOCABULARY, given or {}, without))
+
+
+def plain_recipes(table: Table, given: Mapping[str, int | None]) -> list[LogRecipe]:
+    """By the usual headers alone; and then without a length, which may overrule the ends."""
+    recipe = _guessed(ColumnGuess(table, _USUAL, given, plainly=True))
+    if "duration" in given or "duration" not in recipe.columns or not recipe.columns.keys() & {"end", "end_time"}:
+        return [recipe]
+    columns = {field: column for field, column in recipe.columns.items() if not field.startswith("duration")}
+    return [recipe, replace(recipe, columns=columns)]
+
+
+def _guessed(guess: ColumnGuess) -> LogRecipe:
+    table = guess.table
     # A column that is surely the time between failures outranks the dates beside it.
     surely = guess.candidate("time", holds_lengths)
-    if surely is not None and VOCABULARY.fields_of(table.headers[surely])["time"] < 4 and "start" not in guess.columns:
+    if (
+        surely is not None
+        and guess.vocabulary.fields_of(table.headers[surely])["time"] < 4
+        and "start" not in guess.columns
+    ):
         guess.assign("time", surely)
     if "time" not in guess.columns:
         for field in ("end", "start"):
@@ -137,7 +88,7 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     if "machine" in guess.columns:
         guess.take("line", _repeats)
     guess.take("reason")
-    for column in kind_columns(table, guess.free()):
+    for column in () if guess.plainly else kind_columns(table, guess.free()):
         runs = "running" in kinds_in(table, column).values()
         guess.assign("kind" if runs or "planned" in guess.columns else "planned", column)
     from_sap = "duration" in guess.columns and table.headers[guess.columns["duration"]].lower() == "breakdown dur."
@@ -161,7 +112,7 @@ def _take_by_word(guess: ColumnGuess, field: str, fits: Test) -> None:
     """For a header like `downtime_start_time`, whose other words would make it another field."""
     own, other = (words.BEGINS, words.ENDS) if "start" in field else (words.ENDS, words.BEGINS)
     table, best = guess.table, guess.candidate(field, fits)
-    if best is not None and words.plain(table.headers[best]) not in _ANY_DAY:
+    if guess.plainly or (best is not None and words.plain(table.headers[best]) not in _ANY_DAY):
         return
     for column in guess.free():
         header = words.plain(table.headers[column])
@@ -197,12 +148,15 @@ def _guess_stops(guess: ColumnGuess) -> None:
         _take_by_word(guess, field, holds_times_of_day)
         guess.take(field, holds_times_of_day)
     guess.take("hours", holds_lengths)
-    if not guess.take("duration", holds_lengths):
+    if not guess.take("duration", holds_lengths) and not guess.plainly:
         lost = [c for c in guess.free() if _names_time_lost(guess.table, c) and holds_lengths(guess.table.sample(c))]
         guess.assign("duration", next(iter(lost), None))
     if not guess.columns.keys() & {"duration", "end", "end_time"}:
         # Beside a start, a bare "Minutes" is how long the stop was.
-        bare = [c for c in guess.free() if guess.table.units[c] and " " not in guess.table.headers[c]]
+        headers = guess.table.headers
+        bare = [c for c in guess.free() if guess.table.units[c] and " " not in headers[c]]
+        if guess.plainly:
+            bare = [c for c in bare if _USUAL.fields_of(headers[c]) or not VOCABULARY.fields_of(headers[c])]
         guess.assign("duration", next((c for c in bare if holds_lengths(guess.table.sample(c))), None))
 
 

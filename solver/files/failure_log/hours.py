@@ -70,9 +70,11 @@ class Context:
     """All rows of the log's machines, whatever kinds of stop the filters keep."""
 
     def __init__(self, kept: ColumnReader, recipe: LogRecipe, zone: tzinfo, running_time: RunningTime) -> None:
-        self._zone, self._running_time = zone, running_time
+        self._zone, self._running_time, self._findings = zone, running_time, kept.findings
         of_kinds = {recipe.columns.get(field) for field in KIND_FIELDS}
         recipe = replace(recipe, filters=tuple(entry for entry in recipe.filters if entry.column not in of_kinds))
+        if "hours" in recipe.columns:
+            recipe = replace(recipe, unsure=(*recipe.unsure, recipe.columns["hours"]))
         self._reader = reader = ColumnReader(kept.table, recipe, kept.bare_unit, TIMED, counts_rows=False)
         kinds = {} if recipe.stops == "all" else row_kinds(reader)
         self._running = {row for row, (kind, _) in kinds.items() if kind == "running"}
@@ -95,7 +97,9 @@ class Context:
 
     def _column(self) -> Source:
         reader, header = self._reader, self._reader.header("hours")
+        said = len(reader.findings.checks)
         values = dict(zip(reader.row_numbers, reader.durations("hours", "seconds"), strict=True))
+        self._findings.checks += reader.findings.checks[said:]
         known = [[(span, value) for span in spans if (value := values[span.row])] for spans in self._spans.values()]
         steps = [pair for pairs in known for pair in pairwise(pairs)]
         rising = sum(earlier < later for (_, earlier), (_, later) in steps)

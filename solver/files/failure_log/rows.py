@@ -115,7 +115,8 @@ def _reconciled(
 def _unit_is_known(reader: ColumnReader) -> bool:
     """`--unit` is that of the result too, so the ends may overrule it."""
     column = reader.recipe.columns["duration"]
-    if reader.table.units[column] or "duration" in reader.recipe.units or reader.unit_column("duration"):
+    is_named = reader.table.units[column] or reader.other_unit("duration")
+    if is_named or "duration" in reader.recipe.units or reader.unit_column("duration"):
         return True
     return not any(map(is_bare, reader.table.sample(column)))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from solver.files.job_import.fields import DETAIL, JobRecipe
 from solver.files.job_import.work_times import count_field
+from solver.files.tables.cells import LONGEST_TEXT
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import some_of
 from solver.files.tables.sheet import Cell, cell_text
@@ -12,8 +13,6 @@ from solver.model.data import LARGEST
 from solver.model.units import TimeUnit
 from solver.plan.new import per_hour
 from solver.reading.text import folded
-
-_LONGEST_TEXT = 1_000
 
 
 def quantities(reader: ColumnReader, shares: list[float]) -> list[float | None]:
@@ -31,12 +30,12 @@ def quantities(reader: ColumnReader, shares: list[float]) -> list[float | None]:
 def details(reader: ColumnReader, recipe: JobRecipe) -> list[dict[str, str]]:
     """An empty text stands for a cell that is empty, and takes a job's earlier detail away."""
     table = reader.table
-    columns = {table.headers[c].removeprefix(DETAIL)[:_LONGEST_TEXT]: table.column(c) for c in recipe.details}
+    columns = {table.headers[c].removeprefix(DETAIL)[:LONGEST_TEXT]: table.column(c) for c in recipe.details}
     return [{name: _text(cells[index]) for name, cells in columns.items()} for index in reader.kept]
 
 
 def _text(cell: Cell) -> str:
-    return cell_text(cell.date() if isinstance(cell, datetime) and cell.time() == time.min else cell)[:_LONGEST_TEXT]
+    return cell_text(cell.date() if isinstance(cell, datetime) and cell.time() == time.min else cell)[:LONGEST_TEXT]
 
 
 def priority_key(text: str) -> str:

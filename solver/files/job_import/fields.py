@@ -91,12 +91,7 @@ class JobRecipe(Recipe):
     priorities: Mapping[str, float] = field(default_factory=dict)  # by value, the late cost for each hour
     continues: bool | None = None  # whether a row without an id belongs to the order above
     with_setup: int | None = None  # a column of durations that include the setup
-    unsure: tuple[int, ...] = ()  # the guessed columns that the table can be read without
     doubted: Mapping[str, int] = field(default_factory=dict)  # by field, a column that only may hold it
-
-    @property
-    def lenient(self) -> frozenset[str]:
-        return frozenset(name for name, column in self.columns.items() if column in self.unsure)
 
 
 class Entry(NamedTuple):

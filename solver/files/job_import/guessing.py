@@ -35,14 +35,19 @@ _NO_MACHINE = {"product", "order", "sales", "business", "item", "produit", "prod
 
 
 def guess_recipe(
-    table: Table, given: Mapping[str, int | None] | None = None, into: Plan | None = None, *, machines: bool = False
+    table: Table,
+    given: Mapping[str, int | None] | None = None,
+    into: Plan | None = None,
+    *,
+    machines: bool = False,
+    without: Collection[int] = (),
 ) -> JobRecipe:
     """`given` are the user's choices, with None for a field not to read. With `machines`, the plan is to get them."""
-    given, known_ids = dict(given or {}), into.ids if into else ()
+    given = dict(given or {})
     is_of_version_1 = bool(into and into.is_of_version_1 and not machines)
     if is_of_version_1:
         given = dict.fromkeys(OF_VERSION_2) | given
-    guess = ColumnGuess(table, VOCABULARY, given)
+    guess = ColumnGuess(table, VOCABULARY, given, without)
     details = tuple(column for column in guess.free() if table.headers[column].startswith(DETAIL))
     guess.reserved |= set(details)
     _guess_machines(guess, into, machines)
@@ -50,21 +55,7 @@ def guess_recipe(
         guess.take(field)
     # A "Late penalty" is most often a rate, but this spelling is the plan file's own.
     guess.assign("late_penalty", next((c for c in guess.free() if table.headers[c] == "late_penalty"), None))
-    guess.take("family")
-    guess_times(guess)
-    for field in ("due", "release"):
-        if guess.take(field, holds_dates):
-            guess.take(f"{field}_time", holds_times_of_day)
-        guess.take(field, _holds_figures)
-    _guess_id(guess, known_ids)
-    guess.take("name")
-    for field in _NUMBERS:
-        guess.take(field, _holds_figures)
-    _drop_stray_letters(guess)
-    if not table.header_row:
-        _guess_by_content(guess)
-    if "id" not in guess.columns and table.header_row:
-        guess.assign("id", next((c for c in guess.free()[:1] if c == table.used[0] and _is_key(table, [c])), None))
+    _guess_jobs(guess, into)
     families = _column_of_families(guess, into) if into and "family" not in guess.columns else None
     guess.assign("family", families)
     guess_span(guess)
@@ -76,6 +67,44 @@ def guess_recipe(
         guess.columns, machines=machines, details=details, unsure=_unsure(guess, families), doubted=doubted
     )
     return with_evidence_of_total(table, _with_habits_of_source(table, recipe), given)
+
+
+def plain_recipes(
+    table: Table, given: Mapping[str, int | None], into: Plan | None, *, machines: bool = False
+) -> list[JobRecipe]:
+    """By the usual headers alone: with the status and the priority, and without."""
+    unasked = dict.fromkeys(("rate", "late_penalty"))
+    guess = ColumnGuess(table, _USUAL, {**unasked, **given}, plainly=True)
+    if machines or (into and into.problem.is_cell):
+        _guess_machines(guess, into, machines)
+    _guess_jobs(guess, into)
+    if not guess.columns.keys() & {"run_time", "rate", "done", "remaining"} and "quantity" not in given:
+        guess.columns.pop("quantity", None)
+    bare = _with_habits_of_source(table, JobRecipe(dict(guess.columns), machines=machines))
+    _guess_status(guess)
+    guess.assign(
+        "priority", next((c for c in VOCABULARY.candidates("priority", table.headers) if c in guess.free()), None)
+    )
+    return [replace(bare, columns=guess.columns), bare]
+
+
+def _guess_jobs(guess: ColumnGuess, into: Plan | None) -> None:
+    table = guess.table
+    guess.take("family")
+    guess_times(guess)
+    for field in ("due", "release"):
+        if guess.take(field, holds_dates):
+            guess.take(f"{field}_time", holds_times_of_day)
+        guess.take(field, _holds_figures)
+    _guess_id(guess, into.ids if into else ())
+    guess.take("name")
+    for field in _NUMBERS:
+        guess.take(field, _holds_figures)
+    _drop_stray_letters(guess)
+    if not table.header_row:
+        _guess_by_content(guess)
+    if "id" not in guess.columns and table.header_row:
+        guess.assign("id", next((c for c in guess.free()[:1] if c == table.used[0] and _is_key(table, [c])), None))
 
 
 def with_new_signs_of_progress(table: Table, recipe: JobRecipe) -> JobRecipe:
@@ -184,8 +213,7 @@ def _guess_progress(guess: ColumnGuess) -> None:
         return
     if "remaining" in columns:
         return
-    named = [column for field in ("done", "share_done") for column in VOCABULARY.candidates(field, table.headers)]
-    for column in (column for column in named if column in guess.free() and not table.units[column]):
+    for column in (c for field in ("done", "share_done") for c in guess.named(field) if not table.units[c]):
         header, cells = table.headers[column], table.sample(column)
         numbers = [cell_text(cell).removesuffix("%") for cell in cells]
         is_number = holds_lengths(numbers) and not holds_dates(cells)
@@ -225,18 +253,14 @@ def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
     table = guess.table
     if "id" in guess.given:
         return
-    firsts = [
-        column
-        for column in VOCABULARY.candidates("id", table.headers)
-        if column in guess.free() and (table.sample(column) or not table.rows)
-    ]
-    names = [column for column in VOCABULARY.candidates("name", table.headers) if column in guess.free()]
+    firsts = [column for column in guess.named("id") if table.sample(column) or not table.rows]
+    names = guess.named("name")
     if not firsts:
         known = set(known_ids)
         by_plan = [c for c in (*names, *guess.free()[:1]) if known and not known.isdisjoint(_ids(table, [c]))]
         guess.assign("id", next((c for c in (*by_plan, *names) if _is_key(table, [c])), None))
         return
-    seconds = [c for c in VOCABULARY.candidates("operation", table.headers) if c in guess.free() and table.sample(c)]
+    seconds = [column for column in guess.named("operation") if table.sample(column)]
 
     def keys_of(first: int) -> list[list[int]]:
         pairs = [[first, second] for second in seconds if second != first]

@@ -51,7 +51,7 @@ def _by_order(reader: ColumnReader, entries: list[Entry]) -> dict[str, list[tupl
         on_its_machine = entry.values.get("machine") and entry.values["id"] != order
         if order and (name or "order" in mapped or on_its_machine):
             found[order].append((entry, name or ""))
-    if mapped.keys() & {"order", "operation"}:
+    if mapped.keys() & {"order", "operation", "step"}:
         return found
     # Rows of one id on one machine are as likely to be deliveries.
     return {

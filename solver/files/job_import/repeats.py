@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from solver.files.job_import.fields import Entry, JobRecipe, Repeats
+from solver.files.tables.cells import LONGEST_TEXT
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import Option, counted, row_list, some_of
 
@@ -141,7 +142,7 @@ def _of_all_rows(given: dict[str, list[Any]], repeats: Repeats) -> dict[str, Any
         values["quantity"] = sum(counts) if is_split and repeats != "any" else counts[0]
     if rows := given.get("details"):
         values["details"] = {
-            name: ", ".join(dict.fromkeys(row[name] for row in rows if row[name]))[:1_000] for name in rows[0]
+            name: ", ".join(dict.fromkeys(row[name] for row in rows if row[name]))[:LONGEST_TEXT] for name in rows[0]
         }
     return values
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from solver.files.changeover_table import lists_changeovers
 from solver.files.job_import.carried import details, late_costs, quantities
-from solver.files.job_import.fields import ID_JOINT, MACHINE_FIELDS, TIMED, VOCABULARY, Entry, JobRecipe
+from solver.files.job_import.fields import MACHINE_FIELDS, TIMED, VOCABULARY, Entry, JobRecipe
 from solver.files.job_import.groups import ungrouped
 from solver.files.job_import.guessing import possible_machine_column
+from solver.files.job_import.ids import read_ids
 from solver.files.job_import.machines import Names, machine_columns, new_machines
 from solver.files.job_import.open_work import READ_ALL, keep_open_work, shares_left
 from solver.files.job_import.operations import with_steps
@@ -71,7 +72,7 @@ def read_jobs(table: Table, recipe: JobRecipe, plan: Plan) -> JobList:
 
     def new_reader() -> ColumnReader:
         unit = recipe.unit or shown or plan.time_unit
-        reader = ColumnReader(rows.table, recipe, unit, _NUMERIC, lenient=recipe.lenient)
+        reader = ColumnReader(rows.table, recipe, unit, _NUMERIC)
         reader.findings.checks += [*checks, *rows.checks]
         return reader
 
@@ -116,7 +117,7 @@ def _listed(
     reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list[int], shown: TimeUnit | None, rows_kept: int
 ) -> JobList:
     findings, unit = reader.findings, plan.time_unit
-    columns = _columns(reader, unit) | machine_columns(reader, plan)
+    columns = _columns(reader, plan) | machine_columns(reader, plan)
     keeps_version_1 = plan.is_of_version_1 and not recipe.columns.keys() & {*MACHINE_FIELDS, "own_setup"}
     setups = reader.durations("setup", unit)
     changeovers = _changeovers(reader, columns.get("family"), setups) if keeps_version_1 else {}
@@ -196,9 +197,9 @@ def _note_unread_dates(reader: ColumnReader) -> None:
         reader.findings.notes.append(f"No column is read as the due date. There are dates in {some_of(dated, 4)}.")
 
 
-def _columns(reader: ColumnReader, unit: TimeUnit) -> dict[str, list[Any]]:
-    mapped = reader.recipe.columns
-    columns: dict[str, list[Any]] = {"id": _ids(reader)}
+def _columns(reader: ColumnReader, plan: Plan) -> dict[str, list[Any]]:
+    mapped, unit = reader.recipe.columns, plan.time_unit
+    columns: dict[str, list[Any]] = {"id": read_ids(reader, plan)}
     if "name" in mapped:
         columns["name"] = reader.texts("name", strict=False)
     if "family" in mapped:
@@ -227,20 +228,6 @@ def _as_in_plan(moment: date | float | None) -> str | float | None:
     if isinstance(moment, datetime):
         return moment_text(moment.replace(microsecond=0))
     return moment.isoformat() if isinstance(moment, date) else moment
-
-
-def _ids(reader: ColumnReader) -> list[str | None]:
-    if "id" not in reader.recipe.columns:
-        reader.findings.notes.append("No column holds ids, so each job is named after its row.")
-        return [f"Row {number}" for number in reader.row_numbers]
-    ids = reader.texts("id")
-    for index, (number, cell) in enumerate(zip(reader.row_numbers, reader.cells("id"), strict=True)):
-        if "id" in reader.lenient:
-            ids[index] = ids[index] or f"Row {number}"
-        elif cell == "":
-            reader.fault(number, "id", "is empty, and a job needs an id")
-    pairs = zip(ids, reader.texts("operation"), strict=True)
-    return [f"{first}{ID_JOINT}{second}" if first and second else first for first, second in pairs]
 
 
 def _rates(reader: ColumnReader, field: str, unit: TimeUnit) -> list[float | None]:
@@ -292,5 +279,5 @@ def _ids_on_other_machines(reader: ColumnReader, plan: Plan) -> set[str]:
     if others == recipe.filters or not plan.problem.is_cell:
         return set()
     whole = ColumnReader(reader.table, replace(recipe, filters=others), reader.bare_unit, ())
-    rows = ((job, text and names.known(text)) for job, text in zip(_ids(whole), whole.texts("machine"), strict=True))
+    rows = zip(read_ids(whole, plan), (text and names.known(text) for text in whole.texts("machine")), strict=True)
     return {each for job, machine in rows if job and machine for each in (job, id_on(job, machine))}

@@ -121,7 +121,7 @@ def _check_longest(reader: ColumnReader, main: str, minutes: dict[int, float]) -
 
 def _check_setups(reader: ColumnReader, main: str, minutes: list[float], usual_job: float) -> None:
     """Plain setups of 0.75 and 1.5 are hours. A textbook's 1 and 2 are left alone, as are seconds before short jobs."""
-    if not minutes or "setup" in reader.recipe.units:
+    if not minutes or "setup" in reader.recipe.units or reader.other_unit("setup"):
         return
     unit, usual, is_assumed = reader.unit_of("setup"), median(minutes), reader.unit_is_assumed("setup")
     if is_assumed:

@@ -51,7 +51,7 @@ def names_its_unit(cells: Sequence[Cell]) -> bool:
 def guess_times(guess: ColumnGuess) -> None:
     table, columns = guess.table, guess.columns
     rates = [c for c in guess.free() if is_rate(table.headers[c]) or names_its_unit(table.sample(c)[:5])]
-    rates = [column for column in rates if table.sample(column)]
+    rates = [column for column in rates if table.sample(column) and not guess.plainly]
     guess.reserved |= set(rates)
     # A duration that the user names is the whole of it.
     if "duration" not in guess.given or "family" in columns:
@@ -107,7 +107,7 @@ def guess_unit_columns(guess: ColumnGuess) -> None:
             if column + 1 in guess.free() and holds_units(table.sample(column + 1)) and not _is_size(table, column + 1):
                 guess.assign(f"{field}_unit", column + 1)
     bare = [field for field in _PARTS if field in columns and not table.units[columns[field]]]
-    if not bare or any(f"{field}_unit" in columns for field in _PARTS):
+    if guess.plainly or not bare or any(f"{field}_unit" in columns for field in _PARTS):
         return
     for column in guess.free():
         # `S` and `M` are also sizes, and `M` is metres.
@@ -164,9 +164,10 @@ def unit_shown_by_dates(table: Table, recipe: Recipe) -> TimeUnit | None:
     column = recipe.columns.get("duration")
     if column is None or recipe.unit or not (span := span_columns(table, table.used)):
         return None
+    dates = tuple(span.values())
     for order in [recipe.date_order] if recipe.date_order else (None, "mdy"):
-        sample = replace(recipe, columns={**recipe.columns, **span}, filters=(), date_order=order)
-        reader = ColumnReader(table.head(_SAMPLE_ROWS), sample, "seconds", ["duration"], lenient=span)
+        sample = replace(recipe, columns={**recipe.columns, **span}, filters=(), date_order=order, unsure=dates)
+        reader = ColumnReader(table.head(_SAMPLE_ROWS), sample, "seconds", ["duration"])
         if not reader.unit_is_assumed("duration"):
             return None
         rows = zip(reader.durations("duration", "seconds"), reader.moments("start"), reader.moments("end"), strict=True)
@@ -204,8 +205,7 @@ def with_evidence_of_total(table: Table, recipe: JobRecipe, given: Mapping[str, 
     total = columns["duration"] if is_mapped else totals[0]
     parts = {field: column for field, column in columns.items() if column != total}
     if is_mapped:
-        guess = ColumnGuess(table, VOCABULARY, parts)
-        guess.reserved = set(totals)
+        guess = ColumnGuess(table, VOCABULARY, parts, totals)
         guess_times(guess)
         parts = guess.columns
         if not given.keys() & {"duration", "setup"} and not any(

@@ -19,6 +19,7 @@ _IN_QUOTES = re.compile(r"""(["']+)([^"']*)\1""")
 #: Spreadsheets count days from 1900. These are the years 2000 to 2050.
 _SERIALS = (36_526, 55_153)
 LAST_SERIAL = 2_958_465  # 9999-12-31
+LONGEST_TEXT = 1_000  # that a plan holds
 UNIX_TIME = re.compile(r"1\d{9}(?:\d{3}|\.\d+)?")
 
 

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, TypeVar
 
 from solver.files.tables.cells import (
     LAST_SERIAL,
+    LONGEST_TEXT,
     UNIX_TIME,
     holds_dates,
     holds_lengths,
@@ -21,6 +22,7 @@ from solver.files.tables.doubts import TWO_FIELDS, swapped
 from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.notation import Notation
 from solver.files.tables.number_formats import serial_moment
+from solver.files.tables.other_units import WEEKS, OtherUnit, other_unit_in, split_other_unit
 from solver.files.tables.recipe import (
     Fault,
     Findings,
@@ -35,7 +37,7 @@ from solver.files.tables.recipe import (
 )
 from solver.files.tables.sheet import Cell, Labelled, cell_text
 from solver.files.tables.sheet_checks import check_sheet
-from solver.model.data import InputError
+from solver.model.data import LARGEST, InputError
 from solver.model.units import TimeUnit, convert
 from solver.reading.dates import ORDER_NAMES, orders_possible, parse_date, parse_time_of_day
 from solver.reading.durations import parse_duration
@@ -51,14 +53,15 @@ _ESTIMATED = re.compile(r"(?<=[^\W\d])\?$")
 _PLAN_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00")
 #: ERP systems write a date outside these years for "none": 1900-01-01, 2999-12-31, 4712-12-31 or 9999-12-31.
 _REAL_YEARS = range(1901, 2901)
+_MOMENTS = ("due", "release", "start", "end")
 _UNIX_ZERO = (1970, 1, 1)
 
 
 class ColumnReader:
     """Each method gives a field's value for every row that the filters keep: None if it is empty or bad.
 
-    What is bad or unclear goes into `findings`, so that all of it can be shown at once. The `lenient` fields
-    never hold an import up: there it is a check.
+    What is bad or unclear goes into `findings`, so that all of it can be shown at once. The recipe's `lenient`
+    fields never hold an import up: there it is a check.
     """
 
     def __init__(
@@ -69,9 +72,8 @@ class ColumnReader:
         numeric: Iterable[str],
         *,
         counts_rows: bool = True,
-        lenient: Collection[str] = (),
     ) -> None:
-        self.lenient = lenient
+        self.lenient = lenient = recipe.lenient
         self.table, self.recipe, self.bare_unit = table, recipe, bare_unit
         self.findings = Findings(notes=list(table.sheet.notes), set_aside=list(table.set_aside))
         self.kept = kept_rows(table, recipe.filters)
@@ -167,14 +169,18 @@ class ColumnReader:
         columns = self.recipe.columns
         if field not in columns or field in self.recipe.units:
             return None
-        shared = () if self.table.units[columns[field]] else ("duration_unit", "run_time_unit", "setup_unit")
+        shared = (
+            ()
+            if self.table.units[columns[field]] or self.other_unit(field)
+            else ("duration_unit", "run_time_unit", "setup_unit")
+        )
         return next((name for name in (f"{field}_unit", *shared) if name in columns), None)
 
     def unit_is_assumed(self, field: str) -> bool:
         """Whether the field has plain numbers, of which neither the table nor the user has given the unit."""
         if field not in self.recipe.columns or self.recipe.unit or field in self.recipe.units:
             return False
-        if self.table.units[self.recipe.columns[field]] or self.unit_column(field):
+        if self.table.units[self.recipe.columns[field]] or self.unit_column(field) or self.other_unit(field):
             return False
         return any(map(is_bare, set(self.cells(field))))
 
@@ -182,21 +188,36 @@ class ColumnReader:
         named = self.table.units[self.recipe.columns[field]] if field in self.recipe.columns else None
         return self.recipe.units.get(field) or named or self.bare_unit
 
+    def other_unit(self, field: str) -> OtherUnit | None:
+        """That the header names, if nothing else gives the column's unit. A date's header may name a week too."""
+        columns = self.recipe.columns
+        if field not in columns or field in (*self.recipe.units, *_MOMENTS) or f"{field}_unit" in columns:
+            return None
+        return None if self.table.units[columns[field]] else other_unit_in(self.header(field))
+
     def durations(self, field: str, to: TimeUnit, *, of: Sequence[float | None] = ()) -> list[float | None]:
         """A column `<field>_unit` may give each row's unit. A percentage is a share `of` another value."""
         cells, unit = self.cells(field), self.unit_of(field)
-        length = self._length_reader(field, unit, to)
+        length, of_header, others = self._length_reader(field, unit, to), self.other_unit(field), set()
+        mark = self._notation.mark(field)
 
         def share_or_length(cell: Cell) -> float:
             if of and isinstance(cell, str) and cell.endswith("%"):
-                return parse_number(cell[:-1], self._notation.mark(field)) / 100
-            return length(cell)
+                return parse_number(cell[:-1], mark) / 100
+            text, other = split_other_unit(cell) if isinstance(cell, str) else ("", None)
+            if not (other := other or (of_header if is_bare(cell) else None)):
+                return length(cell)
+            others.add(other)
+            return convert((cell if isinstance(cell, float) else parse_number(text, mark)) * other.size, other.unit, to)
 
         values = self._in_row_units(field, self.read(field, share_or_length))
         for index, (cell, value) in enumerate(zip(cells, values, strict=True) if of else ()):
             if value and cell_text(cell).endswith("%"):
                 values[index] = value * (of[index] or 0)
-        self._say_lengths(field, cells, self._unit_said(field))
+        self._say_lengths(field, cells, of_header.name if of_header else self._unit_said(field))
+        if WEEKS in others:
+            text = f'In "{self.header(field)}", a week is read as 7 days of 24 hours of work.'
+            self.findings.check(f"{text} If the machine works fewer, give the times in hours.")
         return values
 
     def _in_row_units(self, field: str, values: list[T]) -> list[T]:
@@ -295,8 +316,8 @@ class ColumnReader:
             try:
                 plain = unquoted(cell) if unquote else cell
                 values[cell] = None if blank(plain) else _finite(parse(usable(plain)), cell)
-                if field in self.lenient and isinstance(value := values[cell], float) and value < 0:
-                    raise InputError(f"{cell_text(cell)!r:.40} is negative")
+                if field in self.lenient:
+                    _check_range(values[cell], cell)
             except (InputError, AmbiguousError, OverflowError) as error:
                 values[cell], errors[cell] = None, error.with_traceback(None)
         if errors and field in self.lenient:
@@ -419,6 +440,14 @@ def _finite(value: T, cell: Cell) -> T:
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(_out_of_range(cell))
     return value
+
+
+def _check_range(value: object, cell: Cell) -> None:
+    """For what a plan would refuse later on."""
+    if isinstance(value, float) and not 0 <= value <= LARGEST:
+        raise InputError(f"{cell_text(cell)!r:.40} is negative" if value < 0 else _out_of_range(cell))
+    if isinstance(value, str) and len(value) > LONGEST_TEXT:
+        raise InputError(f"{value!r:.40} is too long")
 
 
 def _out_of_range(cell: Cell) -> str:

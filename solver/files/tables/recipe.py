@@ -57,6 +57,11 @@ class Recipe:
     stray_quote: bool | None = None  # whether to read a last row whose quotation mark is never closed
     skip_bad: bool = False
     checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
+    unsure: tuple[int, ...] = ()  # the guessed columns that the table can be read without
+
+    @property
+    def lenient(self) -> frozenset[str]:
+        return frozenset(name for name, column in self.columns.items() if column in self.unsure)
 
 
 class Fault(NamedTuple):
