@@ -11,7 +11,7 @@ from itertools import pairwise
 from solver.files.job_import.fields import VOCABULARY, JobRecipe
 from solver.files.job_import.guessing import possible_machine_column
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.layout import Table, is_figure, names_a_total
+from solver.files.tables.layout import Table, hints_at_a_total, is_figure, names_a_total
 from solver.files.tables.recipe import Check, Option, row_list
 from solver.files.tables.sheet import Cell, Row, cell_text
 
@@ -121,10 +121,11 @@ class _Rows:
     def named_sums(self) -> dict[int, str]:
         """Rows like `Saw total` that add up those above, back to the last sum."""
         found, first, numbers = {}, 0, self.table.numbers
-        for index, row in enumerate(self.table.rows):
+        labels = list(map(_first, self.table.rows))
+        for index, label in enumerate(labels) if hints_at_a_total(labels) else ():
             if index and numbers[index] > numbers[index - 1] + 1:  # a gap, or a row that is already set aside
                 first = index
-            if isinstance(label := _first(row), str) and names_a_total(label):
+            if isinstance(label, str) and names_a_total(label):
                 if _adds_up(self.lengths[index], self.lengths[first:index]):
                     found[index] = _SUM
                 first = index + 1

@@ -282,8 +282,8 @@ def _guess_id(guess: ColumnGuess, known_ids: Collection[str]) -> None:
 
 
 def _ids(table: Table, columns: Sequence[int]) -> list[str]:
-    rows = zip(*map(table.column, columns), strict=True)
-    return [ID_JOINT.join(map(cell_text, cells)) for cells in rows if cells[0] != ""]
+    rows = zip(*(map(cell_text, table.column(column)) for column in columns), strict=True)
+    return [ID_JOINT.join(texts) for texts in rows if texts[0]]
 
 
 def _continues(table: Table, first: int, second: int) -> bool:

@@ -41,6 +41,8 @@ def with_steps(reader: ColumnReader, entries: list[Entry], plan: Plan) -> list[E
 def _by_order(reader: ColumnReader, entries: list[Entry]) -> dict[str, list[tuple[Entry, str]]]:
     """Each entry with what its row calls the operation."""
     mapped = reader.recipe.columns
+    if not mapped.keys() & {"order", "operation", "step", "machine"}:
+        return {}
     if "order" not in mapped and _LINES & set(words_of(reader.header("operation"))):
         return {}
     orders = dict(zip(reader.row_numbers, reader.texts("order" if "order" in mapped else "id"), strict=True))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from solver.files.tables.headers import Vocabulary, unit_in, words_of
@@ -24,7 +25,8 @@ _TOTAL_WORDS = (
 )
 _TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}) ?:?")
 _TOTAL_OF = re.compile(rf"(?:{_TOTAL_WORDS})[ :(].*|.* (?:{_TOTAL_WORDS}):?")
-_HINT_OF_TOTAL = re.compile(r"tota|sum|som|ergebnis|gesamt|razem|og[oó][lł]em|[aą]cznie|\*", re.IGNORECASE)
+_HINTS = ("tota", "sum", "som", "ergebnis", "gesamt", "razem", "ogol", "ogoł", "ogól", "ogół", "acznie", "ącznie", "*")
+_HINT_OF_TOTAL = re.compile("|".join(map(re.escape, _HINTS)), re.IGNORECASE)
 _FIGURE = re.compile(r"[-+\d\s.,:/%'$€£]*\d[-+\d\s.,:/%$€£TZ]*(?: ?(?:[hmsd]|min|hrs?|std)\b[\d\s:.,]*+)*")
 
 
@@ -47,7 +49,10 @@ class Table:
 
     def column(self, index: int) -> list[Cell]:
         if index not in self._columns:
-            self._columns[index] = [row[index] if index < len(row) else "" for row in self.rows]
+            try:
+                self._columns[index] = list(map(itemgetter(index), self.rows))
+            except IndexError:
+                self._columns[index] = [row[index] if index < len(row) else "" for row in self.rows]
         return self._columns[index]
 
     def sample(self, index: int) -> list[Cell]:
@@ -86,6 +91,12 @@ class Table:
 def is_figure(cell: Cell) -> bool:
     """Whether a cell is a number, a date or a time, as no column's name is."""
     return not isinstance(cell, str) or (len(cell) < 40 and bool(_FIGURE.fullmatch(cell)))
+
+
+def hints_at_a_total(cells: Iterable[Cell]) -> bool:
+    """A quick look at many cells, of which none `names_a_total` if it says no."""
+    text = "\n".join([cell for cell in cells if isinstance(cell, str)]).lower()
+    return any(map(text.__contains__, _HINTS))
 
 
 def names_a_total(text: str) -> bool:
@@ -235,7 +246,7 @@ def _is_total(row: Row, width: int, last: bool) -> bool:
     sparse = _filled(row) < width
     if not (sparse or last or width <= 2 or (isinstance(row[0], str) and _HINT_OF_TOTAL.match(row[0]))):
         return False
-    if not _HINT_OF_TOTAL.search("\n".join([cell for cell in row if isinstance(cell, str)])):
+    if not hints_at_a_total(row):
         return False
     filled = [cell for cell in row if cell != ""]
     labels = [folded(cell_text(cell)) for cell in filled if not is_figure(cell)]

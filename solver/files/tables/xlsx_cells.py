@@ -48,18 +48,19 @@ class Worksheet:
         cells: list[Cell] = []
         space, column, readers = row.tag.removesuffix("row"), -1, self._readers
         value_tag, inline_tag, text_tag, formula_tag = space + "v", space + "is", space + "t", space + "f"
-        for element in row:
-            address = element.get("r")
-            column = column_index(address.rstrip("0123456789")) if address else column + 1
+        # Most rows have no gap, and need no addresses. A slice is much quicker to go through than an element.
+        has_gaps = len(row) > 0 and _column(row[-1], -2) != len(row) - 1
+        for element in row[:]:
+            column = _column(element, column) if has_gaps else column + 1
             cell: Cell = ""
             formula = None
-            for part in element:
+            for part in element[:]:
                 if (tag := part.tag) == value_tag:
                     if value := part.text:
                         key = element.get("t"), element.get("s")
                         cell = (readers.get(key) or self._new_reader(*key))(value)
                 elif tag == inline_tag:
-                    text = part.findtext(text_tag) if len(part) == 1 else None
+                    text = part[0].text if len(part) == 1 and part[0].tag == text_tag else None
                     cell = rich_text(part) if text is None else _unescaped(text)
                 elif tag == formula_tag:
                     formula = part
@@ -103,10 +104,15 @@ class Worksheet:
         return reader
 
 
+def _column(cell: Element, before: int) -> int:
+    address = cell.get("r")
+    return column_index(address.rstrip("0123456789")) if address else before + 1
+
+
 def rich_text(item: Element) -> str:
     """Of a string with or without formatted runs. Phonetic guides are not part of it."""
     text = ""
-    for child in item:
+    for child in item[:]:
         if (name := local_name(child.tag)) == "t":
             text += child.text or ""
         elif name == "r":
