@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from solver.cli import compiling, day, importing, planning, promising, study, table_fit, tables
+from solver.cli import compiling, day, exporting, fitting, importing, planning, promising, study
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
 
@@ -25,8 +25,8 @@ for _command in (
     day.breakdown,
     day.replay,
     promising.promise,
-    tables.export,
-    table_fit.fit,
+    exporting.export,
+    fitting.fit,
     study.study,
 ):
     app.command()(_command)

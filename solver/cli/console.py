@@ -19,8 +19,8 @@ from solver.model.data import InputError
 from solver.model.timetable import Timetable
 from solver.model.timing import CHOICES
 from solver.plan.document import Plan
+from solver.plan.machines import machine_named
 
-#: Its last argument names the one machine to print, or is None for all.
 #: For a plan, the file, the name of one machine or None for all, and the kind of sheet.
 PdfWriter = Callable[[Plan, Path, str | None, str], None]
 
@@ -33,9 +33,10 @@ def warn(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def machine_named(plan: Plan, name: str | None) -> int:
+def machine_index(plan: Plan, name: str | None) -> int:
+    """Of `--machine`, however it is typed. None stands for the only machine."""
     try:
-        return plan.problem.machine_index(name)
+        return plan.problem.machine_index(name and (machine_named(plan, name) or name))
     except InputError as error:
         raise InputError(error.cause, ("--machine",)) from None
 

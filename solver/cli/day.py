@@ -13,7 +13,7 @@ from solver.cli.console import (
     PlanPath,
     clock_text,
     job_entries,
-    machine_named,
+    machine_index,
     print_jobs,
     print_json,
     print_table,
@@ -64,7 +64,7 @@ def breakdown(
         raise InputError("give --good-share or --good-pieces, not both")
     plan = load_plan(path)
     with reading(path):
-        index = machine_named(plan, machine)
+        index = machine_index(plan, machine)
         clock = plan.problem.clocks[index]
         time, on_clock = command_time(at, plan.time_unit, clock, "--at")
         time = time if on_clock else plan.problem.machine_time(index, time)

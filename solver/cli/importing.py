@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from solver.cli import table_options as options
-from solver.cli.console import AsJson, print_json, print_table, warn
+from solver.cli.console import AsJson, machine_index, print_json, print_table, warn
 from solver.files.plan_file import load_plan, plan_fields, save_plan
 from solver.model.calendar import SHIFT_PRESETS
 from solver.model.data import InputError, reading
@@ -159,7 +159,7 @@ def import_jobs(
             table = options.open_table(path, vocabulary, needed, sheet, header_row, encoding)
             given = options.given_columns(table, columns, changeover_table.FIELDS, {})
             pairs = with_flags(table, changeover_table.guess_recipe(table, given))
-            index = None if machine is None else options.machine_index(base, machine)
+            index = None if machine is None else machine_index(base, machine)
             read = changeover_table.read_changeovers(table, pairs, base, index)
             options.report(table, pairs.columns, read.findings, () if pairs.columns else table.used)
         assert read.plan is not None

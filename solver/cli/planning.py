@@ -12,7 +12,7 @@ from solver.cli.console import (
     MachineName,
     PlanPath,
     job_entries,
-    machine_named,
+    machine_index,
     print_jobs,
     print_json,
     print_table,
@@ -56,7 +56,8 @@ def solve(
     plan = load_plan(path)
     with reading(path):
         if machine is not None or (algorithm or plan.search.algorithm) != "auto":
-            machine_named(plan, machine)
+            index = machine_index(plan, machine)
+            machine = machine and plan.problem.names[index]
         stability = stability_of(plan)._replace(new=())
         if most_moves is not None:
             stability = stability._replace(most_moves=min(most_moves, len(plan.jobs)))

@@ -13,8 +13,6 @@ from solver.cli.console import warn
 from solver.model.calendar import moment_text, parse_moment
 from solver.model.data import InputError
 from solver.model.units import TimeUnit
-from solver.plan.document import Plan
-from solver.plan.machines import machine_named
 from solver.reading.command_times import command_date
 from solver.reading.dates import DateOrder as Order
 from solver.reading.durations import UNIT_NAMED
@@ -97,13 +95,6 @@ def moment(text: str | None, flag: str, order: Order | None) -> str | None:
     return moment
 
 
-def machine_index(plan: Plan, name: str) -> int:
-    try:
-        return plan.problem.machine_index(machine_named(plan, name) or name)
-    except InputError as error:
-        raise InputError(error.cause, ("--machine",)) from None
-
-
 def open_table(
     path: Path,
     vocabulary: "Vocabulary",
@@ -162,7 +153,7 @@ def given_filters(table: "Table", conditions: Sequence[str] | None) -> tuple["Fi
 
 def column_named(table: "Table", header: str, flag: str) -> int:
     if (column := table.find(header.strip())) is None:
-        listed = ", ".join(f'"{table.headers[index]}"' for index in table.used)
+        listed = ", ".join(table.quoted(table.used))
         raise InputError(f'there is no column "{header}"; the table has {listed}', (flag,))
     return column
 
@@ -178,7 +169,7 @@ def report(table: "Table", columns: Mapping[str, int], findings: "Findings", car
     for field, column in sorted(columns.items(), key=lambda entry: entry[1]):
         if reading := findings.readings.get(field):
             warn(f'Column "{table.headers[column]}" is read as {field}: {reading}.')
-    if unused := [f'"{table.headers[column]}"' for column in table.used if column not in {*columns.values(), *carried}]:
+    if unused := table.quoted(column for column in table.used if column not in {*columns.values(), *carried}):
         warn(f"Not used: {', '.join(unused)}.")
     for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.causes()), *findings.notes):
         warn(message)

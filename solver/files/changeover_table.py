@@ -72,13 +72,13 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     guess = ColumnGuess(table, VOCABULARY, given or {})
     guess.reserved = {column for column in table.used if any(map(_MONEY.fullmatch, words_of(table.headers[column])))}
     for field, column in _named_ends(table).items():
-        guess.assign(field, column if column in guess.free() else None)
+        guess.assign_if_free(field, column)
     guess.take("duration", holds_lengths)
     guess.take("duration_unit", holds_units)
     guess.take("machine")
     if _are_plain_pairs(table):
         for field, column in zip(("from", "to", "duration"), table.used, strict=True):
-            guess.assign(field, column if column in guess.free() else None)
+            guess.assign_if_free(field, column)
     return Recipe(guess.columns)
 
 
@@ -183,7 +183,7 @@ def read_changeovers(table: Table, recipe: Recipe, plan: Plan, machine: int | No
     reader = ColumnReader(table, recipe, recipe.unit or plan.time_unit, ["duration"])
     findings = reader.findings
     if not recipe.columns.keys() >= {"from", "to", "duration"}:
-        headers = some_of((f'"{table.headers[column]}"' for column in table.used), 30)
+        headers = some_of(table.quoted(table.used), 30)
         text = "This is no matrix with the same families across and down, so which columns hold from, to and duration?"
         findings.ask("columns", f"{text} The table has {headers}.")
         return Changeovers(None, {}, findings)

@@ -94,8 +94,7 @@ def plan_from_bytes(content: bytes) -> Plan:
 
 def _with_families_spelt_alike(plan: Plan) -> Plan:
     """A stray space, or an accent stored apart from its letter, must not make two families of one."""
-    listed = (name for machine in plan.machines for entry in machine.changeovers for name in (entry.source, entry.to))
-    names = set(filter(None, [*listed, *(m.family for m in plan.machines), *(job.family for job in plan.jobs)]))
+    names = plan.problem.families
     spellings = Counter(map(cleaned, names))
     mended = {name: cleaned(name) for name in names if spellings[cleaned(name)] > 1}
     if not mended:

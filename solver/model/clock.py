@@ -13,7 +13,7 @@ from solver.model.units import SECONDS, TimeUnit
 
 Span = tuple[float, float]
 
-_WEEK = 7 * 86400
+WEEK_SECONDS = 7 * 86400
 #: Ten years each way. Beyond that (ERP systems write 9999-12-31 for "no date") time is prorated.
 _MOST_WEEKS = 520
 #: Rounding must not carry the end of a job into the next shift.
@@ -38,14 +38,14 @@ class Clock:
         self.origin = calendar.local(calendar.start).timestamp()
         self._unit_seconds = SECONDS[unit]
         self._shifts = [[shift_minutes(shift) for shift in calendar.shifts.get(day, ())] for day in WEEKDAYS]
-        self._working_share = sum(end - start for day in self._shifts for start, end in day) * 60 / _WEEK
+        self._working_share = sum(end - start for day in self._shifts for start, end in day) * 60 / WEEK_SECONDS
         self._table = self._tabulate(8)
 
     def working_time(self, stamps: ArrayLike) -> np.ndarray:
         """Working time from the plan's start to each instant; negative before it."""
         stamps = np.asarray(stamps, dtype=float)
         table = self._reaching(np.abs(stamps - self.origin).max(initial=0))
-        inside = np.clip(stamps, self.origin - table.weeks * _WEEK, self.origin + table.weeks * _WEEK)
+        inside = np.clip(stamps, self.origin - table.weeks * WEEK_SECONDS, self.origin + table.weeks * WEEK_SECONDS)
         worked = _worked_by(table, inside) + (stamps - inside) * self._working_share
         return worked / self._unit_seconds
 
@@ -59,7 +59,7 @@ class Clock:
         while table.weeks < _MOST_WEEKS and not (
             len(table.worked) and table.worked[0] < worked.min(initial=0) and worked.max(initial=0) < table.worked[-1]
         ):
-            table = self._reaching(2 * table.weeks * _WEEK)
+            table = self._reaching(2 * table.weeks * WEEK_SECONDS)
         nudged = worked - _SLACK_SECONDS if ending else worked + _SLACK_SECONDS
         index = np.maximum(np.searchsorted(table.worked, nudged) - 1, 0)
         into = worked - table.worked[index]
@@ -91,16 +91,16 @@ class Clock:
 
     def pauses(self, start: float, end: float) -> list[Span]:
         """The stretches without work that touch the time between two instants."""
-        table = self._reaching(max(abs(start - self.origin), abs(end - self.origin)) + 2 * _WEEK)
+        table = self._reaching(max(abs(start - self.origin), abs(end - self.origin)) + 2 * WEEK_SECONDS)
         begins, ends = np.append(-np.inf, table.closes), np.append(table.opens, np.inf)
         touching = (ends > start) & (begins < end)
         return list(zip(begins[touching].tolist(), ends[touching].tolist(), strict=True))
 
     def _reaching(self, seconds: float) -> _Table:
         table = self._table
-        if seconds > table.weeks * _WEEK and table.weeks < _MOST_WEEKS:
+        if seconds > table.weeks * WEEK_SECONDS and table.weeks < _MOST_WEEKS:
             # Replaced whole, so another thread never sees half a table.
-            table = self._table = self._tabulate(int(min(2 * seconds / _WEEK, _MOST_WEEKS)))
+            table = self._table = self._tabulate(int(min(2 * seconds / WEEK_SECONDS, _MOST_WEEKS)))
         return table
 
     def _tabulate(self, weeks: int) -> _Table:

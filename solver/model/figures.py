@@ -11,7 +11,6 @@ class KeyFigures(NamedTuple):
     operating_cost: float
     jobs_late: int
     jobs_overdue: int  # due before the plan began, so that no schedule could save them
-    total_lateness: float  # of the jobs late, without the overdue ones
     setup_time: float
     finish: float  # in the plan's working time
     jobs_due: int  # those that have a due time, without the overdue ones
@@ -25,7 +24,6 @@ def key_figures(*timetables: Timetable) -> KeyFigures:
         operating_cost=sum(timetable.operating_cost for timetable in timetables),
         jobs_late=int(np.count_nonzero(lateness)),
         jobs_overdue=int(overdue.sum()),
-        total_lateness=float(lateness.sum()),
         setup_time=float(sum(timetable.setup.sum() for timetable in timetables)),
         finish=finish_of(*timetables),
         jobs_due=int(sum(np.isfinite(timetable.jobs["due"]).sum() for timetable in timetables) - overdue.sum()),
@@ -45,11 +43,8 @@ class Changes(NamedTuple):
     """For each row of a timetable, how it differs from an older one of the same problem."""
 
     old_row: np.ndarray  # -1 for a new job
-    old_start: np.ndarray  # NaN for a new job
-    old_end: np.ndarray
+    old_end: np.ndarray  # NaN for a new job
     changed: np.ndarray
-    turns_late: np.ndarray
-    saved: np.ndarray  # was late, and no longer is
     longest_delay: float
     finish_delay: float
 
@@ -61,18 +56,8 @@ def changes(old: Timetable, new: Timetable) -> Changes:
     start, end, resource = (np.append(column, np.nan)[old_row] for column in (old.start, old.end, old.resource))
     pairs = ((start, new.start), (end, new.end), (resource, new.resource))
     same = np.all([np.isclose(before, after, rtol=1e-9, atol=1e-9) for before, after in pairs], axis=0)
-    was_late, late = np.append(old.lateness > 0, False)[old_row], new.lateness > 0
     delays = (new.end - end)[old_row >= 0]
-    return Changes(
-        old_row,
-        start,
-        end,
-        ~same,
-        late & ~was_late,
-        was_late & ~late,
-        delays.max(initial=0.0),
-        new.finish - old.finish,
-    )
+    return Changes(old_row, end, ~same, delays.max(initial=0.0), new.finish - old.finish)
 
 
 def differ(old: Timetable, new: Timetable) -> bool:

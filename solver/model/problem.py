@@ -70,6 +70,13 @@ class Problem(Data):
         """Of the machines."""
         return tuple(machine.name for machine in self.machines)
 
+    @cached_property
+    def families(self) -> tuple[str, ...]:
+        """All that the jobs, the machines and their changeovers name."""
+        listed = (name for each in self.machines for entry in each.changeovers for name in (entry.source, entry.to))
+        named = [*(job.family for job in self.jobs), *(machine.family for machine in self.machines), *listed]
+        return tuple(dict.fromkeys(filter(None, named)))
+
     @property
     def is_cell(self) -> bool:
         return len(self.machines) > 1

@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.clock import Clock
+from solver.model.clock import WEEK_SECONDS, Clock
 from solver.model.machine import Machine
 from solver.model.problem import Problem
 from solver.model.shop import JOB, NO_FAMILY, STRETCH, MachineState, Shop, read_only
-
-_WEEK = 7 * 86400
 
 
 class _Columns(NamedTuple):
@@ -124,7 +122,7 @@ def _renewing_stops(clock: Clock | None) -> np.ndarray:
 def _stretches(own: Clock, plan: Clock, reach: float) -> np.ndarray:
     """Up to eight weeks past `reach`, which no sensible schedule gets to. From there on, time is prorated."""
     first = plan.origin
-    last = min(float(own.stamps(reach)), first + 500 * _WEEK) + 8 * _WEEK
+    last = min(float(own.stamps(reach)), first + 500 * WEEK_SECONDS) + 8 * WEEK_SECONDS
     edges = np.ravel([*own.pauses(first, last), *plan.pauses(first, last)])
     knots = np.unique(np.clip([first, last, *edges], first, last))
     own_times, plan_times = own.working_time(knots), plan.working_time(knots)

@@ -17,10 +17,7 @@ def cautions(plan: Plan) -> list[str]:
     if plan.problem.can_fail and plan.risk.buffers and not plan.costs.match_up:
         found.append("Time off plan costs nothing, so a buffer cannot pay for itself.")
     spellings: dict[str, str] = {}
-    listed = (name for machine in plan.machines for entry in machine.changeovers for name in (entry.source, entry.to))
-    for family in dict.fromkeys(
-        filter(None, [*(job.family for job in plan.jobs), *(m.family for m in plan.machines), *listed])
-    ):
+    for family in plan.problem.families:
         first = spellings.setdefault(unicodedata.normalize("NFKC", family).casefold().strip(" ."), family)
         if first != family and len(found) < 5:
             found.append(f'"{first}" and "{family}" count as different families. If they are one, spell them alike.')

@@ -1,7 +1,7 @@
 """Edits of the problem that keep a plan whole: its schedule usable, its past untouched."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from solver.model.calendar import Calendar
@@ -90,8 +90,11 @@ def _with_rows_renamed(plan: Plan, ids: Mapping[str, str]) -> dict[str, Any]:
 def without_jobs(plan: Plan, ids: Iterable[str]) -> Plan:
     """A pin past the new end of the plan goes too."""
     gone = set(ids)
-    jobs = [job for job in plan.jobs if job.id not in gone]
-    return with_jobs(plan, (job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs))
+    return with_jobs(plan, without_stranded_pins([job for job in plan.jobs if job.id not in gone]))
+
+
+def without_stranded_pins(jobs: Sequence[Job]) -> list[Job]:
+    return [job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs]
 
 
 def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]]) -> Plan:

@@ -11,7 +11,7 @@ from solver.files.plan_file import plan_from_bytes, plan_text
 from solver.model.figures import changes
 from solver.model.risk import first_failure_risk
 from solver.plan import arranging, editing
-from solver.plan.breakdowns import breakdown_in, last_recorded, when, with_recorded, without_last_recorded
+from solver.plan.breakdowns import breakdown_in, last_recorded, turning_late, when, with_recorded, without_last_recorded
 from solver.plan.conversion import in_unit
 from solver.plan.options import RULES, ruled_option, same_outcome
 from solver.plan.overtime import Overtime, overtime_option
@@ -141,7 +141,7 @@ def test_overtime_is_the_fewest_hours_that_save_the_orders():
 def test_overtime_spreads_over_shifts_and_gives_up_on_what_it_cannot_save():
     _, option = overtime_for("2026-03-27T12:00", None, None, None, "2026-03-31T12:00", repair=180, most_hours=2)
     assert option.overtime == (("2026-03-27T16:00", "2026-03-27T18:00"), ("2026-03-30T16:00", "2026-03-30T17:00"))
-    assert changes(option.recovery.baseline, option.recovery.adjusted).turns_late.tolist() == [True] + [False] * 4
+    assert turning_late(option) == [option.recovery.baseline.ids[0]]
 
 
 def test_no_overtime_if_it_saves_nothing_or_the_shop_is_closed():

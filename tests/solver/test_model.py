@@ -110,7 +110,7 @@ def test_a_breakdown_in_a_gap():
 
 def test_overdue_orders_are_counted_apart():
     figures = key_figures(plan_of({"duration": 10, "due": -5}, {"duration": 10, "due": 15}, 10).timetable)
-    assert (figures.jobs_late, figures.jobs_overdue, figures.total_lateness, figures.finish) == (1, 1, 5, 30)
+    assert (figures.jobs_late, figures.jobs_overdue, figures.finish) == (1, 1, 30)
 
 
 def test_replays_fail_as_often_as_the_law_says():

@@ -7,15 +7,13 @@ from dataclasses import replace
 from solver.files.failure_log import words
 from solver.files.failure_log.headers import FURTHER, USUAL
 from solver.files.failure_log.kinds import kind_columns, kinds_in
-from solver.files.failure_log.recipe import FIELDS, TIMED, LogRecipe
+from solver.files.failure_log.recipe import LogRecipe
 from solver.files.tables.cells import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
 from solver.files.tables.guessing import ColumnGuess, Test
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table, find_header
 from solver.files.tables.sheet import Cell, Sheet, cell_text
 from solver.model.units import TimeUnit
-
-__all__ = ["FIELDS", "TIMED", "VOCABULARY", "LogRecipe", "guess_recipe", "lists_shifts"]
 
 _HOURS = re.compile(r"hour|stunden|heures|horas|\bore\b|uren\b|godzin")
 _LOST = re.compile(r"lost|verlust|ausfall|perd|pers[aeio]\b|verl[io]|strac|repa|ripar|napraw")

@@ -103,7 +103,7 @@ def read_history(
     elif "time" in recipe.columns:
         runs = listed_runs(reader, recipe, unit)
     else:
-        headers = some_of((f'"{table.headers[column]}"' for column in table.used), 30)
+        headers = some_of(table.quoted(table.used), 30)
         findings.ask(
             "columns", f"Which column holds the time between failures, or a stop's start? There are {headers}."
         )

@@ -11,7 +11,7 @@ from itertools import pairwise
 from solver.files.job_import.fields import VOCABULARY, JobRecipe
 from solver.files.job_import.guessing import possible_machine_column
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.layout import Table, hints_at_a_total, is_figure, names_a_total
+from solver.files.tables.layout import Table, filled_count, hints_at_a_total, is_figure, names_a_total
 from solver.files.tables.recipe import Check, Option, row_list
 from solver.files.tables.sheet import Cell, Row, cell_text
 
@@ -51,10 +51,6 @@ def _first(row: Row) -> Cell:
     return row[0] or next((cell for cell in row if cell != ""), "")
 
 
-def _filled(row: Row) -> int:
-    return len(row) - row.count("")
-
-
 class _Rows:
     """Each way to find rows that are no jobs gives their reasons by index."""
 
@@ -90,7 +86,7 @@ class _Rows:
             members = plain[index - place : index - place + count]
             if not members or (len(members) < count and index != max(counts)):
                 return {}
-            sparser = _filled(rows[index]) < _filled(rows[members[0]])
+            sparser = filled_count(rows[index]) < filled_count(rows[members[0]])
             ends = members[-1] + 1 in counts or members[-1] == len(rows) - 1
             if not ends or not (sparser or _adds_up(self.lengths[index], [self.lengths[each] for each in members])):
                 return {}
@@ -135,7 +131,7 @@ class _Rows:
         """Rows of one shape that cut the whole list into groups, and each add up the one below or the one above."""
         rows = self.table.rows
         for step, edge in ((1, 0), (-1, len(rows) - 1)) if len(rows) > 2 else ():
-            if _filled(rows[edge]) >= _filled(rows[edge + step]):
+            if filled_count(rows[edge]) >= filled_count(rows[edge + step]):
                 continue
             shape = [cell == "" for cell in rows[edge]]
             heads = [index for index, row in enumerate(rows) if [cell == "" for cell in row] == shape]

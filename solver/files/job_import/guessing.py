@@ -118,14 +118,11 @@ def with_new_signs_of_progress(table: Table, recipe: JobRecipe) -> JobRecipe:
     return replace(recipe, columns={**recipe.columns, **more}, unsure=(*recipe.unsure, *more.values()))
 
 
-def machine_column(table: Table) -> int | None:
-    return next((column for column in VOCABULARY.candidates("machine", table.headers) if table.sample(column)), None)
-
-
 def possible_machine_column(table: Table) -> int | None:
     """For a user who asks for machines, a word of the header will do, as in "Workcenter / Supplier"."""
-    if (column := machine_column(table)) is not None:
-        return column
+    for column in VOCABULARY.candidates("machine", table.headers):
+        if table.sample(column):
+            return column
     for column in table.used:
         header, cells = table.headers[column], table.sample(column)
         parts = [*re.split(r"[/|,&]", header), *words_of(header)]
@@ -157,7 +154,7 @@ def _guess_machines(guess: ColumnGuess, into: Plan | None, wanted: bool) -> None
     column = _column_of_cell(table, into) if into and in_cell else None
     if column is None and wanted:
         column = possible_machine_column(table)
-    guess.assign("machine", column if column in guess.free() else None)
+    guess.assign_if_free("machine", column)
     column = guess.candidate("machines")
     if column is not None and (wanted or in_cell or VOCABULARY.fields_of(table.headers[column])["machines"] == 0):
         guess.assign("machines", column)

@@ -17,7 +17,7 @@ from solver.model.job import Job
 from solver.model.problem import MAX_JOBS
 from solver.plan.arranging import with_pins_in_place
 from solver.plan.document import Plan
-from solver.plan.editing import with_jobs, with_typed
+from solver.plan.editing import with_jobs, with_typed, without_stranded_pins
 from solver.plan.machines import with_those_alike
 from solver.plan.schedule import Schedule
 
@@ -222,4 +222,4 @@ def _all_jobs(plan: Plan, by_id: dict[str, Job], gone: set[str], findings: Findi
     jobs = list(({job.id: job for job in plan.jobs if job.id not in gone} | by_id).values())
     if stranded := [job.id for job in jobs if (job.position or 0) > len(jobs)]:
         findings.notes.append(f"A pin past the end of the plan is dropped for {some_of(stranded)}.")
-    return [job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs]
+    return without_stranded_pins(jobs)

@@ -148,7 +148,7 @@ def _listed(
     machines = new_machines(reader, recipe, plan, entries)
     if len({entry.values["id"] for entry in entries}) > MAX_JOBS:
         text = f"A plan may have at most {MAX_JOBS:,} jobs, and these rows make more."
-        choices = some_of((f'"{reader.table.headers[column]}"' for column in filter_choices(reader.table, recipe)), 4)
+        choices = some_of(reader.table.quoted(filter_choices(reader.table, recipe)), 4)
         findings.questions.insert(0, Question("too_many", text + f" They differ in {choices}." * bool(choices)))
     ids = {*filter(None, columns["id"]), *(entry.values["id"] for entry in entries)}
     ids |= {id_on(job, on[0]) for job, on in zip(columns["id"], columns.get("machine", ()), strict=False) if job and on}
@@ -193,7 +193,7 @@ def _times(
 def _note_unread_dates(reader: ColumnReader) -> None:
     table, columns = reader.table, reader.recipe.columns
     unread = [] if "due" in columns else [column for column in table.used if column not in columns.values()]
-    if dated := [f'"{table.headers[column]}"' for column in unread if holds_dates(table.sample(column))]:
+    if dated := table.quoted(column for column in unread if holds_dates(table.sample(column))):
         reader.findings.notes.append(f"No column is read as the due date. There are dates in {some_of(dated, 4)}.")
 
 

@@ -12,6 +12,7 @@ from solver.files.tables.headers import words_of
 from solver.files.tables.notation import COLONS
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import cell_text
+from solver.model.calendar import DAY
 from solver.model.units import SECONDS, TimeUnit, convert
 from solver.plan.document import Plan
 
@@ -19,12 +20,11 @@ _OTHER_UNIT = any_of(
     r"""weeks? wks? wochen? semaines? semanas? settiman[ae] weken tygodni\w* months? monate? mois meses mesi maanden
     shifts? schicht(en)? equipes? turn[oi]s? ploegen zmiany? ms millis\w* cmin ch industrieminuten"""
 )
-_DAY = 24 * 60
-_YEAR = 365 * _DAY
+_YEAR = 365 * DAY
 
 
 def length_text(minutes: float) -> str:
-    scales = (("year", _YEAR), ("day", _DAY), ("hour", 60), ("minute", 1), ("second", 1 / 60))
+    scales = (("year", _YEAR), ("day", DAY), ("hour", 60), ("minute", 1), ("second", 1 / 60))
     name, scale = next((entry for entry in scales if minutes >= entry[1] * (2 if entry[1] > 1 else 1)), scales[-1])
     amount = f"{minutes / scale:,.1f}".removesuffix(".0")
     return f"{amount} {name}{'s' * (amount != '1')}"
@@ -95,7 +95,7 @@ def _doubts_unit(reader: ColumnReader, main: str, plan: Plan, entries: Sequence[
     like_hours = len(days) > 2 or any(not each.is_integer() for each in minutes)
     if ratio is not None:
         step = -1 if ratio > 20 else 1 if ratio < 1 / 20 else 0
-    elif usual > (_DAY if main == "run_time" else 5 * _DAY) * (1 if unit == "minutes" else 6) or like_seconds:
+    elif usual > (DAY if main == "run_time" else 5 * DAY) * (1 if unit == "minutes" else 6) or like_seconds:
         step = -1
     else:
         looks_like_hours = main == "duration" and len(minutes) > 1 and like_hours and max(minutes) < FEW_MINUTES
@@ -128,7 +128,7 @@ def _check_setups(reader: ColumnReader, main: str, minutes: list[float], usual_j
         is_short = usual < 1 or (usual <= 3 and any(not each.is_integer() for each in minutes))
     else:
         is_short = usual < 1 and usual_job >= 60
-    if not (is_short or usual > (12 * 60 if is_assumed and unit != "days" else 5 * _DAY)):
+    if not (is_short or usual > (12 * 60 if is_assumed and unit != "days" else 5 * DAY)):
         return
     if not any(map(is_bare, set(reader.cells("setup")))):
         return

@@ -13,9 +13,8 @@ from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.recipe import Option, some_of
 from solver.files.tables.sheet import Cell, cell_text
+from solver.model.calendar import DAY
 from solver.reading.rates import per_piece
-
-_DAY = 24 * 60
 
 
 def guess_weakly(guess: ColumnGuess) -> dict[str, int]:
@@ -70,7 +69,7 @@ def check_weak_guesses(reader: ColumnReader, recipe: JobRecipe, minutes: Sequenc
         if field == "duration" and is_read:
             text = f'No header is known to name the duration. "{header}" is read as it.'
             check(text, settled("That is right", f"duration={header}{setup}"))
-        elif field == "run_time" and is_read and minutes and median(minutes) > _DAY:
+        elif field == "run_time" and is_read and minutes and median(minutes) > DAY:
             in_doubt, usual = True, length_text(median(minutes))
             check(
                 f'"{header}" is read as the time for each piece. A usual job then takes {usual}.',

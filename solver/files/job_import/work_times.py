@@ -54,7 +54,7 @@ def has_duration(reader: ColumnReader) -> bool:
     ):
         findings.ask("columns", f'"{reader.header("done")}" counts pieces, so a quantity is needed too.')
     elif not (each or "duration" in columns or columns.keys() >= {"start", "end"}):
-        headers = some_of((f'"{table.headers[column]}"' for column in table.used), 30)
+        headers = some_of(table.quoted(table.used), 30)
         findings.ask("columns", f"Which column holds the duration? The table has {headers}.")
     return not findings.questions
 

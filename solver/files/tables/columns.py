@@ -95,7 +95,7 @@ class ColumnReader:
         return [self.table.numbers[index] for index in self.kept]
 
     def header(self, field: str) -> str:
-        return self.table.headers[self.recipe.columns[field]] if field in self.recipe.columns else ""
+        return self.table.header(self.recipe.columns.get(field))
 
     def cells(self, field: str) -> list[Cell]:
         if field not in self.recipe.columns:

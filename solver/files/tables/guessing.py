@@ -46,6 +46,9 @@ class ColumnGuess:
         if column is not None and field not in self.given:
             self.columns.setdefault(field, column)
 
+    def assign_if_free(self, field: str, column: int | None) -> None:
+        self.assign(field, column if column in self.free() else None)
+
     def take(self, field: str, fits: Test | None = None) -> bool:
         """Whether the field has a column afterwards."""
         self.assign(field, self.candidate(field, fits))

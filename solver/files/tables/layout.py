@@ -60,7 +60,17 @@ class Table:
         return list(islice((row[index] for row in self.rows if index < len(row) and row[index] != ""), 50))
 
     def values(self, index: int) -> Counter[str]:
-        return Counter(map(cell_text, self.column(index)))
+        counts: Counter[str] = Counter()
+        for cell, count in Counter(self.column(index)).items():
+            counts[cell_text(cell)] += count
+        return counts
+
+    def header(self, index: int | None) -> str:
+        return "" if index is None else self.headers[index]
+
+    def quoted(self, columns: Iterable[int]) -> list[str]:
+        """Their headers, as a message names them."""
+        return [f'"{self.headers[index]}"' for index in columns]
 
     def head(self, count: int) -> "Table":
         return replace(self, numbers=self.numbers[:count], rows=self.rows[:count], _columns={})
@@ -132,7 +142,7 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> int:
     width = _usual_width(row for _, row in top)
     best, best_merit, data_seen = NO_HEADER, (0, 0), 0
     for number, row in top:
-        filled, figures = _filled(row), sum(is_figure(cell) for cell in row if cell != "")
+        filled, figures = filled_count(row), sum(is_figure(cell) for cell in row if cell != "")
         wide = 2 * filled > width
         score = vocabulary.score(row)
         # A row with figures is a header only on good evidence: planning sheets have dates as column names.
@@ -159,7 +169,7 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
     if header and len(body) > 1 and _is_unit_row(body[0][1], body[1][1]):
         number, unit_row = body.pop(0)
         aside.append(SetAside(number, "units"))
-    while not header and len(body) > 1 and _filled(body[0][1]) == 1 < width and not is_figure(body[0][1][-1]):
+    while not header and len(body) > 1 and filled_count(body[0][1]) == 1 < width and not is_figure(body[0][1][-1]):
         aside.append(SetAside(body.pop(0)[0], "a title"))
     while len(body) > 1 and _is_footer(body[-1][1], width, after_gap=not sheet.rows[body[-1][0] - 2]):
         aside.append(SetAside(body.pop()[0], "a footer"))
@@ -167,7 +177,7 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
     titles = {_without_digits(sheet.rows[entry.row - 1]) for entry in aside if entry.row < header_row}
     data = []
     for number, row in body:
-        if row in (header, unit_row) or (titles and _filled(row) < width and _without_digits(row) in titles):
+        if row in (header, unit_row) or (titles and filled_count(row) < width and _without_digits(row) in titles):
             aside.append(SetAside(number, "a repeated heading"))
         elif _is_total(row, width, last=number == body[-1][0]):
             aside.append(SetAside(number, "a total"))
@@ -181,7 +191,7 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, header_row: int | None = None
     return Table(sheet, header_row, names, len(header), units, numbers, rows, tuple(sorted(aside)))
 
 
-def _filled(row: Row) -> int:
+def filled_count(row: Row) -> int:
     return len(row) - row.count("")
 
 
@@ -191,7 +201,7 @@ def _without_digits(row: Row) -> str:
 
 
 def _usual_width(rows: Iterable[Row]) -> int:
-    widths = sorted(map(_filled, rows))
+    widths = sorted(map(filled_count, rows))
     return widths[len(widths) * 2 // 3] if widths else 0
 
 
@@ -199,7 +209,7 @@ def _names(header: Row, above: Row, count: int) -> tuple[str, ...]:
     names: dict[str, None] = {}
     for index in range(count):
         # In a header of two rows, a name may stand in the upper one only.
-        cells = [row[index] for row in (header, above if _filled(above) > 1 else ()) if index < len(row)]
+        cells = [row[index] for row in (header, above if filled_count(above) > 1 else ()) if index < len(row)]
         name = next((" ".join(cell_text(cell).split()) for cell in cells if cell != ""), "")
         letters = column_letters(index)
         name = name or f"Column {letters}"
@@ -227,13 +237,13 @@ def _is_unit_row(row: Row, below: Row) -> bool:
         return True
     # Whatever the units are, they stand over figures only, and leave the columns of text blank.
     over = [below[index] if index < len(below) else "" for index, cell in enumerate(row) if cell != ""]
-    return len(texts) < _filled(below) and all(map(is_figure, over)) and max(map(len, texts)) <= 8
+    return len(texts) < filled_count(below) and all(map(is_figure, over)) and max(map(len, texts)) <= 8
 
 
 def _is_footer(row: Row, width: int, after_gap: bool) -> bool:
     """A sentence below the table. A lone id is a job without its duration, and must be reported as one."""
     first = next(cell for cell in row if cell != "")
-    if width < 2 or not isinstance(first, str) or is_figure(first) or _filled(row) > max(1, width // 3):
+    if width < 2 or not isinstance(first, str) or is_figure(first) or filled_count(row) > max(1, width // 3):
         return False
     words = len(first.split())
     return (
@@ -243,7 +253,7 @@ def _is_footer(row: Row, width: int, after_gap: bool) -> bool:
 
 def _is_total(row: Row, width: int, last: bool) -> bool:
     """Its label stands among figures alone, so an order of "Total stations" is not one."""
-    sparse = _filled(row) < width
+    sparse = filled_count(row) < width
     if not (sparse or last or width <= 2 or (isinstance(row[0], str) and _HINT_OF_TOTAL.match(row[0]))):
         return False
     if not hints_at_a_total(row):

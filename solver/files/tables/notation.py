@@ -39,7 +39,7 @@ class Notation:
         self._colons: dict[str, ColonReading] = {}
 
     def _header(self, field: str) -> str:
-        return self.table.headers[self.recipe.columns[field]] if field in self.recipe.columns else ""
+        return self.table.header(self.recipe.columns.get(field))
 
     def swaps_dates(self, field: str) -> bool:
         if self.recipe.swap_dates is not None or field not in self.recipe.columns:

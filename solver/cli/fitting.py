@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from solver.cli import table_options as options
-from solver.cli.console import AsJson, print_json, print_table, warn
+from solver.cli.console import AsJson, machine_index, print_json, print_table, warn
 from solver.files.plan_file import load_plan, save_plan
 from solver.model.data import InputError, reading, within
 from solver.model.failure import FailureLaw
@@ -105,7 +105,7 @@ def fit(
         given = options.given_columns(table, columns, FIELDS, {"start": "start_time", "end": "end_time"})
         if plan and plan.problem.is_cell:  # no other reading may mix up its machines
             given |= {f: c for f, c in guess_recipe(table, given).columns.items() if f in ("machine", "line")}
-        selected = None if plan is None or machine is None else options.machine_index(plan, machine)
+        selected = None if plan is None or machine is None else machine_index(plan, machine)
         recipe, found = read_with_fallback(
             table,
             lambda without: with_flags(guess_recipe(table, given, without=without)),

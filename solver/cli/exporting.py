@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from solver.cli import table_options as options
-from solver.cli.console import AsJson, PlanPath, print_json, warn
+from solver.cli.console import AsJson, PlanPath, machine_index, print_json, warn
 from solver.files.plan_file import load_plan
 from solver.model.data import InputError, reading
 from solver.plan.assessment import assess
@@ -33,7 +32,7 @@ def export(
     if sheet == "operator" and (jobs or template or suffix != ".pdf"):
         raise InputError("the operator's sheet is a PDF: name a .pdf file, without --jobs or --template", ("--sheet",))
     with reading(path):
-        index = None if machine is None else options.machine_index(plan, machine)
+        index = None if machine is None else machine_index(plan, machine)
         if template:
             export_template(output, plan.time_unit, decimal_comma=comma)
         elif jobs:
