@@ -1,4 +1,4 @@
-"""Install Matchup with the lowest versions that pyproject.toml allows, and do the main job with it.
+"""Install Matchup's wheel with the lowest versions that pyproject.toml allows, and do the main job with it.
 
     python benchmarks/lowest.py [FOLDER]
 
@@ -32,8 +32,10 @@ def lowest_versions() -> list[str]:
 def try_lowest(scratch: Path) -> None:
     environment, pins = scratch / "environment", lowest_versions()
     subprocess.run(["uv", "venv", "--quiet", "--python", sys.executable, environment], check=True)
+    subprocess.run(["uv", "build", "--quiet", "--wheel", "--out-dir", scratch, ROOT], check=True)
+    [wheel] = scratch.glob("matchup-*.whl")
     install = ["uv", "pip", "install", "--quiet", "--python", environment, "--only-binary", ":all:"]
-    check(subprocess.call([*install, f"{ROOT}[study]", *pins]) == 0, f"install {' '.join(pins)}")
+    check(subprocess.call([*install, f"{wheel}[study]", *pins]) == 0, f"install {' '.join(pins)}")
     user = try_folder(environment / "bin", scratch, only=None, in_place=True)
     user.run("study", "study", *TINY_STUDY.split())
     check((user.home / "study" / "report.md").is_file(), "a tiny study on a local cluster")
