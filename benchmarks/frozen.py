@@ -121,6 +121,7 @@ def try_commands(program: Program) -> None:
 
     elsewhere = home / "elsewhere"
     elsewhere.mkdir()
+    program.run("solve", PLAN, "--seconds", "1")
     again = program.run("solve", f"../{PLAN}", "--seconds", "1", "-o", "../solved.matchup", folder=elsewhere)
     check("Compiling" not in again.stderr, "solve from another folder has nothing to compile", again.stderr)
 
