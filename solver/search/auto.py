@@ -20,6 +20,7 @@ from solver.search.population import Genes, Population, Step, united
 from solver.search.settings import SearchSettings
 from solver.search.starts import first_population
 from solver.search.traits import Traits, traits_of
+from solver.search.two_stage import TwoStageWalker
 
 #: Lemma 1's matrix grows with the square of the jobs, and its solver cannot be interrupted. Where the lemma
 #: holds, it takes under 2 s and 200 MB at the first size; elsewhere it is only a start, and far slower.
@@ -72,9 +73,9 @@ def walkers_for(evaluator: Evaluator, traits: Traits, rng: np.random.Generator) 
         return [*estimated.walkers(evaluator, rng, focused=2, spread=2)]
     if traits.lemma_2_holds:
         return [*exact.walkers(evaluator, traits, rng, long=5, short=3)]
-    # A table finds a good order far sooner, and the closed form then fills the front around it.
-    ordering = estimated.walkers(evaluator, rng, focused=2, spread=2, tunes=False)
-    return [*ordering, *exact.walkers(evaluator, traits, rng, long=2, short=2)]
+    sequencers = estimated.walkers(evaluator, rng, focused=2, spread=0, tunes=False)
+    ordering = map(TwoStageWalker, sequencers, exact.polishers(evaluator, traits, rng, len(sequencers)))
+    return [*ordering, *exact.walkers(evaluator, traits, rng, long=1, short=1)]
 
 
 def _lemma_1(shop: Shop, traits: Traits) -> Generator[Step, None, Genes]:

@@ -14,9 +14,12 @@ class Layout(NamedTuple):
     rank: np.ndarray  # each position's index in `free`; -1 if it is pinned
     last_pin: int  # its position, or -1
     moves: np.ndarray  # the kinds of move, each as often as it is to be drawn
-    #: From × to, roughly: the last row and column stand for all families that the machine's table does not name.
-    changeovers: np.ndarray
-    mean_changeover: float
+
+    @classmethod
+    def of(cls, pinned: np.ndarray, moves: np.ndarray) -> "Layout":
+        """`pinned` says so for each position, and for the place after the last job."""
+        rank = np.where(pinned, -1, np.cumsum(~pinned) - 1)
+        return cls(np.flatnonzero(~pinned), rank, int(np.flatnonzero(pinned).max(initial=-1)), moves)
 
 
 class Draft(NamedTuple):

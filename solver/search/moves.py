@@ -7,50 +7,38 @@ from solver.model.shop import Shop
 from solver.search import order_moves, speed_moves
 from solver.search.layout import Draft, Layout, Touched, below
 
-INSERT, SWAP, SHIFT_BLOCK, JOIN_FAMILY, EXCHANGE_BLOCKS = range(5)
-CHANGE_SPEED, TRANSFER_SPEED, MEET_DUE_TIME, FETCH_JOB, CHANGE_SPEED_AND_SORT, REPLACE_JOB = range(5, 11)
-_MOST_TABULATED = 200
+INSERT, SWAP, SHIFT_BLOCK, JOIN_FAMILY = range(4)
+CHANGE_SPEED, TRANSFER_SPEED, MEET_DUE_TIME, FETCH_JOB, CHANGE_SPEED_AND_SORT, REPLACE_JOB = range(4, 10)
 
 
 def has_setups(shop: Shop) -> bool:
     """Whether any depends on the order."""
-    return _mean_changeover(shop) > 0
+    return mean_changeover(shop) > 0
 
 
 def has_late_costs(shop: Shop) -> bool:
     return bool(shop.jobs["late_cost"].any() or shop.jobs["late_penalty"].any())
 
 
-def _mean_changeover(shop: Shop) -> float:
+def mean_changeover(shop: Shop) -> float:
     jobs, listed = shop.jobs[shop.jobs["family"] >= 0], shop.changeovers[~np.isnan(shop.changeovers)]
     return max(float(jobs["changeover"].mean()), float(listed.mean()) if len(listed) else 0.0) if len(jobs) else 0.0
 
 
 def layout_of(shop: Shop, pins: np.ndarray, lemma_2_holds: bool) -> Layout:
-    pinned = np.append(pins >= 0, False)
-    free, rank = np.flatnonzero(~pinned), np.where(pinned, -1, np.cumsum(~pinned) - 1)
     weights = _move_weights(shop, lemma_2_holds)
-    moves, last_pin = np.repeat(list(weights), list(weights.values())), int(np.flatnonzero(pinned).max(initial=-1))
-    return Layout(free, rank, last_pin, moves, _rough_changeovers(shop), _mean_changeover(shop))
+    return Layout.of(np.append(pins >= 0, False), np.repeat(list(weights), list(weights.values())))
 
 
-def _rough_changeovers(shop: Shop) -> np.ndarray:
-    listed = len(shop.changeovers)
-    size = max(listed, min(int(shop.jobs["family"].max()) + 1, _MOST_TABULATED)) + 1
-    table = np.full((size, size), shop.jobs["changeover"].mean(), dtype=np.float32)
-    table[:listed, :listed] = np.where(np.isnan(shop.changeovers), table[0, 0], shop.changeovers)
-    table[range(size - 1), range(size - 1)] = 0
-    return table
+def has_family_runs(shop: Shop) -> bool:
+    """Whether there are jobs of one family to keep together."""
+    return has_setups(shop) and 2 * len(set(shop.jobs["family"].tolist())) <= len(shop.jobs)
 
 
 def _move_weights(shop: Shop, lemma_2_holds: bool) -> dict[int, int]:
     weights = {INSERT: 6, SWAP: 4, SHIFT_BLOCK: 1}
-    if has_setups(shop):
-        families = shop.jobs["family"]
-        if 2 * len(set(families.tolist())) <= len(families):
-            weights |= {SHIFT_BLOCK: 5, JOIN_FAMILY: 6, EXCHANGE_BLOCKS: 6}
-        else:  # a family for nearly every job, so there are no runs to keep together
-            weights = {INSERT: 1, SWAP: 1, EXCHANGE_BLOCKS: 18}
+    if has_family_runs(shop):
+        weights |= {SHIFT_BLOCK: 5, JOIN_FAMILY: 3}
     if shop.jobs["most_planned"].any():
         weights |= {CHANGE_SPEED: 6, TRANSFER_SPEED: 2, FETCH_JOB: 2, MEET_DUE_TIME: 2 * has_late_costs(shop)}
         weights |= {FETCH_JOB: 3, CHANGE_SPEED_AND_SORT: 5, REPLACE_JOB: 4} if lemma_2_holds else {}
@@ -75,8 +63,6 @@ def random_move(draft: Draft, at: int) -> Touched:
         return order_moves.shift_block(draft, index)
     if kind == JOIN_FAMILY:
         return order_moves.join_family(draft, index)
-    if kind == EXCHANGE_BLOCKS:
-        return order_moves.exchange_blocks(draft, index)
     if kind == FETCH_JOB:
         return speed_moves.fetch_job(draft, index)
     if kind == CHANGE_SPEED_AND_SORT:

@@ -1,12 +1,10 @@
 """Moves that change the order of jobs. Each starts from an index into the draft's free positions."""
 
-import math
-
 import numpy as np
 
 from solver.model.kernel import inline_kernel
 from solver.model.shop import NO_FAMILY
-from solver.search.layout import NOTHING, Draft, Touched, below, exchange, near, relocate, reverse, spanning
+from solver.search.layout import NOTHING, Draft, Touched, below, exchange, near, relocate, spanning
 from solver.search.parameters import MOVES
 
 
@@ -90,62 +88,3 @@ def join_family(draft: Draft, index: int) -> Touched:
     while 0 <= to + step < len(draft.free) and not (_is_of(draft, to, family) or _is_of(draft, to + step, family)):
         to += step
     return _moved_to(draft, first, stop, to)
-
-
-@inline_kernel
-def _mounted(draft: Draft, index: int) -> np.uint64:
-    """After the job at an index, as a row or column of the rough changeovers. Unsigned indices are quicker."""
-    family = draft.rows[np.uint64(draft.free[np.uint64(index)])]["family"] if index >= 0 else draft.shop.ready.family
-    return min(np.uint64(family), np.uint64(len(draft.layout.changeovers) - 1))
-
-
-@inline_kernel
-def _added_setup(draft: Draft, a: int, a_stop: int, b: int, b_stop: int) -> float:
-    """If the block from a to before a_stop traded places with that from b to before b_stop."""
-    table, before = draft.layout.changeovers, _mounted(draft, a - 1)
-    a_first, a_last = _mounted(draft, a), _mounted(draft, a_stop - 1)
-    b_first, b_last = _mounted(draft, b), _mounted(draft, b_stop - 1)
-    added = table[before, b_first] - table[before, a_first]
-    if b_stop < len(draft.free):
-        after = _mounted(draft, b_stop)
-        added += table[a_last, after] - table[b_last, after]
-    if a_stop == b:
-        return added + table[b_last, a_first] - table[a_last, b_first]
-    first, last = _mounted(draft, a_stop), _mounted(draft, b - 1)
-    return added + table[b_last, first] - table[a_last, first] + table[last, a_first] - table[last, b_first]
-
-
-@inline_kernel
-def _cheap_successor(draft: Draft, index: int, allowance: float) -> int:
-    """A later index whose job could take this one's place with little more setup; or `len(free)`, if none is near."""
-    size, table, before = len(draft.free), draft.layout.changeovers, _mounted(draft, index - 1)
-    limit = table[before, _mounted(draft, index)] + allowance
-    start = index + int(math.exp(np.random.random() * math.log(size - index + 1))) // 2 + 1
-    for other in range(start, min(size, start + MOVES.longest_scan)):
-        if table[before, _mounted(draft, other)] <= limit:
-            return other
-    return size
-
-
-@inline_kernel
-def exchange_blocks(draft: Draft, index: int) -> Touched:
-    """Two blocks trade places, next to each other or apart. Those that add much setup time are skipped.
-
-    The idea is that of Subramanian and Farias (2017).
-    """
-    size, longest = len(draft.free), MOVES.longest_block
-    allowance = -MOVES.setup_allowance * draft.layout.mean_changeover * math.log(1 - np.random.random())
-    b = _cheap_successor(draft, index, allowance)
-    if b == size:
-        return NOTHING
-    a_stop = b if np.random.random() < MOVES.passing_share else min(b, index + 1 + below(1 + below(longest)))
-    # A short block may pass any number of jobs; a long one is passed by a short one.
-    start = b + int(math.exp(np.random.random() * math.log(size - b + 1))) // 2 if b == a_stop <= index + longest else b
-    for b_stop in range(start + 1, min(size, start + longest) + 1):
-        if _added_setup(draft, index, a_stop, b, b_stop) <= allowance and np.random.random() < 0.7:
-            reverse(draft.free, draft.rows, index, a_stop)
-            reverse(draft.free, draft.rows, a_stop, b)
-            reverse(draft.free, draft.rows, b, b_stop)
-            reverse(draft.free, draft.rows, index, b_stop)
-            return spanning(draft.free[index], draft.free[b_stop - 1])
-    return NOTHING

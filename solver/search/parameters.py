@@ -10,18 +10,47 @@ Range = tuple[float, float]
 
 
 class MoveParameters(NamedTuple):
-    #: Optimal orders with changeovers consist of runs of about this length, which must move whole.
-    longest_block: int = 13
-    #: Of those moves, the ones in which a block passes its neighbours: that breaks three links, and a trade four.
-    passing_share: float = 0.7
-    #: So many places are looked through for a cheap changeover. Looking is cheap, and a trial is not.
-    longest_scan: int = 20
-    #: The setup time that such a move may add is drawn anew each time, around this share of the mean changeover.
-    setup_allowance: float = 0.25
     #: Of the moves, those that go anywhere in the order; the others prefer places nearby.
     far_share: float = 0.1
     #: A buffer under this share of a typical repair is not worth a row on paper.
     shortest_buffer: float = 0.02
+
+
+class BlockParameters(NamedTuple):
+    """For the scan for two blocks to exchange."""
+
+    #: Optimal orders with changeovers consist of runs of up to about this length, which must move whole.
+    longest_block: int = 7
+    #: In rows. A scan's work grows with its square.
+    reach: int = 45
+    #: Of the scans, those for blocks that lie apart: that breaks four links, where neighbours break three.
+    apart_share: float = 0.5
+    #: The setup time that an exchange may add is drawn for each scan, around this share of the mean changeover ...
+    setup_allowance: float = 1.0
+    #: ... and the first links that it makes may add this share of that.
+    share_at_one_link: float = 0.6
+
+
+class StretchParameters(NamedTuple):
+    """For kicking and mending one stretch of rows at a time, where families form runs."""
+
+    #: Of the walks, once the search has done so much work for each pair of jobs: until then whole walks gain faster.
+    share: float = 0.8
+    work_before: float = 400.0
+    #: Long enough for ten runs or so, and short enough to be mended in a few milliseconds.
+    rows: Range = (40.0, 110.0)
+    #: So many rows after a stretch are timed with it, since they bear most of what it does.
+    rows_after: int = 6
+    #: Of the kicks, those that split a run, mostly a long one. Annealing joins runs far more readily than it splits them.
+    split_share: float = 0.6
+    #: A run that goes further misses its due dates, and the mending only puts it back.
+    most_runs_passed: int = 3
+    #: Mending is short, and cool beside a whole walk: it must let single jobs follow the run, and not undo the kick.
+    moves_for_a_row: float = 100.0
+    heat: float = 0.4
+    #: The temperature at which a mended stretch is kept though it is worse, beside the mending's: the next valley
+    #: is often two kicks away.
+    acceptance: float = 0.6
 
 
 class Style(NamedTuple):
@@ -42,10 +71,11 @@ class ExactParameters(NamedTuple):
         Style(True, (0.04, 0.3), 0.004, 0.3, 0.4),
         Style(False, (0.0, 0.0), 0.004, 0.15, 0.15),
     )
-    #: With due dates or changeovers the whole front keeps improving, and a walk that is too long ends far behind it.
+    #: With due dates or changeovers a walk that is too long ends far behind the front. Other walkers seek the least
+    #: total there, so the long walks go where the area is.
     styles_otherwise: tuple[Style, Style] = (
-        Style(True, (0.01, 0.12), 0.002, 0.3),
-        Style(False, (0.0, 0.0), 0.002, 0.15),
+        Style(True, (0.01, 0.12), 0.002, 0.0, 0.5),
+        Style(False, (0.0, 0.0), 0.002, 0.3, 0.15),
     )
     #: Of the other walks, those that draw a λ and start from its best schedule; the rest start anywhere.
     by_weight_share: float = 0.35
@@ -64,6 +94,11 @@ class ExactParameters(NamedTuple):
     most_saved: float = 0.3
     #: ... but one move in so many is not held to that.
     unscreened_period: int = 16
+    #: For an order that a table has found: the first and last temperature, and the moves for each unit of its work.
+    polishing_temperatures: tuple[float, float] = (0.012, 0.0005)
+    polishing_moves_for_work: float = 0.002
+    #: With fewer, the speeds have not settled, and a better order loses to its parent.
+    least_polishing_moves_for_a_job: int = 400
     #: Of the moves, where buffers or services may be planned.
     idle_share: float = 0.2
 
@@ -72,11 +107,22 @@ class EstimatedParameters(NamedTuple):
     """For annealing on tables of delays, and on replays."""
 
     #: Of a walk, as shares of the work so far: a search that may be stopped at any moment needs ever longer walks.
-    lengths: Range = (0.15, 0.6)
+    lengths: Range = (0.05, 0.25)
     least_work_for_a_job: int = 20_000
     #: A cool walk polishes its parent, and a hot one forgets it.
-    temperatures: Range = (0.03, 0.6)
-    final_temperature: float = 0.004
+    temperatures: Range = (0.05, 0.3)
+    final_temperature: float = 0.03
+    #: What a job costs counts towards that scale as at least this share of a typical bad move.
+    least_job_cost: float = 0.01
+    #: Where some moves add very little, the end is cooler: this share of what they add.
+    final_share_of_small: float = 0.15
+    #: For each pair of jobs on a machine. A shorter walk could not mend what full heat undoes, so it gets less.
+    work_for_full_heat: float = 500.0
+    heat_exponent: float = 0.7  # of its share of that work
+    #: The last share of a walk is cooled to nothing, so that it ends at the bottom of its valley.
+    quench: float = 0.04
+    #: Of the sequencing, the scans for blocks: where each job is a family of its own, and where families form runs.
+    block_shares: tuple[float, float] = (0.9, 0.1)
     #: Replays add noise of their own, so tuning needs less heat.
     tuning_temperatures: Range = (0.01, 0.06)
     final_tuning_temperature: float = 0.003
@@ -86,6 +132,8 @@ class EstimatedParameters(NamedTuple):
     #: The table follows the schedule so many times in a walk, each time from so many rows of replays.
     tables: int = 4
     table_rows: int = 100_000
+    #: A job that runs sooner also meets shorter delays, so it may gain this many times what the table's slope says.
+    table_slack: float = 1.3
     #: Of the tuning moves. It is low, since the table turns most of the others away without a replay.
     idle_share: float = 0.05
     #: A move that the table finds dearer than allowed by this much, relative as a temperature is, is not replayed.
@@ -117,6 +165,7 @@ class StopParameters(NamedTuple):
     most_seconds: Range = (9.0, 25.0)
 
 
-MOVES, EXACT, ESTIMATED, STOP = MoveParameters(), ExactParameters(), EstimatedParameters(), StopParameters()
+MOVES, BLOCKS, STRETCHES = MoveParameters(), BlockParameters(), StretchParameters()
+EXACT, ESTIMATED, STOP = ExactParameters(), EstimatedParameters(), StopParameters()
 #: For each walker; about 8 ms.
 WORK_IN_A_GENERATION = 1_500_000

@@ -45,6 +45,13 @@ def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return low * (high / low) ** rng.random()
 
 
+class Walk(NamedTuple):
+    """What one walker tells another that is to go on from its schedule."""
+
+    risk_weight: float  # λ
+    typical_rise: float  # what a bad move adds to f + λ·E(g)
+
+
 class Step(NamedTuple):
     """What an algorithm yields, at least every 100 ms."""
 

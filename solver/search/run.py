@@ -82,13 +82,15 @@ def warm_up(method: Method, traits: Traits) -> None:
     machine = {"wear_rate": 0, "repair_base": 1, "repair_growth": 0, "time_cost": 1 - traits.lemma_2_holds}
     law = {"breakdown": {"distribution": "exponential", "mean": 9}} if traits.fails else {}
     service = {"service": {"duration": 1}} if traits.services else {}
+    changeover = {"changeover": 1} if traits.setups else {}
+    job = {"duration": 2, "compression_rate": 1, "max_resource": 1}
     names = ["A", "B"][: 1 + traits.cell]
     problem = Problem.parse(
         {
-            "machines": [machine | law | service | {"name": name} for name in names],
+            "machines": [machine | law | service | changeover | {"name": name} for name in names],
             "costs": {"completion": 1, "match_up": 1},
             "risk": {"failures": "all" if traits.replays else "first"},
-            "jobs": [{"id": name, "duration": 2, "compression_rate": 1, "max_resource": 1} for name in "AB"],
+            "jobs": [job | {"id": name, "family": name} for name in "AB"],
         }
     )
     rows = np.zeros(2, ROW)

@@ -11,6 +11,7 @@ class Traits(NamedTuple):
     fails: bool
     replays: bool  # every failure counts
     cell: bool
+    setups: bool
     limited: bool  # only so many jobs may move
     services: bool
     linear: bool  # no due time, wait or renewal: a delay costs in proportion to its length
@@ -29,6 +30,7 @@ def traits_of(jobs: OpenJobs) -> Traits:
         fails=jobs.can_fail,
         replays=jobs.can_fail and jobs.problem.counts_every_failure,
         cell=cell,
+        setups=any(has_setups(machine.shop) for machine in jobs.machines),
         limited=jobs.stability.most_moves is not None,
         services=services,
         linear=linear,

@@ -9,8 +9,11 @@ import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel, native
 from solver.model.shop import Record, Shop, is_late
+from solver.search.estimated.catching_up import CatchingUp, Replayed, catching_up_of
 
 _MOST_TIMES, _MARGINS, _TIME_CELLS = 96, 96, 1024
+#: The width of the smoothing, as a share of the rows.
+_SMOOTHING = 0.1
 
 
 class Delays(NamedTuple):
@@ -23,15 +26,17 @@ class Delays(NamedTuple):
     cells_per_time: float
     #: What recoveries cost besides lateness, for each unit of time until the machine's last job ends.
     time_cost: float
+    catching_up: CatchingUp
     any: bool = True
 
     @classmethod
     def none(cls) -> "Delays":
-        return cls(np.zeros((1, 2, 2)), 0.0, np.zeros(1, int), np.zeros(1, int), 0.0, 0.0, 0.0, any=False)
+        index = np.zeros(1, int)
+        return cls(np.zeros((1, 2, 2)), 0.0, index, index, 0.0, 0.0, 0.0, CatchingUp(np.zeros(1)), any=False)
 
 
-def delays_of(shop: Shop, rows: np.ndarray, ends: np.ndarray, recovery_cost: float) -> Delays:
-    """From timed rows, their `ends` by replay, and the mean cost of those replays."""
+def delays_of(shop: Shop, rows: np.ndarray, ends: np.ndarray, replayed: Replayed) -> Delays:
+    """From timed rows, and their `ends` by replay."""
     count = min(len(rows), _MOST_TIMES)
     chosen = np.linspace(0, len(rows) - 1, count).round().astype(int)
     planned, table = rows["end"][chosen], np.zeros((count, _MARGINS + 1, 2))
@@ -40,8 +45,19 @@ def delays_of(shop: Shop, rows: np.ndarray, ends: np.ndarray, recovery_cost: flo
     start, span = shop.ready.time, planned[-1] - shop.ready.time
     cells = start + (np.arange(_TIME_CELLS) + 0.5) * span / _TIME_CELLS
     line_at = np.searchsorted((planned[1:] + planned[:-1]) / 2, cells)
-    delays = Delays(table, margins_per_time, chosen, line_at, start, _TIME_CELLS / span, 0.0)
-    return delays._replace(time_cost=max(0.0, recovery_cost - native(_lateness_risk)(shop, delays, rows)) / span)
+    exposure = _smoothed(table[:, 0, 1])[line_at]
+    own_cells = np.searchsorted(cells, rows["end"]).clip(max=_TIME_CELLS - 1)
+    catching_up = catching_up_of(shop, rows, exposure, own_cells, replayed)
+    delays = Delays(table, margins_per_time, chosen, line_at, start, _TIME_CELLS / span, 0.0, catching_up)
+    rest = max(0.0, replayed.cost - native(_lateness_risk)(shop, delays, rows))
+    return delays._replace(time_cost=rest / span * exposure[-1] / exposure.mean())
+
+
+def _smoothed(values: np.ndarray) -> np.ndarray:
+    """What is left is the course of the failures in time, and not that of the jobs which happen to be there."""
+    offsets = np.subtract.outer(np.arange(len(values)), np.arange(len(values)))
+    weights = np.exp(-((offsets / (1 + _SMOOTHING * len(values))) ** 2))
+    return weights @ values / weights.sum(axis=1)
 
 
 @kernel
@@ -69,9 +85,13 @@ def _tabulate(ends: np.ndarray, rows: np.ndarray, planned: np.ndarray, table: np
 
 
 @inline_kernel
+def cell_for(delays: Delays, end: float) -> int:
+    return int(min(max((end - delays.start) * delays.cells_per_time, 0.0), len(delays.line_at) - 1.0))
+
+
+@inline_kernel
 def line_for(delays: Delays, end: float) -> int:
-    cell = min(max((end - delays.start) * delays.cells_per_time, 0.0), len(delays.line_at) - 1.0)
-    return delays.line_at[int(cell)]
+    return delays.line_at[cell_for(delays, end)]
 
 
 @inline_kernel
@@ -85,6 +105,17 @@ def lateness_risk(delays: Delays, line: int, job: Record, end: float) -> float:
     beyond = table[line, index, 0] + share * (table[line, index + 1, 0] - table[line, index, 0])
     chance = table[line, index, 1] + share * (table[line, index + 1, 1] - table[line, index, 1])
     return job["late_cost"] * beyond + (0.0 if is_late(job, end) else job["late_penalty"] * chance)
+
+
+@inline_kernel
+def slope_of_risk(delays: Delays, line: int, job: Record, end: float) -> float:
+    """Of `lateness_risk` in time, for a job that is planned to be on time."""
+    margin = max(0.0, job["own_due"] - end) * delays.margins_per_time
+    if not margin < delays.table.shape[1] - 1:
+        return 0.0
+    near, far = delays.table[line, int(margin)], delays.table[line, int(margin) + 1]
+    beyond, chance = near[0] - far[0], near[1] - far[1]
+    return (job["late_cost"] * beyond + job["late_penalty"] * chance) * delays.margins_per_time
 
 
 @kernel

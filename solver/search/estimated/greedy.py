@@ -16,7 +16,7 @@ def greedy_moves(lanes: Sequence[Lane], count: int) -> Iterator[int]:
     """Make up to so many, each of which lowers the goal. It yields the work as it goes."""
     for _ in range(count):
         best: tuple[float, Lane, Lane, Places] | None = None
-        least = -1e-9 * abs(sum(lane.scores["goal"][: lane.size[0]].sum() for lane in lanes))
+        least = -1e-9 * abs(sum(lane.goal for lane in lanes))
         for source, target in ((source, target) for source in lanes for target in lanes):
             for first in range(0, source.size[0], _ROWS_AT_A_TIME):
                 rows = first, min(first + _ROWS_AT_A_TIME, int(source.size[0]))

@@ -5,26 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel
-from solver.model.shop import MachineState, Record, Shop
+from solver.model.shop import MachineState, Record, Shop, is_late, lateness_cost
 from solver.model.timing import ROW, planned_run, row_cost, state_after, state_following, time_row
-from solver.search.estimated.delays import Delays, lateness_risk, line_for
+from solver.search.estimated.catching_up import catching_up_risk, gain_of_waiting
+from solver.search.estimated.delays import Delays, cell_for, lateness_risk, line_for, slope_of_risk
 from solver.search.estimated.moved import Homes
 from solver.search.idle_moves import IdleRules, idle_rules_of
 from solver.search.layout import Layout, copy_choices
 from solver.search.moves import layout_of
 from solver.search.open_jobs import OpenMachine
+from solver.search.parameters import ESTIMATED
 
 #: A buffer or service that stays at its time while the jobs are ordered around it.
 PAUSE = np.dtype([("time", "f8"), ("buffer", "f8"), ("service", "f8"), ("first_line", "i8")])
+#: What a row's part of the goal, or that of all the rows after it, changes by for each unit of time.
+SLOPES = np.dtype([("least_loss", "f8"), ("most_gain", "f8")])
 SCORE = np.dtype(
     [
         ("goal", "f8"),  # the row's part of f + λ·E(g)
+        ("tardiness", "f8"),  # the part of that which is for being late
         ("pauses", "i8"),  # how many lie before its end
-        # For each unit by which the row ends later or sooner, what the rows after it lose at least, or gain at most:
-        ("least_loss", "f8"),
-        ("most_gain", "f8"),
+        ("own", SLOPES),  # if it ends later or sooner
+        ("by_time", SLOPES),  # the rows after it, if it does
+        ("by_age", SLOPES),  # the rows after it, if it leaves the machine older or younger
     ]
 )
+#: Finite, so that no wear times this is still 0.
+_ANY_GAIN = 1e150
 
 
 class Lane(NamedTuple):
@@ -67,6 +74,14 @@ class Lane(NamedTuple):
     def filled(self) -> np.ndarray:
         return self.rows[: self.size[0]]
 
+    @property
+    def goal(self) -> float:
+        """f + λ·E(g) by the table."""
+        size = self.size[0]
+        return self.scores["goal"][:size].sum() + time_cost(self) * (
+            self.rows[size - 1]["end"] if size else self.last_end
+        )
+
     def with_pauses_fixed(self) -> "Lane":
         """The table knows nothing of what a buffer buys, so jobs that carried theirs would take them to the end."""
         rows = self.filled
@@ -107,21 +122,39 @@ def _take_pauses(lane: Lane, k: int, time: float, passed: int) -> int:
 
 
 @inline_kernel
-def _goal(lane: Lane, row: Record, end: float, passed: int) -> float:
-    cost = row_cost(lane.shop, row, end)
+def _catching_up_risk(lane: Lane, row: Record, free_at: float, start: float, end: float) -> float:
     if not lane.delays.any:
-        return cost
-    line = line_for(lane.delays, end)
-    if passed < len(lane.pauses):  # delays drop at a pause, so stay on this side of it
-        line = min(line, max(0, lane.pauses[passed]["first_line"] - 1))
-    if passed > 0:
-        line = max(line, lane.pauses[passed - 1]["first_line"])
-    return cost + lane.risk_weight * lateness_risk(lane.delays, line, lane.shop.jobs[row["job"]], end)
+        return 0.0
+    prices, cell, job = lane.delays.catching_up, cell_for(lane.delays, end), lane.shop.jobs[row["job"]]
+    risk = catching_up_risk(prices, cell, job, row["resource"], end - start)
+    if start <= job["release"]:
+        risk -= gain_of_waiting(prices, cell, start - free_at - row["buffer"] - row["service"])
+    return lane.risk_weight * risk
 
 
 @inline_kernel
-def _time_cost(lane: Lane) -> float:
+def _line(lane: Lane, end: float, passed: int) -> int:
+    line = line_for(lane.delays, end)
+    if passed < len(lane.pauses):  # delays drop at a pause, so stay on this side of it
+        line = min(line, max(0, lane.pauses[passed]["first_line"] - 1))
+    return max(line, lane.pauses[passed - 1]["first_line"]) if passed > 0 else line
+
+
+@inline_kernel
+def _lateness_risk(lane: Lane, row: Record, end: float, passed: int) -> float:
+    if not lane.delays.any:
+        return 0.0
+    return lane.risk_weight * lateness_risk(lane.delays, _line(lane, end, passed), lane.shop.jobs[row["job"]], end)
+
+
+@inline_kernel
+def time_cost(lane: Lane) -> float:
     return lane.shop.time_cost + lane.risk_weight * lane.delays.time_cost
+
+
+@inline_kernel
+def _least_change(slopes: Record, amount: float) -> float:
+    return amount * (slopes["least_loss"] if amount >= 0 else slopes["most_gain"])
 
 
 @inline_kernel
@@ -136,24 +169,25 @@ def estimated_change(lane: Lane, change: Change, limit: float) -> tuple[float, i
     for k in range(change.first, change.size):
         passed = _take_pauses(lane, k, state.time, passed)
         run, _, family = planned_run(shop, state, trial[k])
+        added += row_cost(shop, trial[k], run.end) + _lateness_risk(lane, trial[k], run.end, passed)
+        added += _catching_up_risk(lane, trial[k], state.time, run.start, run.end)
         state = state_following(run, family)
-        added += _goal(lane, trial[k], run.end, passed)
         twin = k + size - change.size
         if k + 1 >= change.stop and twin >= change.first:
             while old <= twin:
                 added, old = added - lane.scores[old]["goal"], old + 1
             before, score = state_after(rows[twin]), lane.scores[twin]
-            later, older = state.time - before.time, shop.wear_rate * (state.age - before.age)
-            if family == before.family and passed == score["pauses"] and older > -1e-9:
-                if abs(later) + older < 1e-9:
+            if family == before.family and passed == score["pauses"]:
+                later, older = state.time - before.time, state.age - before.age if shop.wear_rate else 0.0
+                if abs(later) + shop.wear_rate * abs(older) < 1e-9:
                     return added, k + 1
-                least = added + later * (score["least_loss"] if later > 0 else score["most_gain"])
+                least = added + _least_change(score["by_time"], later) + _least_change(score["by_age"], older)
                 if least > limit:
                     return least, k + 1
     for k in range(old, size):
         added -= lane.scores[k]["goal"]
     end, old_end = state.time if change.size else lane.last_end, rows[size - 1]["end"] if size else lane.last_end
-    return added + _time_cost(lane) * (end - old_end), change.size
+    return added + time_cost(lane) * (end - old_end), change.size
 
 
 @kernel
@@ -162,30 +196,49 @@ def adopt_trial(lane: Lane, change: Change) -> None:
     state, passed = _state_before(lane, change.first)
     for k in range(change.first, change.stop):
         row, passed = lane.trial[k], _take_pauses(lane, k, state.time, passed)
-        state = time_row(lane.shop, state, row)
+        free_at, state = state.time, time_row(lane.shop, state, row)
         lane.rows[k] = row
-        lane.scores[k]["goal"], lane.scores[k]["pauses"] = _goal(lane, row, state.time, passed), passed
+        _score(lane, row, lane.scores[k], free_at, passed)
     lane.size[0] = change.size
     _bound_later_rows(lane, change.stop)
 
 
 @inline_kernel
+def _score(lane: Lane, row: Record, score: Record, free_at: float, passed: int) -> None:
+    """Lateness is convex in time, so its present slope bounds it. A penalty is spread over the time to be made up."""
+    shop, job, end = lane.shop, lane.shop.jobs[row["job"]], row["end"]
+    risk, own = _lateness_risk(lane, row, end, passed), score["own"]
+    score["goal"] = row_cost(shop, row, end) + risk + _catching_up_risk(lane, row, free_at, row["start"], end)
+    score["tardiness"], score["pauses"] = lateness_cost(shop, job, end) + risk, passed
+    own["least_loss"] = own["most_gain"] = job["completion_cost"]
+    if is_late(job, end):
+        own["least_loss"] += job["late_cost"]
+        own["most_gain"] += job["late_cost"] + job["late_penalty"] / (end - job["own_due"])
+    elif lane.delays.any:
+        slope = lane.risk_weight * slope_of_risk(lane.delays, _line(lane, end, passed), job, end)
+        own["least_loss"] += slope
+        own["most_gain"] += slope * ESTIMATED.table_slack
+
+
+@inline_kernel
 def _bound_later_rows(lane: Lane, stop: int) -> None:
-    """Lateness is convex in time, so its present slope bounds it. Penalties, delays and pauses can gain any amount."""
-    size, convex = lane.size[0], not (lane.delays.any or len(lane.pauses) or len(lane.shop.hours))
-    loss = gain = _time_cost(lane)
-    if 0 < stop < size:
-        loss, gain = lane.scores[stop - 1]["least_loss"], lane.scores[stop - 1]["most_gain"]
-    for k in range(stop - 1, -1, -1):
-        row, job = lane.rows[k], lane.shop.jobs[lane.rows[k]["job"]]
-        lane.scores[k]["least_loss"], lane.scores[k]["most_gain"] = loss, gain
-        late = row["end"] > job["own_due"]
-        slope = job["completion_cost"] + job["late_cost"] * late
-        waits = row["start"] <= job["release"] or len(lane.shop.hours) or len(lane.shop.stops)
-        loss = 0.0 if waits else loss + slope
-        gain = (
-            gain + slope if convex and not (late and job["late_penalty"] > 0) and not len(lane.shop.stops) else np.inf
-        )
+    """For the rows before `stop`. Where time jumps, as at a pause, ending sooner can gain any amount."""
+    shop, scores, size = lane.shop, lane.scores, lane.size[0]
+    uneven = len(shop.hours) > 0 or len(shop.stops) > 0
+    if stop == size > 0:
+        last = scores[size - 1]
+        last["by_time"]["least_loss"] = last["by_time"]["most_gain"] = time_cost(lane)
+        last["by_age"]["least_loss"] = last["by_age"]["most_gain"] = 0.0
+    for k in range(stop - 1, 0, -1):
+        row, score, before = lane.rows[k], scores[k], scores[k - 1]
+        loss = 0.0 if uneven else score["own"]["least_loss"] + score["by_time"]["least_loss"]
+        gain = _ANY_GAIN if uneven or len(lane.pauses) else score["own"]["most_gain"] + score["by_time"]["most_gain"]
+        waits = row["start"] <= shop.jobs[row["job"]]["release"] and not uneven
+        before["by_time"]["least_loss"], before["by_time"]["most_gain"] = (0.0, 0.0) if waits else (loss, gain)
+        # An older machine makes this row longer, and is older still for the next.
+        kept, wear = 0.0 if row["renewed"] and not uneven else 1.0, shop.wear_rate
+        before["by_age"]["least_loss"] = kept * (wear * loss + (1 + wear) * score["by_age"]["least_loss"])
+        before["by_age"]["most_gain"] = kept * (wear * gain + (1 + wear) * score["by_age"]["most_gain"])
 
 
 @inline_kernel

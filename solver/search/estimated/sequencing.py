@@ -38,6 +38,19 @@ def keeps_to_limit(lane: Lane, size: int, round_: Round) -> bool:
     return not round_.limited or moved_count(lane.homes, lane.trial[:size]) <= round_.most_moved
 
 
+@inline_kernel
+def settle(lane: Lane, touched: Touched, allowed: float, round_: Round) -> tuple[bool, int]:
+    """Adopt the trial if it adds no more than allowed, or else drop it. Returns which, and the work done."""
+    (first, stop), size = touched, lane.size[0]
+    rise, timed = estimated_change(lane, Change(first, stop, size), allowed)
+    work = timed - first + size // 4 * (round_.limited and rise <= allowed)
+    if rise <= allowed and keeps_to_limit(lane, size, round_):
+        adopt_trial(lane, Change(first, timed, size))
+        return True, work + 2 * (timed - first) + timed // 3
+    drop_trial(lane, first, max(timed, stop))
+    return False, work
+
+
 @kernel
 def reorder(lane: Lane, round_: Round) -> int:
     """Moves within a machine. Returns the work done."""
@@ -47,18 +60,10 @@ def reorder(lane: Lane, round_: Round) -> int:
         lane.shop, lane.layout, lane.trial[:size], lane.layout.free[: free_among(lane.layout, size)], lane.leverage
     )
     for _ in range(round_.moves if size else 0):
-        first, stop = drawn_move(lane, draft, round_)
+        touched = drawn_move(lane, draft, round_)
         work += 12
-        if first == stop:
-            continue
-        allowed = allowed_rise(round_.temperature)
-        rise, timed = estimated_change(lane, Change(first, stop, size), allowed)
-        work += timed - first + size // 4 * (round_.limited and rise <= allowed)
-        if rise <= allowed and keeps_to_limit(lane, size, round_):
-            adopt_trial(lane, Change(first, timed, size))
-            work += 2 * (timed - first) + timed // 3
-        else:
-            drop_trial(lane, first, max(timed, stop))
+        if touched.first < touched.stop:
+            work += settle(lane, touched, allowed_rise(round_.temperature), round_)[1]
     return work
 
 

@@ -9,19 +9,26 @@ from solver.model.cheapest import Scratch
 from solver.model.draws import Draws
 from solver.model.kernel import native
 from solver.model.replaying import Replaying, Tally, replay_many
+from solver.search.estimated import heat
+from solver.search.estimated.blocks import Chain, exchange_blocks
+from solver.search.estimated.catching_up import Replayed
 from solver.search.estimated.delays import Delays, delays_of
 from solver.search.estimated.greedy import greedy_moves
 from solver.search.estimated.lane import Change, Lane, adopt_trial
 from solver.search.estimated.moved import Homes, moved_count
-from solver.search.estimated.sequencing import Round, probe, reassign, reorder
+from solver.search.estimated.sequencing import Round, reassign, reorder
+from solver.search.estimated.stretch import adopt_stretch, drawn_rows, kick, stretch_of, with_runs_in_place
 from solver.search.estimated.tuning import MOST_REPLAYS, Bench, Testing, tune
 from solver.search.evaluator import Evaluator
-from solver.search.parameters import ESTIMATED
-from solver.search.population import Population, log_uniform, united
+from solver.search.moves import has_family_runs, has_setups
+from solver.search.parameters import BLOCKS, ESTIMATED, STRETCHES
+from solver.search.population import Population, Walk, log_uniform, united
 
 #: A round is one call of a kernel. It is long beside the call itself, and short beside a generation.
 _ROUND_WORK, _CALL_WORK = 300_000, 5_000
-_PROBES = 200
+#: A scan for blocks is about as much work as so many other moves.
+_MOVES_IN_A_SCAN = 4
+_STRETCH_ROUNDS = 6
 
 
 def walkers(
@@ -43,19 +50,28 @@ class Walker:
         homes = (Homes.of(rows["job"], jobs.counted) for rows in jobs.own_rows)
         self.lanes = [Lane.empty(*pair) for pair in zip(jobs.machines, homes, strict=True)]
         self.bench, self.scratches = Bench.for_jobs(len(jobs)), [Scratch.for_shop(m.shop) for m in jobs.machines]
+        self.chains = [Chain.for_lane(lane) for lane in self.lanes]
+        self.has_runs = [has_family_runs(lane.shop) for lane in self.lanes]
+        self.block_shares = [
+            ESTIMATED.block_shares[runs] * has_setups(lane.shop)
+            for lane, runs in zip(self.lanes, self.has_runs, strict=True)
+        ]
         self.tuning_share = self._tuning_share() if tunes else 0.0
         self.failure_chances = np.ones(len(self.lanes))
         can_run = np.array([lane.shop.jobs["can_run"] for lane in self.lanes], dtype=float)
         #: For two machines, how many jobs both can run.
         self.shared = can_run @ can_run.T * (1 - np.eye(len(self.lanes)))
         self.moves = self.work = self._last_move = self._credit = 0
+        #: Of a generation's work.
+        self.share = 1.0 if focused else ESTIMATED.front_share
+        self.finished = Walk(risk_weight=1.0, typical_rise=0.0)
         self._found: list[Population] = []
         self._steps = self._walks(greedy)
 
     def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
         self.population, self._found = population, [population.take(slice(0))]
         began, self._last_move = self.moves, self.moves + moves
-        self._credit += work if self.focused else int(ESTIMATED.front_share * work)
+        self._credit += int(self.share * work)
         while self.moves < self._last_move and self._credit > 0:
             spent = next(self._steps)
             self.work, self._credit = self.work + spent, self._credit - spent
@@ -77,10 +93,14 @@ class Walker:
             parent = int((self.population.costs @ (1, weight)).argmin())
             work = max(least, self.work * log_uniform(self.rng, *ESTIMATED.lengths))
             yield from self._begin(self.jobs.decoded(self.population.genes, self.population.slots, parent), weight)
-            typical = self._typical_rise()
-            yield from self._sequence(typical, work * (1 - self.tuning_share))
+            rises, sequencing = heat.probed(self.lanes, self.rng), work * (1 - self.tuning_share)
+            if self._stretches_pay() and self.rng.random() < STRETCHES.share:
+                yield from self._sequence_stretches(rises, sequencing)
+            else:
+                yield from self._sequence(rises, sequencing)
             if self.tuning_share:
-                yield from self._tune(typical, work * self.tuning_share)
+                yield from self._tune(rises, work - sequencing)
+            self.finished = Walk(weight, rises.typical)
             yield self._offer()
 
     def _tuning_share(self) -> float:
@@ -109,9 +129,11 @@ class Walker:
                 tally, rows = Tally.empty(count, size, count), np.stack([lane.filled] * 2, dtype=lane.rows.dtype)
                 last = native(replay_many)(self._replaying(index), rows, 0, tally)
                 work += last.work + count * size
-                if not last.stuck:
-                    lane = lane._replace(delays=delays_of(lane.shop, lane.filled, tally.ends, tally.costs.mean()))
-                    self.failure_chances[index] = np.count_nonzero(tally.failures) / count
+                if tally.failures.any() and not last.stuck:
+                    full, delay = self.jobs.machines[index].rules.full, max(lane.idle.repair, 1e-9)
+                    means = Replayed(tally.costs.mean(), tally.failures.mean(), delay, full)
+                    lane = lane._replace(delays=delays_of(lane.shop, lane.filled, tally.ends, means))
+                self.failure_chances[index] = np.count_nonzero(tally.failures) / count
             self.lanes[index] = lane = lane.with_pauses_fixed() if fixed_pauses else lane
             native(adopt_trial)(lane, Change(0, size, size))
         yield work + _CALL_WORK * len(self.lanes)
@@ -119,13 +141,6 @@ class Walker:
     def _replaying(self, index: int) -> Replaying:
         machine, draws = self.jobs.machines[index], Draws(int(self.rng.integers(2**62)), even=True)
         return Replaying(machine.shop, machine.rules, self.scratches[index], draws)
-
-    def _typical_rise(self) -> float:
-        rises = np.zeros((len(self.lanes), _PROBES))
-        for lane, own in zip(self.lanes, rises, strict=True):
-            native(probe)(lane, int(self.rng.integers(2**32)), own)
-        bad = np.sort(rises[rises > 1e-9 * np.abs(rises).max()])
-        return float(bad[len(bad) // 3]) if len(bad) else 0.0
 
     def _round(self, moves: float, temperature: float, *machines: int) -> Round:
         round_ = Round(int(self.rng.integers(2**32)), min(math.ceil(moves), self._last_move - self.moves), temperature)
@@ -135,24 +150,59 @@ class Walker:
         elsewhere = sum(native(moved_count)(lane.homes, lane.filled) for lane in others)
         return round_._replace(limited=True, most_moved=self.most_moved - elsewhere)
 
+    @property
+    def _pairs(self) -> int:
+        return sum(int(lane.size[0]) ** 2 for lane in self.lanes)
+
     def _drawn(self, weights: np.ndarray) -> int:
         return int(np.searchsorted(np.cumsum(weights), self.rng.random() * weights.sum(), side="right"))
 
     def _drawn_machine(self) -> int:
         return self._drawn(np.array([lane.size[0] for lane in self.lanes])) if len(self.lanes) > 1 else 0
 
-    def _sequence(self, typical: float, work: float) -> Iterator[int]:
-        first, done, tables = log_uniform(self.rng, *ESTIMATED.temperatures), 0, 1
+    def _reorder(self, index: int, lane: Lane, moves: float, temperature: float, scans: bool = True) -> int:
+        """One round within a machine's lane, or within a stretch of it. Returns the work."""
+        share = self.block_shares[index] * scans
+        round_ = self._round(moves * (1 - share), temperature, index)
+        self.moves += round_.moves
+        spent = native(reorder)(lane, round_)
+        if share:
+            round_ = self._round(moves * share / _MOVES_IN_A_SCAN, temperature, index)
+            self.moves += round_.moves
+            spent += native(exchange_blocks)(lane, self.chains[index], round_, BLOCKS)
+        return spent
+
+    def _stretches_pay(self) -> bool:
+        has_settled = self.work > STRETCHES.work_before * self._pairs
+        return any(self.has_runs) and self.most_moved is None and has_settled
+
+    def _sequence_stretches(self, rises: heat.Rises, work: float) -> Iterator[int]:
+        scale, done = STRETCHES.heat * heat.scale_of(self.lanes, rises), 0
+        while done < work:
+            index = self._drawn_machine()
+            first, stop = drawn_rows(self.lanes[index], self.rng)
+            stretch, cooling = stretch_of(self.lanes[index], first, stop), heat.for_sequencing(scale, rises, self.rng)
+            kick(stretch, self.rng)
+            moves = STRETCHES.moves_for_a_row * len(stretch.rows) / _STRETCH_ROUNDS
+            for step in range(1, _STRETCH_ROUNDS + 1):
+                jobs_follow = step <= _STRETCH_ROUNDS // 2
+                rows = with_runs_in_place(stretch) if jobs_follow else stretch
+                spent = self._reorder(index, rows, moves, cooling.at(step / _STRETCH_ROUNDS), scans=not jobs_follow)
+                done += spent + _CALL_WORK
+                yield spent + _CALL_WORK
+            temperature = STRETCHES.acceptance * scale * max(0.0, 1 - done / work)
+            adopt_stretch(self.lanes[index], first, stretch, temperature * self.rng.exponential())
+
+    def _sequence(self, rises: heat.Rises, work: float) -> Iterator[int]:
+        scale, done, tables = heat.scale_of(self.lanes, rises) * heat.share_for(work / self._pairs), 0, 1
+        cooling = heat.for_sequencing(scale, rises, self.rng)
         moves = min(_ROUND_WORK, work / 40 / len(self.lanes)) / 40
         while done < work:
             if done > work * tables / ESTIMATED.tables and self.jobs.can_fail:
                 tables += 1
                 yield from self._tabulate(fixed_pauses=True)
-            temperature = typical * first * (ESTIMATED.final_temperature / first) ** (done / work)
-            index = self._drawn_machine()
-            round_ = self._round(moves, temperature, index)
-            self.moves += round_.moves
-            spent = native(reorder)(self.lanes[index], round_)
+            temperature, index = cooling.at(done / work), self._drawn_machine()
+            spent = self._reorder(index, self.lanes[index], moves, temperature)
             if self.shared[index].any():
                 other = self._drawn(self.shared[index])
                 for source, target in ((index, other), (other, index)):
@@ -162,20 +212,19 @@ class Walker:
             done += spent + 1
             yield spent + _CALL_WORK
 
-    def _tune(self, typical: float, work: float) -> Iterator[int]:
-        first, done = log_uniform(self.rng, *ESTIMATED.tuning_temperatures), 0
+    def _tune(self, rises: heat.Rises, work: float) -> Iterator[int]:
+        cooling, done = heat.for_tuning(rises, self.rng), 0
         yield from self._tabulate(fixed_pauses=False)
         while done < work:
             index, progress = self._drawn_machine(), done / work
-            temperature = typical * first * (ESTIMATED.final_tuning_temperature / first) ** progress
             # Where failures are rare, most replays say nothing. Where there are none, one says it all.
             rarity = 1 / max(self.failure_chances[index], 1 / 16) if self.jobs.machines[index].law else 0
             fewest, most = ESTIMATED.most_replays
             counts = ESTIMATED.first_replays, ESTIMATED.least_replays, fewest * (most / fewest) ** progress
             first_replays, least, most = (min(max(1, int(count * rarity)), MOST_REPLAYS) for count in counts)
             round_work = int(min(3 * _ROUND_WORK, work / 10 / len(self.lanes))) + 1
-            testing = Testing(first_replays, least, most, ESTIMATED.margin * typical, round_work)
-            round_ = self._round(2**40, temperature, index)
+            testing = Testing(first_replays, least, most, ESTIMATED.margin * rises.typical, round_work)
+            round_ = self._round(2**40, cooling.at(progress), index)
             moves, spent = native(tune)(self.lanes[index], self._replaying(index), self.bench, round_, testing)
             self.moves, done = self.moves + moves, done + spent + 1
             yield spent + _CALL_WORK

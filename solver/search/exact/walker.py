@@ -14,7 +14,7 @@ from solver.search.idle_moves import idle_rules_of
 from solver.search.moves import layout_of
 from solver.search.open_jobs import OpenMachine, load
 from solver.search.parameters import EXACT, Style
-from solver.search.population import Population, log_uniform
+from solver.search.population import Population, Walk, log_uniform
 from solver.search.traits import Traits
 
 
@@ -32,8 +32,14 @@ def walkers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, long
     return [Walker(space, own, style) for own, style in zip(rng.spawn(len(styles)), styles, strict=True)]
 
 
+def polishers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, count: int) -> list["Walker"]:
+    space = space_of(evaluator.jobs.machines[0], traits)
+    return [Walker(space, own, None) for own in rng.spawn(count)]
+
+
 class Walker:
-    def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style) -> None:
+    def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style | None) -> None:
+        """Without a style it sets out on no walk of its own, and only polishes."""
         self.space, self.rng, self.style = space, rng, style
         size = len(space.pricing.shop.jobs)
         self.chain, self.archive = Chain.empty(size), Archive.empty(size)
@@ -46,7 +52,9 @@ class Walker:
         began, end = self.moves, self.moves + moves
         while self.moves < end and work > 0:
             if self.walk.moves <= 0:
-                work -= self._set_out(population, end - self.moves)
+                if not self.style:
+                    break
+                work -= self._set_out(population, self.style, end - self.moves)
                 continue
             walk = self.walk
             done, spent = self._anneal(walk._replace(moves=min(walk.moves, end - self.moves), work=work))
@@ -55,12 +63,21 @@ class Walker:
             work -= spent
         return self.archive.found(), self.moves - began
 
-    def _set_out(self, population: Population, moves: int) -> int:
-        rng, style, genes = self.rng, self.style, population.genes
-        parent, weight = self._choose(population)
-        shop, rises = self.space.pricing.shop, self.chain.rises
-        native(load)(shop, genes.order[parent], genes.share[parent], population.slots[parent], self.chain.rows)
+    def polish(self, schedule: Population, found_by: Walk, moves: int) -> None:
+        """Make a cool walk from this schedule the next."""
+        self._load(schedule, 0)
+        first, last = EXACT.polishing_temperatures
+        self.walk = Round(0, moves, 0, first * found_by.typical_rise, found_by.risk_weight)
+        self.walk = self.walk._replace(cooling=(last / first) ** (1 / max(moves, 1)))
 
+    def _load(self, population: Population, index: int) -> None:
+        genes, shop = population.genes, self.space.pricing.shop
+        native(load)(shop, genes.order[index], genes.share[index], population.slots[index], self.chain.rows)
+
+    def _set_out(self, population: Population, style: Style, moves: int) -> int:
+        rng, rises = self.rng, self.chain.rises
+        parent, weight = self._choose(population, style)
+        self._load(population, parent)
         rises[:] = 0
         _, work = self._anneal(Round(0, min(len(rises), moves), 1 << 60, 0.0, weight, probing=True))
         bad = np.sort(rises[rises > 0])
@@ -79,10 +96,10 @@ class Walker:
         )
         return work
 
-    def _choose(self, population: Population) -> tuple[int, float]:
+    def _choose(self, population: Population, style: Style) -> tuple[int, float]:
         """A schedule of the front, and the λ for which it is about the best."""
         rng, costs = self.rng, population.costs
-        recommended, by_area = self.style.from_recommended, self.style.by_area * (len(costs) >= 5)
+        recommended, by_area = style.from_recommended, style.by_area * (len(costs) >= 5)
         draw = rng.random()
         if draw < recommended:
             return int(costs.sum(axis=1).argmin()), 1.0
