@@ -41,7 +41,7 @@ class StretchParameters(NamedTuple):
     rows: Range = (40.0, 110.0)
     #: So many rows after a stretch are timed with it, since they bear most of what it does.
     rows_after: int = 6
-    #: Of the kicks, those that split a run, mostly a long one. Annealing joins runs far more readily than it splits them.
+    #: Of the kicks, those that split a run, mostly a long one. Annealing joins runs readily, and seldom splits one.
     split_share: float = 0.6
     #: A run that goes further misses its due dates, and the mending only puts it back.
     most_runs_passed: int = 3

@@ -172,6 +172,17 @@ class Walker:
             spent += native(exchange_blocks)(lane, self.chains[index], round_, BLOCKS)
         return spent
 
+    def _reassign(self, index: int, moves: float, temperature: float) -> int:
+        """One round between a machine and another that can do some of its work. Returns the work."""
+        if not self.shared[index].any():
+            return 0
+        other, spent = self._drawn(self.shared[index]), 0
+        for source, target in ((index, other), (other, index)):
+            round_ = self._round(moves / 2, temperature, index, other)
+            self.moves += round_.moves
+            spent += native(reassign)(self.lanes[source], self.lanes[target], round_)
+        return spent
+
     def _stretches_pay(self) -> bool:
         has_settled = self.work > STRETCHES.work_before * self._pairs
         return any(self.has_runs) and self.most_moved is None and has_settled
@@ -203,12 +214,7 @@ class Walker:
                 yield from self._tabulate(fixed_pauses=True)
             temperature, index = cooling.at(done / work), self._drawn_machine()
             spent = self._reorder(index, self.lanes[index], moves, temperature)
-            if self.shared[index].any():
-                other = self._drawn(self.shared[index])
-                for source, target in ((index, other), (other, index)):
-                    round_ = self._round(moves / 2, temperature, index, other)
-                    self.moves += round_.moves
-                    spent += native(reassign)(self.lanes[source], self.lanes[target], round_)
+            spent += self._reassign(index, moves, temperature)
             done += spent + 1
             yield spent + _CALL_WORK
 
