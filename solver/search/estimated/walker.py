@@ -184,8 +184,9 @@ class Walker:
         return spent
 
     def _stretches_pay(self) -> bool:
+        """Where machines share work, moving jobs between them gains more."""
         has_settled = self.work > STRETCHES.work_before * self._pairs
-        return any(self.has_runs) and self.most_moved is None and has_settled
+        return has_settled and any(self.has_runs) and self.most_moved is None and not self.shared.any()
 
     def _sequence_stretches(self, rises: heat.Rises, work: float) -> Iterator[int]:
         scale, done = STRETCHES.heat * heat.scale_of(self.lanes, rises), 0
