@@ -84,11 +84,11 @@ def few_moves(seconds: float) -> int:
     return missed
 
 
-def promise() -> int:
-    targets, plan = Targets(), solved(load_plan(BOOKS / "plain-200.json"), 3)
+def promise(targets: Targets, book: str) -> None:
+    plan = solved(load_plan(BOOKS / f"{book}.json"), 3)
     job = Job(id="Rush", duration=120, family=plan.jobs[0].family, due=plan.timetable.finish / 4)
     found = promises(plan, job)
-    targets.check("A promise on plain-200", milliseconds(lambda: promises(plan, job)), "ms", most=1000)
+    targets.check(f"A promise on {book}", milliseconds(lambda: promises(plan, job)), "ms", most=1000)
     errors = [
         abs(
             option.safe_end / replay(with_promised(plan, job, option).timetables, 100_000, 1).safe_end[option.place] - 1
@@ -97,13 +97,15 @@ def promise() -> int:
     ]
     targets.check("Its safe end is off that of 100,000 replays by", 100 * errors[found.recommended], "%", most=1)
     targets.check(f"The worst of its {len(errors)} options is off by", 100 * max(errors), "%")
-    return targets.missed
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seconds", type=float, default=3, help="for each search")
-    return promise() + few_moves(parser.parse_args().seconds)
+    seconds, targets = parser.parse_args().seconds, Targets()
+    for book in ("plain-200", "worn-50"):  # without wear an end has few values, and a quantile can be hit exactly
+        promise(targets, book)
+    return targets.missed + few_moves(seconds)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """A plan that holds still, and a date that can be promised."""
 
 import json
-from itertools import combinations
+from contextlib import suppress
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -17,6 +18,9 @@ from solver.plan.issuing import as_issued, moved_since_issued
 from solver.plan.options import ruled_option
 from solver.plan.promising import promises, with_promised
 from solver.plan.start_from_now import as_planned, started_from_now
+from solver.search.estimated.walker import Walker
+from solver.search.evaluator import Evaluator
+from solver.search.open_jobs import OpenJobs
 from tests.plans import CALENDAR, best_known_book, plan_of, random_cell, seeds
 from tests.solver.test_cell import cell_of
 from tests.solver.test_estimated_search import any_plan
@@ -93,6 +97,30 @@ def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed
         )
     limited = editing.with_values(plan, "search", most_moves=2)
     assert solve(limited, evaluations=3000).costs[0, 0] <= greedy.operating_cost * (1 + 1e-9)
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
+    plan = random_cell(seed, 9)
+    plan = plan.replace(
+        machines=[machine.replace(breakdown=None, service=None) for machine in plan.machines],
+        schedule=plan.schedule.replace(services=(), buffer={}),
+    )
+    ids = max(plan.timetables, key=len).ids
+    pin = seed % len(ids)
+    plan = arranging.with_pin(plan, ids[pin], pin + 1)
+    least = plan.operating_cost
+    for job, (k, name), place in product(plan.jobs, enumerate(plan.problem.names), range(9)):
+        if job.runs_on(name) and not job.position:
+            with suppress(InputError):
+                moved = arranging.with_job_moved(plan, job.id, place, k)
+                if moved.timetable_of(ids[pin]).ids[pin : pin + 1] == (ids[pin],):
+                    least = min(least, moved.operating_cost)
+    walker = Walker(Evaluator(OpenJobs(*plan.timetables)), np.random.default_rng(0), True)
+    list(walker._greedy_walk(1))
+    found = walker.evaluator.exact_costs(*walker.jobs.encoded([lane.filled for lane in walker.lanes]))
+    assert found[0, 0] == pytest.approx(least)
 
 
 def test_new_orders_are_fitted_in_and_the_rest_stay_in_order():

@@ -1,88 +1,101 @@
-"""The best single move, again and again: where only a few jobs may move, that is the start to beat."""
+"""The best single move: where only a few jobs may move, making it again and again is the start to beat."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from solver.model.kernel import kernel, native
-from solver.search.estimated.handing_over import Places, hand_over
 from solver.search.estimated.lane import Change, Lane, adopt_trial, drop_trial, estimated_change
-from solver.search.estimated.sequencing import change_of_both
-from solver.search.layout import free_among, relocate, spanning
+from solver.search.layout import copy_choice, free_among
 
-#: Rows of one machine to try before handing back control.
-_ROWS_AT_A_TIME = 8
+_CALL_WORK = 1_500
 
 
-def greedy_moves(lanes: Sequence[Lane], count: int) -> Iterator[int]:
-    """Make up to so many, each of which lowers the goal. It yields the work as it goes."""
-    for _ in range(count):
-        best: tuple[float, Lane, Lane, Places] | None = None
-        least = -1e-9 * abs(sum(lane.goal for lane in lanes))
-        for source, target in ((source, target) for source in lanes for target in lanes):
-            for first in range(0, source.size[0], _ROWS_AT_A_TIME):
-                rows = first, min(first + _ROWS_AT_A_TIME, int(source.size[0]))
-                if source is target:
-                    rise, places, work = native(_best_insertion)(source, rows, least)
-                else:
-                    rise, places, work = native(_best_handover)(source, target, rows, least)
-                if rise < least:
-                    least, best = rise, (rise, source, target, places)
-                yield work + 1_000
-        if not best:
-            return
-        native(_make)(*best[1:], best[1] is best[2])
+class _Move(NamedTuple):
+    source: Lane
+    row: int
+    target: Lane
+    place: int
+
+
+def make_best_move(lanes: Sequence[Lane]) -> Generator[int, None, bool]:
+    """Returns whether any move lowers the goal. It yields the work as it goes, with the lanes as they were."""
+    best, least = None, -1e-9 * abs(sum(lane.goal for lane in lanes))
+    for source in lanes:
+        rows, goal = source.filled.copy(), source.goal
+        for row in _free(source, len(rows)).tolist():
+            work, leaves = 4 * len(rows) + 3 * _CALL_WORK, _take_out(source, rows, row)
+            gain = goal - source.goal
+            for target in lanes if leaves else [source]:
+                if target.shop.jobs["can_run"][rows[row]["job"]]:
+                    size = _put_last(source, rows[row], target) if leaves else len(rows)
+                    rise, place, spent = native(_best_place)(target, size, least + gain)
+                    work += spent + _CALL_WORK
+                    if place >= 0:
+                        best, least = _Move(source, row, target, place), rise - gain
+            _adopt(source, rows)
+            yield work
+    if best:
+        _make(*best)
+    return best is not None
+
+
+def _free(lane: Lane, size: int) -> np.ndarray:
+    return lane.layout.free[: free_among(lane.layout, size)]
+
+
+def _adopt(lane: Lane, rows: np.ndarray) -> None:
+    lane.trial[: len(rows)] = rows
+    native(adopt_trial)(lane, Change(0, len(rows), len(rows)))
+
+
+def _rolled(lane: Lane, rows: np.ndarray, first: int, step: int) -> np.ndarray:
+    """The free rows from `first` on go round by one place."""
+    free, source = _free(lane, len(rows))[lane.layout.rank[first] :], np.arange(len(rows))
+    source[free] = np.roll(free, step)
+    return rows.take(source)
+
+
+def _take_out(lane: Lane, rows: np.ndarray, row: int) -> bool:
+    """Returns whether the job could leave. If the last row is pinned it cannot, and goes to the last free place."""
+    leaves = bool(lane.layout.rank[len(rows) - 1] >= 0)
+    _adopt(lane, _rolled(lane, rows, row, -1)[: len(rows) - leaves])
+    return leaves
+
+
+def _put_last(source: Lane, row: np.void, target: Lane) -> int:
+    """In the target's trial, whose size it returns. A service stays with its machine."""
+    size = int(target.size[0])
+    target.trial[size] = row
+    if target is not source:
+        target.trial["service"][size] = 0.0
+        target.trial["buffer"][size] *= not source.idle.buffers
+    return size + 1
+
+
+def _make(source: Lane, row: int, target: Lane, place: int) -> None:
+    rows = source.filled.copy()
+    size = _put_last(source, rows[row], target) if _take_out(source, rows, row) else len(rows)
+    _adopt(target, _rolled(target, target.trial[:size], place, 1))
 
 
 @kernel
-def _insert(lane: Lane, places: Places) -> Change:
-    rank, size = lane.layout.rank, lane.size[0]
-    relocate(
-        lane.layout.free[: free_among(lane.layout, size)],
-        lane.trial,
-        rank[places.row],
-        rank[places.row] + 1,
-        rank[places.place],
-    )
-    first, stop = spanning(places.row, places.place)
-    return Change(first, stop, size)
+def _best_place(lane: Lane, size: int, limit: float) -> tuple[float, int, int]:
+    """Slide the job in the last free row of the trial up to the first.
 
-
-@kernel
-def _best_insertion(lane: Lane, rows: tuple[int, int], least: float) -> tuple[float, Places, int]:
-    best, work = Places(0, 0), 0
-    for row in range(rows[0], rows[1]):
-        for place in range(lane.size[0] if lane.layout.rank[row] >= 0 else 0):
-            if place != row and lane.layout.rank[place] >= 0:
-                change = _insert(lane, Places(row, place))
-                rise, timed = estimated_change(lane, change, least)
-                drop_trial(lane, change.first, max(timed, change.stop))
-                work += 2 * (timed - change.first)
-                if rise < least:
-                    least, best = rise, Places(row, place)
-    return least, best, work
-
-
-@kernel
-def _best_handover(source: Lane, target: Lane, rows: tuple[int, int], least: float) -> tuple[float, Places, int]:
-    best, work = Places(0, 0), 0
-    for row in range(rows[0], rows[1]):
-        movable = source.layout.rank[row] >= 0 and target.shop.jobs[source.rows[row]["job"]]["can_run"]
-        for place in range(target.size[0] + 1 if movable else 0):
-            leaving, arriving = hand_over(source, target, Places(row, place), 1)
-            if leaving.first < leaving.stop:
-                rise, spent = change_of_both(source, leaving, target, arriving, least)
-                drop_trial(source, leaving.first, source.size[0])
-                drop_trial(target, arriving.first, target.size[0])
-                work += 2 * spent
-                if rise < least:
-                    least, best = rise, Places(row, place)
-    return least, best, work
-
-
-@kernel
-def _make(source: Lane, target: Lane, places: Places, within: bool) -> None:
-    if within:
-        adopt_trial(source, Change(_insert(source, places).first, source.size[0], source.size[0]))
-        return
-    leaving, arriving = hand_over(source, target, places, 1)
-    adopt_trial(source, Change(leaving.first, leaving.size, leaving.size))
-    adopt_trial(target, Change(arriving.first, arriving.size, arriving.size))
+    Returns the least rise, its place or -1 if none is under the limit, and the work done.
+    """
+    free, trial, best, work = lane.layout.free, lane.trial, -1, 0
+    for index in range(free_among(lane.layout, size) - 1, -1, -1):
+        place = free[index]
+        stop = min(size, max(place, lane.layout.last_pin + 1) + 1)  # around a pin, later rows do not simply shift
+        rise, timed = estimated_change(lane, Change(place, stop, size), limit)
+        work += 2 + timed - place
+        if rise < limit:
+            limit, best = rise, place
+        if index > 0:
+            copy_choice(trial[place], trial[free[index - 1]])
+            copy_choice(lane.rows[free[index - 1]], trial[place])
+    drop_trial(lane, 0, lane.size[0])
+    return limit, best, work

@@ -13,7 +13,7 @@ from solver.search.estimated import heat
 from solver.search.estimated.blocks import Chain, exchange_blocks
 from solver.search.estimated.catching_up import Replayed
 from solver.search.estimated.delays import Delays, delays_of
-from solver.search.estimated.greedy import greedy_moves
+from solver.search.estimated.greedy import make_best_move
 from solver.search.estimated.lane import Change, Lane, adopt_trial
 from solver.search.estimated.moved import Homes, moved_count
 from solver.search.estimated.sequencing import Round, reassign, reorder
@@ -82,11 +82,7 @@ class Walker:
     def _walks(self, greedy: bool) -> Iterator[int]:
         """Each step is short, and yields its work."""
         if greedy and self.most_moved:
-            yield from self._begin(self.jobs.own_rows, risk_weight=1.0)
-            for spent in greedy_moves(self.lanes, min(self.most_moved, len(self.jobs))):
-                self.moves += 1
-                yield spent
-            yield self._offer()
+            yield from self._greedy_walk(min(self.most_moved, len(self.jobs)))
         least = min(ESTIMATED.least_work_for_a_job * len(self.jobs), 20 * _ROUND_WORK)
         while True:
             weight = 1.0 if self.focused else log_uniform(self.rng, *ESTIMATED.risk_weights)
@@ -101,6 +97,14 @@ class Walker:
             if self.tuning_share:
                 yield from self._tune(rises, work - sequencing)
             self.finished = Walk(weight, rises.typical)
+            yield self._offer()
+
+    def _greedy_walk(self, moves: int) -> Iterator[int]:
+        yield from self._begin(self.jobs.own_rows, risk_weight=1.0)
+        for _ in range(moves):
+            if not (yield from make_best_move(self.lanes)):
+                return
+            self.moves += 1
             yield self._offer()
 
     def _tuning_share(self) -> float:
