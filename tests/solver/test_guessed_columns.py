@@ -6,6 +6,8 @@ import shlex
 
 import pytest
 
+from solver import load_plan
+
 JUNK = ["", "", "n/a", "?", "0", "-3", "1,234", "03/04/2027", "#N/A", "TBC", "1e30", "150%", "x" * 1_100]
 CELLS = {
     "id": lambda row: f"J{row}",
@@ -95,3 +97,12 @@ def test_a_column_that_is_needed_must_be_readable(run):
     assert run("import", "Commessa,Durata,Op. time|A,5,1|B,TBC,2")[0] == 2
     assert run("import", "Job,Duration,Remaining hours|A,5,1|B,TBC,2")[0] == 2
     assert run("fit", "TBF,Durata|100,4|TBC,5|150,8")[0] == 2
+
+
+@pytest.mark.parametrize("cell", ["many", "-3", "0", "1,2,3"])
+def test_a_named_quantity_beside_a_duration_stops_no_import(matchup, tmp_path, cell):
+    (table := tmp_path / "jobs.csv").write_text(f"Job;Duration (min);Lot\nA;30;5\nB;40;{cell}\n")
+    code, _, err = matchup("import", table, "--column", "quantity=Lot", "-o", plan := tmp_path / "plan.matchup")
+    assert code == 0, err
+    assert [(job.duration, job.quantity) for job in load_plan(plan).jobs] == [(30, 5), (40, None)]
+    assert ("is not a number" in err) == (cell in ("many", "1,2,3"))

@@ -231,7 +231,7 @@ def _column_of_families(guess: ColumnGuess, plan: Plan) -> int | None:
 
 
 def _unsure(guess: ColumnGuess, families: int | None) -> tuple[int, ...]:
-    """The guessed columns that only add to what the usual headers give."""
+    """The guessed columns that only add to what the usual headers give, and a quantity that no time depends on."""
     table, columns = guess.table, guess.columns
     guessed = {field: column for field, column in columns.items() if field not in guess.given}
     further = {f for f, c in guessed.items() if table.header_row and f not in _USUAL.fields_of(table.headers[c])}
@@ -241,7 +241,7 @@ def _unsure(guess: ColumnGuess, families: int | None) -> tuple[int, ...]:
         further.discard("run_time")
     if not times or times & further or ("duration" in columns and not table.sample(columns["duration"])):
         further &= {"status", "other_status", "priority", "done", "remaining", "per_cycle"}
-    further = further - {"quantity"} if times & {"run_time", "rate"} else further | (guessed.keys() & {"quantity"})
+    further = further - {"quantity"} if times & {"run_time", "rate"} else further | (columns.keys() & {"quantity"})
     return tuple(sorted({columns[field] for field in further}.union([] if families is None else [families])))
 
 
