@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -21,6 +22,8 @@ from measuring import BOOKS, PLANS, Targets
 EXAMPLES = sorted(EXAMPLE.parent.glob("*.matchup"))
 SEARCHED = PLANS / "published-200.json", BOOKS / "plain-200.json", BOOKS / "worn-50.json", BOOKS / "cell-3x60.json"
 ROUNDS = 3
+#: From the plan's opening to Optimise: while the solver is still loading, and after a glance at the jobs.
+PAUSES = 0.5, 2
 
 
 def newcomer(folder: Path, scratch: Path) -> Program:
@@ -43,18 +46,19 @@ def first_solves(folder: Path, scratch: Path, targets: Targets) -> None:
 
 def first_fronts(folder: Path, scratch: Path, targets: Targets) -> None:
     """A search of 0.2 s has ended, and so shown a front, when the title gets its star. That errs on the long side."""
-    for example in EXAMPLES:
+    for pause, example in product(PAUSES, EXAMPLES):
         plan = json.loads(example.read_text("utf-8"))
         plan |= {"name": "Timed", "search": plan["search"] | {"seconds": 0.2}}
         program = newcomer(folder, scratch)
         (program.home / PLAN).write_text(json.dumps(plan), "utf-8")
         with desktop_for(program, scratch) as desktop, desktop.started(PLAN) as (window, _):
             wait_for(lambda: "Timed" in desktop.title(window), "the plan to open")
+            time.sleep(pause - 0.5)  # pressing takes the rest
             desktop.press(window, "F5")
             began = time.perf_counter()
             wait_for(lambda: "*" in desktop.title(window), "the search to end")
             seconds = time.perf_counter() - began
-        targets.check(f"Optimise, 0.5 s after {example.stem} opens, to a front on screen", seconds, "s", most=2)
+        targets.check(f"Optimise, {pause} s after {example.stem} opens, to a front on screen", seconds, "s", most=2)
 
 
 def search_speed(folder: Path, scratch: Path, targets: Targets) -> None:
