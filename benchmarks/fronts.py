@@ -98,6 +98,8 @@ def main() -> int:
         missed += [
             f"{name}: {share}% in {time} s" for time, share in ((5, 95), (30, 99)) if reached(runs, time)[0] < share
         ]
+        if reached(runs, 5)[1] < 97:
+            missed.append(f"{name}: 97% of the saving in 5 s")
         print_row([name, *("{:.1f} / {:.1f}".format(*reached(runs, time)) for time in (1, 5, 30))])
     print("\nEach pair is the share of the best known area / saving, in percent.", *(f"\nMISSED {m}" for m in missed))
     return bool(missed)

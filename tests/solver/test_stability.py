@@ -75,14 +75,18 @@ def test_firm_jobs_stay_and_the_limit_on_moves_holds(failures, seed):
         assert solved.front.costs[index] == pytest.approx(right, rel=1e-6)
 
 
-@settings(max_examples=10)
-@given(seeds)
-def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed):
+def calm_cell(seed):
     plan = random_cell(seed, 9)
-    plan = plan.replace(
+    return plan.replace(
         machines=[machine.replace(breakdown=None, service=None) for machine in plan.machines],
         schedule=plan.schedule.replace(services=(), buffer={}),
     )
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed):
+    plan = calm_cell(seed)
     greedy = plan
     for _ in range(2):
         places = (
@@ -102,11 +106,7 @@ def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed
 @settings(max_examples=40)
 @given(seeds)
 def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
-    plan = random_cell(seed, 9)
-    plan = plan.replace(
-        machines=[machine.replace(breakdown=None, service=None) for machine in plan.machines],
-        schedule=plan.schedule.replace(services=(), buffer={}),
-    )
+    plan = calm_cell(seed)
     ids = max(plan.timetables, key=len).ids
     pin = seed % len(ids)
     plan = arranging.with_pin(plan, ids[pin], pin + 1)
