@@ -155,7 +155,7 @@ class StopParameters(NamedTuple):
     """For a search without a limit."""
 
     #: It has settled when its last half gained less than this share of the front's area, and of the risk at stake.
-    least_gain: float = 1e-3
+    least_gain: float = 3e-3
     #: Where the risk is no measure, this share of the total stands in for it.
     share_of_total: float = 0.25
     #: Due dates and changeovers make a search lie still for long and then improve, so those get more generations.
