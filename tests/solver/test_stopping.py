@@ -55,7 +55,7 @@ def test_a_limit_is_used_in_full_however_little_it_gains(seconds, limits, ending
 def test_a_front_that_still_widens_has_not_settled():
     convergence = Convergence(4, rugged=False, risk_is_scale=True)
     for generation in range(1, 50):
-        convergence.note(np.array([[100, 50], [110, 20], [140, 10 / generation]]))
+        convergence.note(np.array([[100, 50], [110, 20], [120, 10 - generation / 5]]))
         assert not convergence.settled
 
 
