@@ -25,6 +25,8 @@ from solver.search.two_stage import TwoStageWalker
 #: Lemma 1's matrix grows with the square of the jobs, and its solver cannot be interrupted. Where the lemma
 #: holds, it takes under 2 s and 200 MB at the first size; elsewhere it is only a start, and far slower.
 _MOST_ASSIGNED, _MOST_ASSIGNED_AS_A_START = 5_000, 300
+#: Without failures or changeovers, the many short and cool walks of `exact` find optima that the others pass over.
+_MOST_WALKED_BOTH_WAYS = 100
 _FINDING_THE_CHEAPEST = Step(activity="Finding the cheapest schedule", provisional=True)
 
 
@@ -68,6 +70,9 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
 def walkers_for(evaluator: Evaluator, traits: Traits, rng: np.random.Generator) -> list[Walker]:
     """Their number is fixed, so that the result does not depend on the cores."""
     if not traits.fails:
+        if len(evaluator.jobs) <= _MOST_WALKED_BOTH_WAYS and not (traits.cell or traits.setups or traits.limited):
+            others = exact.walkers(evaluator, traits, rng, long=3, short=3)
+            return [*estimated.walkers(evaluator, rng, focused=1, spread=0), *others]
         return [*estimated.walkers(evaluator, rng, focused=2, spread=0)]
     if traits.cell or traits.replays or traits.limited:
         return [*estimated.walkers(evaluator, rng, focused=2, spread=2)]
@@ -75,7 +80,7 @@ def walkers_for(evaluator: Evaluator, traits: Traits, rng: np.random.Generator) 
         return [*exact.walkers(evaluator, traits, rng, long=5, short=3)]
     sequencers = estimated.walkers(evaluator, rng, focused=2, spread=0, tunes=False)
     ordering = map(TwoStageWalker, sequencers, exact.polishers(evaluator, traits, rng, len(sequencers)))
-    return [*ordering, *exact.walkers(evaluator, traits, rng, long=1, short=1)]
+    return [*ordering, *exact.walkers(evaluator, traits, rng, long=3, short=2)]
 
 
 def _lemma_1(shop: Shop, traits: Traits) -> Generator[Step, None, Genes]:
