@@ -4,6 +4,7 @@ python benchmarks/window.py [--rounds 200]
 """
 
 import argparse
+import ctypes
 import gc
 import os
 import subprocess
@@ -143,11 +144,20 @@ def new_users_window() -> Iterator[tuple[Bench, Path]]:
         bench.window.close()
 
 
-def responsiveness(bench: Bench, targets: Targets) -> None:
-    def start() -> None:
-        subprocess.run([sys.executable, "-c", FIRST_PAINT], cwd=PLANS.parents[1], check=True)
+def warm_start(targets: Targets) -> None:
+    """After a first start has left Python's bytecode behind, as it does at a user's desk."""
+    with tempfile.TemporaryDirectory() as folder:
+        own = dict.fromkeys(("MATCHUP_HOME", "XDG_CONFIG_HOME", "PYTHONPYCACHEPREFIX"), folder)
+        environment = os.environ | own | {"PYTHONDONTWRITEBYTECODE": ""}
 
-    targets.check("The window shows after a warm start", milliseconds(start), "ms", most=1500)
+        def start() -> None:
+            subprocess.run([sys.executable, "-c", FIRST_PAINT], cwd=PLANS.parents[1], env=environment, check=True)
+
+        start()
+        targets.check("The window shows after a warm start", milliseconds(start), "ms", most=1500)
+
+
+def responsiveness(bench: Bench, targets: Targets) -> None:
     for name in ("published-50", "published-500"):
         plan = load_plan(PLANS / f"{name}.json")
         bench.start(plan, algorithm="adk-sa-nsga2")
@@ -177,6 +187,8 @@ def leaks(bench: Bench, targets: Targets, rounds: int) -> None:
         bench.document.start(bench.document.plan)
         bench.settle()
         gc.collect()
+        if sys.platform == "linux":  # glibc keeps up to 20 MB of freed memory, by chance more or less
+            ctypes.CDLL(None).malloc_trim(0)
         return psutil.Process().num_threads(), psutil.Process().memory_info().rss / 2**20
 
     bench.start(generate_plan(100))
@@ -211,8 +223,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=200)
     rounds = parser.parse_args().rounds
+    targets = Targets()
+    warm_start(targets)
     with new_users_window() as (bench, folder):
-        targets = Targets()
         responsiveness(bench, targets)
         leaks(bench, targets, rounds)
         growth(bench, folder)
