@@ -249,6 +249,9 @@ class MainWindow(QMainWindow):
     def _show_first_tabs(self) -> None:
         self.left.setCurrentWidget(self.schedule if self.document.plan.front else self.jobs)
         self.right.setCurrentWidget(self.results)
+        if not self.document.plan.jobs:
+            self.pages.setCurrentWidget(self.whole)
+            self.jobs.table.setFocus()
 
     def _show_search(self) -> None:
         """Tabs change as a search starts, which is the user's doing, and never as it ends."""

@@ -3,9 +3,26 @@
 import csv
 import io
 
-from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QLineEdit, QStyledItemDelegate, QTableView, QWidget
+from PySide6.QtCore import (
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    Qt,
+    QTimer,
+    Signal,
+)
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QLineEdit,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from gui.item_views import Index
 from gui.panels.job_model import JobModel
@@ -13,10 +30,12 @@ from gui.state.document import Document
 from gui.state.job_columns import column_of
 from gui.state.job_edits import CellErrors, with_cells
 from gui.state.wording import sentence
+from gui.theme import colours
 from gui.widgets import label
 from solver.model.data import InputError
 
 _MOST_FAULTS_SHOWN = 8
+_Hint = QStyledItemDelegate.EndEditHint
 
 
 def style_table(table: QTableView) -> None:
@@ -29,7 +48,20 @@ def style_table(table: QTableView) -> None:
     table.horizontalHeader().setMaximumSectionSize(260)
 
 
+def _is_typing(event: QKeyEvent) -> bool:
+    """Ctrl and Alt together are Windows' AltGr."""
+    keys, held = Qt.KeyboardModifier, event.modifiers()
+    is_command = bool(held & keys.ControlModifier) != bool(held & keys.AltModifier)
+    return bool(event.text().strip()) and event.text().isprintable() and not is_command
+
+
 class _CellDelegate(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        """Only a selected cell takes what is typed, so no other gets the frame of the focus."""
+        super().initStyleOption(option, index)
+        if not option.state & QStyle.StateFlag.State_Selected:
+            option.state &= ~QStyle.StateFlag.State_HasFocus
+
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         """Qt calls this at every change of the plan, such as the end of a search. What is half typed stays."""
         if not (isinstance(editor, QLineEdit) and editor.isModified()):
@@ -38,6 +70,7 @@ class _CellDelegate(QStyledItemDelegate):
 
 class JobTable(QTableView):
     import_wanted = Signal(str)  # pasted text that is a table of its own
+    add_wanted = Signal()  # a job at the end, with its id open for typing
     delete_wanted = Signal()
 
     def __init__(self, document: Document) -> None:
@@ -58,6 +91,7 @@ class JobTable(QTableView):
         self._fade = QTimer(self, singleShot=True, interval=15_000)
         for signal in (self._fade.timeout, self.pressed, document.changed):
             signal.connect(self.bubble.hide)
+        self._refused = False
         self.jobs.refused.connect(self.explain)
         document.selected.connect(self.show_job)
 
@@ -66,6 +100,10 @@ class JobTable(QTableView):
         ranges = self.selectionModel().selection()
         rows = {row for k in range(ranges.count()) for row in range(ranges.at(k).top(), ranges.at(k).bottom() + 1)}
         return [self.jobs.ids[row] for row in sorted(rows)]
+
+    @property
+    def _has_selection(self) -> bool:
+        return self.selectionModel().hasSelection()
 
     @property
     def shown_keys(self) -> list[str]:
@@ -79,11 +117,57 @@ class JobTable(QTableView):
         if editor := self.indexWidget(self.currentIndex()):
             if commit:
                 self.commitData(editor)
-            self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
+            self.closeEditor(editor, _Hint.NoHint)
+
+    def commitData(self, editor: QWidget) -> None:
+        self._refused = False
+        super().commitData(editor)
+
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """Enter goes down and Tab across. Past the last job, what is typed next begins a new one."""
+        enter, tab, index = hint == _Hint.SubmitModelCache, hint == _Hint.EditNextItem, self.currentIndex()
+        if not ((enter or tab) and index.isValid()):
+            super().closeEditor(editor, hint)
+            return
+        key, is_last = self.jobs.columns[index.column()].key, index.row() == len(self.jobs.ids) - 1
+        if self._refused:
+            super().closeEditor(editor, _Hint.NoHint)
+        elif is_last and key == "id":  # the duration is still to come
+            super().closeEditor(editor, _Hint.NoHint)
+            self.setCurrentIndex(self.cell(self.jobs.ids[-1], "duration" if enter else self.shown_keys[1]))
+            self.edit(self.currentIndex())
+        elif is_last and (enter or key == self.shown_keys[-1]):
+            super().closeEditor(editor, _Hint.NoHint)
+            self.clearSelection()
+            self.document.select("")
+        else:
+            super().closeEditor(editor, hint)
+            if enter:
+                self.setCurrentIndex(index.siblingAtRow(index.row() + 1))
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.hasFocus() and not self._has_selection:
+            rows = self.verticalHeader()
+            line = QRect(6, rows.length() - rows.offset(), self.viewport().width(), rows.defaultSectionSize())
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(colours().muted))
+                painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, "Type an id, Tab, its duration, Enter")
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.rowAt(round(event.position().y())) < 0:
+            self.add_wanted.emit()
+        else:
+            super().mouseDoubleClickEvent(event)
 
     def show_job(self, job: str) -> None:
         current = self.currentIndex()
-        if job in self.jobs.plan.index_of and not (current.isValid() and self.jobs.ids[current.row()] == job):
+        is_current = current.isValid() and self.jobs.ids[current.row()] == job
+        if job in self.jobs.plan.index_of and not (is_current and (self.hasFocus() or self._has_selection)):
             index = self.cell(job, self.jobs.columns[max(0, current.column())].key)
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
@@ -96,6 +180,7 @@ class JobTable(QTableView):
 
     def explain(self, error: InputError) -> None:
         """Say beside the cell why its text was not taken."""
+        self._refused = True
         cells, index = error.cells if isinstance(error, CellErrors) else [], self.currentIndex()
         lines = [f"{job}, {column_of(key).label(self.jobs.formats)}: {cause}." for job, key, cause in cells]
         if len(cells) > _MOST_FAULTS_SHOWN:
@@ -126,6 +211,10 @@ class JobTable(QTableView):
                 self.delete_wanted.emit()
             else:
                 self._type_over("Clear cells", cells)
+        elif _is_typing(event) and not self._has_selection:
+            self.add_wanted.emit()
+            if isinstance(editor := self.indexWidget(self.currentIndex()), QLineEdit):
+                editor.insert(event.text())
         else:
             super().keyPressEvent(event)
 

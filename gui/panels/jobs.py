@@ -46,6 +46,7 @@ class JobsPanel(QWidget):
         actions.delete_jobs.triggered.connect(lambda: self._edit_selected("Delete jobs", without_jobs))
         actions.copy.triggered.connect(self.table.copy)
         actions.paste.triggered.connect(self.table.paste)
+        self.table.add_wanted.connect(actions.add_job.trigger)
         self.table.delete_wanted.connect(actions.delete_jobs.trigger)
         document.replaced.connect(self._forget)
         document.changed.connect(self._refresh)
@@ -96,7 +97,7 @@ class JobsPanel(QWidget):
 
     def _refresh(self) -> None:
         plan = self.document.plan
-        empty = "Add jobs here, paste them from a spreadsheet, or import a file. An id and a duration are enough."
+        empty = "Type jobs here, paste them from a spreadsheet, or import a file. An id and a duration are enough."
         say(self.note, "\n".join(cautions(plan)) if plan.jobs else empty)
         is_cell = plan.problem.is_cell
         for action in self._of_a_cell:
