@@ -20,7 +20,8 @@ class EditDialog(QDialog):
         self.result_edit: Edit = unchanged
         self.formats = Formats(plan)
         self.fault = label(role="bubble")
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        # With its parent at once, or the dialog takes the first button for its default: on GNOME and macOS, Cancel.
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
         self.buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
