@@ -119,7 +119,7 @@ class Actions(QObject):
             "Start from &now…", "clock-check-outline", "Ctrl+T", "Tick what is done, and replan the rest"
         )
 
-        self.breakdown = add("&Breakdown", "flash-alert", "Ctrl+B", "Break the machine at the Gantt's clock")
+        self.breakdown = add("&Breakdown", "flash-alert", "Ctrl+B", "The machine has stopped: see the ways to recover")
         self.break_by_click = add(
             "Break at a &click", "cursor-default-click-outline", tip="Then click a point in the Gantt"
         )

@@ -23,7 +23,7 @@ from gui.state.promise_wording import taken
 from gui.state.workspace import Workspace
 from solver.plan.breakdowns import without_last_recorded
 from solver.plan.issuing import as_issued, withdrawn
-from solver.plan.now import default_breakdown_time, estimated_now
+from solver.plan.now import default_breakdown_time, estimated_now, known_breakdown_time
 from solver.plan.random_breakdown import random_breakdown_time
 
 
@@ -113,7 +113,10 @@ class PlanningCommands(QObject):
                 self.told.emit("The jobs are imported. The orders missing from the file are still in the plan.")
 
     def break_now(self) -> None:
-        self.break_at(default_breakdown_time(self.document.plan, self.workspace.playback.clocks, self.document.machine))
+        present = self.document.plan, self.workspace.playback.clocks, self.document.machine
+        self.break_at(default_breakdown_time(*present))
+        if self.incident.facts and known_breakdown_time(*present) is None:
+            self.told.emit("This time is only an example. Type the real one under Stopped at.")
 
     def break_at(self, at: float, machine: int | None = None) -> None:
         """At a time of the machine's own. Unless one is named, it is the selected machine."""

@@ -61,7 +61,8 @@ class BreakdownPanel(QWidget):
 
         self.status = label(role="hint", wrap=False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        offered = ("change_sheet", "correct_breakdown", "remove_breakdown", "discard_breakdown", "record_breakdown")
+        # "Take back" must not appear where "Record it" was, under the second half of a double click.
+        offered = ("remove_breakdown", "correct_breakdown", "change_sheet", "discard_breakdown", "record_breakdown")
         at_random = action_button(actions.break_at_random)
         buttons = row(at_random, self.status, *(action_button(getattr(actions, name), hides=True) for name in offered))
         buttons.setStretch(1, 1)
@@ -162,8 +163,8 @@ class BreakdownPanel(QWidget):
             self.story.setText(" ".join([wording.what_happened(option), *wording.also_down(option)]))
         elif not incident.facts:
             self.story.setText(
-                "Type when the machine stopped, press Ctrl+B to break it at the Gantt's clock, "
-                "or right-click the Gantt. The ways to recover appear here, each with its price."
+                "Press Breakdown (Ctrl+B), type when the machine stopped, or right-click the Gantt. "
+                "The ways to recover appear here, each with its price."
             )
         advice = Advice({recorded.choice: recorded}) if recorded else incident.advice
         with_risks = not recorded and plan.problem.can_fail

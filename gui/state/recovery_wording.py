@@ -186,7 +186,7 @@ def what_happened(option: Option, shares: bool = True) -> str:
     if not breakdown.running:
         return text
     if (pieces := breakdown.good_pieces) is not None:
-        good = f"It has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"
+        good = f"That job has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"
         setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
         if host := crossings(option).get(baseline.ids[breakdown.row]):
             return f"{text} {good}, and the rest are made on {host}."

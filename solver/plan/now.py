@@ -49,14 +49,23 @@ def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) ->
     return float(max(worked))
 
 
-def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float:
-    """The clock that was moved, or else the real time, or else somewhere worth seeing."""
-    timetable, problem = plan.timetables[machine], plan.problem
-    now = max(timetable.past.now, problem.machine_time(machine, plan.now))
+def known_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float | None:
+    """The clock that was moved, or else the real time if the machine's work is then under way or about to be."""
+    timetable, now = plan.timetables[machine], _machine_now(plan, machine)
     if clocks.shown is not None and plan.now <= clocks.shown < finish_of(*plan.timetables):
-        return max(now, problem.machine_time(machine, clocks.shown))
-    if timetable.clock and now < (wall := _wall_time(timetable.clock, clocks)) < timetable.finish:
-        return wall
+        return max(now, plan.problem.machine_time(machine, clocks.shown))
+    if timetable.clock and clocks.wall >= timetable.clock.origin - _GRACE:
+        wall = _wall_time(timetable.clock, clocks)
+        if now - convert(_GRACE, "seconds", plan.time_unit) <= wall < timetable.finish:
+            return max(now, wall)
+    return None
+
+
+def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float:
+    """The known time, or else somewhere worth seeing."""
+    if (known := known_breakdown_time(plan, clocks, machine)) is not None:
+        return known
+    timetable, now = plan.timetables[machine], _machine_now(plan, machine)
     if not len(timetable):
         return now
     ahead = timetable.row_at(now)
@@ -96,6 +105,10 @@ def same_moment(old: Plan | Timetable, new: Plan | Timetable, working_time: floa
     moved = float(new.clock.working_time(old.clock.stamps(working_time)))
     # An instant has only microseconds; what does not move keeps every digit.
     return moved if abs(moved - converted) > convert(0.01, "seconds", new.time_unit) else converted
+
+
+def _machine_now(plan: Plan, machine: int) -> float:
+    return max(plan.timetables[machine].past.now, plan.problem.machine_time(machine, plan.now))
 
 
 def _days_after(clock: Clock, instant: float, days: int, time_of_day: timedelta) -> float:

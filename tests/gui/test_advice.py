@@ -42,7 +42,7 @@ def test_good_pieces_are_counted_recorded_and_corrected(desk):
     assert panel.titles["good"].text() == "Good pieces of 40"
     desk.type(panel.entries["good"], "10")
     desk.settle()
-    assert "It has 10 good pieces, and its setup is kept." in panel.story.text()
+    assert "That job has 10 good pieces, and its setup is kept." in panel.story.text()
     desk.actions.record_breakdown.trigger()
     assert desk.plan.timetable.end[0] == 70 + 10 + 75
     desk.actions.correct_breakdown.trigger()

@@ -3,11 +3,13 @@
 from datetime import datetime
 
 import pytest
+from PySide6.QtWidgets import QPushButton
 
 from gui.state import playback
 from solver.model.calendar import SHIFT_PRESETS
 from solver.plan.conversion import in_unit
 from solver.plan.editing import with_calendar
+from solver.plan.start_from_now import as_planned, started_from_now
 from tests.plans import CALENDAR, plan_of
 
 DAY = 24 * 60
@@ -132,3 +134,27 @@ def test_a_change_sheet_of_a_trial_that_is_discarded_at_once(desk, panel):
     desk.actions.discard_breakdown.trigger()
     desk.settle()
     assert desk.window.status.currentMessage().startswith("Nothing was printed")
+
+
+@pytest.mark.parametrize("wall", ["2026-03-03T08:21:40", "2026-03-03T08:15"])
+def test_a_breakdown_just_after_starting_from_now_is_now(desk, panel, monkeypatch, wall):
+    desk.start(started_from_now(desk.plan, [as_planned(desk.plan, DAY + 8 * 60 + 21)]))
+    set_wall_clock(desk, monkeypatch, wall)
+    desk.actions.breakdown.trigger()
+    assert texts(panel)[0] == "03/03/2026 08:21" and "example" not in desk.window.status.currentMessage()
+
+
+def test_a_time_that_is_made_up_is_said_to_be(desk, panel, monkeypatch):
+    set_wall_clock(desk, monkeypatch, "2026-02-20T10:00")
+    desk.actions.breakdown.trigger()
+    assert desk.workspace.incident.facts.at > 0 and "only an example" in desk.window.status.currentMessage()
+
+
+def test_a_double_click_on_record_it_leaves_the_record(desk, panel):
+    desk.actions.breakdown.trigger()
+    desk.settle()
+    record = next(each for each in panel.findChildren(QPushButton) if each.text() == "Record it")
+    place = record.geometry().center()
+    desk.click(record)
+    desk.settle()
+    assert desk.plan.recorded and panel.childAt(place).text() == "Change sheet…"
