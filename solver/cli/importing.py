@@ -230,7 +230,7 @@ def _say_what_else(table: "Table", recipe: "JobRecipe", outcome: "Outcome", miss
     if "priority" in recipe.columns and not recipe.priorities:
         values = some_of(sorted(filter(None, table.values(recipe.columns["priority"]))))
         warn(f"--priority VALUE=COST gives a priority its late cost for each hour. The table has {values}.")
-    if table.sheet.hidden_rows and recipe.hidden_rows is None and not outcome.findings.checks:
+    if table.sheet.hidden_rows and recipe.hidden_rows is None and all(check.mild for check in outcome.findings.checks):
         warn("--hidden-rows skip keeps only the rows that the sheet shows.")
     if missing:
         warn(f"{len(outcome.new):,} new, {len(outcome.changed):,} changed, {len(outcome.missing):,} missing.")

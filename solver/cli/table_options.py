@@ -174,7 +174,7 @@ def report(table: "Table", columns: Mapping[str, int], findings: "Findings", car
     for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.causes()), *findings.notes):
         warn(message)
     for check in findings.checks:
-        warn(_check_text(check))
+        warn(check.text if check.mild else _check_text(check))
 
 
 def _check_text(check: "Check") -> str:

@@ -89,6 +89,11 @@ def keep(machine):
 
 
 def test_a_plan_keeps_its_own_filter_and_a_new_one_only_the_columns(desk):
+    def all_on_one(dialog):
+        dialog.target.choose("new" if desk.plan.jobs else "update")
+        desk.bot.waitUntil(lambda: not dialog.busy, timeout=30_000)
+        dialog.banner.buttons[0].click()
+
     import_table(desk, SHOP, keep("M1"))
     desk.document.save(mill := desk.folder / "mill.matchup")
     desk.actions.new.trigger()
@@ -97,10 +102,10 @@ def test_a_plan_keeps_its_own_filter_and_a_new_one_only_the_columns(desk):
     desk.document.open(mill)
     import_table(desk, SHOP)
     assert desk.plan.ids == ("A", "C") and not desk.document.modified
-    import_table(desk, SHOP, lambda dialog: dialog.target.choose("new"))
+    import_table(desk, SHOP, all_on_one)
     assert [job.duration for job in desk.plan.jobs] == [5, 6, 7]
     desk.start(plan_of())
-    import_table(desk, SHOP)
+    import_table(desk, SHOP, all_on_one)
     assert [job.duration for job in desk.plan.jobs] == [5, 6, 7]
 
 

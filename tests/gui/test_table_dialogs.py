@@ -109,6 +109,7 @@ def test_several_values_can_be_kept(settled):
     dialog = settled(ImportDialog(new_plan(), "id,duration,machine\nA,5,M1\nB,5,M2\nC,5,M3"))
     QTimer.singleShot(0, untick_the_first)
     dialog.filters[0].values.activated.emit(dialog.filters[0].values.findText("Several…"))
+    settled(dialog).banner.buttons[0].click()
     assert accepted(settled(dialog)).ids == ("B", "C")
 
 
@@ -285,3 +286,14 @@ def test_a_matrix_that_is_opened_as_jobs_can_be_imported_as_changeovers(settled,
     press(dialog, "Import them as changeovers")
     result = dialog.result_edit(plan)
     assert ([entry.time for entry in result.machine.changeovers], result.jobs) == ([10, 25], plan.jobs)
+
+
+@pytest.mark.parametrize(("answer", "machines"), [("All on one machine", 1), ("A machine for each", 2)])
+def test_a_first_list_of_several_machines_is_not_put_on_one_unasked(settled, answer, machines):
+    table = "Job\tDuration (min)\tWork centre\nA\t50\tSaw\nB\t60\tMill"
+    dialog = settled(ImportDialog(new_plan(), table))
+    assert not dialog.ok.isEnabled() and "2 machines" in dialog.banner.label.text()
+    next(each for each in dialog.banner.buttons if each.text() == answer).click()
+    plan = accepted(settled(dialog))
+    assert len(plan.machines) == machines
+    assert settled(ImportDialog(plan, table)).ok.isEnabled()

@@ -8,7 +8,7 @@ from typing import Any
 from solver.files.job_import.fields import Entry, JobRecipe
 from solver.files.job_import.guessing import possible_machine_column
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.recipe import counted, row_list, some_of
+from solver.files.tables.recipe import Check, Option, counted, row_list, some_of
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.problem import MAX_MACHINES
 from solver.model.units import convert
@@ -91,10 +91,16 @@ def _note_unread_machines(reader: ColumnReader, plan: Plan) -> None:
     machines = [cell_text(cell) for cell in dict.fromkeys(cells[index] for index in reader.kept) if cell != ""]
     if len(machines) > 1 and "machines" not in reader.recipe.columns:
         fate = "new jobs can run on any of the plan's" if plan.problem.is_cell else "all their rows go to this one"
-        reader.findings.notes.append(
+        text = (
             f'"{reader.table.headers[column]}" names {len(machines):,} machines ({some_of(machines, 4)}), '
             f"and {fate}. A filter keeps one machine's rows, or the import can make a machine for each."
         )
+        if plan.jobs or plan.problem.is_cell:  # it was settled when the plan was made
+            reader.findings.notes.append(text)
+        else:
+            apart = {"columns": {**reader.recipe.columns, "machine": column}, "machines": True}
+            options = Option("All on one machine"), Option("A machine for each", changes=apart)
+            reader.findings.checks.append(Check(text, options, mild=True))
 
 
 def with_new_machines(plan: Plan, names: Sequence[str], entries: Sequence[Entry], notes: list[str]) -> Plan:

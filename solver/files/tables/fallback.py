@@ -51,7 +51,8 @@ def read_with_fallback(
     guesses = chain([recipe], (guess([column]) for column in further(recipe)))
     lenient = (replace(each, unsure=tuple({*each.unsure, *further(each)})) for each in guesses)
     chosen, result = first_that_works(lenient) or last_resort
-    is_unsaid = chosen.unsure and {c.text for c in result.findings.checks} <= {c.text for c in trouble.checks}
+    doubts = {check.text for check in result.findings.checks if not check.mild}
+    is_unsaid = chosen.unsure and doubts <= {c.text for c in trouble.checks}
     if chosen.columns != recipe.columns or is_unsaid:
         _check(table, recipe, chosen, trouble, result.findings)
     return chosen, result

@@ -91,6 +91,7 @@ class Check(NamedTuple):
 
     text: str  # what is in doubt, and how it was read
     options: tuple[Option, ...]  # the first is what was guessed
+    mild: bool = False  # a command only notes it
 
 
 @dataclass
