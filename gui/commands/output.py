@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QProgressDialog, QToo
 
 from gui.actions import Actions
 from gui.charts.gantt import Gantt
-from gui.commands.prompts import accepted, file_to_write, refusals_told
+from gui.commands.prompts import accepted, file_stem, file_to_write, refusals_told
 from gui.printing.pages import usual_layout
 from gui.printing.pictures import save_chart
 from gui.printing.printout import Printout
@@ -100,8 +100,7 @@ class OutputCommands(QObject):
         view = view if change_sheet else view.of_machine(self.workspace.selection.only_machine)
         return Report(self.document.title, view, assessment, trial is not None, change_sheet)
 
-    @property
-    def printer(self) -> "QPrinter":
+    def _printer_for(self, printout: Printout) -> "QPrinter":
         from PySide6.QtPrintSupport import QPrinter
 
         if not self._printer:
@@ -111,13 +110,17 @@ class OutputCommands(QObject):
         self._printer.setPageRanges(QPageRanges())
         self._printer.setPrintRange(QPrinter.PrintRange.AllPages)
         self._printer.setCopyCount(1)
-        self._printer.setDocName(self.document.title)
+        # So was a PDF's name, which would have one paper overwrite another.
+        name = file_stem(printout.name)
+        if name != self._printer.docName() and (last := self._printer.outputFileName()).lower().endswith(".pdf"):
+            self._printer.setOutputFileName(str(Path(last).with_name(f"{name}.pdf")))
+        self._printer.setDocName(name)
         return self._printer
 
     def print(self) -> None:
         from PySide6.QtPrintSupport import QPrintDialog
 
-        report, printer = self.report(), self.printer
+        printer = self._printer_for(report := self.report())
         if accepted(QPrintDialog(printer, self.window)) and self._paint(report, printer):
             self.told.emit(f"Printed to {printer.outputFileName() or printer.printerName()}")
 
@@ -125,7 +128,7 @@ class OutputCommands(QObject):
         """Whether it was printed from there."""
         from PySide6.QtPrintSupport import QPrintPreviewDialog
 
-        dialog, whole = QPrintPreviewDialog(self.printer, self.window), []
+        dialog, whole = QPrintPreviewDialog(self._printer_for(printout), self.window), []
         dialog.paintRequested.connect(lambda printer: whole.append(self._paint(printout, printer)))
         dialog.resize(self.window.size() * 0.92)
         _name_the_print_button(dialog)
@@ -165,8 +168,7 @@ class OutputCommands(QObject):
     def export_operator_sheets(self) -> None:
         sheets = self.operator_sheets()
         whose = "" if sheets.machine is None else f" for {sheets.plan.problem.names[sheets.machine]}"
-        stem = f"{sheets.title} operator's sheet{whose}"
-        if path := file_to_write(self.window, f"Export the operator's sheet{whose}", stem, {".pdf": "PDF"}):
+        if path := file_to_write(self.window, f"Export the operator's sheet{whose}", sheets.name, {".pdf": "PDF"}):
             self._write(path, partial(sheets.write_pdf, path), partial(self._issue, sheets))
 
     def _issue(self, sheets: OperatorSheets) -> str:

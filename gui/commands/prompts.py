@@ -31,12 +31,15 @@ def file_to_open(parent: QWidget, title: str, filters: str) -> Path | None:
     return _remembered(QFileDialog.getOpenFileName(parent, title, str(_folder()), f"{filters};;All files (*)")[0])
 
 
+def file_stem(title: str) -> str:
+    return "".join("-" if letter in '\\/:*?"<>|' else letter for letter in title[:100])
+
+
 def file_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
     """`kinds` gives the name of each suffix. One is added if the user types none of them."""
     filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
-    stem = "".join("-" if letter in '\\/:*?"<>|' else letter for letter in stem[:100])
     name, chosen = QFileDialog.getSaveFileName(
-        parent, title, str(_folder() / f"{stem}{next(iter(kinds))}"), ";;".join(filters)
+        parent, title, str(_folder() / f"{file_stem(stem)}{next(iter(kinds))}"), ";;".join(filters)
     )
     path = _remembered(name)
     if path and path.suffix.lower() not in kinds:

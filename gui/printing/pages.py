@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 from PySide6.QtCore import QLocale, QMarginsF, QRectF, QSizeF, Qt
@@ -106,17 +107,27 @@ def stacked(upper: Block, lower: Block, before: float) -> Block:
     return Block(before + upper.height + lower.height, draw)
 
 
-def paginated(blocks: Sequence[Block], height: float) -> list[list[Block]]:
+def paginated(blocks: Sequence[Block], height: float, *, whole_tables: bool = False) -> list[list[Block]]:
+    """With `whole_tables`, a table that follows another is not split if a page of its own would hold it."""
     pages: list[list[Block]] = [[]]
     used, heading = 0.0, None
-    for block in blocks:
+    for index, block in enumerate(blocks):
         needed = [block.heading, block] if block.heading and block.heading is not heading else [block]
-        if pages[-1] and used + sum(each.height for each in needed) > height:
+        room = sum(each.height for each in needed)
+        if whole_tables and heading and block.heading and block.heading is not heading:
+            whole = block.heading.height + _height_of_rows(blocks, index)
+            room = whole if whole <= height else room
+        if pages[-1] and used + room > height:
             pages.append([])
             used, needed = 0.0, [block.heading, block] if block.heading else [block]
         pages[-1] += needed
         used, heading = used + sum(each.height for each in needed), block.heading
     return pages
+
+
+def _height_of_rows(blocks: Sequence[Block], first: int) -> float:
+    rows = takewhile(lambda block: block.heading is blocks[first].heading, blocks[first:])
+    return sum(block.height for block in rows)
 
 
 def _draw_rule(painter: QPainter, footer: QRectF) -> None:

@@ -17,6 +17,11 @@ from solver.model.data import InputError
 class Printout(ABC):
     title: str
 
+    @property
+    def name(self) -> str:
+        """For its file, and in a printer's queue."""
+        return self.title
+
     @abstractmethod
     def laid_out(self, size: QSizeF) -> list[list[pages.Block]]: ...
 

@@ -44,7 +44,7 @@ def _sheet(title: str, plan: Plan, view: View, trial: bool, size: QSizeF) -> lis
     of = f" for {timetable.name:.40}" if timetable.problem.is_cell else ""
     blocks = [paragraph(f"{title:.80}: change sheet{of}{' (a trial, not recorded)' * trial}", width, 22, bold=True)]
     blocks.append(paragraph(_instruction(work, first, broken), width, 14, bold=True, after=6))
-    for text in (what_happened(option, shares=False), *_consequences(dispatch, option)):
+    for text in (what_happened(option, shares=False), *_consequences(dispatch, option, work)):
         blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
     if rows:
         blocks.append(_gantt(view, now if broken else float(timetable.start[min(rows)]), max(rows), width))
@@ -86,7 +86,7 @@ def _gantt(view: View, start: float, last_row: int, width: float) -> Block:
     return gantt_block(replace(view.scene, lanes=lanes), window, width, legend=False)
 
 
-def _consequences(dispatch: Dispatch, option: Option) -> list[str]:
+def _consequences(dispatch: Dispatch, option: Option, work: WorkList) -> list[str]:
     old = next(old for old, _ in option.changed if old.machine == dispatch.timetable.machine)
     was_on = {job: each.name for each, _ in option.changed for job in each.ids}
     going_to, said = crossings(option), outcome(option)
@@ -95,9 +95,15 @@ def _consequences(dispatch: Dispatch, option: Option) -> list[str]:
     moves = [f"{verb} {jobs}." for verb, jobs in (("Hand over", leaving), ("Take over", coming)) if jobs]
     told = [" ".join(moves)] * bool(moves)
     if old.machine == option.recovery.breakdown.machine:
-        holds = "From then on, the printed schedule holds" * (option.recovery.matched and not moves)
+        as_printed = option.recovery.matched and not moves and not _changed_from(work, option.recovery.match_up_at)
+        holds = "From then on, the printed schedule holds" * as_printed
         told.append(" ".join(map(sentence, filter(None, [overtime(option), said.back_on_plan, holds, said.late]))))
     return told
+
+
+def _changed_from(work: WorkList, time: float) -> bool:
+    """The plan that a recovery returns to may itself have changed since it was issued."""
+    return any(work.dispatch.changed(row) for row, start in enumerate(work.timetable.start) if start >= time)
 
 
 def _instruction(work: WorkList, row: int, broken: bool) -> str:

@@ -31,6 +31,11 @@ class OperatorSheets(Printout):
     #: What the floor had before, if not the plan's references.
     olds: Sequence[Timetable | None] | None = None
 
+    @property
+    def name(self) -> str:
+        whose = "" if self.machine is None else f" for {self.plan.problem.names[self.machine]}"
+        return f"{self.title} operator's sheet{whose}"
+
     def laid_out(self, size: QSizeF) -> list[list[Block]]:
         olds = [old for old in (self.plan.references if self.olds is None else self.olds) if old is not None]
         machines = range(len(self.plan.machines)) if self.machine is None else [self.machine]
@@ -38,7 +43,7 @@ class OperatorSheets(Printout):
         sheets = (
             _sheet(self.title, work, size.width()) for work in [w for w in lists if w.sections or w.gone] or lists[:1]
         )
-        return [page for sheet in sheets for page in paginated(list(sheet), size.height())]
+        return [page for sheet in sheets for page in paginated(list(sheet), size.height(), whole_tables=True)]
 
 
 def _sheet(title: str, work: WorkList, width: float) -> Iterator[Block]:

@@ -35,6 +35,10 @@ class Report(Printout):
     change_sheet: bool = False
 
     @property
+    def name(self) -> str:
+        return self.title + " change sheet" * self.change_sheet
+
+    @property
     def machine(self) -> Timetable | None:
         """The one machine of a cell that it is for."""
         first, *others = self.view.timetables

@@ -200,3 +200,36 @@ def test_quantity_and_details_show_only_where_they_are_used(desk, tmp_path):
     for job in "AB":
         desk.type_cell(job, "detail:{Tool}", "")
     assert not desk.plan.jobs[1].details and "detail:{Tool}" in desk.table.shown_keys
+
+
+def test_a_shift_is_not_split_over_two_pages(tmp_path):
+    plan = plan_of(*({"id": f"J{n}", "duration": 60} for n in range(64)), calendar=TWO_SHIFTS)
+    write_pdf(plan, path := tmp_path / "sheet.pdf", sheet="operator")
+    shifts = re.findall(r".* 2026, \d\d:00", "\n".join(pages := pdf_pages(path)))
+    assert len(pages) > 1 and len(shifts) == len(set(shifts)) == 8
+
+
+def test_each_paper_is_offered_its_own_file(desk, monkeypatch):
+    offered = []
+
+    def choose(dialog):
+        offered.append(dialog.printer().outputFileName())
+        dialog.printer().setOutputFileName(str(desk.folder / "mine.pdf"))
+        return 0
+
+    monkeypatch.setattr(QPrintDialog, "exec", choose)
+    monkeypatch.setattr(QPrintPreviewDialog, "exec", choose)
+    desk.start(plan_of(10, 20, name="Week 9/10"))
+    for action in (desk.actions.print, desk.actions.print, desk.actions.operator_sheet):
+        action.trigger()
+    assert offered[1:] == [str(desk.folder / name) for name in ("mine.pdf", "Week 9-10 operator's sheet.pdf")]
+
+
+@pytest.mark.parametrize("moved_since", [False, True])
+def test_the_printed_schedule_holds_only_if_it_has_not_changed_since(desk, moved_since):
+    plan = plan_of(*[60] * 6, calendar=TWO_SHIFTS, schedule={"sequence": list("ABCDEF"), "buffer": {"C": 90}})
+    plan = with_job_moved(as_issued(plan), "F", 4) if moved_since else as_issued(plan)
+    desk.start(with_recorded(ruled_option(plan, breakdown_in(plan, 30), "cheapest")))
+    list(desk.window.output.report(change_sheet=True).write_pdf(path := desk.folder / "change.pdf"))
+    (text,) = pdf_pages(path)
+    assert "Back on plan" in text and ("the printed schedule holds" in text) != moved_since
