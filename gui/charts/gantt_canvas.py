@@ -1,5 +1,6 @@
 """The few shapes that a Gantt is made of."""
 
+import re
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -46,8 +47,13 @@ class Canvas:
             self.painter.setBrush(QColor(colour))
             self.painter.drawRects(boxes)
 
-    def elided(self, text: str, width: float, mode: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> str:
-        return QFontMetricsF(self.painter.font()).elidedText(text, mode, width)
+    def elided(self, text: str, width: float) -> str:
+        return QFontMetricsF(self.painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, width)
+
+    def end_of(self, text: str, width: float) -> str:
+        """Ids differ at their ends. WO-4121 becomes …4121, and never …-4121."""
+        end = self.metrics.elidedText(text, Qt.TextElideMode.ElideLeft, width)
+        return end if end == text else re.sub(r"^…[-_/. ]+", "…", end)
 
     def upright(self, box: QRectF, text: str) -> None:
         if box.width() < 10:
@@ -56,7 +62,7 @@ class Canvas:
         painter.save()
         painter.translate(box.center())
         painter.rotate(-90)
-        text = self.metrics.elidedText(text, Qt.TextElideMode.ElideLeft, box.height())
+        text = self.end_of(text, box.height())
         painter.drawText(QRectF(-box.height() / 2 - 2, -10, box.height() + 4, 20), Align.AlignCenter, text)
         painter.restore()
 

@@ -15,7 +15,7 @@ _LINE = 14.0
 def load_of(scene: Scene, lane: Lane) -> float:
     """The share of its working time, until the last machine ends, in which it sets up or runs."""
     timetable = lane.dispatch.timetable
-    first, last = (scene.scale.time(x, lane.machine) for x in (scene.left, scene.right))
+    first, last = (scene.scale.time(x, lane.machine) for x in scene.own)
     return min(1.0, round(float((timetable.end - timetable.start).sum()) / max(last - first, 1e-300), 2))
 
 

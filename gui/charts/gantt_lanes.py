@@ -87,7 +87,7 @@ class LanePainter:
                 painter.drawText(box, Align.AlignCenter, job.id + name)
             elif tall:
                 canvas.upright(box, job.id)
-            elif len(text := canvas.elided(job.id, box.width() - 2, Qt.TextElideMode.ElideLeft)) > 2 or text == job.id:
+            elif len(text := canvas.end_of(job.id, box.width() - 2)) > 2 or text == job.id:
                 painter.drawText(box, Align.AlignCenter, text)
 
     def marks(self) -> None:

@@ -141,9 +141,7 @@ class GanttPainter(GanttLayout):
             painter.drawRect(box)
             if box.width() >= 24:
                 painter.setPen(QColor(self.colours.ink))
-                painter.drawText(
-                    box, Align.AlignCenter, canvas.elided(flight.job, box.width() - 2, Qt.TextElideMode.ElideLeft)
-                )
+                painter.drawText(box, Align.AlignCenter, canvas.end_of(flight.job, box.width() - 2))
 
     def _outline(self, painter: QPainter, picked: Picked) -> None:
         painter.setPen(QPen(QColor(self.colours.ink), 2.5, j=Qt.PenJoinStyle.MiterJoin))

@@ -77,6 +77,7 @@ class Scene:
     lanes: tuple[Lane, ...]
     left: float  # as the scale's x
     right: float
+    own: tuple[float, float]  # left and right, without the references
     flags: tuple[Flag, ...] = ()
     flights: tuple[Flight, ...] = ()
     #: Whether the bars have the colours of their families, and not of their tones.
@@ -97,6 +98,9 @@ class Scene:
         return next(((k, lane.ids.index(job)) for k, lane in found), None)
 
 
+_Span = tuple[int | None, float, float]  # a machine, or the plan, and two of its times
+
+
 def lane_of(
     title: str, dispatch: Dispatch, marks: Sequence[Mark] = (), reference: bool = False, slides: bool = True
 ) -> Lane:
@@ -115,17 +119,25 @@ def lane_of(
 
 def scene_of(*lanes: Lane, flags: Sequence[Flag] = ()) -> Scene:
     problem = lanes[-1].dispatch.timetable.problem
-    spans: list[tuple[int | None, float, float]] = [(None, problem.now, problem.now + 1e-6)]
+    own: list[_Span] = [(None, problem.now, problem.now + 1e-6)]
+    own += [span for lane in lanes if not lane.reference for span in _spans(lane)]
+    spans = own + [span for lane in lanes if lane.reference for span in _spans(lane)]
     spans += [(flag.machine, flag.time, flag.time) for flag in flags]
-    for lane in lanes:
-        spans += [(lane.machine, mark.start, mark.end) for mark in lane.marks]
-        if len(lane.start):
-            spans.append((lane.machine, float(lane.start[0] - lane.service[0] - lane.buffer[0]), float(lane.end[-1])))
     times = [time if machine is None else problem.plan_time(machine, time) for machine, *ends in spans for time in ends]
     scale = TimeScale(problem, min(times), max(times))
+    return Scene(scale, _coloured_alike(lanes), *_extent(scale, spans), _extent(scale, own), tuple(flags))
+
+
+def _spans(lane: Lane) -> list[_Span]:
+    spans: list[_Span] = [(lane.machine, mark.start, mark.end) for mark in lane.marks]
+    if len(lane.start):
+        spans.append((lane.machine, float(lane.start[0] - lane.service[0] - lane.buffer[0]), float(lane.end[-1])))
+    return spans
+
+
+def _extent(scale: TimeScale, spans: Sequence[_Span]) -> tuple[float, float]:
     left = min(float(scale.x(first, machine)) for machine, first, _ in spans)
-    right = max(float(scale.x(last, machine, ending=True)) for machine, _, last in spans)
-    return Scene(scale, _coloured_alike(lanes), left, max(left, right), tuple(flags))
+    return left, max(left, *(float(scale.x(last, machine, ending=True)) for machine, _, last in spans))
 
 
 def _coloured_alike(lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
