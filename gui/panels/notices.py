@@ -103,7 +103,7 @@ class Notices(QWidget):
         first, *more = self.replans.choices
         if more:
             return "Still looking…" if self.replans.worker.busy else "Replan with"
-        said = f"To keep the issued schedule still, {counted(first.moves, 'job') if first.moves else 'no job'} moved."
+        said = f"Kept close to the issued schedule: {counted(first.moves, 'job') if first.moves else 'no job'} moved."
         if self.replans.worker.busy:
             return f"{said} Looking at what more would save…"
         return f"{said} More moves would save next to nothing." if self.replans.complete else said

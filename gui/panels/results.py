@@ -43,7 +43,7 @@ class ResultsPanel(QScrollArea):
         self._shown: object = None
         self.front, self.convergence = FrontChart(), ConvergenceChart()
         self.front.picked.connect(self.optimiser.pick)
-        self.empty = label(role="hint", wrap=False)
+        self.empty = label(role="hint")
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.stack = _Stage()
         self.stack.addWidget(self.empty)
@@ -97,6 +97,12 @@ class ResultsPanel(QScrollArea):
         self.heading.setText(self._heading(picked) if plan.jobs else "")
         self._show_figures(picked)
 
+    @property
+    def _has_a_choice(self) -> bool:
+        """Without failures nothing is traded, and a chart of the one schedule says nothing."""
+        plan = self.document.plan
+        return bool(plan.front and (plan.problem.can_fail or len(plan.front.points) > 1))
+
     def _share_the_stage(self) -> None:
         running, searched = self.optimiser.running, self.document.plan.front is not None
         curves = running or (searched and self.curves.isChecked())
@@ -105,7 +111,7 @@ class ResultsPanel(QScrollArea):
         self.story.setVisible(bool(self.document.plan.jobs) and not curves)
         for part in (self.figures, self.offers):
             part.setVisible(not running)
-        charted = running or searched
+        charted = curves or (searched and self._has_a_choice)
         self.stage.setDirection(QBoxLayout.Direction.LeftToRight if charted else QBoxLayout.Direction.BottomToTop)
         for index, share in enumerate((2, 3, 0) if running else (1, 1, int(charted))):
             self.stage.setStretch(index, share)
@@ -156,16 +162,10 @@ class ResultsPanel(QScrollArea):
         found = optimiser.live if optimiser.running else plan.front
         previous = optimiser.previous
         comparable = bool(previous and previous is not found and previous.solved == plan.fingerprint)
-        self.overlay.setVisible(comparable)
-        self.stack.setCurrentWidget(self.front if found or (optimiser.running and comparable) else self.empty)
-        if optimiser.running:
-            self.empty.setText("Starting the search…")
-        elif plan.jobs:
-            self.empty.setText(
-                "Press Optimise (F5) to find the schedules that trade\noperating cost against the cost of breakdowns."
-            )
-        else:
-            self.empty.setText("Once there are jobs, Optimise finds their best order.")
+        charted = bool(found or comparable) if optimiser.running else self._has_a_choice
+        self.overlay.setVisible(comparable and charted)
+        self.stack.setCurrentWidget(self.front if charted else self.empty)
+        self.empty.setText("Starting the search…" if optimiser.running else wording.next_step(plan))
 
         stale = not (optimiser.running or plan.front_is_current)
         view = FrontView(found.costs, stale, picked) if found else FrontView()

@@ -144,6 +144,21 @@ def _worst_lateness(timetables: Sequence[Timetable]) -> str:
     return worst.late_by(int(lateness(worst).argmax()))
 
 
+def next_step(plan: Plan) -> str:
+    """What stands in the place of the chart of schedules."""
+    if not plan.jobs:
+        return "Once there are jobs, Optimise finds their best order."
+    if plan.problem.can_fail:
+        return "Press Optimise (F5) to find the schedules that trade\noperating cost against the cost of breakdowns."
+    if not plan.front_is_current:
+        return "Press Optimise (F5) to find the best order."
+    return (
+        "Press Sheet for the operator's list.\n"
+        f"To plan for breakdowns, say under Machine and costs how {'each' if plan.problem.is_cell else 'the'} "
+        "machine fails."
+    )
+
+
 def scope_of_search(plan: Plan, machine: int) -> str:
     """Nothing where the search is of the whole plan."""
     if plan.search.algorithm == "auto" or not plan.problem.is_cell:

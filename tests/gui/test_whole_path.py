@@ -8,6 +8,7 @@ from gui.state.formats import money
 from solver import generate_plan, load_plan
 from solver.plan.editing import with_values
 from tests.gui.desk import PATIENCE, pdf_pages
+from tests.plans import plan_of
 
 
 def print_to(desk, path):
@@ -163,3 +164,15 @@ def test_two_days_in_a_row_without_retyping(desk):
     desk.press("Ctrl+Z")
     desk.press("Ctrl+Z")
     assert desk.plan == yesterday
+
+
+def test_a_machine_that_never_fails_gets_words_for_a_chart_of_one_point(desk):
+    results = desk.window.results
+    desk.start(with_values(plan_of(30, 20, 10), "search", seconds=0.2))
+    assert "best order" in results.empty.text()
+    desk.optimise()
+    assert not results.front.isVisible() and results.words.isVisible()
+    assert results.empty.isVisible() and "how the machine fails" in results.empty.text()
+    desk.file = desk.folder / "front.png"
+    desk.actions.export_charts["front"].trigger()
+    assert desk.file.exists()
