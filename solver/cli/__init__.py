@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from solver import __version__
 from solver.cli import compiling, day, exporting, fitting, importing, planning, promising, study
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
@@ -32,6 +34,21 @@ for _command in (
     app.command()(_command)
 app.command("import")(importing.import_jobs)
 app.command("compile")(compiling.compile_solver)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"Matchup {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def run(arguments: Sequence[str], write_pdf: PdfWriter) -> int:

@@ -15,6 +15,8 @@ from solver.plan.spelling import FORMAT, LATEST_VERSION, version_for
 
 SUFFIX = ".matchup"
 MAX_BYTES = 64 * 2**20
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_BLANK = b"\xef\xbb\xbf \t\r\n"
 
 #: A reader looks for these, so they are written even at their defaults.
 _ALWAYS_WRITTEN = {
@@ -42,14 +44,17 @@ def is_plan_file(path: Path) -> bool:
         return True
     try:
         with path.open("rb") as file:
-            return file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+            return file.read(64).lstrip(_BLANK).startswith(b"{")
     except OSError:
         return True
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
     with reading(path):
-        return plan_from_bytes(read_bytes(Path(path), MAX_BYTES))
+        content = read_bytes(file := Path(path), MAX_BYTES)
+        if file.suffix.lower() in _TABLES and not content.lstrip(_BLANK).startswith(b"{"):
+            raise InputError("is a table, not a plan; `matchup import` makes a plan from a job list")
+        return plan_from_bytes(content)
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str], *, backup: bool = True) -> None:

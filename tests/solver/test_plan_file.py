@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from solver import InputError, load_plan, save_plan
+from solver import InputError, __version__, load_plan, save_plan
 from solver.files import plan_file
 from solver.files.disk import backup_of
 from solver.model.problem import MAX_JOBS
@@ -188,3 +188,13 @@ def test_a_new_plan_prices_time_off_plan_once_a_job_can_be_sped_up():
 def test_cautions():
     plan = plan_of({"duration": 1, "due": 5, "family": "steel"}, {"duration": 1, "family": "Steel."})
     assert [text[:24] for text in cautions(plan)] == ["Jobs have due dates, but", '"steel" and "Steel." cou']
+
+
+def test_a_job_list_given_for_a_plan_is_sent_to_import(matchup, tmp_path):
+    (path := tmp_path / "orders.csv").write_text("Job,Duration\nA,5\n")
+    code, _, said = matchup("solve", path)
+    assert code == 2 and "matchup import" in said
+
+
+def test_the_version_is_told(matchup):
+    assert matchup("--version")[:2] == (0, f"Matchup {__version__}\n")
