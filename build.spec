@@ -45,6 +45,7 @@ UNUSED_FILES = re.compile(
     r"""PySide6/(Qt/)?translations/                          # Matchup speaks English
       | PySide6/(Qt/)?plugins/(egldeviceintegrations|generic|networkinformation|tls|xcbglintegrations)/
       | PySide6/(Qt/)?plugins/wayland-graphics               # nothing is drawn with OpenGL
+      | PySide6/.*/wayland-shell-integration/lib(ivi|qt)-    # for cars and appliances
       | PySide6/opengl32sw
       | PySide6/.*/(lib)?q(direct2d|eglfs|gtk3|linuxfb|minimal|tvirtualkeyboard|vkkhrdisplay|vnc)
       | PySide6/.*/imageformats/(lib)?q(?!svg|ico|jpeg)
