@@ -135,7 +135,9 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
 
     def start_from_now(dialog):
         days.look("start from now", dialog)
-        planned = [as_planned(desk.plan, 960, machine).running for machine in range(3)]
+        # No export ticks the rush order, so nothing is taken to run behind it. Where it goes depends on the search.
+        reports = [as_planned(desk.plan, 960, machine) for machine in range(3)]
+        planned = [None if "RUSH" in report.done else report.running for report in reports]
         assert [machine.job for machine in dialog.machines] == planned
         dialog.accept()
 
