@@ -99,10 +99,11 @@ def test_a_column_that_is_needed_must_be_readable(run):
     assert run("fit", "TBF,Durata|100,4|TBC,5|150,8")[0] == 2
 
 
-@pytest.mark.parametrize("cell", ["many", "-3", "0", "1,2,3"])
+@pytest.mark.parametrize("cell", ["many", "-3", "1e40", "0", "1,2,3"])
 def test_a_named_quantity_beside_a_duration_stops_no_import(matchup, tmp_path, cell):
     (table := tmp_path / "jobs.csv").write_text(f"Job;Duration (min);Lot\nA;30;5\nB;40;{cell}\n")
     code, _, err = matchup("import", table, "--column", "quantity=Lot", "-o", plan := tmp_path / "plan.matchup")
     assert code == 0, err
     assert [(job.duration, job.quantity) for job in load_plan(plan).jobs] == [(30, 5), (40, None)]
     assert ("is not a number" in err) == (cell in ("many", "1,2,3"))
+    assert ('taken as empty in row 3, column "Lot"' in err) == (cell != "0")
