@@ -22,7 +22,7 @@ from solver import Plan
 
 IMAGES = PLANS.parents[1] / "docs" / "images"
 #: In working minutes of the example: one that the buffers take up, and one that calls for a choice.
-SHORT_STOP, LONG_STOP = Facts(1_200), Facts(400, repair=720)
+SHORT_STOP, LONG_STOP = Facts(1_200), Facts(300, repair=720)
 FRAME_MS = 60
 NEW_ORDER = {"duration": "5 h", "family": "steel"}
 
