@@ -24,7 +24,7 @@ _EVALUATIONS = 60_000
 
 def rehearse() -> None:
     books = [_order_book(machines, failures) for failures in ("all", "first") for machines in (1, 2)]
-    for plan in [*books, _order_book(1, None), generate_plan(8)]:
+    for plan in [*books, _order_book(1, "first", serviced=False), _order_book(1, None), generate_plan(8)]:
         _search(plan)
     for plan in books[1::2]:
         _work_a_day(plan)
@@ -45,11 +45,12 @@ def _work_a_day(cell: Plan) -> None:
     promises(cell, Job(id="New", duration=3))
 
 
-def _order_book(machines: int, failures: str | None) -> Plan:
-    """With due times, families and services. `failures` is those that count, or None if there are none."""
+def _order_book(machines: int, failures: str | None, serviced: bool = True) -> Plan:
+    """With due times and families. `failures` is those that count, or None if there are none."""
     machine: dict[str, Any] = {"wear_rate": 0.01, "repair_base": 5, "repair_growth": 0, "changeover": 2}
     if failures:
-        machine |= {"breakdown": {"distribution": "weibull", "shape": 2, "scale": 60}, "service": {"duration": 2}}
+        machine |= {"breakdown": {"distribution": "weibull", "shape": 2, "scale": 60}}
+        machine |= {"service": {"duration": 2}} if serviced else {}
     speed_up = {"compression_rate": 1, "max_resource": 1, "resource_cost": 1}
     return Plan.parse(
         {

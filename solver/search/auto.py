@@ -15,8 +15,9 @@ from solver.search.evaluator import Evaluator
 from solver.search.evolution import evolve
 from solver.search.exact import walker as exact
 from solver.search.lemmas import alternated, cheapest_schedule
-from solver.search.parameters import WORK_IN_A_GENERATION
+from solver.search.parameters import QUICK, QUICK_STYLES, QUICK_STYLES_FOR_LISTED_AGES, WORK_IN_A_GENERATION
 from solver.search.population import Genes, Population, Step, united
+from solver.search.quick import walker as quick
 from solver.search.settings import SearchSettings
 from solver.search.starts import first_population
 from solver.search.traits import Traits, traits_of
@@ -78,6 +79,12 @@ def walkers_for(evaluator: Evaluator, traits: Traits, rng: np.random.Generator) 
         return [*estimated.walkers(evaluator, rng, focused=2, spread=2)]
     if traits.lemma_2_holds:
         return [*exact.walkers(evaluator, traits, rng, long=5, short=3)]
+    if traits.quick and traits.listed_ages:
+        others = exact.walkers(evaluator, traits, rng, long=4, short=2)
+        return [*quick.walkers(evaluator, rng, QUICK_STYLES_FOR_LISTED_AGES), *others]
+    if traits.quick:
+        others = exact.walkers(evaluator, traits, rng, long=0, short=len(evaluator.jobs) <= QUICK.most_jobs_polished)
+        return [*quick.walkers(evaluator, rng, QUICK_STYLES), *others]
     sequencers = estimated.walkers(evaluator, rng, focused=2, spread=0, tunes=False)
     ordering = map(TwoStageWalker, sequencers, exact.polishers(evaluator, traits, rng, len(sequencers)))
     return [*ordering, *exact.walkers(evaluator, traits, rng, long=3, short=2)]

@@ -1,6 +1,7 @@
 """What moves work on: a machine's rows, of which the pinned ones never change their job."""
 
 import math
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,43 @@ from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import Record, Shop
 
 
+class OrderMove(IntEnum):
+    """The functions of `order_moves`."""
+
+    INSERT = auto()
+    SWAP = auto()
+    SHIFT_BLOCK = auto()
+    SHIFT_RUN = auto()
+    JOIN_RUN = auto()
+    SWAP_BETWEEN_RUNS = auto()
+
+
+class SpeedMove(IntEnum):
+    """The functions of `speed_moves`."""
+
+    CHANGE_SPEED = auto()
+    TRANSFER_SPEED = auto()
+    MEET_DUE_TIME = auto()
+    FETCH_JOB = auto()
+    CHANGE_SPEED_AND_SORT = auto()
+    REPLACE_JOB = auto()
+
+
+class Mix(NamedTuple):
+    """The kinds of move, each as often as it is to be drawn."""
+
+    order: np.ndarray
+    speed: np.ndarray
+
+
 class Layout(NamedTuple):
     free: np.ndarray  # the positions that are not pinned, with the place after the last job
     rank: np.ndarray  # each position's index in `free`; -1 if it is pinned
     last_pin: int  # its position, or -1
-    moves: np.ndarray  # the kinds of move, each as often as it is to be drawn
+    moves: Mix
 
     @classmethod
-    def of(cls, pinned: np.ndarray, moves: np.ndarray) -> "Layout":
+    def of(cls, pinned: np.ndarray, moves: Mix) -> "Layout":
         """`pinned` says so for each position, and for the place after the last job."""
         rank = np.where(pinned, -1, np.cumsum(~pinned) - 1)
         return cls(np.flatnonzero(~pinned), rank, int(np.flatnonzero(pinned).max(initial=-1)), moves)
@@ -39,7 +69,16 @@ class Touched(NamedTuple):
     stop: int
 
 
-NOTHING = Touched(0, 0)
+class Exchange(NamedTuple):
+    """The rows from `a` to before `a_stop` trade places with those from `b` to before `b_stop`."""
+
+    a: int
+    a_stop: int
+    b: int
+    b_stop: int
+
+
+NOTHING, NO_EXCHANGE = Touched(0, 0), Exchange(0, 0, 0, 0)
 
 
 @inline_kernel

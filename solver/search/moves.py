@@ -5,10 +5,8 @@ import numpy as np
 from solver.model.kernel import inline_kernel
 from solver.model.shop import Shop
 from solver.search import order_moves, speed_moves
-from solver.search.layout import Draft, Layout, Touched, below
-
-INSERT, SWAP, SHIFT_BLOCK, JOIN_FAMILY = range(4)
-CHANGE_SPEED, TRANSFER_SPEED, MEET_DUE_TIME, FETCH_JOB, CHANGE_SPEED_AND_SORT, REPLACE_JOB = range(4, 10)
+from solver.search.layout import Draft, Layout, Mix, OrderMove, SpeedMove, Touched, below
+from solver.search.parameters import ORDER_WEIGHTS, ORDER_WEIGHTS_FOR_RUNS, SPEED_WEIGHTS, SPEED_WEIGHTS_BY_LEMMA
 
 
 def has_setups(shop: Shop) -> bool:
@@ -25,46 +23,29 @@ def mean_changeover(shop: Shop) -> float:
     return max(float(jobs["changeover"].mean()), float(listed.mean()) if len(listed) else 0.0) if len(jobs) else 0.0
 
 
-def layout_of(shop: Shop, pins: np.ndarray, lemma_2_holds: bool) -> Layout:
-    weights = _move_weights(shop, lemma_2_holds)
-    return Layout.of(np.append(pins >= 0, False), np.repeat(list(weights), list(weights.values())))
-
-
 def has_family_runs(shop: Shop) -> bool:
     """Whether there are jobs of one family to keep together."""
     return has_setups(shop) and 2 * len(set(shop.jobs["family"].tolist())) <= len(shop.jobs)
 
 
-def _move_weights(shop: Shop, lemma_2_holds: bool) -> dict[int, int]:
-    weights = {INSERT: 6, SWAP: 4, SHIFT_BLOCK: 1}
-    if has_family_runs(shop):
-        weights |= {SHIFT_BLOCK: 5, JOIN_FAMILY: 3}
-    if shop.jobs["most_planned"].any():
-        weights |= {CHANGE_SPEED: 6, TRANSFER_SPEED: 2, FETCH_JOB: 2, MEET_DUE_TIME: 2 * has_late_costs(shop)}
-        weights |= {FETCH_JOB: 3, CHANGE_SPEED_AND_SORT: 5, REPLACE_JOB: 4} if lemma_2_holds else {}
-    return weights
+def layout_of(shop: Shop, pins: np.ndarray, lemma_2_holds: bool) -> Layout:
+    order = ORDER_WEIGHTS_FOR_RUNS if has_family_runs(shop) else ORDER_WEIGHTS
+    speed = SPEED_WEIGHTS_BY_LEMMA if lemma_2_holds else SPEED_WEIGHTS
+    if not has_late_costs(shop):
+        speed = speed | {SpeedMove.MEET_DUE_TIME: 0}
+    mix = Mix(_repeated(order), _repeated(speed if shop.jobs["most_planned"].any() else {}))
+    return Layout.of(np.append(pins >= 0, False), mix)
+
+
+def _repeated(weights: dict[OrderMove, int] | dict[SpeedMove, int]) -> np.ndarray:
+    return np.array([kind for kind, weight in weights.items() for _ in range(weight)], int)
 
 
 @inline_kernel
 def random_move(draft: Draft, at: int) -> Touched:
     """Change something at a position. Where that is pinned, only its speed can change."""
-    kind, index = draft.layout.moves[below(len(draft.layout.moves))], draft.layout.rank[at]
-    if kind == TRANSFER_SPEED:
-        return speed_moves.transfer_speed(draft, at)
-    if kind == MEET_DUE_TIME:
-        return speed_moves.meet_due_time(draft, at)
-    if kind == CHANGE_SPEED or index < 0 or len(draft.free) < 2:
-        return speed_moves.change_speed(draft, at)
-    if kind == INSERT:
-        return order_moves.insert(draft, index)
-    if kind == SWAP:
-        return order_moves.swap(draft, index)
-    if kind == SHIFT_BLOCK:
-        return order_moves.shift_block(draft, index)
-    if kind == JOIN_FAMILY:
-        return order_moves.join_family(draft, index)
-    if kind == FETCH_JOB:
-        return speed_moves.fetch_job(draft, index)
-    if kind == CHANGE_SPEED_AND_SORT:
-        return speed_moves.change_speed_and_sort(draft, index)
-    return speed_moves.replace_job(draft, index)
+    mix = draft.layout.moves
+    drawn = below(len(mix.order) + len(mix.speed))
+    if drawn < len(mix.speed):
+        return speed_moves.make(draft, mix.speed[drawn], at)
+    return order_moves.make(draft, order_moves.drawn(draft, mix.order[drawn - len(mix.speed)], at))

@@ -1,11 +1,102 @@
-"""Moves that change the order of jobs. Each starts from an index into the draft's free positions."""
+"""Moves that change the order of jobs. Each is an exchange of two blocks, which can be judged before it is made.
+
+They count along the draft's free positions. A run is a stretch of jobs of one family.
+"""
 
 import numpy as np
 
 from solver.model.kernel import inline_kernel
-from solver.model.shop import NO_FAMILY
-from solver.search.layout import NOTHING, Draft, Touched, below, exchange, near, relocate, spanning
+from solver.search.layout import (
+    NO_EXCHANGE,
+    NOTHING,
+    Draft,
+    Exchange,
+    OrderMove,
+    Touched,
+    below,
+    exchange,
+    near,
+    relocate,
+    spanning,
+)
 from solver.search.parameters import MOVES
+
+
+@inline_kernel
+def drawn(draft: Draft, kind: int, at: int) -> Exchange:
+    index = draft.layout.rank[at]
+    if index < 0 or len(draft.free) < 2:
+        return NO_EXCHANGE
+    if kind == OrderMove.INSERT:
+        return insert(draft, index)
+    if kind == OrderMove.SWAP:
+        return swap(draft, index)
+    if kind == OrderMove.SHIFT_BLOCK:
+        return shift_block(draft, index)
+    if kind == OrderMove.SHIFT_RUN:
+        return shift_run(draft, index)
+    if kind == OrderMove.JOIN_RUN:
+        return join_run(draft, index)
+    return swap_between_runs(draft, index)
+
+
+@inline_kernel
+def make(draft: Draft, move: Exchange) -> Touched:
+    """Blocks that lie apart must be single jobs, as those of these moves are."""
+    (a, a_stop, b, b_stop), free = move, draft.free
+    if a == b_stop:
+        return NOTHING
+    if a_stop < b:
+        exchange(draft.rows[free[a]], draft.rows[free[b]])
+    elif a_stop - a <= b_stop - b:
+        relocate(free, draft.rows, a, a_stop, b_stop - 1)
+    else:
+        relocate(free, draft.rows, b, b_stop, a)
+    return spanning(free[a], free[b_stop - 1])
+
+
+@inline_kernel
+def insert(draft: Draft, index: int) -> Exchange:
+    """One job goes to another place."""
+    return _sent(index, index + 1, other_index(draft, index, MOVES.far_share))
+
+
+@inline_kernel
+def swap(draft: Draft, index: int) -> Exchange:
+    return _swapped(index, other_index(draft, index, MOVES.far_share))
+
+
+@inline_kernel
+def shift_block(draft: Draft, index: int) -> Exchange:
+    """A few neighbours go to another place together."""
+    stop, to = min(len(draft.free), index + 2 + below(4)), other_index(draft, index, MOVES.far_share)
+    to = max(to, stop) if to > index else min(to, index - 1)
+    return _sent(index, stop, to) if 0 <= to < len(draft.free) else NO_EXCHANGE
+
+
+@inline_kernel
+def shift_run(draft: Draft, index: int) -> Exchange:
+    """A run, or an end of it, passes a few other runs."""
+    step = _either_way()
+    to = front = _end_of_run(draft, index, step)
+    back = index if np.random.random() < 0.5 else _end_of_run(draft, index, -step)
+    for _ in range(1 + below(1 + below(MOVES.most_runs_passed))):
+        if not 0 <= to + step < len(draft.free):
+            return NO_EXCHANGE
+        to = _end_of_run(draft, to + step, step)
+    return _sent(min(front, back), max(front, back) + 1, to)
+
+
+@inline_kernel
+def join_run(draft: Draft, index: int) -> Exchange:
+    """A job goes into another run of its family."""
+    return _sent(index, index + 1, _in_another_run(draft, index))
+
+
+@inline_kernel
+def swap_between_runs(draft: Draft, index: int) -> Exchange:
+    """Two jobs of a family trade runs, which shifts the jobs between them less than either move alone."""
+    return _swapped(index, _in_another_run(draft, index))
 
 
 @inline_kernel
@@ -14,18 +105,22 @@ def other_index(draft: Draft, index: int, far_share: float) -> int:
 
 
 @inline_kernel
-def insert(draft: Draft, index: int) -> Touched:
-    """One job goes to another place."""
-    to = other_index(draft, index, MOVES.far_share)
-    relocate(draft.free, draft.rows, index, index + 1, to)
-    return NOTHING if to == index else spanning(draft.free[index], draft.free[to])
+def _sent(first: int, stop: int, to: int) -> Exchange:
+    """A block passes the jobs up to `to`, and that one too."""
+    if to < first:
+        return Exchange(to, first, first, stop)
+    return Exchange(first, stop, stop, to + 1) if to >= stop else NO_EXCHANGE
 
 
 @inline_kernel
-def swap(draft: Draft, index: int) -> Touched:
-    one, other = draft.free[index], draft.free[other_index(draft, index, MOVES.far_share)]
-    exchange(draft.rows[one], draft.rows[other])
-    return NOTHING if one == other else spanning(one, other)
+def _swapped(one: int, other: int) -> Exchange:
+    a, b = min(one, other), max(one, other)
+    return Exchange(a, a + 1, b, b + 1) if a < b else NO_EXCHANGE
+
+
+@inline_kernel
+def _either_way() -> int:
+    return 1 if np.random.random() < 0.5 else -1
 
 
 @inline_kernel
@@ -34,57 +129,22 @@ def _family(draft: Draft, index: int) -> int:
 
 
 @inline_kernel
-def _is_of(draft: Draft, index: int, family: int) -> bool:
-    return 0 <= index < len(draft.free) and _family(draft, index) == family
-
-
-@inline_kernel
-def _family_run(draft: Draft, index: int) -> tuple[int, int]:
-    """The job alone, or with its family's jobs before it, after it, or both."""
-    family, first, stop = _family(draft, index), index, index + 1
-    backward, forward = np.random.random() < 0.5, np.random.random() < 0.5
-    while backward and _is_of(draft, first - 1, family):
-        first -= 1
-    while forward and _is_of(draft, stop, family):
-        stop += 1
-    return first, stop
-
-
-@inline_kernel
-def _moved_to(draft: Draft, first: int, stop: int, to: int) -> Touched:
-    relocate(draft.free, draft.rows, first, stop, to)
-    return spanning(draft.free[min(first, to)], draft.free[max(stop - 1, to)])
-
-
-@inline_kernel
-def _beyond(draft: Draft, first: int, stop: int) -> tuple[int, int]:
-    """An index outside a block, which may lie outside the rows too; and the step that leads away from the block."""
-    to = other_index(draft, first, MOVES.far_share)
-    return (max(to, stop), 1) if to > first else (min(to, first - 1), -1)
-
-
-@inline_kernel
-def shift_block(draft: Draft, index: int) -> Touched:
-    """A few jobs, or a run of one family, go to where the family changes anyway."""
-    first, stop = index, min(len(draft.free), index + 2 + below(4))
-    if _family(draft, index) != NO_FAMILY and np.random.random() < 0.75:
-        first, stop = _family_run(draft, index)
-    to, step = _beyond(draft, first, stop)
-    if not 0 <= to < len(draft.free):
-        return NOTHING
-    while _family(draft, to) != NO_FAMILY and _is_of(draft, to + step, _family(draft, to)):
-        to += step
-    return _moved_to(draft, first, stop, to)
-
-
-@inline_kernel
-def join_family(draft: Draft, index: int) -> Touched:
-    """A job, or a run of its family, goes to the next job of that family."""
+def _end_of_run(draft: Draft, index: int, step: int) -> int:
     family = _family(draft, index)
-    first, stop = _family_run(draft, index)
-    to, step = _beyond(draft, first, stop)
-    if family == NO_FAMILY or not 0 <= to < len(draft.free):
-        return NOTHING
-    while 0 <= to + step < len(draft.free) and not (_is_of(draft, to, family) or _is_of(draft, to + step, family)):
-        to += step
-    return _moved_to(draft, first, stop, to)
+    while 0 <= index + step < len(draft.free) and _family(draft, index + step) == family:
+        index += step
+    return index
+
+
+@inline_kernel
+def _in_another_run(draft: Draft, index: int) -> int:
+    """A job of the same family, mostly from the run before or after; or the job itself if there is none."""
+    family, step, at = _family(draft, index), _either_way(), index
+    while True:
+        at = _end_of_run(draft, at, step) + step
+        while 0 <= at < len(draft.free) and _family(draft, at) != family:
+            at += step
+        if not 0 <= at < len(draft.free):
+            return index
+        if np.random.random() >= MOVES.further_run_share:
+            return at + step * below(abs(_end_of_run(draft, at, step) - at) + 1)

@@ -6,14 +6,47 @@ which unlike time is the same on every computer. A pair is a range, drawn from w
 
 from typing import NamedTuple
 
+from solver.search.layout import OrderMove, SpeedMove
+
 Range = tuple[float, float]
 
 
 class MoveParameters(NamedTuple):
     #: Of the moves, those that go anywhere in the order; the others prefer places nearby.
     far_share: float = 0.1
+    #: The same where a move looks for a partner of the right length, which is as likely to be far away as near.
+    far_partner_share: float = 0.5
+    #: A run that goes further misses its due dates.
+    most_runs_passed: int = 4
+    #: The chance that a job passes a run of its family on its way to another.
+    further_run_share: float = 0.3
     #: A buffer under this share of a typical repair is not worth a row on paper.
     shortest_buffer: float = 0.02
+
+
+#: How often each move is drawn, beside the others.
+ORDER_WEIGHTS = {OrderMove.INSERT: 6, OrderMove.SWAP: 4, OrderMove.SHIFT_BLOCK: 1}
+#: Where families form runs, most other moves to a far place add two changeovers.
+ORDER_WEIGHTS_FOR_RUNS = {
+    OrderMove.INSERT: 4,
+    OrderMove.SWAP: 3,
+    OrderMove.SHIFT_BLOCK: 1,
+    OrderMove.SHIFT_RUN: 7,
+    OrderMove.JOIN_RUN: 4,
+    OrderMove.SWAP_BETWEEN_RUNS: 7,
+}
+SPEED_WEIGHTS = {
+    SpeedMove.CHANGE_SPEED: 6,
+    SpeedMove.TRANSFER_SPEED: 2,
+    SpeedMove.MEET_DUE_TIME: 2,
+    SpeedMove.FETCH_JOB: 2,
+}
+#: Where Lemma 2 holds, a job with a new speed belongs in a new place.
+SPEED_WEIGHTS_BY_LEMMA = SPEED_WEIGHTS | {
+    SpeedMove.FETCH_JOB: 3,
+    SpeedMove.CHANGE_SPEED_AND_SORT: 5,
+    SpeedMove.REPLACE_JOB: 4,
+}
 
 
 class BlockParameters(NamedTuple):
@@ -53,14 +86,28 @@ class StretchParameters(NamedTuple):
     acceptance: float = 0.6
 
 
+class Selection(NamedTuple):
+    """The shares of a walker's walks that start from the recommended schedule, and from one drawn by its area."""
+
+    recommended: float
+    by_area: float
+
+
+class ParentParameters(NamedTuple):
+    #: Of the other walks, those that draw a λ and start from its best schedule; the rest start anywhere.
+    by_weight_share: float = 0.35
+    #: The λ of a walk; the second range pushes the safe end of the front, which often holds most of its area.
+    risk_weights: Range = (0.03, 30.0)
+    safest_risk_weights: Range = (8.0, 60.0)
+
+
 class Style(NamedTuple):
     """Of a walker on the closed form."""
 
+    parents: Selection
     long: bool
     lengths: Range = (0.0, 0.0)  # of long walks, as shares of the moves so far
     final_temperature: float = 0.002  # as a share of the first
-    from_recommended: float = 0.0  # the share of walks that start from the recommended schedule
-    by_area: float = 0.0  # and from one drawn by the area that it covers
 
 
 class ExactParameters(NamedTuple):
@@ -68,24 +115,24 @@ class ExactParameters(NamedTuple):
 
     #: Short, cool walks polish the front. Long ones are hot enough to reach another valley.
     styles_by_lemma: tuple[Style, Style] = (
-        Style(True, (0.04, 0.3), 0.004, 0.3, 0.4),
-        Style(False, (0.0, 0.0), 0.004, 0.15, 0.15),
+        Style(Selection(0.3, 0.4), long=True, lengths=(0.04, 0.3), final_temperature=0.004),
+        Style(Selection(0.15, 0.15), long=False, final_temperature=0.004),
     )
     #: With due dates or changeovers a walk that is too long ends far behind the front. Other walkers seek the least
     #: total there, so the long walks go where the area is.
     styles_otherwise: tuple[Style, Style] = (
-        Style(True, (0.01, 0.12), 0.002, 0.0, 0.5),
-        Style(False, (0.0, 0.0), 0.002, 0.3, 0.15),
+        Style(Selection(0.0, 0.5), long=True, lengths=(0.01, 0.12)),
+        Style(Selection(0.3, 0.15), long=False),
     )
-    #: Of the other walks, those that draw a λ and start from its best schedule; the rest start anywhere.
-    by_weight_share: float = 0.35
+    #: Beside quick walkers that cannot see where in a job its failures fall, these must seek the least total too.
+    styles_for_listed_ages: tuple[Style, Style] = (
+        Style(Selection(0.5, 0.3), long=True, lengths=(0.02, 0.2)),
+        Style(Selection(0.3, 0.15), long=False),
+    )
     short_temperatures: Range = (0.001, 0.03)
     long_temperatures: Range = (0.03, 0.5)
     short_moves: Range = (1_200.0, 4_000.0)
     least_long_moves: int = 4_000
-    #: The λ of a walk; the second range pushes the safe end of the front, which often holds most of its area.
-    risk_weights: Range = (0.03, 30.0)
-    safest_risk_weights: Range = (8.0, 60.0)
     #: λ drifts by about this much in its logarithm, which carries a walk along the front.
     weight_drift: float = 0.15
     #: The statistics that guide the moves go stale slowly, and cost several full pricings.
@@ -101,6 +148,82 @@ class ExactParameters(NamedTuple):
     least_polishing_moves_for_a_job: int = 400
     #: Of the moves, where buffers or services may be planned.
     idle_share: float = 0.2
+
+
+class QuickParameters(NamedTuple):
+    """For annealing on the quick price."""
+
+    #: Above this temperature runs of jobs still move. Below it only single jobs and speeds do.
+    freezing: float = 0.012
+    #: Of the moves above and below it, those that change speeds. They are not screened, so they are dear.
+    warm_speed_share: float = 0.06
+    cool_speed_share: float = 0.3
+    #: The screen allows for this share of the risk that a wait can affect. Without it, few useful waits are found.
+    saved_by_waiting: float = 0.45
+    #: And on average for this share of a row's risk from each row. More lets through moves that only cost time.
+    margin: float = 0.1
+    #: Of a walk's work. With more, a better order loses to its parent, whose speeds have settled.
+    warm_share: float = 0.75
+    #: The last temperature of the cool phase, as a share of its first.
+    final_share: float = 0.05
+    #: For each pair of jobs. A shorter walk could not mend what full heat undoes, so it gets less.
+    work_for_full_heat: float = 1_000.0
+    heat_exponent: float = 0.7  # of its share of that work
+    #: With wear, every move shifts all later rows a little. They are not priced while that is worth less than this
+    #: share of the temperature, and is under this share of a row's length.
+    tolerance: float = 0.5
+    longest_tolerance: float = 0.05
+    #: Where wear multiplies times by more than this over the plan, single precision loses the first jobs.
+    most_growth: float = 1e4
+    #: Up to so many jobs the quick price's error is the largest one left, so an exact walker joins in.
+    most_jobs_polished: int = 50
+
+
+class QuickStyle(NamedTuple):
+    """Of a walker on the quick price."""
+
+    parents: Selection
+    share: float  # of a generation's work
+    lengths: Range  # of its walks, as shares of its work so far
+    least_work_for_a_job: int
+    temperatures: Range
+    recombines: bool = False
+
+
+#: The least total is the hardest to find, and the one that is recommended. These walks forget most of their parent.
+_FOCUSED = QuickStyle(Selection(1.0, 0.0), 3.0, (0.05, 0.1), 50_000, (0.04, 0.08), recombines=True)
+#: These find other orders for the rest of the front ...
+_EXPLORING = QuickStyle(Selection(0.0, 0.5), 0.9, (0.02, 0.15), 20_000, (0.015, 0.1))
+#: ... these settle the speeds, mostly of the recommended schedule ...
+_POLISHING = QuickStyle(Selection(0.8, 0.1), 0.7, (0.05, 0.25), 10_000, (0.002, 0.015))
+#: ... and these fill the gaps of the front.
+_FILLING = QuickStyle(Selection(0.0, 0.3), 0.4, (0.002, 0.01), 3_000, (0.001, 0.01))
+QUICK_STYLES = _FOCUSED, _FOCUSED, _EXPLORING, _POLISHING, _FILLING
+#: Where failures come at listed ages, it matters when in a job they fall. Exact walkers then do most of the work.
+QUICK_STYLES_FOR_LISTED_AGES = _FOCUSED._replace(share=1.0), _EXPLORING
+
+
+class CrossoverParameters(NamedTuple):
+    """For the walkers that recombine."""
+
+    #: With fewer jobs the least total is soon found, so their share of the work shrinks, and the front gets the rest.
+    jobs_for_full_share: int = 100
+    least_share: float = 0.3
+    #: For each pair of jobs. Walks soon grow to this length; beyond it, many parents gain more than a few better ones.
+    parent_work_for_a_pair: float = 3_500.0
+    #: With more members, the poor ones take too many of the turns.
+    pool_size: int = 3
+    #: After each walk. Each is the best of so many cuts.
+    children: int = 5
+    cuts: int = 16
+    #: From each parent, as a share of the distance between them. Or else the best cut is one that changes nothing.
+    least_distance: float = 0.25
+    #: The jobs that fit neither parent end up near the joint. The other rows keep their settled speeds.
+    mended_rows: int = 40
+    #: Mending gets this share of a walk's work, and is just warm enough for single jobs to change runs.
+    work_share: float = 0.1
+    heat: float = 0.02
+    warm_share: float = 0.6
 
 
 class EstimatedParameters(NamedTuple):
@@ -166,6 +289,7 @@ class StopParameters(NamedTuple):
 
 
 MOVES, BLOCKS, STRETCHES = MoveParameters(), BlockParameters(), StretchParameters()
+PARENTS, QUICK, CROSSOVER = ParentParameters(), QuickParameters(), CrossoverParameters()
 EXACT, ESTIMATED, STOP = ExactParameters(), EstimatedParameters(), StopParameters()
 #: For each walker; about 8 ms.
 WORK_IN_A_GENERATION = 1_500_000

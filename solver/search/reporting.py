@@ -78,7 +78,7 @@ class Reporter:
         warnings = self.evaluator.jobs.warnings
         if ending == "cut off":
             warnings += (
-                f"The search was cut off after {rule.seconds:.0f} s, before it had settled. A longer limit may pay.",
+                f"The search was cut off after {rule.seconds:.0f} s, before it had settled. A time limit may pay.",
             )
         return Result(
             problem=self.evaluator.jobs.problem,

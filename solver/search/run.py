@@ -83,13 +83,14 @@ def warm_up(method: Method, traits: Traits) -> None:
     law = {"breakdown": {"distribution": "exponential", "mean": 9}} if traits.fails else {}
     service = {"service": {"duration": 1}} if traits.services else {}
     changeover = {"changeover": 1} if traits.setups else {}
+    buffers = traits.fails and not (traits.quick or traits.lemma_2_holds)  # any reason not to be quick will do
     job = {"duration": 2, "compression_rate": 1, "max_resource": 1}
     names = ["A", "B"][: 1 + traits.cell]
     problem = Problem.parse(
         {
             "machines": [machine | law | service | changeover | {"name": name} for name in names],
             "costs": {"completion": 1, "match_up": 1},
-            "risk": {"failures": "all" if traits.replays else "first"},
+            "risk": {"failures": "all" if traits.replays else "first", "buffers": buffers},
             "jobs": [job | {"id": name, "family": name} for name in "AB"],
         }
     )

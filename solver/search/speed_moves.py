@@ -6,11 +6,25 @@ import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import Record
-from solver.search.layout import NOTHING, Draft, Touched, below, exchange, near, relocate, spanning
+from solver.search.layout import NOTHING, Draft, SpeedMove, Touched, below, exchange, near, relocate, spanning
 from solver.search.order_moves import other_index
+from solver.search.parameters import MOVES
 
-#: These moves look for a partner of the right length, which is as likely to be far away as near.
-_FAR_SHARE = 0.5
+
+@inline_kernel
+def make(draft: Draft, kind: int, at: int) -> Touched:
+    index = draft.layout.rank[at]
+    if kind == SpeedMove.TRANSFER_SPEED:
+        return transfer_speed(draft, at)
+    if kind == SpeedMove.MEET_DUE_TIME:
+        return meet_due_time(draft, at)
+    if kind == SpeedMove.CHANGE_SPEED or index < 0 or len(draft.free) < 2:
+        return change_speed(draft, at)
+    if kind == SpeedMove.FETCH_JOB:
+        return fetch_job(draft, index)
+    if kind == SpeedMove.CHANGE_SPEED_AND_SORT:
+        return change_speed_and_sort(draft, index)
+    return replace_job(draft, index)
 
 
 @inline_kernel
@@ -92,7 +106,7 @@ def meet_due_time(draft: Draft, at: int) -> Touched:
 @inline_kernel
 def fetch_job(draft: Draft, index: int) -> Touched:
     """Another job comes to this place, mostly at a new speed."""
-    other = other_index(draft, index, _FAR_SHARE)
+    other = other_index(draft, index, MOVES.far_partner_share)
     if other == index:
         return NOTHING
     relocate(draft.free, draft.rows, other, other + 1, index)
@@ -128,7 +142,7 @@ def change_speed_and_sort(draft: Draft, index: int) -> Touched:
 @inline_kernel
 def replace_job(draft: Draft, index: int) -> Touched:
     """Another job takes over this one's place, and its speed or its length. This one goes where the lemmas say."""
-    other = other_index(draft, index, _FAR_SHARE)
+    other = other_index(draft, index, MOVES.far_partner_share)
     if other == index:
         return NOTHING
     here, there = draft.free[index], draft.free[other]

@@ -1,10 +1,13 @@
 """What kind of problem a search has before it. That decides its walkers, and so the kernels that it needs."""
 
+import math
 from typing import NamedTuple
 
+from solver.model.failure import Empirical
 from solver.search.idle_moves import idle_rules_of
 from solver.search.moves import has_late_costs, has_setups
 from solver.search.open_jobs import OpenJobs
+from solver.search.parameters import QUICK
 
 
 class Traits(NamedTuple):
@@ -14,6 +17,8 @@ class Traits(NamedTuple):
     setups: bool
     limited: bool  # only so many jobs may move
     services: bool
+    listed_ages: bool  # the failure law is a list of them
+    quick: bool  # no service, planned buffer, stop, hours of its own or extreme wear: the quick price holds
     linear: bool  # no due time, wait or renewal: a delay costs in proportion to its length
     lemma_2_holds: bool  # so where no failure reaches, there are no local optima to escape
 
@@ -26,6 +31,7 @@ def traits_of(jobs: OpenJobs) -> Traits:
     linear = not (
         cell or has_late_costs(shop) or waits or services or len(shop.stops) or len(shop.hours) or shop.time_cost
     )
+    mild_wear = len(jobs) * math.log1p(shop.wear_rate) < math.log(QUICK.most_growth)
     return Traits(
         fails=jobs.can_fail,
         replays=jobs.can_fail and jobs.problem.counts_every_failure,
@@ -33,6 +39,8 @@ def traits_of(jobs: OpenJobs) -> Traits:
         setups=any(has_setups(machine.shop) for machine in jobs.machines),
         limited=jobs.stability.most_moves is not None,
         services=services,
+        listed_ages=isinstance(jobs.machines[0].law, Empirical),
+        quick=mild_wear and not (shop.service_time or idle[0].buffers or len(shop.stops) or len(shop.hours)),
         linear=linear,
         lemma_2_holds=linear and not has_setups(shop) and not shop.jobs["setup"].any(),
     )

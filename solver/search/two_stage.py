@@ -1,4 +1,4 @@
-"""A walker for order books under the paper's risk: a table finds the order, and the closed form polishes it."""
+"""Where the quick price of the paper's risk does not hold, a table finds the order and the closed form polishes it."""
 
 from solver.search.estimated import walker as estimated
 from solver.search.exact import walker as exact

@@ -100,10 +100,14 @@ def test_it_comes_close_to_the_best_known_total_of_a_long_book():
     assert solve(load_plan(BOOKS / "calm-500.json"), evaluations=3_000_000).costs[0, 0] < 1.01 * best
 
 
-def test_it_finds_most_of_the_best_known_saving_under_the_papers_risk():
-    best = json.loads((BENCHMARKS / "best_known.json").read_text())["orders-120"]
-    total = solve(load_plan(BENCHMARKS / "orders-120.json"), evaluations=2_000_000).costs.sum(axis=1).min()
-    assert best["f0"] + best["E0"] - total > 0.75 * best["saving"]
+def test_a_table_finds_most_of_the_best_known_saving_where_a_service_rules_out_the_quick_price():
+    best, plan = (
+        json.loads((BENCHMARKS / "best_known.json").read_text())["orders-120"],
+        load_plan(BENCHMARKS / "orders-120.json"),
+    )
+    plan = plan.replace(machine=plan.machines[0].replace(service={"duration": 1e4, "cost": 1e6}))
+    total = solve(plan, evaluations=2_000_000).costs.sum(axis=1).min()
+    assert best["f0"] + best["E0"] - total > 0.7 * best["saving"]
 
 
 def test_it_comes_close_to_the_optima_of_public_instances(public_data, monkeypatch):

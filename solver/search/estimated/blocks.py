@@ -15,7 +15,7 @@ from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import Shop
 from solver.search.estimated.lane import Lane, time_cost
 from solver.search.estimated.sequencing import Round, settle
-from solver.search.layout import Touched, allowed_rise, below, copy_choice
+from solver.search.layout import NO_EXCHANGE, Exchange, Touched, allowed_rise, below, copy_choice
 from solver.search.moves import mean_changeover
 from solver.search.parameters import BlockParameters
 
@@ -49,15 +49,6 @@ class Chain(NamedTuple):
     @classmethod
     def for_lane(cls, lane: Lane) -> "Chain":
         return cls(np.zeros(len(lane.rows) + 1, LINK), _rough_changeovers(lane.shop), mean_changeover(lane.shop))
-
-
-class Exchange(NamedTuple):
-    """The rows from `a` to before `a_stop` trade places with those from `b` to before `b_stop`."""
-
-    a: int
-    a_stop: int
-    b: int
-    b_stop: int
 
 
 class Shifts(NamedTuple):
@@ -164,7 +155,7 @@ def _scan(
             exchange, work = Exchange(a, a_stop, b, b_stop), work + 1
             if _passes_bounds(lane, links, exchange, shifts, allowed.rise):
                 return exchange, work + count // 4
-    return Exchange(0, 0, 0, 0), work + count // 4
+    return NO_EXCHANGE, work + count // 4
 
 
 @inline_kernel

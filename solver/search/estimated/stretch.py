@@ -11,8 +11,7 @@ from solver.model.kernel import native
 from solver.model.shop import MachineState
 from solver.model.timing import state_after
 from solver.search.estimated.lane import Change, Lane, adopt_trial, time_cost
-from solver.search.layout import Layout
-from solver.search.moves import SHIFT_BLOCK
+from solver.search.layout import Layout, OrderMove
 from solver.search.parameters import STRETCHES
 from solver.search.population import log_uniform
 
@@ -74,7 +73,8 @@ def kick(stretch: Lane, rng: np.random.Generator) -> None:
 def with_runs_in_place(stretch: Lane) -> Lane:
     """The same rows, without the move that shifts runs."""
     moves = stretch.layout.moves
-    return stretch._replace(layout=stretch.layout._replace(moves=moves[moves != SHIFT_BLOCK]))
+    moves = moves._replace(order=moves.order[moves.order != OrderMove.SHIFT_RUN])
+    return stretch._replace(layout=stretch.layout._replace(moves=moves))
 
 
 def adopt_stretch(lane: Lane, first: int, stretch: Lane, allowed: float) -> None:

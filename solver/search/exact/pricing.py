@@ -46,7 +46,7 @@ SUMS = np.dtype(
 )
 
 _CELLS = 2048
-_TABLE_ERROR = 2e-8
+_TABLE_ERROR, _NEGLIGIBLE_IN_A_TABLE = 2e-8, 1e-9
 
 
 class Pricing(NamedTuple):
@@ -67,19 +67,25 @@ def pricing_of(machine: OpenMachine) -> Pricing:
     )
 
 
-def tabulated(pricing: Pricing) -> Pricing:
-    """Quicker, and right to about seven digits."""
+def age_span(pricing: Pricing) -> float:
+    """How much older the machine can get in any schedule, with more than a negligible chance of lasting."""
     tail, shop = pricing.tail, pricing.shop
-    if tail.kind in (NEVER, EMPIRICAL):
-        return pricing
-    negligible = 1e-9
     work = (shop.jobs["duration"] + shop.jobs["changeover"] + np.nanmax(shop.changeovers, initial=0)).sum()
     span = float((work + tail.age) * pricing.growth[-1] - tail.age)
-    while survive_exactly(tail, tail.age + 0.8 * span)[0] < negligible:
+    least = 1e-6 * float(work)  # a listed failure may come at once
+    while span > least and survive_exactly(tail, tail.age + 0.8 * span)[0] < _NEGLIGIBLE_IN_A_TABLE:
         span *= 0.8
-    table = np.empty((_CELLS, 4))
-    native(_fit_cubics)(tail, span / _CELLS, table)
-    return pricing._replace(tail=tail._replace(table=table, cells_per_time=_CELLS / span), negligible=negligible)
+    return span
+
+
+def tabulated(pricing: Pricing) -> Pricing:
+    """Quicker, and right to about seven digits."""
+    if pricing.tail.kind in (NEVER, EMPIRICAL):
+        return pricing
+    table, span = np.empty((_CELLS, 4)), age_span(pricing)
+    native(_fit_cubics)(pricing.tail, span / _CELLS, table)
+    tail = pricing.tail._replace(table=table, cells_per_time=_CELLS / span)
+    return pricing._replace(tail=tail, negligible=_NEGLIGIBLE_IN_A_TABLE)
 
 
 @kernel

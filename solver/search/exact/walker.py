@@ -14,6 +14,7 @@ from solver.search.idle_moves import idle_rules_of
 from solver.search.moves import layout_of
 from solver.search.open_jobs import OpenMachine, load
 from solver.search.parameters import EXACT, Style
+from solver.search.parents import drawn_parent
 from solver.search.population import Population, Walk, log_uniform
 from solver.search.traits import Traits
 
@@ -27,9 +28,15 @@ def space_of(machine: OpenMachine, traits: Traits) -> SearchSpace:
 
 def walkers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, long: int, short: int) -> list["Walker"]:
     space = space_of(evaluator.jobs.machines[0], traits)
-    long_style, short_style = EXACT.styles_by_lemma if traits.lemma_2_holds else EXACT.styles_otherwise
+    long_style, short_style = _styles_for(traits)
     styles = [long_style] * long + [short_style] * short
     return [Walker(space, own, style) for own, style in zip(rng.spawn(len(styles)), styles, strict=True)]
+
+
+def _styles_for(traits: Traits) -> tuple[Style, Style]:
+    if traits.lemma_2_holds:
+        return EXACT.styles_by_lemma
+    return EXACT.styles_for_listed_ages if traits.quick and traits.listed_ages else EXACT.styles_otherwise
 
 
 def polishers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, count: int) -> list["Walker"]:
@@ -76,7 +83,7 @@ class Walker:
 
     def _set_out(self, population: Population, style: Style, moves: int) -> int:
         rng, rises = self.rng, self.chain.rises
-        parent, weight = self._choose(population, style)
+        parent, weight = drawn_parent(population.costs, style.parents, rng)
         self._load(population, parent)
         rises[:] = 0
         _, work = self._anneal(Round(0, min(len(rises), moves), 1 << 60, 0.0, weight, probing=True))
@@ -95,25 +102,6 @@ class Walker:
             weight_drift=math.exp(EXACT.weight_drift * rng.normal() / length),
         )
         return work
-
-    def _choose(self, population: Population, style: Style) -> tuple[int, float]:
-        """A schedule of the front, and the λ for which it is about the best."""
-        rng, costs = self.rng, population.costs
-        recommended, by_area = style.from_recommended, style.by_area * (len(costs) >= 5)
-        draw = rng.random()
-        if draw < recommended:
-            return int(costs.sum(axis=1).argmin()), 1.0
-        if draw < recommended + by_area:
-            parent = int(np.searchsorted(costs[:, 0], costs[0, 0] + rng.random() * costs[0, 1], "right")) - 1
-            if parent == len(costs) - 1:
-                return parent, log_uniform(rng, *EXACT.safest_risk_weights)
-        elif rng.random() < EXACT.by_weight_share or len(costs) < 5:
-            weight = log_uniform(rng, *EXACT.risk_weights)
-            return int((costs @ (1, weight)).argmin()), weight
-        else:
-            parent = int(rng.integers(len(costs)))
-        width, drop = costs[min(parent + 3, len(costs) - 1)] - costs[max(parent - 3, 0)]
-        return parent, float(-width / drop)
 
     def _anneal(self, round_: Round) -> tuple[int, int]:
         seeded = round_._replace(seed=int(self.rng.integers(2**32)))
