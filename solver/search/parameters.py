@@ -137,6 +137,8 @@ class ExactParameters(NamedTuple):
     weight_drift: float = 0.15
     #: The statistics that guide the moves go stale slowly, and cost several full pricings.
     accepts_between_refreshes: int = 100
+    #: For each other move, so many go to jobs that a recovery could still speed up, which decide the risk.
+    spare_moves: float = 0.6
     #: No single move is expected to save more than this share of the risk that it can affect ...
     most_saved: float = 0.3
     #: ... but one move in so many is not held to that.
@@ -148,6 +150,28 @@ class ExactParameters(NamedTuple):
     least_polishing_moves_for_a_job: int = 400
     #: Of the moves, where buffers or services may be planned.
     idle_share: float = 0.2
+
+
+class ScreenParameters(NamedTuple):
+    """For the estimate of the risk that turns moves away before the closed form prices them."""
+
+    #: In rows. A shorter move is cheap to price exactly from end to end.
+    long_move: int = 8
+    #: The rows between its ends count as shifted if they moved by no more rows than a block is long.
+    most_offset: int = 6
+    #: Of the failures before a move, so many are priced where it affects more than twice as many.
+    sampled_rows: int = 8
+    #: Of the chance that the machine lasts until the move's first effect. Later failures hardly count, and are not
+    #: priced exactly, or not sampled.
+    unlikely_share: float = 0.01
+    unsampled_share: float = 1e-3
+    #: A recovery may get so many rows further than it did before the move.
+    further_rows: int = 6
+    #: What a sample and a slope may be off by, as shares of the change that they give. Less turns good moves away.
+    sampling_error: float = 0.2
+    slope_error: float = 0.3
+    #: An estimate that prices more than this share of the rows exactly saves nothing.
+    most_exact_share: float = 0.75
 
 
 class QuickParameters(NamedTuple):
@@ -288,6 +312,7 @@ class StopParameters(NamedTuple):
     most_seconds: Range = (9.0, 25.0)
 
 
+SCREEN = ScreenParameters()
 MOVES, BLOCKS, STRETCHES = MoveParameters(), BlockParameters(), StretchParameters()
 PARENTS, QUICK, CROSSOVER = ParentParameters(), QuickParameters(), CrossoverParameters()
 EXACT, ESTIMATED, STOP = ExactParameters(), EstimatedParameters(), StopParameters()

@@ -16,8 +16,9 @@ from solver.search import auto
 from solver.search.archive import FRONT_SIZE, Archive, thinned
 from solver.search.evaluator import Evaluator
 from solver.search.exact import annealing
-from solver.search.exact.chain import Chain
-from solver.search.exact.screening import cost_change, first_affected, least_risk
+from solver.search.exact.chain import Chain, first_affected
+from solver.search.exact.risk_estimate import least_risk
+from solver.search.exact.screening import cost_change
 from solver.search.exact.walker import space_of
 from solver.search.layout import Draft
 from solver.search.lemmas import cheapest_schedule, position_weights, shortest_first

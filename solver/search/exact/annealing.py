@@ -11,9 +11,18 @@ import numpy as np
 
 from solver.model.kernel import inline_kernel, kernel
 from solver.search.archive import Archive, add, is_dominated
-from solver.search.exact.chain import Chain, SearchSpace, accept_trial, influence_of, refresh, reject_trial
+from solver.search.exact.chain import (
+    Chain,
+    SearchSpace,
+    accept_trial,
+    first_affected,
+    influence_of,
+    refresh,
+    reject_trial,
+)
 from solver.search.exact.pricing import Pricing, retime, state_before, sum_risk
-from solver.search.exact.screening import cost_change, first_affected, least_risk
+from solver.search.exact.risk_estimate import least_risk
+from solver.search.exact.screening import cost_change
 from solver.search.idle_moves import idle_move
 from solver.search.layout import Draft, allowed_rise, below, copy_choices
 from solver.search.moves import random_move

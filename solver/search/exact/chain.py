@@ -11,6 +11,7 @@ from solver.model.timing import ROW
 from solver.search.exact.pricing import SUMS, Pricing, retime, sum_risk
 from solver.search.idle_moves import IdleRules
 from solver.search.layout import Layout, Touched, copy_choices
+from solver.search.parameters import EXACT
 
 
 class SearchSpace(NamedTuple):
@@ -51,6 +52,19 @@ def _copy(array: np.ndarray, to: np.ndarray, first: int, stop: int) -> None:
 
 
 @inline_kernel
+def first_affected(sums: np.ndarray, row: int) -> int:
+    """The first row whose failure may be recovered differently if `row` changes."""
+    low, high = 0, row
+    while low < high:
+        middle = (low + high) // 2
+        if sums[middle + 1]["reach"] < row - 1:  # a recovery looks at the start of the row after its last
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline_kernel
 def accept_trial(shop: Shop, chain: Chain, affected: int, touched: Touched) -> None:
     """`affected` is the first row whose failures the move has changed the cost of."""
     _copy(chain.trial, chain.rows, touched.first, len(chain.rows))
@@ -75,17 +89,25 @@ def _weigh(shop: Shop, chain: Chain, stop: int) -> None:
 
 @kernel
 def refresh(space: SearchSpace, chain: Chain) -> int:
-    """Price the schedule afresh, and bring up to date all that guides the moves."""
-    pricing, shop, size = space.pricing, space.pricing.shop, len(chain.rows)
-    rows, sums, trial, trial_sums = chain.rows, chain.sums, chain.trial, chain.trial_sums
-    retime(shop, rows, sums, 0, shop.ready)
-    work = sum_risk(pricing, rows, sums, 0, size)
-    _weigh(shop, chain, size)
+    """Price the schedule afresh, and bring up to date all that guides the moves. Returns the work done."""
+    pricing, size = space.pricing, len(chain.rows)
+    retime(pricing.shop, chain.rows, chain.sums, 0, pricing.shop.ready)
+    steps = sum_risk(pricing, chain.rows, chain.sums, 0, size)
+    _weigh(pricing.shop, chain, size)
+    _measure_drift(pricing, chain)
+    _measure_exposure(pricing, chain)
+    _place_spots(space, chain)
+    return 6 * steps + 10 * size + len(chain.spots) // 2
 
-    ready, delay = shop.ready, 0.1 * (rows[0]["end"] - rows[0]["start"])
+
+@inline_kernel
+def _measure_drift(pricing: Pricing, chain: Chain) -> None:
+    """By pricing the same schedule on a machine that is a little later and older."""
+    rows, sums, trial, trial_sums, size = chain.rows, chain.sums, chain.trial, chain.trial_sums, len(chain.rows)
+    ready, delay = pricing.shop.ready, 0.1 * (rows[0]["end"] - rows[0]["start"])
     copy_choices(rows, trial, 0, size)
     later = MachineState(rows[0]["start"] + delay, ready.age + delay, ready.family, ready.last_start)
-    retime(shop, trial, trial_sums, 0, later)
+    retime(pricing.shop, trial, trial_sums, 0, later)
     sum_risk(pricing, trial, trial_sums, 0, size)
     for k in range(size):
         change = trial_sums[size]["risk"] - trial_sums[k]["risk"] - (sums[size]["risk"] - sums[k]["risk"])
@@ -93,14 +115,23 @@ def refresh(space: SearchSpace, chain: Chain) -> int:
     _copy(rows, trial, 0, size)
     _copy(sums, trial_sums, 0, size + 1)
 
-    first, total, spare = 0, 0.0, 0.0
-    for k in range(size):
-        while first < k and sums[first + 1]["reach"] < k:
+
+@inline_kernel
+def _measure_exposure(pricing: Pricing, chain: Chain) -> None:
+    first = 0  # the first row whose recovery reaches row k
+    for k in range(len(chain.rows)):
+        while first < k and chain.sums[first + 1]["reach"] < k:
             first += 1
-        chain.exposure[k] = max(sums[first]["lasting"], 1e-9) if pricing.tail.kind != NEVER else 1e-9
-        total += _move_weight(space, chain, k)
-        spare += _spare_weight(space, chain, k)
-    boost = 0.6 * total / max(spare, 1e-300)
+        chain.exposure[k] = max(chain.sums[first]["lasting"], 1e-9) if pricing.tail.kind != NEVER else 1e-9
+
+
+@inline_kernel
+def _place_spots(space: SearchSpace, chain: Chain) -> None:
+    """By systematic sampling of the rows' weights."""
+    size, total, spare = len(chain.rows), 0.0, 0.0
+    for k in range(size):
+        total, spare = total + _move_weight(space, chain, k), spare + _spare_weight(space, chain, k)
+    boost = EXACT.spare_moves * total / max(spare, 1e-300)
     total += boost * spare
     k, reached = 0, _move_weight(space, chain, 0) + boost * _spare_weight(space, chain, 0)
     offset = np.random.random()
@@ -109,7 +140,6 @@ def refresh(space: SearchSpace, chain: Chain) -> int:
             k += 1
             reached += _move_weight(space, chain, k) + boost * _spare_weight(space, chain, k)
         chain.spots[spot] = k
-    return 6 * work + 10 * size + len(chain.spots) // 2
 
 
 @inline_kernel
