@@ -47,7 +47,8 @@ class OpenJobs:
         pairs = list(zip(in_force, spans, strict=True))
         #: The index in the problem of each open job.
         self.jobs = np.sort(np.concatenate([each.rows["job"][fixed.start :] for each, fixed in pairs]))
-        self._fixed = np.searchsorted(
+        #: For each of them, whether it is running or firm.
+        self.is_fixed = np.isin(
             self.jobs, np.concatenate([each.rows["job"][fixed.start : fixed.stop] for each, fixed in pairs])
         )
         self.machines = tuple(self._machine(*pair) for pair in pairs)
@@ -64,7 +65,7 @@ class OpenJobs:
     def _machine(self, timetable: Timetable, fixed: range) -> OpenMachine:
         started, first, every = timetable.started, fixed.start, self.problem.counts_every_failure
         jobs, ready, elapsed = timetable.shop.jobs[self.jobs], timetable.state_before(started), 0.0
-        jobs["most_planned"][self._fixed], jobs["can_run"][self._fixed] = 0.0, False
+        jobs["most_planned"][self.is_fixed], jobs["can_run"][self.is_fixed] = 0.0, False
         pins = np.full(len(self), -1)
         for index in timetable.rows["job"][fixed.stop :].tolist():
             if fixed.stop < (place := self.problem.jobs[index].position or 0) <= len(timetable):

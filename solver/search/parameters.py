@@ -130,7 +130,7 @@ class ExactParameters(NamedTuple):
         Style(Selection(0.3, 0.15), long=False),
     )
     short_temperatures: Range = (0.001, 0.03)
-    long_temperatures: Range = (0.03, 0.5)
+    long_temperatures: Range = (0.02, 0.4)
     short_moves: Range = (1_200.0, 4_000.0)
     least_long_moves: int = 4_000
     #: λ drifts by about this much in its logarithm, which carries a walk along the front.

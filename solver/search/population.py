@@ -7,6 +7,8 @@ import numpy as np
 
 #: What a schedule says of a position besides the paper's genes. Positions run through one machine after another.
 SLOT = np.dtype([("buffer", "f8"), ("machine", "i4"), ("serviced", "i4")])
+#: NumPy copies records field by field, and their bytes many times faster.
+_RAW_SLOT = np.dtype((np.void, SLOT.itemsize))
 
 
 class Genes(NamedTuple):
@@ -29,7 +31,7 @@ class Population:
         return len(self.costs)
 
     def take(self, rows: np.ndarray | slice) -> "Population":
-        return Population(self.genes.take(rows), self.costs[rows], self.slots[rows])
+        return Population(self.genes.take(rows), self.costs[rows], self.slots.view(_RAW_SLOT)[rows].view(SLOT))
 
 
 def stacked(*parts: Genes) -> Genes:
@@ -37,8 +39,8 @@ def stacked(*parts: Genes) -> Genes:
 
 
 def united(*parts: Population) -> Population:
-    costs, slots = (np.concatenate([getattr(part, name) for part in parts]) for name in ("costs", "slots"))
-    return Population(stacked(*(part.genes for part in parts)), costs, slots)
+    slots = np.concatenate([part.slots.view(_RAW_SLOT) for part in parts]).view(SLOT)
+    return Population(stacked(*(part.genes for part in parts)), np.concatenate([part.costs for part in parts]), slots)
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:

@@ -72,7 +72,7 @@ class Reporter:
         total = float(costs.sum(axis=1).min())
         least_cost, least_risk = costs.min(axis=0).tolist()
         self.history.append(Milestone(rule.seconds, self.evaluator.count, least_cost, least_risk, total))
-        rows, machines = self._whole(front)
+        whole = self._whole(front)
         # Reporting gets at most a tenth of the time, and a long run a history of modest length.
         self._pause = max(_SECONDS_BETWEEN_RESULTS, 10 * (rule.seconds - began), rule.seconds / 100)
         warnings = self.evaluator.jobs.warnings
@@ -83,11 +83,11 @@ class Reporter:
         return Result(
             problem=self.evaluator.jobs.problem,
             algorithm=self.algorithm,
-            order=rows["job"].copy(),
-            resource=rows["resource"].copy(),
-            buffer=rows["buffer"].copy(),
-            serviced=rows["service"] > 0,
-            machine=machines,
+            order=whole["order"],
+            resource=whole["resource"],
+            buffer=whole["buffer"],
+            serviced=whole["serviced"],
+            machine=whole["machine"],
             costs=costs,
             standard_errors=errors,
             first_costs=self.first_costs,
@@ -101,18 +101,27 @@ class Reporter:
             total_before=self.total_before,
         )
 
-    def _whole(self, front: Population) -> tuple[np.ndarray, np.ndarray]:
-        """For each schedule, the rows of all the problem's jobs, one machine after another; and each row's machine."""
-        jobs = self.evaluator.jobs
-        rows = np.zeros((len(front), len(jobs.problem.jobs)), ROW)
-        machines = np.zeros(rows.shape, int)
-        for index in range(len(front)):
-            parts = [[each.rows] for each in self.in_force]
-            for machine, choices in zip(jobs.machines, jobs.choices(front.genes, front.slots, index), strict=True):
-                parts[machine.settled.machine] = [machine.settled.rows, choices]
-            np.concatenate([part for own in parts for part in own], out=rows[index])
-            machines[index] = np.repeat(np.arange(len(parts)), [sum(map(len, own)) for own in parts])
-        return rows, machines
+    def _whole(self, front: Population) -> dict[str, np.ndarray]:
+        """`Result`'s columns for all the problem's jobs, one machine after another."""
+        jobs, parts = self.evaluator.jobs, [each.rows for each in self.in_force]
+        for machine in jobs.machines:
+            parts[machine.settled.machine] = np.concatenate([machine.settled.rows, machine.firm], dtype=ROW)
+        kept, kept_machine = np.concatenate(parts, dtype=ROW), np.repeat(np.arange(len(parts)), list(map(len, parts)))
+        (order, share), slots, chosen = front.genes, front.slots, ~jobs.is_fixed[front.genes.order]
+
+        def joined(kept: np.ndarray, found: np.ndarray) -> np.ndarray:
+            return np.hstack([np.tile(kept, (len(front), 1)), found[chosen].reshape(len(front), -1)])
+
+        numbers = np.array([machine.settled.machine for machine in jobs.machines])
+        columns = {
+            "order": joined(kept["job"], jobs.jobs[order]),
+            "resource": joined(kept["resource"], share * jobs.shop.jobs["most_planned"][order]),
+            "buffer": joined(kept["buffer"], slots["buffer"]),
+            "serviced": joined(kept["service"] > 0, slots["serviced"] > 0),
+            "machine": joined(kept_machine, numbers[slots["machine"]]),
+        }
+        by_machine = np.argsort(columns["machine"], axis=1, kind="stable")
+        return {name: np.take_along_axis(column, by_machine, axis=1) for name, column in columns.items()}
 
     def _risk(self, front: Population, index: int, rule: StopRule, final: bool) -> tuple[float, float]:
         """A schedule's expected recovery cost and its standard error, from replays that the search has not seen."""

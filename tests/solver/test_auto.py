@@ -24,7 +24,7 @@ from solver.search.layout import Draft
 from solver.search.lemmas import cheapest_schedule, position_weights, shortest_first
 from solver.search.moves import random_move
 from solver.search.open_jobs import OpenJobs
-from solver.search.population import Genes, Population
+from solver.search.population import SLOT, Genes, Population
 from solver.search.settings import ALGORITHMS
 from solver.search.traits import traits_of
 from tests.plans import BENCHMARKS, plan_of, random_plan, seeds
@@ -220,7 +220,7 @@ def test_a_plan_without_jobs_is_refused():
 def test_thinning_keeps_the_ends_the_recommended_and_the_anchors():
     cost = np.linspace(0, 3, 1000)
     costs = np.column_stack([cost, 1 / (1 + 5 * cost)])
-    population = Population(Genes(np.arange(1000)[:, None], np.zeros((1000, 1))), costs, np.zeros((1000, 1)))
+    population = Population(Genes(np.arange(1000)[:, None], np.zeros((1000, 1))), costs, np.zeros((1000, 1), SLOT))
     kept = thinned(population, 10, costs[[777]]).genes.order[:, 0].tolist()
     assert len(kept) == 10 and {0, 999, 777, int(costs.sum(axis=1).argmin())} <= set(kept)
 

@@ -55,13 +55,13 @@ class Pricing(NamedTuple):
     fresh: Tail  # after a service
     growth: np.ndarray  # (1 + α)^k
     negligible: float
-    can_skip: bool  # nothing in a skipped row would need its own end time
+    can_skip: bool  # no cost of a skipped row would need its own end time
 
 
 def pricing_of(machine: OpenMachine) -> Pricing:
     shop, law = machine.shop, machine.law
     growth = (1 + shop.wear_rate) ** np.arange(len(shop.jobs) + 1.0)
-    can_skip = not (has_late_costs(shop) or len(shop.stops) or len(shop.hours) or shop.service_time)
+    can_skip = not (has_late_costs(shop) or shop.service_time)
     return Pricing(
         shop, tail_of(law, shop.ready.age + machine.rules.elapsed), tail_of(law, 0), growth, NEGLIGIBLE, can_skip
     )
@@ -124,37 +124,55 @@ def retime(shop: Shop, rows: np.ndarray, sums: np.ndarray, first: int, state: Ma
 @kernel
 def sum_risk(pricing: Pricing, rows: np.ndarray, sums: np.ndarray, first: int, stop: int) -> int:
     """Sum the risk of failures during the timed rows from `first` to before `stop`. Returns the steps taken."""
-    shop = pricing.shop
     if first == 0:
         sums[0]["reach"], sums[0]["lasting"], sums[0]["weight"], sums[0]["renewed"] = -1, 1.0, 1.0, False
-    before = sums[first]
+    # Asked here, so that the compiler drops all that stops and hours need from the first loop.
+    if pricing.can_skip and len(pricing.shop.stops) == 0 and len(pricing.shop.hours) == 0:
+        return _sum_with_skips(pricing, rows, sums, first, stop)
+    return _sum_row_by_row(pricing, rows, sums, first, stop)
+
+
+@inline_kernel
+def _sum_row_by_row(pricing: Pricing, rows: np.ndarray, sums: np.ndarray, first: int, stop: int) -> int:
+    before, steps = sums[first], 0
     risk, reach, lasting, weight = before["risk"], before["reach"], before["lasting"], before["weight"]
     renewed = before["renewed"]
     tail = pricing.fresh if renewed else pricing.tail
-    k, steps = max(first, min(reach, len(rows) - 1)), 0
     for i in range(first, stop):
-        row = rows[i]
-        if row["renewed"]:
+        if rows[i]["renewed"]:
             tail, weight, renewed = pricing.fresh, lasting, True
         if lasting >= pricing.negligible and tail.kind != NEVER:
-            ages = ages_during(tail, row)
+            ages = ages_during(tail, rows[i])
             lasting = weight * ages.high.chance
             if chance_of(ages) > 0:
-                setting = Setting(shop, tail, weight, False, pricing.growth)
-                if pricing.can_skip:
-                    rerun = restart(shop, row)
-                    k = _last_certain(pricing, rows, sums, i, max(i, k), ages, rerun)
-                    rerun = _skipped_to(pricing, sums, i, k, rerun)
-                    cost, last = follow_recovery(setting, rows, k, rerun, ages)
-                    cost += chance_of(ages) * (sums[k]["speed_up"] - sums[i]["speed_up"])
-                    cost -= cost_before_failure(shop, row, ages)
-                else:
-                    k = i
-                    cost, last = failure_cost(setting, rows, i, ages)
-                risk, reach, steps = risk + weight * cost, max(reach, last), steps + 3 + last - k
+                cost, last = failure_cost(Setting(pricing.shop, tail, weight, False, pricing.growth), rows, i, ages)
+                risk, reach, steps = risk + weight * cost, max(reach, last), steps + 3 + last - i
         after = sums[i + 1]
         after["risk"], after["reach"], after["lasting"], after["weight"] = risk, reach, lasting, weight
         after["renewed"] = renewed
+    return steps
+
+
+@inline_kernel
+def _sum_with_skips(pricing: Pricing, rows: np.ndarray, sums: np.ndarray, first: int, stop: int) -> int:
+    """Nothing renews the machine here, and nothing costs for being late."""
+    shop, tail, before = pricing.shop, pricing.tail, sums[first]
+    risk, reach, lasting = before["risk"], before["reach"], before["lasting"]
+    k, steps = max(first, min(reach, len(rows) - 1)), 0
+    for i in range(first, stop):
+        if lasting >= pricing.negligible and tail.kind != NEVER:
+            ages = ages_during(tail, rows[i])
+            lasting = ages.high.chance
+            if chance_of(ages) > 0:
+                rerun = restart(shop, rows[i])
+                k = _last_certain(pricing, rows, sums, i, max(i, k), ages, rerun)
+                setting = Setting(shop, tail, 1.0, False, pricing.growth)
+                cost, last = follow_recovery(setting, rows, k, _skipped_to(pricing, sums, i, k, rerun), ages)
+                cost += chance_of(ages) * (sums[k]["speed_up"] - sums[i]["speed_up"])
+                risk += cost - cost_before_failure(shop, rows[i], ages)
+                reach, steps = max(reach, last), steps + 3 + last - k
+        after = sums[i + 1]
+        after["risk"], after["reach"], after["lasting"], after["weight"] = risk, reach, lasting, 1.0
     return steps
 
 
