@@ -17,7 +17,7 @@ from solver.search.exact.pricing import pricing_of
 from solver.search.layout import Draft, Exchange, OrderMove, Touched
 from solver.search.moves import layout_of
 from solver.search.open_jobs import OpenJobs
-from solver.search.quick.annealing import Round, anneal
+from solver.search.quick.annealing import Round, anneal_quickly
 from solver.search.quick.chain import Chain, refresh
 from solver.search.quick.crossover import Member, Pool, crossed, distance
 from solver.search.quick.screening import Stakes, cost_change, may_pay
@@ -80,7 +80,7 @@ def test_a_walk_keeps_its_pins_and_its_running_costs(seed):
     plan = quick_plan(seed, size := 20 + seed % 50)
     chain, exact = chain_of(with_pin(plan, plan.timetable.ids[7], 8))
     pinned, archive, before = chain.rows[7]["job"], Archive.empty(size), native(refresh)(chain)
-    native(anneal)(chain, archive, Round(seed, 3_000, 1 << 60, 0.0, 1.0, Touched(0, size), 0.2))
+    native(anneal_quickly)(chain, archive, Round(seed, 3_000, 1 << 60, 0.0, 1.0, Touched(0, size), 0.2))
     running, after = chain.priced[["cost", "risk"]].tolist(), native(refresh)(chain)
     assert chain.rows[7]["job"] == pinned and sorted(chain.rows["job"]) == list(range(size))
     assert np.sum(running, axis=0) == pytest.approx(after[:2], rel=1e-3)
@@ -92,7 +92,7 @@ def test_what_a_warm_walk_neglects_stays_below_its_temperature():
     chain, _ = chain_of(load_plan(BENCHMARKS / "orders-120.json"))
     errors, archive = [], Archive.empty(120)
     for seed in range(40):
-        native(anneal)(chain, archive, Round(seed, 2_000, 1 << 60, 10.0, 1.0, Touched(0, 120), 0.3))
+        native(anneal_quickly)(chain, archive, Round(seed, 2_000, 1 << 60, 10.0, 1.0, Touched(0, 120), 0.3))
         running = chain.priced["cost"].sum() + chain.priced["risk"].sum()
         errors.append(abs(running - sum(native(refresh)(chain)[:2])))
     assert 1e-3 < max(errors) < 10

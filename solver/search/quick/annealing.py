@@ -31,7 +31,7 @@ class Round(NamedTuple):
 
 
 @kernel
-def anneal(chain: Chain, archive: Archive, round_: Round) -> tuple[int, int]:
+def anneal_quickly(chain: Chain, archive: Archive, round_: Round) -> tuple[int, int]:
     """Walk on from the choices in `chain.rows`. Returns the moves and the work done."""
     np.random.seed(round_.seed)
     size, whole = len(chain.rows), refresh(chain)
@@ -112,7 +112,7 @@ def _screened_order_move(
 
 
 @kernel
-def probe(chain: Chain, round_: Round, rises: np.ndarray) -> int:
+def probe_quickly(chain: Chain, round_: Round, rises: np.ndarray) -> int:
     """Note what some changes of order would add to the goal, and accept none. Returns the work done."""
     np.random.seed(round_.seed)
     size, whole = len(chain.rows), refresh(chain)

@@ -20,12 +20,12 @@ class Survival(NamedTuple):
 
 def survival_of(pricing: Pricing) -> Survival:
     survival = Survival(np.empty(_CELLS + 2), pricing.tail.age, _CELLS / age_span(pricing))
-    native(_tabulate)(pricing.tail, survival)
+    native(_tabulate_survival)(pricing.tail, survival)
     return survival
 
 
 @kernel
-def _tabulate(tail: Tail, survival: Survival) -> None:
+def _tabulate_survival(tail: Tail, survival: Survival) -> None:
     for cell in range(len(survival.chances)):
         survival.chances[cell] = survive_exactly(tail, survival.first_age + cell / survival.cells_per_time)[0]
 

@@ -17,7 +17,7 @@ from solver.search.moves import layout_of
 from solver.search.parameters import CROSSOVER, QUICK, QuickStyle
 from solver.search.parents import drawn_parent
 from solver.search.population import Population, log_uniform, united
-from solver.search.quick.annealing import Round, anneal, probe
+from solver.search.quick.annealing import Round, anneal_quickly, probe_quickly
 from solver.search.quick.chain import Chain, Priced, refresh
 from solver.search.quick.crossover import Member, Pool
 
@@ -103,7 +103,7 @@ class Walker:
         self._bias = whole.risk - self.population.costs[parent, 1]
         self._exact_work = len(self.jobs) * (5 + 2 * whole.reach)
         rises = np.zeros(int(np.clip(min(walk.work / 20, _ROUND_WORK) / whole.work, *_PROBES)))
-        yield _CALL_WORK + native(probe)(self.chain, self._round(walk, QUICK.warm_speed_share, 0, 0.0), rises)
+        yield _CALL_WORK + native(probe_quickly)(self.chain, self._round(walk, QUICK.warm_speed_share, 0, 0.0), rises)
         bad = np.sort(rises[rises > 1e-6 * np.abs(rises).max()])
         return walk._replace(typical_rise=float(bad[len(bad) // 3]) if len(bad) else 0.0)
 
@@ -131,7 +131,7 @@ class Walker:
         done, step = 0, int(min(_ROUND_WORK, walk.work / _LEAST_ROUNDS)) + 1
         while done < walk.work:
             heat = walk.heat * (last_heat / walk.heat) ** min(1.0, (done + step / 2) / walk.work)
-            moves, spent = native(anneal)(self.chain, self.archive, self._round(walk, speed_share, step, heat))
+            moves, spent = native(anneal_quickly)(self.chain, self.archive, self._round(walk, speed_share, step, heat))
             self.moves, done = self.moves + moves, done + spent
             yield spent + _CALL_WORK
 
