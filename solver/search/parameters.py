@@ -298,6 +298,30 @@ class EstimatedParameters(NamedTuple):
     front_share: float = 0.25
 
 
+class BreedingParameters(NamedTuple):
+    """For the memetic search. Its work is for each pair of jobs."""
+
+    #: With more, one long anneal gains more than a pool of short ones in the time that a user waits.
+    most_jobs: int = 100
+    #: Ordinary walks come first, so that there is soon a good schedule to show, and a scale for the heat.
+    work_before: float = 400.0
+    #: With fewer members, the pool is soon all alike.
+    pool_size: int = 10
+    #: A parent starts from a random order. A child is just warm enough to mend its joints, and keeps its chains.
+    parent_work: float = 140.0
+    child_work: float = 70.0
+    parent_temperatures: Range = (0.15, 0.25)
+    child_temperatures: Range = (0.05, 0.1)
+    #: Of the rows, drawn evenly: those that a child keeps in their places. With more or fewer it is nearly a parent.
+    kept_shares: tuple[float, float] = (0.2, 0.6)
+    #: Schedules are nearly the same if no more than this share of the jobs have another job after them.
+    near_share: float = 0.14
+    #: A pool has stalled after so many children without a new best.
+    patience: int = 60
+    #: Of the work, from pool to pool. Where few jobs are late, only long anneals find the best orders.
+    growth: float = 1.6
+
+
 class StopParameters(NamedTuple):
     """For a search without a limit."""
 
@@ -315,6 +339,7 @@ class StopParameters(NamedTuple):
 SCREEN = ScreenParameters()
 MOVES, BLOCKS, STRETCHES = MoveParameters(), BlockParameters(), StretchParameters()
 PARENTS, QUICK, CROSSOVER = ParentParameters(), QuickParameters(), CrossoverParameters()
-EXACT, ESTIMATED, STOP = ExactParameters(), EstimatedParameters(), StopParameters()
+EXACT, ESTIMATED, BREEDING = ExactParameters(), EstimatedParameters(), BreedingParameters()
+STOP = StopParameters()
 #: For each walker; about 8 ms.
 WORK_IN_A_GENERATION = 1_500_000

@@ -12,6 +12,7 @@ from solver.model.kernel import native
 from solver.plan.arranging import with_pin
 from solver.search import order_moves
 from solver.search.archive import Archive
+from solver.search.crossover import Member, crossed
 from solver.search.evaluator import Evaluator
 from solver.search.exact.pricing import pricing_of
 from solver.search.layout import Draft, Exchange, OrderMove, Touched
@@ -19,7 +20,7 @@ from solver.search.moves import layout_of
 from solver.search.open_jobs import OpenJobs
 from solver.search.quick.annealing import Round, anneal_quickly
 from solver.search.quick.chain import Chain, refresh
-from solver.search.quick.crossover import Member, Pool, crossed, distance
+from solver.search.quick.pool import Pool, distance
 from solver.search.quick.screening import Stakes, cost_change, may_pay
 from solver.search.traits import traits_of
 from tests.plans import BENCHMARKS, plan_of, random_plan, seeds, with_version_2
@@ -140,13 +141,14 @@ def test_the_screen_turns_most_moves_away_and_few_that_a_warm_walk_would_take():
 @given(seeds)
 def test_a_child_has_every_job_once_at_its_parents_speed_and_keeps_the_pins(seed):
     rng, (chain, _) = np.random.default_rng(seed), chain_of(random_plan(seed, 10))
-    head, tail, free, cut = chain.rows, chain.rows.copy(), np.array([0, 1, 2, 4, 5, 6, 8, 9]), seed % 8
+    head, tail, free = chain.rows, chain.rows.copy(), np.array([0, 1, 2, 4, 5, 6, 8, 9])
+    kept = slice(*np.sort(rng.integers(9, size=2)))
     tail[free] = head[rng.permutation(free)]
     head["resource"], tail["resource"] = 0, 1
-    rows, joint = crossed(head, tail, free, cut)
+    rows, others = crossed(head, tail, free, kept), np.delete(free, kept)
     assert sorted(rows["job"]) == list(range(10)) and (rows[[3, 7]] == head[[3, 7]]).all()
-    assert (rows[:joint] == head[:joint]).all() and rows["resource"][free[cut:]].all()
-    rest = rows["job"][free[cut:]].tolist()
+    assert (rows[free[kept]] == head[free[kept]]).all() and rows["resource"][others].all()
+    rest = rows["job"][others].tolist()
     assert rest == [job for job in tail["job"].tolist() if job in rest]
 
 

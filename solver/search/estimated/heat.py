@@ -9,7 +9,7 @@ import numpy as np
 from solver.model.kernel import native
 from solver.search.estimated.lane import Lane
 from solver.search.estimated.sequencing import probe
-from solver.search.parameters import ESTIMATED
+from solver.search.parameters import ESTIMATED, Range
 from solver.search.population import log_uniform
 
 _PROBES = 400
@@ -50,9 +50,11 @@ def share_for(work_for_a_pair: float) -> float:
     return min(1.0, work_for_a_pair / ESTIMATED.work_for_full_heat) ** ESTIMATED.heat_exponent
 
 
-def for_sequencing(scale: float, rises: Rises, rng: np.random.Generator) -> Cooling:
+def for_sequencing(
+    scale: float, rises: Rises, rng: np.random.Generator, temperatures: Range = ESTIMATED.temperatures
+) -> Cooling:
     last = min(ESTIMATED.final_temperature * scale, ESTIMATED.final_share_of_small * rises.small)
-    return Cooling(scale * log_uniform(rng, *ESTIMATED.temperatures), last)
+    return Cooling(scale * log_uniform(rng, *temperatures), last)
 
 
 def for_tuning(rises: Rises, rng: np.random.Generator) -> Cooling:

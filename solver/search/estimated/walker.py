@@ -25,9 +25,9 @@ from solver.search.parameters import BLOCKS, ESTIMATED, STRETCHES
 from solver.search.population import Population, Walk, log_uniform, united
 
 #: A round is one call of a kernel. It is long beside the call itself, and short beside a generation.
-_ROUND_WORK, _CALL_WORK = 300_000, 5_000
-#: A scan for blocks is about as much work as so many other moves.
-_MOVES_IN_A_SCAN = 4
+_ROUND_WORK, CALL_WORK = 300_000, 5_000
+#: Roughly. A scan for blocks is about as much work as so many other moves.
+WORK_OF_A_MOVE, _MOVES_IN_A_SCAN = 40, 4
 _STRETCH_ROUNDS = 6
 
 
@@ -83,21 +83,28 @@ class Walker:
         """Each step is short, and yields its work."""
         if greedy and self.most_moved:
             yield from self._greedy_walk(min(self.most_moved, len(self.jobs)))
-        least = min(ESTIMATED.least_work_for_a_job * len(self.jobs), 20 * _ROUND_WORK)
         while True:
-            weight = 1.0 if self.focused else log_uniform(self.rng, *ESTIMATED.risk_weights)
-            parent = int((self.population.costs @ (1, weight)).argmin())
-            work = max(least, self.work * log_uniform(self.rng, *ESTIMATED.lengths))
-            yield from self._begin(self.jobs.decoded(self.population.genes, self.population.slots, parent), weight)
-            rises, sequencing = heat.probed(self.lanes, self.rng), work * (1 - self.tuning_share)
-            if self._stretches_pay() and self.rng.random() < STRETCHES.share:
-                yield from self._sequence_stretches(rises, sequencing)
-            else:
-                yield from self._sequence(rises, sequencing)
-            if self.tuning_share:
-                yield from self._tune(rises, work - sequencing)
-            self.finished = Walk(weight, rises.typical)
-            yield self._offer()
+            yield from self._walk()
+
+    def _walk(self) -> Iterator[int]:
+        least = min(ESTIMATED.least_work_for_a_job * len(self.jobs), 20 * _ROUND_WORK)
+        weight = 1.0 if self.focused else log_uniform(self.rng, *ESTIMATED.risk_weights)
+        work = max(least, self.work * log_uniform(self.rng, *ESTIMATED.lengths))
+        yield from self._begin(self._best_for(weight), weight)
+        rises, sequencing = heat.probed(self.lanes, self.rng), work * (1 - self.tuning_share)
+        if self._stretches_pay() and self.rng.random() < STRETCHES.share:
+            yield from self._sequence_stretches(rises, sequencing)
+        else:
+            yield from self._sequence(rises, sequencing)
+        if self.tuning_share:
+            yield from self._tune(rises, work - sequencing)
+        self.finished = Walk(weight, rises.typical)
+        yield self._offer()
+
+    def _best_for(self, risk_weight: float) -> list[np.ndarray]:
+        """Each machine's rows in the front's schedule with the least f + λ·E(g)."""
+        best = int((self.population.costs @ (1, risk_weight)).argmin())
+        return self.jobs.decoded(self.population.genes, self.population.slots, best)
 
     def _greedy_walk(self, moves: int) -> Iterator[int]:
         yield from self._begin(self.jobs.own_rows, risk_weight=1.0)
@@ -140,7 +147,7 @@ class Walker:
                 self.failure_chances[index] = np.count_nonzero(tally.failures) / count
             self.lanes[index] = lane = lane.with_pauses_fixed() if fixed_pauses else lane
             native(adopt_trial)(lane, Change(0, size, size))
-        yield work + _CALL_WORK * len(self.lanes)
+        yield work + CALL_WORK * len(self.lanes)
 
     def _replaying(self, index: int) -> Replaying:
         machine, draws = self.jobs.machines[index], Draws(int(self.rng.integers(2**62)), even=True)
@@ -204,15 +211,15 @@ class Walker:
                 jobs_follow = step <= _STRETCH_ROUNDS // 2
                 rows = with_runs_in_place(stretch) if jobs_follow else stretch
                 spent = self._reorder(index, rows, moves, cooling.at(step / _STRETCH_ROUNDS), scans=not jobs_follow)
-                done += spent + _CALL_WORK
-                yield spent + _CALL_WORK
+                done += spent + CALL_WORK
+                yield spent + CALL_WORK
             temperature = STRETCHES.acceptance * scale * max(0.0, 1 - done / work)
             adopt_stretch(self.lanes[index], first, stretch, temperature * self.rng.exponential())
 
     def _sequence(self, rises: heat.Rises, work: float) -> Iterator[int]:
         scale, done, tables = heat.scale_of(self.lanes, rises) * heat.share_for(work / self._pairs), 0, 1
         cooling = heat.for_sequencing(scale, rises, self.rng)
-        moves = min(_ROUND_WORK, work / 40 / len(self.lanes)) / 40
+        moves = min(_ROUND_WORK, work / 40 / len(self.lanes)) / WORK_OF_A_MOVE
         while done < work:
             if done > work * tables / ESTIMATED.tables and self.jobs.can_fail:
                 tables += 1
@@ -221,7 +228,7 @@ class Walker:
             spent = self._reorder(index, self.lanes[index], moves, temperature)
             spent += self._reassign(index, moves, temperature)
             done += spent + 1
-            yield spent + _CALL_WORK
+            yield spent + CALL_WORK
 
     def _tune(self, rises: heat.Rises, work: float) -> Iterator[int]:
         cooling, done = heat.for_tuning(rises, self.rng), 0
@@ -238,9 +245,9 @@ class Walker:
             round_ = self._round(2**40, cooling.at(progress), index)
             moves, spent = native(tune)(self.lanes[index], self._replaying(index), self.bench, round_, testing)
             self.moves, done = self.moves + moves, done + spent + 1
-            yield spent + _CALL_WORK
+            yield spent + CALL_WORK
 
     def _offer(self) -> int:
         genes, slots = self.jobs.encoded([lane.filled for lane in self.lanes])
         self._found.append(Population(genes, self.evaluator.exact_costs(genes, slots), slots))
-        return len(self.jobs) * self.evaluator.risk.effort + 4 * _CALL_WORK * len(self.lanes)
+        return len(self.jobs) * self.evaluator.risk.effort + 4 * CALL_WORK * len(self.lanes)

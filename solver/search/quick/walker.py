@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.model.kernel import native
 from solver.search.archive import Archive, thinned
+from solver.search.crossover import Member
 from solver.search.evaluator import Evaluator
 from solver.search.exact.pricing import pricing_of
 from solver.search.layout import Touched
@@ -19,7 +20,7 @@ from solver.search.parents import drawn_parent
 from solver.search.population import Population, log_uniform, united
 from solver.search.quick.annealing import Round, anneal_quickly, probe_quickly
 from solver.search.quick.chain import Chain, Priced, refresh
-from solver.search.quick.crossover import Member, Pool
+from solver.search.quick.pool import Pool
 
 #: A round is one call of a kernel. It is long beside the call itself, and short beside a generation.
 _ROUND_WORK, _CALL_WORK = 750_000, 20_000

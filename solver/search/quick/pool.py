@@ -1,28 +1,16 @@
-"""One-point order crossover within a small pool. Good schedules are often good in different parts."""
+"""A small pool of schedules, whose children have the head of one and the tail of another."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.search.crossover import Member, crossed
 from solver.search.parameters import CROSSOVER
-
-
-class Member(NamedTuple):
-    total: float  # f + E(g)
-    rows: np.ndarray
 
 
 class Child(NamedTuple):
     rows: np.ndarray
     joint: int  # the first row that is not the first parent's
-
-
-def crossed(head: np.ndarray, tail: np.ndarray, free: np.ndarray, cut: int) -> Child:
-    """The first `cut` free rows of one schedule, and then the other jobs as the other schedule has them."""
-    rows, kept = head.copy(), np.zeros(len(head), bool)
-    kept[head["job"][free[:cut]]] = True
-    rows[free[cut:]] = tail[free[~kept[tail["job"][free]]]]
-    return Child(rows, int(free[cut]))
 
 
 def distance(one: np.ndarray, other: np.ndarray) -> int:
@@ -52,7 +40,8 @@ class Pool:
         head, tail = (everyone[index] for index in rng.choice(len(everyone), 2, replace=False))
         least = CROSSOVER.least_distance * distance(head, tail)
         for _ in range(CROSSOVER.cuts if least else 0):
-            child = crossed(head, tail, self.free, int(rng.integers(len(self.free))))
+            cut = int(rng.integers(len(self.free)))
+            child = Child(crossed(head, tail, self.free, slice(cut)), int(self.free[cut]))
             if min(distance(child.rows, head), distance(child.rows, tail)) >= least:
                 children.append(child)
             head, tail = tail, head
