@@ -16,7 +16,7 @@ from solver.search.evaluator import Evaluator
 from solver.search.evolution import evolve
 from solver.search.exact import walker as exact
 from solver.search.lemmas import alternated, cheapest_schedule
-from solver.search.parameters import BREEDING, QUICK, QUICK_STYLES, QUICK_STYLES_FOR_LISTED_AGES, WORK_IN_A_GENERATION
+from solver.search.parameters import QUICK, QUICK_STYLES, QUICK_STYLES_FOR_LISTED_AGES, WORK_IN_A_GENERATION
 from solver.search.population import Genes, Population, Step, united
 from solver.search.quick import walker as quick
 from solver.search.settings import SearchSettings
@@ -71,16 +71,13 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
 
 def walkers_for(evaluator: Evaluator, traits: Traits, rng: np.random.Generator) -> list[Walker]:
     """Their number is fixed, so that the result does not depend on the cores."""
+    if breeding.pays(evaluator.jobs, traits) and (traits.replays or not traits.fails):
+        breeders = breeding.walkers(evaluator, rng, count=2)
+        return [*breeders, *estimated.walkers(evaluator, rng, focused=0, spread=2 * traits.fails)]
     if not traits.fails:
         if len(evaluator.jobs) <= _MOST_WALKED_BOTH_WAYS and not (traits.cell or traits.setups or traits.limited):
             others = exact.walkers(evaluator, traits, rng, long=3, short=3)
             return [*estimated.walkers(evaluator, rng, focused=1, spread=0), *others]
-        if (
-            traits.setups
-            and len(evaluator.jobs) <= BREEDING.most_jobs
-            and not (traits.cell or traits.limited or traits.services)
-        ):
-            return [*breeding.walkers(evaluator, rng, count=2)]
         return [*estimated.walkers(evaluator, rng, focused=2, spread=0)]
     if traits.cell or traits.replays or traits.limited:
         return [*estimated.walkers(evaluator, rng, focused=2, spread=2)]

@@ -301,10 +301,13 @@ class EstimatedParameters(NamedTuple):
 class BreedingParameters(NamedTuple):
     """For the memetic search. Its work is for each pair of jobs."""
 
-    #: With more, one long anneal gains more than a pool of short ones in the time that a user waits.
-    most_jobs: int = 100
+    #: Where each job is a family of its own, and where families form runs. With more jobs, long walks gain more than a
+    #: pool of short ones in the time that a user waits.
+    most_jobs: tuple[int, int] = (75, 150)
     #: Ordinary walks come first, so that there is soon a good schedule to show, and a scale for the heat.
     work_before: float = 400.0
+    #: Of the work after that. Where few jobs are late, the ordinary walks still find the best orders.
+    share: float = 0.75
     #: With fewer members, the pool is soon all alike.
     pool_size: int = 10
     #: A parent starts from a random order. A child is just warm enough to mend its joints, and keeps its chains.
@@ -318,7 +321,7 @@ class BreedingParameters(NamedTuple):
     near_share: float = 0.14
     #: A pool has stalled after so many children without a new best.
     patience: int = 60
-    #: Of the work, from pool to pool. Where few jobs are late, only long anneals find the best orders.
+    #: Of the work, from pool to pool. Where a pool stalls soon, its anneals were too short to get anywhere new.
     growth: float = 1.6
 
 

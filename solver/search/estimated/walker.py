@@ -25,7 +25,7 @@ from solver.search.parameters import BLOCKS, ESTIMATED, STRETCHES
 from solver.search.population import Population, Walk, log_uniform, united
 
 #: A round is one call of a kernel. It is long beside the call itself, and short beside a generation.
-_ROUND_WORK, CALL_WORK = 300_000, 5_000
+ROUND_WORK, CALL_WORK = 300_000, 5_000
 #: Roughly. A scan for blocks is about as much work as so many other moves.
 WORK_OF_A_MOVE, _MOVES_IN_A_SCAN = 40, 4
 _STRETCH_ROUNDS = 6
@@ -87,19 +87,21 @@ class Walker:
             yield from self._walk()
 
     def _walk(self) -> Iterator[int]:
-        least = min(ESTIMATED.least_work_for_a_job * len(self.jobs), 20 * _ROUND_WORK)
+        least = min(ESTIMATED.least_work_for_a_job * len(self.jobs), 20 * ROUND_WORK)
         weight = 1.0 if self.focused else log_uniform(self.rng, *ESTIMATED.risk_weights)
         work = max(least, self.work * log_uniform(self.rng, *ESTIMATED.lengths))
         yield from self._begin(self._best_for(weight), weight)
         rises, sequencing = heat.probed(self.lanes, self.rng), work * (1 - self.tuning_share)
-        if self._stretches_pay() and self.rng.random() < STRETCHES.share:
-            yield from self._sequence_stretches(rises, sequencing)
-        else:
-            yield from self._sequence(rises, sequencing)
+        yield from self._find_order(rises, sequencing)
         if self.tuning_share:
             yield from self._tune(rises, work - sequencing)
         self.finished = Walk(weight, rises.typical)
         yield self._offer()
+
+    def _find_order(self, rises: heat.Rises, work: float) -> Iterator[int]:
+        if self._stretches_pay() and self.rng.random() < STRETCHES.share:
+            return self._sequence_stretches(rises, work)
+        return self._sequence(rises, work)
 
     def _best_for(self, risk_weight: float) -> list[np.ndarray]:
         """Each machine's rows in the front's schedule with the least f + λ·E(g)."""
@@ -219,7 +221,7 @@ class Walker:
     def _sequence(self, rises: heat.Rises, work: float) -> Iterator[int]:
         scale, done, tables = heat.scale_of(self.lanes, rises) * heat.share_for(work / self._pairs), 0, 1
         cooling = heat.for_sequencing(scale, rises, self.rng)
-        moves = min(_ROUND_WORK, work / 40 / len(self.lanes)) / WORK_OF_A_MOVE
+        moves = min(ROUND_WORK, work / 40 / len(self.lanes)) / WORK_OF_A_MOVE
         while done < work:
             if done > work * tables / ESTIMATED.tables and self.jobs.can_fail:
                 tables += 1
@@ -240,7 +242,7 @@ class Walker:
             fewest, most = ESTIMATED.most_replays
             counts = ESTIMATED.first_replays, ESTIMATED.least_replays, fewest * (most / fewest) ** progress
             first_replays, least, most = (min(max(1, int(count * rarity)), MOST_REPLAYS) for count in counts)
-            round_work = int(min(3 * _ROUND_WORK, work / 10 / len(self.lanes))) + 1
+            round_work = int(min(3 * ROUND_WORK, work / 10 / len(self.lanes))) + 1
             testing = Testing(first_replays, least, most, ESTIMATED.margin * rises.typical, round_work)
             round_ = self._round(2**40, cooling.at(progress), index)
             moves, spent = native(tune)(self.lanes[index], self._replaying(index), self.bench, round_, testing)
