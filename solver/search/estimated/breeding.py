@@ -15,6 +15,7 @@ from solver.search.estimated import heat
 from solver.search.estimated.lane import Change, adopt_trial
 from solver.search.estimated.walker import CALL_WORK, ROUND_WORK, WORK_OF_A_MOVE, Walker
 from solver.search.evaluator import Evaluator
+from solver.search.idle_moves import idle_rules_of
 from solver.search.moves import has_family_runs
 from solver.search.open_jobs import OpenJobs
 from solver.search.parameters import BREEDING
@@ -25,9 +26,12 @@ _ROUNDS = 5
 
 
 def pays(jobs: OpenJobs, traits: Traits) -> bool:
-    """A child keeps neither to a limit on the jobs moved nor to the machines that they are on."""
-    is_small = len(jobs) <= BREEDING.most_jobs[has_family_runs(jobs.shop)]
-    return traits.setups and is_small and not (traits.cell or traits.limited)
+    """A child keeps neither to a limit on the jobs moved nor to the machines that they are on.
+
+    Where buffers or services are planned, the table is too rough to choose between good orders.
+    """
+    is_small, idle = len(jobs) <= BREEDING.most_jobs[has_family_runs(jobs.shop)], idle_rules_of(jobs.machines[0])
+    return traits.setups and is_small and not (traits.cell or traits.limited or idle.buffers or idle.services)
 
 
 def walkers(evaluator: Evaluator, rng: np.random.Generator, count: int) -> list["Breeder"]:
