@@ -23,7 +23,7 @@ ROOT = Path(CONF["specpath"])
 sys.path.insert(0, str(ROOT))
 
 from solver import __version__  # noqa: E402
-from solver.model.kernel_folders import PROCESSORS, SHIPPED, kernel_sources, settings_for  # noqa: E402
+from solver.jit.folders import PROCESSORS, SHIPPED, kernel_sources, settings_for  # noqa: E402
 
 WORK = Path(CONF["workpath"])
 PACKAGING = ROOT / "resources" / "packaging"

@@ -12,9 +12,9 @@ from measuring import PLANS, Targets, milliseconds
 
 from solver import Plan, generate_plan, load_plan, solve, with_result
 from solver.model.replay import replay
-from solver.plan.breakdowns import breakdown_in
-from solver.plan.editing import with_law
-from solver.plan.options import RULES, priced_options, ruled_option
+from solver.plan.edits.editing import with_law
+from solver.plan.floor.breakdowns import breakdown_in
+from solver.plan.floor.options import RULES, priced_options, ruled_option
 from solver.plan.solving import get_ready
 
 

@@ -12,14 +12,14 @@ from books import TARGETS, priced
 from measuring import BOOKS, Targets, milliseconds, print_head, print_row
 
 from solver import Job, Plan, load_plan, solve, with_result
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.model.replay import replay
 from solver.model.timetable import Timetable
 from solver.model.timing import operating_cost, time_rows
-from solver.plan.breakdowns import breakdown_in, with_recorded
-from solver.plan.editing import with_values
-from solver.plan.options import ruled_option
-from solver.plan.promising import promises, with_promised
+from solver.plan.edits.editing import with_values
+from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.options import ruled_option
+from solver.plan.floor.promising import promises, with_promised
 
 LIMITS = (3, 10)
 

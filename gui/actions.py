@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu, QMenuBar, QPushButton, QToolBar, QWidget
 
-from gui.state.dispatch import Part
-from gui.state.formats import plain
+from gui.formats import plain
+from gui.tables.dispatch import Part
 from gui.theme import colours, icon
 
 Key = QKeySequence.StandardKey

@@ -27,12 +27,12 @@ from gui.panels.status import StatusBar
 from gui.panels.timeline import TimelinePanel
 from gui.panels.welcome import Welcome
 from gui.state.settings import stored
-from gui.state.wording import since_issued
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.views.overlays import scene_on_offer
 from gui.views.schedule import view_of
 from gui.widgets import label, row, tell
+from gui.wording.figures import since_issued
 
 #: The size at the first start, and what the system's title bar and border may add to it.
 _ROOMY, _FRAME = QSize(1440, 860), QSize(4, 48)

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.state.formats import date_pattern, plain
+from gui.formats import date_pattern, plain
 
 Box = TypeVar("Box", bound=QBoxLayout)
 #: In a row or column, None stands for a stretch.

@@ -22,7 +22,7 @@ def public_data():
 @pytest.fixture(autouse=True)
 def one_signature_for_each_kernel():
     """The stand-alone program ships a kernel for the types of the rehearsal. Any others would compile at a desk."""
-    from solver.model.kernel import _compiled
+    from solver.jit.kernel import _compiled
 
     before = {function: len(compiled.signatures) for function, compiled in _compiled.copy().items()}
     yield

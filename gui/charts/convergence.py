@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.charts.plots import new_plot, restyle_plot
-from gui.state.formats import cost, plain
+from gui.formats import cost, plain
 from gui.theme import colours, translucent
 from solver.search.result import Milestone
 

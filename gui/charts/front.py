@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from gui.charts.plots import new_plot, restyle_plot
-from gui.state.formats import cost, in_currency, plain
+from gui.formats import cost, in_currency, plain
 from gui.theme import Colours, colours, sized_font, translucent
 
 _NONE = np.empty((0, 2))

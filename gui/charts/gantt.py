@@ -24,8 +24,8 @@ from gui.charts.gantt_keys import across, neighbour
 from gui.charts.gantt_layout import LOWEST_LANE, Hit, Window, whole_window
 from gui.charts.gantt_painter import GanttPainter, Picked
 from gui.charts.gantt_scene import Scene
-from gui.state.dispatch import Part
-from gui.state.formats import plain
+from gui.formats import plain
+from gui.tables.dispatch import Part
 from gui.theme import colours
 
 Key, Cursor = Qt.Key, Qt.CursorShape

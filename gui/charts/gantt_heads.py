@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor
 from gui.charts.gantt_canvas import Align, Canvas
 from gui.charts.gantt_layout import GanttLayout
 from gui.charts.gantt_scene import Lane, Scene
-from gui.state.formats import percent
+from gui.formats import percent
 from gui.theme import translucent
 
 _LINE = 14.0

@@ -4,8 +4,8 @@ import numpy as np
 
 from gui.charts.gantt_painter import Picked
 from gui.charts.gantt_scene import Scene
-from gui.state.dispatch import Part
-from gui.state.listing import lines_of
+from gui.tables.dispatch import Part
+from gui.tables.listing import lines_of
 
 
 def neighbour(scene: Scene, picked: Picked, step: int) -> tuple[str, Part] | None:

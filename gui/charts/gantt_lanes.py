@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPen
 from gui.charts.gantt_canvas import Align, Canvas, Look, looks
 from gui.charts.gantt_colours import bar_fills, top_strips
 from gui.charts.gantt_layout import GanttLayout
-from gui.state.dispatch import Part
+from gui.tables.dispatch import Part
 from gui.theme import translucent
 
 #: In a lower lane, an id set upright would be cut to nothing.

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from gui.charts.gantt_scene import Lane, Scene
 from gui.charts.time_scale import Band
-from gui.state.dispatch import Part
+from gui.tables.dispatch import Part
 
 FLAG_ROW = 20.0
 #: In a cell, lanes that would be lower than this scroll.

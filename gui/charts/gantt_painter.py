@@ -14,7 +14,7 @@ from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
 from gui.charts.gantt_legend import Legend
 from gui.charts.gantt_scene import Flag, Scene
 from gui.charts.time_scale import Hours
-from gui.state.dispatch import Part
+from gui.tables.dispatch import Part
 from gui.theme import Colours, translucent
 
 #: With more jobs than this changing machines, the lines between their lanes would hide the chart.

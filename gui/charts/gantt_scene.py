@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gui.charts.time_scale import TimeScale
-from gui.state.dispatch import Dispatch
+from gui.tables.dispatch import Dispatch
 from solver.model.timetable import Timetable
 
 #: What a bar's colour says.

@@ -11,7 +11,7 @@ from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from gui.charts.plots import NumberAxis
-from gui.state.formats import money
+from gui.formats import money
 from gui.theme import colours
 
 _MARKERS_ON_A_CURVE = 8

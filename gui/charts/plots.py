@@ -5,7 +5,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QLocale
 
-from gui.state.formats import money, number
+from gui.formats import money, number
 from gui.theme import colours, sized_font
 
 pg.setConfigOptions(antialias=True)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gui.state.formats import Formats, day_text, money, number
+from gui.formats import Formats, day_text, money, number
+from solver.files.reading.dates import YEARLESS_DAYS
 from solver.model.calendar import Calendar, PlannedStop
 from solver.model.clock import LAST_STAMP, Clock
 from solver.model.machine import Machine
 from solver.model.problem import Problem
 from solver.model.units import SECONDS
-from solver.reading.dates import YEARLESS_DAYS
 
 #: The width of time without work, against that of the same working time.
 _PAUSE_WIDTH = 0.06

@@ -2,9 +2,9 @@
 
 from gui.actions import Actions
 from gui.state.workspace import Workspace
-from solver.plan.issuing import floor_has_baseline, is_as_issued
+from solver.plan.floor.issuing import floor_has_baseline, is_as_issued
+from solver.plan.floor.move_limits import new_jobs
 from solver.plan.servicing import service_to_drop
-from solver.plan.steadying import new_jobs
 
 
 def update_actions(actions: Actions, workspace: Workspace) -> None:

@@ -11,15 +11,15 @@ from gui.actions import Actions
 from gui.commands.prompts import accepted, connect_commands
 from gui.dialogs.buffer import BufferDialog
 from gui.dialogs.speed_up import SpeedUpDialog
-from gui.state.dispatch import Part
 from gui.state.dragging import Drop, Resize
 from gui.state.edits import Edit, unchanged
-from gui.state.wording import sentence
 from gui.state.workspace import Workspace
+from gui.tables.dispatch import Part
+from gui.wording.figures import sentence
 from solver.model.data import InputError
-from solver.plan import arranging
 from solver.plan.document import Plan
-from solver.plan.editing import with_typed
+from solver.plan.edits import arranging
+from solver.plan.edits.editing import with_typed
 from solver.plan.servicing import service_to_drop
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 from gui.actions import Actions
 from gui.dialogs.manual import ManualDialog
 from gui.folders import RESOURCES, state_folder
-from gui.state.formats import plain
+from gui.formats import plain
 from gui.state.settings import stored
 from gui.theme import Theme, apply_theme
 from solver import __version__

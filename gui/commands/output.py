@@ -25,9 +25,9 @@ from gui.widgets import tell
 from solver.model.data import InputError
 from solver.model.figures import differ
 from solver.model.timetable import Timetable
-from solver.plan.breakdowns import with_recorded
 from solver.plan.document import Plan
-from solver.plan.issuing import as_issued
+from solver.plan.floor.breakdowns import with_recorded
+from solver.plan.floor.issuing import as_issued
 
 if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter

@@ -16,15 +16,15 @@ from gui.dialogs.fill import FillDialog
 from gui.dialogs.share_work import ShareWorkDialog
 from gui.dialogs.start_from_now import StartFromNowDialog
 from gui.dialogs.working_hours import MachineHoursDialog, WorkingHoursDialog, planned_stop_dialog
+from gui.formats import percent
 from gui.state.edits import Edit, unchanged, worked_out
-from gui.state.formats import percent
 from gui.state.incident import Facts
-from gui.state.promise_wording import taken
 from gui.state.workspace import Workspace
-from solver.plan.breakdowns import without_last_recorded
-from solver.plan.issuing import as_issued, withdrawn
-from solver.plan.now import default_breakdown_time, estimated_now, known_breakdown_time
-from solver.plan.random_breakdown import random_breakdown_time
+from gui.wording.promises import taken
+from solver.plan.floor.breakdowns import without_last_recorded
+from solver.plan.floor.issuing import as_issued, withdrawn
+from solver.plan.floor.now import default_breakdown_time, estimated_now, known_breakdown_time
+from solver.plan.floor.random_breakdown import random_breakdown_time
 
 
 class PlanningCommands(QObject):

@@ -10,8 +10,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from gui.state.settings import stored_paths
-from gui.state.wording import sentence
 from gui.widgets import ask, tell
+from gui.wording.figures import sentence
 from solver.model.data import InputError
 
 D = TypeVar("D", bound=QDialog)

@@ -4,12 +4,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.formats import number
 from gui.state.edits import Edit, unchanged, worked_out
-from gui.state.formats import number
 from gui.widgets import label, row, say
 from solver.model.data import LARGEST, InputError
-from solver.plan.arranging import with_buffer
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import with_buffer
 
 
 class BufferDialog(EditDialog):

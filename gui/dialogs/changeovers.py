@@ -10,16 +10,16 @@ from PySide6.QtGui import QColor, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QFileDialog, QTableView, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.formats import Formats, number
 from gui.item_views import ROOT, Index, Role
 from gui.state.edits import Edit, unchanged
-from gui.state.formats import Formats, number
-from gui.state.wording import sentence
 from gui.theme import colours
 from gui.widgets import button, label, row, say
+from gui.wording.figures import sentence
 from solver.model.data import InputError
 from solver.model.machine import Changeover, Machine
 from solver.plan.document import Plan
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 
 
 class ChangeoverModel(QAbstractTableModel):

@@ -21,14 +21,14 @@ from PySide6.QtWidgets import (
 )
 
 from gui.charts.overlay import Mark, OverlayChart, Series
-from gui.state.formats import cost, in_currency, plain
+from gui.formats import cost, in_currency, plain
 from gui.state.worker import Worker, explain
 from gui.theme import colours
 from solver.plan.document import Plan
 from solver.search.settings import ALGORITHMS, Algorithm
 
 if TYPE_CHECKING:
-    from solver.study.comparison import Comparison
+    from solver.paper.study.comparison import Comparison
 
 #: In running order. Automatic is last, since it alone has no fixed budget.
 _SYMBOLS: dict[Algorithm, str] = {"adk-sa-nsga2": "o", "sa-nsga2": "s", "nsga2": "t1", "moead": "d", "auto": "+"}
@@ -95,7 +95,7 @@ class CompareAlgorithmsDialog(QDialog):
         algorithms = [algorithm for algorithm, box in self.choices.items() if box.isChecked()]
 
         def work(should_stop: Callable[[], bool]) -> "Iterator[Comparison]":
-            from solver.study.comparison import comparing  # slow, so not in the window's thread
+            from solver.paper.study.comparison import comparing  # slow, so not in the window's thread
 
             return comparing(plan, algorithms, should_stop, machine)
 

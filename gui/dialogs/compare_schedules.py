@@ -9,20 +9,21 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, Q
 from gui.charts.gantt import Gantt
 from gui.charts.gantt_scene import lane_of, scene_of
 from gui.figure_grid import FigureGrid
-from gui.state import recovery_wording, wording
-from gui.state.dispatch import Chances
-from gui.state.formats import cost, counted
+from gui.formats import cost, counted
 from gui.state.worker import Worker, explain
+from gui.tables.dispatch import Chances
 from gui.views.schedule import dispatches_of
 from gui.widgets import column, label, row
+from gui.wording import figures as wording
+from gui.wording import recoveries as recovery_wording
 from solver.model.problem import Problem
 from solver.model.stability import moved_jobs
 from solver.model.timetable import Timetable, on_calendar_of, restored
 from solver.plan.assessment import Score, due_date_order, scoring
-from solver.plan.breakdowns import Option, with_recorded
 from solver.plan.document import Plan
+from solver.plan.floor.breakdowns import Option, with_recorded
+from solver.plan.floor.issuing import is_as_issued, timetables_hit, timetables_known
 from solver.plan.front import Front
-from solver.plan.issuing import is_as_issued, timetables_hit, timetables_known
 
 Timetables = Sequence[Timetable]
 

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
+from gui.formats import Formats
 from gui.state.edits import Edit, unchanged, worked_out
-from gui.state.formats import Formats
-from gui.state.wording import sentence
 from gui.widgets import Part, column, label, say
+from gui.wording.figures import sentence
 from solver.model.data import InputError
 from solver.plan.document import Plan
 

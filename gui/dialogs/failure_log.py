@@ -24,8 +24,8 @@ from gui.dialogs.tables.banner import Answer
 from gui.dialogs.tables.choices import heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
+from gui.formats import counted, date_pattern, from_qt, to_qt
 from gui.state.edits import worked_out
-from gui.state.formats import counted, date_pattern, from_qt, to_qt
 from solver.files.failure_log.cell import Histories, read_histories
 from solver.files.failure_log.fields import VOCABULARY, guess_recipe
 from solver.files.failure_log.listed import as_report

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QRadioButton, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.formats import counted, date_entry
 from gui.state.edits import Edit
-from gui.state.formats import counted, date_entry
-from gui.state.job_columns import COLUMN
-from gui.state.job_edits import CellErrors, with_cells
-from gui.state.wording import sentence
+from gui.tables.job_columns import COLUMN
+from gui.tables.job_edits import CellErrors, with_cells
 from gui.widgets import label, row
+from gui.wording.figures import sentence
+from solver.files.reading.machine_names import names_text
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.reading.machine_names import names_text
 
 
 class FillDialog(EditDialog):

@@ -10,7 +10,7 @@ from gui.charts.plots import new_plot, restyle_plot
 from gui.theme import colours
 from solver.files.failure_log.stops import Runs
 from solver.model.failure import FailureLaw
-from solver.model.fitting import share_failed
+from solver.reliability.fitting import share_failed
 
 _DASHES = (Qt.PenStyle.DashLine, Qt.PenStyle.DashDotLine, Qt.PenStyle.DotLine)
 #: More points than the chart has pixels would only slow it down.

@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 from gui.dialogs.fit_chart import FitChart
 from gui.dialogs.tables.choices import Choice, plain_label
 from gui.dialogs.tables.grids import Grid, Shown
+from gui.formats import Formats, counted
 from gui.state.edits import Edit
-from gui.state.formats import Formats, counted
 from gui.theme import colours
 from solver.files.failure_log.history import History, with_history
 from solver.model.data import within
-from solver.model.fitting import law_title
-from solver.model.habits import Life, habit, median_life
 from solver.plan.document import Plan
+from solver.reliability.fitting import law_title
+from solver.reliability.habits import Life, habit, median_life
 
 _HEADERS = ("Machine", "Failures", "Log: mean run", "Log: half fail by", "Law", "Law: mean run", "Law: half fail by")
 

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QTab
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.row_table import RowTable
-from gui.state.formats import from_qt, to_qt
-from gui.state.wording import sentence
+from gui.formats import from_qt, to_qt
 from gui.widgets import column, date_time_edit, label
+from gui.wording.figures import sentence
 from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS, Calendar, Period, PlannedStop, Shift, Shifts
 from solver.model.data import InputError
 from solver.model.machine import Machine

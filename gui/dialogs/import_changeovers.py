@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.grids import Grid, Shown
 from gui.dialogs.tables.mapping import MappingForm
+from gui.formats import counted, number
 from gui.state.edits import worked_out
-from gui.state.formats import counted, number
 from solver.files.changeover_table import FIELDS, NEEDED, VOCABULARY, Changeovers, guess_recipe, read_changeovers
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Recipe

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QWidget
 
 from gui.dialogs.tables.choices import plain_label
-from gui.state.formats import counted, number, parse_number
+from gui.formats import counted, number, parse_number
 from gui.theme import colours
 from solver.files.tables.layout import Table
 from solver.model.data import InputError

@@ -17,8 +17,8 @@ from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.grids import Grid
 from gui.dialogs.tables.mapping import MappingForm
 from gui.dialogs.tables.memory import plans_recipe
+from gui.formats import Formats, counted
 from gui.state.edits import worked_out
-from gui.state.formats import Formats, counted
 from gui.state.local_plan import local_plan
 from solver.files.job_import.fields import FIELDS, MACHINE_FIELDS, NEEDED, OF_VERSION_2, TIMED, VOCABULARY, JobRecipe
 from solver.files.job_import.guessing import guess_recipe, possible_machine_column, with_new_signs_of_progress
@@ -39,7 +39,7 @@ from solver.model.data import InputError
 from solver.model.units import TimeUnit
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named
+from solver.plan.edits.machines import machine_named
 from solver.plan.new import new_plan
 
 _USUAL = ("id", "name", "duration", "due", "family")

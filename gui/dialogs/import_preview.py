@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from gui.dialogs.tables.grids import Grid, Shown
-from gui.state.formats import date_entry, number
+from gui.formats import date_entry, number
 from gui.theme import colours
 from solver.files.job_import.fields import FIELDS
 from solver.files.job_import.merging import Outcome
 from solver.files.job_import.rows import JobList
+from solver.files.reading.machine_names import names_text, times_text
 from solver.model.job import Job
 from solver.model.units import SYMBOL
 from solver.plan.document import Plan
-from solver.reading.machine_names import names_text, times_text
 
 _ORDER = ("New", "Changed", "Missing", "")
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
-from gui.state.formats import Formats, number
+from gui.formats import Formats, number
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.start_from_now import FloorReport, age_after, as_planned, repair_left, time_left
+from solver.plan.floor.advancing import FloorReport, age_after, as_planned, repair_left, time_left
 
 
 class MachineReport:

@@ -6,13 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QRadioButton, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.formats import counted
 from gui.state.edits import Edit
-from gui.state.formats import counted
-from gui.state.wording import sentence
 from gui.widgets import button, label, row, say
+from gui.wording.figures import sentence
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.machines import with_work_shared
+from solver.plan.edits.machines import with_work_shared
 
 Check = Qt.CheckState
 

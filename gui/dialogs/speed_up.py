@@ -4,12 +4,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QSlider, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.formats import cost, number, parse_number
 from gui.state.edits import Edit, unchanged, worked_out
-from gui.state.formats import cost, number, parse_number
 from gui.widgets import label, row, say
 from solver.model.data import InputError
-from solver.plan.arranging import with_resource
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import with_resource
 
 
 class SpeedUpDialog(EditDialog):

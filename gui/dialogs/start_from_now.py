@@ -17,12 +17,12 @@ from PySide6.QtWidgets import (
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.machine_report import MachineReport
+from gui.formats import counted, from_qt, number, to_qt
 from gui.state.edits import Edit, unchanged
-from gui.state.formats import counted, from_qt, number, to_qt
 from gui.widgets import Part, button, date_time_edit, label, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.start_from_now import FloorReport, as_planned, started_from_now
+from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
 
 Check = Qt.CheckState
 _MOST_MACHINES_IN_VIEW = 6

@@ -7,14 +7,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
 from gui.dialogs.hours_dialog import HoursDialog
+from gui.formats import from_qt, to_qt
 from gui.state.edits import Edit, unchanged
-from gui.state.formats import from_qt, to_qt
 from gui.widgets import column, date_time_edit, label, row
 from solver.model.calendar import SHIFT_PRESETS, Calendar
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.editing import with_calendar
-from solver.plan.machines import with_own_hours
+from solver.plan.edits.editing import with_calendar
+from solver.plan.edits.machines import with_own_hours
 from solver.plan.new import new_calendar
 
 

@@ -6,20 +6,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QWidget
 
 from gui.actions import Actions, action_button
+from gui.formats import Formats, number
 from gui.panels.form import Entry
 from gui.panels.recoveries import Recoveries
-from gui.state import recovery_wording as wording
 from gui.state.analysis import Analysis
 from gui.state.document import Document
-from gui.state.formats import Formats, number
 from gui.state.incident import Facts, Incident
 from gui.state.playback import Playback
-from gui.state.service_wording import about_dropping
 from gui.state.typed_facts import KEYS, example_time, quantity_running, retyped, texts_of
 from gui.widgets import MachineChooser, column, label, row, say, set_role
+from gui.wording import recoveries as wording
+from gui.wording.services import about_dropping
 from solver.model.data import InputError
-from solver.plan.breakdowns import last_recorded
-from solver.plan.recommending import Advice
+from solver.plan.floor.breakdowns import last_recorded
+from solver.plan.floor.recommending import Advice
 from solver.plan.servicing import service_to_drop
 
 _MOMENTS = ("at", "until")

@@ -1,10 +1,10 @@
 """The costs that all machines share."""
 
+from gui.formats import Formats, number
 from gui.panels.form import Field
 from gui.panels.machine_fields import parse_cost
-from gui.state.formats import Formats, number
 from solver.plan.document import Plan
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 
 
 def _hourly(key: str, title: str, meaning: str) -> Field:

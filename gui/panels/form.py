@@ -7,10 +7,10 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QToolButton, QWidget
 
+from gui.formats import Formats
 from gui.state.document import Document
-from gui.state.formats import Formats
-from gui.state.wording import sentence
 from gui.widgets import Part, column, label, row, say, set_role
+from gui.wording.figures import sentence
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.new import is_guess

@@ -5,12 +5,12 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 
+from gui.formats import Formats, plain
 from gui.item_views import RIGHT, ROOT, Index, Role
-from gui.state.arranged_listing import natural
 from gui.state.document import Document
-from gui.state.formats import Formats, plain
-from gui.state.job_columns import COLUMNS, USUAL_DETAILS, detail_column
-from gui.state.job_edits import with_cells
+from gui.tables.arranged_listing import natural
+from gui.tables.job_columns import COLUMNS, USUAL_DETAILS, detail_column
+from gui.tables.job_edits import with_cells
 from gui.theme import colours
 from solver.model.data import InputError
 from solver.model.job import Job, detail_keys

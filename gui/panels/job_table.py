@@ -27,11 +27,11 @@ from PySide6.QtWidgets import (
 from gui.item_views import Index
 from gui.panels.job_model import JobModel
 from gui.state.document import Document
-from gui.state.job_columns import column_of
-from gui.state.job_edits import CellErrors, with_cells
-from gui.state.wording import sentence
+from gui.tables.job_columns import column_of
+from gui.tables.job_edits import CellErrors, with_cells
 from gui.theme import colours
 from gui.widgets import label
+from gui.wording.figures import sentence
 from solver.model.data import InputError
 
 _MOST_FAULTS_SHOWN = 8

@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from gui.actions import Actions, tool_bar
 from gui.panels.job_table import JobTable
 from gui.state.document import Document
-from gui.state.job_columns import MACHINE_KEYS, RESOURCE_KEYS, USUAL_DETAILS, detail_column, used_keys
-from gui.state.job_edits import with_cells, with_copies
+from gui.tables.job_columns import MACHINE_KEYS, RESOURCE_KEYS, USUAL_DETAILS, detail_column, used_keys
+from gui.tables.job_edits import with_cells, with_copies
 from gui.widgets import column, label, say
 from solver.model.data import InputError
 from solver.model.job import Job
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
-from solver.plan.editing import without_jobs
+from solver.plan.edits.editing import without_jobs
 
 
 class JobsPanel(QWidget):

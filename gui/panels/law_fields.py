@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Callable
 
+from gui.formats import Formats, number, parse_number, percent
 from gui.panels.form import Field, Hint
-from gui.state.formats import Formats, number, parse_number, percent
 from solver.model.data import InputError
 from solver.model.failure import Empirical, Exponential, FailureLaw, Lognormal, Weibull
-from solver.model.habits import habit, median_life
 from solver.plan.document import Plan
-from solver.plan.editing import with_law
+from solver.plan.edits.editing import with_law
+from solver.reliability.habits import habit, median_life
 
 #: What a Weibull or a lognormal law does depends on its figures, so `in_words` says that.
 LAW_NAMES = {

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy
 
 from gui.actions import Actions
 from gui.charts.failure_curve import FailureCurve
+from gui.formats import Formats, counted
 from gui.panels import law_fields
 from gui.panels import machine_fields as fields
 from gui.panels.cost_fields import COSTS
@@ -11,15 +12,14 @@ from gui.panels.form import Field, Form
 from gui.panels.machine_bar import MachineBar
 from gui.state.document import Document
 from gui.state.edits import Edit
-from gui.state.formats import Formats, counted
-from gui.state.wording import sentence
 from gui.widgets import Chooser, button, label, say
+from gui.wording.figures import sentence
 from solver.model.calendar import SHIFT_PRESETS, Shifts
 from solver.model.data import InputError
 from solver.model.machine import Machine
 from solver.model.units import SECONDS
-from solver.plan.conversion import in_unit
-from solver.plan.editing import with_law, with_values
+from solver.plan.edits.conversion import in_unit
+from solver.plan.edits.editing import with_law, with_values
 from solver.plan.new import allowing_buffers, counting_every_failure, is_guess
 
 _NAME = Field("name", "Name", lambda plan, _: plan.name, lambda plan, _, text: plan.replace(name=text))

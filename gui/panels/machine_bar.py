@@ -6,13 +6,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from gui.actions import Actions
+from gui.formats import counted
 from gui.state.document import Document
 from gui.state.edits import Edit, worked_out
-from gui.state.formats import counted
-from gui.state.wording import sentence
 from gui.widgets import Chooser, ask, button, column, label, row, say
+from gui.wording.figures import sentence
 from solver.model.data import InputError
-from solver.plan.machines import jobs_only_for, with_machine_added, with_machine_copied, without_machine
+from solver.plan.edits.machines import jobs_only_for, with_machine_added, with_machine_copied, without_machine
 
 
 class MachineBar(QWidget):

@@ -2,14 +2,14 @@
 
 import math
 
+from gui.formats import Formats, money, number, parse_number
 from gui.panels.form import Field, Hint
-from gui.state.formats import Formats, money, number, parse_number
 from solver.model.data import InputError
-from solver.model.habits import failure_pattern
 from solver.plan.document import Plan
-from solver.plan.editing import with_values
-from solver.plan.machines import with_machine_renamed
+from solver.plan.edits.editing import with_values
+from solver.plan.edits.machines import with_machine_renamed
 from solver.plan.servicing import age_costs_time
+from solver.reliability.habits import failure_pattern
 
 #: One value in ten of a normal law lies so many deviations above its mean.
 _DECILE = 1.2816

@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from gui.actions import Actions, action_button
-from gui.state.formats import Formats, cost, counted
-from gui.state.wording import listed
+from gui.formats import Formats, cost, counted
 from gui.state.workspace import Workspace
 from gui.widgets import button, column, dismiss_button, label, row
-from solver.plan.steadying import FEW_MOVES, waiting_jobs
+from gui.wording.figures import listed
+from solver.plan.floor.move_limits import FEW_MOVES, waiting_jobs
 
 
 class Notice(QFrame):

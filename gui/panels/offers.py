@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from gui.state.document import Document
 from gui.state.edits import Edit
-from gui.state.wording import Offer, offers
 from gui.widgets import button, column, dismiss_button, label, row
+from gui.wording.figures import Offer, offers
 from solver.plan.assessment import Assessment
 from solver.plan.new import allowing_buffers, counting_every_failure
 

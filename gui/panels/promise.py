@@ -12,18 +12,18 @@ from PySide6.QtWidgets import (
 )
 
 from gui.actions import Actions, action_button
+from gui.formats import Formats, date_entry, plain
 from gui.item_views import RIGHT
 from gui.panels.form import Entry
 from gui.panels.job_table import style_table
-from gui.state import promise_wording
 from gui.state.enquiry import Answer, Enquiry
-from gui.state.formats import Formats, date_entry, plain
-from gui.state.job_edits import CellErrors, next_id
-from gui.state.wording import sentence
 from gui.state.worker import explain
+from gui.tables.job_edits import CellErrors, next_id
 from gui.theme import colours
 from gui.widgets import button, column, label, row, say, set_role
-from solver.plan.steadying import is_under_way
+from gui.wording import promises as promise_wording
+from gui.wording.figures import sentence
+from solver.plan.floor.move_limits import is_under_way
 
 #: By the key of the job table's column: the title, the share of the width, and a tooltip.
 _FIELDS = {

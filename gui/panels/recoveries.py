@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QLabel, QRadioButton, QSizePolicy, QWidget
 
-from gui.state import recovery_wording as wording
-from gui.state.formats import cost, plain
+from gui.formats import cost, plain
 from gui.widgets import column, label, row, say, set_role
-from solver.plan.breakdowns import turning_late
-from solver.plan.options import RULES, same_outcome
-from solver.plan.recommending import REPLANS, Advice, Way
+from gui.wording import recoveries as wording
+from solver.plan.floor.breakdowns import turning_late
+from solver.plan.floor.options import RULES, same_outcome
+from solver.plan.floor.recommending import REPLANS, Advice, Way
 
 #: Replans come last, so that no row shifts under the hand when one is found.
 _ORDER: tuple[Way, ...] = (*RULES, "overtime", "move", *REPLANS, "replan_overtime")

@@ -11,11 +11,12 @@ from gui.charts.front import FrontChart, FrontView
 from gui.figure_grid import FigureGrid
 from gui.panels.notices import Notices
 from gui.panels.offers import Offers
-from gui.state import service_wording, wording
 from gui.state.optimiser import picked_index
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.widgets import button, column, label, row, say
+from gui.wording import figures as wording
+from gui.wording import services as service_wording
 from solver.search.settings import ALGORITHMS
 
 _LOWEST_CHART = 130

@@ -9,14 +9,14 @@ from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QToolButton, QWidget
 
 from gui.actions import Actions, tool_bar, trigger
+from gui.formats import plain
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.job_table import style_table
-from gui.state.arranged_listing import LEADING, ArrangedListing, Arrangement, trouble_of
-from gui.state.dispatch import Dispatch
 from gui.state.dragging import Drop
-from gui.state.formats import plain
-from gui.state.listing import Line, Listing
 from gui.state.workspace import Workspace
+from gui.tables.arranged_listing import LEADING, ArrangedListing, Arrangement, trouble_of
+from gui.tables.dispatch import Dispatch
+from gui.tables.listing import Line, Listing
 from gui.theme import colours, translucent
 from gui.widgets import MachineChooser, column, label, row, say, set_role
 

@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton
 
 from gui.actions import Actions
+from gui.formats import Formats, number, parse_number, plain, with_decimal_point
 from gui.panels.form import Field, Form
 from gui.state.document import Document
-from gui.state.formats import Formats, number, parse_number, plain, with_decimal_point
-from gui.state.wording import scope_of_search
 from gui.widgets import Chooser, button, label
+from gui.wording.figures import scope_of_search
+from solver.files.reading.durations import parse_duration
 from solver.plan.document import Plan
-from solver.plan.editing import with_values
-from solver.reading.durations import parse_duration
+from solver.plan.edits.editing import with_values
 from solver.search.settings import ALGORITHMS
 
 #: The setting, its title, its unit and what it does.

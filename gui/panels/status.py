@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
 
+from gui.formats import counted, number
 from gui.state.compilation import Compilation
-from gui.state.formats import counted, number
 from gui.state.optimiser import Optimiser
-from solver.model.kernel_folders import Progress
+from solver.jit.folders import Progress
 from solver.search.result import Result
 
 _COMPILING = "Preparing the solver for this computer, once. It takes a few minutes, and you can work meanwhile."

@@ -10,7 +10,7 @@ from gui.charts.gantt import Gantt, Spot
 from gui.charts.gantt_animation import frame_of
 from gui.charts.gantt_painter import Picked
 from gui.charts.gantt_scene import Scene
-from gui.state.formats import Formats
+from gui.formats import Formats
 from gui.state.workspace import Workspace
 from gui.views.overlays import with_present
 from gui.views.schedule import View, close_up

@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QIODevice, QSizeF
 from PySide6.QtGui import QPagedPaintDevice, QPdfWriter
 
+from gui.formats import counted, day_text
 from gui.printing import pages
-from gui.state.formats import counted, day_text
 from solver.files.disk import write_atomically
 from solver.model.data import InputError
 

@@ -14,7 +14,7 @@ from gui.charts.gantt_painter import GanttPainter
 from gui.charts.gantt_scene import Scene
 from gui.printing.pages import Block
 from gui.printing.tables import Head, Table, TableRow
-from gui.state.listing import Listing
+from gui.tables.listing import Listing
 from gui.theme import LIGHT
 
 _OPTIONAL = ("revision", "quantity", "old_end", "family", "detail")

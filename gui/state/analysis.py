@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from gui.state import wording
 from gui.state.document import Document
 from gui.state.worker import Worker
+from gui.wording import figures as wording
 from solver.plan.assessment import Assessment, Score, assess, scoring
 from solver.plan.document import Plan
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.worker import Worker
-from solver.model.kernel_folders import Progress, compile_listeners, progress
+from solver.jit.folders import Progress, compile_listeners, progress
 from solver.plan.compiling import compiling_in_background
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gui.state.dispatch import Part
+from gui.tables.dispatch import Part
 
 
 class Drop(NamedTuple):

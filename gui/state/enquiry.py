@@ -6,13 +6,13 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.state.document import Document
-from gui.state.job_edits import with_cells
 from gui.state.present import Present
 from gui.state.worker import Worker
+from gui.tables.job_edits import with_cells
 from solver.model.data import InputError
 from solver.model.job import Job
 from solver.plan.document import Plan
-from solver.plan.promising import Promise, Promises
+from solver.plan.floor.promising import Promise, Promises
 from solver.plan.quoting import quotes, with_quoted
 
 _TYPING_PAUSE_MS = 250

@@ -12,11 +12,11 @@ from solver.model.data import InputError
 from solver.model.recovery import Breakdown
 from solver.model.timetable import Timetable
 from solver.model.units import convert
-from solver.plan.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
 from solver.plan.document import Plan
-from solver.plan.now import same_moment
-from solver.plan.overtime import MOST_HOURS_AFTER_A_SHIFT, Overtime
-from solver.plan.recommending import Advice, Way, advising
+from solver.plan.floor.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.now import same_moment
+from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT, Overtime
+from solver.plan.floor.recommending import Advice, Way, advising
 from solver.plan.records import RecordedBreakdown
 
 

@@ -12,11 +12,11 @@ from gui.state.replans import Replans
 from gui.state.worker import Worker
 from solver.model.data import InputError
 from solver.model.stability import Stability
-from solver.plan.arranging import in_force, with_schedule
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import in_force, with_schedule
+from solver.plan.floor.move_limits import fitting_stability, replan_stability, steadied, steps_of
 from solver.plan.front import Front
 from solver.plan.solving import get_ready, searching, with_front
-from solver.plan.steadying import fitting_stability, replan_stability, steadied, steps_of
 from solver.search.result import Result
 from solver.search.settings import ALGORITHMS
 

@@ -5,7 +5,7 @@ from time import time as wall_time
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 
 from solver.plan.document import Plan
-from solver.plan.now import Clocks, same_moment
+from solver.plan.floor.now import Clocks, same_moment
 
 #: At speed 1, a plan plays in this time, whatever its length.
 SECONDS_FOR_A_PLAN = 40.0

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.state.document import Document
 from gui.state.playback import Playback
-from solver.plan.now import real_time, start_has_passed
+from solver.plan.floor.now import real_time, start_has_passed
 
 _TICK_MS = 60_000
 

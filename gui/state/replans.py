@@ -8,9 +8,9 @@ from gui.state.document import Document
 from gui.state.worker import Worker
 from solver.model.stability import Stability
 from solver.plan.document import Plan
+from solver.plan.floor.move_limits import Replan, worth_offering
 from solver.plan.front import Front
 from solver.plan.solving import searching, with_front
-from solver.plan.steadying import Replan, worth_offering
 
 
 class Replans(QObject):

@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from gui.state.dispatch import Part
 from gui.state.document import Document
+from gui.tables.dispatch import Part
 
 
 class Selection(QObject):

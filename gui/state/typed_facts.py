@@ -3,15 +3,15 @@
 import re
 from datetime import time, timedelta
 
-from gui.state.formats import Formats, date_entry, number, parse_date, parse_number
+from gui.formats import Formats, date_entry, number, parse_date, parse_number
 from gui.state.incident import Facts
+from solver.files.reading.dates import parse_time_of_day
 from solver.model.clock import Clock
 from solver.model.data import InputError
 from solver.model.recovery import Breakdown
-from solver.plan.breakdowns import breakdown_in
 from solver.plan.document import Plan
-from solver.plan.now import Clocks, next_after, on_the_day_of, present_instant
-from solver.reading.dates import parse_time_of_day
+from solver.plan.floor.breakdowns import breakdown_in
+from solver.plan.floor.now import Clocks, next_after, on_the_day_of, present_instant
 
 KEYS = ("at", "repair", "until", "good", "overtime")
 

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject
 
 from gui.state.analysis import Analysis
+from gui.state.autosave import Rescue
 from gui.state.compilation import Compilation
 from gui.state.document import Document
 from gui.state.enquiry import Enquiry
@@ -11,7 +12,6 @@ from gui.state.incident import Incident
 from gui.state.optimiser import Optimiser
 from gui.state.playback import Playback
 from gui.state.present import Present
-from gui.state.rescue import Rescue
 from gui.state.selection import Selection
 from gui.state.worker import Worker
 

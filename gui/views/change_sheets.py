@@ -5,18 +5,18 @@ from dataclasses import replace
 from PySide6.QtCore import QSizeF
 
 from gui.charts.gantt_layout import Window, whole_window
+from gui.formats import counted
 from gui.printing import pages
 from gui.printing.pages import Block, paragraph
 from gui.printing.schedule_blocks import gantt_block
-from gui.state.dispatch import Dispatch
-from gui.state.formats import counted
-from gui.state.recovery_wording import by_machine, crossings, outcome, overtime, what_happened
-from gui.state.wording import sentence
-from gui.state.work_list import Section, WorkList
+from gui.tables.dispatch import Dispatch
+from gui.tables.work_list import Section, WorkList
 from gui.views.operator_sheets import work_table
 from gui.views.schedule import View
-from solver.plan.breakdowns import Option, same_instant, with_recorded
+from gui.wording.figures import sentence
+from gui.wording.recoveries import by_machine, crossings, outcome, overtime, what_happened
 from solver.plan.document import Plan
+from solver.plan.floor.breakdowns import Option, same_instant, with_recorded
 
 _SHIFTS, _MOST_LINES = 3, 14
 

@@ -9,9 +9,9 @@ from PySide6.QtCore import QSizeF
 from gui.printing.pages import Block, paginated, paragraph
 from gui.printing.printout import Printout
 from gui.printing.tables import Head, Table, TableRow
-from gui.state.wording import listed
-from gui.state.work_list import Section, Step, WorkList
+from gui.tables.work_list import Section, Step, WorkList
 from gui.theme import LIGHT
+from gui.wording.figures import listed
 from solver.model.job import detail_keys
 from solver.model.shifts import Shift
 from solver.model.timetable import Timetable

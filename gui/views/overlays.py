@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from gui.charts.gantt_scene import ENDANGERED, LATE, OFFERED, Flag, Lane, Scene, scene_of
-from gui.state.formats import Formats
+from gui.formats import Formats
 from gui.views.schedule import view_of
 from solver.model.job import Job
 from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
-from solver.plan.promising import Promise
+from solver.plan.floor.move_limits import firm_until
+from solver.plan.floor.promising import Promise
 from solver.plan.quoting import with_quoted
-from solver.plan.steadying import firm_until
 
 #: A breakdown within this share of the chart from now says the time well enough.
 _NEAR = 0.005

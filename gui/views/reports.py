@@ -9,16 +9,18 @@ import numpy as np
 from PySide6.QtCore import QSizeF
 
 from gui.charts.gantt_layout import Window, whole_window
+from gui.formats import Formats, cost, counted, tenths
 from gui.printing import pages
 from gui.printing.pages import Block, paragraph
 from gui.printing.printout import Printout
 from gui.printing.schedule_blocks import dispatch_list, gantt_block, in_page_lengths
-from gui.state import recovery_wording, service_wording, wording
-from gui.state.formats import Formats, cost, counted, tenths
-from gui.state.listing import Listing
+from gui.tables.listing import Listing
 from gui.theme import LIGHT
 from gui.views.change_sheets import change_sheets
 from gui.views.schedule import View, close_up
+from gui.wording import figures as wording
+from gui.wording import recoveries as recovery_wording
+from gui.wording import services as service_wording
 from solver.model.figures import key_figures
 from solver.model.timetable import Timetable
 from solver.plan.assessment import Assessment, Score

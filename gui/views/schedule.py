@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from gui.charts.gantt_layout import Window, whole_window
 from gui.charts.gantt_scene import Flag, Lane, Mark, Scene, lane_of, marks_of, scene_of
-from gui.state.dispatch import Chances, Dispatch
+from gui.tables.dispatch import Chances, Dispatch
 from solver.model.figures import differ
 from solver.model.timetable import Timetable, restored
 from solver.plan.assessment import Assessment
-from solver.plan.breakdowns import Option, last_recorded
 from solver.plan.document import Plan
-from solver.plan.issuing import floor_has_baseline, timetables_known
+from solver.plan.floor.breakdowns import Option, last_recorded
+from solver.plan.floor.issuing import floor_has_baseline, timetables_known
 from solver.plan.operations import out_of_order
 
 

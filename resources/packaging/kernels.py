@@ -11,8 +11,8 @@ from typing import Any
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from solver.model import kernel
-from solver.model.kernel_folders import NativeCall, compile_listeners, native_calls, progress
+from solver.jit import kernel
+from solver.jit.folders import NativeCall, compile_listeners, native_calls, progress
 
 
 def calls_of_the_rehearsal() -> set[NativeCall]:
@@ -28,7 +28,7 @@ def calls_of_the_rehearsal() -> set[NativeCall]:
     for name, module in list(sys.modules.items()):
         if name.startswith("solver.") and getattr(module, "native", None) is native:
             module.native = noted
-    from solver.plan.rehearsal import rehearse
+    from solver.plan.precompile import rehearse
 
     rehearse()
     return calls
@@ -39,7 +39,7 @@ def main(folder: Path) -> None:
     if missed := sorted(native_calls() - calls_of_the_rehearsal()):
         lines = [f"  native({call.kernel}) in {call.module}.{call.function}" for call in missed]
         sys.exit("\n".join(["solver/plan/rehearsal.py must also reach:", *lines]))
-    from solver.model.kernel_cache import files_in_use
+    from solver.jit.cache import files_in_use
 
     folder.mkdir(parents=True)
     for path in files_in_use:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from solver.cli.console import warn
-from solver.model.kernel_folders import compile_listeners, progress
+from solver.jit.folders import compile_listeners, progress
 
 _OPENING = (
     "Compiling the solver for this computer, once. All of it takes a few minutes, "

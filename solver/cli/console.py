@@ -19,7 +19,7 @@ from solver.model.data import InputError
 from solver.model.timetable import Timetable
 from solver.model.timing import CHOICES
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named
+from solver.plan.edits.machines import machine_named
 
 #: For a plan, the file, the name of one machine or None for all, and the kind of sheet.
 PdfWriter = Callable[[Plan, Path, str | None, str], None]

@@ -20,18 +20,18 @@ from solver.cli.console import (
     warn,
 )
 from solver.files.plan_file import load_plan, save_plan
+from solver.files.reading.command_times import command_due, command_time
 from solver.model import replay as replays
 from solver.model.data import InputError, reading
 from solver.model.recovery import Breakdown, Rule
-from solver.plan.arranging import next_service
-from solver.plan.breakdowns import Option, breakdown_in, timetables_after, turning_late, when, with_recorded
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import next_service
+from solver.plan.floor.breakdowns import Option, breakdown_in, timetables_after, turning_late, when, with_recorded
+from solver.plan.floor.options import ruled_option
+from solver.plan.floor.overtime import DAYS_AHEAD, Overtime, overtime_option, replan_with_overtime
+from solver.plan.floor.recommending import Advice, advising, best_replan
+from solver.plan.floor.replanning import moves_of
 from solver.plan.moving import move_option
-from solver.plan.options import ruled_option
-from solver.plan.overtime import DAYS_AHEAD, Overtime, overtime_option, replan_with_overtime
-from solver.plan.recommending import Advice, advising, best_replan
-from solver.plan.replanning import moves_of
-from solver.reading.command_times import command_due, command_time
 
 _ALWAYS_LISTED = ("off_plan", "resource", "late", "overtime")
 

@@ -9,13 +9,13 @@ import typer
 from solver.cli import table_options as options
 from solver.cli.console import AsJson, machine_index, print_json, print_table, warn
 from solver.files.plan_file import load_plan, save_plan
+from solver.files.reading.command_times import command_duration
 from solver.model.data import InputError, reading, within
 from solver.model.failure import FailureLaw
-from solver.model.fitting import law_title
-from solver.model.habits import habit, median_life
 from solver.model.units import SYMBOL, TimeUnit, convert
 from solver.plan.new import new_plan
-from solver.reading.command_times import command_duration
+from solver.reliability.fitting import law_title
+from solver.reliability.habits import habit, median_life
 
 if TYPE_CHECKING:
     from solver.files.failure_log.history import History

@@ -11,14 +11,14 @@ import typer
 from solver.cli import table_options as options
 from solver.cli.console import AsJson, machine_index, print_json, print_table, warn
 from solver.files.plan_file import load_plan, plan_fields, save_plan
+from solver.files.reading.durations import UNIT_NAMED
+from solver.files.reading.numbers import AmbiguousError, DecimalMark, parse_number
 from solver.model.calendar import SHIFT_PRESETS
 from solver.model.data import InputError, reading
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.new import new_plan
-from solver.reading.durations import UNIT_NAMED
-from solver.reading.numbers import AmbiguousError, DecimalMark, parse_number
 
 if TYPE_CHECKING:
     from solver.files.job_import.fields import JobRecipe

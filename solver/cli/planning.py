@@ -19,6 +19,7 @@ from solver.cli.console import (
     warn,
 )
 from solver.files.plan_file import load_plan, plan_fields, save_plan
+from solver.files.reading.command_times import command_time
 from solver.model.data import InputError, reading
 from solver.model.expectation import expectation
 from solver.model.timetable import Timetable
@@ -26,7 +27,6 @@ from solver.plan.advice import cautions
 from solver.plan.front import Front
 from solver.plan.new import generate_plan
 from solver.plan.solving import searching, stability_of, with_result
-from solver.reading.command_times import command_time
 from solver.search.result import Result
 from solver.search.settings import Algorithm
 

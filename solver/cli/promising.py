@@ -8,12 +8,12 @@ import typer
 
 from solver.cli.console import AsJson, PlanPath, clock_text, print_json, print_table
 from solver.files.plan_file import load_plan, save_plan
+from solver.files.reading.command_times import command_due, command_duration
 from solver.model.data import reading
 from solver.model.job import Job
-from solver.plan.breakdowns import when
 from solver.plan.document import Plan
-from solver.plan.promising import Promise, promises, with_promised
-from solver.reading.command_times import command_due, command_duration
+from solver.plan.floor.breakdowns import when
+from solver.plan.floor.promising import Promise, promises, with_promised
 
 
 def promise(

@@ -12,8 +12,8 @@ from solver.cli.console import AsJson, print_json, print_table, warn
 from solver.model.data import InputError
 
 if TYPE_CHECKING:
-    from solver.study.design import Run
-    from solver.study.folder import Folder
+    from solver.paper.study.design import Run
+    from solver.paper.study.folder import Folder
 
 _EXTRA = ("dask", "distributed", "matplotlib")
 _SECONDS_BETWEEN_LINES = 30
@@ -52,7 +52,7 @@ def study(
     for name, value in (("--minutes", minutes), ("--timeout", timeout)):
         if value is not None and not 0 < value <= 1e6:
             raise InputError(f"must be more than 0 and at most 1,000,000, not {value:g}", (name,))
-    from solver.study.folder import Folder
+    from solver.paper.study.folder import Folder
 
     given = {
         "cases": None if cases is None else _case_numbers(cases),
@@ -86,7 +86,7 @@ def _perform(
     timeout: float,
     seconds: float | None,
 ) -> None:
-    from solver.study.cluster import connected, performing
+    from solver.paper.study.cluster import connected, performing
 
     with connected(scheduler, workers, timeout) as client:
         folder.begin()
@@ -126,8 +126,8 @@ class _Progress:
 
 
 def _report(folder: "Folder", as_json: bool) -> None:
-    from solver.study.report import REPORT, write_report
-    from solver.study.results import Results
+    from solver.paper.study.report import REPORT, write_report
+    from solver.paper.study.results import Results
 
     results = Results(folder)
     if not results.instances:

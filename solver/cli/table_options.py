@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 import typer
 
 from solver.cli.console import warn
+from solver.files.reading.command_times import command_date
+from solver.files.reading.dates import DateOrder as Order
+from solver.files.reading.durations import UNIT_NAMED
 from solver.model.calendar import moment_text, parse_moment
 from solver.model.data import InputError
 from solver.model.units import TimeUnit
-from solver.reading.command_times import command_date
-from solver.reading.dates import DateOrder as Order
-from solver.reading.durations import UNIT_NAMED
 
 if TYPE_CHECKING:
     from solver.files.tables.headers import Vocabulary

@@ -17,11 +17,11 @@ from solver.files.tables.recipe import Findings, Option, Recipe, some_of
 from solver.files.tables.sheet import Cell, Row, cell_text
 from solver.model.data import InputError
 from solver.model.machine import MAX_LISTED_FAMILIES
+from solver.model.text import folded
 from solver.model.units import SYMBOL, convert
 from solver.plan.document import Plan
-from solver.plan.editing import with_values
-from solver.plan.machines import machine_named
-from solver.reading.text import folded
+from solver.plan.edits.editing import with_values
+from solver.plan.edits.machines import machine_named
 
 FIELDS = {"from": "From family", "to": "To family", "duration": "Time", "machine": "Machine", "duration_unit": "Unit"}
 NEEDED = ("from", "to")

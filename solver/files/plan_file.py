@@ -11,7 +11,7 @@ from solver.files.migration import with_front_migrated
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError, reading
 from solver.plan.document import Plan
-from solver.plan.spelling import FORMAT, LATEST_VERSION, version_for
+from solver.plan.file_schema import FORMAT, LATEST_VERSION, version_for
 
 SUFFIX = ".matchup"
 MAX_BYTES = 64 * 2**20

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.model.shop import MachineState, Record, Shop, is_late, plan_start, plan_time, slack
 from solver.model.timing import Run, fresh_length, is_renewed, run_from, state_following
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.catching_up import SpeedUps, Stop, deadline, repaired, rerun
-from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import MachineState, Shop, slack
 from solver.model.timing import state_following, worn_length
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.catching_up import repair_time
-from solver.model.kernel import inline_kernel, kernel
 from solver.model.shop import Shop, slack
 from solver.model.tail import EMPIRICAL, EXPONENTIAL, NEVER, WEIBULL, Tail, normal_tail
 

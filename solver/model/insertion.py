@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import kernel, native
 from solver.model.cheapest import Scratch
 from solver.model.draws import Draws
-from solver.model.kernel import kernel, native
 from solver.model.replay import SAFE_SHARE, too_many_failures, usual_rule
 from solver.model.replaying import Outcome, Replaying, replay_once, rules_of, undo_replay
 from solver.model.shop import is_late

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import native
+from solver.jit.threads import cores
 from solver.model.cheapest import Scratch
 from solver.model.data import InputError
 from solver.model.draws import Draws
-from solver.model.kernel import native
 from solver.model.problem import Problem, place_of_machine
 from solver.model.recovery import Rule
 from solver.model.replaying import MOST_INTERRUPTIONS, NO_LIMIT, Replaying, Tally, replay_many, rules_of
-from solver.model.threads import cores
 from solver.model.timetable import Timetable
 
 DEFAULT_REPLAYS = 10_000

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.catching_up import SpeedUps, Stop, catch_up, cost_of, interrupt
 from solver.model.cheapest import Scratch, cheapest_speed_ups
 from solver.model.draws import Draws, age_by, drawn_hazard, drawn_repair, hazard_by
 from solver.model.failure import FailureLaw
-from solver.model.kernel import inline_kernel, kernel
 from solver.model.recovery import Rule
 from solver.model.shop import Shop, is_late, plan_time, slack
 from solver.model.tail import Tail, tail_of

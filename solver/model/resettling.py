@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import kernel
+from solver.jit.kernel import kernel
 from solver.model.shop import MachineState, Record, Shop, lateness_cost, plan_time, slack
 from solver.model.timing import count_age, planned_run, time_row
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel, native
 from solver.model.catching_up import deadline, length_left
-from solver.model.kernel import inline_kernel, kernel, native
 from solver.model.shop import Record, Shop, is_late, plan_time, slack, stretch_at
 from solver.model.tail import Tail, survive, tail_of
 from solver.model.timetable import Timetable

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from solver.jit.kernel import kernel
 from solver.model.catching_up import SpeedUps, catch_up, cost_of, interrupt, repair_time
 from solver.model.failure import LEAST_CHANCE, FailureLaw
-from solver.model.kernel import kernel
 from solver.model.shop import Shop, slack
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 
 NO_FAMILY = -1
 

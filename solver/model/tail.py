@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.failure import LEAST_CHANCE, Empirical, Exponential, FailureLaw, Lognormal, Weibull
-from solver.model.kernel import inline_kernel, kernel
 
 NEVER, EXPONENTIAL, WEIBULL, LOGNORMAL, EMPIRICAL = range(5)
 

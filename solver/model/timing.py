@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.shop import MachineState, Record, Shop, lateness_cost, plan_time, setup_time, stop_between
 
 ROW = np.dtype(

@@ -13,8 +13,8 @@ from solver.model.expectation import expectation
 from solver.model.figures import KeyFigures, key_figures, overdue_rows
 from solver.model.replay import Replayer, Replays, shown_replays
 from solver.model.timetable import Timetable
-from solver.plan.arranging import in_force, with_service
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import in_force, with_service
 from solver.plan.schedule import Schedule
 from solver.plan.servicing import service_to_drop
 

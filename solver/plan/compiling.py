@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from solver.model.kernel_folders import IS_STAND_ALONE, Progress, compile_listeners, own_folder, progress
+from solver.jit.folders import IS_STAND_ALONE, Progress, compile_listeners, own_folder, progress
 
 _COMPLETE = "complete"
 
 
 def compile_all() -> None:
-    from solver.plan.rehearsal import rehearse
+    from solver.plan.precompile import rehearse
 
     rehearse()
     if not IS_STAND_ALONE:

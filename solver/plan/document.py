@@ -18,7 +18,7 @@ from solver.model.problem import Costs, Problem, RiskSettings
 from solver.model.shop import Shop
 from solver.model.timetable import Timetable, settled
 from solver.model.units import TimeUnit
-from solver.plan import spelling
+from solver.plan import file_schema as spelling
 from solver.plan.front import Front
 from solver.plan.holding import still_held, with_held
 from solver.plan.records import Progress, RecordedBreakdown

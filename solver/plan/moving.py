@@ -7,14 +7,14 @@ from itertools import product
 
 import numpy as np
 
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.model.resettling import Outset, as_arrival, costs_with, costs_without, resettle
 from solver.model.shop import plan_start, setup_time
 from solver.model.timetable import Timetable, restored
 from solver.model.timing import ROW, fresh_length, run_from
-from solver.plan.breakdowns import Option, timetables_after
+from solver.plan.floor.breakdowns import Option, timetables_after
+from solver.plan.floor.replanning import firm_places
 from solver.plan.net_cost import net_option
-from solver.plan.replanning import firm_places
 
 #: Someone is waiting, and what a breakdown endangers lies near it: so many jobs and places are tried.
 _MOST_JOBS, _MOST_PLACES = 80, 120

@@ -9,7 +9,7 @@ from solver.model.figures import changes, differ
 from solver.model.recovery import CostParts
 from solver.model.shop import plan_start, plan_time
 from solver.model.timetable import Timetable
-from solver.plan.breakdowns import Option, same_instant
+from solver.plan.floor.breakdowns import Option, same_instant
 from solver.plan.records import Choice
 
 

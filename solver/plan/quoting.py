@@ -5,8 +5,8 @@ import math
 from solver.model.job import Job
 from solver.model.units import SECONDS
 from solver.plan.document import Plan
-from solver.plan.promising import Promise, Promises, promises, with_promised
-from solver.plan.steadying import is_under_way, with_past_firm
+from solver.plan.floor.move_limits import is_under_way, with_past_firm
+from solver.plan.floor.promising import Promise, Promises, promises, with_promised
 
 #: In seconds. A date further off than the first is given to the hour, and a nearer one to the minute.
 _SOON, _HOUR, _MINUTE = 2 * 3600, 3600, 60

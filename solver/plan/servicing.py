@@ -3,11 +3,11 @@
 from typing import Literal
 
 from solver.model.failure import Empirical
-from solver.model.fitting import ENOUGH_FAILURES
 from solver.model.machine import Machine
 from solver.model.shop import slack
-from solver.plan.arranging import next_service
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import next_service
+from solver.reliability.fitting import ENOUGH_FAILURES
 
 Doubt = Literal["short log", "empirical law"]
 

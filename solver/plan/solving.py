@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Callable, Generator
 
 from solver.model.stability import Stability
-from solver.plan.arranging import with_schedule
 from solver.plan.document import Plan
+from solver.plan.edits.arranging import with_schedule
 from solver.plan.front import Front
 from solver.search.result import Result
 from solver.search.settings import Algorithm

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel, native
+from solver.jit.kernel import inline_kernel, kernel, native
 from solver.model.shop import Shop
 from solver.search.population import SLOT, Genes, Population
 from solver.search.selection import non_dominated

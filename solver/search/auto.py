@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from solver.jit.threads import cores
 from solver.model.shop import Shop
-from solver.model.threads import cores
 from solver.search.archive import front_size, thinned
 from solver.search.estimated import breeding
 from solver.search.estimated import walker as estimated

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.shop import Shop
 from solver.search.layout import NOTHING, Touched, below, near, spanning
 from solver.search.open_jobs import OpenMachine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.model.shop import Shop
 from solver.search import order_moves, speed_moves
 from solver.search.layout import Draft, Layout, Mix, OrderMove, SpeedMove, Touched, below

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import kernel
 from solver.model.catching_up import length_left
 from solver.model.failure import FailureLaw
-from solver.model.kernel import kernel
 from solver.model.replay import usual_rule
 from solver.model.replaying import Rules, rules_of
 from solver.model.shop import NO_FAMILY, MachineState, Record, Shop, read_only

@@ -5,7 +5,7 @@ They count along the draft's free positions. A run is a stretch of jobs of one f
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.search.layout import (
     NO_EXCHANGE,
     NOTHING,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.jit.kernel import native
 from solver.model.expectation import expectation
-from solver.model.kernel import native
 from solver.model.replay import shown_replays
 from solver.model.timetable import Timetable
 from solver.model.timing import ROW, time_rows

@@ -4,9 +4,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from solver.jit.kernel import kernel, native
 from solver.model.cheapest import Scratch
 from solver.model.draws import Draws
-from solver.model.kernel import kernel, native
 from solver.model.replay import too_many_failures
 from solver.model.replaying import Replaying, Tally, replay_many
 from solver.model.sampling import sampled_cost

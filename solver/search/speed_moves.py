@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.shop import Record
 from solver.search.layout import NOTHING, Draft, SpeedMove, Touched, below, exchange, near, relocate, spanning
 from solver.search.order_moves import other_index

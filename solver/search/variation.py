@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.kernel import kernel, native
+from solver.jit.kernel import kernel, native
 from solver.search.population import Genes
 from solver.search.settings import SearchSettings
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from gui.state import optimiser
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 from solver.plan.schedule import Schedule
 from tests.plans import plan_of
 

@@ -10,8 +10,8 @@ from gui.charts.gantt_heads import describe_machine
 from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
 from solver import Plan
 from solver.model.expectation import expectation
-from solver.plan.editing import with_values
-from solver.plan.machines import with_machine_renamed, without_machine
+from solver.plan.edits.editing import with_values
+from solver.plan.edits.machines import with_machine_renamed, without_machine
 from tests.gui.desk import PATIENCE, pdf_pages
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 

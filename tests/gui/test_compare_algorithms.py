@@ -9,7 +9,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
-from gui.state.formats import money
+from gui.formats import money
 from solver import generate_plan, solve
 from solver.plan.new import new_plan
 from solver.search.settings import SearchSettings
@@ -124,6 +124,6 @@ def test_it_needs_neither_dask_nor_matplotlib():
     script = (
         "import sys\n"
         "sys.modules.update(dask=None, distributed=None, matplotlib=None)\n"
-        "import gui.dialogs.compare_algorithms, solver.study.comparison"
+        "import gui.dialogs.compare_algorithms, solver.paper.study.comparison"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).returncode == 0

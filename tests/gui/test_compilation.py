@@ -4,7 +4,7 @@ import threading
 import time
 
 from gui.state import compilation
-from solver.model.kernel_folders import Progress, compile_listeners
+from solver.jit.folders import Progress, compile_listeners
 
 
 def test_progress_is_shown_until_the_compiler_ends(desk, monkeypatch):

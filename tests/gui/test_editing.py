@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QLocale, Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
-from gui.state.formats import Formats, number, parse_number
-from gui.state.job_columns import COLUMN, COLUMNS, retyped
+from gui.formats import Formats, number, parse_number
+from gui.tables.job_columns import COLUMN, COLUMNS, retyped
 from solver import InputError, load_plan
 from solver.model.calendar import SHIFT_PRESETS
 from tests.plans import CALENDAR, EXAMPLES, plan_of

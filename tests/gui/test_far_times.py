@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from gui.charts.time_scale import TimeScale
-from gui.state.formats import Formats
+from gui.formats import Formats
 from solver import save_plan
 from tests.plans import CALENDAR, plan_of
 from tests.solver.sheets import jobs_in, write_xlsx

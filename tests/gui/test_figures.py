@@ -3,8 +3,8 @@
 import pytest
 from PySide6.QtCore import QLocale
 
-from gui.state.dispatch import Dispatch
-from gui.state.formats import cost
+from gui.formats import cost
+from gui.tables.dispatch import Dispatch
 from solver import save_plan
 from tests.gui.desk import pdf_pages
 from tests.plans import CALENDAR, plan_of

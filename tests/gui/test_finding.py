@@ -9,7 +9,7 @@ from gui.charts.front import FrontView
 from gui.main_window import MainWindow
 from gui.theme import LIGHT
 from solver import generate_plan, load_plan, solve
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 from solver.plan.solving import with_result
 from tests.plans import EXAMPLES, plan_of
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF
 
 from gui.charts.gantt_scene import AT_RISK, LATE, NORMAL
 from solver import generate_plan, load_plan, solve, with_result
-from solver.plan.editing import without_jobs
+from solver.plan.edits.editing import without_jobs
 from tests.plans import CALENDAR, CASES, plan_of
 
 

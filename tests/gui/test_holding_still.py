@@ -4,9 +4,9 @@ import pytest
 
 from gui.charts.gantt_scene import AT_RISK, MOVED, NORMAL
 from gui.state.dragging import Drop
-from gui.state.job_edits import with_cells
-from solver.plan.editing import with_values
-from solver.plan.issuing import moved_since_issued
+from gui.tables.job_edits import with_cells
+from solver.plan.edits.editing import with_values
+from solver.plan.floor.issuing import moved_since_issued
 from tests.plans import CALENDAR, plan_of
 
 

@@ -7,9 +7,9 @@ from gui.charts.gantt_canvas import Canvas
 from gui.charts.gantt_heads import load_of
 from gui.theme import LIGHT
 from gui.views.schedule import view_of
-from solver.plan.issuing import as_issued
-from solver.plan.machines import with_machines_added
-from solver.plan.start_from_now import FloorReport, started_from_now
+from solver.plan.edits.machines import with_machines_added
+from solver.plan.floor.advancing import FloorReport, started_from_now
+from solver.plan.floor.issuing import as_issued
 from tests.plans import CALENDAR, plan_of
 
 

@@ -29,7 +29,7 @@ from gui.dialogs.tables.frame import TableDialog
 from gui.panels.machine_bar import MachineBar
 from gui.state.worker import Worker
 from solver import load_plan, save_plan
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import QLocale
 
-from gui.state.formats import Formats, date_entry, money, number, parse_date, parse_number, with_decimal_point
+from gui.formats import Formats, date_entry, money, number, parse_date, parse_number, with_decimal_point
 from solver import InputError
 from tests.plans import CALENDAR, plan_of
 

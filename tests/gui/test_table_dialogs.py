@@ -10,7 +10,7 @@ from gui.dialogs.changeovers import ChangeoversDialog
 from gui.dialogs.failure_log import FailureLogDialog
 from gui.dialogs.import_changeovers import ChangeoverImportDialog
 from gui.dialogs.import_jobs import ImportDialog
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 from solver.plan.new import new_plan
 from tests.solver.sheets import imported, write_xlsx
 

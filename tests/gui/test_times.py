@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QPushButton
 
 from gui.state import playback
 from solver.model.calendar import SHIFT_PRESETS
-from solver.plan.conversion import in_unit
-from solver.plan.editing import with_calendar
-from solver.plan.start_from_now import as_planned, started_from_now
+from solver.plan.edits.conversion import in_unit
+from solver.plan.edits.editing import with_calendar
+from solver.plan.floor.advancing import as_planned, started_from_now
 from tests.plans import CALENDAR, plan_of
 
 DAY = 24 * 60

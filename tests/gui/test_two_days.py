@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from gui.state.local_plan import local_plan
 from solver import load_plan
 from solver.model.calendar import SHIFT_PRESETS
-from solver.plan.issuing import drift_of, is_as_issued
-from solver.plan.start_from_now import as_planned
+from solver.plan.floor.advancing import as_planned
+from solver.plan.floor.issuing import drift_of, is_as_issued
 from tests.gui.desk import PATIENCE, pdf_pages
 
 HEAD = "Order,Description,Customer,Qty,Work centre,Duration (min),Setup (min),Family,Due date"

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtGui import QTextDocumentFragment
 
 from solver import load_plan, save_plan
-from solver.plan.editing import with_calendar, with_values
+from solver.plan.edits.editing import with_calendar, with_values
 from tests.plans import CALENDAR, plan_of
 
 

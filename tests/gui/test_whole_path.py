@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import QDateTime, Qt
 from PySide6.QtWidgets import QApplication
 
-from gui.state.formats import money
+from gui.formats import money
 from solver import generate_plan, load_plan
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
 from tests.gui.desk import PATIENCE, pdf_pages
 from tests.plans import plan_of
 

@@ -11,14 +11,14 @@ from solver import InputError, load_plan, save_plan
 from solver.model.expectation import expectation
 from solver.model.replay import shown_replays
 from solver.model.stability import firm_rows, moved_jobs
-from solver.plan.arranging import with_job_moved
-from solver.plan.breakdowns import breakdown_in, last_recorded, turning_late, with_recorded, without_last_recorded
-from solver.plan.editing import with_values
+from solver.plan.edits.arranging import with_job_moved
+from solver.plan.edits.editing import with_values
+from solver.plan.floor.breakdowns import breakdown_in, last_recorded, turning_late, with_recorded, without_last_recorded
+from solver.plan.floor.options import priced_options, ruled_option
+from solver.plan.floor.overtime import Overtime, replan_with_overtime
+from solver.plan.floor.recommending import advising
+from solver.plan.floor.replanning import moves_of
 from solver.plan.moving import reordered
-from solver.plan.options import priced_options, ruled_option
-from solver.plan.overtime import Overtime, replan_with_overtime
-from solver.plan.recommending import advising
-from solver.plan.replanning import moves_of
 from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds, with_version_2
 
 LATENESS_ONLY = {"completion": 0, "match_up": 0, "late": 1, "overtime": 0.1}

@@ -5,8 +5,8 @@ from hypothesis import given, strategies
 
 from solver import Plan
 from solver.model.clock import LAST_STAMP
-from solver.plan.arranging import with_buffer, with_job_moved
-from solver.plan.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of
+from solver.plan.edits.arranging import with_buffer, with_job_moved
+from solver.plan.floor.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of
 from tests.plans import CALENDAR, OFFICE_HOURS
 
 MACHINE = {"wear_rate": 0.01, "repair_base": 10, "repair_growth": 0}

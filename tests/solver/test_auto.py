@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from scipy.optimize import linear_sum_assignment
 
 from solver import InputError, Schedule, generate_plan, load_plan, solve, with_result
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.model.risk import first_failure_risk
-from solver.plan.arranging import with_pin
+from solver.plan.edits.arranging import with_pin
 from solver.plan.solving import searching
 from solver.search import auto
 from solver.search.archive import FRONT_SIZE, Archive, thinned

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 
 from solver import load_plan, solve
-from solver.model.kernel import native
-from solver.plan.arranging import with_pin
+from solver.jit.kernel import native
+from solver.plan.edits.arranging import with_pin
 from solver.search.estimated.blocks import Chain, exchange_blocks
 from solver.search.estimated.lane import Change, adopt_trial
 from solver.search.estimated.sequencing import Round

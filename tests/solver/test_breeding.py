@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from solver import solve, with_result
 from solver.model.timing import ROW
-from solver.plan.arranging import with_pin
+from solver.plan.edits.arranging import with_pin
 from solver.search.auto import walkers_for
 from solver.search.crossover import Member
 from solver.search.estimated import breeding

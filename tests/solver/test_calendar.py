@@ -7,8 +7,8 @@ from hypothesis import given
 from solver import InputError, save_plan
 from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS
 from solver.model.risk import first_failure_risk
-from solver.plan.conversion import in_unit
-from solver.plan.editing import with_calendar
+from solver.plan.edits.conversion import in_unit
+from solver.plan.edits.editing import with_calendar
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of, random_plan, seeds
 
 

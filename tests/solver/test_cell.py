@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from solver import Plan, load_plan, save_plan
 from solver.model.expectation import expectation
 from solver.model.replay import replay
-from solver.plan import arranging
-from solver.plan.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from solver.plan.options import priced_options
+from solver.plan.edits import arranging
+from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.options import priced_options
 from tests.plans import CASES, OFFICE_HOURS, random_cell, random_plan, seeds, with_version_2
 from tests.solver import reference
 

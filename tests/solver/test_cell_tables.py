@@ -8,12 +8,12 @@ import pytest
 from solver.files.export import export_jobs, export_schedule
 from solver.files.plan_file import load_plan, save_plan
 from solver.files.tables.recipe import Filter
-from solver.plan.arranging import with_job_moved
-from solver.plan.editing import with_values
-from solver.plan.machines import with_machine_renamed, with_own_hours, with_work_shared
+from solver.plan.edits.arranging import with_job_moved
+from solver.plan.edits.editing import with_values
+from solver.plan.edits.machines import with_machine_renamed, with_own_hours, with_work_shared
+from solver.plan.floor.advancing import FloorReport, started_from_now
 from solver.plan.new import new_plan
 from solver.plan.operations import out_of_order
-from solver.plan.start_from_now import FloorReport, started_from_now
 from tests.plans import CALENDAR
 from tests.solver.sheets import imported
 from tests.solver.test_export import FORMS

@@ -1,7 +1,7 @@
 import pytest
 
 from solver import InputError
-from solver.reading.command_times import command_time
+from solver.files.reading.command_times import command_time
 from tests.plans import CALENDAR, plan_of
 
 

@@ -6,8 +6,9 @@ import sys
 import llvmlite.binding
 import pytest
 
-from solver.model import kernel, kernel_folders
-from solver.model.kernel_folders import NativeCall, native_calls, progress
+from solver.jit import folders as kernel_folders
+from solver.jit import kernel
+from solver.jit.folders import NativeCall, native_calls, progress
 from solver.plan import compiling
 from tests.plans import ROOT
 
@@ -39,7 +40,7 @@ def test_the_rehearsal_reaches_every_native_call(tmp_path):
 def test_a_build_fails_if_the_rehearsal_misses_a_call(tmp_path):
     script = f"""
 import runpy
-from solver.plan import rehearsal
+from solver.plan import precompile as rehearsal
 rehearsal.rehearse = lambda: None
 runpy.run_path({str(SHIP)!r}, run_name="__main__")
 """

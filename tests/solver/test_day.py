@@ -10,13 +10,20 @@ from solver import InputError, Job, load_plan, save_plan, solve, with_result
 from solver.files.plan_file import plan_from_bytes, plan_text
 from solver.model.figures import changes
 from solver.model.risk import first_failure_risk
-from solver.plan import arranging, editing
-from solver.plan.breakdowns import breakdown_in, last_recorded, turning_late, when, with_recorded, without_last_recorded
-from solver.plan.conversion import in_unit
-from solver.plan.options import RULES, ruled_option, same_outcome
-from solver.plan.overtime import Overtime, overtime_option
-from solver.plan.replanning import replan_option
-from solver.plan.start_from_now import FloorReport, as_planned, started_from_now
+from solver.plan.edits import arranging, editing
+from solver.plan.edits.conversion import in_unit
+from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
+from solver.plan.floor.breakdowns import (
+    breakdown_in,
+    last_recorded,
+    turning_late,
+    when,
+    with_recorded,
+    without_last_recorded,
+)
+from solver.plan.floor.options import RULES, ruled_option, same_outcome
+from solver.plan.floor.overtime import Overtime, overtime_option
+from solver.plan.floor.replanning import replan_option
 from tests.plans import CALENDAR, CASES, plan_of, random_plan, seeds
 
 

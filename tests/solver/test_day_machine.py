@@ -12,14 +12,14 @@ from solver import InputError, Job, solve, with_result
 from solver.files.plan_file import plan_from_bytes, plan_text
 from solver.model.expectation import expectation
 from solver.model.units import SYMBOL, convert
-from solver.plan import arranging, editing
-from solver.plan.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from solver.plan.conversion import in_unit
+from solver.plan.edits import arranging, editing
+from solver.plan.edits.conversion import in_unit
+from solver.plan.floor.advancing import as_planned, started_from_now
+from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.options import priced_options
+from solver.plan.floor.overtime import Overtime, replan_with_overtime
+from solver.plan.floor.replanning import replan_option
 from solver.plan.moving import reordered
-from solver.plan.options import priced_options
-from solver.plan.overtime import Overtime, replan_with_overtime
-from solver.plan.replanning import replan_option
-from solver.plan.start_from_now import as_planned, started_from_now
 from tests.plans import random_cell, random_plan, with_version_2
 from tests.solver import reference
 from tests.solver.sheets import imported

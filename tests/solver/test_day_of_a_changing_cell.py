@@ -3,7 +3,7 @@
 from hypothesis import settings
 from hypothesis.stateful import precondition, rule
 
-from solver.plan import machines
+from solver.plan.edits import machines
 from tests.solver import test_day_machine as day
 from tests.solver.sheets import imported
 from tests.solver.test_day_machine import picks

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 from solver import load_plan, solve, with_result
+from solver.jit.kernel import native
 from solver.model.expectation import expectation
-from solver.model.kernel import native
 from solver.model.replay import replay
-from solver.plan import arranging
+from solver.plan.edits import arranging
 from solver.plan.schedule import Schedule
 from solver.search import auto
 from solver.search.estimated.lane import Change, adopt_trial

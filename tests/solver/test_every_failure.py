@@ -17,10 +17,10 @@ from solver.model.recovery import breakdown_at, recover
 from solver.model.replay import replay
 from solver.model.risk import first_failure_risk
 from solver.model.tail import tail_of
-from solver.plan import arranging
-from solver.plan.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.edits import arranging
+from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.options import ruled_option
 from solver.plan.new import allowing_buffers, counting_every_failure, new_plan
-from solver.plan.options import ruled_option
 from tests.plans import CASES, plan_of, random_plan, seeds, with_version_2
 from tests.solver import reference
 

@@ -16,9 +16,9 @@ from solver.files.tables.recipe import Filter
 from solver.model.calendar import SHIFT_PRESETS
 from solver.model.data import InputError
 from solver.model.failure import Empirical, Exponential, Lognormal, Weibull
-from solver.model.fitting import fit_laws, share_failed
-from solver.model.habits import habit, median_life
 from solver.plan.new import new_plan
+from solver.reliability.fitting import fit_laws, share_failed
+from solver.reliability.habits import habit, median_life
 from tests.solver.sheets import table_in
 
 STOPS = """Workstation,From Time,To Time,Stop Reason

@@ -6,14 +6,11 @@ from hypothesis import given, settings
 from solver import load_plan, save_plan
 from solver.model.job import Job
 from solver.model.stability import firm_rows
-from solver.plan import arranging, editing, machines
-from solver.plan.conversion import in_unit
-from solver.plan.front import Front
-from solver.plan.issuing import Drift, as_issued, drift_of, is_as_issued, withdrawn
-from solver.plan.quoting import promised_due, quotes, with_quoted
-from solver.plan.solving import solve, stability_of, with_result
-from solver.plan.start_from_now import FloorReport, as_planned, started_from_now
-from solver.plan.steadying import (
+from solver.plan.edits import arranging, editing, machines
+from solver.plan.edits.conversion import in_unit
+from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
+from solver.plan.floor.issuing import Drift, as_issued, drift_of, is_as_issued, withdrawn
+from solver.plan.floor.move_limits import (
     Replan,
     fitting_stability,
     new_jobs,
@@ -23,6 +20,9 @@ from solver.plan.steadying import (
     waiting_jobs,
     worth_offering,
 )
+from solver.plan.front import Front
+from solver.plan.quoting import promised_due, quotes, with_quoted
+from solver.plan.solving import solve, stability_of, with_result
 from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds
 from tests.solver.test_cell import cell_of
 

@@ -8,7 +8,7 @@ from solver.files.job_import import looks_like_header
 from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes, save_plan
 from solver.files.tables.recipe import Filter
 from solver.model.problem import MAX_JOBS
-from solver.plan.editing import with_jobs, with_typed
+from solver.plan.edits.editing import with_jobs, with_typed
 from solver.plan.records import Progress
 from solver.plan.schedule import Schedule
 from tests.plans import plan_of

@@ -12,7 +12,8 @@ from tests.plans import ROOT
 START = """
 import sys
 from pathlib import Path
-from solver.model import kernel, kernel_folders
+from solver.jit import kernel
+from solver.jit import folders as kernel_folders
 
 kernel_folders.user_cache_path = lambda *_, **__: Path(sys.argv[1])
 kernel_folders.compile_listeners.append(lambda: print("compiling"))

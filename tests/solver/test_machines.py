@@ -4,14 +4,14 @@ import pytest
 
 from solver import InputError, Plan
 from solver.files.plan_file import plan_from_bytes, plan_text
+from solver.files.reading.machine_names import names_text, parse_names, parse_times, times_text
 from solver.model.problem import MAX_MACHINES
-from solver.plan import machines
-from solver.plan.editing import with_values
+from solver.plan.edits import machines
+from solver.plan.edits.editing import with_values
+from solver.plan.floor.advancing import FloorReport, started_from_now
 from solver.plan.front import Front, FrontPoint
 from solver.plan.new import is_guess, new_plan
 from solver.plan.operations import out_of_order
-from solver.plan.start_from_now import FloorReport, started_from_now
-from solver.reading.machine_names import names_text, parse_names, parse_times, times_text
 from tests.plans import CALENDAR, ROOT, plan_of
 
 RELEASED = ROOT / "tests" / "released" / "1"

@@ -6,16 +6,16 @@ from hypothesis import given, settings
 from scipy import integrate
 
 from solver import InputError
+from solver.files.reading.durations import parse_duration
+from solver.jit.kernel import native
 from solver.model.failure import Exponential, Lognormal, Weibull
 from solver.model.figures import key_figures
-from solver.model.kernel import native
 from solver.model.recovery import breakdown_at, recover
 from solver.model.replay import replay
 from solver.model.risk import expected_cost, first_failure_risk
 from solver.model.sampling import draw_scenarios, sampled_cost
 from solver.model.tail import survive_exactly, tail_of
-from solver.plan.random_breakdown import random_breakdown_time
-from solver.reading.durations import parse_duration
+from solver.plan.floor.random_breakdown import random_breakdown_time
 from tests.plans import CALENDAR, plan_of, random_plan, seeds
 from tests.solver import reference
 

@@ -23,10 +23,10 @@ from solver import (
     with_result,
 )
 from solver.model.problem import Problem
-from solver.plan import editing
-from solver.plan.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from solver.plan.options import ruled_option
-from solver.plan.start_from_now import FloorReport, started_from_now
+from solver.plan.edits import editing
+from solver.plan.floor.advancing import FloorReport, started_from_now
+from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.options import ruled_option
 from solver.search import auto
 from tests.plans import CALENDAR, CASES, plan_of, random_cell, random_plan
 

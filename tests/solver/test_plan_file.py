@@ -13,7 +13,7 @@ from solver.files.disk import backup_of
 from solver.model.problem import MAX_JOBS
 from solver.model.risk import first_failure_risk
 from solver.plan.advice import cautions
-from solver.plan.editing import with_jobs, with_values
+from solver.plan.edits.editing import with_jobs, with_values
 from solver.plan.new import new_plan
 from tests.plans import CASES, EXAMPLES, plan_of
 

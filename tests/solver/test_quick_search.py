@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 from solver import Plan, load_plan, solve, with_result
-from solver.model.kernel import native
-from solver.plan.arranging import with_pin
+from solver.jit.kernel import native
+from solver.plan.edits.arranging import with_pin
 from solver.search import order_moves
 from solver.search.archive import Archive
 from solver.search.crossover import Member, crossed

@@ -1,10 +1,10 @@
 import pytest
 
-from solver.model.habits import failure_pattern, habit
-from solver.plan.arranging import with_service
-from solver.plan.breakdowns import breakdown_in, with_recorded
-from solver.plan.options import ruled_option
+from solver.plan.edits.arranging import with_service
+from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.options import ruled_option
 from solver.plan.servicing import age_costs_time, doubts, service_to_drop
+from solver.reliability.habits import failure_pattern, habit
 from tests.plans import plan_of
 
 WEIBULL = {"distribution": "weibull", "shape": 2, "scale": 100}

@@ -3,7 +3,7 @@ import pytest
 from solver.model.calendar import SHIFT_PRESETS
 from solver.model.revisions import revisions
 from solver.model.shifts import shift_at
-from solver.plan.arranging import with_resource
+from solver.plan.edits.arranging import with_resource
 from tests.plans import CALENDAR, plan_of
 
 LUNCH = {"fri": [["08:00", "12:00"], ["12:30", "16:30"]]}

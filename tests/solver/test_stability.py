@@ -12,12 +12,12 @@ from solver import InputError, Job, load_plan, save_plan, solve, with_result
 from solver.model.expectation import expectation
 from solver.model.replay import replay
 from solver.model.stability import moved_jobs
-from solver.plan import arranging, editing
-from solver.plan.breakdowns import breakdown_in, last_recorded, with_recorded
-from solver.plan.issuing import as_issued, moved_since_issued
-from solver.plan.options import ruled_option
-from solver.plan.promising import promises, with_promised
-from solver.plan.start_from_now import as_planned, started_from_now
+from solver.plan.edits import arranging, editing
+from solver.plan.floor.advancing import as_planned, started_from_now
+from solver.plan.floor.breakdowns import breakdown_in, last_recorded, with_recorded
+from solver.plan.floor.issuing import as_issued, moved_since_issued
+from solver.plan.floor.options import ruled_option
+from solver.plan.floor.promising import promises, with_promised
 from solver.search.estimated.walker import Walker
 from solver.search.evaluator import Evaluator
 from solver.search.open_jobs import OpenJobs

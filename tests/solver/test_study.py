@@ -8,19 +8,19 @@ import pytest
 from scipy import stats
 
 from solver import generate_plan, solve
+from solver.paper.study import paper
+from solver.paper.study.audit import ranking
+from solver.paper.study.claims import claims_table
+from solver.paper.study.design import Design, Run, perform
+from solver.paper.study.folder import Folder
+from solver.paper.study.report import write_report
+from solver.paper.study.results import Results
+from solver.paper.study.significance import Anova, Spread, sign_of, trend_of
+from solver.paper.study.table import Column, Table
+from solver.paper.study.trial import Trial, run_trial
+from solver.paper.study.verdicts import by_count, by_parts
 from solver.search import surrogate
 from solver.search.settings import SearchSettings
-from solver.study import paper
-from solver.study.audit import ranking
-from solver.study.claims import claims_table
-from solver.study.design import Design, Run, perform
-from solver.study.folder import Folder
-from solver.study.report import write_report
-from solver.study.results import Results
-from solver.study.significance import Anova, Spread, sign_of, trend_of
-from solver.study.table import Column, Table
-from solver.study.trial import Trial, run_trial
-from solver.study.verdicts import by_count, by_parts
 
 SMALL = SearchSettings(population=10, generations=30, train_set_scale=2)
 

@@ -13,7 +13,7 @@ import pytest
 from distributed import Client
 
 from solver import cli
-from solver.study.folder import Folder
+from solver.paper.study.folder import Folder
 
 ROOT = Path(__file__).parents[2]
 #: Two instances of 12 runs. They are just long enough to train an SVR.

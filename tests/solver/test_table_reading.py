@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from solver.files.reading.dates import parse_date
+from solver.files.reading.numbers import AmbiguousError, parse_number
 from solver.files.tables import sheet, xml_stream
 from solver.model.data import InputError
-from solver.reading.dates import parse_date
-from solver.reading.numbers import AmbiguousError, parse_number
 from tests.solver.sheets import WRITERS, imported, jobs_in, write_excel_xml, write_html, write_ods, write_xlsx
 
 ROWS = [

@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QTableView
 
-from gui.state.formats import plain
+from gui.formats import plain
 from gui.theme import colours
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Findings

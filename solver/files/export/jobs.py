@@ -7,11 +7,11 @@ from typing import Any
 
 from solver.files.export.writing import Column, Value, plain_number, write_table
 from solver.files.job_import.fields import DETAIL, FIELDS
+from solver.files.reading.machine_names import names_text, times_text
 from solver.model.calendar import parse_moment
 from solver.model.job import Job, detail_keys
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
-from solver.reading.machine_names import names_text, times_text
 
 _ALWAYS = ("id", "name", "duration")
 _TIMES = ("duration", "compression_rate", "shorten_by", "setup", "own_setup", "durations")

@@ -17,11 +17,11 @@ from solver.files.tables.recipe import Findings, counted, some_of
 from solver.model.clock import Clock
 from solver.model.data import InputError
 from solver.model.failure import LEAST_CHANCE, Empirical, FailureLaw
-from solver.model.fitting import Fits, fit_laws, law_title
-from solver.model.habits import Life, is_far_off, logged_life
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
-from solver.plan.editing import with_values
+from solver.plan.edits.editing import with_values
+from solver.reliability.fitting import Fits, fit_laws, law_title
+from solver.reliability.habits import Life, is_far_off, logged_life
 
 #: As many times as a plan holds in one list.
 _MOST_TIMES = 100_000

@@ -12,7 +12,7 @@ from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Filter, Option, counted, some_of
 from solver.files.tables.sheet import Cell, cell_text
-from solver.reading.text import folded
+from solver.model.text import folded
 
 #: Where two columns disagree about a row, the earlier kind holds.
 _PRECEDENCE: tuple[Kind, ...] = ("running", "planned", "failure", "routine", "doubtful")

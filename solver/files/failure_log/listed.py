@@ -14,8 +14,8 @@ from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.data import LARGEST, InputError
+from solver.model.text import folded
 from solver.model.units import TimeUnit
-from solver.reading.text import folded
 
 _FAILED = {"f", "ausgefallen"}
 _RUNNING = {"s", "c", "still running", "censored", "right censored", "suspended", "suspension", "ok"}

@@ -8,9 +8,9 @@ from solver.files.tables.headers import words_of
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Filter, Recipe
 from solver.files.tables.sheet import Cell, cell_text
+from solver.model.text import machine_key
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named
-from solver.reading.machine_names import machine_key
+from solver.plan.edits.machines import machine_named
 
 
 class Logged(NamedTuple):

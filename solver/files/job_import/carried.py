@@ -10,9 +10,9 @@ from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import some_of
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.data import LARGEST
+from solver.model.text import folded
 from solver.model.units import TimeUnit
 from solver.plan.new import per_hour
-from solver.reading.text import folded
 
 
 def quantities(reader: ColumnReader, shares: list[float]) -> list[float | None]:

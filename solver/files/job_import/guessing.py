@@ -18,7 +18,7 @@ from solver.files.tables.headers import Vocabulary, words_of
 from solver.files.tables.layout import Table, is_figure
 from solver.files.tables.sheet import Cell, cell_text
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named
+from solver.plan.edits.machines import machine_named
 
 _NUMBERS = (
     *("weight", "late_cost", "late_penalty", "position"),

@@ -7,15 +7,16 @@ from typing import Any
 
 from solver.files.job_import.fields import Entry, JobRecipe
 from solver.files.job_import.guessing import possible_machine_column
+from solver.files.reading.machine_names import parse_names, parse_times
+from solver.files.reading.typed import Conventions, typed_duration
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import Check, Option, counted, row_list, some_of
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.problem import MAX_MACHINES
+from solver.model.text import machine_key
 from solver.model.units import convert
 from solver.plan.document import Plan
-from solver.plan.machines import machine_named, with_machine_renamed, with_machines_added
-from solver.reading.machine_names import machine_key, parse_names, parse_times
-from solver.reading.typed import Conventions, typed_duration
+from solver.plan.edits.machines import machine_named, with_machine_renamed, with_machines_added
 
 
 class Names:

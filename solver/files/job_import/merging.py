@@ -15,10 +15,10 @@ from solver.model.calendar import parse_moment
 from solver.model.data import InputError
 from solver.model.job import Job
 from solver.model.problem import MAX_JOBS
-from solver.plan.arranging import with_pins_in_place
 from solver.plan.document import Plan
-from solver.plan.editing import with_jobs, with_typed, without_stranded_pins
-from solver.plan.machines import with_those_alike
+from solver.plan.edits.arranging import with_pins_in_place
+from solver.plan.edits.editing import with_jobs, with_typed, without_stranded_pins
+from solver.plan.edits.machines import with_those_alike
 from solver.plan.schedule import Schedule
 
 Missing = Literal["keep", "remove"]

@@ -8,7 +8,7 @@ from solver.model.calendar import SHIFT_PRESETS, Calendar, moment_text, parse_mo
 from solver.model.job import Job
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
-from solver.plan.editing import with_calendar, with_values
+from solver.plan.edits.editing import with_calendar, with_values
 from solver.plan.new import local_zone
 
 #: A list whose last date is older than this is history, not a backlog.

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from solver.files.job_import.fields import TIMED, VOCABULARY, JobRecipe
+from solver.files.reading.durations import UNIT_NAMED
+from solver.files.reading.rates import PIECES, per_piece, per_time, split_rate
 from solver.files.tables.cells import holds_dates, holds_lengths, holds_times_of_day, holds_units
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
@@ -18,8 +20,6 @@ from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Recipe
 from solver.files.tables.sheet import Cell, Labelled, cell_text
 from solver.model.units import SECONDS, TimeUnit
-from solver.reading.durations import UNIT_NAMED
-from solver.reading.rates import PIECES, per_piece, per_time, split_rate
 
 _PARTS = ("duration", "setup", "run_time")
 _SAMPLE_ROWS = 60

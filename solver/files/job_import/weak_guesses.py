@@ -8,13 +8,13 @@ from solver.files.job_import.fields import VOCABULARY, JobRecipe
 from solver.files.job_import.status import state_of
 from solver.files.job_import.time_checks import length_text
 from solver.files.job_import.time_columns import guess_unit_columns, is_rate
+from solver.files.reading.rates import per_piece
 from solver.files.tables.cells import holds_dates, holds_lengths
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.recipe import Option, some_of
 from solver.files.tables.sheet import Cell, cell_text
 from solver.model.calendar import DAY
-from solver.reading.rates import per_piece
 
 
 def guess_weakly(guess: ColumnGuess) -> dict[str, int]:

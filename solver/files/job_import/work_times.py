@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from solver.files.job_import.fields import JobRecipe
 from solver.files.job_import.open_work import is_percentage
 from solver.files.job_import.time_columns import is_rate, names_its_unit
+from solver.files.reading.rates import per_piece, per_time
 from solver.files.tables.cells import holds_dates, is_bare
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
@@ -15,7 +16,6 @@ from solver.files.tables.recipe import Check, Option, row_list, some_of
 from solver.files.tables.sheet import cell_text
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
-from solver.reading.rates import per_piece, per_time
 
 #: From a start to an end that is further off, the machine has probably rested.
 _LONGEST_DAY = timedelta(hours=16)

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
+from solver.files.reading.dates import parse_date, parse_time_of_day
+from solver.files.reading.durations import UNIT_NAMED, parse_duration
+from solver.files.reading.numbers import AmbiguousError, with_point
 from solver.files.tables.sheet import UNCALCULATED, Cell, cell_text
 from solver.model.data import InputError
+from solver.model.text import folded
 from solver.model.units import TimeUnit
-from solver.reading.dates import parse_date, parse_time_of_day
-from solver.reading.durations import UNIT_NAMED, parse_duration
-from solver.reading.numbers import AmbiguousError, with_point
-from solver.reading.text import folded
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "nat", "null", "none", "\\n", "false", "tbd"}
 _ERROR = re.compile(r"#(?:N/[AD]|NV|[A-ZÀ-Ü¡¿/0]{3,12}[!?]|#{2,})|Err:\d{3}")

@@ -6,6 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, TypeVar
 
+from solver.files.reading.dates import ORDER_NAMES, orders_possible, parse_date, parse_time_of_day
+from solver.files.reading.durations import parse_duration
+from solver.files.reading.numbers import AmbiguousError, parse_number, with_point
+from solver.files.reading.rates import per_time, split_rate
 from solver.files.tables.cells import (
     LAST_SERIAL,
     LONGEST_TEXT,
@@ -39,10 +43,6 @@ from solver.files.tables.sheet import Cell, Labelled, cell_text
 from solver.files.tables.sheet_checks import check_sheet
 from solver.model.data import LARGEST, InputError
 from solver.model.units import TimeUnit, convert
-from solver.reading.dates import ORDER_NAMES, orders_possible, parse_date, parse_time_of_day
-from solver.reading.durations import parse_duration
-from solver.reading.numbers import AmbiguousError, parse_number, with_point
-from solver.reading.rates import per_time, split_rate
 
 T = TypeVar("T")
 

@@ -8,11 +8,11 @@ from datetime import date, datetime
 from statistics import median
 from typing import NamedTuple
 
+from solver.files.reading.dates import orders_possible, parse_date
+from solver.files.reading.durations import parse_duration
+from solver.files.reading.numbers import AmbiguousError, with_point
 from solver.files.tables.sheet import Cell
 from solver.model.data import InputError
-from solver.reading.dates import orders_possible, parse_date
-from solver.reading.durations import parse_duration
-from solver.reading.numbers import AmbiguousError, with_point
 
 TWO_FIELDS = re.compile(r"\d+:\d\d")
 #: A list in which nothing takes this many minutes is more likely in hours.

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
+from solver.files.reading.durations import UNIT_NAMED
+from solver.files.reading.rates import per_piece
+from solver.model.text import folded
 from solver.model.units import TimeUnit
-from solver.reading.durations import UNIT_NAMED
-from solver.reading.rates import per_piece
-from solver.reading.text import folded
 
 #: Words that say nothing about what a column holds.
 _FILLERS = {"in", "en", "em", "of", "the", "de", "du", "da", "do", "del", "des", "der", "la", "le", "l", "di"}

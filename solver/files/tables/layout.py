@@ -9,12 +9,12 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
+from solver.files.reading.durations import UNIT_NAMED
 from solver.files.tables.headers import Vocabulary, unit_in, words_of
 from solver.files.tables.sheet import Cell, Row, Sheet, cell_text, column_letters
 from solver.model.data import InputError
+from solver.model.text import folded
 from solver.model.units import TimeUnit
-from solver.reading.durations import UNIT_NAMED
-from solver.reading.text import folded
 
 NO_HEADER = 0
 _SEARCHED_ROWS = 100

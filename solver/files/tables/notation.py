@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
+from solver.files.reading.dates import ORDER_NAMES, DateOrder, orders_possible
+from solver.files.reading.numbers import DecimalMark, marks_shown
 from solver.files.tables.cells import holds_dates, is_bare, is_serial
 from solver.files.tables.doubts import ColonReading, colons_among_minutes, swapped, swapped_by_spreadsheet
 from solver.files.tables.layout import Table
@@ -12,8 +14,6 @@ from solver.files.tables.recipe import (
     Recipe,
 )
 from solver.files.tables.sheet import Cell, cell_text
-from solver.reading.dates import ORDER_NAMES, DateOrder, orders_possible
-from solver.reading.numbers import DecimalMark, marks_shown
 
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _ORDERS = tuple(

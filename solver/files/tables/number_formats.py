@@ -5,10 +5,10 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
+from solver.files.reading.durations import UNIT_NAMED, parse_duration
 from solver.files.tables.sheet import Cell, Labelled, cleaned
+from solver.model.text import folded
 from solver.model.units import SECONDS
-from solver.reading.durations import UNIT_NAMED, parse_duration
-from solver.reading.text import folded
 
 EPOCH_1900 = datetime(1899, 12, 30)
 EPOCH_1904 = datetime(1904, 1, 1)

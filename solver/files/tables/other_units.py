@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
+from solver.files.reading.rates import PER, PIECES
 from solver.files.tables.headers import words_of
 from solver.model.units import TimeUnit
-from solver.reading.rates import PER, PIECES
 
 
 class OtherUnit(NamedTuple):

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
+from solver.files.reading.dates import DateOrder
+from solver.files.reading.numbers import DecimalMark
 from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.sheet import cell_text
+from solver.model.text import folded
 from solver.model.units import TimeUnit
-from solver.reading.dates import DateOrder
-from solver.reading.numbers import DecimalMark
-from solver.reading.text import folded
 
 #: What settles a question. The window points to its control, and a command names its flag.
 Setting = Literal[

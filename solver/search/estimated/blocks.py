@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.shop import Shop
 from solver.search.estimated.lane import Lane, time_cost
 from solver.search.estimated.sequencing import Round, settle

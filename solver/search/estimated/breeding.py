@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.search.crossover import Member, crossed
 from solver.search.estimated import heat
 from solver.search.estimated.lane import Change, adopt_trial

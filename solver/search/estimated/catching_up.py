@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel, native
+from solver.jit.kernel import inline_kernel, kernel, native
 from solver.model.shop import Record, Shop
 
 

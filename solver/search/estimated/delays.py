@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel, native
+from solver.jit.kernel import inline_kernel, kernel, native
 from solver.model.shop import Record, Shop, is_late
 from solver.search.estimated.catching_up import CatchingUp, Replayed, catching_up_of
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import kernel, native
+from solver.jit.kernel import kernel, native
 from solver.search.estimated.lane import Change, Lane, adopt_trial, drop_trial, estimated_change
 from solver.search.layout import copy_choice, free_among
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.estimated.lane import Change, Lane
 from solver.search.layout import below, exchange, free_among, relocate
 

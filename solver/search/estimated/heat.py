@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.search.estimated.lane import Lane
 from solver.search.estimated.sequencing import probe
 from solver.search.parameters import ESTIMATED, Range

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.shop import MachineState, Record, Shop, is_late, lateness_cost
 from solver.model.timing import ROW, planned_run, row_cost, state_after, state_following, time_row
 from solver.search.estimated.catching_up import catching_up_risk, gain_of_waiting

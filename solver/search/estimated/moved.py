@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.layout import NOTHING, Draft, Touched, relocate, spanning
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.estimated.handing_over import Places, hand_over, place_for, swap_between
 from solver.search.estimated.lane import Change, Lane, adopt_trial, drop_trial, estimated_change
 from solver.search.estimated.moved import go_back, moved_count

@@ -7,7 +7,7 @@ on stretches: a kick, a short anneal to mend it, and a test. The rows after a st
 
 import numpy as np
 
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.model.shop import MachineState
 from solver.model.timing import state_after
 from solver.search.estimated.lane import Change, Lane, adopt_trial, time_cost

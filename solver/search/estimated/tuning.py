@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.draws import Draws
-from solver.model.kernel import inline_kernel, kernel
 from solver.model.replaying import Replaying, replay_once, undo_replay
 from solver.model.timing import ROW, operating_cost, time_rows
 from solver.search.estimated.lane import Change, Lane, adopt_trial, estimated_change

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.jit.kernel import native
 from solver.model.cheapest import Scratch
 from solver.model.draws import Draws
-from solver.model.kernel import native
 from solver.model.replaying import Replaying, Tally, replay_many
 from solver.search.estimated import heat
 from solver.search.estimated.blocks import Chain, exchange_blocks

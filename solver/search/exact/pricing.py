@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.kernel import inline_kernel, kernel, native
 from solver.model.catching_up import deadline
-from solver.model.kernel import inline_kernel, kernel, native
 from solver.model.risk import (
     NEGLIGIBLE,
     Ages,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.tail import EMPIRICAL, NEVER
 from solver.search.exact.chain import Chain, SearchSpace, first_affected
 from solver.search.exact.pricing import Pricing, retime, state_before, sum_risk

@@ -1,6 +1,6 @@
 """The first screen of a move: its exact change to the operating cost, from as few rows as will tell."""
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.model.timing import planned_run, row_cost, state_following
 from solver.search.exact.chain import Chain, SearchSpace
 from solver.search.exact.pricing import state_before

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.search.archive import Archive
 from solver.search.evaluator import Evaluator
 from solver.search.exact.annealing import Round, anneal

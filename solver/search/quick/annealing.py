@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search import order_moves, speed_moves
 from solver.search.archive import Archive, add, is_dominated
 from solver.search.layout import NOTHING, Draft, Exchange, Touched, allowed_rise, below

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.model.shop import Record, Shop
 from solver.model.timing import ROW, fresh_length
 from solver.search.exact.pricing import Pricing

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.model.shop import Record, Shop, is_late
 from solver.search.quick.timing import Timed, job_of
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.model.shop import setup_time
 from solver.search.layout import Exchange, Touched, allowed_rise
 from solver.search.parameters import QUICK

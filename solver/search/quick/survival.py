@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel, kernel, native
+from solver.jit.kernel import inline_kernel, kernel, native
 from solver.model.tail import Tail, survive_exactly
 from solver.search.exact.pricing import Pricing, age_span
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel
 from solver.model.shop import Record, Shop, is_late, setup_time
 from solver.model.timing import fresh_length, worn_length
 

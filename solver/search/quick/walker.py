@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.kernel import native
+from solver.jit.kernel import native
 from solver.search.archive import Archive, thinned
 from solver.search.crossover import Member
 from solver.search.evaluator import Evaluator

@@ -1,0 +1,273 @@
+"""Numbers, durations and times, written and read as the user's locale has them."""
+
+import html
+import math
+import re
+from datetime import datetime
+from functools import cache
+from typing import Protocol
+
+from PySide6.QtCore import QDate, QDateTime, QLocale, QTime, QTimeZone
+
+from solver.files.reading.dates import YEARLESS_DAYS, DateOrder
+from solver.files.reading.numbers import with_point
+from solver.files.reading.typed import Conventions, typed_date, typed_duration, typed_number
+from solver.model.calendar import parse_moment
+from solver.model.clock import Clock
+from solver.model.data import InputError
+from solver.model.text import in_plain_figures
+from solver.model.units import SECONDS, SYMBOL, TimeUnit
+
+_ORDERS: dict[str, DateOrder] = {"d": "dmy", "M": "mdy", "y": "ymd"}
+
+
+def plain(text: str) -> str:
+    """For a tooltip or a rich-text label: users' text stays text."""
+    return "<span>" + html.escape(text).replace("\n", "<br>") + "</span>"
+
+
+def number(value: float, digits: int = 6) -> str:
+    """With so many significant digits at most, and no grouping, so that it reads back unchanged."""
+    text = f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
+    if "e-" in text and abs(value) >= 1e-9:
+        text = f"{value:.{digits - 1 - math.floor(math.log10(abs(value)))}f}".rstrip("0")
+    return text.replace(".", QLocale().decimalPoint())
+
+
+def money(value: float) -> str:
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
+    if abs(value) >= 1e15:
+        return locale.toString(float(value), "g", 4)
+    return locale.toString(float(value), "f", 0 if abs(value) >= 100 or abs(value) < 0.005 else 2)
+
+
+def cost(value: float, currency: str) -> str:
+    """With the plan's currency sign, where the locale puts its own."""
+    if not currency:
+        return money(value)
+    before, after = _around_an_amount(QLocale(), currency)
+    return f"{QLocale().negativeSign() if value <= -0.005 else ''}{before}{money(abs(value))}{after}"
+
+
+@cache
+def _around_an_amount(locale: QLocale, currency: str) -> tuple[str, str]:
+    before, _, after = locale.toCurrencyString(1.0, "¤", 0).partition(locale.toString(1))
+    gap = "\u00a0" * (before.endswith("¤") and currency[-1].isalpha())
+    return before.replace("¤", currency) + gap, after.replace("¤", currency)
+
+
+def in_currency(title: str, currency: str) -> str:
+    """For the title of an axis."""
+    return f"{title} ({currency})" if currency else title
+
+
+def tenths(value: float) -> str:
+    """An expected count. What is merely close to none does not read as none."""
+    if 0 < value < 0.05:
+        return "<" + QLocale().toString(0.1, "f", 1)
+    return QLocale().toString(float(value), "f", 1) if 0 < value < 100 else money(value)
+
+
+def percent(chance: float) -> str:
+    """Never 0% or 100% for what is merely close to it."""
+    if 0.99 < chance < 1:
+        return ">99%"
+    return "<1%" if 0 < chance < 0.01 else f"{chance:.0%}"
+
+
+def pieces(count: float) -> str:
+    return number(count, 10)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{money(count) if count >= 100 else count} {noun}{'' if count == 1 else 's'}"
+
+
+def with_decimal_point(text: str) -> str:
+    """Typed numbers with `.` as the only mark. A mark that could be grouping is read as the locale has it."""
+    return with_point(_in_common_signs(text), conventions().decimal)
+
+
+def parse_number(text: str) -> float:
+    return typed_number(_in_common_signs(text), conventions())
+
+
+def _in_common_signs(text: str) -> str:
+    """Some locales have signs of their own between digits, which no table would hold."""
+    locale, text = QLocale(), in_plain_figures(text)
+    for own, common in ((locale.decimalPoint(), "."), (locale.groupSeparator(), ","), (locale.exponential(), "e")):
+        if not (own := in_plain_figures(own)).isascii():
+            text = re.sub(rf"(?<=\d){re.escape(own)}(?=[-+\d])", common, text, flags=re.IGNORECASE)
+    return text
+
+
+def conventions() -> Conventions:
+    return _conventions(QLocale())
+
+
+@cache
+def _conventions(locale: QLocale) -> Conventions:
+    lengths = (QLocale.FormatType.LongFormat, QLocale.FormatType.ShortFormat)
+    return Conventions(
+        "comma" if locale.decimalPoint() == "," else "point",
+        _ORDERS[_date_pattern(locale.name())[0]],
+        {locale.monthName(month, length): month for length in lengths for month in range(1, 13)},
+        {locale.dayName(day, length): day for length in lengths for day in range(1, 8)},
+    )
+
+
+@cache
+def _date_pattern(locale_name: str) -> str:
+    """The locale's short date with a year of four digits."""
+    if locale_name == "C":
+        return "yyyy-MM-dd"
+    pattern = re.sub("y+", "yyyy", QLocale(locale_name).dateFormat(QLocale.FormatType.ShortFormat))
+    # Some locales add letters or marks of direction, which nobody could type back.
+    typable = re.fullmatch(r"[yMd]+([./-]) ?[yMd]+\1 ?[yMd]+\.?", pattern)
+    order = "".join(dict.fromkeys(re.findall("[ymd]", pattern.lower())))
+    return pattern if typable and order in _ORDERS.values() else "yyyy-MM-dd"
+
+
+def date_pattern() -> str:
+    return _date_pattern(QLocale().name())
+
+
+def to_qt(moment: datetime) -> QDateTime:
+    """The same wall clock reading. It is marked UTC, so that Qt applies no daylight saving of its own."""
+    day, time = QDate(moment.year, moment.month, moment.day), QTime(moment.hour, moment.minute, moment.second)
+    return QDateTime(day, time, QTimeZone.utc())
+
+
+def from_qt(moment: QDateTime) -> str:
+    """As a plan writes it."""
+    return moment.toString("yyyy-MM-ddTHH:mm")
+
+
+@cache
+def _month_pattern(locale: QLocale) -> str:
+    """The short name, unless it could be taken for another month or for a time of day."""
+    names = {locale.monthName(month, QLocale.FormatType.ShortFormat).lower() for month in range(1, 13)}
+    return "MMM" if len(names - {"am", "pm"}) == 12 else "MMMM"
+
+
+def day_text(moment: datetime, *, year: bool = False) -> str:
+    month_first = date_pattern().startswith("M")
+    month = _month_pattern(QLocale())
+    pattern = (f"ddd {month} d" if month_first else f"ddd d {month}") + (" yyyy" if year else "")
+    return QLocale().toString(QDate(moment.year, moment.month, moment.day), pattern)
+
+
+def weekday_text(moment: datetime) -> str:
+    return QLocale().dayName(moment.isoweekday(), QLocale.FormatType.ShortFormat)
+
+
+def date_entry(text: str) -> str:
+    """A plan's date, in the form that `parse_date` reads."""
+    moment = parse_moment(text)
+    if moment.tzinfo:
+        return text
+    day = QDate(moment.year, moment.month, moment.day).toString(date_pattern())
+    return day if len(text) <= 10 else f"{day} {moment:%H:%M}" + (f":{moment:%S}" if moment.second else "")
+
+
+def parse_date(text: str, near: datetime) -> str | None:
+    """A typed date as a plan writes it, or None if the text does not look like a date."""
+    return typed_date(text, near, conventions())
+
+
+class Timed(Protocol):
+    """A plan, its problem, or the timetable of one of its machines."""
+
+    @property
+    def time_unit(self) -> TimeUnit: ...
+
+    @property
+    def clock(self) -> Clock | None: ...
+
+
+class Formats:
+    """For one plan or machine: its unit of time, and its clock if it has a calendar."""
+
+    def __init__(self, owner: Timed) -> None:
+        self.unit, self.clock = owner.time_unit, owner.clock
+        self.symbol = SYMBOL[self.unit]
+        self.unit_name = self.unit.removesuffix("s")
+        self.hour = 3600 / SECONDS[self.unit]
+
+    def amount(self, time: float) -> str:
+        """A bare time in the plan's unit, rounded for reading."""
+        decimals = {"seconds": 1, "minutes": 1, "hours": 2, "days": 3}[self.unit]
+        return QLocale().toString(float(time), *(("f", decimals) if abs(time) < 1e12 else ("g", 4)))
+
+    def duration(self, time: float) -> str:
+        """Working time is given in hours however long it is, since a working day has no fixed length."""
+        seconds = abs(time) * SECONDS[self.unit]
+        sign = "−" if time < 0 and seconds >= 0.05 else ""
+        if seconds < 0.05:
+            return f"0 {self.symbol}"
+        if seconds < 59.5:
+            return f"{sign}{number(seconds, 2)} s"
+        if seconds < 600:
+            return f"{sign}{number(seconds / 60, 2)} min"
+        hours, minutes = divmod(round(seconds / 60), 60)
+        if hours >= 100:
+            return f"{sign}{money(seconds / 3600)} h"
+        return sign + " ".join(f"{count} {name}" for count, name in ((hours, "h"), (minutes, "min")) if count)
+
+    def moment(self, time: float, *, ending: bool = False) -> str:
+        """A point in working time: a date and a time of day, or without a calendar a number with its unit."""
+        return self.cell(time, ending=ending) + ("" if self.clock else f" {self.symbol}")
+
+    def cell(self, time: float, *, ending: bool = False) -> str:
+        """As `moment`, for a table whose head names the unit."""
+        return self.stamp(float(self.clock.stamps(time, ending=ending))) if self.clock else self.amount(time)
+
+    def stamp(self, stamp: float) -> str:
+        assert self.clock
+        moment = self.clock.minute(stamp)
+        far = abs(stamp - self.clock.origin) > YEARLESS_DAYS * 86400
+        return f"{day_text(moment, year=far)} {moment:%H:%M}"
+
+    def due(self, value: float | str | None) -> str:
+        """A job's due or release time."""
+        if value is None:
+            return ""
+        if not isinstance(value, str):
+            return self.cell(value, ending=True)
+        assert self.clock
+        moment = self.clock.calendar.local(value)
+        if len(value) <= 10 or not 1971 < moment.year < 2900:
+            return day_text(moment, year=abs(moment.timestamp() - self.clock.origin) > YEARLESS_DAYS * 86400)
+        return self.stamp(moment.timestamp())
+
+    def late_by(self, due: float | str, end: float) -> str:
+        """How late an instant is, as a customer counts: in days after a bare date, and else by the clock."""
+        assert self.clock
+        if isinstance(due, str) and len(due) <= 10:
+            last_day = self.clock.local(end - 1).date()  # midnight belongs to the day before
+            return counted(max(1, (last_day - parse_moment(due).date()).days), "day")
+        if isinstance(due, str):
+            seconds = end - self.clock.calendar.local(due).timestamp()
+        else:
+            seconds = end - float(self.clock.stamps(due, ending=True))
+        days, hours = divmod(round(seconds / 3600), 24)
+        if seconds < 86400:
+            return self.duration(seconds / SECONDS[self.unit])
+        return counted(days, "day") + (f" {hours} h" if hours else "")
+
+    def parse_duration(self, text: str) -> float:
+        return typed_duration(_in_common_signs(text), self.unit, conventions())
+
+    def parse_due(self, text: str) -> float | str:
+        """A date, or a working time since the plan's start."""
+        date = parse_date(text, self.clock.local(self.clock.origin) if self.clock else datetime.now())
+        if date and not self.clock:
+            raise InputError("a date needs working hours: set them under Machine and costs")
+        try:
+            return date or self.parse_duration(text)
+        except InputError:
+            if not self.clock or not text.strip():
+                raise
+            example = date_entry("2026-03-27T08:00")
+            raise InputError(f"{text.strip()!r:.40} is not a date like {example}, nor a time like 1.5 h") from None

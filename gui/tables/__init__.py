@@ -1,0 +1,1 @@
+"""The rows and columns of the job table and the dispatch lists, without widgets."""

@@ -1,0 +1,1 @@
+"""Figures, recoveries and promises in a scheduler's words, for the screen and for paper alike."""

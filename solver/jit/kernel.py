@@ -1,0 +1,50 @@
+"""Functions that run as plain Python and as machine code, from one source.
+
+A function marked `@kernel` stays an ordinary function, so the window can time a schedule without
+loading numba or waiting for its compiler lock. `native(function)` is the same function compiled:
+it releases the GIL, and is cached on disk.
+
+Kernels never allocate; callers hand them their buffers. That lets numba's reference counting be
+switched off, which would otherwise cost more than the arithmetic.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_lock = threading.Lock()
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_compiled: dict[Callable[..., Any], Any] = {}
+
+
+def kernel(function: F) -> F:
+    """Let compiled code call `function`."""
+    _unregistered.append((function, False))
+    return function
+
+
+def inline_kernel(function: F) -> F:
+    """A kernel so small that a call would cost more than its body."""
+    _unregistered.append((function, True))
+    return function
+
+
+def native(function: F) -> F:
+    """The compiled form of a kernel. Its first call may compile: never make it in the window's thread."""
+    with _lock:
+        if function not in _compiled:
+            _compiled[function] = _dispatcher(function)
+        return _compiled[function]
+
+
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    from solver.jit.cache import cached_dispatcher, register
+
+    while _unregistered:
+        callee, inline = _unregistered.pop()
+        register(callee, forceinline=inline, **_OPTIONS)
+    return cached_dispatcher(function, nogil=True, **_OPTIONS)

@@ -1,0 +1,1 @@
+"""The model and the algorithms of Wang et al. (2015), for one machine."""

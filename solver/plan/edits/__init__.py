@@ -1,0 +1,1 @@
+"""The scheduler's edits, each a function from one plan to another."""

@@ -1,0 +1,1 @@
+"""What happens on the floor: issuing, breakdowns, promises and starting from now."""

@@ -1,0 +1,1 @@
+"""What failure laws imply: fits to a log, tails and random draws."""
