@@ -1,1 +1,1 @@
-"""What things are and what they cost."""
+"""Frozen data: orders, jobs, machines, crews, calendars, costs and schedules."""

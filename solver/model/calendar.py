@@ -1,10 +1,12 @@
-"""When the machine works: weekly shifts, closed periods, overtime and planned stops."""
+"""When machines and crews work: weekly shifts, closed periods, overtime and planned stops."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
-from itertools import pairwise
-from typing import Annotated, Literal, Self, get_args
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import Annotated, Literal, NamedTuple, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -104,14 +106,46 @@ def _workable_week(shifts: Shifts) -> Shifts:
     return FrozenDict({day: shifts[day] for day in WEEKDAYS if shifts.get(day)})
 
 
-def minutes_of_week(day: Weekday, shift: Shift) -> set[int]:
-    """The minutes that a shift covers, counted from Monday 00:00."""
-    return {(WEEKDAYS.index(day) * DAY + minute) % (7 * DAY) for minute in range(*shift_minutes(shift))}
+@lru_cache(maxsize=256)
+def overlap(one: Shifts, other: Shifts) -> bool:
+    """Whether two weeks of shifts have any minute in common."""
+    ours, theirs = (
+        {
+            (WEEKDAYS.index(day) * DAY + minute) % (7 * DAY)
+            for day, shifts in week.items()
+            for shift in shifts
+            for minute in range(*shift_minutes(shift))
+        }
+        for week in (one, other)
+    )
+    return not ours.isdisjoint(theirs)
 
 
 Week = Annotated[Shifts, AfterValidator(_workable_week)]
 Periods = Annotated[tuple[Period, ...], Field(max_length=10_000)]
 Stops = Annotated[tuple[PlannedStop, ...], Field(max_length=1_000)]
+
+
+class OwnHours(NamedTuple):
+    """What a machine or a crew has in place of the plan's shifts, and beside its periods."""
+
+    shifts: Shifts | None
+    closed: tuple[Period, ...]
+    extra: tuple[Period, ...]
+    stops: tuple[PlannedStop, ...] = ()
+
+    def __bool__(self) -> bool:
+        return any(self)
+
+
+def _local(zone: str, text: str, day_ends: bool) -> datetime:
+    moment = parse_moment(text, day_ends=day_ends)
+    return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(zone))
+
+
+@lru_cache(maxsize=50_000)
+def _span(zone: str, period: Period) -> tuple[float, float]:
+    return _local(zone, period[0], False).timestamp(), _local(zone, period[1], True).timestamp()
 
 
 class Calendar(Data):
@@ -130,12 +164,36 @@ class Calendar(Data):
 
     def local(self, text: str, *, day_ends: bool = False) -> datetime:
         """The moment that `text` names, with its offset."""
-        moment = parse_moment(text, day_ends=day_ends)
-        return moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
+        return _local(self.time_zone, text, day_ends)
 
     def span(self, period: Period) -> tuple[float, float]:
         """A period in POSIX seconds. Bare dates include both days whole."""
-        return self.local(period[0]).timestamp(), self.local(period[1], day_ends=True).timestamp()
+        return _span(self.time_zone, period)
+
+    def with_own(self, own: OwnHours) -> "Calendar":
+        """The calendar of a machine or a crew. The plan's overtime is not for one with its own shifts, or closed."""
+        shut = sorted(map(self.span, own.closed))
+        begins, reopens = [start for start, _ in shut], [float("-inf"), *accumulate((end for _, end in shut), max)]
+
+        def is_open(start: float, end: float) -> bool:
+            return reopens[bisect_left(begins, end)] <= start
+
+        shared = () if own.shifts else tuple(period for period in self.extra if is_open(*self.span(period)))
+        periods = {"closed": self.closed + own.closed, "extra": shared + own.extra, "stops": self.stops + own.stops}
+        return self.model_copy(update={"shifts": own.shifts or self.shifts, **periods})
+
+    def check_periods(self, own: OwnHours) -> None:
+        periods: dict[Place, Period] = {
+            **{("closed", index): period for index, period in enumerate(own.closed)},
+            **{("extra", index): period for index, period in enumerate(own.extra)},
+            **{("stops", index): (stop.start, stop.end) for index, stop in enumerate(own.stops)},
+        }
+        for place, period in periods.items():
+            start, end = self.span(period)
+            if end <= start:
+                raise InputError(f"ends at {period[1]}, which is not after its start {period[0]}", place)
+            if end - start > 5 * 366 * 86400:
+                raise InputError("lasts over five years, which leaves no working time to plan in", place)
 
     @field_validator("time_zone")
     @classmethod
@@ -155,15 +213,7 @@ class Calendar(Data):
 
     @model_validator(mode="after")
     def _periods_run_forward(self) -> Self:
-        periods: dict[Place, Period] = {
-            **{("closed", index): period for index, period in enumerate(self.closed)},
-            **{("extra", index): period for index, period in enumerate(self.extra)},
-            **{("stops", index): (stop.start, stop.end) for index, stop in enumerate(self.stops)},
-        }
-        for place, period in periods.items():
-            start, end = self.span(period)
-            if end <= start:
-                raise InputError(f"ends at {period[1]}, which is not after its start {period[0]}", place)
-            if end - start > 5 * 366 * 86400:
-                raise InputError("lasts over five years, which leaves no working time to plan in", place)
+        if not self.__dict__.get("_checked"):  # pydantic runs this again for every problem that holds the calendar
+            self.check_periods(OwnHours(self.shifts, self.closed, self.extra, self.stops))
+            self.__dict__["_checked"] = True
         return self

@@ -1,75 +1,66 @@
-"""Between working time, in which everything is computed, and the clock on the wall."""
+"""A calendar worked out: its hours on the clock, and the date of each time."""
 
-from collections.abc import Iterable
-from datetime import UTC, datetime, time, timedelta
-from functools import lru_cache
-from typing import NamedTuple
+import math
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cached_property, lru_cache
+from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model.calendar import WEEKDAYS, Calendar, moment_text, shift_minutes
+from solver.model.calendar import WEEKDAYS, Calendar, OwnHours, Period, moment_text, shift_minutes
+from solver.model.hours import OVERTIME, Hours, covered
 from solver.model.units import SECONDS, TimeUnit
 
-Span = tuple[float, float]
-
 WEEK_SECONDS = 7 * 86400
-#: Ten years each way. Beyond that (ERP systems write 9999-12-31 for "no date") time is prorated.
-_MOST_WEEKS = 520
-#: Rounding must not carry the end of a job into the next shift.
-_SLACK_SECONDS = 1e-3
+
+#: Hours are worked out for ten years each way, and for two years past any closed period of the next fifty.
+_LEAST_WEEKS, _WEEKS_PAST_A_PERIOD, _MOST_WEEKS = 520, 104, 2_600
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
 #: The last instant that has a date in every time zone. Later ones are shown as this one.
 LAST_STAMP = datetime(9999, 12, 31, 9, tzinfo=UTC).timestamp()
 
 
-class _Table(NamedTuple):
-    weeks: int
-    opens: np.ndarray  # of each stretch of work, in POSIX seconds
-    closes: np.ndarray
-    worked: np.ndarray  # working seconds from the plan's start to each opening
-
-
 class Clock:
-    """A calendar, worked out. Instants are POSIX seconds, so daylight saving needs no special case."""
+    """It turns times into instants, which are POSIX seconds, so daylight saving needs no special case.
+
+    All clocks of a plan agree on that. They differ in their `hours`, and so in their working time.
+    """
 
     def __init__(self, calendar: Calendar, unit: TimeUnit) -> None:
-        self.calendar = calendar
+        self.calendar, self.unit_seconds = calendar, SECONDS[unit]
         self.origin = calendar.local(calendar.start).timestamp()
-        self._unit_seconds = SECONDS[unit]
-        self._shifts = [[shift_minutes(shift) for shift in calendar.shifts.get(day, ())] for day in WEEKDAYS]
-        self._working_share = sum(end - start for day in self._shifts for start, end in day) * 60 / WEEK_SECONDS
-        self._table = self._tabulate(8)
 
-    def working_time(self, stamps: ArrayLike) -> np.ndarray:
-        """Working time from the plan's start to each instant; negative before it."""
-        stamps = np.asarray(stamps, dtype=float)
-        table = self._reaching(np.abs(stamps - self.origin).max(initial=0))
-        inside = np.clip(stamps, self.origin - table.weeks * WEEK_SECONDS, self.origin + table.weeks * WEEK_SECONDS)
-        worked = _worked_by(table, inside) + (stamps - inside) * self._working_share
-        return worked / self._unit_seconds
+    @cached_property
+    def hours(self) -> Hours:
+        return self._tabulated(self._weeks)
+
+    def instant(self, times: ArrayLike) -> Any:
+        """The instant of each time on the clock."""
+        return self.origin + np.asarray(times, dtype=float)[()] * self.unit_seconds
+
+    def time_at(self, stamps: ArrayLike) -> Any:
+        """The time on the clock of each instant."""
+        return (np.asarray(stamps, dtype=float)[()] - self.origin) / self.unit_seconds
+
+    def time_named(self, text: str, *, day_ends: bool = False) -> float:
+        """The time on the clock of a local ISO date or date-time."""
+        return float(self.time_at(self.calendar.local(text, day_ends=day_ends).timestamp()))
+
+    def working_time(self, stamps: ArrayLike) -> Any:
+        """The working time from the plan's start to each instant; negative before it."""
+        return self.hours.worked(self.time_at(stamps))
 
     def time_of(self, text: str, *, day_ends: bool = False) -> float:
-        return float(self.working_time(self.calendar.local(text, day_ends=day_ends).timestamp()))
+        """The working time of a local ISO date or date-time."""
+        return float(self.hours.worked(self.time_named(text, day_ends=day_ends)))
 
-    def stamps(self, times: ArrayLike, *, ending: bool = False) -> np.ndarray:
+    def stamps(self, worked: ArrayLike, *, ending: bool = False) -> Any:
         """The instant of each working time. Between two shifts, what is `ending` belongs to the first."""
-        worked = np.asarray(times, dtype=float) * self._unit_seconds
-        table = self._table
-        while table.weeks < _MOST_WEEKS and not (
-            len(table.worked) and table.worked[0] < worked.min(initial=0) and worked.max(initial=0) < table.worked[-1]
-        ):
-            table = self._reaching(2 * table.weeks * WEEK_SECONDS)
-        nudged = worked - _SLACK_SECONDS if ending else worked + _SLACK_SECONDS
-        index = np.maximum(np.searchsorted(table.worked, nudged) - 1, 0)
-        into = worked - table.worked[index]
-        within = np.clip(into, 0, table.closes[index] - table.opens[index])
-        beyond = np.where(np.abs(into - within) > 2 * _SLACK_SECONDS, into - within, 0)
-        return table.opens[index] + within + beyond / self._working_share
-
-    def first_stamp(self, working_time: float) -> float:
-        """The first instant of the plan by which so much has been worked: a shift's end, not the next one's start."""
-        return max(self.origin, float(self.stamps(working_time, ending=True)))
+        return self.instant(self.hours.moment(worked, ending=ending))
 
     def local(self, stamp: float) -> datetime:
         """An instant on the shop's wall clock, to the second."""
@@ -86,82 +77,70 @@ class Clock:
         moment = self.local(stamp)
         return moment_text(moment if moment.fold else moment.replace(tzinfo=None))
 
-    def moment(self, working_time: float, *, ending: bool = False) -> datetime:
-        return self.local(float(self.stamps(working_time, ending=ending)))
+    @cached_property
+    def _weeks(self) -> int:
+        ends = (np.concatenate(self._periods)[:, 1] - self.origin) / WEEK_SECONDS
+        return max(_LEAST_WEEKS, math.ceil(ends[ends < _MOST_WEEKS].max(initial=0)) + _WEEKS_PAST_A_PERIOD)
 
-    def pauses(self, start: float, end: float) -> list[Span]:
-        """The stretches without work that touch the time between two instants."""
-        table = self._reaching(max(abs(start - self.origin), abs(end - self.origin)) + 2 * WEEK_SECONDS)
-        begins, ends = np.append(-np.inf, table.closes), np.append(table.opens, np.inf)
-        touching = (ends > start) & (begins < end)
-        return list(zip(begins[touching].tolist(), ends[touching].tolist(), strict=True))
+    @cached_property
+    def _periods(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The closed periods, the overtime and the planned stops, as instants."""
 
-    def _reaching(self, seconds: float) -> _Table:
-        table = self._table
-        if seconds > table.weeks * WEEK_SECONDS and table.weeks < _MOST_WEEKS:
-            # Replaced whole, so another thread never sees half a table.
-            table = self._table = self._tabulate(int(min(2 * seconds / WEEK_SECONDS, _MOST_WEEKS)))
-        return table
+        def spans(periods: tuple[Period, ...]) -> np.ndarray:
+            return np.array([self.calendar.span(period) for period in periods]).reshape(-1, 2)
 
-    def _tabulate(self, weeks: int) -> _Table:
-        calendar = self.calendar
-        today = datetime.combine(self.local(self.origin).date(), time.min, calendar.zone)
-        days = (today + timedelta(days=offset) for offset in range(-7 * weeks - 2, 7 * weeks + 3))
-        shifts = [
-            ((day + timedelta(minutes=start)).timestamp(), (day + timedelta(minutes=end)).timestamp())
-            for day in days
-            for start, end in self._shifts[day.weekday()]
+        stops = tuple((stop.start, stop.end) for stop in self.calendar.stops)
+        return spans(self.calendar.closed), spans(self.calendar.extra), spans(stops)
+
+    def _tabulated(self, weeks: int) -> Hours:
+        reach = weeks * WEEK_SECONDS
+        bounds = self.origin - reach - WEEK_SECONDS, self.origin + reach + WEEK_SECONDS
+        spans = [each.clip(*bounds) for each in (self._shifts(weeks + 2), *self._periods)]
+        edges = np.unique(np.concatenate(spans))
+        shifts, closed, extra, stopped = (covered(each[:, 0], each[:, 1], edges) for each in spans)
+        kinds = np.where(shifts & ~closed, 1, extra * OVERTIME) * ~stopped
+        return Hours.between(self.time_at(edges), kinds, reach / self.unit_seconds, WEEK_SECONDS / self.unit_seconds)
+
+    def _shifts(self, weeks: int) -> np.ndarray:
+        """The instants at which each shift begins and ends, for so many weeks each way."""
+        today = self.local(self.origin).date()
+        monday = today - timedelta(days=today.weekday() + 7 * weeks)
+        week = [
+            np.add(shift_minutes(shift), 1440 * WEEKDAYS.index(day)) * 60
+            for day, shifts in self.calendar.shifts.items()
+            for shift in shifts
         ]
-        spans = _without(_joined(shifts), map(calendar.span, calendar.closed))
-        reach = (7 * weeks + 2) * 86400
-        extra = [
-            span
-            for span in map(calendar.span, calendar.extra)
-            if span[0] < self.origin + reach and span[1] > self.origin - reach
-        ]
-        spans = _without(_joined(spans + extra), (calendar.span((s.start, s.end)) for s in calendar.stops))
-        opens, closes = np.array(spans or [(self.origin, self.origin)]).T
-        table = _Table(weeks, opens, closes, np.cumsum(closes - opens) - (closes - opens))
-        return table._replace(worked=table.worked - _worked_by(table, np.array(self.origin)))
+        seconds = np.add.outer(np.arange(2 * weeks + 1) * WEEK_SECONDS, week).ravel()
+        return _instants(self.calendar.zone, monday, 14 * weeks + 10, seconds).reshape(-1, 2)
 
 
-def clock_of(calendar: Calendar, unit: TimeUnit) -> Clock:
-    """The clock of a calendar, shared between the many plans that edits make of it."""
-    return _cached_clock(calendar.model_dump_json(), unit)
+@lru_cache(maxsize=512)
+def clock_of(calendar: Calendar, unit: TimeUnit, own: OwnHours | None = None) -> Clock:
+    """The clock of a plan, or of a machine or crew with hours of its own. The many plans that edits make share it."""
+    return Clock(calendar.with_own(own) if own else calendar, unit)
 
 
-@lru_cache(maxsize=16)
-def _cached_clock(calendar: str, unit: TimeUnit) -> Clock:
-    return Clock(Calendar.model_validate_json(calendar), unit)
+@lru_cache(maxsize=256)
+def shared_hours(machine: Clock, crew: Clock) -> Hours:
+    """The hours in which a crew can set a machine up."""
+    if machine is crew:
+        return machine.hours
+    weeks = max(machine._weeks, crew._weeks)
+    ours, theirs = (each.hours if each._weeks == weeks else each._tabulated(weeks) for each in (machine, crew))
+    return ours.shared_with(theirs)
 
 
-def _worked_by(table: _Table, stamps: np.ndarray) -> np.ndarray:
-    index = np.maximum(np.searchsorted(table.opens, stamps, side="right") - 1, 0)
-    return table.worked[index] + np.clip(stamps, table.opens[index], table.closes[index]) - table.opens[index]
+def _instants(zone: ZoneInfo, first: date, days: int, seconds: np.ndarray) -> np.ndarray:
+    """The instants at which the wall clock shows so many seconds after the first day began."""
+    midnights, day = _midnights(zone, first, days), seconds // 86400
+    stamps = midnights[day] + seconds % 86400
+    began = datetime.combine(first, time.min, zone)
+    for index in np.flatnonzero(np.diff(midnights)[day] != 86400).tolist():  # the clocks change on that day
+        stamps[index] = (began + timedelta(seconds=int(seconds[index]))).timestamp()
+    return stamps
 
 
-def _joined(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for start, end in sorted(spans):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
-        elif end > start:
-            joined.append((start, end))
-    return joined
-
-
-def _without(spans: list[Span], holes: Iterable[Span]) -> list[Span]:
-    coming = _joined(holes)[::-1]
-    kept: list[Span] = []
-    for start, end in spans:
-        while coming and coming[-1][0] < end:
-            hole_start, hole_end = coming[-1]
-            if hole_start > start:
-                kept.append((start, hole_start))
-            start = max(start, hole_end)
-            if hole_end >= end:
-                break
-            coming.pop()
-        if start < end:
-            kept.append((start, end))
-    return kept
+@lru_cache(maxsize=8)
+def _midnights(zone: ZoneInfo, first: date, days: int) -> np.ndarray:
+    began = datetime.combine(first, time.min, zone)
+    return np.array([(began + timedelta(days=day)).timestamp() for day in range(days + 1)])

@@ -1,6 +1,6 @@
 """Frozen, validated data, and the one error that bad input raises."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn, Self, TypeVar
 
@@ -107,6 +107,13 @@ class Data(BaseModel):
             return cls.model_validate(fields)
         except ValidationError as error:
             raise _explain(error, fields) from None
+
+    def derived(self, work_out: Callable[[Self], V]) -> V:
+        """`work_out(self)`, which is kept with the value, as a cached property of a higher layer would be."""
+        key = f"{work_out.__module__}.{work_out.__qualname__}"
+        if key not in self.__dict__:
+            self.__dict__[key] = work_out(self)
+        return self.__dict__[key]
 
     def replace(self, **changes: Any) -> Self:
         """A changed copy. Unlike pydantic's `model_copy`, this validates."""

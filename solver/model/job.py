@@ -1,22 +1,26 @@
-"""An order to be run."""
+"""A job: one operation of an order, on one machine."""
 
 from collections.abc import Iterable
 from typing import Annotated, Self
 
-from pydantic import Field, StrictStr, TypeAdapter, ValidationError, field_validator, model_validator
+from pydantic import Field, StrictStr, field_validator, model_validator
 
-from solver.model.calendar import Moment
 from solver.model.data import Amount, Data, FrozenDict, FrozenMap, InputError, Name, Number, Positive, Text
+from solver.model.order import Order, number_or_moment
 
-_MOMENT: TypeAdapter[str] = TypeAdapter(Moment)
+#: A job with an order leaves these to it.
+FIELDS_OF_THE_ORDER = ("due", "weight", "late_cost", "late_penalty")
 
 
 class Job(Data):
-    """On a fresh machine it takes `duration`, less `compression_rate` for each unit of resource."""
+    """On a fresh machine it takes `duration`, less `compression_rate` for each unit of resource.
+
+    A job with no `order` is an order by itself, and carries the order's fields.
+    """
 
     id: Name
     name: Text = ""
-    duration: Positive
+    duration: Amount
     compression_rate: Amount = 0.0
     max_resource: Amount = 0.0
     resource_cost: Amount = 0.0
@@ -28,14 +32,20 @@ class Job(Data):
     position: Annotated[int, Field(strict=True, ge=1)] | None = None
     setup: Amount | None = None
     late_penalty: Amount | None = None
-    #: The machines that can run it, or None for any.
+    #: The machines or work centres that can run it, or None for any.
     machines: tuple[Name, ...] | None = None
     #: By machine, where that is not `duration` over the machine's speed.
-    durations: FrozenMap[str, Positive] = Field(default_factory=FrozenDict)
-    #: The order that it is an operation of, and its place there. They change no time.
+    durations: FrozenMap[str, Amount] = Field(default_factory=FrozenDict)
+    #: The order that it is an operation of, and its place there. Equal steps may run side by side.
     order: Text = ""
-    step: Number | None = None
-    #: For people: the pieces to make, and such carried columns as part and customer. They change no time either.
+    step: Number = 0.0
+    #: Other orders that must be complete before it starts, such as the parts of an assembly.
+    after: tuple[Name, ...] = ()
+    #: Time on the clock after its end before anything that follows it may start.
+    wait: Amount = 0.0
+    #: A time before which it does not start, and at which searches keep it if they can.
+    pinned_at: Amount | StrictStr | None = None
+    #: For people: the pieces to make, and such carried columns as part and customer. They change no time.
     quantity: Positive | None = None
     details: FrozenMap[Text, Text] = Field(default_factory=FrozenDict)
 
@@ -44,19 +54,12 @@ class Job(Data):
         """The time that the job can be shortened by."""
         return self.compression_rate * self.max_resource
 
-    def runs_on(self, machine: str) -> bool:
-        return self.machines is None or machine in self.machines
+    def as_order(self) -> Order:
+        """The order that a job without one is by itself."""
+        names = Order.model_fields
+        return Order.model_construct(**{name: getattr(self, name) for name in names})
 
-    @field_validator("due", "release", mode="before")
-    @classmethod
-    def _number_or_moment(cls, value: object) -> object:
-        # Settled here, since a union would report each of its members' complaints.
-        if value is None or (isinstance(value, int | float) and not isinstance(value, bool)):
-            return value
-        try:
-            return _MOMENT.validate_python(value)
-        except ValidationError:
-            raise InputError(f"must be a number or a date like 2026-03-27T08:00, not {value!r:.40}") from None
+    _times = field_validator("due", "release", "pinned_at", mode="before")(number_or_moment)
 
     @field_validator("family")
     @classmethod
@@ -64,15 +67,22 @@ class Job(Data):
         return family or None
 
     @model_validator(mode="after")
-    def _speed_up_is_possible(self) -> Self:
+    def _fields_agree(self) -> Self:
+        if self.order:
+            for field in FIELDS_OF_THE_ORDER:
+                if getattr(self, field) != Job.model_fields[field].default:
+                    cause = f'belongs to the order "{self.order:.60}", and not to one of its jobs'
+                    raise InputError(cause, (field,), job=self.id)
+        elif not (self.duration and all(self.durations.values())):
+            raise InputError("must be more than 0, not 0", ("durations" if self.duration else "duration",))
         if self.max_resource > 0 and self.compression_rate == 0:
             raise InputError("must be more than 0 when the job can take resource", ("compression_rate",))
-        if self.most_saved >= self.duration:
+        if self.most_saved and self.most_saved >= self.duration:
             cause = f"would shorten the job by {self.most_saved:g}, but it takes only {self.duration:g}"
             raise InputError(cause, ("max_resource",))
         return self
 
 
-def detail_keys(jobs: Iterable[Job]) -> list[str]:
+def detail_keys(jobs: Iterable[Job | Order]) -> list[str]:
     """The names of the details that any job has filled in, in the order in which they first appear."""
     return list(dict.fromkeys(key for job in jobs for key, text in job.details.items() if text))

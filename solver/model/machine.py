@@ -4,11 +4,15 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from solver.model.calendar import Calendar, Periods, Stops, Week, minutes_of_week
+from solver.model.calendar import OwnHours, Periods, Stops, Week
 from solver.model.data import Amount, Data, Flag, InputError, Name, Positive, Text
 from solver.model.failure import LEAST_CHANCE, FailureLaw
+from solver.model.job import Job
 
 MAX_LISTED_FAMILIES = 2_000
+
+#: The deviation of the logarithm of a job's real time.
+Scatter = Annotated[Amount, Field(le=3)]
 
 
 class Changeover(Data):
@@ -25,10 +29,12 @@ class Service(Data):
 
 
 class Machine(Data):
+    """Whatever runs jobs: a machine proper, a bench or a supplier."""
+
     name: Text = ""
-    wear_rate: Amount
-    repair_base: Amount
-    repair_growth: Amount
+    wear_rate: Amount = 0.0
+    repair_base: Amount = 0.0
+    repair_growth: Amount = 0.0
     age: Amount = 0.0
     resumes: Flag = False
     changeover: Amount = 0.0
@@ -45,6 +51,16 @@ class Machine(Data):
     service: Service | None = None
     breakdown: FailureLaw | None = None
     speed: Annotated[Positive, Field(ge=1e-6, le=1e6)] = 1.0
+    #: Its real times over the estimated ones.
+    overrun: Annotated[Positive, Field(ge=1e-3, le=1e3)] = 1.0
+    #: How far its real times differ from planned ones, if not as far as the plan's.
+    scatter: Scatter | None = None
+    #: It runs any number of jobs at once, and so has no family mounted, wear, failures, service or setters.
+    unlimited: Flag = False
+    #: The crew that does its setups.
+    setters: Name | None = None
+    #: The group that it belongs to, if that is not itself alone.
+    work_centre: Text = ""
     #: Its own hours, where they are not the plan's.
     shifts: Week | None = None
     closed: Periods = ()
@@ -52,25 +68,34 @@ class Machine(Data):
     stops: Stops = ()
 
     @property
+    def own_hours(self) -> OwnHours:
+        return OwnHours(self.shifts, self.closed, self.extra, self.stops)
+
+    @property
     def has_own_hours(self) -> bool:
-        return bool(self.shifts or self.closed or self.extra or self.stops)
+        return bool(self.own_hours)
 
-    def calendar_within(self, plan: Calendar) -> Calendar:
-        """The hours that it works. The plan's overtime is not for a machine that has its own shifts, or is closed."""
-        if not self.has_own_hours:
-            return plan
-        own = plan.replace(shifts=self.shifts or plan.shifts, closed=self.closed, extra=self.extra, stops=self.stops)
-        opened = set().union(*(minutes_of_week(day, shift) for day in plan.shifts for shift in plan.shifts[day]))
-        for day, shifts in own.shifts.items():
-            for shift in shifts:
-                if not minutes_of_week(day, shift) <= opened:
-                    raise InputError(f"{'–'.join(shift)} does not lie within the plan's shifts", ("shifts", day))
+    @property
+    def centre(self) -> str:
+        return self.work_centre or self.name
 
-        def is_open(start: float, end: float) -> bool:
-            return not any(begin < end and start < finish for begin, finish in map(plan.span, self.closed))
+    @property
+    def law(self) -> FailureLaw | None:
+        """How it fails, if it can."""
+        return None if self.unlimited else self.breakdown
 
-        shared = () if self.shifts else tuple(period for period in plan.extra if is_open(*plan.span(period)))
-        return own.replace(closed=plan.closed + self.closed, extra=shared + self.extra, stops=plan.stops + self.stops)
+    @property
+    def crew(self) -> str | None:
+        """Whom its setups wait for."""
+        return None if self.unlimited else self.setters
+
+    @property
+    def can_be_serviced(self) -> bool:
+        return self.service is not None and not self.unlimited
+
+    def runs(self, job: Job) -> bool:
+        """Whether the job is listed for this machine or its work centre, or for none."""
+        return job.machines is None or self.name in job.machines or self.centre in job.machines
 
     @field_validator("changeovers")
     @classmethod

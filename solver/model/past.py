@@ -1,27 +1,37 @@
-"""What has happened on a machine. Its times are in that machine's own working time."""
+"""What has happened so far, and the rows in which timetables are stored. Times are on the clock."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from solver.model.data import Amount, Computed, Data, InputError, Name, Positive, Text
+from solver.model.data import Amount, Computed, Data, FrozenDict, FrozenMap, InputError, Name, Positive, Text
+
+Retiming = Callable[[float], float]
 
 
 class ScheduledJob(Data):
     """A row of a stored timetable."""
 
     id: Name
+    machine: Text = ""
     start: Computed
     end: Computed
+    #: The machine's running time from start to end.
+    length: Annotated[Computed, Field(ge=0)]
+    #: The setup that was planned, and what this run has to do of it, if that is not its share.
     setup: Amount = 0.0
+    setup_left: Amount | None = None
     resource: Amount = 0.0
     age: Annotated[Computed, Field(ge=0)] = 0.0
     #: The share of the job that this run does: less than 1 after an interruption, more if it is overrunning.
     left: Positive = 1.0
     buffer: Amount = 0.0
-    #: The length of the service directly before it.
+    #: The length of the service before it.
     service: Amount = 0.0
+
+    def retimed(self, moved: Retiming) -> Self:
+        return self.replace(start=moved(self.start), end=moved(self.end))
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
@@ -30,27 +40,31 @@ class ScheduledJob(Data):
         return self
 
 
-def require_order(rows: Sequence[ScheduledJob], field: str) -> None:
-    for index, row in enumerate(rows[1:]):
-        if row.start < rows[index].end - 1e-6 * max(1.0, abs(row.start)):
-            raise InputError("starts before the job ahead of it ends", (field, index + 1))
+class BegunService(Data):
+    """A service that has begun, and that a breakdown or the passing of time has parted from its job."""
+
+    machine: Text = ""
+    start: Computed
+    end: Computed
 
 
 class Past(Data):
     """No edit changes it. Only a breakdown, taking one back, and a start from now do."""
 
-    machine: Text = ""
     now: Amount = 0.0
-    #: The jobs that are finished or running.
+    #: The jobs that are finished or running, in the order in which each machine took them up.
     started: tuple[ScheduledJob, ...] = ()
-    repair_end: Amount | None = None
-    #: The start and end of each service that a breakdown has parted from its job.
-    services: tuple[tuple[Computed, Computed], ...] = ()
+    #: By machine, the end of its last repair.
+    repairs: FrozenMap[str, Amount] = Field(default_factory=FrozenDict)
+    services: tuple[BegunService, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.now or self.started or self.repair_end is not None)
+        return bool(self.now or self.started or self.repairs or self.services)
 
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        require_order(self.started, "started")
-        return self
+    def retimed(self, moved: Retiming) -> Self:
+        return self.replace(
+            now=max(0.0, moved(self.now)),
+            started=[row.retimed(moved) for row in self.started],
+            repairs={name: max(0.0, moved(end)) for name, end in self.repairs.items()},
+            services=[each.replace(start=moved(each.start), end=moved(each.end)) for each in self.services],
+        )

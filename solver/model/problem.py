@@ -1,43 +1,31 @@
-"""The problem to solve: jobs, machines, costs, and what has happened so far."""
+"""The problem to solve: orders and their jobs, machines, crews, costs, and what has happened so far."""
 
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from solver.model.calendar import Calendar
-from solver.model.clock import Clock, clock_of
-from solver.model.data import Amount, Data, Flag, FrozenDict, InputError, Place, within
+from solver.model.calendar import Calendar, OwnHours, overlap
+from solver.model.clock import Clock, clock_of, shared_hours
+from solver.model.costs import Costs, RiskSettings
+from solver.model.crew import Crew
+from solver.model.data import Data, FrozenDict, InputError, within
 from solver.model.failure import FailureLaw
+from solver.model.hours import ALWAYS, Hours
 from solver.model.job import Job
 from solver.model.machine import Machine
-from solver.model.past import Past, ScheduledJob
-from solver.model.shop import Shop
+from solver.model.order import Order
+from solver.model.past import Past
+from solver.model.routing import Routing, routing_of
 from solver.model.units import TimeUnit
 
 MAX_JOBS = 10_000
 MAX_MACHINES = 100
+
 #: Wear compounds from job to job. Past this many digits of growth, costs could overflow.
 _MOST_WEAR_DIGITS = 100
-
-
-class Costs(Data):
-    """Each is a cost for one unit of time, but for the penalty, which a late job pays once."""
-
-    completion: Amount
-    match_up: Amount
-    late: Amount = 0.0
-    overtime: Amount = 0.0
-    late_penalty: Amount = 0.0
-
-
-class RiskSettings(Data):
-    #: Which failures the expected recovery cost counts. The paper counts the first.
-    failures: Literal["first", "all"] = "first"
-    #: Whether a search may plan idle time.
-    buffers: Flag = False
 
 
 class _OneMachine(Data):
@@ -46,16 +34,17 @@ class _OneMachine(Data):
 
 
 class Problem(Data):
-    """One machine may also be given as `machine`, with its failure law beside it as `breakdown`."""
+    """All that a search needs. One machine may be given as `machine`, with its failure law as `breakdown`."""
 
     time_unit: TimeUnit = "minutes"
     machines: Annotated[tuple[Machine, ...], Field(min_length=1, max_length=MAX_MACHINES)]
+    crews: Annotated[tuple[Crew, ...], Field(max_length=MAX_MACHINES)] = ()
     costs: Costs
     risk: RiskSettings = Field(default_factory=RiskSettings)
     calendar: Calendar | None = None
+    orders: Annotated[tuple[Order, ...], Field(max_length=MAX_JOBS)] = ()
     jobs: Annotated[tuple[Job, ...], Field(max_length=MAX_JOBS)]
-    #: Of the machines on which anything has happened.
-    pasts: tuple[Past, ...] = ()
+    past: Past = Field(default_factory=Past)
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -71,6 +60,10 @@ class Problem(Data):
         return tuple(machine.name for machine in self.machines)
 
     @cached_property
+    def routing(self) -> Routing:
+        return routing_of(self.jobs, self.orders)
+
+    @cached_property
     def families(self) -> tuple[str, ...]:
         """All that the jobs, the machines and their changeovers name."""
         listed = (name for each in self.machines for entry in each.changeovers for name in (entry.source, entry.to))
@@ -78,30 +71,44 @@ class Problem(Data):
         return tuple(dict.fromkeys(filter(None, named)))
 
     @property
-    def is_cell(self) -> bool:
-        return len(self.machines) > 1
-
-    @cached_property
-    def machine(self) -> Machine:
-        """The only machine, without its failure law."""
-        return self.machines[self.machine_index(None)].replace(breakdown=None)
-
-    @property
-    def breakdown(self) -> FailureLaw | None:
-        """The failure law of the only machine."""
-        return self.machines[self.machine_index(None)].breakdown
-
-    @property
     def can_fail(self) -> bool:
-        return any(machine.breakdown for machine in self.machines)
+        return any(machine.law for machine in self.machines)
+
+    @property
+    def scatters(self) -> bool:
+        return any(self.scatter_of(machine) for machine in self.machines)
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether a replay can differ from the plan."""
+        return self.can_fail or self.scatters
 
     @property
     def counts_every_failure(self) -> bool:
         return self.risk.failures == "all"
 
+    @property
+    def beyond_the_paper(self) -> str | None:
+        """The first thing that it has and the paper's risk does not allow for."""
+        found = {
+            "orders of several jobs": len(self.routing.orders) < len(self.jobs),
+            "orders that wait for others": any(job.after for job in self.jobs),
+            "setters": bool(self.crews),
+            "unlimited machines": any(machine.unlimited for machine in self.machines),
+            "scatter": self.scatters,
+        }
+        return next((name for name, present in found.items() if present), None)
+
+    def scatter_of(self, machine: Machine) -> float:
+        return self.risk.scatter if machine.scatter is None else machine.scatter
+
+    def order_of(self, job: str) -> Order:
+        """The order of a job, which may be the job itself."""
+        return self.routing.orders[self.routing.order_of[self.index_of[job]]]
+
     def machine_index(self, name: str | None) -> int:
         """None stands for the only machine."""
-        if name is None and not self.is_cell:
+        if name is None and len(self.machines) == 1:
             return 0
         if name not in self.names:
             listed = ", ".join(self.names[:12]) + ", …" * (len(self.names) > 12)
@@ -116,59 +123,39 @@ class Problem(Data):
     @cached_property
     def clocks(self) -> tuple[Clock | None, ...]:
         """Beside `machines`. Where a machine has no hours of its own, its clock is the plan's."""
+        return tuple(self._clock_with(machine.own_hours) for machine in self.machines)
+
+    @property
+    def hours(self) -> Hours:
+        """The plan's own, whose working time prices things."""
+        return self.clock.hours if self.clock else ALWAYS
+
+    @cached_property
+    def machine_hours(self) -> tuple[Hours, ...]:
+        return tuple(clock.hours if clock else ALWAYS for clock in self.clocks)
+
+    @cached_property
+    def setup_hours(self) -> tuple[Hours, ...]:
+        """Beside `machines`: the hours that each shares with its setters, or its own if it needs none."""
+        crews = {crew.name: self._clock_with(crew.own_hours) for crew in self.crews}
         return tuple(
-            clock_of(machine.calendar_within(self.calendar), self.time_unit)
-            if self.calendar and machine.has_own_hours
-            else self.clock
-            for machine in self.machines
+            shared_hours(clock, crews.get(machine.crew or "") or clock) if clock else ALWAYS
+            for machine, clock in zip(self.machines, self.clocks, strict=True)
         )
 
-    @cached_property
-    def shops(self) -> tuple[Shop, ...]:
-        """Beside `machines`."""
-        from solver.model.tabulating import shops_of
-
-        return shops_of(self)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        from solver.model.fingerprint import fingerprint_of
-
-        return fingerprint_of(self)
-
-    def past_of(self, machine: int) -> Past:
-        name = self.names[machine]
-        return next((past for past in self.pasts if past.machine == name), None) or Past(machine=name)
-
-    @cached_property
-    def now(self) -> float:
-        """How far the day has got, in the plan's working time."""
-        return max((self.plan_time(self.names.index(past.machine), past.now) for past in self.pasts), default=0.0)
-
-    @cached_property
-    def started(self) -> tuple[ScheduledJob, ...]:
-        """The jobs that are finished or running."""
-        return tuple(row for past in self.pasts for row in past.started)
-
-    def plan_time(self, machine: int, time: float, *, ending: bool = True) -> float:
-        """A machine's own working time, as the plan's. In one of its pauses, what is `ending` comes before it."""
-        own = self.clocks[machine]
-        if not (own and self.clock and time) or own is self.clock:
-            return time
-        return float(self.clock.working_time(own.stamps(time, ending=ending)))
-
-    def machine_time(self, machine: int, time: float) -> float:
-        """The plan's working time, as a machine's own."""
-        own = self.clocks[machine]
-        if not (own and self.clock and time) or own is self.clock:
-            return time
-        return float(own.working_time(self.clock.stamps(time)))
+    def _clock_with(self, own: OwnHours) -> Clock | None:
+        return clock_of(self.calendar, self.time_unit, own) if self.calendar and own else self.clock
 
     def replace(self, **changes: Any) -> Self:
+        """`machine` and `breakdown` change the only machine, which keeps its name and law unless they are given."""
         if not changes.keys() & _OneMachine.model_fields.keys():
             return super().replace(**changes)
+        old = self.machines[self.machine_index(None)]
+        new = _OneMachine.parse({"machine": changes.pop("machine", old)}).machine
+        law = changes.pop("breakdown", new.breakdown or old.breakdown)
+        one = {"machine": new.replace(name=new.name or old.name, breakdown=None), "breakdown": law}
         others = {name: getattr(self, name) for name in type(self).model_fields if name != "machines"}
-        return self.parse(others | {"machine": self.machine, "breakdown": self.breakdown} | changes)
+        return self.parse(others | one | changes)
 
     @model_validator(mode="before")
     @classmethod
@@ -195,80 +182,103 @@ class Problem(Data):
             raise InputError(f"a plan may have at most {MAX_JOBS:,} jobs, and this one has {len(jobs):,}")
         return jobs
 
-    @field_validator("pasts")
-    @classmethod
-    def _in_one_form(cls, pasts: tuple[Past, ...]) -> tuple[Past, ...]:
-        return tuple(sorted(filter(None, pasts), key=lambda past: past.machine))
-
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         if not self.__dict__.get("_checked"):  # pydantic runs this again for every plan that holds the problem
-            _check_machines(self)
-            _check_jobs(self)
-            _check_pasts(self)
+            for check in (_check_crews, _check_machines, _check_jobs, _check_dates, _check_risk, _check_past):
+                check(self)
             self.__dict__["_checked"] = True
         return self
 
 
-def place_of_machine(problem: Problem, index: int) -> Place:
-    return ("machines", index) if problem.is_cell else ("machine",)
+def _check_hours(problem: Problem, own: OwnHours) -> None:
+    if problem.calendar:
+        problem.calendar.check_periods(own)
+    elif own:
+        raise InputError("has hours of its own, which need a calendar in the plan")
+
+
+def _check_crews(problem: Problem) -> None:
+    for index, crew in enumerate(problem.crews):
+        with within("crews", index):
+            if any(crew.name == other.name for other in problem.crews[:index]):
+                raise InputError(f'another crew is already called "{crew.name}"', ("name",))
+            _check_hours(problem, crew.own_hours)
 
 
 def _check_machines(problem: Problem) -> None:
+    crews, calendar = {crew.name: crew for crew in problem.crews}, problem.calendar
     for index, machine in enumerate(problem.machines):
-        with within(*place_of_machine(problem, index)):
-            if problem.is_cell and not machine.name.strip():
+        with within("machines", index):
+            if len(problem.machines) > 1 and not machine.name.strip():
                 raise InputError("is missing; each of several machines needs one", ("name",))
             if machine.name in problem.names[:index]:
                 raise InputError(f'another machine is already called "{machine.name}"', ("name",))
             if len(problem.jobs) * math.log10(1 + machine.wear_rate) > _MOST_WEAR_DIGITS:
                 cause = f"is too high for {len(problem.jobs):,} jobs: their times would overflow"
                 raise InputError(cause, ("wear_rate",))
-            if problem.calendar:
-                machine.calendar_within(problem.calendar)
-            elif machine.has_own_hours:
-                raise InputError("has hours of its own, which need a calendar in the plan")
+            _check_hours(problem, machine.own_hours)
+            if machine.setters and machine.setters not in crews:
+                raise InputError(f'"{machine.setters:.60}" is not among the crews', ("setters",))
+            crew = crews.get(machine.crew or "")
+            if crew and calendar and not overlap(machine.shifts or calendar.shifts, crew.shifts or calendar.shifts):
+                cause = f'"{crew.name:.60}" never work at the same time as the machine, so it could not be set up'
+                raise InputError(cause, ("setters",))
 
 
 def _check_jobs(problem: Problem) -> None:
-    seen: set[str] = set()
-    pinned: dict[int, str] = {}
+    seen, machines = set[str](), set(problem.names)
+    groups = machines | {machine.centre for machine in problem.machines}
     for index, job in enumerate(problem.jobs):
-        if fault := _fault_of(problem, job, seen, pinned):
+        fault = None
+        if job.id in seen:
+            fault = "id", "another job has the same id"
+        elif job.position and job.position > len(problem.jobs):
+            fault = "position", f"there is no place {job.position} among {len(problem.jobs)} jobs"
+        elif job.machines == ():
+            fault = "machines", "is empty, so no machine can run the job"
+        elif job.machines and not groups.issuperset(job.machines):
+            fault = (
+                "machines",
+                f'"{next(name for name in job.machines if name not in groups)}" is not among the machines',
+            )
+        elif job.durations and not machines.issuperset(job.durations):
+            fault = "durations", f'"{min(job.durations.keys() - machines)}" is not among the machines'
+        if fault:
             raise InputError(fault[1], ("jobs", index, fault[0]), job=job.id)
         seen.add(job.id)
-        if job.position and not problem.is_cell:  # in a cell, places count on the machine that the schedule names
-            pinned[job.position] = job.id
+    _ = problem.routing
 
 
-def _fault_of(problem: Problem, job: Job, seen: set[str], pinned: dict[int, str]) -> tuple[str, str] | None:
-    if job.id in seen:
-        return "id", "another job has the same id"
-    if job.position in pinned:
-        return "position", f'job "{pinned[job.position]}" is already pinned to place {job.position}'
-    if job.position and job.position > len(problem.jobs):
-        return "position", f"there is no place {job.position} among {len(problem.jobs)} jobs"
-    if not problem.calendar and (isinstance(job.due, str) or isinstance(job.release, str)):
-        return "due" if isinstance(job.due, str) else "release", "a date needs a calendar in the plan"
-    if job.machines == ():
-        return "machines", "is empty, so no machine can run the job"
-    for field, names in (("machines", job.machines or ()), ("durations", job.durations)):
-        for name in names:
-            if name not in problem.names:
-                return field, f'"{name}" is not among the machines'
-    return None
+def _check_dates(problem: Problem) -> None:
+    for table in () if problem.calendar else ("orders", "jobs"):
+        for index, row in enumerate(getattr(problem, table)):
+            for field in ("due", "release", "pinned_at"):
+                if isinstance(row.__dict__.get(field), str):
+                    job = row.id if table == "jobs" else ""
+                    raise InputError("a date needs a calendar in the plan", (table, index, field), job=job)
 
 
-def _check_pasts(problem: Problem) -> None:
-    waiting, machines = set(problem.ids), set(problem.names)
-    for past in problem.pasts:
-        if past.machine not in machines:
-            raise InputError(f'"{past.machine}" is not among the machines, or is listed twice', ("progress", "machine"))
-        machines.remove(past.machine)
-        for index, row in enumerate(past.started):
-            if row.id not in waiting:
-                raise InputError("is not a job, or is listed twice", ("progress", "timetable", index), job=row.id)
-            if not problem.jobs[problem.index_of[row.id]].runs_on(past.machine):
-                place = ("jobs", problem.index_of[row.id], "machines")
-                raise InputError(f'lacks "{past.machine}", on which the job has started', place, job=row.id)
-            waiting.remove(row.id)
+def _check_risk(problem: Problem) -> None:
+    if not problem.counts_every_failure and (feature := problem.beyond_the_paper):
+        cause = f'"first" is the risk of the paper, which does not allow for {feature}; count "all" failures'
+        raise InputError(cause, ("risk", "failures"))
+
+
+def _check_past(problem: Problem) -> None:
+    past, waiting = problem.past, set(problem.ids)
+    for name in {*past.repairs, *(each.machine for each in past.services), *(row.machine for row in past.started)}:
+        with within("past"):
+            problem.machine_index(name)
+    machines, ends = dict(zip(problem.names, problem.machines, strict=True)), dict[str, float]()
+    for index, row in enumerate(past.started):
+        if row.id not in waiting:
+            raise InputError("is not a job, or is listed twice", ("past", "started", index), job=row.id)
+        if not machines[row.machine].runs(problem.jobs[problem.index_of[row.id]]):
+            place = ("jobs", problem.index_of[row.id], "machines")
+            raise InputError(f'lacks "{row.machine}", on which the job has started', place, job=row.id)
+        if row.start < ends.get(row.machine, -math.inf) - 1e-6 * max(1.0, abs(row.start)):
+            raise InputError("starts before the job ahead of it ends", ("past", "started", index), job=row.id)
+        if not machines[row.machine].unlimited:
+            ends[row.machine] = row.end
+        waiting.remove(row.id)
