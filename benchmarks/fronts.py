@@ -16,10 +16,10 @@ from measuring import BEST_KNOWN, PLANS, print_head, print_row
 
 from solver import load_plan
 from solver.plan.solving import searching
-from solver.search.evaluator import Evaluator
-from solver.search.lemmas import cheapest_schedule
-from solver.search.open_jobs import OpenJobs
-from solver.search.population import Genes
+from solver.paper.evaluator import Evaluator
+from solver.paper.lemmas import cheapest_schedule
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.population import Genes
 
 
 def shares(name: str, costs: np.ndarray) -> tuple[float, float]:

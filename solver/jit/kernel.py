@@ -12,7 +12,12 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+#: One element of an array with named fields.
+Record = Any
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -39,6 +44,17 @@ def native(function: F) -> F:
         if function not in _compiled:
             _compiled[function] = _dispatcher(function)
         return _compiled[function]
+
+
+def at_hand(function: F) -> F:
+    """The compiled form of a kernel if a worker has already called it, and otherwise the plain one. It never waits."""
+    compiled = _compiled.get(function)
+    return compiled if compiled is not None and compiled.overloads else function
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from solver.model.data import Amount, Computed, Data, FrozenDict, FrozenMap, InputError, Name, Positive, Text
 
-Retiming = Callable[[float], float]
+#: From a time, and whether something ends then, to the time in another calendar or unit.
+Retiming = Callable[[float, bool], float]
 
 
 class ScheduledJob(Data):
@@ -29,9 +30,12 @@ class ScheduledJob(Data):
     buffer: Amount = 0.0
     #: The length of the service before it.
     service: Amount = 0.0
+    #: When buffer and service had passed, if it had either and that was before its start.
+    free: Computed | None = None
 
     def retimed(self, moved: Retiming) -> Self:
-        return self.replace(start=moved(self.start), end=moved(self.end))
+        start, free = moved(self.start, False), None if self.free is None else moved(self.free, True)
+        return self.replace(start=start, end=max(start, moved(self.end, True)), free=free)
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
@@ -63,8 +67,8 @@ class Past(Data):
 
     def retimed(self, moved: Retiming) -> Self:
         return self.replace(
-            now=max(0.0, moved(self.now)),
+            now=max(0.0, moved(self.now, False)),
             started=[row.retimed(moved) for row in self.started],
-            repairs={name: max(0.0, moved(end)) for name, end in self.repairs.items()},
-            services=[each.replace(start=moved(each.start), end=moved(each.end)) for each in self.services],
+            repairs={name: max(0.0, moved(end, True)) for name, end in self.repairs.items()},
+            services=[each.replace(start=moved(each.start, False), end=moved(each.end, True)) for each in self.services],
         )

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel
-from solver.model.shop import MachineState, Record, Shop, is_late, plan_start, plan_time, slack
-from solver.model.timing import Run, fresh_length, is_renewed, run_from, state_following
+from solver.paper.single_machine import MachineState, Record, SingleMachine, is_late, plan_start, plan_time, slack
+from solver.paper.timing import Run, fresh_length, is_renewed, run_from, state_following
 
 
 class Stop(NamedTuple):
@@ -44,19 +44,19 @@ def cost_of(result: CatchUp) -> float:
 
 
 @inline_kernel
-def repair_time(shop: Shop, age: float) -> float:
-    return shop.repair_base + shop.repair_growth * age
+def repair_time(single: SingleMachine, age: float) -> float:
+    return single.repair_base + single.repair_growth * age
 
 
 @inline_kernel
-def share_kept(shop: Shop, row: Record, worked: float) -> float:
-    return worked / (row["end"] - row["start"]) if shop.resumes and worked > 0 else 0.0
+def share_kept(single: SingleMachine, row: Record, worked: float) -> float:
+    return worked / (row["end"] - row["start"]) if single.resumes and worked > 0 else 0.0
 
 
 @inline_kernel
-def length_left(shop: Shop, row: Record, resource: float) -> float:
+def length_left(single: SingleMachine, row: Record, resource: float) -> float:
     """What a row takes without wear, with its planned setup."""
-    return row["left"] * fresh_length(shop.jobs[row["job"]], row["setup"], resource)
+    return row["left"] * fresh_length(single.jobs[row["job"]], row["setup"], resource)
 
 
 @inline_kernel
@@ -72,27 +72,27 @@ def repaired(stop: Stop) -> MachineState:
 
 
 @inline_kernel
-def rerun(shop: Shop, state: MachineState, row: Record, resource: float, share: float) -> Run:
+def rerun(single: SingleMachine, state: MachineState, row: Record, resource: float, share: float) -> Run:
     """The run of this share of a row, in a recovery."""
-    return run_from(shop, state, row, 0.0, share * length_left(shop, row, resource))
+    return run_from(single, state, row, 0.0, share * length_left(single, row, resource))
 
 
 @inline_kernel
-def catch_up(shop: Shop, rows: np.ndarray, stop: Stop, speed_ups: SpeedUps) -> CatchUp:
+def catch_up(single: SingleMachine, rows: np.ndarray, stop: Stop, speed_ups: SpeedUps) -> CatchUp:
     """Changes `rows`. A service that the first of them still has is taken to lie ahead."""
     rows[stop.row]["left"] *= 1 - stop.good_share
     state, k = repaired(stop), stop.row
     resource_cost = late_cost = penalty_cost = 0.0
     while True:
         row = rows[k]
-        job = shop.jobs[row["job"]]
+        job = single.jobs[row["job"]]
         planned_end, limit = row["end"], deadline(rows, k)
         if k <= speed_ups.last and speed_ups.amounts[row["job"]] > row["resource"]:
             resource_cost += job["resource_cost"] * (speed_ups.amounts[row["job"]] - row["resource"])
             row["resource"] = speed_ups.amounts[row["job"]]
-        run = rerun(shop, state, row, row["resource"], 1.0)
+        run = rerun(single, state, row, row["resource"], 1.0)
         if run.end > planned_end and is_late(job, run.end):
-            late_cost += job["late_cost"] * (plan_time(shop, run.end) - max(job["due"], plan_time(shop, planned_end)))
+            late_cost += job["late_cost"] * (plan_time(single, run.end) - max(job["due"], plan_time(single, planned_end)))
             penalty_cost += 0.0 if is_late(job, planned_end) else job["late_penalty"]
         row["start"], row["end"], row["age"], row["renewed"] = run
         if run.end <= limit or k == len(rows) - 1:
@@ -101,19 +101,19 @@ def catch_up(shop: Shop, rows: np.ndarray, stop: Stop, speed_ups: SpeedUps) -> C
 
     machine_time_cost = 0.0
     if k + 1 < len(rows):
-        rows[k + 1]["renewed"] = is_renewed(shop, rows[k + 1], run.start, rows[k + 1]["start"])
+        rows[k + 1]["renewed"] = is_renewed(single, rows[k + 1], run.start, rows[k + 1]["start"])
     else:
-        machine_time_cost = shop.time_cost * max(0.0, run.end - planned_end)
+        machine_time_cost = single.time_cost * max(0.0, run.end - planned_end)
     match_up_at = max(run.end, planned_end)
-    off_plan_cost = shop.match_up * max(0.0, plan_time(shop, match_up_at) - stop.counted_from)
+    off_plan_cost = single.match_up * max(0.0, plan_time(single, match_up_at) - stop.counted_from)
     return CatchUp(
         k, match_up_at, run.end <= limit, off_plan_cost, resource_cost, late_cost, penalty_cost, machine_time_cost
     )
 
 
 @inline_kernel
-def interrupt(shop: Shop, rows: np.ndarray, k: int, worked: float, repair: float) -> Stop:
+def interrupt(single: SingleMachine, rows: np.ndarray, k: int, worked: float, repair: float) -> Stop:
     """A drawn failure, so far into row k. The row's service is behind it, and is taken off."""
     row = rows[k]
     at, row["service"] = row["start"] + worked, 0.0
-    return Stop(k, at + repair, share_kept(shop, row, worked), plan_start(shop, at))
+    return Stop(k, at + repair, share_kept(single, row, worked), plan_start(single, at))

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
-from solver.model.catching_up import SpeedUps, Stop, deadline, repaired, rerun
-from solver.model.shop import MachineState, Shop, slack
-from solver.model.timing import state_following, worn_length
+from solver.paper.catching_up import SpeedUps, Stop, deadline, repaired, rerun
+from solver.paper.single_machine import MachineState, SingleMachine, slack
+from solver.paper.timing import state_following, worn_length
 
 OFFER = np.dtype([("time", "f8"), ("price", "f8"), ("job", "i8"), ("resource", "f8")])
 #: Prices and costs that differ by less than this share count as equal.
@@ -27,9 +27,9 @@ class Scratch(NamedTuple):
     amounts: np.ndarray  # by job
 
     @classmethod
-    def for_shop(cls, shop: Shop) -> "Scratch":
+    def for_shop(cls, single: SingleMachine) -> "Scratch":
         """Until it is used, its amounts are those of the `full` recovery."""
-        return cls(np.zeros(2 * len(shop.jobs) + 2, OFFER), shop.jobs["max_resource"].copy())
+        return cls(np.zeros(2 * len(single.jobs) + 2, OFFER), single.jobs["max_resource"].copy())
 
 
 class _Book(NamedTuple):
@@ -45,15 +45,15 @@ class _Book(NamedTuple):
 
 
 @inline_kernel
-def cheapest_speed_ups(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch) -> SpeedUps:
-    last, needs_any, taken = _best_last_row(shop, rows, stop, scratch, len(rows) - 1)
+def cheapest_speed_ups(single: SingleMachine, rows: np.ndarray, stop: Stop, scratch: Scratch) -> SpeedUps:
+    last, needs_any, taken = _best_last_row(single, rows, stop, scratch, len(rows) - 1)
     if needs_any and not taken:
-        _best_last_row(shop, rows, stop, scratch, last)
+        _best_last_row(single, rows, stop, scratch, last)
     return SpeedUps(scratch.amounts, last if needs_any else -1)
 
 
 @kernel
-def _best_last_row(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch, limit: int) -> tuple[int, bool, bool]:
+def _best_last_row(single: SingleMachine, rows: np.ndarray, stop: Stop, scratch: Scratch, limit: int) -> tuple[int, bool, bool]:
     """The best row to catch up with, up to `limit`; whether that takes a speed-up; and whether `amounts` has it."""
     offers, amounts = scratch
     book, state, wears = _Book(0, 0.0, 1.0, 0.0), repaired(stop), True
@@ -61,11 +61,11 @@ def _best_last_row(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch, l
     best, best_cost, best_saved, needs_any = stop.row, np.inf, 0.0, False
     for k in range(stop.row, limit + 1):
         row = rows[k]
-        job, share = shop.jobs[row["job"]], 1 - stop.good_share if k == stop.row else 1.0
-        run = rerun(shop, state, row, row["resource"], share)
+        job, share = single.jobs[row["job"]], 1 - stop.good_share if k == stop.row else 1.0
+        run = rerun(single, state, row, row["resource"], share)
         state, wears = state_following(run, 0), wears and not (run.renewed and k > stop.row)
         if wears:  # past a service, the wear that a speed-up avoids is neglected
-            book = _Book(book.size, book.total, worn_length(shop, book.stretch, book.stretch), book.discount)
+            book = _Book(book.size, book.total, worn_length(single, book.stretch, book.stretch), book.discount)
         amounts[row["job"]] = row["resource"]
         rate, spare = share * row["left"] * job["compression_rate"], job["max_resource"] - row["resource"]
         if rate * spare > 0:
@@ -78,13 +78,13 @@ def _best_last_row(shop: Shop, rows: np.ndarray, stop: Stop, scratch: Scratch, l
 
         is_last = k == len(rows) - 1
         needed = 0.0 if is_last else state.time - deadline(rows, k)
-        least = sure + shop.match_up * (row["end"] - stop.repair_end)
+        least = sure + single.match_up * (row["end"] - stop.repair_end)
         if least >= best_cost:
             break
         if needed <= book.total * book.stretch:
             # Without the slack, so that the job ends on the dot.
             needed = needed + slack(state.time - needed) if needed > 0 else 0.0
-            worth, behind = shop.match_up + shop.time_cost * is_last, state.time - row["end"]
+            worth, behind = single.match_up + single.time_cost * is_last, state.time - row["end"]
             saved, spent = _bought(offers, book, needed, behind, worth)
             cost = least + spent + worth * max(0.0, behind - saved)
             if cost < best_cost * (1 - _TIE):

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel, native
-from solver.model.catching_up import deadline, length_left
-from solver.model.shop import Record, Shop, is_late, plan_time, slack, stretch_at
-from solver.model.tail import Tail, survive, tail_of
+from solver.paper.catching_up import deadline, length_left
+from solver.paper.single_machine import Record, SingleMachine, is_late, plan_time, slack, stretch_at
+from solver.reliability.tail import Tail, survive, tail_of
 from solver.model.timetable import Timetable
-from solver.model.timing import is_renewed, worn_length
+from solver.paper.timing import is_renewed, worn_length
 
 #: Failures so late that they have less chance than this are left out.
 NEGLIGIBLE = 1e-12
@@ -48,7 +48,7 @@ class Line(NamedTuple):
 class Setting(NamedTuple):
     """What the failures between two renewals of the machine share."""
 
-    shop: Shop
+    single: SingleMachine
     tail: Tail
     weight: float  # the chance that the machine has lasted until the first of those renewals
     notes_chances: bool
@@ -110,11 +110,11 @@ def middle_of(ages: Ages) -> float:
 
 
 @inline_kernel
-def in_plan_time(shop: Shop, time: Line, age: float) -> Line:
+def in_plan_time(single: SingleMachine, time: Line, age: float) -> Line:
     """As it is around failures at this age."""
-    if len(shop.hours) == 0:
+    if len(single.hours) == 0:
         return time
-    stretch = shop.hours[stretch_at(shop, value_at(time, age))]
+    stretch = single.hours[stretch_at(single, value_at(time, age))]
     return Line(stretch["plan_start"] + stretch["pace"] * (time.base - stretch["start"]), stretch["pace"] * time.slope)
 
 
@@ -124,16 +124,16 @@ def failure_time(row: Record) -> Line:
 
 
 @inline_kernel
-def full_speed_length(shop: Shop, row: Record) -> float:
-    return length_left(shop, row, shop.jobs[row["job"]]["max_resource"])
+def full_speed_length(single: SingleMachine, row: Record) -> float:
+    return length_left(single, row, single.jobs[row["job"]]["max_resource"])
 
 
 @inline_kernel
-def restart(shop: Shop, row: Record) -> Rerun:
+def restart(single: SingleMachine, row: Record) -> Rerun:
     """The row that a failure interrupts."""
-    length = full_speed_length(shop, row)
-    start = Line(failure_time(row).base + shop.repair_base, 1 + shop.repair_growth)
-    pace = length / max(row["end"] - row["start"], 1e-300) if shop.resumes else 0.0
+    length = full_speed_length(single, row)
+    start = Line(failure_time(row).base + single.repair_base, 1 + single.repair_growth)
+    pace = length / max(row["end"] - row["start"], 1e-300) if single.resumes else 0.0
     age = Line(length + pace * row["age"], -pace)
     return Rerun(start, Line(start.base + age.base, start.slope + age.slope), age)
 
@@ -145,11 +145,11 @@ def start_after(before: Rerun, row: Record) -> Line:
 
 
 @inline_kernel
-def rerun_after(shop: Shop, before: Rerun, row: Record, around: float) -> Rerun:
+def rerun_after(single: SingleMachine, before: Rerun, row: Record, around: float) -> Rerun:
     start = start_after(before, row)
-    renewed = is_renewed(shop, row, value_at(before.start, around), value_at(start, around))
+    renewed = is_renewed(single, row, value_at(before.start, around), value_at(start, around))
     age = Line(0.0, 0.0) if renewed else before.age
-    length = Line(worn_length(shop, full_speed_length(shop, row), age.base), worn_length(shop, 0.0, age.slope))
+    length = Line(worn_length(single, full_speed_length(single, row), age.base), worn_length(single, 0.0, age.slope))
     end = Line(start.base + length.base, start.slope + length.slope)
     return Rerun(start, end, Line(age.base + length.base, age.slope + length.slope))
 
@@ -157,14 +157,14 @@ def rerun_after(shop: Shop, before: Rerun, row: Record, around: float) -> Rerun:
 @inline_kernel
 def follow_recovery(setting: Setting, rows: np.ndarray, k: int, rerun: Rerun, ages: Ages) -> tuple[float, int]:
     """The expected cost from row k on, with time off plan counted from 0; and the last row that may be reached."""
-    shop, tail = setting.shop, setting.tail
+    single, tail = setting.single, setting.tail
     cost = counted_until = 0.0
     while True:
         row = rows[k]
-        job, end, around = shop.jobs[row["job"]], rerun.end, middle_of(ages)
-        plan_end, planned_end = in_plan_time(shop, end, around), plan_time(shop, row["end"])
+        job, end, around = single.jobs[row["job"]], rerun.end, middle_of(ages)
+        plan_end, planned_end = in_plan_time(single, end, around), plan_time(single, row["end"])
         speed_up = job["resource_cost"] * (job["max_resource"] - row["resource"])
-        cost += chance_of(ages) * (speed_up + shop.match_up * (planned_end - counted_until))
+        cost += chance_of(ages) * (speed_up + single.match_up * (planned_end - counted_until))
         if job["late_cost"] > 0:
             late = later_than(tail, ages, end, max(job["own_due"], row["end"]))
             cost += job["late_cost"] * excess(late, plan_end, max(job["due"], planned_end))
@@ -180,72 +180,72 @@ def follow_recovery(setting: Setting, rows: np.ndarray, k: int, rerun: Rerun, ag
         if last or rows[k + 1]["start"] > row["end"]:
             # A recovery that stops here may match up in the gap after the row's planned end.
             behind = later_than(tail, ages, end, row["end"])
-            cost += shop.match_up * (excess(behind, plan_end, planned_end) - excess(going_on, plan_end, planned_end))
-            cost += shop.time_cost * excess(behind, end, row["end"]) if last else 0.0
+            cost += single.match_up * (excess(behind, plan_end, planned_end) - excess(going_on, plan_end, planned_end))
+            cost += single.time_cost * excess(behind, end, row["end"]) if last else 0.0
         if chance_of(going_on) <= 0:
             return cost, k
         k, counted_until, ages = k + 1, planned_end, going_on
-        rerun = rerun_after(shop, rerun, rows[k], around)
+        rerun = rerun_after(single, rerun, rows[k], around)
 
 
 @inline_kernel
-def cost_before_failure(shop: Shop, row: Record, ages: Ages) -> float:
+def cost_before_failure(single: SingleMachine, row: Record, ages: Ages) -> float:
     """What to take off a cost that counts time off plan from 0, not from the failure."""
-    return shop.match_up * excess(ages, in_plan_time(shop, failure_time(row), middle_of(ages)), 0.0)
+    return single.match_up * excess(ages, in_plan_time(single, failure_time(row), middle_of(ages)), 0.0)
 
 
 @kernel
-def _unbent_until(shop: Shop, time: Line, low: float, high: float) -> float:
+def _unbent_until(single: SingleMachine, time: Line, low: float, high: float) -> float:
     """The first age after `low` at which a time passes a planned stop or a pause, or else `high`."""
     if time.slope == 0:
         return high
     least = low + slack(low)
-    for index in range(len(shop.stops)):
-        age = (shop.stops[index] - slack(shop.stops[index]) - time.base) / time.slope
+    for index in range(len(single.stops)):
+        age = (single.stops[index] - slack(single.stops[index]) - time.base) / time.slope
         high = age if least < age < high else high
-    if len(shop.hours):
-        near = stretch_at(shop, value_at(time, low))
-        for index in range(max(1, near - 1), min(len(shop.hours), near + 3)):
-            age = (shop.hours[index]["start"] + slack(shop.hours[index]["start"]) - time.base) / time.slope
+    if len(single.hours):
+        near = stretch_at(single, value_at(time, low))
+        for index in range(max(1, near - 1), min(len(single.hours), near + 3)):
+            age = (single.hours[index]["start"] + slack(single.hours[index]["start"]) - time.base) / time.slope
             high = age if least < age < high else high
     return high
 
 
 @kernel
-def _piece_end(shop: Shop, rows: np.ndarray, i: int, low: float, high: float) -> float:
+def _piece_end(single: SingleMachine, rows: np.ndarray, i: int, low: float, high: float) -> float:
     """The age up to which, from `low`, every time of the recovery from a failure in row i is one line."""
-    rerun = restart(shop, rows[i])
-    high = _unbent_until(shop, rerun.start, low, _unbent_until(shop, failure_time(rows[i]), low, high))
+    rerun = restart(single, rows[i])
+    high = _unbent_until(single, rerun.start, low, _unbent_until(single, failure_time(rows[i]), low, high))
     for k in range(i, len(rows)):
-        high = _unbent_until(shop, rerun.end, low, high)
+        high = _unbent_until(single, rerun.end, low, high)
         if k + 1 == len(rows) or max(value_at(rerun.end, low), value_at(rerun.end, high)) <= deadline(rows, k):
             break
-        high = _unbent_until(shop, start_after(rerun, rows[k + 1]), low, high)
-        rerun = rerun_after(shop, rerun, rows[k + 1], (low + high) / 2)
+        high = _unbent_until(single, start_after(rerun, rows[k + 1]), low, high)
+        rerun = rerun_after(single, rerun, rows[k + 1], (low + high) / 2)
     return high
 
 
 @inline_kernel
 def failure_cost(setting: Setting, rows: np.ndarray, i: int, ages: Ages) -> tuple[float, int]:
     """The expected cost of these failures during row i, and the last row that their recoveries may reach."""
-    shop, tail = setting.shop, setting.tail
+    single, tail = setting.single, setting.tail
     total, reach, low = 0.0, i, ages.low
     while True:
         high = ages.high
-        if len(shop.stops) or len(shop.hours):
-            end = _piece_end(shop, rows, i, low.age, high.age)
+        if len(single.stops) or len(single.hours):
+            end = _piece_end(single, rows, i, low.age, high.age)
             high = edge_at(tail, end) if end < high.age else high
         piece = Ages(low, high)
         if chance_of(piece) > 0:
-            cost, last = follow_recovery(setting, rows, i, restart(shop, rows[i]), piece)
-            total, reach = total + cost - cost_before_failure(shop, rows[i], piece), max(reach, last)
+            cost, last = follow_recovery(setting, rows, i, restart(single, rows[i]), piece)
+            total, reach = total + cost - cost_before_failure(single, rows[i], piece), max(reach, last)
         if high.age >= ages.high.age:
             return total, reach
         low = high
 
 
 @kernel
-def expected_cost(shop: Shop, tail: Tail, fresh: Tail, rows: np.ndarray, on_time: np.ndarray) -> float:
+def expected_cost(single: SingleMachine, tail: Tail, fresh: Tail, rows: np.ndarray, on_time: np.ndarray) -> float:
     """E(g). `tail` holds for the first row, and `fresh` once the machine is renewed."""
     total, weight, lasting = 0.0, 1.0, 1.0
     for i in range(len(rows)):
@@ -256,7 +256,7 @@ def expected_cost(shop: Shop, tail: Tail, fresh: Tail, rows: np.ndarray, on_time
         if weight * ages.low.chance < NEGLIGIBLE:
             break
         if chance_of(ages) > 0:
-            total += weight * failure_cost(Setting(shop, tail, weight, True, on_time), rows, i, ages)[0]
+            total += weight * failure_cost(Setting(single, tail, weight, True, on_time), rows, i, ages)[0]
     return max(0.0, total)
 
 
@@ -272,5 +272,5 @@ def first_failure_risk(timetable: Timetable, plain_up_to: int = _PLAIN_JOBS) -> 
         return FirstFailureRisk(0.0, on_time)
     compute = expected_cost if len(rows) <= plain_up_to else native(expected_cost)
     tails = tail_of(timetable.law, rows[0]["age"] + elapsed), tail_of(timetable.law, 0)
-    cost = compute(timetable.shop, *tails, rows, on_time[len(timetable) - len(rows) :])
+    cost = compute(timetable.single, *tails, rows, on_time[len(timetable) - len(rows) :])
     return FirstFailureRisk(float(cost), np.clip(on_time, 0, 1))

@@ -51,7 +51,7 @@ class MachineState(NamedTuple):
     last_start: float  # planned stops after this time have not yet reset the age
 
 
-class Shop(NamedTuple):
+class SingleMachine(NamedTuple):
     """Its arrays are read-only."""
 
     jobs: np.ndarray  # of JOB
@@ -83,34 +83,34 @@ def slack(time: float) -> float:
 
 
 @inline_kernel
-def setup_time(shop: Shop, mounted: int, job: Record) -> float:
+def setup_time(single: SingleMachine, mounted: int, job: Record) -> float:
     family = job["family"]
     if family < 0 or mounted < 0:
         return job["setup"]
     if family == mounted:
         return job["same_setup"]
-    if max(family, mounted) < len(shop.changeovers) and not np.isnan(shop.changeovers[mounted, family]):
-        return max(job["same_setup"], shop.changeovers[mounted, family])
+    if max(family, mounted) < len(single.changeovers) and not np.isnan(single.changeovers[mounted, family]):
+        return max(job["same_setup"], single.changeovers[mounted, family])
     return job["changeover"]
 
 
 @inline_kernel
-def stop_between(shop: Shop, after: float, until: float) -> bool:
+def stop_between(single: SingleMachine, after: float, until: float) -> bool:
     """Whether a planned stop resets the age between the starts of two jobs."""
-    for index in range(len(shop.stops)):
-        time = shop.stops[index] - slack(shop.stops[index])
+    for index in range(len(single.stops)):
+        time = single.stops[index] - slack(single.stops[index])
         if after < time <= until:
             return True
     return False
 
 
 @inline_kernel
-def stretch_at(shop: Shop, time: float) -> int:
+def stretch_at(single: SingleMachine, time: float) -> int:
     """The stretch of the machine's own hours in which something ends at `time`."""
-    low, high = 1, len(shop.hours)
+    low, high = 1, len(single.hours)
     while low < high:
         middle = (low + high) // 2
-        if shop.hours[middle]["start"] < time - slack(time):
+        if single.hours[middle]["start"] < time - slack(time):
             low = middle + 1
         else:
             high = middle
@@ -118,20 +118,20 @@ def stretch_at(shop: Shop, time: float) -> int:
 
 
 @inline_kernel
-def plan_time(shop: Shop, time: float) -> float:
+def plan_time(single: SingleMachine, time: float) -> float:
     """The plan's working time at which something ends."""
-    if len(shop.hours) == 0:
+    if len(single.hours) == 0:
         return time
-    stretch = shop.hours[stretch_at(shop, time)]
+    stretch = single.hours[stretch_at(single, time)]
     return stretch["plan_start"] + stretch["pace"] * (time - stretch["start"])
 
 
 @inline_kernel
-def plan_start(shop: Shop, time: float) -> float:
+def plan_start(single: SingleMachine, time: float) -> float:
     """The plan's working time at which something begins: after a pause, not before it."""
-    if len(shop.hours) == 0:
+    if len(single.hours) == 0:
         return time
-    stretch = shop.hours[stretch_at(shop, time + 2 * slack(time))]
+    stretch = single.hours[stretch_at(single, time + 2 * slack(time))]
     return stretch["plan_start"] + stretch["pace"] * (time - stretch["start"])
 
 
@@ -141,7 +141,7 @@ def is_late(job: Record, end: float) -> bool:
 
 
 @inline_kernel
-def lateness_cost(shop: Shop, job: Record, end: float) -> float:
+def lateness_cost(single: SingleMachine, job: Record, end: float) -> float:
     if not is_late(job, end):
         return 0.0
-    return job["late_cost"] * (plan_time(shop, end) - job["due"]) + job["late_penalty"]
+    return job["late_cost"] * (plan_time(single, end) - job["due"]) + job["late_penalty"]

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
-from solver.model.shop import MachineState, Record, Shop, lateness_cost, plan_time, setup_time, stop_between
+from solver.paper.single_machine import MachineState, Record, SingleMachine, lateness_cost, plan_time, setup_time, stop_between
 
 ROW = np.dtype(
     [
         # What a schedule decides:
-        ("job", "i8"),  # an index into the shop's jobs
+        ("job", "i8"),  # an index into the single's jobs
         ("resource", "f8"),
         ("buffer", "f8"),  # idle time before the job and its service
         ("service", "f8"),  # the length of the service directly before the job, or 0
@@ -42,22 +42,22 @@ def fresh_length(job: Record, setup: float, resource: float) -> float:
 
 
 @inline_kernel
-def worn_length(shop: Shop, fresh: float, age: float) -> float:
-    return fresh + shop.wear_rate * age
+def worn_length(single: SingleMachine, fresh: float, age: float) -> float:
+    return fresh + single.wear_rate * age
 
 
 @inline_kernel
-def is_renewed(shop: Shop, row: Record, last_start: float, start: float) -> bool:
-    return row["service"] > 0 or stop_between(shop, last_start, start)
+def is_renewed(single: SingleMachine, row: Record, last_start: float, start: float) -> bool:
+    return row["service"] > 0 or stop_between(single, last_start, start)
 
 
 @inline_kernel
-def run_from(shop: Shop, state: MachineState, row: Record, buffer: float, fresh: float) -> Run:
+def run_from(single: SingleMachine, state: MachineState, row: Record, buffer: float, fresh: float) -> Run:
     """When a row runs, after this much idle time, if it takes `fresh` without wear. Plans and recoveries share it."""
-    start = max(state.time + buffer + row["service"], shop.jobs[row["job"]]["release"])
-    renewed = is_renewed(shop, row, state.last_start, start)
+    start = max(state.time + buffer + row["service"], single.jobs[row["job"]]["release"])
+    renewed = is_renewed(single, row, state.last_start, start)
     age = 0.0 if renewed else state.age
-    return Run(start, start + worn_length(shop, fresh, age), age, renewed)
+    return Run(start, start + worn_length(single, fresh, age), age, renewed)
 
 
 @inline_kernel
@@ -71,48 +71,48 @@ def state_after(row: Record) -> MachineState:
 
 
 @inline_kernel
-def planned_run(shop: Shop, state: MachineState, row: Record) -> tuple[Run, float, int]:
+def planned_run(single: SingleMachine, state: MachineState, row: Record) -> tuple[Run, float, int]:
     """The run of a row that has only its choices, with its setup time and the family that it leaves mounted."""
-    job = shop.jobs[row["job"]]
-    setup = setup_time(shop, state.family, job)
-    run = run_from(shop, state, row, row["buffer"], fresh_length(job, setup, row["resource"]) + job["overrun"])
+    job = single.jobs[row["job"]]
+    setup = setup_time(single, state.family, job)
+    run = run_from(single, state, row, row["buffer"], fresh_length(job, setup, row["resource"]) + job["overrun"])
     return run, setup, job["family"] if job["family"] >= 0 else state.family
 
 
 @inline_kernel
-def time_row(shop: Shop, state: MachineState, row: Record) -> MachineState:
+def time_row(single: SingleMachine, state: MachineState, row: Record) -> MachineState:
     """Fill in what follows from a row's choices."""
-    run, row["setup"], family = planned_run(shop, state, row)
+    run, row["setup"], family = planned_run(single, state, row)
     row["start"], row["end"], row["age"], row["renewed"] = run
     row["family"], row["left"] = family, 1.0
     return state_following(run, family)
 
 
 @kernel
-def time_rows(shop: Shop, rows: np.ndarray, state: MachineState) -> None:
+def time_rows(single: SingleMachine, rows: np.ndarray, state: MachineState) -> None:
     for k in range(len(rows)):
-        state = time_row(shop, state, rows[k])
+        state = time_row(single, state, rows[k])
 
 
 @inline_kernel
-def count_age(shop: Shop, state: MachineState, row: Record) -> MachineState:
+def count_age(single: SingleMachine, state: MachineState, row: Record) -> MachineState:
     """Give a row that keeps its times the age at which it finds the machine."""
-    row["renewed"] = is_renewed(shop, row, state.last_start, row["start"])
+    row["renewed"] = is_renewed(single, row, state.last_start, row["start"])
     row["age"] = 0.0 if row["renewed"] else state.age
     return state_after(row)
 
 
 @inline_kernel
-def row_cost(shop: Shop, row: Record, end: float) -> float:
+def row_cost(single: SingleMachine, row: Record, end: float) -> float:
     """A row's part of the operating cost."""
-    job = shop.jobs[row["job"]]
-    spent = job["resource_cost"] * row["resource"] + shop.service_cost * (row["service"] > 0)
-    return job["completion_cost"] * plan_time(shop, end) + spent + lateness_cost(shop, job, end)
+    job = single.jobs[row["job"]]
+    spent = job["resource_cost"] * row["resource"] + single.service_cost * (row["service"] > 0)
+    return job["completion_cost"] * plan_time(single, end) + spent + lateness_cost(single, job, end)
 
 
 @kernel
-def operating_cost(shop: Shop, rows: np.ndarray) -> float:
+def operating_cost(single: SingleMachine, rows: np.ndarray) -> float:
     total = 0.0
     for k in range(len(rows)):
-        total += row_cost(shop, rows[k], rows[k]["end"])
-    return total + shop.time_cost * rows[len(rows) - 1]["end"] if len(rows) else 0.0
+        total += row_cost(single, rows[k], rows[k]["end"])
+    return total + single.time_cost * rows[len(rows) - 1]["end"] if len(rows) else 0.0

@@ -4,14 +4,16 @@ import unicodedata
 
 import numpy as np
 
+from solver.engine.tabulating import shop_of
 from solver.plan.document import Plan
 
 
 def cautions(plan: Plan) -> list[str]:
-    jobs = plan.problem.shops[0].jobs
+    shop = shop_of(plan.problem)
+    jobs, orders = shop.jobs, shop.orders
     found = []
-    if np.isfinite(jobs["due"]).any() and not (jobs["late_cost"].any() or jobs["late_penalty"].any()):
-        found.append("Jobs have due dates, but lateness costs nothing, so the search will ignore them.")
+    if np.isfinite(orders["due"]).any() and not (orders["late_cost"].any() or orders["late_penalty"].any()):
+        found.append("Orders have due dates, but lateness costs nothing, so the search will ignore them.")
     if plan.problem.can_fail and len(jobs) and not plan.costs.match_up and jobs["max_resource"].any():
         found.append("Time off plan costs nothing, so catching up after a breakdown is hardly worth a speed-up.")
     if plan.problem.can_fail and plan.risk.buffers and not plan.costs.match_up:

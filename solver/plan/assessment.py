@@ -1,7 +1,7 @@
 """How good the schedule in force is: its costs and risks, beside those of the obvious orders."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.model.data import InputError
-from solver.model.expectation import expectation
-from solver.model.figures import KeyFigures, key_figures, overdue_rows
-from solver.model.replay import Replayer, Replays, shown_replays
-from solver.model.timetable import Timetable
+from solver.paper.first_failure import first_failure_risk
+from solver.engine.figures import KeyFigures, key_figures, overdue_orders
+from solver.engine.replay import Replayer, Replays, shown_replays
+from solver.engine.timetable import Timetable
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import in_force, with_service
-from solver.plan.schedule import Schedule
+from solver.model.schedule import Schedule
+from solver.engine.sequencing import runnable
+from solver.engine.tabulating import shop_of
 from solver.plan.servicing import service_to_drop
 
 #: Where more failures than this are expected, counting only the first leaves out much of the risk.
@@ -29,8 +31,6 @@ class Score(NamedTuple):
     #: From replays: the orders expected late, without those that were overdue from the start.
     expected_late: float | None = None
     failures: float = 0.0
-    #: The expected recovery cost of each timetable, if it is known.
-    recovery_costs: tuple[float, ...] = ()
 
     @property
     def total(self) -> float:
@@ -38,11 +38,11 @@ class Score(NamedTuple):
 
     @property
     def orders_late(self) -> float:
-        return self.figures.jobs_late if self.expected_late is None else self.expected_late
+        return self.figures.orders_late if self.expected_late is None else self.expected_late
 
     @property
     def share_on_time(self) -> float:
-        return 1 - self.orders_late / max(1, self.figures.jobs_due)
+        return 1 - self.orders_late / max(1, self.figures.orders_due)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,54 +68,47 @@ class Assessment:
     def understates_risk(self) -> bool:
         return not self.plan.problem.counts_every_failure and self.in_force.failures > MANY_FAILURES
 
-    def of_machine(self, machine: int) -> Score:
-        """One machine's part of the schedule in force."""
-        timetables = self.plan.timetables
-        timetable, first = timetables[machine], sum(map(len, timetables[:machine]))
-        late = self.replays and _expected_late([timetable], self.replays.on_time[first : first + len(timetable)])
-        costs = self.in_force.recovery_costs
-        return Score(key_figures(timetable), costs[machine] if costs else math.nan, expected_late=late)
-
     @cached_property
     def on_time(self) -> dict[str, float]:
-        """The chance of each job that has a due time, if a machine can fail."""
-        has_due = {job.id for job in self.plan.jobs if job.due is not None}
-        chances = self._by_job(self.replays.on_time) if self.replays else {}
-        return {job: chance for job, chance in chances.items() if job in has_due}
+        """By id, the chance of each order that has a due time, if anything is uncertain."""
+        orders, chances = self.plan.problem.routing.orders, self._uncertain and self._uncertain.on_time.tolist()
+        return {each.id: chance for each, chance in zip(orders, chances or (), strict=False) if each.due is not None}
 
     @cached_property
     def safe_end(self) -> dict[str, float]:
-        """By job, in its machine's own time, if a machine can fail."""
-        return self._by_job(self.replays.own_safe_end) if self.replays else {}
+        """By id, that of each order on the clock, if anything is uncertain."""
+        orders, ends = self.plan.problem.routing.orders, self._uncertain and self._uncertain.safe_end.tolist()
+        return {each.id: end for each, end in zip(orders, ends or (), strict=False)}
 
-    def _by_job(self, values: np.ndarray) -> dict[str, float]:
-        ids = [job for timetable in self.plan.timetables for job in timetable.ids]
-        return dict(zip(ids, values.tolist(), strict=True)) if self.plan.problem.can_fail else {}
+    @cached_property
+    def job_safe_end(self) -> dict[str, float]:
+        """The same for each job."""
+        return dict(zip(self.plan.ids, self._uncertain.job_safe_end.tolist(), strict=True)) if self._uncertain else {}
+
+    @property
+    def _uncertain(self) -> Replays | None:
+        return self.replays if self.plan.problem.is_uncertain else None
 
 
-def scoring(timetables: Sequence[Timetable], safe_ends: bool = False) -> Generator[None, None, tuple[Score, Replays]]:
+def scoring(timetable: Timetable, safe_ends: bool = False) -> Generator[None, None, tuple[Score, Replays]]:
     """It yields between batches of replays, so that it can be dropped."""
-    problem, replayer = timetables[0].problem, Replayer(timetables, safe_ends=safe_ends)
+    problem, replayer = timetable.problem, Replayer(timetable, safe_ends=safe_ends)
     yield from replayer.run_until_sure() if problem.counts_every_failure else replayer.run_until(shown_replays(problem))
     replays = replayer.figures()
-    late, every = _expected_late(timetables, replays.on_time), problem.counts_every_failure
-    costs = replays.recovery_costs if every else tuple(expectation([each]).recovery_cost for each in timetables)
-    cost, error = (replays.recovery_cost, replays.standard_error) if every else (sum(costs), 0.0)
-    return Score(key_figures(*timetables), cost, error, late, replays.failures, costs), replays
+    late, cost, error = (1 - replays.on_time)[~overdue_orders(timetable)].sum(), replays.recovery_cost, replays.standard_error
+    if not problem.counts_every_failure:
+        cost, error = first_failure_risk(timetable).expected_recovery_cost, 0.0
+    return Score(key_figures(timetable), cost, error, float(late), replays.failures), replays
 
 
-def _expected_late(timetables: Sequence[Timetable], on_time: np.ndarray) -> float:
-    return float((1 - on_time)[~np.concatenate([overdue_rows(each) for each in timetables])].sum())
-
-
-def planned_score(timetables: Sequence[Timetable]) -> Score:
+def planned_score(timetable: Timetable) -> Score:
     """What is known without replays. The risk of the first failure needs none."""
-    every = timetables[0].problem.counts_every_failure
-    return Score(key_figures(*timetables), math.nan if every else expectation(timetables).recovery_cost)
+    every = timetable.problem.counts_every_failure
+    return Score(key_figures(timetable), math.nan if every else first_failure_risk(timetable).expected_recovery_cost)
 
 
-def score(*timetables: Timetable) -> Score:
-    steps = scoring(timetables)
+def score(timetable: Timetable) -> Score:
+    steps = scoring(timetable)
     while True:
         try:
             next(steps)
@@ -124,8 +117,9 @@ def score(*timetables: Timetable) -> Score:
 
 
 def due_date_order(plan: Plan) -> Schedule:
-    order = np.argsort(plan.problem.shops[0].jobs["due"], kind="stable")
-    return Schedule(sequence=tuple(plan.ids[job] for job in order))
+    shop = shop_of(plan.problem)
+    wanted = np.argsort(shop.orders["due"][shop.jobs["order"]], kind="stable").tolist()
+    return Schedule(sequence=tuple(plan.ids[job] for job in runnable(plan.problem, wanted)))
 
 
 def assess(plan: Plan, earlier: Assessment | None = None) -> Iterator[Assessment | None]:
@@ -137,9 +131,9 @@ def assess(plan: Plan, earlier: Assessment | None = None) -> Iterator[Assessment
     if earlier and (earlier.plan.problem is plan.problem or _same_task(earlier.plan, plan)):
         known = {"as_typed": earlier.as_typed, "by_due_date": earlier.by_due_date}
     try:
-        own, replays = yield from scoring(plan.timetables, safe_ends=True)
+        own, replays = yield from scoring(plan.timetable, safe_ends=True)
     except InputError as error:
-        yield Assessment(plan, planned_score(plan.timetables), refusal=error)
+        yield Assessment(plan, planned_score(plan.timetable), refusal=error)
         return
     others = {name: timed for name, timed in _alternatives(plan).items() if not known.get(name)}
     yield (assessment := Assessment(plan, own, replays, **known, complete=not others))
@@ -156,19 +150,19 @@ def assess(plan: Plan, earlier: Assessment | None = None) -> Iterator[Assessment
     yield replace(assessment, **known, complete=True) if others else assessment
 
 
-def _alternatives(plan: Plan) -> dict[str, Callable[[], Sequence[Timetable]]]:
+def _alternatives(plan: Plan) -> dict[str, Callable[[], Timetable]]:
     """By the field of an assessment that holds its score. Each is timed only when it is needed."""
     schedule, started = in_force(plan), {row.id for row in plan.started}
-    found: dict[str, Callable[[], Sequence[Timetable]]] = {}
+    found: dict[str, Callable[[], Timetable]] = {}
     if job := service_to_drop(plan):
-        found["without_next_service"] = lambda: with_service(plan, job, False).timetables
+        found["without_next_service"] = lambda: with_service(plan, job, False).timetable
     if set(schedule.services) - started:
-        found["without_services"] = lambda: plan.timetables_for(schedule.replace(services=()))
+        found["without_services"] = lambda: plan.timed(schedule.replace(services=()))
     if schedule.buffer.keys() - started:
-        found["without_buffers"] = lambda: plan.timetables_for(schedule.replace(buffer={}))
-    if any(each.due is not None for each in plan.jobs):
-        found["by_due_date"] = lambda: plan.timetables_for(due_date_order(plan))
-    return found | {"as_typed": lambda: plan.timetables_for(None)}
+        found["without_buffers"] = lambda: plan.timed(schedule.replace(buffer={}))
+    if any(each.due is not None for each in plan.problem.routing.orders):
+        found["by_due_date"] = lambda: plan.timed(due_date_order(plan))
+    return found | {"as_typed": lambda: plan.timed(None)}
 
 
 def _same_task(one: Plan, other: Plan) -> bool:

@@ -2,27 +2,30 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-import numpy as np
-from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from solver.engine.building import restored, timetable_of
+from solver.engine.sequencing import arranged, check_schedule, machines_of, pins_of, sequence_of
+from solver.engine.timetable import Lane, Timetable
 from solver.model.calendar import Calendar
 from solver.model.clock import Clock
+from solver.model.costs import Costs, RiskSettings
+from solver.model.crew import Crew
 from solver.model.data import Data, Flag, FrozenDict, FrozenMap, Text, within
-from solver.model.failure import FailureLaw
+from solver.model.fingerprint import fingerprint_of
 from solver.model.job import Job
 from solver.model.machine import Machine
-from solver.model.past import ScheduledJob
-from solver.model.problem import Costs, Problem, RiskSettings
-from solver.model.shop import Shop
-from solver.model.timetable import Timetable, settled
+from solver.model.order import Order
+from solver.model.past import Past, Retiming, ScheduledJob
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
 from solver.model.units import TimeUnit
-from solver.plan import file_schema as spelling
+from solver.plan import file_schema
 from solver.plan.front import Front
-from solver.plan.holding import still_held, with_held
-from solver.plan.records import Progress, RecordedBreakdown
-from solver.plan.schedule import Schedule, check_pins, check_schedule, open_choices
+from solver.plan.holding import HeldJob, timetable_in_force, with_derived_times
+from solver.plan.records import RecordedBreakdown, RowEdit
 from solver.search.settings import SearchSettings
 
 Guess = Literal[
@@ -37,14 +40,11 @@ Guess = Literal[
     "late_penalty",
     "time_cost",
     "repair_spread",
+    "scatter",
 ]
 
 
-class _Earlier(NamedTuple):
-    """Of the plan that another was made from. A drag in a cell leaves most machines as they were timed."""
-
-    held: Mapping[str, tuple[ScheduledJob, ...]]
-    timetables: tuple[Timetable, ...]
+_TIMED_FROM = "problem", "schedule", "held"
 
 
 class Plan(Data):
@@ -53,17 +53,17 @@ class Plan(Data):
     name: Text = ""
     problem: Problem
     schedule: Schedule | None = None
-    #: By machine, times of open jobs that a recovery has left and that cannot be derived; see `holding`.
-    held: FrozenMap[str, tuple[ScheduledJob, ...]] = Field(default_factory=FrozenDict)
+    #: Times of open jobs that a recovery has left, and that cannot be derived; see `holding`.
+    held: tuple[HeldJob, ...] = ()
     search: SearchSettings = Field(default_factory=SearchSettings)
     front: Front | None = None
     recorded: Annotated[tuple[RecordedBreakdown, ...], Field(max_length=1_000)] = ()
-    #: The timetables that were `issued` to the floor or, if none were, in force before the last start from now.
-    previous: tuple[Progress, ...] = ()
+    #: The timetable that was `issued` to the floor or, if none was, in force before the last start from now.
+    previous: tuple[ScheduledJob, ...] = ()
     issued: Flag = False
     #: The values that still stand as a new plan guessed them.
     guessed: tuple[Guess, ...] = ()
-    #: By job, the fields that the scheduler typed, which a later import leaves alone.
+    #: By job, the fields of it and of its order that the scheduler typed, which a later import leaves alone.
     typed: FrozenMap[str, tuple[str, ...]] = Field(default_factory=FrozenDict)
     #: How this plan's tables were last read, by their headers.
     recipes: FrozenMap[str, str] = Field(default_factory=FrozenDict)
@@ -74,116 +74,81 @@ class Plan(Data):
     #: What each renamed machine is called now, by the name that tables may still use.
     former_names: FrozenMap[str, Text] = Field(default_factory=FrozenDict)
 
+    #: What opening a plan of an older version has changed, for the user to be told. It is not saved.
+    notices: tuple[str, ...] = Field(default=(), exclude=True)
+
     if TYPE_CHECKING:
 
         def __init__(self, /, **fields: Any) -> None: ...
 
     @cached_property
-    def timetables(self) -> tuple[Timetable, ...]:
-        """Those in force, beside `machines`."""
-        problem, timetables, earlier = self.problem, [], self.__dict__.pop("_earlier", None)
-        for machine, choices in enumerate(open_choices(problem, self.schedule)):
-            held = self.held.get(problem.names[machine], ())
-            if (
-                earlier
-                and earlier.held.get(problem.names[machine], ()) == held
-                and earlier.timetables[machine].follows(choices)
-            ):
-                timetables.append(earlier.timetables[machine])
-            else:
-                timetables.append(with_held(settled(problem, machine), held).continued(choices[len(held) :]))
-        return tuple(timetables)
+    def timetable(self) -> Timetable:
+        """The one in force."""
+        return timetable_in_force(self.problem, self.schedule, self.held)
 
     @property
-    def timetable(self) -> Timetable:
-        """That of the only machine."""
-        return self.timetables[self.problem.machine_index(None)]
-
-    def timetable_of(self, job: str) -> Timetable:
-        return next(timetable for timetable in self.timetables if job in timetable.ids)
-
-    def timetables_for(self, schedule: Schedule | None) -> tuple[Timetable, ...]:
-        """After the jobs that have started. With no schedule, the jobs run as listed."""
-        rows = open_choices(self.problem, schedule)
-        return tuple(settled(self.problem, machine).continued(choices) for machine, choices in enumerate(rows))
+    def lanes(self) -> tuple[Lane, ...]:
+        """Of the timetable in force, beside `machines`."""
+        return self.timetable.lanes
 
     def timed(self, schedule: Schedule | None) -> Timetable:
-        """The same for the only machine."""
-        return self.timetables_for(schedule)[self.problem.machine_index(None)]
+        """Another schedule's timetable, after the jobs that have started. With no schedule, the jobs run as listed."""
+        return timetable_of(self.problem, schedule)
 
     @cached_property
-    def references(self) -> tuple[Timetable | None, ...]:
-        """Beside `machines`: the timetables that the floor last had, against which changes are shown."""
-        return self.on_the_clock(self.recorded[-1].timetables if self.recorded and not self.issued else self.previous)
-
-    def on_the_clock(self, snapshots: tuple[Progress, ...]) -> tuple[Timetable | None, ...]:
-        known = {each.machine: each for each in snapshots}
-        return tuple(known[name].on_the_clock(self.problem) if name in known else None for name in self.problem.names)
-
-    @property
     def reference(self) -> Timetable | None:
-        return self.references[self.problem.machine_index(None)] or None
+        """The timetable that the floor last had, against which changes are shown."""
+        if self.recorded and not self.issued:
+            return self.recorded[-1].baseline(self.problem)
+        return restored(self.problem, self.previous) if self.previous or self.issued else None
 
     @property
     def operating_cost(self) -> float:
-        return sum(timetable.operating_cost for timetable in self.timetables)
+        return self.timetable.operating_cost
 
     @property
     def front_is_current(self) -> bool:
         return self.front is not None and self.front.solved == self.fingerprint
 
-    @property
-    def progresses(self) -> tuple[Progress, ...]:
-        pasts = map(self.problem.past_of, range(len(self.machines)))
-        return tuple(
-            Progress.of(past, self.held.get(past.machine, ())) for past in pasts if past or past.machine in self.held
-        )
-
-    @property
-    def progress(self) -> Progress | None:
-        """That of the only machine."""
-        return next(iter(self.progresses), None)
-
     def replace(self, **changes: Any) -> Self:
-        own, of_problem = spelling.parted(changes, self.problem.names)
+        own, of_problem = file_schema.parted(changes)
         problem = own.pop("problem", self.problem)
         own["problem"] = problem = problem.replace(**of_problem) if of_problem else problem
-        if problem.clocks != self.problem.clocks:
-            own = self._records_on_their_own_hours(problem) | own
+        old, new = self.clock, problem.clock
+        if old and new and old.origin != new.origin:  # what the floor was given stays where it was on the wall clock
+            records = self.retimed_records(lambda time, _: float(new.time_at(old.instant(time))))
+            own = {name: records[name] for name in ("previous", "recorded")} | own
         plan = super().replace(**own)
-        if plan.problem is self.problem:
-            timed = "timetables" in self.__dict__
-            plan.__dict__["_earlier"] = _Earlier(self.held, self.timetables) if timed else self.__dict__.get("_earlier")
+        if "timetable" in self.__dict__ and all(getattr(plan, name) is getattr(self, name) for name in _TIMED_FROM):
+            plan.__dict__["timetable"] = self.timetable
         return plan
 
-    def _records_on_their_own_hours(self, problem: Problem) -> dict[str, Any]:
-        """Old times stay where they were on the wall clock, so a record keeps the hours that put them there."""
+    def retimed_records(self, moved: Retiming) -> dict[str, Any]:
+        """The fields that hold times on the clock, with each time moved."""
+        return {
+            "past": self.past.retimed(moved),
+            "held": [row.retimed(moved) for row in self.held],
+            "previous": [row.retimed(moved) for row in self.previous],
+            "recorded": [record.retimed(moved) for record in self.recorded],
+        }
 
-        def kept(snapshot: Progress) -> Progress:
-            old, new = (
-                dict(zip(each.names, each.clocks, strict=True)).get(snapshot.machine)
-                for each in (self.problem, problem)
-            )
-            if not (old and new):
-                return snapshot.replace(calendar=None)
-            if snapshot.calendar:
-                return snapshot.replace(calendar=None) if snapshot.calendar == new.calendar else snapshot
-            times = [time for row in snapshot.timetable for time in (row.start, row.end)]
-            same = np.allclose(old.stamps(times), new.stamps(times), rtol=0, atol=0.01)
-            return snapshot if same else snapshot.replace(calendar=old.calendar)
-
-        recorded = [record.with_timetables([kept(each) for each in record.timetables]) for record in self.recorded]
-        return {"recorded": recorded, "previous": [kept(each) for each in self.previous]}
+    def edited_rows(self, edited: RowEdit) -> dict[str, Any]:
+        """The fields that hold rows of timetables, with each list of rows edited."""
+        return {
+            "past": self.past.replace(started=edited(self.started)),
+            "held": edited(self.held),
+            "previous": edited(self.previous),
+            "recorded": [record.with_rows(edited) for record in self.recorded],
+        }
 
     @model_validator(mode="before")
     @classmethod
     def _gather_the_problem(cls, fields: Any) -> Any:
-        return spelling.gathered(fields, cls.model_fields.keys()) if isinstance(fields, Mapping) else fields
+        return file_schema.gathered(fields, cls.model_fields.keys()) if isinstance(fields, Mapping) else fields
 
     @model_serializer(mode="wrap")
-    def _spread_the_problem(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
-        options = {"mode": info.mode, "by_alias": info.by_alias, "exclude_defaults": info.exclude_defaults}
-        return spelling.spread(dump(self), [each.model_dump(**options) for each in self.progresses])  # type: ignore[arg-type]
+    def _spread_the_problem(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return file_schema.spread(dump(self))
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -191,36 +156,25 @@ class Plan(Data):
         if self.schedule:
             with within("schedule"):
                 check_schedule(problem, self.schedule)
-        if problem.is_cell and any(job.position for job in problem.jobs):
-            check_pins(problem, self.schedule)
+        if any(job.position for job in problem.jobs):
+            machines = machines_of(problem, self.schedule)
+            arranged(problem, sequence_of(problem, self.schedule), machines, pins_of(problem, machines))
         with within("recorded"):
-            for snapshot in (*self.previous, *(each for record in self.recorded for each in record.timetables)):
-                problem.machine_index(snapshot.machine)
-        # Every edit, import and take-back comes through here, so none can leave a stale time behind.
-        if self.held:
-            choices, held = open_choices(problem, self.schedule), {}
-            for machine, name in enumerate(problem.names if problem.pasts else ()):
-                rows = self.held.get(name, ())
-                if rows := rows[: still_held(problem, machine, rows, choices[machine], self.recorded)]:
-                    held[name] = rows
-            self.__dict__["held"] = FrozenDict(held)
+            for record in self.recorded:
+                problem.machine_index(record.machine)
+        if any(row.derived is None for row in self.held):
+            self.__dict__["held"] = with_derived_times(problem, self.schedule, self.held)
         return self
 
     # The problem's fields, which scripts read from the plan.
 
     @property
     def format(self) -> str:
-        return spelling.FORMAT
+        return file_schema.FORMAT
 
     @property
     def version(self) -> int:
-        """The oldest version of the file format that can hold it."""
-        return spelling.version_for(self.model_dump(exclude_defaults=True))
-
-    @property
-    def is_of_version_1(self) -> bool:
-        """But for how its tables were read and how its costs are shown, neither of which changes a figure."""
-        return spelling.version_for(self.model_dump(exclude_defaults=True, exclude={"recipes", "currency"})) == 1
+        return file_schema.LATEST_VERSION
 
     @property
     def time_unit(self) -> TimeUnit:
@@ -231,12 +185,13 @@ class Plan(Data):
         return self.problem.machines
 
     @property
-    def machine(self) -> Machine:
-        return self.problem.machine
+    def crews(self) -> tuple[Crew, ...]:
+        return self.problem.crews
 
     @property
-    def breakdown(self) -> FailureLaw | None:
-        return self.problem.breakdown
+    def orders(self) -> tuple[Order, ...]:
+        """Those that are listed. The problem's routing also has the jobs that are orders by themselves."""
+        return self.problem.orders
 
     @property
     def costs(self) -> Costs:
@@ -267,17 +222,18 @@ class Plan(Data):
         return self.problem.clock
 
     @property
+    def past(self) -> Past:
+        return self.problem.past
+
+    @property
     def now(self) -> float:
-        return self.problem.now
+        """How far the day has got, on the clock."""
+        return self.past.now
 
     @property
     def started(self) -> tuple[ScheduledJob, ...]:
-        return self.problem.started
+        return self.past.started
 
     @property
     def fingerprint(self) -> str:
-        return self.problem.fingerprint
-
-    @property
-    def shop(self) -> Shop:
-        return self.problem.shops[self.problem.machine_index(None)]
+        return self.problem.derived(fingerprint_of)

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from solver.model.data import Amount, Computed, Data, InputError, Name
 from solver.model.problem import MAX_JOBS, Problem
-from solver.model.timetable import Timetable
-from solver.plan.schedule import Schedule
+from solver.engine.timetable import Timetable
+from solver.model.fingerprint import fingerprint_of
+from solver.model.schedule import Schedule
 from solver.search.result import Milestone, Result
 from solver.search.settings import Algorithm
 
@@ -25,11 +26,10 @@ class FrontPoint(Data):
     machine: tuple[int, ...] = ()  # indices into the front's `machines`
 
     @classmethod
-    def of(cls, timetables: Sequence[Timetable], cost: float, risk: float) -> Self:
-        rows = np.concatenate([each.rows for each in timetables], dtype=timetables[0].rows.dtype)
-        machine = np.repeat(np.arange(len(timetables)), [len(each) for each in timetables])
-        columns = rows["job"], rows["resource"], rows["buffer"], rows["service"] > 0, machine
-        return cls.of_columns(timetables[0].problem, cost, risk, columns)
+    def of(cls, timetable: Timetable, cost: float, risk: float) -> Self:
+        by_job = timetable.resource, timetable.buffer, timetable.service > 0, timetable.machine
+        columns = [timetable.sequence, *(column[timetable.sequence] for column in by_job)]
+        return cls.of_columns(timetable.problem, cost, risk, columns)
 
     @classmethod
     def of_columns(cls, problem: Problem, cost: float, risk: float, columns: Sequence[np.ndarray]) -> Self:
@@ -42,7 +42,7 @@ class FrontPoint(Data):
                 "resource": resource.tolist(),
                 "buffer": buffer.tolist() if buffer.any() else (),
                 "serviced": serviced.tolist() if serviced.any() else (),
-                "machine": machine.tolist() if problem.is_cell else (),
+                "machine": machine.tolist() if len(problem.machines) > 1 else (),
             }
         )
 
@@ -66,10 +66,10 @@ class Front(Data):
             for (cost, risk), columns in zip(result.costs.tolist(), schedules, strict=True)
         )
         return cls(
-            solved=problem.fingerprint,
+            solved=problem.derived(fingerprint_of),
             algorithm=result.algorithm,
             ids=problem.ids,
-            machines=problem.names if problem.is_cell else (),
+            machines=problem.names if len(problem.machines) > 1 else (),
             points=tuple(points),
             history=result.history,
         )

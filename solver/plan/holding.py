@@ -1,97 +1,73 @@
-"""Which stored times of open jobs still stand.
+"""The times of open jobs that a recovery has left, and which of them still stand.
 
-After a recovery, the jobs that it did not reach keep their planned times, though the machine is now
+After a recovery, the jobs that it did not reach keep their planned times, though a machine is now
 younger than planned and there may be a gap before them. Such times cannot be derived from the
-schedule, so a plan holds them. Nothing notes what an edit has touched. Instead a held row stands
-while it is what the timing rule gives, from the job's present data, for the machine as the row finds
-it now or found it in an earlier timetable of the day. From the first that is not, jobs are timed anew.
+schedule, so a plan holds them. Nothing notes what an edit has touched. Instead each held row knows
+the times that the schedule alone gave its job, and stands for as long as the schedule still does.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
-from solver.model.past import ScheduledJob
+from solver.engine.building import choices_of, outset_of, restored, timed
+from solver.engine.figures import differ
+from solver.engine.records import UNPLANNED
+from solver.engine.timetable import Timetable
+from solver.model.data import Computed
+from solver.model.past import Retiming, ScheduledJob
 from solver.model.problem import Problem
-from solver.model.shop import slack
-from solver.model.timetable import Timetable, restored, settled
-from solver.model.timing import CHOICES, count_age, planned_run
+from solver.model.schedule import Schedule
 from solver.model.units import convert
-from solver.plan.records import RecordedBreakdown
 
 
-def still_held(
-    problem: Problem,
-    machine: int,
-    held: Sequence[ScheduledJob],
-    choices: np.ndarray,
-    recorded: Sequence[RecordedBreakdown],
-) -> int:
-    """How many of a machine's held rows stand. `choices` are its open rows as the schedule has them."""
-    stored = with_held(settled(problem, machine), held)
-    snapshots = [each for record in reversed(recorded) for each in record.timetables if each.machine == stored.name]
-    overtime = _overtime(stored, recorded)
-    rounding = convert(0.02, "seconds", problem.time_unit)
+class HeldJob(ScheduledJob):
+    #: The start and end that the schedule alone gave it. Without them, the row is taken to stand as the plan now is.
+    derived: tuple[Computed, Computed] | None = None
 
-    @cache
-    def earlier(index: int) -> tuple[Timetable, dict[str, int]]:
-        timetable = snapshots[index].in_working_time(problem)
-        return timetable, {job: row for row, job in enumerate(timetable.ids)}
-
-    def appearances(k: int, error: float) -> Iterator[tuple[Timetable, int]]:
-        """Where the row stands with these times: here, and in earlier timetables, before any overtime moved it."""
-        yield stored, k
-        shift = error + sum(end - start for start, end in overtime)
-        for timetable, rows in map(earlier, range(len(snapshots))):
-            row = rows.get(stored.ids[k])
-            if row is None or abs(timetable.start[row] - stored.start[k]) > shift:
-                return
-            yield timetable, row
-
-    for count, (entry, choice) in enumerate(zip(held, choices, strict=False)):
-        k = stored.started + count
-        if entry.id != problem.ids[choice["job"]]:
-            return count
-        row = stored.rows[k]
-        error = rounding + 10 * slack(row["end"])
-        # A row that was planned across overtime, or right after it, keeps its place on the wall clock.
-        since = stored.start[k - 1] if k else 0.0
-        spare = sum(end - start for start, end in overtime if since <= end and start <= row["end"])
-        run, setup, _ = planned_run(stored.shop, stored.state_before(k), row)
-        fits = (
-            all(abs(row[field] - choice[field]) <= 1e-9 * abs(choice[field]) for field in CHOICES[1:])
-            and abs(setup - row["setup"]) <= error
-            and row["start"] >= run.start - error
-            and any(_follows(*place, row["end"] - row["start"], error, spare) for place in appearances(k, error))
-        )
-        if not fits:
-            return count
-    return min(len(held), len(choices))
+    def retimed(self, moved: Retiming) -> Self:
+        derived = self.derived and (moved(self.derived[0], False), moved(self.derived[1], True))
+        return super().retimed(moved).replace(derived=derived)
 
 
-def with_held(past: Timetable, held: Sequence[ScheduledJob]) -> Timetable:
-    """The timetable of the started jobs, and the held rows after them, each with the age that it now finds."""
-    if not held:
-        return past
-    rows = restored(past.problem, past.machine, (*past.past.started, *held)).rows.copy()
-    state = past.state_before(len(past))
-    for row in rows[len(past) :]:
-        state = count_age(past.shop, state, row)
-    return past.with_rows(rows)
+def timetable_in_force(problem: Problem, schedule: Schedule | None, held: Sequence[HeldJob]) -> Timetable:
+    outset, choices = outset_of(problem), choices_of(problem, schedule)
+    derived = timed(outset, choices)
+    planned = standing_runs(held, derived)
+    return derived if planned is None else timed(outset, choices, planned)
 
 
-def _follows(timetable: Timetable, k: int, length: float, error: float, spare: float) -> bool:
-    """Whether the timing rule gives row k its start in this timetable, and this length."""
-    row = timetable.rows[k]
-    run, _, _ = planned_run(timetable.shop, timetable.state_before(k), row)
-    wear = timetable.shop.wear_rate * spare
-    longer = length - (run.end - run.start)
-    return -error <= row["start"] - run.start <= spare + error and -wear - error <= longer <= spare + error
+def standing_runs(held: Sequence[HeldJob], derived: Timetable) -> np.ndarray | None:
+    """The runs that the pass is to keep, given the timetable of the schedule alone. None if there are none."""
+    standing = [row for row in held if _stands(row, derived)]
+    return restored(derived.problem, standing).runs if standing else None
 
 
-def _overtime(timetable: Timetable, recorded: Sequence[RecordedBreakdown]) -> list[list[float]]:
-    if not (clock := timetable.clock):
-        return []
-    periods = (period for record in recorded if record.machine == timetable.name for period in record.overtime)
-    return [clock.working_time(clock.calendar.span(period)).tolist() for period in periods]
+def _stands(row: HeldJob, derived: Timetable) -> bool:
+    problem = derived.problem
+    job = problem.index_of.get(row.id)
+    if job is None or derived.has_started[job] or problem.names[derived.machine[job]] != row.machine:
+        return False
+    times, rounding = (derived.start[job], derived.end[job]), convert(0.02, "seconds", problem.time_unit)
+    pairs = [*zip(row.derived or times, times, strict=True), (row.resource, derived.resource[job])]
+    return all(abs(then - now) <= rounding + 1e-8 * abs(now) for then, now in pairs)
+
+
+def with_derived_times(problem: Problem, schedule: Schedule | None, rows: Sequence[ScheduledJob]) -> tuple[HeldJob, ...]:
+    """Rows that are to stand for as long as the schedule gives their jobs the times that it now does."""
+    derived = timed(outset_of(problem), choices_of(problem, schedule))
+    times, index_of = list(zip(derived.start.tolist(), derived.end.tolist(), strict=True)), problem.index_of
+    return tuple(HeldJob(**dict(row) | {"derived": times[index_of[row.id]]}) for row in rows if row.id in index_of)
+
+
+def open_rows(timetable: Timetable) -> tuple[ScheduledJob, ...]:
+    return timetable.stored(timetable.sequence[~timetable.has_started[timetable.sequence]])
+
+
+def held_for(problem: Problem, timetable: Timetable) -> tuple[HeldJob, ...]:
+    """What a plan with this problem and the timetable's schedule must hold, for that timetable to be in force."""
+    derived = timed(outset_of(problem), choices_of(problem, timetable.schedule))
+    if not differ(derived, timetable) and np.allclose(derived.length, timetable.length):
+        return ()
+    return with_derived_times(problem, timetable.schedule, open_rows(timetable))

@@ -19,6 +19,7 @@ GUESSED_COSTS = {"completion": 0.1, "late": 20.0, "match_up": 50.0, "overtime": 
 GUESSED_TIME_COST = 12.0
 GUESSED_PENALTY = 100.0
 GUESSED_SPREAD = 0.6
+GUESSED_SCATTER = 0.3
 _WITH_EVERY_FAILURE = ("time_cost", "repair_spread")
 
 
@@ -29,8 +30,8 @@ def per_hour(cost: float, unit: TimeUnit) -> float:
 def new_plan(unit: TimeUnit = "minutes", name: str = "") -> Plan:
     """What a shop can say on its first day."""
     costs = {field: per_hour(cost, unit) for field, cost in GUESSED_COSTS.items()} | {"match_up": 0}
-    machine = machine_guesses(unit) | {"repair_growth": 0}
-    plan = Plan(name=name, time_unit=unit, machine=machine, costs=costs, jobs=[])
+    risk = {"scatter": GUESSED_SCATTER}
+    plan = Plan(name=name, time_unit=unit, machine=machine_guesses(unit), costs=costs, risk=risk, jobs=[])
     return counting_every_failure(plan).replace(guessed=get_args(Guess))
 
 
@@ -50,13 +51,13 @@ def new_machine(plan: Plan) -> tuple[Machine, list[str]]:
     for name in _WITH_EVERY_FAILURE:
         if not any(getattr(machine, name) for machine in plan.machines):
             del guesses[name]
-    return Machine.parse(guesses | {"repair_growth": 0}), list(guesses)
+    return Machine.parse(guesses), list(guesses)
 
 
 def is_guess(plan: Plan, field: str, on: int = 0) -> bool:
     """A plan marks a field for all its machines, so among several the value has to tell."""
     guess = machine_guesses(plan.time_unit).get(field)
-    if guess is None or not plan.problem.is_cell:
+    if guess is None or len(plan.machines) == 1:
         return field in plan.guessed
     return field in plan.guessed and math.isclose(getattr(plan.machines[on], field), guess)
 
@@ -123,6 +124,7 @@ def generate_plan(jobs: int, seed: int = 0, wear_rate: float = 0.01) -> Plan:
             "machine": {"wear_rate": wear_rate, "repair_base": 30, "repair_growth": 0.01},
             "breakdown": {"distribution": "exponential", "mean": 100},
             "costs": {"completion": 1, "match_up": 100},
+            "risk": {"failures": "first"},
             "jobs": [
                 {"id": f"J{index + 1}"} | {field: float(values[index]) for field, values in columns.items()}
                 for index in range(jobs)

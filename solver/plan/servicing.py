@@ -4,7 +4,7 @@ from typing import Literal
 
 from solver.model.failure import Empirical
 from solver.model.machine import Machine
-from solver.model.shop import slack
+from solver.engine.hours import slack
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import next_service
 from solver.reliability.fitting import ENOUGH_FAILURES
@@ -36,10 +36,11 @@ def service_to_drop(plan: Plan) -> str | None:
     """The job whose service was the next at the last recorded breakdown, and still is: the repair did its work."""
     if not plan.recorded or (record := plan.recorded[-1]).recovery == "replan":  # a replan has weighed it already
         return None
+    lane = record.baseline(plan.problem).lanes[machine := plan.problem.machine_index(record.machine)]
     ahead = (
-        row.id
-        for row in record.before.timetable
-        if row.service and row.start - row.service > record.at + slack(record.at)
+        job
+        for place, job in enumerate(lane.ids)
+        if lane.service[place] and lane.service_span(place)[0] > record.at + slack(record.at)
     )
-    job = next_service(plan.timetables[plan.problem.machine_index(record.machine)])
+    job = next_service(plan.lanes[machine])
     return job if job == next(ahead, None) else None

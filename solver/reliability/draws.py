@@ -1,29 +1,45 @@
-"""The chance in a replay: when the machine fails, and how long each repair takes.
+"""The chance in a replay: how long each job takes, when machines fail, and how long each repair takes.
 
-A draw is a function of the seed, the replay's number and the draw's place in it, so every schedule
-meets the same ones, in any thread and with no table. A failure is drawn as an amount of hazard that
-the machine uses up as it runs. A service then changes when that is used up, and shifts no later draw.
+A draw is a function of the seed, the replay's number and what it is for, so every schedule meets
+the same ones, in any thread and with no table. A failure is drawn as an amount of hazard that the
+machine uses up as it runs. A service then changes when that is used up, and shifts no later draw.
 """
 
 import math
+from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
-from solver.model.catching_up import repair_time
-from solver.model.shop import Shop, slack
-from solver.model.tail import EMPIRICAL, EXPONENTIAL, NEVER, WEIBULL, Tail, normal_tail
+from solver.reliability.tail import EMPIRICAL, EXPONENTIAL, NEVER, WEIBULL, normal_tail
 
-_PRIMES = [n for n in range(2, 140) if all(n % d for d in range(2, n))]
-#: The roots of primes, modulo 1. Their multiples fill a cube more evenly than random points do.
-_EVEN_STEPS = np.array([math.isqrt(prime << 128) % 2**64 for prime in _PRIMES], dtype=np.uint64)
+#: A job's scatter is one of so many equally likely levels, so that its factor is read from a table.
+LEVELS = 1024
 
 
 class Draws(NamedTuple):
     seed: int
-    #: Spread evenly, which gives a better mean from few replays, but no honest standard error.
-    even: bool = False
+    #: A power of two. Each so many replays share out the range of every draw between them, which gives a better mean
+    #: from few replays, but no honest standard error.
+    strata: int = 1
+
+
+class Law(NamedTuple):
+    """A failure law from age 0, with `kind`, `scale` and `shape` as in a `Tail`."""
+
+    kind: int
+    scale: float
+    shape: float
+    ages: np.ndarray  # the sorted times of an empirical law
+
+
+@lru_cache(maxsize=128)
+def scatter_factors(scatter: float) -> np.ndarray:
+    """By level, exp(v·Z − v²/2), with Z clipped to ±3."""
+    normal = np.array([NormalDist().inv_cdf((level + 0.5) / LEVELS) for level in range(LEVELS)]).clip(-3, 3)
+    return np.exp(scatter * normal - scatter**2 / 2)
 
 
 @inline_kernel
@@ -35,14 +51,17 @@ def _mixed(value: np.uint64) -> np.uint64:
 
 
 @inline_kernel
-def uniform(draws: Draws, replay: int, place: int) -> float:
+def uniform(draws: Draws, replay: int, key: int) -> float:
     """Strictly between 0 and 1. It relies on integers that wrap around, so only compiled code may call it."""
     golden = np.uint64(0x9E3779B97F4A7C15)
-    bits = _mixed(np.uint64(draws.seed) + golden * np.uint64(place + 1))
-    if draws.even and place < len(_EVEN_STEPS):
-        bits += _EVEN_STEPS[place] * np.uint64(replay)
-    else:
-        bits = _mixed(bits + golden * np.uint64(replay))
+    stream = _mixed(np.uint64(draws.seed) * np.uint64(0xD1342543DE82EF95) + golden * np.uint64(key))
+    bits = _mixed(stream + golden * np.uint64(replay))
+    if draws.strata > 1:
+        mask, shuffle = np.uint64(draws.strata - 1), _mixed(stream + np.uint64(replay & -draws.strata))
+        stratum = ((np.uint64(replay) ^ shuffle) * (shuffle >> np.uint64(16) | np.uint64(1))) & mask
+        stratum = (stratum ^ stratum >> np.uint64(2)) * (shuffle >> np.uint64(32) | np.uint64(1))
+        stratum = (stratum + (shuffle >> np.uint64(48))) & mask
+        return (np.int64(stratum) + (np.int64(bits >> np.uint64(32)) + 0.5) / 2.0**32) / draws.strata
     return (np.int64(bits >> np.uint64(12)) + 0.5) / 2.0**52
 
 
@@ -58,8 +77,20 @@ def normal_beyond(chance: float) -> float:
 
 
 @inline_kernel
-def hazard_by(law: Tail, age: float) -> float:
-    """The hazard that a new machine uses up in running to this age. `law` is the tail from age 0."""
+def count_below(rising: np.ndarray, value: float) -> int:
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        if rising[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def hazard_by(law: Law, age: float) -> float:
+    """The hazard that a new machine uses up in running to this age."""
     if age <= 0 or law.kind == NEVER:
         return 0.0
     if law.kind == EXPONENTIAL:
@@ -67,34 +98,35 @@ def hazard_by(law: Tail, age: float) -> float:
     if law.kind == WEIBULL:
         return math.exp(min(law.shape * math.log(age / law.scale), 600.0))
     if law.kind == EMPIRICAL:
-        count = len(law.table) - 1
-        return -math.log(max(1 - np.searchsorted(law.table[:count, 0], age - slack(age)) / count, 1e-300))
+        return -math.log(max(1 - count_below(law.ages, age - 1e-9 * max(1.0, age)) / len(law.ages), 1e-300))
     return -math.log(max(normal_tail((math.log(age) - law.scale) / law.shape), 1e-300))
 
 
-@inline_kernel
-def age_by(law: Tail, hazard: float) -> float:
+@kernel
+def age_by(law: Law, hazard: float) -> float:
     """The age at which a new machine has used up this much hazard."""
     if law.kind == EXPONENTIAL:
         return hazard * law.scale
     if law.kind == WEIBULL:
         return law.scale * hazard ** (1 / law.shape)
     if law.kind == EMPIRICAL:
-        count = len(law.table) - 1
-        return law.table[min(int(-math.expm1(-hazard) * count), count - 1), 0]
+        return law.ages[min(int(-math.expm1(-hazard) * len(law.ages)), len(law.ages) - 1)]
     return np.inf if law.kind == NEVER else math.exp(law.scale + law.shape * normal_beyond(math.exp(-hazard)))
 
 
-@inline_kernel
-def drawn_hazard(draws: Draws, replay: int, failure: int) -> float:
-    """What the machine has to use up before its failure of this number, from 0."""
-    return -math.log(uniform(draws, replay, 2 * failure))
+@kernel
+def drawn_hazard(draws: Draws, replay: int, machine: int, failure: int) -> float:
+    """What a machine has to use up before its failure of this number, from 0."""
+    return -math.log(uniform(draws, replay, _key(machine, 2 * failure)))
+
+
+@kernel
+def repair_chance(draws: Draws, replay: int, machine: int, failure: int) -> float:
+    """The share of repairs that take longer than that of this failure."""
+    return uniform(draws, replay, _key(machine, 2 * failure + 1))
 
 
 @inline_kernel
-def drawn_repair(shop: Shop, draws: Draws, replay: int, failure: int, age: float) -> float:
-    chance, spread = uniform(draws, replay, 2 * failure + 1), shop.repair_spread
-    if len(shop.repair_times):
-        return shop.repair_times[int(chance * len(shop.repair_times))]
-    factor = math.exp(spread * (normal_beyond(chance) - spread / 2)) if spread > 0 else 1.0
-    return factor * repair_time(shop, age)
+def _key(machine: int, place: int) -> int:
+    """Jobs have keys of 32 bits, and these lie above them."""
+    return ((machine + 1) << 40) + place

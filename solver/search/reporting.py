@@ -9,11 +9,11 @@ from solver.model.expectation import expectation
 from solver.model.replay import shown_replays
 from solver.model.timetable import Timetable
 from solver.model.timing import ROW, time_rows
-from solver.search.archive import front_size, thinned
-from solver.search.evaluator import Evaluator
-from solver.search.population import Population, Step
+from solver.paper.archive import front_size, thinned
+from solver.paper.evaluator import Evaluator
+from solver.paper.population import Population, Step
 from solver.search.result import Milestone, Result
-from solver.search.selection import non_dominated
+from solver.paper.selection import non_dominated
 from solver.search.settings import Algorithm
 from solver.search.stopping import Ending, StopRule
 

@@ -11,14 +11,14 @@ from solver.model.problem import Problem
 from solver.model.stability import Stability
 from solver.model.timetable import Timetable, settled
 from solver.model.timing import ROW
-from solver.search.evaluator import Evaluator
-from solver.search.open_jobs import OpenJobs
-from solver.search.population import Step
+from solver.paper.evaluator import Evaluator
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.population import Step
 from solver.search.reporting import Reporter
 from solver.search.result import Result
 from solver.search.settings import Algorithm, SearchSettings
 from solver.search.stopping import Convergence, Limits, StopRule
-from solver.search.traits import Traits, traits_of
+from solver.paper.walk.traits import Traits, traits_of
 
 Method = Callable[[Evaluator, SearchSettings], Iterator[Step]]
 

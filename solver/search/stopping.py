@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solver.search.parameters import STOP
+from solver.paper.walk.parameters import STOP
 
 Ending = Literal["finished", "settled", "cut off", "limit", "stopped"]
 

@@ -12,7 +12,7 @@ from gui.app import ErrorReporter
 from gui.commands.files import recent_files
 from gui.theme import DARK, LIGHT, colours
 from solver import load_plan, save_plan
-from solver.search import auto
+from solver.paper.walk import auto
 from tests.plans import plan_of
 
 #: A Python object in a settings file, cut short.

@@ -16,10 +16,10 @@ from solver.search.estimated.lane import Change, adopt_trial
 from solver.search.estimated.sequencing import Round
 from solver.search.estimated.stretch import adopt_stretch, kick, stretch_of
 from solver.search.estimated.walker import Walker
-from solver.search.evaluator import Evaluator
-from solver.search.open_jobs import OpenJobs
-from solver.search.parameters import BLOCKS
-from solver.search.population import Genes
+from solver.paper.evaluator import Evaluator
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.walk.parameters import BLOCKS
+from solver.paper.population import Genes
 from tests.plans import BENCHMARKS, BOOKS, ROOT, plan_of, random_plan, seeds
 
 #: Nothing is skipped for its setups, so only the bounds turn an exchange away.

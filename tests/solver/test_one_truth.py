@@ -27,7 +27,7 @@ from solver.plan.edits import editing
 from solver.plan.floor.advancing import FloorReport, started_from_now
 from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
 from solver.plan.floor.options import ruled_option
-from solver.search import auto
+from solver.paper.walk import auto
 from tests.plans import CALENDAR, CASES, plan_of, random_cell, random_plan
 
 LAW = {"distribution": "exponential", "mean": 100}

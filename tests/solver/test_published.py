@@ -13,17 +13,17 @@ from scipy.spatial.distance import cdist
 from sklearn.svm import SVR
 
 from solver import generate_plan, solve
-from solver.search import surrogate
-from solver.search.evaluator import Evaluator
-from solver.search.moead import even_weights, moead, nearest, replace_beaten
-from solver.search.open_jobs import OpenJobs
-from solver.search.population import SLOT, Genes, Population, stacked
-from solver.search.published import Nsga2, screened_quotas, simulation_budget
+from solver.paper import surrogate
+from solver.paper.evaluator import Evaluator
+from solver.paper.moead import even_weights, moead, nearest, replace_beaten
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.population import SLOT, Genes, Population, stacked
+from solver.paper.published import Nsga2, screened_quotas, simulation_budget
 from solver.search.run import method_of, search
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Limits
-from solver.search.surrogate import Surrogate
-from solver.search.variation import crossed, mutated, random_genes, replace_duplicates
+from solver.paper.surrogate import Surrogate
+from solver.paper.variation import crossed, mutated, random_genes, replace_duplicates
 
 PUBLISHED = ("adk-sa-nsga2", "sa-nsga2", "nsga2", "moead")
 #: A budget of 10 × 20 × 0.5 = 100 simulations.

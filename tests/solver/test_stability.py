@@ -19,8 +19,8 @@ from solver.plan.floor.issuing import as_issued, moved_since_issued
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.promising import promises, with_promised
 from solver.search.estimated.walker import Walker
-from solver.search.evaluator import Evaluator
-from solver.search.open_jobs import OpenJobs
+from solver.paper.evaluator import Evaluator
+from solver.paper.open_jobs import OpenJobs
 from tests.plans import CALENDAR, best_known_book, plan_of, random_cell, seeds
 from tests.solver.test_cell import cell_of
 from tests.solver.test_estimated_search import any_plan

@@ -19,7 +19,7 @@ from solver.paper.study.significance import Anova, Spread, sign_of, trend_of
 from solver.paper.study.table import Column, Table
 from solver.paper.study.trial import Trial, run_trial
 from solver.paper.study.verdicts import by_count, by_parts
-from solver.search import surrogate
+from solver.paper import surrogate
 from solver.search.settings import SearchSettings
 
 SMALL = SearchSettings(population=10, generations=30, train_set_scale=2)

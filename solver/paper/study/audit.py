@@ -7,10 +7,10 @@ import numpy as np
 
 from solver.paper.study.indicators import rank_correlation
 from solver.paper.study.stopwatch import Stopwatch
-from solver.search.evaluator import Evaluator
-from solver.search.population import Genes, Population, Step
-from solver.search.published import SurrogateNsga2
-from solver.search.selection import best_first
+from solver.paper.evaluator import Evaluator
+from solver.paper.population import Genes, Population, Step
+from solver.paper.published import SurrogateNsga2
+from solver.paper.selection import best_first
 from solver.search.settings import SearchSettings
 
 #: Shares no factor with the paper's 7 generations between trainings, so models of every age are seen.

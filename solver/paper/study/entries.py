@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from solver.search.evaluator import Evaluator
-from solver.search.population import Genes, Population, Step
-from solver.search.published import ScreenedNsga2
+from solver.paper.evaluator import Evaluator
+from solver.paper.population import Genes, Population, Step
+from solver.paper.published import ScreenedNsga2
 from solver.search.run import Method, method_of
 from solver.search.settings import ALGORITHMS, Algorithm, SearchSettings
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from solver.search.selection import non_dominated
+from solver.paper.selection import non_dominated
 
 #: The hypervolume's corner lies a little past the worst costs, or the ends of a front would add nothing.
 CORNER = 1.1

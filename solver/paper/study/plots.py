@@ -13,7 +13,7 @@ from solver.paper.study.entries import PUBLISHED, TITLES, Entry
 from solver.paper.study.own_tables import coverage, mean_ranking
 from solver.paper.study.paper_tables import versus
 from solver.paper.study.results import SCORINGS, Results
-from solver.search.selection import non_dominated
+from solver.paper.selection import non_dominated
 
 #: Okabe and Ito's hues, each with its own marker, as in the window.
 _STYLES: dict[Entry, dict[str, Any]] = {

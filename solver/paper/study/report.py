@@ -13,7 +13,7 @@ from solver.paper.study.plots import Plot, own_plots, paper_plots
 from solver.paper.study.results import Results
 from solver.paper.study.table import Table
 from solver.paper.study.verdicts import RULES, Verdict
-from solver.search.published import simulation_budget
+from solver.paper.published import simulation_budget
 from solver.search.settings import SearchSettings
 
 REPORT = "report.md"

@@ -11,14 +11,14 @@ from solver.paper.study.audit import AuditedNsga2, Ranking
 from solver.paper.study.entries import Entry, method_for
 from solver.paper.study.stopwatch import Stopwatch
 from solver.plan.document import Plan
-from solver.search.evaluator import Evaluator
-from solver.search.lemmas import alternated, cheapest_schedule
-from solver.search.open_jobs import OpenJobs
-from solver.search.population import Genes, Step
-from solver.search.published import common_start
+from solver.paper.evaluator import Evaluator
+from solver.paper.lemmas import alternated, cheapest_schedule
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.population import Genes, Step
+from solver.paper.published import common_start
 from solver.search.result import Result
 from solver.search.run import search
-from solver.search.selection import non_dominated
+from solver.paper.selection import non_dominated
 from solver.search.settings import Algorithm, SearchSettings
 from solver.search.stopping import Limits
 
@@ -122,7 +122,7 @@ def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: i
 def lemma_costs(plan: Plan, machine: int = 0) -> np.ndarray:
     """Both costs of the Lemma 1 schedule; on a very long plan, of its close approximation."""
     jobs = OpenJobs(plan.timetables[machine])
-    genes = cheapest_schedule(jobs.shop) if len(jobs) <= _MOST_ASSIGNED else alternated(jobs.shop)
+    genes = cheapest_schedule(jobs.single) if len(jobs) <= _MOST_ASSIGNED else alternated(jobs.single)
     return (
         Evaluator(jobs).exact_costs(jobs.pinned(genes))[0]
         + (jobs.settled_cost, 0.0)

@@ -1,16 +1,26 @@
 """The same plan in another unit of time."""
 
-from collections.abc import Iterable
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 from solver.model.data import Data
 from solver.model.job import Job
 from solver.model.machine import Machine
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
-from solver.plan.records import Progress
+from solver.plan.records import RowEdit
+from solver.model.past import ScheduledJob
 
 D = TypeVar("D", bound=Data)
+
+
+def _records(records: dict[str, Any], edited: RowEdit) -> dict[str, Any]:
+    return {
+        "past": records["past"].replace(started=edited(records["past"].started)),
+        "held": edited(records["held"]),
+        "previous": edited(records["previous"]),
+        "recorded": [record.with_rows(edited) for record in records["recorded"]],
+    }
 
 
 def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
@@ -26,10 +36,8 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
         numbers = {name: value for name in factors if isinstance(value := getattr(data, name), float)}
         return data.replace(**{name: time(value, factors[name]) for name, value in numbers.items()}, **others)
 
-    def day(progress: Progress) -> Progress:
-        rows = [scaled(row, ("start", "end", "setup", "age", "buffer", "service")) for row in progress.timetable]
-        services = [(time(start), time(end)) for start, end in progress.services]
-        return scaled(progress, ("now", "repair_end"), timetable=rows, services=services)
+    def rows(stored: Sequence[ScheduledJob]) -> list[ScheduledJob]:
+        return [scaled(row, ("length", "setup", "setup_left", "age", "buffer", "service")) for row in stored]
 
     def machine(old: Machine) -> Machine:
         return scaled(
@@ -44,7 +52,7 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
 
     def job(old: Job) -> Job:
         durations = {name: time(duration) for name, duration in old.durations.items()}
-        times = ("duration", "compression_rate", "due", "release", "setup")
+        times = ("duration", "compression_rate", "due", "release", "setup", "wait", "pinned_at")
         return scaled(old, times, ("late_cost",), durations=durations)
 
     schedule, front = plan.schedule, plan.front
@@ -55,12 +63,8 @@ def in_unit(plan: Plan, unit: TimeUnit) -> Plan:
         search=scaled(plan.search, ("firm_period",)),
         jobs=[job(each) for each in plan.jobs],
         schedule=schedule and schedule.replace(buffer={key: time(value) for key, value in schedule.buffer.items()}),
-        progress=[day(each) for each in plan.progresses],
-        previous=[day(each) for each in plan.previous],
-        recorded=[
-            scaled(record, ("at", "repair_end", "match_up_at")).with_timetables([day(t) for t in record.timetables])
-            for record in plan.recorded
-        ],
+        orders=[scaled(each, ("due", "release"), ("late_cost",)) for each in plan.orders],
+        **_records(plan.retimed_records(lambda value, _: time(value)), rows),
     )
     if not front:
         return converted

@@ -1,51 +1,98 @@
 """Edits of the problem that keep a plan whole: its schedule usable, its past untouched."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from solver.model.calendar import Calendar
 from solver.model.data import InputError
+from solver.engine.tabulating import clock_times
 from solver.model.job import Job
+from solver.model.order import Order
 from solver.model.past import ScheduledJob
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
 from solver.model.units import convert
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force, with_pins_in_place
+from solver.plan.edits.arranging import in_force, runnable_ids, with_pins_in_place
 from solver.plan.new import is_guess, machine_guesses, with_off_plan_cost_guessed
-from solver.plan.records import Progress
-from solver.plan.schedule import Schedule
+
+Dated = TypeVar("Dated", Job, Order)
+
+#: Whether each of these fields is a time by which something ends.
+_TIMES = {"due": True, "release": False, "pinned_at": False}
 
 
-def with_jobs(plan: Plan, jobs: Iterable[Job], renamed: Mapping[str, str] | None = None) -> Plan:
-    """With this list of jobs. The schedule keeps its order, with new jobs last and resource clamped.
+def with_jobs(
+    plan: Plan, jobs: Iterable[Job], renamed: Mapping[str, str] | None = None, orders: Iterable[Order] | None = None
+) -> Plan:
+    """With this list of jobs, and these orders or else the plan's. The schedule keeps its sequence as far as it can.
 
-    `renamed` gives the new id of each job whose id changed.
+    New jobs come last, and resource is clamped. `renamed` gives the new id of each job whose id changed. An order that
+    a job names and the list lacks is added. One that has no job left goes, and nothing waits for it any more.
     """
-    jobs, renamed = tuple(jobs), renamed or {}
+    renamed = renamed or {}
+    jobs, orders = _with_orders_in_step(plan, tuple(jobs), plan.orders if orders is None else orders, renamed)
     by_id = {job.id: job for job in jobs}
     successor = {old: by_id[new] for old in plan.ids if (new := renamed.get(old, old)) in by_id}
     successor = {old: job for old, job in successor.items() if old in renamed or old not in renamed.values()}
     for row in plan.started:
         if row.id not in successor:
             raise InputError(f'Job "{row.id}" has already started. Start from now removes finished jobs.')
-    schedule = in_force(plan) if plan.schedule and plan.problem.is_cell else plan.schedule
-    changes: dict[str, Any] = {
-        "jobs": jobs,
-        "schedule": schedule and _carried_over(schedule, successor, by_id),
-        "typed": {successor[job].id: fields for job, fields in plan.typed.items() if job in successor},
-    }
+
+    changes: dict[str, Any] = {"typed": {successor[job].id: own for job, own in plan.typed.items() if job in successor}}
     if renamed or len(successor) < len(plan.jobs):
         changes |= _with_rows_renamed(plan, {old: job.id for old, job in successor.items()})
-    edited = with_pins_in_place(plan.replace(**changes))
+    routed = any(job.after for job in jobs) or len({job.order or job.id for job in jobs}) < len(jobs)
+    risk = plan.risk.replace(failures="all") if routed else plan.risk  # the paper's risk knows of no routing
+    problem = plan.problem.replace(jobs=jobs, orders=orders, risk=risk, past=changes.pop("past", plan.past))
+    schedule = plan.schedule and _carried_over(in_force(plan), successor, problem)
+    edited = with_pins_in_place(plan.replace(problem=problem, schedule=schedule, **changes))
     return with_off_plan_cost_guessed(edited) if any(job.max_resource for job in jobs) else edited
 
 
-def _carried_over(schedule: Schedule, successor: Mapping[str, Job], jobs: Iterable[str]) -> Schedule:
+def _with_orders_in_step(
+    plan: Plan, jobs: tuple[Job, ...], orders: Iterable[Order], renamed: Mapping[str, str]
+) -> tuple[tuple[Job, ...], list[Order]]:
+    named, orders = dict.fromkeys(job.order for job in jobs if job.order), list(orders)
+    listed = {order.id for order in orders}
+    kept = [order for order in orders if order.id in named] + [Order(id=name) for name in named if name not in listed]
+    if not any(job.after for job in jobs):
+        return jobs, kept
+    left = {job.order or job.id for job in jobs}
+    gone = (listed | plan.problem.routing.index_of.keys()) - left
+
+    def waiting(job: Job) -> Job:
+        after = (renamed.get(name) if name in gone else name for name in job.after)
+        return job.replace(after=[name for name in after if name]) if gone.intersection(job.after) else job
+
+    return tuple(map(waiting, jobs)), kept
+
+
+def with_order(plan: Plan, order: str, /, **values: Any) -> Plan:
+    """With fields of an order changed, be it a listed one or a job that is an order by itself."""
+    if all(each.id != order for each in plan.orders):
+        jobs = [job.replace(**values) if job.id == order else job for job in plan.jobs]
+        return with_jobs(plan, jobs, {order: values["id"]} if "id" in values else None)
+    name = values.get("id", order)
+
+    def following(job: Job) -> Job:
+        if name == order or order not in (job.order, *job.after):
+            return job
+        after = [name if each == order else each for each in job.after]
+        return job.replace(order=name if job.order == order else job.order, after=after)
+
+    orders = [each.replace(**values) if each.id == order else each for each in plan.orders]
+    return with_jobs(plan, map(following, plan.jobs), orders=orders)
+
+
+def _carried_over(schedule: Schedule, successor: Mapping[str, Job], problem: Problem) -> Schedule:
     """A service before a job that has left goes to the next one on its machine, since the machine still needs it."""
+    machines = dict(zip(problem.names, problem.machines, strict=True))
     machine = {
         successor[job].id: name
         for job, name in schedule.machine.items()
-        if job in successor and successor[job].runs_on(name)
+        if job in successor and machines[name].runs(successor[job])
     }
     services, serviced, due_on = [], set(schedule.services), set()
     for job in schedule.sequence:
@@ -56,7 +103,7 @@ def _carried_over(schedule: Schedule, successor: Mapping[str, Job], jobs: Iterab
             due_on.remove(name)
     kept = [successor[job].id for job in schedule.sequence if job in successor]
     return Schedule(
-        sequence=tuple(dict.fromkeys([*kept, *jobs])),
+        sequence=runnable_ids(problem, _with_new_steps(problem, kept)),
         resource={
             successor[job].id: min(amount, successor[job].max_resource)
             for job, amount in schedule.resource.items()
@@ -68,23 +115,24 @@ def _carried_over(schedule: Schedule, successor: Mapping[str, Job], jobs: Iterab
     )
 
 
+def _with_new_steps(problem: Problem, kept: Sequence[str]) -> list[str]:
+    """A new job comes last, unless a job of the sequence follows it: then it comes just before that."""
+    new, sequence = {problem.index_of[job] for job in set(problem.ids).difference(kept)}, list[str]()
+    for job in kept if new else ():
+        if new.intersection(problem.routing.follows[index := problem.index_of[job]]):
+            sequence += [problem.ids[each] for each in sorted(problem.routing.upstream(index) & new)]
+        sequence.append(job)
+    return list(dict.fromkeys([*sequence, *kept, *problem.ids]))
+
+
 def _with_rows_renamed(plan: Plan, ids: Mapping[str, str]) -> dict[str, Any]:
     """Every stored row. Those of jobs that have left go, or a new job with such an id would inherit their times."""
 
     def rows(stored: Iterable[ScheduledJob]) -> list[ScheduledJob]:
         return [row if ids[row.id] == row.id else row.replace(id=ids[row.id]) for row in stored if row.id in ids]
 
-    def renamed(progress: Progress) -> Progress:
-        return progress.replace(timetable=rows(progress.timetable))
-
-    return {
-        "progress": [renamed(each) for each in plan.progresses],
-        "previous": [renamed(each) for each in plan.previous],
-        "recorded": [
-            record.replace(job=ids.get(record.job or "")).with_timetables([renamed(each) for each in record.timetables])
-            for record in plan.recorded
-        ],
-    }
+    changes = plan.edited_rows(rows)
+    return changes | {"recorded": [record.replace(job=ids.get(record.job or "")) for record in changes["recorded"]]}
 
 
 def without_jobs(plan: Plan, ids: Iterable[str]) -> Plan:
@@ -117,8 +165,8 @@ def with_values(plan: Plan, section: str, on: int = 0, /, **values: Any) -> Plan
         values = {"repair_times": ()} | values  # or replays would go on drawing from the old log
     machines = list(plan.machines)
     machines[on] = machines[on].replace(**values)
-    if plan.schedule and plan.schedule.services and not machines[on].service:
-        ahead = set(plan.timetables[on].ids[plan.timetables[on].started :])
+    if plan.schedule and plan.schedule.services and not machines[on].can_be_serviced:
+        ahead = set(plan.lanes[on].ids[plan.lanes[on].started :])
         changes["schedule"] = plan.schedule.replace(services=[j for j in plan.schedule.services if j not in ahead])
     return plan.replace(**changes, machines=machines)
 
@@ -135,37 +183,55 @@ def with_dates(plan: Plan) -> Plan:
     if not (clock := plan.clock):
         return plan
 
-    def dated(job: Job) -> Job:
-        changes = {}
-        if isinstance(job.due, float):
-            changes["due"] = clock.text(math.ceil(clock.stamps(job.due, ending=True) - 1e-3))
-        if isinstance(job.release, float) and job.release:
-            changes["release"] = clock.text(math.floor(clock.stamps(job.release) + 1e-3))
-        return job.replace(**changes) if changes else job
+    def date(worked: float, ending: bool) -> str:
+        stamp = clock.stamps(worked, ending=ending)
+        return clock.text(math.ceil(stamp - 1e-3) if ending else math.floor(stamp + 1e-3))
 
-    return plan.replace(jobs=[dated(job) for job in plan.jobs])
+    return plan.replace(**_with_times(plan, float, date))
+
+
+def _with_times(plan: Plan, kind: type, changed: Callable[[Any, bool], float | str]) -> dict[str, Any]:
+    """The jobs and the orders, with each of their times that is of this kind changed."""
+
+    def edited(row: Dated) -> Dated:
+        times = {field: time for field in _TIMES if isinstance(time := getattr(row, field, None), kind)}
+        times = {field: time for field, time in times.items() if time or field == "due"}
+        return row.replace(**{field: changed(time, _TIMES[field]) for field, time in times.items()}) if times else row
+
+    return {"jobs": [edited(job) for job in plan.jobs], "orders": [edited(order) for order in plan.orders]}
 
 
 def with_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
     """With another calendar. Without one, dates become working times."""
+    problem = plan.problem
     if calendar is None:
-        if any(machine.has_own_hours for machine in plan.machines):
-            raise InputError("A machine has hours of its own, which need the plan's. Remove those first.")
-        jobs = [
-            job.replace(due=None if job.due is None else float(own["due"]), release=float(own["release"]))
-            for job, own in zip(plan.jobs, plan.problem.shops[0].jobs, strict=True)
-        ]
-        return plan.replace(calendar=None, jobs=jobs)
-    return with_past_in_place(plan, with_dates(plan).replace(calendar=calendar))
+        if any(each.own_hours for each in (*plan.machines, *plan.crews)):
+            raise InputError("A machine or a crew has hours of its own, which need the plan's. Remove those first.")
+
+        def worked(date: str, ending: bool) -> float:
+            time = float(problem.hours.worked(clock_times(problem, [date], ending=ending))[0])
+            return time if ending else max(0.0, time)
+
+        records = plan.retimed_records(lambda time, _: float(problem.hours.worked(time)))
+        return plan.replace(calendar=None, **_with_times(plan, str, worked), **records)
+    if not plan.clock:
+        hours = problem.replace(calendar=calendar).hours
+        records = plan.retimed_records(lambda time, ending: float(hours.moment(time, ending=ending)))
+        return plan.replace(calendar=calendar, **records)
+    edited = with_dates(plan).replace(calendar=calendar)
+    if plan.past and edited.clock and edited.clock.origin != plan.clock.origin:
+        raise InputError("The plan is under way, so its start stays. Use Start from now to move it on.")
+    return with_past_in_place(plan, edited)
+
+
+def with_own_hours(plan: Plan, index: int, **hours: object) -> Plan:
+    """With a machine's own `shifts`, `closed`, `extra` or `stops`."""
+    return with_past_in_place(plan, with_values(plan, "machine", index, **hours))
 
 
 def with_past_in_place(plan: Plan, edited: Plan) -> Plan:
-    """`edited`, unless its working hours would put what has happened at another time on the clock."""
-    for machine, (old, new) in enumerate(zip(plan.problem.clocks, edited.problem.clocks, strict=True)):
-        if old and new and (now := plan.problem.past_of(machine).now):
-            moved = new.working_time(old.first_stamp(now)) - now
-            if abs(moved) > convert(0.01, "seconds", plan.time_unit):
-                raise InputError(
-                    "This would change the working time that has already passed. Use Start from now first."
-                )
+    """`edited`, unless it gives a machine other hours before now, in which its jobs could not have run as they did."""
+    for old, new in zip(plan.problem.machine_hours, edited.problem.machine_hours, strict=True):
+        if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > convert(0.01, "seconds", plan.time_unit):
+            raise InputError("This would change the working time that has already passed. Use Start from now first.")
     return edited

@@ -11,11 +11,11 @@ from solver.model.machine import Machine
 from solver.model.problem import MAX_MACHINES
 from solver.model.text import machine_key
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force, with_pins_in_place
-from solver.plan.edits.editing import with_jobs, with_past_in_place, with_typed, with_values, without_jobs
+from solver.plan.edits.arranging import in_force, runnable_ids, with_pins_in_place
+from solver.plan.edits.editing import with_jobs, with_typed, with_values, without_jobs
 from solver.plan.new import new_machine
-from solver.plan.records import Progress, RecordedBreakdown
-from solver.plan.schedule import Schedule
+from solver.model.past import Past, ScheduledJob
+from solver.model.schedule import Schedule
 
 FIRST_NAME = "Machine 1"
 
@@ -54,10 +54,11 @@ def with_machine_copied(plan: Plan, index: int) -> Plan:
     plan = _named(plan)
     original = plan.problem.names[index]
     name = free_name(plan, original)
-    plan = _with_more(plan, [plan.machines[index].replace(name=name)])
+    machine = plan.machines[index]
+    plan = _with_more(plan, [machine.replace(name=name)])
 
     def widened(job: Job) -> Job:
-        if job.machines and original in job.machines:
+        if job.machines and machine.runs(job) and machine.work_centre not in job.machines:
             job = job.replace(machines=(*job.machines, name))
         own = job.durations.get(original)
         return job.replace(durations={**job.durations, name: own}) if own else job
@@ -73,24 +74,12 @@ def _with_more(plan: Plan, machines: Sequence[Machine]) -> Plan:
     if (total := len(plan.machines) + len(machines)) > MAX_MACHINES:
         raise InputError(f"A plan may have at most {MAX_MACHINES} machines, and this would make {total:,}.")
     schedule = _as_it_runs(plan) if plan.jobs else None
-    larger = plan.replace(machines=[*plan.machines, *machines], schedule=schedule)
-
-    # The day is as far on for a new machine, also after a take-back, or work could be planned there in the past.
-    def idle_until(now: float) -> list[Progress]:
-        new = enumerate(machines, len(plan.machines))
-        return [Progress(machine=machine.name, now=larger.problem.machine_time(index, now)) for index, machine in new]
-
-    def reached(record: RecordedBreakdown) -> float:
-        problem = plan.problem
-        return max(problem.plan_time(problem.machine_index(each.machine), each.now) for each in record.timetables)
-
-    recorded = [record.replace(others=[*record.others, *idle_until(reached(record))]) for record in plan.recorded]
-    return larger.replace(progress=[*larger.progresses, *idle_until(plan.now)], recorded=recorded)
+    return plan.replace(machines=[*plan.machines, *machines], schedule=schedule)
 
 
 def _as_it_runs(plan: Plan) -> Schedule:
     """With every job's machine written out, or a job that may run elsewhere could move by itself."""
-    return in_force(plan).replace(machine={job: each.name for each in plan.timetables for job in each.ids})
+    return in_force(plan).replace(machine={job: lane.name for lane in plan.lanes for job in lane.ids})
 
 
 def with_machine_renamed(plan: Plan, index: int, name: str) -> Plan:
@@ -118,15 +107,16 @@ def with_machine_renamed(plan: Plan, index: int, name: str) -> Plan:
 
 def jobs_only_for(plan: Plan, index: int) -> list[str]:
     """Those that no other machine can run."""
-    return [job.id for job in plan.jobs if set(job.machines or ()) == {plan.problem.names[index]}]
+    others = [machine for number, machine in enumerate(plan.machines) if number != index]
+    return [job.id for job in plan.jobs if job.machines and not any(machine.runs(job) for machine in others)]
 
 
 def without_machine(plan: Plan, index: int, *, with_its_jobs: bool = False) -> Plan:
     """Its jobs go to the end of the machines that can run them. Only `with_its_jobs` may any leave the plan."""
     name = plan.problem.names[index]
-    if not plan.problem.is_cell:
+    if len(plan.machines) == 1:
         raise InputError("A plan needs at least one machine.")
-    if started := plan.problem.past_of(index).started:
+    if started := [row for row in plan.started if row.machine == name]:
         cause = f'{name} has started job "{started[-1].id}", so it cannot be removed.'
         raise InputError(f"{cause} Use Start from now once it has finished its work.")
     if any(record.machine == name for record in plan.recorded):
@@ -136,14 +126,14 @@ def without_machine(plan: Plan, index: int, *, with_its_jobs: bool = False) -> P
             more = f" and {len(stranded) - 1:,} more" * (len(stranded) > 1)
             raise InputError(f'Only {name} can run job "{stranded[0]}"{more}. Give that work another machine first.')
         plan = without_jobs(plan, stranded)
-    moving, old = plan.timetables[index].ids, _as_it_runs(plan)
+    old = _as_it_runs(plan)
     staying = {job: machine for job, machine in old.machine.items() if machine != name}
     changes = _references(plan, {each: each for each in plan.problem.names if each != name})
     changes["jobs"] = [job if job.id in staying else job.replace(position=None) for job in changes["jobs"]]
     if len(changes["machines"]) == 1:
         changes["jobs"] = [job.replace(machines=None) if job.machines else job for job in changes["jobs"]]
     schedule = Schedule(
-        sequence=(*staying, *moving),
+        sequence=runnable_ids(plan.problem, [*staying, *plan.lanes[index].ids]),
         resource=old.resource,
         buffer={job: length for job, length in old.buffer.items() if job in staying},
         services=tuple(job for job in old.services if job in staying),
@@ -156,30 +146,38 @@ def without_machine(plan: Plan, index: int, *, with_its_jobs: bool = False) -> P
 def _references(plan: Plan, names: Mapping[str, str]) -> dict[str, Any]:
     """Whatever names a machine, but for schedule and front. `names` has the new name of each machine that stays."""
 
+    centres = {each.work_centre: each.work_centre for each in plan.machines if each.name in names and each.work_centre}
+
     def job(old: Job) -> Job:
-        machines = old.machines and tuple(names[name] for name in old.machines if name in names)
+        listed = (each.get(name) for name in old.machines or () for each in (names, centres))
+        machines = old.machines and tuple(dict.fromkeys(name for name in listed if name is not None))
         durations = {names[name]: time for name, time in old.durations.items() if name in names}
         same = (machines, durations) == (old.machines, old.durations)
         return old if same else old.replace(machines=machines, durations=durations)
 
-    def snapshots(old: Iterable[Progress]) -> list[Progress]:
-        return [each.replace(machine=names[each.machine]) for each in old if each.machine in names]
+    def rows(old: Iterable[ScheduledJob]) -> list[ScheduledJob]:
+        kept = (row for row in old if row.machine in names)
+        return [row if names[row.machine] == row.machine else row.replace(machine=names[row.machine]) for row in kept]
+
+    def past(old: Past) -> Past:
+        services = [each.replace(machine=names[each.machine]) for each in old.services if each.machine in names]
+        repairs = {names[name]: end for name, end in old.repairs.items() if name in names}
+        return old.replace(started=rows(old.started), repairs=repairs, services=services)
 
     groups = ([names[name] for name in group if name in names] for group in plan.alike)
     return {
         "machines": [each.replace(name=names[each.name]) for each in plan.machines if each.name in names],
         "jobs": [job(each) for each in plan.jobs],
-        "progress": snapshots(plan.progresses),
-        "previous": snapshots(plan.previous),
-        "recorded": [record.with_timetables(snapshots(record.timetables)) for record in plan.recorded],
+        "past": past(plan.past),
+        "held": rows(plan.held),
+        "previous": rows(plan.previous),
+        "recorded": [
+            record.replace(machine=names[record.machine], past=past(record.past), ahead=rows(record.ahead))
+            for record in plan.recorded
+        ],
         "alike": [group for group in groups if len(group) > 1],
         "former_names": {former: names[name] for former, name in plan.former_names.items() if name in names},
     }
-
-
-def with_own_hours(plan: Plan, index: int, **hours: object) -> Plan:
-    """With a machine's own `shifts`, `closed`, `extra` or `stops`."""
-    return with_past_in_place(plan, with_values(plan, "machine", index, **hours))
 
 
 def with_work_shared(plan: Plan, names: Collection[str], jobs: Collection[str] | None = None) -> Plan:
@@ -193,8 +191,9 @@ def with_work_shared(plan: Plan, names: Collection[str], jobs: Collection[str] |
         raise InputError("Choose at least two machines.")
     chosen, widened = set(plan.ids if jobs is None else jobs), {}
     for job in plan.jobs:
-        if job.id in chosen and job.machines and set() < set(names) & set(job.machines) < set(names):
-            widened[job.id] = job.replace(machines=_in_order(plan, {*job.machines, *names}))
+        able = {machine.name for machine in plan.machines if machine.runs(job)}
+        if job.id in chosen and set() < set(names) & able < set(names):
+            widened[job.id] = job.replace(machines=_in_order(plan, {*able, *names}))
     if widened:
         shared = with_jobs(plan.replace(schedule=in_force(plan)), [widened.get(job.id, job) for job in plan.jobs])
         plan = with_typed(shared, dict.fromkeys(widened, ("machines",)))

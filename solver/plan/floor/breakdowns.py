@@ -1,39 +1,49 @@
-"""Breakdowns on the floor: trying one, recording it, and taking it back."""
+"""Breakdowns on the floor: trying one, recording it, and taking it back. Times are on the clock."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from solver.engine import figures
+from solver.engine.building import restored
+from solver.engine.hours import slack
+from solver.engine.moves import moved_jobs
+from solver.engine.recovery import Breakdown, Recovery, breakdown_at, with_good_pieces
+from solver.engine.timetable import Timetable
 from solver.model.calendar import Period
-from solver.model.data import InputError
-from solver.model.figures import differ
+from solver.model.data import LARGEST, InputError
 from solver.model.problem import Problem
-from solver.model.recovery import Breakdown, Recovery, breakdown_at, with_good_pieces
-from solver.model.shop import slack
-from solver.model.timetable import Timetable, on_calendar_of
+from solver.model.schedule import Schedule
 from solver.model.units import convert
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force
-from solver.plan.records import Choice, Progress, RecordedBreakdown
-from solver.plan.schedule import Schedule
+from solver.plan.edits.arranging import in_force, runnable_ids
+from solver.plan.holding import held_for, open_rows, with_derived_times
+from solver.plan.records import Choice, RecordedBreakdown
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
     """One way to go on after a breakdown."""
 
-    plan: Plan  # the one that it was made for, with any overtime in its hours
+    plan: Plan  # the one that it was made for, without its overtime
     choice: Choice
     recovery: Recovery
-    overtime: tuple[tuple[str, str], ...] = ()  # periods added to the calendar
-    overtime_length: float = 0.0
-    others: tuple[tuple[Timetable, Timetable], ...] = ()  # old and new, of each other machine that it changes
+    overtime: tuple[Period, ...] = ()  # added to the broken machine's hours
 
     @property
-    def changed(self) -> tuple[tuple[Timetable, Timetable], ...]:
-        """The old and the new timetable of the broken machine, and then of the others."""
-        return ((self.recovery.baseline, self.recovery.adjusted), *self.others)
+    def overtime_length(self) -> float:
+        spans = map(self.plan.calendar.span, self.overtime) if self.plan.calendar else ()
+        return convert(sum(end - start for start, end in spans), "seconds", self.plan.time_unit)
+
+    @property
+    def changed_machines(self) -> list[int]:
+        """The broken machine, and then the others on which anything changes."""
+        old, new = self.recovery.baseline, self.recovery.adjusted
+        changed = figures.changed_jobs(old, new)
+        others = np.union1d(old.machine[changed], new.machine[changed]).tolist()
+        return list(dict.fromkeys([self.recovery.breakdown.machine, *(each for each in others if each >= 0)]))
 
 
 def breakdown_in(
@@ -43,156 +53,116 @@ def breakdown_in(
     good_share: float | None = None,
     machine: int = 0,
     good_pieces: float | None = None,
+    repaired: float | None = None,
 ) -> Breakdown:
-    """A breakdown of the timetable in force, no earlier than what the plan already knows. Times are the machine's."""
-    timetable = plan.timetables[machine]
-    now = timetable.past.now
-    if 0 <= at < now - slack(now):
+    """A breakdown of the timetable in force, no earlier than what the plan already knows.
+
+    `repair` is the machine's working time that the repair takes. Or else it is `repaired` at a time, which it keeps.
+    """
+    lane, place = plan.lanes[machine], ("breakdown time",)
+    if not 0 <= at <= LARGEST:
+        raise InputError(f"must be a time from the plan's start on, not {when(plan, at)}", place)
+    if lane.unlimited:
+        raise InputError(f"{lane.name} takes any number of jobs at once, and does not break down", ("machine",))
+    if at < plan.now - slack(plan.now):
         what = "the last recorded breakdown" if plan.recorded else "the time that the plan starts from"
-        raise InputError(f"{when(timetable, at)} is before {what}, {when(timetable, now)}", ("breakdown time",))
-    repaired = timetable.past.repair_end or 0.0
-    if 0 <= at < repaired - slack(repaired) and any(record.machine == timetable.name for record in plan.recorded):
-        cause = f"the machine is still being repaired then, until {when(timetable, repaired, ending=True)}"
-        raise InputError(f"{cause}; if that takes longer, correct the recorded breakdown", ("breakdown time",))
-    if not len(timetable):
-        raise InputError(f"{timetable.name if plan.problem.is_cell else 'the plan'} has no jobs", ("jobs",))
-    if at > 0 and timetable.row_at(at) == len(timetable):
-        end = f"the end of {timetable.name}'s work" if plan.problem.is_cell else "the plan's end"
-        cause = f"{when(timetable, at)} is not before {end}, {when(timetable, timetable.finish, ending=True)}"
-        raise InputError(cause, ("breakdown time",))
-    breakdown = breakdown_at(timetable, at, repair, good_share)
-    return breakdown if good_pieces is None else with_good_pieces(timetable, breakdown, good_pieces)
+        raise InputError(f"{when(plan, at)} is before {what}, {when(plan, plan.now)}", place)
+    until = lane.repair_end or 0.0
+    if at < until - slack(until) and any(record.machine == lane.name for record in plan.recorded):
+        cause = f"the machine is still being repaired then, until {when(plan, until)}"
+        raise InputError(f"{cause}; if that takes longer, correct the recorded breakdown", place)
+    if not len(lane):
+        raise InputError(f"{lane.name or 'the plan'} has no jobs", ("jobs",))
+    if lane.place_at(at) == len(lane):
+        end = f"the end of {lane.name}'s work" if len(plan.lanes) > 1 else "the plan's end"
+        raise InputError(f"{when(plan, at)} is not before {end}, {when(plan, lane.finish)}", place)
+    breakdown = breakdown_at(plan.timetable, machine, at, repair, good_share)
+    if repaired is not None:
+        if not at - slack(at) <= repaired <= LARGEST:
+            raise InputError(f"ends at {when(plan, repaired)}, before the machine stopped", ("repair time",))
+        breakdown = breakdown._replace(repair_end=max(at, repaired), repair=None)
+    return breakdown if good_pieces is None else with_good_pieces(plan.timetable, breakdown, good_pieces)
 
 
-def when(owner: Plan | Timetable, time: float, *, ending: bool = False) -> str:
-    """A working time of the plan or of a machine, as a message names it."""
+def when(owner: Plan | Problem, time: float) -> str:
+    """A time on the clock, as a message names it."""
     if (clock := owner.clock) and np.isfinite(time):
-        return f"{clock.minute(float(clock.stamps(time, ending=ending))):%Y-%m-%d %H:%M}"
+        return f"{clock.minute(clock.instant(time)):%Y-%m-%d %H:%M}"
     return f"{time:g}"
 
 
-def advanced(timetable: Timetable, now: float) -> Timetable:
-    """The timetable of a machine that has kept to it until now."""
-    if now <= timetable.past.now:
-        return timetable
-    started = max(timetable.started, int(np.searchsorted(timetable.start, now - slack(now))))
-    rows, services = timetable.rows.copy(), timetable.past.services
-    if started < len(rows):
-        row = rows[started]
-        begins = float(row["start"] - row["service"])
-        row["buffer"] = min(row["buffer"], max(0.0, begins - now))
-        if row["service"] and begins < now:
-            services, row["service"] = (*services, (begins, float(row["start"]))), 0.0
-    past = timetable.past.replace(now=now, started=timetable.stored()[:started], services=services)
-    return replace(timetable, rows=rows, past=past)
-
-
-def timetables_after(option: Option) -> list[Timetable]:
-    """Those of all machines, with the breakdown in their past."""
-    plan, adjusted, breakdown = option.plan, option.recovery.adjusted, option.recovery.breakdown
-    timetables = list(plan.timetables)
-    for _, timetable in option.others:
-        timetables[timetable.machine] = timetable
-    timetables = [advanced(each, same_instant(plan.problem, breakdown, each.machine)) for each in timetables]
-    # The interrupted job has started, unless it has gone to another machine.
-    stays = adjusted.ids[breakdown.row : breakdown.row + 1] == option.recovery.baseline.ids[breakdown.row :][:1]
-    started = adjusted.stored()[: max(adjusted.started, breakdown.row + (breakdown.running and stays))]
-    repair_end = max(breakdown.repair_end, adjusted.past.repair_end or 0)
-    past = adjusted.past.replace(now=breakdown.at, started=started, repair_end=repair_end)
-    timetables[breakdown.machine] = replace(adjusted, past=past)
-    return timetables
-
-
 def turning_late(option: Option) -> list[str]:
-    """The jobs, on any machine, that were on time and no longer are."""
-
-    def late(timetables: Iterable[Timetable]) -> list[str]:
-        return [job for each in timetables for job, over in zip(each.ids, each.lateness, strict=True) if over]
-
-    olds, news = zip(*option.changed, strict=True)
-    were_late = set(late(olds))
-    return [job for job in late(news) if job not in were_late]
+    """The orders that were on time and no longer are."""
+    return figures.turning_late(option.recovery.baseline, option.recovery.adjusted)
 
 
-def same_instant(problem: Problem, breakdown: Breakdown, machine: int) -> float:
-    """The time of a breakdown, in another machine's working time."""
-    broken, other = problem.clocks[breakdown.machine], problem.clocks[machine]
-    if not (broken and other) or broken is other:
-        return breakdown.at
-    return max(0.0, float(other.working_time(broken.stamps(breakdown.at))))
+def moves_of(option: Option) -> set[str]:
+    return moved_jobs(option.recovery.baseline, option.recovery.adjusted)
 
 
-def with_timetables(plan: Plan, timetables: list[Timetable], **changes: object) -> Plan:
-    """With these in force, each with its own past."""
-    progress = [Progress.in_force(timetable) for timetable in timetables]
-    return plan.replace(schedule=Schedule.of(*timetables), progress=progress, **changes)
+def with_timetable(plan: Plan, timetable: Timetable, **changes: object) -> Plan:
+    """With a timetable in force, and with its hours and its past."""
+    problem = timetable.problem.replace(past=timetable.past)
+    return plan.replace(problem=problem, schedule=timetable.schedule, held=held_for(problem, timetable), **changes)
 
 
 def with_recorded(option: Option) -> Plan:
     """The plan that the option was made for, with the adjusted timetable in force."""
     plan, recovery, breakdown = option.plan, option.recovery, option.recovery.breakdown
+    ahead = with_derived_times(plan.problem, in_force(plan), open_rows(recovery.baseline))
     record = RecordedBreakdown.parse(
         {
-            "at": breakdown.at,
-            "repair_end": breakdown.repair_end,
-            "job": recovery.baseline.ids[breakdown.row] if breakdown.running else None,
-            "good_share": breakdown.good_share,
-            "good_pieces": breakdown.good_pieces,
+            "machine": plan.problem.names[breakdown.machine],
+            "job": plan.ids[breakdown.job] if breakdown.running else None,
+            **{name: getattr(breakdown, name) for name in ("at", "repair_end", "good_share", "good_pieces")},
             "recovery": option.choice,
             "match_up_at": recovery.match_up_at,
             "matched": recovery.matched,
-            **{f"{part}_cost": cost for part, cost in recovery.parts._asdict().items()},
+            **{f"{part}_cost": float(cost) for part, cost in recovery.parts._asdict().items() if part != "completion"},
             "overtime": option.overtime,
-            "before": Progress.in_force(recovery.baseline),
-            "others": [Progress.in_force(each) for each in plan.timetables if each.machine != breakdown.machine],
+            "past": plan.past,
+            "ahead": ahead,
+            "outcome": _digest(recovery.adjusted, [row.id for row in ahead]),
         }
     )
-    return with_timetables(plan, timetables_after(option), recorded=(*plan.recorded, record))
+    return with_timetable(plan, recovery.adjusted, recorded=(*plan.recorded, record))
+
+
+def _digest(timetable: Timetable, jobs: Sequence[str]) -> str:
+    """Of where these jobs run, in which order and how fast. Their names play no part."""
+    number = {job: index for index, job in enumerate(jobs)}
+    lanes = (zip(lane.ids, lane.resource.round(6).tolist(), strict=True) for lane in timetable.lanes)
+    facts = [[(number[job], resource) for job, resource in lane if job in number] for lane in lanes]
+    return hashlib.sha256(repr(list(filter(None, facts))).encode()).hexdigest()[:16]
 
 
 def last_recorded(plan: Plan) -> Option | None:
-    """The last recorded breakdown, with the timetables in force as its outcome."""
+    """The last recorded breakdown, with the timetable in force as its outcome."""
     if not plan.recorded:
         return None
-    record = plan.recorded[-1]
-    machine = plan.problem.machine_index(record.machine)
-    olds = plan.on_the_clock(record.timetables)
-    if not (baseline := olds[machine]):
+    record, adjusted = plan.recorded[-1], plan.timetable
+    machine, baseline = plan.problem.machine_index(record.machine), record.baseline(plan.problem)
+    if not len(lane := baseline.lanes[machine]):
         return None
-    row = min(baseline.row_at(record.at), len(baseline) - 1)
-    breakdown = Breakdown(
-        record.at, record.repair_end, row, record.job is not None, record.good_share, machine, record.good_pieces
-    )
-    seconds = sum(end - start for start, end in map(plan.calendar.span, record.overtime)) if plan.calendar else 0
-    adjusted = plan.timetables[machine]
-    matched = record.matched and _holds_from(record.match_up_at, baseline, adjusted)
+    job = int(lane.jobs[min(lane.place_at(record.at), len(lane) - 1)])
+    facts = record.job is not None, record.good_share, record.good_pieces
+    breakdown = Breakdown(machine, record.at, record.repair_end, job, *facts)
+    # A search or an edit since then may have changed the jobs that were to start as planned.
+    error = convert(1, "seconds", plan.time_unit) + slack(record.match_up_at)
+    later = baseline.start >= record.match_up_at - error
+    matched = record.matched and bool(np.all(np.abs(adjusted.start[later] - baseline.start[later]) <= error))
     recovery = Recovery(baseline, adjusted, breakdown, record.match_up_at, matched, record.parts)
-    pairs = zip(olds, plan.timetables, strict=True)
-    others = tuple((old, new) for old, new in pairs if old is not None and new.machine != machine and differ(old, new))
-    length = convert(seconds, "seconds", plan.time_unit)
-    return Option(plan, record.recovery, recovery, record.overtime, length, others)
-
-
-def _holds_from(time: float, old: Timetable, new: Timetable) -> bool:
-    """Whether the jobs that were to start from then on still do so as planned. A search or an edit may end that."""
-    error, starts = convert(1, "seconds", old.time_unit) + slack(time), dict(zip(new.ids, new.start, strict=True))
-    planned = zip(old.ids, old.start, strict=True)
-    return all(abs(starts.get(job, np.inf) - start) <= error for job, start in planned if start >= time - error)
+    return Option(plan, record.recovery, recovery, record.overtime)
 
 
 def with_overtime(problem: Problem, machine: int, add: Sequence[Period] = (), remove: Sequence[Period] = ()) -> Problem:
-    """A machine by itself works the plan's hours. One of several has overtime of its own."""
-    if not problem.calendar or not (add or remove):
+    """With periods added to a machine's own hours, or taken from them."""
+    if not (add or remove):
         return problem
-    calendar = problem.calendar.replace(extra=[p for p in problem.calendar.extra if p not in remove])
     machines = list(problem.machines)
-    own = [period for period in machines[machine].extra if period not in remove]
-    if problem.is_cell or machines[machine].has_own_hours:
-        own += add
-    else:
-        calendar = calendar.replace(extra=[*calendar.extra, *add])
-    machines[machine] = machines[machine].replace(extra=own)
-    return problem.replace(calendar=calendar, machines=machines)
+    kept = [period for period in machines[machine].extra if period not in remove]
+    machines[machine] = machines[machine].replace(extra=[*kept, *add])
+    return problem.replace(machines=machines)
 
 
 def without_last_recorded(plan: Plan) -> Plan:
@@ -201,42 +171,48 @@ def without_last_recorded(plan: Plan) -> Plan:
         raise InputError("No breakdown has been recorded.")
     record = plan.recorded[-1]
     problem = with_overtime(plan.problem, plan.problem.machine_index(record.machine), remove=record.overtime)
-    before = [each.in_working_time(plan.problem) for each in record.timetables]
-    if record.overtime:
-        before[0] = on_calendar_of(problem, before[0])
-    return plan.replace(
-        problem=problem,
-        schedule=_schedule_without(plan, record, before),
-        progress=[Progress.in_force(each) for each in before],
-        recorded=plan.recorded[:-1],
-        previous=plan.previous,
-    )
+    problem = problem.replace(past=record.past)
+    schedule = _schedule_without(plan, record, problem)
+    if any(job.position for job in plan.jobs):
+        problem = _with_pins_where_their_jobs_are(plan, problem, schedule)
+    return plan.replace(problem=problem, schedule=schedule, held=record.ahead, recorded=plan.recorded[:-1])
 
 
-def _schedule_without(plan: Plan, record: RecordedBreakdown, before: list[Timetable]) -> Schedule:
-    """What the recovery decided goes back. Once the scheduler or a replan has retimed a job, only its speed-ups do."""
-    old, present = Schedule.of(*before), in_force(plan)
-    stored = {row.id for progress in plan.progresses for row in progress.timetable}
-    untouched = stored >= set(old.sequence)
+def _schedule_without(plan: Plan, record: RecordedBreakdown, problem: Problem) -> Schedule:
+    """What the recovery decided goes back. Once the scheduler or a replan has moved a job, only its speed-ups do."""
+    before = restored(problem, record.ahead, record.past)
+    old, present = before.schedule, in_force(plan)
+    untouched = record.outcome in ("", _digest(plan.timetable, [row.id for row in record.ahead]))
     undone = set(old.sequence)
     if not untouched:
-        begins = zip(before[0].ids, before[0].start - before[0].service - before[0].buffer, strict=True)
-        undone = {job for job, begin in begins if begin < record.match_up_at}
+        undone = {row.id for row in record.ahead if (row.free or row.start) - row.service - row.buffer < record.match_up_at}
         undone |= {row.id for row in plan.started}
 
     def merged(field: str) -> dict[str, float]:
         theirs, ours = getattr(old, field), getattr(present, field)
         return {job: value for job in present.sequence if (value := (theirs if job in undone else ours).get(job))}
 
-    can_run = {job: name for job, name in old.machine.items() if plan.jobs[plan.index_of[job]].runs_on(name)}
-    machine = {**present.machine, **{job: name for job, name in can_run.items() if untouched or job == record.job}}
-    serviceable = {each.name for each in plan.machines if each.service}
-    services = {*present.services, *(job for job in old.services if untouched or job in undone)}
+    machines = dict(zip(problem.names, problem.machines, strict=True))
+    able = {job: name for job, name in old.machine.items() if machines[name].runs(plan.jobs[plan.index_of[job]])}
+    machine = {**present.machine, **{job: name for job, name in able.items() if untouched or job == record.job}}
+    services = {*present.services, *(job for job in old.services if job in undone)}
     services -= set(old.sequence) - set(old.services) if untouched else set()
     return Schedule(
-        sequence=tuple(dict.fromkeys((old.sequence if untouched else ()) + present.sequence)),
+        sequence=runnable_ids(problem, dict.fromkeys((old.sequence if untouched else ()) + present.sequence)),
         resource=merged("resource"),
         buffer=merged("buffer"),
-        services=tuple(j for j in present.sequence if j in services and machine.get(j, record.machine) in serviceable),
+        services=tuple(
+            job for job in present.sequence if job in services and machines[machine.get(job, record.machine)].can_be_serviced
+        ),
         machine=machine,
     )
+
+
+def _with_pins_where_their_jobs_are(plan: Plan, problem: Problem, schedule: Schedule) -> Problem:
+    """A job that was pinned after a recovery had moved it, or its neighbours, is pinned to the place that it gets back."""
+    places, counts = {}, dict[str | None, int]()
+    for job in schedule.sequence:
+        places[job] = counts[schedule.machine.get(job)] = counts.get(schedule.machine.get(job), 0) + 1
+    if all(places[job] == place for lane in plan.lanes for place, job in enumerate(lane.ids, 1)):
+        return problem
+    return problem.replace(jobs=[job.replace(position=places[job.id]) if job.position else job for job in plan.jobs])

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from solver.model.recovery import Breakdown, setup_is_kept
-from solver.model.timetable import restored
+from solver.engine.recovery import Breakdown, setup_is_kept
 from solver.plan.document import Plan
 
 
@@ -19,14 +18,14 @@ def interruptions(plan: Plan) -> dict[str, Interruption]:
     for record in plan.recorded:
         if record.job is None or record.job not in plan.index_of:
             continue
-        machine = plan.problem.machine_index(record.machine)
-        run = restored(plan.problem, machine, [row for row in record.before.timetable if row.id == record.job])
-        if not len(run):
+        machine, job = plan.problem.machine_index(record.machine), plan.index_of[record.job]
+        baseline = record.baseline(plan.problem)
+        if baseline.machine[job] != machine:
             continue
         pieces = record.good_pieces
         if pieces is None and not record.good_share:  # only this run is lost
-            pieces = found[record.job].good_pieces if record.job in found else None if run.rows["left"][0] < 1 else 0.0
-        stop = Breakdown(record.at, record.repair_end, 0, True, record.good_share, machine, record.good_pieces)
-        stays = record.job in plan.timetables[machine].ids
-        found[record.job] = Interruption(pieces, stays and setup_is_kept(run, stop))
+            pieces = found[record.job].good_pieces if record.job in found else None if baseline.left[job] < 1 else 0.0
+        stop = Breakdown(machine, record.at, record.repair_end, job, True, record.good_share, record.good_pieces)
+        stays = plan.timetable.machine[job] == machine
+        found[record.job] = Interruption(pieces, bool(stays) and setup_is_kept(baseline, stop))
     return found

@@ -1,14 +1,11 @@
 """The issued schedule: the one that the floor works from, and that changes are shown against."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from solver.model.figures import differ
-from solver.model.stability import moved_jobs
-from solver.model.timetable import Timetable
+from solver.engine.figures import differ
+from solver.engine.moves import moved_jobs
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import in_force
-from solver.plan.records import Progress
 
 
 class Drift(NamedTuple):
@@ -21,8 +18,7 @@ class Drift(NamedTuple):
 
 def as_issued(plan: Plan) -> Plan:
     """With the schedule in force as the issued one. It is written out, or it would follow the order of the list."""
-    previous = [Progress(machine=each.name, now=0, timetable=each.stored()) for each in plan.timetables]
-    return plan.replace(previous=previous, issued=True, schedule=in_force(plan) if plan.jobs else None)
+    return plan.replace(previous=plan.timetable.stored(), issued=True, schedule=in_force(plan) if plan.jobs else None)
 
 
 def withdrawn(plan: Plan) -> Plan:
@@ -30,38 +26,23 @@ def withdrawn(plan: Plan) -> Plan:
     return plan.replace(previous=(), issued=False) if plan.issued else plan
 
 
-def timetables_known(plan: Plan) -> list[Timetable]:
-    """Those that the floor last had, beside `machines`."""
-    return _for_every_machine(plan, plan.references)
-
-
-def timetables_hit(plan: Plan) -> list[Timetable]:
-    """Those that were in force when the last recorded breakdown came, beside `machines`."""
-    return _for_every_machine(plan, plan.on_the_clock(plan.recorded[-1].timetables))
-
-
-def _for_every_machine(plan: Plan, olds: Sequence[Timetable | None]) -> list[Timetable]:
-    """One that was added since had no jobs."""
-    return [now.with_rows(now.rows[:0]) if old is None else old for old, now in zip(olds, plan.timetables, strict=True)]
-
-
 def floor_has_baseline(plan: Plan) -> bool:
     """Whether the floor's schedule is the one that the last recorded breakdown hit."""
-    if not (plan.recorded and plan.issued):
+    if not (plan.recorded and plan.issued and plan.reference is not None):
         return bool(plan.recorded)
-    pairs = zip(timetables_known(plan), plan.on_the_clock(plan.recorded[-1].timetables), strict=True)
-    return not any(hit is not None and differ(known, hit) for known, hit in pairs)
+    return not differ(plan.reference, plan.recorded[-1].baseline(plan.problem))
 
 
 def moved_since_issued(plan: Plan) -> set[str]:
-    return moved_jobs(plan.references, plan.timetables)
+    return moved_jobs(plan.reference, plan.timetable)
 
 
 def drift_of(plan: Plan) -> Drift:
-    known = timetables_known(plan)
-    new = len(plan.jobs) - sum(map(len, known))
-    return Drift(len(moved_since_issued(plan)), new, any(map(differ, known, plan.timetables)))
+    if plan.reference is None:
+        return Drift(0, len(plan.jobs), bool(plan.jobs))
+    new = len(plan.jobs) - len(plan.reference)
+    return Drift(len(moved_since_issued(plan)), new, differ(plan.reference, plan.timetable))
 
 
 def is_as_issued(plan: Plan) -> bool:
-    return plan.issued and not any(map(differ, timetables_known(plan), plan.timetables))
+    return plan.issued and plan.reference is not None and not differ(plan.reference, plan.timetable)

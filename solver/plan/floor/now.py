@@ -1,6 +1,6 @@
 """What time it probably is on the floor, and what a time of day then means.
 
-Instants are POSIX seconds. Working times are the plan's, unless a function takes a machine.
+Instants are POSIX seconds, and times are on the plan's clock.
 """
 
 from collections.abc import Collection
@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.clock import Clock
-from solver.model.figures import finish_of
-from solver.model.timetable import Timetable
+from solver.model.problem import Problem
 from solver.model.units import convert
 from solver.plan.document import Plan
 
@@ -21,7 +20,7 @@ _GRACE = 15 * 60
 
 
 class Clocks(NamedTuple):
-    shown: float | None  # the working time that the scheduler has moved a chart's clock to
+    shown: float | None  # the time that the scheduler has moved a chart's clock to
     wall: float  # the real instant
 
 
@@ -33,7 +32,8 @@ def real_time(plan: Plan, clocks: Clocks) -> float | None:
 def start_has_passed(plan: Plan, clocks: Clocks) -> bool:
     """Whether working time has gone by that the plan still takes to be ahead."""
     now = real_time(plan, clocks)
-    return now is not None and now > plan.now + convert(_GRACE, "seconds", plan.time_unit)
+    gone_by = (hours.worked(now or 0.0) - hours.worked(plan.now) for hours in plan.problem.machine_hours)
+    return now is not None and bool(max(gone_by) > convert(_GRACE, "seconds", plan.time_unit))
 
 
 def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) -> float:
@@ -41,23 +41,22 @@ def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) ->
     for now in (clocks.shown, _wall_time(plan.clock, clocks) if plan.clock else None):
         if now is not None and now > plan.now:
             return now
-    done, worked = set(finished), [plan.now]
-    for timetable in plan.timetables:
-        now = max(timetable.past.now, plan.problem.machine_time(timetable.machine, plan.now))
-        since = np.array([job in done for job in timetable.ids], dtype=bool) & (timetable.end > now)
-        worked.append(plan.problem.plan_time(timetable.machine, now + (timetable.end - timetable.start)[since].sum()))
-    return float(max(worked))
+    done, reached = set(finished), [plan.now]
+    for lane in plan.lanes:
+        lengths = lane.length[np.array([job in done for job in lane.ids], dtype=bool) & (lane.end > plan.now)]
+        if len(lengths):
+            reached.append(lane.hours.after(plan.now, lengths.max() if lane.unlimited else lengths.sum()))
+    return float(max(reached))
 
 
 def known_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float | None:
     """The clock that was moved, or else the real time if the machine's work is then under way or about to be."""
-    timetable, now = plan.timetables[machine], _machine_now(plan, machine)
-    if clocks.shown is not None and plan.now <= clocks.shown < finish_of(*plan.timetables):
-        return max(now, plan.problem.machine_time(machine, clocks.shown))
-    if timetable.clock and clocks.wall >= timetable.clock.origin - _GRACE:
-        wall = _wall_time(timetable.clock, clocks)
-        if now - convert(_GRACE, "seconds", plan.time_unit) <= wall < timetable.finish:
-            return max(now, wall)
+    if clocks.shown is not None and plan.now <= clocks.shown < plan.timetable.finish:
+        return clocks.shown
+    if plan.clock:
+        lane, wall = plan.lanes[machine], _wall_time(plan.clock, clocks)
+        if plan.now - convert(_GRACE, "seconds", plan.time_unit) <= wall < lane.finish:
+            return max(plan.now, wall)
     return None
 
 
@@ -65,29 +64,27 @@ def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> floa
     """The known time, or else somewhere worth seeing."""
     if (known := known_breakdown_time(plan, clocks, machine)) is not None:
         return known
-    timetable, now = plan.timetables[machine], _machine_now(plan, machine)
-    if not len(timetable):
-        return now
-    ahead = timetable.row_at(now)
-    row = min(ahead + min(8, (len(timetable) - ahead) // 3), len(timetable) - 1)
-    return max(now, float(timetable.start[row] + timetable.end[row]) / 2)
+    if not len(lane := plan.lanes[machine]):
+        return plan.now
+    ahead = lane.place_at(plan.now)
+    place = min(ahead + min(8, (len(lane) - ahead) // 3), len(lane) - 1)
+    return max(plan.now, float(lane.hours.moment(lane.runs["end_worked"][place] - lane.length[place] / 2)))
 
 
 def present_instant(plan: Plan, clocks: Clocks) -> float:
     """The clock that was moved, or else the real time within the plan, or else the last that the plan knows."""
     assert plan.clock
-    finish, wall = finish_of(*plan.timetables), _wall_time(plan.clock, clocks)
     if clocks.shown is not None and clocks.shown > plan.now:
-        return float(plan.clock.stamps(clocks.shown, ending=clocks.shown >= finish))
-    known = float(plan.clock.stamps(plan.now))
-    return clocks.wall if known < clocks.wall and wall < finish else known
+        return float(plan.clock.instant(clocks.shown))
+    known = float(plan.clock.instant(plan.now))
+    return clocks.wall if known < clocks.wall and _wall_time(plan.clock, clocks) < plan.timetable.finish else known
 
 
 def on_the_day_of(plan: Plan, instant: float, time_of_day: timedelta) -> float:
     """A time of day on an instant's day. On a night shift, one that is past means the hours after midnight."""
     assert plan.clock
     today, tomorrow = (_days_after(plan.clock, instant, days, time_of_day) for days in (0, 1))
-    past = today < plan.clock.first_stamp(plan.now) - 1
+    past = today < plan.clock.instant(plan.now) - 1
     return tomorrow if past and tomorrow - instant < _HALF_A_DAY else today
 
 
@@ -97,18 +94,13 @@ def next_after(clock: Clock, instant: float, time_of_day: timedelta) -> float:
     return max(today, instant) if today > instant - 60 else _days_after(clock, instant, 1, time_of_day)
 
 
-def same_moment(old: Plan | Timetable, new: Plan | Timetable, working_time: float) -> float:
-    """A working time of one plan or machine as another's. If both have working hours, its time on the wall stays."""
-    converted = convert(working_time, old.time_unit, new.time_unit)
-    if not (old.clock and new.clock):
-        return converted
-    moved = float(new.clock.working_time(old.clock.stamps(working_time)))
-    # An instant has only microseconds; what does not move keeps every digit.
-    return moved if abs(moved - converted) > convert(0.01, "seconds", new.time_unit) else converted
-
-
-def _machine_now(plan: Plan, machine: int) -> float:
-    return max(plan.timetables[machine].past.now, plan.problem.machine_time(machine, plan.now))
+def same_moment(old: Problem, new: Problem, time: float) -> float:
+    """A time of one problem as another's. If both have a calendar, its date stays, and otherwise its working time."""
+    if old.clock and new.clock:
+        if old.clock.origin == new.clock.origin:
+            return convert(time, old.time_unit, new.time_unit)
+        return float(new.clock.time_at(old.clock.instant(time)))
+    return float(new.hours.moment(convert(float(old.hours.worked(time)), old.time_unit, new.time_unit)))
 
 
 def _days_after(clock: Clock, instant: float, days: int, time_of_day: timedelta) -> float:
@@ -117,4 +109,4 @@ def _days_after(clock: Clock, instant: float, days: int, time_of_day: timedelta)
 
 
 def _wall_time(clock: Clock, clocks: Clocks) -> float:
-    return float(clock.working_time(clocks.wall // 60 * 60))
+    return float(clock.time_at(clocks.wall // 60 * 60))

@@ -1,30 +1,56 @@
-"""The ways to go on after a breakdown that need no search, each with its price."""
+"""The ways to go on after a breakdown that keep the sequence, each with its price."""
 
-from solver.model.figures import differ
-from solver.model.recovery import Breakdown, Rule, recover
+import math
+
+import numpy as np
+
+from solver.engine.figures import differ
+from solver.engine.recovery import Aftermath, Breakdown
+from solver.engine.replay import URGENCIES, Rule
+from solver.engine.timetable import Timetable
+from solver.paper.first_failure import cheapest_amounts
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option
-from solver.plan.floor.overtime import Overtime, overtime_option
-from solver.plan.moving import move_option
-from solver.plan.records import Choice
 
 RULES: tuple[Rule, ...] = ("cheapest", "full", "none")
 
+#: Where a delay reaches other machines, so many of the sped-up jobs are each tried without their speed-up, and so
+#: many of the others with one. Long plans get fewer, as each try is a pass.
+_MOST_TRIES, _TRIED_RUNS = 40, 100_000
 
-def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule) -> Option:
-    return Option(plan, rule, recover(plan.timetables[breakdown.machine], breakdown, rule))
+
+def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule, aftermath: Aftermath | None = None) -> Option:
+    aftermath = aftermath or Aftermath(plan.timetable, breakdown)
+    timetable = _cheapest(aftermath) if rule == "cheapest" else aftermath.timed(urgency=math.inf if rule == "full" else 0)
+    return Option(plan, rule, aftermath.recovery(timetable))
 
 
-def priced_options(plan: Plan, breakdown: Breakdown, allowed: Overtime | None = None) -> dict[Choice, Option]:
-    """The three rules, overtime if it would save an order, and in a cell a move."""
-    options: dict[Choice, Option] = {rule: ruled_option(plan, breakdown, rule) for rule in RULES}
-    if overtime := overtime_option((options["cheapest"], options["full"]), allowed or Overtime()):
-        options["overtime"] = overtime
-    if plan.problem.is_cell:
-        options["move"] = move_option(options["cheapest"], options["none"])
-    return options
+def _cheapest(aftermath: Aftermath) -> Timetable:
+    """The linear programs of one machine are exact while the delay stays there. They know no penalty, so rules follow."""
+    unhurried = aftermath.timed()
+    most = unhurried.shop.jobs["max_resource"]
+    hit = unhurried.runs["hit"][: len(most)]
+    if not (most > unhurried.resource)[hit].any():
+        return unhurried
+    best, least = unhurried, sum(aftermath.cost_of(unhurried))
+
+    def offer(timetable: Timetable) -> None:
+        nonlocal best, least
+        if (cost := sum(aftermath.cost_of(timetable))) < least - 1e-9 * abs(least):
+            best, least = timetable, cost
+
+    offer(aftermath.timed(cheapest_amounts(aftermath)))
+    for urgency in URGENCIES[1:]:
+        offer(aftermath.timed(urgency=urgency))
+    if (unhurried.machine[hit] != aftermath.breakdown.machine).any():
+        spare = np.flatnonzero(hit & (most > aftermath.baseline.resource))
+        for job in spare[np.argsort(unhurried.start[spare])][: min(_MOST_TRIES, _TRIED_RUNS // len(most))].tolist():
+            for amount in {0.0, float(most[job])} - {float(best.resource[job])}:
+                wanted = best.resource.copy()
+                wanted[job] = amount
+                offer(aftermath.timed(wanted))
+    return best
 
 
 def same_outcome(one: Option, other: Option) -> bool:
-    apart = one.others or other.others or one.overtime != other.overtime
-    return not (apart or differ(one.recovery.adjusted, other.recovery.adjusted))
+    return one.overtime == other.overtime and not differ(one.recovery.adjusted, other.recovery.adjusted)

@@ -1,23 +1,18 @@
 """Recovering by overtime: the fewest extra hours that save the orders which turn late in the coming week."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
-from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.calendar import WEEKDAYS, Calendar, shift_minutes
-from solver.model.clock import Clock, Span
-from solver.model.figures import changes
-from solver.model.recovery import recover_with
-from solver.model.timetable import Timetable, on_calendar_of
-from solver.model.timing import ROW
-from solver.model.units import SECONDS
-from solver.plan.edits.editing import with_dates
-from solver.plan.floor.breakdowns import Option, timetables_after, turning_late, with_overtime, with_recorded
-from solver.plan.net_cost import net_option
+from solver.engine.recovery import Aftermath
+from solver.model.calendar import WEEKDAYS, Calendar, Period, shift_minutes
+from solver.model.clock import Clock
+from solver.model.hours import Span
+from solver.plan.floor.breakdowns import Option, turning_late, with_overtime
+from solver.plan.floor.replanning import replan_in_other_hours
 
 MOST_HOURS_AFTER_A_SHIFT = 4.0
 #: For an order that is due later than this, there is time to see how things go before paying.
@@ -26,87 +21,73 @@ DAYS_AHEAD = 7
 _LEAST_ON_A_DAY_OFF = 3600
 
 
-class Overtime(NamedTuple):
-    """What the shop allows."""
+def overtime_option(bases: Sequence[Option], most_hours: float = MOST_HOURS_AFTER_A_SHIFT) -> Option | None:
+    """Overtime for the broken machine, with the speed-ups of the first base, or of another if that saves more orders.
 
-    #: After any one shift, and on any one day off.
-    most_hours: float = MOST_HOURS_AFTER_A_SHIFT
-    #: The instant at which the repair ends, if that is set on the clock. Overtime before then is of no use.
-    repaired: float | None = None
-
-
-def overtime_option(bases: Sequence[Option], allowed: Overtime) -> Option | None:
-    """Overtime on top of the speed-ups of the first base, or of another if that saves more orders.
-
-    None if it would save no order.
+    `most_hours` holds after any one shift, and on any one day off. None if it would save no order.
     """
-    found = []
-    for base in bases:
-        if longer := _with_hours(base, allowed):
-            old, recovery = base.recovery.adjusted, longer.recovery
-            wanted = np.zeros(len(base.plan.jobs))
-            wanted[old.rows["job"]] = old.resource
-            new = recover_with(recovery.baseline, recovery.breakdown, wanted)
-            parts = new.parts._replace(overtime=recovery.parts.overtime)
-            found.append(replace(longer, choice="overtime", recovery=replace(new, parts=parts)))
+
+    def recovered(base: Option, aftermath: Aftermath) -> Option:
+        return Option(base.plan, "overtime", aftermath.recovery(aftermath.timed(base.recovery.adjusted.resource)))
+
+    found = filter(None, (_with_hours(base, most_hours, recovered) for base in bases))
     return min(found, key=lambda option: len(turning_late(option)), default=None)
 
 
-def replan_with_overtime(replan: Option, allowed: Overtime) -> Option | None:
-    """The same order, with overtime for the broken machine's orders that still turn late. None if it saves none."""
-    if not (longer := _with_hours(replan, allowed)):
+def replan_with_overtime(replan: Option, most_hours: float = MOST_HOURS_AFTER_A_SHIFT) -> Option | None:
+    """The same sequence, with overtime for the orders that still turn late. None if it saves none."""
+    return _with_hours(replan, most_hours, replan_in_other_hours)
+
+
+def _with_hours(base: Option, most_hours: float, recovered: Callable[[Option, Aftermath], Option]) -> Option | None:
+    recovery, breakdown = base.recovery, base.recovery.breakdown
+    if not (periods := _periods(base, most_hours)):
         return None
-    timetables, broken = timetables_after(replan), replan.recovery.breakdown.machine
-    timetables[broken] = _brought_forward(timetables[broken], replan, longer)
-    # The plan decides which of the planned times can stand.
-    return net_option(longer, "replan", with_recorded(net_option(longer, "replan", timetables)).timetables)
+    problem = with_overtime(base.plan.problem, breakdown.machine, add=periods)
+    host = int(recovery.adjusted.machine[breakdown.job])
+    longer = replace(recovered(base, Aftermath(recovery.baseline, breakdown, problem, host)), overtime=periods)
+    return longer if len(turning_late(longer)) < len(turning_late(base)) else None
 
 
-def _brought_forward(timetable: Timetable, replan: Option, longer: Option) -> Timetable:
-    """The rows that the replan has changed use the extra hours, and those after them keep their times on the clock."""
-    problem, started = longer.plan.problem, timetable.started
-    last = max(started, int(np.flatnonzero(changes(replan.recovery.baseline, timetable).changed).max(initial=0)) + 1)
-    head = replace(timetable, problem=problem, rows=timetable.rows[:started]).continued(timetable.rows[started:last])
-    tail = on_calendar_of(problem, timetable).rows[last:]
-    if len(tail) and tail[0]["start"] - tail[0]["service"] >= head.finish:
-        return head.with_rows(np.concatenate([head.rows, tail], dtype=ROW))
-    return head.continued(tail)
-
-
-def _with_hours(base: Option, allowed: Overtime) -> Option | None:
-    """With the hours in its plan, its baseline and its cost. Its adjusted timetable does not use them yet."""
-    plan, recovery = base.plan, base.recovery
-    if not (clock := recovery.baseline.clock) or not (late := set(turning_late(base))):
-        return None
-    dated, adjusted, breakdown = with_dates(plan), recovery.adjusted, recovery.breakdown
-    stopped, unit = float(clock.stamps(breakdown.at)), SECONDS[plan.time_unit]
-    needs = []
-    for job, shortfall in zip(adjusted.ids, (adjusted.end - adjusted.jobs["own_due"]).tolist(), strict=True):
-        if job in late:
-            due = clock.calendar.local(str(dated.jobs[plan.index_of[job]].due), day_ends=True).timestamp()
-            needs += [(due, shortfall * unit)] * (due <= stopped + DAYS_AHEAD * 86400)
+def _periods(base: Option, most_hours: float) -> tuple[Period, ...]:
+    breakdown = base.recovery.breakdown
+    if not (clock := base.plan.problem.clocks[breakdown.machine]):
+        return ()
+    needs = [(clock.instant(by), short * clock.unit_seconds) for by, short in _shortfalls(base, clock)]
     if not needs:
-        return None
-    earliest = stopped if allowed.repaired is None else max(stopped, allowed.repaired)
-    after_shifts, days_off = _slots(clock, earliest, max(needs)[0], allowed.most_hours * 3600)
-    if not (spans := _fewest_hours(needs, after_shifts + days_off)):
-        return None
+        return ()
+    # A repair that has an end on the clock does not go on during overtime.
+    earliest = clock.instant(breakdown.repair_end if breakdown.repair is None else breakdown.at)
+    after_shifts, days_off = _slots(clock, earliest, max(needs)[0], most_hours * 3600)
     least_ends = {start: min(end, start + _LEAST_ON_A_DAY_OFF) for start, end in days_off}
-    spans = [(start, max(end, least_ends.get(start, end))) for start, end in spans]
-    periods = tuple((clock.text(start), clock.text(end)) for start, end in spans)
-    length = sum(end - start for start, end in spans) / unit
-    problem = with_overtime(dated.problem, breakdown.machine, add=periods)
-    return replace(
-        base,
-        plan=dated.replace(problem=problem, recorded=plan.recorded, previous=plan.previous),
-        recovery=replace(
-            recovery,
-            baseline=on_calendar_of(problem, recovery.baseline),
-            parts=recovery.parts._replace(overtime=plan.costs.overtime * length),
-        ),
-        overtime=periods,
-        overtime_length=length,
-    )
+    spans = _fewest_hours(needs, after_shifts + days_off)
+    return tuple((clock.text(start), clock.text(max(end, least_ends.get(start, end)))) for start, end in spans)
+
+
+def _shortfalls(base: Option, clock: Clock) -> list[tuple[float, float]]:
+    """For each job of the broken machine that makes an order late: by when it has to end, and the work that it is short.
+
+    That time is found backwards from the due times, through routings and through the other machines' sequences.
+    """
+    adjusted, breakdown, problem = base.recovery.adjusted, base.recovery.breakdown, base.plan.problem
+    facts, dues = adjusted.shop.jobs, adjusted.shop.orders["due"]
+    soon = breakdown.at + DAYS_AHEAD * 86400 / clock.unit_seconds
+    at_stake = adjusted.late & ~base.recovery.baseline.late & (dues <= soon)
+    latest_end = np.where(at_stake[facts["order"]], dues[facts["order"]] - facts["wait"], np.inf)
+    needs = []
+    for job in adjusted.ahead[::-1].tolist():
+        if latest_end[job] >= adjusted.end[job]:
+            continue
+        spot = adjusted.placements[job]
+        hours = problem.machine_hours[spot["machine"]]
+        if spot["machine"] == breakdown.machine:
+            needs.append((float(latest_end[job]), float(hours.worked(adjusted.end[job]) - hours.worked(latest_end[job]))))
+        latest = hours.worked(latest_end[job]) - adjusted.length[job]
+        for earlier in problem.routing.follows[job]:
+            latest_end[earlier] = min(latest_end[earlier], hours.moment(latest) - facts["wait"][earlier])
+        if spot["machine"] != breakdown.machine and spot["before"] < len(facts):
+            latest_end[spot["before"]] = min(latest_end[spot["before"]], hours.moment(latest - spot["service"]))
+    return needs
 
 
 def _fewest_hours(needs: Sequence[tuple[float, float]], slots: Sequence[Span]) -> list[Span]:
@@ -140,7 +121,7 @@ def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) ->
         return [(start, end)] if earliest <= start < end else []
 
     after_shifts, days_off = [], []
-    for start, end in clock.pauses(earliest, latest):
+    for start, end in clock.instant(clock.hours.pauses(clock.time_at(earliest), clock.time_at(latest))).round(3).tolist():
         shift_end = start
         for begin, finish in sorted(worked, reverse=True):  # overtime already agreed counts toward the limit
             shift_end = begin if finish == shift_end else shift_end

@@ -8,14 +8,13 @@ from solver.plan.document import Plan
 
 
 def random_breakdown_time(plan: Plan, rng: np.random.Generator, machine: int = 0) -> tuple[float, float]:
-    """A time of the next failure, given that it falls before the plan's end; and the chance that it does."""
-    timetable = plan.timetables[machine]
-    law, now = timetable.law, timetable.past.now
+    """A time on the clock of the next failure, given that it falls before the plan's end; and the chance that it does."""
+    lane, law = plan.lanes[machine], plan.machines[machine].law
     if law is None:
         raise InputError("say under Machine and costs how the machine fails, or type a time")
-    rows = timetable.rows[timetable.row_at(now) :]
-    starts = np.maximum(rows["start"], now)
-    ages, lengths = rows["age"] + starts - rows["start"], rows["end"] - starts
+    first = lane.place_at(plan.now)
+    elapsed = lane.placements["elapsed"][first:]
+    ages, lengths = lane.age[first:] + elapsed, lane.length[first:] - elapsed
     chances, lasting = [], 1.0
     for age, length in zip(ages.tolist(), lengths.tolist(), strict=True):
         share = law.survival(age + length) / max(law.survival(age), LEAST_CHANCE) if lasting > 1e-9 else 1.0
@@ -23,10 +22,10 @@ def random_breakdown_time(plan: Plan, rng: np.random.Generator, machine: int = 0
         lasting *= share
     if not sum(chances) > 0:
         raise InputError("by its failure law the machine cannot fail during this plan")
-    row = rng.choice(len(rows), p=np.array(chances) / sum(chances))
+    row = rng.choice(len(ages), p=np.array(chances) / sum(chances))
     low, high = 0.0, float(lengths[row])
     level = rng.uniform(law.survival(ages[row] + high), law.survival(ages[row]))
     for _ in range(50):
         middle = (low + high) / 2
         low, high = (middle, high) if law.survival(ages[row] + middle) > level else (low, middle)
-    return float(starts[row] + low), sum(chances)
+    return float(lane.hours.moment(lane.runs["end_worked"][first + row] - lengths[row] + low)), sum(chances)

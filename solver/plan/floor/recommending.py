@@ -5,16 +5,15 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from solver.model.data import InputError
-from solver.model.expectation import expectation
-from solver.model.recovery import Breakdown
-from solver.model.replay import MOST_ERROR, shown_replays
+from solver.plan.expectation import expectation
+from solver.engine.recovery import Aftermath, Breakdown
+from solver.engine.replay import MOST_ERROR, shown_replays
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import Option, timetables_after, turning_late
+from solver.plan.floor.breakdowns import Option, moves_of, turning_late
 from solver.plan.floor.move_limits import FEW_MOVES
-from solver.plan.floor.options import priced_options, same_outcome
-from solver.plan.floor.overtime import Overtime, replan_with_overtime
-from solver.plan.floor.replanning import REPLAN_SECONDS, moves_firm_jobs, moves_of, replan_option, within_limit
-from solver.plan.moving import reordered
+from solver.plan.floor.options import RULES, ruled_option, same_outcome
+from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option, replan_with_overtime
+from solver.plan.floor.replanning import REPLAN_SECONDS, move_option, moves_firm_jobs, replan_option, within_limit
 from solver.plan.records import Choice
 
 #: Here "replan" is the one with few moves.
@@ -47,21 +46,20 @@ class _Weigher:
         problem = base.plan.problem
         self.base, self.replays, self._known = base, shown_replays(problem), dict[Option, float]()
         try:
-            self.left = [self._left(base, machine) for machine in range(len(problem.machines)) if problem.can_fail]
+            self.left = self._left(base) if problem.is_uncertain else None
         except InputError:  # a machine fails too often to finish a job, so only the costs can be compared
-            self.left = []
+            self.left = None
         #: Figures from replays cannot tell a smaller saving from chance.
-        self.least_saving = max(MOST_ERROR * (abs(base.recovery.cost) + sum(self.left)), 1e-6)
+        self.least_saving = max(MOST_ERROR * (abs(base.recovery.cost) + abs(self.left or 0.0)), 1e-6)
 
     def risk(self, option: Option) -> float:
-        if not self.left or same_outcome(option, self.base):
+        if self.left is None or same_outcome(option, self.base):
             return 0.0
         if option not in self._known:
             try:
-                parts = [self._left(option, new.machine) - self.left[new.machine] for _, new in option.changed]
+                self._known[option] = self._left(option) - self.left
             except InputError:
-                parts = [float("inf")]
-            self._known[option] = sum(parts)
+                self._known[option] = float("inf")
         return self._known[option]
 
     def total(self, option: Option) -> float:
@@ -72,14 +70,14 @@ class _Weigher:
         good_enough = min(map(self.total, options)) + self.least_saving
         return min((each for each in options if self.total(each) <= good_enough), key=lambda each: len(moves_of(each)))
 
-    def _left(self, option: Option, machine: int) -> float:
-        return expectation([timetables_after(option)[machine]], self.replays).recovery_cost
+    def _left(self, option: Option) -> float:
+        return expectation(option.recovery.adjusted, self.replays).recovery_cost
 
 
 def advising(
     plan: Plan,
     breakdown: Breakdown,
-    allowed: Overtime | None = None,
+    most_overtime: float = MOST_HOURS_AFTER_A_SHIFT,
     should_stop: Callable[[], bool] = lambda: False,
     evaluations: int | None = None,
 ) -> Iterator[Advice]:
@@ -87,30 +85,35 @@ def advising(
 
     A replan is offered only if it saves money or orders on keeping the order, and on those with fewer moves.
     """
-    options: dict[Way, Option] = dict(priced_options(plan, breakdown, allowed).items())
+    aftermath = Aftermath(plan.timetable, breakdown)
+    options: dict[Way, Option] = {rule: ruled_option(plan, breakdown, rule, aftermath) for rule in RULES}
     base, limits = options["cheapest"], _limits(options["cheapest"])
-    yield (advice := Advice(dict(options), pending=(*limits, "replan_overtime")))
+    if overtime := overtime_option((base, options["full"]), most_overtime):
+        options["overtime"] = overtime
+    moving: tuple[Way, ...] = ("move",) if len(plan.machines) > 1 else ()
+    yield (advice := Advice(dict(options), pending=(*moving, *limits, "replan_overtime")))
     weigher = _Weigher(base)
 
     def so_far(done: Way | None = None) -> Advice:
-        risks = {way: weigher.risk(option) for way, option in options.items() if weigher.left}
+        risks = {way: weigher.risk(option) for way, option in options.items() if weigher.left is not None}
         return Advice(dict(options), risks, tuple(way for way in advice.pending if way != done))
 
-    yield (advice := so_far())
+    if moving:
+        options["move"] = move_option(base, should_stop, evaluations)
+    yield (advice := so_far("move"))
     offered = [base]
     for way, limit in limits.items():
         seconds = REPLAN_SECONDS if limit is None else REPLAN_SECONDS / 2
-        tried = _replans(base, limit, seconds, should_stop, evaluations)
+        found = replan_option(base, should_stop, evaluations, limit, seconds)
         if should_stop():
             return
-        found = weigher.best(tried)
         saves_orders = len(turning_late(found)) < min(len(turning_late(each)) for each in offered)
         if saves_orders or weigher.total(found) < min(map(weigher.total, offered)) - weigher.least_saving:
             options[way] = found
             offered.append(found)
         yield (advice := so_far(way))
     replans = (options[way] for way in limits if way in options and moves_of(options[way]))
-    longer = [replan_with_overtime(replan, allowed or Overtime()) for replan in replans]
+    longer = [replan_with_overtime(replan, most_overtime) for replan in replans]
     if both := min(filter(None, longer), key=weigher.total, default=None):
         options["replan_overtime"] = both
     advice = so_far("replan_overtime")
@@ -119,22 +122,13 @@ def advising(
 
 def best_replan(base: Option, evaluations: int | None = None) -> Option:
     """Within the plan's limit on moves. It keeps the order of `base` unless another is better in all."""
-    tried = _replans(base, within_limit(base, None), REPLAN_SECONDS, lambda: False, evaluations)
-    return _Weigher(base).best([replace(base, choice="replan"), *tried])
-
-
-def _replans(
-    base: Option, limit: int | None, seconds: float, should_stop: Callable[[], bool], evaluations: int | None
-) -> list[Option]:
-    """A search retimes every job, and knows nothing of time off plan. Single moves leave the rest as planned."""
-    tried = [reordered(base, limit, should_stop), replan_option(base, should_stop, evaluations, limit, seconds)]
-    return [option for option in tried if option]
+    return _Weigher(base).best([replace(base, choice="replan"), replan_option(base, evaluations=evaluations)])
 
 
 def _limits(base: Option) -> dict[Way, int | None]:
     """Of the replans that the plan allows, without those whose limit would make no difference."""
-    waiting = sum(len(each) - each.started for each in timetables_after(base))
-    most_possible = waiting - (not base.plan.problem.is_cell)
+    waiting = int((~base.recovery.adjusted.has_started).sum())
+    most_possible = waiting - (len(base.plan.machines) == 1)
     limits: dict[Way, int | None] = {}
     for way, limit in REPLANS.items() if waiting else ():
         limits[way] = allowed = within_limit(base, limit)

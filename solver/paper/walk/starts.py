@@ -1,0 +1,40 @@
+"""The schedules that `auto` starts from, besides Lemma 1's."""
+
+import numpy as np
+
+from solver.paper.evaluator import Evaluator
+from solver.paper.lemmas import alternated, shortest_first
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.population import Genes, Population, stacked, united
+
+#: Where pricing takes replays, only so many of the starts are priced in full.
+_MOST_REPLAYED = 3
+
+
+def first_population(evaluator: Evaluator) -> Population:
+    """The plan's own schedule comes first."""
+    jobs, genes = evaluator.jobs, starting_schedules(evaluator.jobs)
+    if jobs.stability.most_moves is not None:
+        return evaluator.exactly(genes.take(slice(1)))
+    if len(jobs.machines) == 1 and not evaluator.replays:
+        return evaluator.exactly(genes)
+    cheapest = 1 + np.argsort(evaluator.operating_costs(genes)[1:], kind="stable")[:_MOST_REPLAYED]
+    return united(*(evaluator.exactly(genes.take(slice(index, index + 1))) for index in (0, *cheapest)))
+
+
+def starting_schedules(jobs: OpenJobs) -> Genes:
+    """The plan's own comes first."""
+    records, count = jobs.single.jobs, len(jobs)
+    listed = np.arange(count, dtype=np.int32)
+    orders: list[np.ndarray] = [listed]
+    if np.isfinite(records["due"]).any() or records["release"].any():
+        orders += [np.lexsort((records["release"], records["due"])), np.lexsort((records["due"], records["release"]))]
+        finish = records["duration"].sum()
+        due = np.clip(records["due"], 0, finish)
+        for periods in (2, 5, 12):  # each family together, within a period of due dates
+            orders.append(np.lexsort((due, records["family"], (due / finish * periods).astype(int))))
+    ratio = records["duration"] / np.maximum(records["completion_cost"] + records["late_cost"], 1e-100)
+    orders += [np.argsort(ratio, kind="stable"), np.lexsort((ratio, records["family"]))]
+    unhurried = Genes(np.array(orders, dtype=np.int32), np.zeros((len(orders), count)))
+    by_lemma_2 = shortest_first(jobs.single, Genes(np.stack([listed, listed]), np.repeat([[0.0], [1.0]], count, axis=1)))
+    return stacked(jobs.own_schedule(), jobs.pinned(stacked(alternated(jobs.single), by_lemma_2, unhurried)))

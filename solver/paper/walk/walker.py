@@ -1,0 +1,110 @@
+"""One line of local search: it picks a parent, a goal and a temperature, anneals, and picks again."""
+
+import math
+
+import numpy as np
+
+from solver.jit.kernel import native
+from solver.paper.archive import Archive
+from solver.paper.evaluator import Evaluator
+from solver.paper.walk.annealing import Round, anneal
+from solver.paper.walk.chain import Chain, SearchSpace
+from solver.paper.pricing import pricing_of, tabulated
+from solver.paper.walk.idle_moves import idle_rules_of
+from solver.paper.walk.moves import layout_of
+from solver.paper.open_jobs import OpenMachine, load
+from solver.paper.walk.parameters import EXACT, Style
+from solver.paper.walk.parents import drawn_parent
+from solver.paper.population import Population, Walk, log_uniform
+from solver.paper.walk.traits import Traits
+
+
+def space_of(machine: OpenMachine, traits: Traits) -> SearchSpace:
+    layout = layout_of(machine.single, machine.pins, traits.lemma_2_holds)
+    return SearchSpace(
+        tabulated(pricing_of(machine)), layout, idle_rules_of(machine), traits.linear, traits.lemma_2_holds
+    )
+
+
+def walkers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, long: int, short: int) -> list["Walker"]:
+    space = space_of(evaluator.jobs.machines[0], traits)
+    long_style, short_style = _styles_for(traits)
+    styles = [long_style] * long + [short_style] * short
+    return [Walker(space, own, style) for own, style in zip(rng.spawn(len(styles)), styles, strict=True)]
+
+
+def _styles_for(traits: Traits) -> tuple[Style, Style]:
+    if traits.lemma_2_holds:
+        return EXACT.styles_by_lemma
+    return EXACT.styles_for_listed_ages if traits.quick and traits.listed_ages else EXACT.styles_otherwise
+
+
+def polishers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, count: int) -> list["Walker"]:
+    space = space_of(evaluator.jobs.machines[0], traits)
+    return [Walker(space, own, None) for own in rng.spawn(count)]
+
+
+class Walker:
+    def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style | None) -> None:
+        """Without a style it sets out on no walk of its own, and only polishes."""
+        self.space, self.rng, self.style = space, rng, style
+        size = len(space.pricing.single.jobs)
+        self.chain, self.archive = Chain.empty(size), Archive.empty(size)
+        #: What is left of the present walk.
+        self.walk = Round(seed=0, moves=0, work=0, temperature=0.0, risk_weight=1.0)
+        self.moves = 0
+
+    def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
+        self.archive.reset(population.costs)
+        began, end = self.moves, self.moves + moves
+        while self.moves < end and work > 0:
+            if self.walk.moves <= 0:
+                if not self.style:
+                    break
+                work -= self._set_out(population, self.style, end - self.moves)
+                continue
+            walk = self.walk
+            done, spent = self._anneal(walk._replace(moves=min(walk.moves, end - self.moves), work=work))
+            temperature, weight = walk.temperature * walk.cooling**done, walk.risk_weight * walk.weight_drift**done
+            self.walk = walk._replace(moves=walk.moves - done, temperature=temperature, risk_weight=weight)
+            work -= spent
+        return self.archive.found(), self.moves - began
+
+    def polish(self, schedule: Population, found_by: Walk, moves: int) -> None:
+        """Make a cool walk from this schedule the next."""
+        self._load(schedule, 0)
+        first, last = EXACT.polishing_temperatures
+        self.walk = Round(0, moves, 0, first * found_by.typical_rise, found_by.risk_weight)
+        self.walk = self.walk._replace(cooling=(last / first) ** (1 / max(moves, 1)))
+
+    def _load(self, population: Population, index: int) -> None:
+        genes, single = population.genes, self.space.pricing.single
+        native(load)(single, genes.order[index], genes.share[index], population.slots[index], self.chain.rows)
+
+    def _set_out(self, population: Population, style: Style, moves: int) -> int:
+        rng, rises = self.rng, self.chain.rises
+        parent, weight = drawn_parent(population.costs, style.parents, rng)
+        self._load(population, parent)
+        rises[:] = 0
+        _, work = self._anneal(Round(0, min(len(rises), moves), 1 << 60, 0.0, weight, probing=True))
+        bad = np.sort(rises[rises > 0])
+        typical = float(bad[len(bad) // 3]) if len(bad) else 0.0
+        if style.long:  # the longer the search has run, the longer its walks
+            length = max(EXACT.least_long_moves, int(self.moves * log_uniform(rng, *style.lengths)))
+        else:
+            length = int(log_uniform(rng, *EXACT.short_moves))
+        self.walk = self.walk._replace(
+            moves=length,
+            temperature=typical
+            * log_uniform(rng, *(EXACT.long_temperatures if style.long else EXACT.short_temperatures)),
+            risk_weight=weight,
+            cooling=style.final_temperature ** (1 / length),
+            weight_drift=math.exp(EXACT.weight_drift * rng.normal() / length),
+        )
+        return work
+
+    def _anneal(self, round_: Round) -> tuple[int, int]:
+        seeded = round_._replace(seed=int(self.rng.integers(2**32)))
+        moves, work = native(anneal)(self.space, self.chain, self.archive, seeded)
+        self.moves += moves
+        return moves, work
