@@ -1,46 +1,80 @@
 """Reading a file within a limit, and replacing one so that a crash leaves the old or the new."""
 
 import errno
+import hashlib
 import os
 import re
 import secrets
 import stat
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from solver.files import journal, windows
+from solver.files.access import copy_access
+from solver.files.flushing import flush, flush_folder
 from solver.model.data import InputError
 
 _DRAFT = re.compile(r"\.(?P<name>.{1,40})\.[0-9a-f]{8}\.tmp", re.DOTALL)
 #: No save takes this long, so an older draft belongs to none that is still running.
 _ABANDONED_SECONDS = 3600
-#: Windows' errors while a virus scanner or an indexer has a file open: access denied, sharing and lock violation.
-_HELD_UP = (5, 32, 33)
+#: Windows' errors while a virus scanner or an indexer has a file open: access denied, sharing and lock violation,
+#: and the three steps at which `ReplaceFileW` can fail.
+_HELD_UP = (5, 32, 33, 1175, 1176, 1177)
 _RETRY_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
-_ACCESS_LIST = "system.posix_acl_access"
+_LONGEST_NAME = 255  # bytes
+_OPENED_BY_EXCEL = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    return _within(limit, _read(path, limit), path)
+
+
+def read_saved(path: Path, limit: int) -> bytes:
+    """The JSON text that `write_atomically` has left in a file, even if it was killed while it wrote in place."""
+    stored = _read(path, journal.largest_file(limit))
+    return _within(limit, stored and journal.whole_content(stored), path)
+
+
+def _read(path: Path, limit: int) -> bytes | None:
+    """None if the file is known to be too large. A pipe has no size, so one byte past the limit is read."""
     try:
         with path.open("rb") as file:
-            # A pipe has no size, so the limit is checked on what was read too.
-            content = b"" if (size := os.fstat(file.fileno()).st_size) > limit else file.read(limit + 1)
+            return None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"cannot be read: {_reason(error)}", source=str(path)) from None
-    if max(size, len(content)) > limit:
+        raise InputError(f"cannot be read: {_reason(error, path)}", source=str(path)) from None
+
+
+def _within(limit: int, content: bytes | None, path: Path) -> bytes:
+    if content is None or len(content) > limit:
         raise InputError(f"is larger than the limit of {limit // 2**20} MB", source=str(path))
     return content
 
 
 def backup_of(path: Path) -> Path:
-    """It lies beside the file itself, not beside a link to it."""
-    target = _behind_links(path) if os.path.islink(path) else path  # noqa: PTH114 (`Path`'s own can raise)
-    return target.parent / f"{target.name}.bak"
+    """Where a file's last sound version is kept: beside the file itself, not beside a link to it."""
+    return _beside(_behind_links(path) if os.path.islink(path) else path, ".bak")  # noqa: PTH114 (`Path`'s can raise)
 
 
-def write_atomically(path: Path, content: bytes, *, backup: bool = False) -> None:
-    """The content is on the disk before it takes the file's name. With `backup`, the old file is kept beside it."""
+def _beside(path: Path, suffix: str) -> Path:
+    """The path with a suffix added. A name that has no room for it is cut short, and kept distinct by a checksum."""
+    name = os.fsencode(path.name)
+    if len(name) + len(suffix) <= _LONGEST_NAME:
+        return path.parent / f"{path.name}{suffix}"
+    ending = f"~{hashlib.sha256(name).hexdigest()[:8]}{suffix}"
+    return path.with_name(name[: _LONGEST_NAME - len(ending)].decode(errors="ignore") + ending)
+
+
+def write_atomically(
+    path: Path, content: bytes, *, backup: bool = False, is_sound: Callable[[bytes], bool] = lambda _: True
+) -> None:
+    """Write a file so that a crash leaves its old content or the new, with the access that it had.
+
+    With `backup`, the old content is kept beside it. Content that fails `is_sound` must not replace a good backup,
+    and is kept with `.damaged` added to the name.
+    """
     try:
         target = _behind_links(path)  # a link stays a link
         if status := _status(target):
@@ -48,13 +82,20 @@ def write_atomically(path: Path, content: bytes, *, backup: bool = False) -> Non
                 raise InputError("cannot be written: it is not an ordinary file", source=str(path))
             if not status.st_mode & stat.S_IWUSR or not os.access(target, os.W_OK):
                 raise InputError("cannot be written: it is read-only", source=str(path))
-            # What a crash of the computer has left of a file must not replace a good backup.
-            if backup and (old := target.read_bytes()).strip(b"\0"):
-                _replace(backup_of(target), old, like=target)
-        _replace(target, content, like=target)
+            if backup and (old := journal.whole_content(target.read_bytes())).strip(b"\0"):
+                _keep(old, _beside(target, ".bak" if is_sound(old) else ".damaged"), like=target)
+        _replace(target, content, like=target if status else None)
     except OSError as error:
-        raise InputError(f"cannot be written: {_reason(error)}", source=str(path)) from None
+        raise InputError(f"cannot be written: {_reason(error, path)}", source=str(path)) from None
     _sweep_drafts(target)
+
+
+def _keep(old: bytes, copy: Path, like: Path) -> None:
+    try:
+        _replace(copy, old, like)
+    except PermissionError as error:
+        cause = f"cannot be written: its old version cannot be kept as {copy.name}: {_reason(error, copy)}"
+        raise InputError(cause, source=str(like)) from None
 
 
 def _behind_links(path: Path) -> Path:
@@ -69,79 +110,61 @@ def _status(path: Path) -> os.stat_result | None:
         return None
 
 
-def _replace(path: Path, content: bytes, like: Path) -> None:
-    """Where a new file would lock others out, or the folder forbids the rename, the old file is written over."""
-    draft = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
+def _replace(path: Path, content: bytes, like: Path | None) -> None:
+    """Rename a draft to `path`, with the access of the file `like`.
+
+    Where that would take a file from its owner or group, or the folder forbids it, the file is written in place.
+    """
+    draft = _draft_for(path)
     try:
-        with draft.open("xb") as file:
-            same_access = _copy_access(like, file.fileno())
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        renamed = (same_access or not _may_overwrite(path)) and _rename(draft, path)
+        # Private until it has its access, since whoever opens it now could read it later.
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if like else 0o666)) as file:
+            same_access = not like or copy_access(like, draft, file.fileno())
+            in_place = path == like and not same_access
+            if not in_place:
+                file.write(content)
+                flush(file)
+        in_place = in_place or not _rename(draft, path, like)
     finally:
         with suppress(OSError):
             draft.unlink()
-    if not renamed:
-        _overwrite(path, content)
-    with suppress(OSError):  # Windows cannot open a folder, and has no need to
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    if in_place:
+        journal.overwrite(path, content)
+    flush_folder(path.parent)
 
 
-def _copy_access(like: Path, draft: int) -> bool:
-    """Give an open draft a file's owner, group and mode, as far as is allowed. False if the group would lose by it."""
-    if sys.platform == "win32" or not (status := _status(like)):
-        return True  # on Windows, a new file has its folder's rights
-    for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):  # only root may do the second
-        with suppress(OSError):
-            os.fchown(draft, owner, group)
-    wanted = mode = stat.S_IMODE(status.st_mode)
-    if os.fstat(draft).st_gid != status.st_gid:
-        mode = mode & ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3  # another group gets no more than everybody
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.setxattr(draft, _ACCESS_LIST, os.getxattr(like, _ACCESS_LIST))
-    with suppress(OSError):
-        os.fchmod(draft, mode)
-    return mode == wanted
+def _draft_for(path: Path) -> Path:
+    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
 
 
-def _may_overwrite(path: Path) -> bool:
-    """Never through a link, which somebody may have put in the place of a backup."""
-    return not path.is_symlink() and path.is_file() and os.access(path, os.W_OK)
+def _may_overwrite(path: Path, like: Path) -> bool:
+    """Never a link, which somebody may have put in the place of a backup, or a backup that more people can read."""
+    if path.is_symlink() or not path.is_file() or not os.access(path, os.W_OK):
+        return False
+    return not path.stat().st_mode & ~like.stat().st_mode & (stat.S_IRGRP | stat.S_IROTH)
 
 
-def _rename(draft: Path, path: Path) -> bool:
+def _rename(draft: Path, path: Path, like: Path | None) -> bool:
     """False in a sticky folder, where only a file's owner may replace it."""
     pauses = list(_RETRY_SECONDS)
     while True:
         try:
-            draft.replace(path)
+            if sys.platform == "win32" and path == like:
+                windows.replace(draft, path, aside=_draft_for(path))
+            else:
+                draft.replace(path)
             return True
         except OSError as error:
-            if error.errno == errno.EPERM and _may_overwrite(path):
+            if error.errno == errno.EPERM and like and _may_overwrite(path, like):
                 return False
             if getattr(error, "winerror", None) not in _HELD_UP or not pauses:
                 raise
         time.sleep(pauses.pop(0))
 
 
-def _overwrite(path: Path, content: bytes) -> None:
-    """Not atomic. The draft has shown that there is room, and a plan's backup is already on the disk."""
-    with path.open("r+b") as file:
-        file.write(content)
-        file.truncate()
-        file.flush()
-        os.fsync(file.fileno())
-
-
 def _sweep_drafts(saved: Path) -> None:
     """Remove what killed saves have left of this file, and of any plan beside it."""
-    own = (saved.name[:40], f"{saved.name}.bak"[:40])
+    own = [f"{saved.name}{suffix}"[:40] for suffix in ("", ".bak", ".damaged")]
     with suppress(OSError), os.scandir(saved.parent) as entries:
         now = saved.stat().st_mtime  # by the disk's clock, which on a network is not this computer's
         for entry in entries:
@@ -152,6 +175,9 @@ def _sweep_drafts(saved: Path) -> None:
                         Path(entry).unlink()
 
 
-def _reason(error: OSError) -> str:
+def _reason(error: OSError, path: Path) -> str:
+    if sys.platform == "win32" and windows.is_held(path):
+        program = "Excel or another program" if path.suffix.lower() in _OPENED_BY_EXCEL else "another program"
+        return f"it is open in {program}; close it there and try again"
     reason = error.strerror or str(error)
     return reason[:1].lower() + reason[1:]

@@ -2,11 +2,11 @@
 
 import json
 import os
-from collections import Counter
+from collections import Counter, deque
 from pathlib import Path
 from typing import Any
 
-from solver.files.disk import read_bytes, write_atomically
+from solver.files.disk import read_saved, write_atomically
 from solver.files.migration import with_front_migrated
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError, reading
@@ -36,6 +36,8 @@ _FIRST = (
     "calendar",
     "jobs",
 )
+#: Hashes of the last texts that were opened or saved. A save need not parse these again to know that they open.
+_sound: deque[int] = deque(maxlen=8)
 
 
 def is_plan_file(path: Path) -> bool:
@@ -51,19 +53,32 @@ def is_plan_file(path: Path) -> bool:
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
     with reading(path):
-        content = read_bytes(file := Path(path), MAX_BYTES)
+        content = read_saved(file := Path(path), MAX_BYTES)
         if file.suffix.lower() in _TABLES and not content.lstrip(_BLANK).startswith(b"{"):
             raise InputError("is a table, not a plan; `matchup import` makes a plan from a job list")
-        return plan_from_bytes(content)
+        plan = plan_from_bytes(content)
+    _sound.append(hash(content))
+    return plan
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str], *, backup: bool = True) -> None:
-    """Atomic and durable. The file that it replaces is kept with `.bak` added to its name."""
+    """Atomic and durable. The file that it replaces is kept as `NAME.bak`, or `NAME.damaged` if it does not open."""
     content = plan_text(plan).encode()
     if len(content) > MAX_BYTES:
         cause = f"would be larger than the limit of {MAX_BYTES // 2**20} MB; Start from now clears old breakdowns"
         raise InputError(cause, source=str(path))
-    write_atomically(Path(path), content, backup=backup)
+    write_atomically(Path(path), content, backup=backup, is_sound=_opens)
+    if backup:
+        _sound.append(hash(content))
+
+
+def _opens(content: bytes) -> bool:
+    try:
+        if hash(content) not in _sound:
+            plan_from_bytes(content)
+    except InputError:
+        return False
+    return True
 
 
 def plan_from_bytes(content: bytes) -> Plan:
