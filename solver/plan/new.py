@@ -3,7 +3,6 @@
 import math
 from datetime import date
 from typing import get_args
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from solver.model.machine import Machine
 from solver.model.problem import MAX_JOBS
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Guess, Plan
+from solver.plan.time_zone import local_zone
 
 #: For each hour. Time off plan is priced only once a speed-up or a buffer could avoid it.
 GUESSED_COSTS = {"completion": 0.1, "late": 20.0, "match_up": 50.0, "overtime": 60.0}
@@ -85,16 +85,6 @@ def with_off_plan_cost_guessed(plan: Plan) -> Plan:
     if plan.costs.match_up or "match_up" not in plan.guessed:
         return plan
     return plan.replace(costs=plan.costs.replace(match_up=per_hour(GUESSED_COSTS["match_up"], plan.time_unit)))
-
-
-def local_zone() -> str:
-    """This computer's time zone, or UTC if it does not say."""
-    from tzlocal import get_localzone_name
-
-    try:
-        return ZoneInfo(get_localzone_name() or "UTC").key
-    except (LookupError, OSError, ValueError):
-        return "UTC"
 
 
 def new_calendar(shifts: Shifts) -> Calendar:
