@@ -1,5 +1,6 @@
 """Every command of the window, with its words, icon and key; and the menus and bars that hold them."""
 
+import sys
 from collections.abc import Sequence
 from functools import partial
 
@@ -131,7 +132,8 @@ class Actions(QObject):
         self.drop_service = add("Drop the next &service", tip="The repair has made the machine new")
         self.replay_recovery = add("&Animate again", "replay")
 
-        self.play = add("&Play or pause", "play", "Ctrl+Space")
+        # On a Mac, Cmd+Space and Control+Space belong to the system.
+        self.play = add("&Play or pause", "play", "Ctrl+Return" if sys.platform == "darwin" else "Ctrl+Space")
         self.show_changes = add(
             "Show what &moved", "swap-vertical", tip="Set the schedule against the one that the floor has"
         )

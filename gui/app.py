@@ -4,17 +4,18 @@ import gc
 import logging
 import sys
 from contextlib import suppress
-from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from gui.commands.help import chosen_theme
+from gui.error_log import ErrorLog
 from gui.folders import RESOURCES, state_folder
+from gui.macos import FileOpener, TabKeys
 from gui.main_window import MainWindow
 from gui.state.worker import explain
 from gui.theme import apply_theme
@@ -47,11 +48,7 @@ class ErrorReporter:
         self._told: set[str] = set()
         self.handler: logging.Handler = logging.NullHandler()
         with suppress(OSError):
-            self.log.parent.mkdir(parents=True, exist_ok=True)
-            self.handler = RotatingFileHandler(
-                self.log, maxBytes=2**20, backupCount=1, encoding="utf-8", errors="backslashreplace", delay=True
-            )
-            self.handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+            self.handler = ErrorLog(self.log)
         logging.getLogger().addHandler(self.handler)
 
     def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
@@ -65,19 +62,6 @@ class ErrorReporter:
             return
         self._told.add(repr(error))
         QTimer.singleShot(0, self.window, lambda: tell(self.window, "Matchup", message))
-
-
-class _FileOpener(QObject):
-    """macOS hands over a double-clicked file as an event."""
-
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self.window = window
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self.window.files.open(Path(event.file()))
-        return False
 
 
 def collect_garbage_for(window: MainWindow) -> GarbageCollector:
@@ -116,14 +100,17 @@ def run(arguments: list[str]) -> int:
     window = MainWindow()
     collector = collect_garbage_for(window)
     sys.excepthook = ErrorReporter(window)
+    opener = FileOpener(window, window.files.open, [*sys.orig_argv, *arguments])
     if sys.platform == "darwin":
-        app.installEventFilter(_FileOpener(window))
+        app.installEventFilter(opener)
+        app.installEventFilter(TabKeys(window))
     window.show()
 
     def begin() -> None:
         window.workspace.compilation.start()
         if not window.files.offer_leftovers() and files:
             window.files.open(files[0])
+        opener.start()
 
     QTimer.singleShot(0, begin)
     code = app.exec()

@@ -143,6 +143,7 @@ class MainWindow(QMainWindow):
             failed.connect(lambda error: tell(self, "Matchup", explain(error)))
         for commands in (self.files, self.output, self.planning, self.hand):
             commands.told.connect(self.status.say)
+        workspace.rescue.fault_changed.connect(self.status.show_autosave_fault)
         workspace.playback.toggled.connect(lambda: actions.show_playing(workspace.playback.playing))
 
         actions.breakdown.triggered.connect(self._ask_for_the_repair)
@@ -290,7 +291,8 @@ class MainWindow(QMainWindow):
             function(stored(f"layout/{key}", QByteArray()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_drop_work():
+        # The exports come first, since an operator's sheet issues the schedule, which is then a change to save.
+        if not (self.output.exports.finish() and self.files.may_drop_work()):
             event.ignore()
             return
         settings = QSettings()
@@ -301,7 +303,6 @@ class MainWindow(QMainWindow):
         self.hide()  # a first compilation cannot be interrupted, and may take a minute yet
         self.timeline.animation.stop()
         self.workspace.close()
-        self.output.worker.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -1,5 +1,7 @@
 """Asking for a file, running a dialog, and telling why a command was refused."""
 
+import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +17,11 @@ from gui.wording.figures import sentence
 from solver.model.data import InputError
 
 D = TypeVar("D", bound=QDialog)
+
+#: A name may have 255 bytes. This leaves room for a suffix and for that of a backup.
+_STEM_BYTES, _STEM_LETTERS, _ENDING_LETTERS = 200, 100, 20
+_NOT_IN_A_NAME = re.compile(r'[\\/:*?"<>|\x00-\x1f]')
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(?= *(\.|$))")
 
 
 def _folder() -> Path:
@@ -32,7 +39,15 @@ def file_to_open(parent: QWidget, title: str, filters: str) -> Path | None:
 
 
 def file_stem(title: str) -> str:
-    return "".join("-" if letter in '\\/:*?"<>|' else letter for letter in title[:100])
+    """A title as a name that every system takes. A long one keeps its end, which says what kind of paper it is."""
+    stem = _NOT_IN_A_NAME.sub("-", title)
+    if device := _WINDOWS_DEVICE.match(stem):
+        stem = f"{device[0]}-{stem[device.end() :]}"
+    start, ending = stem[:-_ENDING_LETTERS][:_STEM_LETTERS], stem[-_ENDING_LETTERS:]
+    while len(stem) > _STEM_LETTERS or len(stem.encode(errors="replace")) > _STEM_BYTES:
+        start = start[:-1]
+        stem = f"{start}…{ending}"
+    return stem
 
 
 def file_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
@@ -44,7 +59,8 @@ def file_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, st
     path = _remembered(name)
     if path and path.suffix.lower() not in kinds:
         path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
-        if path.exists() and not ask(parent, title, f"{path.name} already exists.", "Replace it"):
+        exists = os.path.exists(path)  # noqa: PTH110 (`Path`'s own raises for a name that is too long)
+        if exists and not ask(parent, title, f"{path.name} already exists.", "Replace it"):
             return None
     return path
 

@@ -2,9 +2,10 @@
 
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
 
-from gui.formats import counted, number
+from gui.formats import counted, number, plain
 from gui.state.compilation import Compilation
 from gui.state.optimiser import Optimiser
+from gui.widgets import label
 from solver.jit.folders import Progress
 from solver.search.result import Result
 
@@ -16,6 +17,9 @@ class StatusBar(QStatusBar):
     def __init__(self, optimiser: Optimiser, compilation: Compilation) -> None:
         super().__init__()
         self.optimiser, self.compilation = optimiser, compilation
+        self.unprotected = label("Autosave is failing. Save your work.", "error", wrap=False)
+        self.addPermanentWidget(self.unprotected)
+        self.unprotected.hide()
         self.preparing = QLabel()
         self.preparing.setToolTip(_COMPILING)
         self.addPermanentWidget(self.preparing)
@@ -33,6 +37,13 @@ class StatusBar(QStatusBar):
 
     def say(self, message: str) -> None:
         self.showMessage(message, 12_000)
+
+    def show_autosave_fault(self, fault: str) -> None:
+        """The warning stays until autosave works again. A message box would interrupt what is being typed."""
+        self.unprotected.setToolTip(plain(fault))
+        self.unprotected.setVisible(bool(fault))
+        if fault:
+            self.say(fault)
 
     def stop_search(self) -> None:
         if self.optimiser.running:

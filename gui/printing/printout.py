@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QSizeF
-from PySide6.QtGui import QPagedPaintDevice, QPdfWriter
+from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPdfWriter
 
 from gui.formats import counted, day_text
 from gui.printing import pages
@@ -33,12 +33,12 @@ class Printout(ABC):
         footer = f"{self.title}  ·  printed {day_text(now, year=True)} {now:%H:%M} by Matchup"
         return (done / len(chosen) for done, _ in enumerate(pages.paint_pages(device, laid_out, footer, chosen), 1))
 
-    def write_pdf(self, path: Path) -> Iterator[float]:
+    def write_pdf(self, path: Path, layout: QPageLayout | None = None) -> Iterator[float]:
         """It needs no window, so it can run in the worker."""
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         writer = QPdfWriter(buffer)
-        writer.setPageLayout(pages.usual_layout())
+        writer.setPageLayout(layout or pages.usual_layout())
         writer.setTitle(self.title)
         writer.setCreator("Matchup")
         yield from self.paint(writer)

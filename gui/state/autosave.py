@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from gui.folders import state_folder
 from gui.state.document import Document, FileState
@@ -19,6 +19,7 @@ from solver.model.data import InputError
 from solver.plan.document import Plan
 
 DELAY_MS = 2000
+RETRY_MS = 20_000
 
 _log = logging.getLogger(__name__)
 
@@ -38,20 +39,46 @@ class Leftover(NamedTuple):
 class Rescue(QObject):
     """Each window locks its own copy, so that a second window does not take it for a leftover."""
 
+    fault_changed = Signal(str)  # why unsaved work cannot be set aside, or "" once it can again
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
         self.copy = state_folder() / "unsaved" / f"{uuid.uuid4().hex}.matchup"
-        with suppress(OSError):
-            self.copy.parent.mkdir(parents=True, exist_ok=True)
         self._lock = _lock_of(self.copy)
-        self._lock.tryLock(0)
+        self._fault = ""
+        with suppress(OSError):  # the first autosave tries again, and reports it
+            self._claim()
         self.worker = Worker(self)
-        self.worker.failed.connect(lambda error: _log.warning("Unsaved work could not be set aside: %s", error))
+        self.worker.finished.connect(lambda: self._report(""))
+        self.worker.failed.connect(self._fail)
+        self._retry = QTimer(self, singleShot=True, interval=RETRY_MS)
+        self._retry.timeout.connect(self.set_aside)
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self.set_aside)
         document.changed.connect(self._schedule)
         document.saved.connect(self.set_aside)
+
+    def _claim(self) -> None:
+        """Make the folder, closed to other users, and take the lock."""
+        folder = self.copy.parent
+        folder.parent.mkdir(0o700, parents=True, exist_ok=True)
+        folder.mkdir(0o700, exist_ok=True)
+        folder.chmod(0o700)
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+
+    def _fail(self, error: Exception) -> None:
+        cause = error.cause if isinstance(error, InputError) else getattr(error, "strerror", None) or repr(error)
+        self._report(f"A crash would lose your unsaved changes. Their copy in {self.copy.parent} failed ({cause}).")
+        self._retry.start()
+
+    def _report(self, fault: str) -> None:
+        if fault != self._fault:
+            self._fault = fault
+            self.fault_changed.emit(fault)
+            if fault:
+                _log.warning(fault)
 
     def _schedule(self) -> None:
         if not self._timer.isActive():
@@ -64,8 +91,11 @@ class Rescue(QObject):
 
         def work(_: object) -> Iterator[None]:
             if modified:
+                self._claim()
                 write_atomically(copy.with_suffix(".origin"), origin.encode())
                 save_plan(plan, copy, backup=False)
+                for path in (copy, copy.with_suffix(".origin")):
+                    path.chmod(0o600)
             else:
                 _remove(copy)
             yield
@@ -76,10 +106,10 @@ class Rescue(QObject):
         """The newest first."""
         with suppress(OSError):
             for copy in sorted(self.copy.parent.glob("*.matchup"), key=lambda path: -path.stat().st_mtime):
-                if copy != self.copy and (lock := _lock_of(copy)).tryLock(0):
+                if copy != self.copy and _take_over(lock := _lock_of(copy)):
                     try:
                         yield Leftover(load_plan(copy), *_origin_of(copy), copy)
-                    except (InputError, OSError) as error:
+                    except InputError as error:
                         _log.warning("Unsaved work could not be read back: %s", error)
                     finally:
                         lock.unlock()
@@ -87,13 +117,17 @@ class Rescue(QObject):
     def close(self) -> None:
         """The user has saved the work, or has chosen to drop it."""
         self._timer.stop()
+        self._retry.stop()
         self.worker.close()
         _remove(self.copy)
         self._lock.unlock()
 
 
 def _origin_of(copy: Path) -> tuple[Path | None, FileState | None]:
-    text = copy.with_suffix(".origin").read_bytes().decode(errors="surrogateescape")
+    try:
+        text = copy.with_suffix(".origin").read_bytes().decode(errors="surrogateescape").strip("\0")
+    except OSError:  # the work is worth having back without its file's name
+        return None, None
     try:
         name, seen = json.loads(text)
         return Path(name) if name else None, (seen[0], seen[1]) if seen else None
@@ -105,6 +139,19 @@ def _lock_of(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
     lock.setStaleLockTime(0)  # stale only when its process is gone, however old
     return lock
+
+
+def _take_over(lock: QLockFile) -> bool:
+    """Take a copy's lock, unless its window is still there.
+
+    Qt judges that by the lock file's text, which a crash can leave empty. The system itself knows whether a process
+    holds the file, and lets it be removed only if none does. On a full disk, it is enough that there is no lock.
+    """
+    if lock.tryLock(0):
+        return True
+    if lock.error() == QLockFile.LockError.LockFailedError and not lock.removeStaleLockFile():
+        return False
+    return lock.tryLock(0) or lock.error() != QLockFile.LockError.LockFailedError
 
 
 def _remove(copy: Path) -> None:

@@ -5,13 +5,16 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QThread, QTimer, Signal, Slot
 
 from solver.model.data import InputError
 
 #: Called in the worker's thread with a function that says whether to stop. It yields immutable
 #: snapshots, at least every 100 ms; the last of them is the result.
 Work = Callable[[Callable[[], bool]], Iterable[Any]]
+
+#: Qt's threads get 512 KB on macOS, which is too little for numba's compiler. This is what Python gives its own there.
+_STACK_BYTES = 16 * 2**20
 
 _log = logging.getLogger(__name__)
 
@@ -21,6 +24,7 @@ class _Run(QThread):
 
     def __init__(self, work: Work) -> None:
         super().__init__()
+        self.setStackSize(_STACK_BYTES)
         self.work = work
         self.stopping, self.dropped = threading.Event(), threading.Event()
         self.result: Any = None
@@ -85,6 +89,12 @@ class Worker(QObject):
         if self._run:
             self._run.dropped.set()
             self._run.stopping.set()
+
+    def finish(self) -> None:
+        """Wait until the work has ended and been heard of, and so has any that its listeners start."""
+        while self._run:
+            self._run.wait()
+            QCoreApplication.sendPostedEvents(self, QEvent.Type.MetaCall)
 
     def close(self) -> None:
         """Drop the work and wait for its thread. The owner must call this before it is destroyed."""

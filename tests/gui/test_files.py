@@ -2,17 +2,22 @@
 
 import logging
 import os
-from pathlib import Path
+import time
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QFileDialog
 
 from gui.app import ErrorReporter
 from gui.commands.files import recent_files
+from gui.commands.prompts import file_stem
 from gui.theme import DARK, LIGHT, colours
 from solver import load_plan, save_plan
+from solver.files.disk import backup_of
 from solver.search import auto
+from tests.gui.desk import pdf_pages
 from tests.plans import plan_of
 
 #: A Python object in a settings file, cut short.
@@ -179,3 +184,56 @@ def test_damaged_settings_do_not_stop_the_window(request, damage):
     desk.file = path
     desk.press("Ctrl+O")
     assert desk.plan.ids == ("A",) and recent_files()[0] == path
+
+
+def test_saving_a_backup_under_the_old_name_keeps_the_good_backup(desk, opened):
+    desk.press("Ctrl+S")
+    opened.write_bytes(opened.read_bytes()[:100])
+    desk.answers = ["Open the backup"]
+    desk.press("Ctrl+O")
+    desk.type_cell("B", "duration", "22")
+    desk.press("Ctrl+S")
+    assert (load_plan(opened), load_plan(backup_of(opened))) == (desk.plan, plan_of(10, 20))
+    assert [job.duration for job in desk.plan.jobs] == [10, 22]
+
+
+def queue_exports(desk, *exports):
+    """Behind one that takes a while."""
+    desk.window.output.exports.write(desk.folder / "slow", lambda: time.sleep(0.3))
+    for action, name in exports:
+        desk.file = desk.folder / name
+        action.trigger()
+
+
+def test_closing_writes_every_queued_export_and_then_asks_about_the_issue(desk, opened):
+    desk.press("Ctrl+S")
+    desk.settle()
+    queue_exports(desk, (desk.actions.export_jobs, "jobs.csv"), (desk.actions.export_operator_sheet, "sheet.pdf"))
+    desk.answers = ["Save"]
+    assert desk.window.close()
+    assert "11" in (desk.folder / "jobs.csv").read_text("utf-8-sig") and pdf_pages(desk.folder / "sheet.pdf")
+    assert load_plan(opened).issued
+
+
+def test_the_window_stays_if_a_queued_export_fails(desk):
+    desk.start(plan_of(10))
+    queue_exports(desk, (desk.actions.export_jobs, "missing/jobs.csv"), (desk.actions.export_jobs, "jobs.csv"))
+    assert not desk.window.close() and "cannot be written" in desk.messages[0]
+    assert (desk.folder / "jobs.csv").exists()
+
+
+@pytest.mark.parametrize("name", ["計画" * 60, "🔧" * 100, "x" * 200, "Line\n2: a/b", "CON", "nul.1"])
+def test_the_suggested_name_saves_again_and_again(desk, monkeypatch, name):
+    QSettings().setValue("folder", str(desk.folder))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda parent, title, suggested, kinds: (suggested, ""))
+    desk.start(plan := plan_of(10, name=name))
+    assert desk.window.files.save() and desk.window.files.save()
+    path = desk.document.path
+    assert load_plan(f"{path}.bak") == plan and path.name.isprintable() and not PureWindowsPath(path.name).is_reserved()
+    assert file_stem(f"{name} operator's sheet").endswith(" operator's sheet")
+
+
+def test_a_typed_name_with_no_room_for_its_suffix_is_refused(desk):
+    desk.start(plan_of(10))
+    desk.file = desk.folder / ("x" * 254)
+    assert not desk.window.files.save() and "cannot be written" in desk.messages[0]

@@ -7,6 +7,7 @@ import pypdfium2
 import pytest
 from PySide6.QtGui import QPageRanges
 from PySide6.QtPrintSupport import QPrintDialog, QPrintPreviewDialog, QPrintPreviewWidget
+from PySide6.QtWidgets import QToolBar
 
 from gui.views.headless import write_pdf
 from solver import save_plan
@@ -22,6 +23,12 @@ from tests.plans import CALENDAR, plan_of, random_cell
 
 TWO_SHIFTS = CALENDAR | {"start": "2026-03-27T06:00", "shifts": SHIFT_PRESETS["Two shifts"]}
 FLANGE = {"duration": 200, "setup": 30, "quantity": 40, "due": "2026-03-30", "details": {"Part": "77-120"}}
+
+
+@pytest.fixture(autouse=True)
+def qts_own_print_dialog(monkeypatch):
+    """The dialogs of Windows and macOS are in test_printer.py."""
+    monkeypatch.setattr("gui.commands.printer._SYSTEM_DIALOG", ())
 
 
 @pytest.fixture
@@ -115,11 +122,14 @@ def test_only_printing_from_the_preview_issues(desk, monkeypatch):
         dialog.findChild(QPrintPreviewWidget).updatePreview()
         dialog.reject()
 
-    def print_it(dialog: QPrintPreviewDialog):
+    def choose(dialog):
         dialog.printer().setOutputFileName(str(desk.folder / "printed.pdf"))
-        dialog.findChild(QPrintPreviewWidget).print_()
-        dialog.accept()
+        return 1
 
+    def print_it(dialog):
+        dialog.findChild(QToolBar).actions()[-1].trigger()
+
+    monkeypatch.setattr(QPrintDialog, "exec", choose)
     desk.with_dialogs(desk.actions.operator_sheet.trigger, look)
     assert not desk.plan.issued
     desk.with_dialogs(desk.actions.operator_sheet.trigger, print_it)

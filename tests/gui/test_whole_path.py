@@ -5,6 +5,7 @@ from PySide6.QtCore import QDateTime, Qt
 from PySide6.QtWidgets import QApplication
 
 from gui.formats import money
+from gui.state.worker import Worker
 from solver import generate_plan, load_plan
 from solver.plan.edits.editing import with_values
 from tests.gui.desk import PATIENCE, pdf_pages
@@ -130,7 +131,7 @@ def test_two_days_in_a_row_without_retyping(desk):
         desk.file.write_text("Auftrag;Dauer (min);Liefertermin\n" + "\n".join(rows), encoding="cp1252")
 
     def accept_import(dialog):
-        desk.bot.waitUntil(lambda: not any(w.busy for w in dialog.findChildren(type(desk.window.output.worker))))
+        desk.bot.waitUntil(lambda: not any(w.busy for w in dialog.findChildren(Worker)))
         desk.bot.waitUntil(lambda: dialog.accept() or not dialog.isVisible())
 
     export("A1;240;16.03.2099", "A2;180,5;17.03.2099", "A3;300;17.03.2099", "A4;120;18.03.2099")

@@ -1,6 +1,7 @@
 import threading
 
 import pytest
+from PySide6.QtCore import QThread
 
 from gui.state.worker import Worker
 
@@ -47,3 +48,9 @@ def test_dropped_work_is_not_heard_of(qtbot, worker):
     with qtbot.waitSignal(worker.finished) as finished:
         worker.start(lambda _: ["new"])
     assert (worker.heard, finished.args) == (["new"], ["new"])
+
+
+def test_work_has_a_large_stack_whatever_the_systems_default(qtbot, worker):
+    with qtbot.waitSignal(worker.finished) as finished:
+        worker.start(lambda _: [QThread.currentThread().stackSize()])
+    assert finished.args[0] >= 16 * 2**20
