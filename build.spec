@@ -231,7 +231,7 @@ if MACOS:
         info_plist={
             "CFBundleExecutable": "matchup-gui",
             "LSBackgroundOnly": False,
-            "LSMinimumSystemVersion": "14.0",  # Qt's
+            "LSMinimumSystemVersion": "14.4",  # that of Qt 6.12
             "NSHighResolutionCapable": True,
             "CFBundleDocumentTypes": [
                 {

@@ -43,7 +43,7 @@ jobs:
         run: |
           python3 -m venv /tmp/uv && /tmp/uv/bin/pip install uv
           PATH=/tmp/uv/bin:$PATH .venv/bin/python benchmarks/lowest.py
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: matchup-linux
           path: |
@@ -83,13 +83,16 @@ jobs:
           if [ "$RUNNER_OS" = Windows ]; then
             env MSYS_NO_PATHCONV=1 dist/matchup-*-setup.exe /S
             matchup=$LOCALAPPDATA/Programs/Matchup/matchup
+            python=.venv/Scripts/python window=$matchup-gui.exe
           else
             hdiutil attach -readonly -mountpoint "$RUNNER_TEMP/image" dist/matchup-*.dmg
             matchup=$RUNNER_TEMP/image/Matchup.app/Contents/MacOS/matchup
+            python=.venv/bin/python window=$matchup-gui
           fi
           "$matchup" solve resources/examples/small-shop.matchup --seconds 2 -o solved.matchup
           "$matchup" export solved.matchup -o solved.pdf
-      - uses: actions/upload-artifact@v4
+          "$python" resources/packaging/open_window.py "$window"
+      - uses: actions/upload-artifact@v7
         with:
           name: matchup-${{ matrix.name }}
           path: dist/${{ matrix.package }}
