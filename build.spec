@@ -185,7 +185,7 @@ def check_kernels(program: Path) -> None:
             sys.exit(f"{program} does not run on the kernels that it ships for {processor}:\n{done.stderr}")
 
 
-algorithms = [module_name(path) for path in sorted((ROOT / "solver" / "search").glob("*.py"))]
+algorithms = [module_name(path) for path in sorted((ROOT / "solver" / "paper").rglob("*.py")) if "study" not in path.parts]
 analysis = Analysis(
     [str(ROOT / "main.py")],
     datas=[
@@ -231,7 +231,7 @@ if MACOS:
         info_plist={
             "CFBundleExecutable": "matchup-gui",
             "LSBackgroundOnly": False,
-            "LSMinimumSystemVersion": "14.0",  # Qt's
+            "LSMinimumSystemVersion": "14.4",  # that of Qt 6.12
             "NSHighResolutionCapable": True,
             "CFBundleDocumentTypes": [
                 {

@@ -1,4 +1,4 @@
-"""Compile every kernel, fail if the rehearsal misses one, and copy their files to a new folder.
+"""Compile every kernel, fail if precompiling misses one, and copy their files to a new folder.
 
 python resources/packaging/kernels.py FOLDER
 """
@@ -28,9 +28,9 @@ def calls_of_the_rehearsal() -> set[NativeCall]:
     for name, module in list(sys.modules.items()):
         if name.startswith("solver.") and getattr(module, "native", None) is native:
             module.native = noted
-    from solver.plan.precompile import rehearse
+    from solver.plan.precompile import precompile
 
-    rehearse()
+    precompile()
     return calls
 
 
@@ -38,7 +38,7 @@ def main(folder: Path) -> None:
     compile_listeners.append(lambda: print(f"Kernels: {progress()}", file=sys.stderr, flush=True))
     if missed := sorted(native_calls() - calls_of_the_rehearsal()):
         lines = [f"  native({call.kernel}) in {call.module}.{call.function}" for call in missed]
-        sys.exit("\n".join(["solver/plan/rehearsal.py must also reach:", *lines]))
+        sys.exit("\n".join(["solver/plan/precompile.py must also reach:", *lines]))
     from solver.jit.cache import files_in_use
 
     folder.mkdir(parents=True)

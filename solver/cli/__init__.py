@@ -13,7 +13,7 @@ from solver.model.data import InputError
 
 app = typer.Typer(
     name="matchup",
-    help="Schedules for a machine, or a cell of them, that wears, can be sped up, and may break down.",
+    help="Schedules for a shop whose machines wear, can be sped up, and may break down.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

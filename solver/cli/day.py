@@ -7,31 +7,21 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from solver.cli.console import (
-    AsJson,
-    MachineName,
-    PlanPath,
-    clock_text,
-    job_entries,
-    machine_index,
-    print_jobs,
-    print_json,
-    print_table,
-    warn,
-)
-from solver.files.plan_file import load_plan, save_plan
-from solver.files.reading.command_times import command_due, command_time
-from solver.model import replay as replays
+from solver.cli.console import AsJson, MachineName, PlanPath, machine_index, opened, print_json, print_table, warn
+from solver.cli.entries import Entry, job_entries, order_entries, print_entries, time_entries
+from solver.engine import replay as replays
+from solver.engine.recovery import Breakdown
+from solver.engine.replay import Rule
+from solver.files.plan_file import save_plan
+from solver.files.reading.command_times import command_due, command_duration, command_moment
 from solver.model.data import InputError, reading
-from solver.model.recovery import Breakdown, Rule
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import next_service
-from solver.plan.floor.breakdowns import Option, breakdown_in, timetables_after, turning_late, when, with_recorded
+from solver.plan.floor.breakdowns import Option, breakdown_in, moves_of, turning_late, when, with_recorded
 from solver.plan.floor.options import ruled_option
-from solver.plan.floor.overtime import DAYS_AHEAD, Overtime, overtime_option, replan_with_overtime
+from solver.plan.floor.overtime import DAYS_AHEAD, overtime_option, replan_with_overtime
 from solver.plan.floor.recommending import Advice, advising, best_replan
-from solver.plan.floor.replanning import moves_of
-from solver.plan.moving import move_option
+from solver.plan.floor.replanning import move_option
 
 _ALWAYS_LISTED = ("off_plan", "resource", "late", "overtime")
 
@@ -62,24 +52,20 @@ def breakdown(
     """Break a machine, and recover against the schedule in force."""
     if good_share is not None and good_pieces is not None:
         raise InputError("give --good-share or --good-pieces, not both")
-    plan = load_plan(path)
+    plan = opened(path)
     with reading(path):
         index = machine_index(plan, machine)
-        clock = plan.problem.clocks[index]
-        time, on_clock = command_time(at, plan.time_unit, clock, "--at")
-        time = time if on_clock else plan.problem.machine_time(index, time)
-        length = repaired = None
-        if repair is not None:
-            length, ends_on_clock = command_time(repair, plan.time_unit, clock, "--repair")
-            if clock and ends_on_clock:
-                length -= time
-                repaired = clock.calendar.local(str(command_due(repair, plan.time_unit, clock, "--repair"))).timestamp()
+        time, length, repaired = command_moment(at, plan.time_unit, plan.clock, "--at"), None, None
+        if repair is not None and isinstance(command_due(repair, plan.time_unit, plan.clock, "--repair"), str):
+            repaired = command_moment(repair, plan.time_unit, plan.clock, "--repair")
+        elif repair is not None:
+            length = command_duration(repair, plan.time_unit, "--repair")
         settings = plan.search
         if most_moves is not None:
             plan = plan.replace(search=settings.replace(most_moves=min(most_moves, len(plan.jobs))))
-        stop, allowed = breakdown_in(plan, time, length, good_share, index, good_pieces), Overtime(repaired=repaired)
-        advice = deque(advising(plan, stop, allowed), maxlen=1).pop() if recovery == "best" else Advice()
-        option = advice.options[advice.recommended] if advice.recommended else _option(plan, stop, recovery, allowed)
+        stop = breakdown_in(plan, time, length, good_share, index, good_pieces, repaired)
+        advice = deque(advising(plan, stop), maxlen=1).pop() if recovery == "best" else Advice()
+        option = advice.options[advice.recommended] if advice.recommended else _option(plan, stop, recovery)
         recorded = output and with_recorded(option).replace(search=settings)
     if output and recorded:
         save_plan(recorded, output)
@@ -117,13 +103,14 @@ def _choices(advice: Advice) -> list[dict[str, Any]]:
 
 def _document(option: Option) -> dict[str, object]:
     result, problem = option.recovery, option.plan.problem
-    machine, parts = result.breakdown.machine, result.parts._asdict()
+    parts = result.parts._asdict()
     return {
-        "repair_end": problem.plan_time(machine, result.breakdown.repair_end),
-        "match_up_at": problem.plan_time(machine, result.match_up_at),
+        **time_entries(problem, "repair_end", [result.breakdown.repair_end])[0],
+        **time_entries(problem, "match_up_at", [result.match_up_at])[0],
         "matched": result.matched,
         "recovery_cost": result.cost,
-        "jobs": job_entries(timetables_after(option)),
+        "jobs": _jobs(option),
+        "orders": order_entries(result.adjusted),
         "cost_parts": {name: cost for name, cost in parts.items() if cost or name in _ALWAYS_LISTED},
         "turning_late": turning_late(option),
         "overtime": option.overtime,
@@ -131,13 +118,25 @@ def _document(option: Option) -> dict[str, object]:
     }
 
 
+def _jobs(option: Option) -> list[Entry]:
+    """The interrupted job says when it `resumes`. A step of an order keeps its first start, when it took the parts."""
+    baseline, adjusted, stop = option.recovery.baseline, option.recovery.adjusted, option.recovery.breakdown
+    problem, jobs = option.plan.problem, job_entries(adjusted)
+    if stop.running:
+        entry = next(job for job in jobs if job["id"] == problem.ids[stop.job])
+        entry |= time_entries(problem, "resumes", [adjusted.start[stop.job]])[0]
+        if "order" in entry and adjusted.has_started[stop.job] and adjusted.machine[stop.job] == stop.machine:
+            entry |= time_entries(problem, "start", [baseline.start[stop.job]])[0]
+    return jobs
+
+
 def _tell(option: Option) -> None:
-    result, timetables = option.recovery, timetables_after(option)
-    print_jobs(job_entries(timetables))
-    print(f"\nThe repair ends at {when(result.adjusted, result.breakdown.repair_end)}.")
+    result, plan = option.recovery, option.plan
+    print_entries(_jobs(option), order_entries(result.adjusted))
+    print(f"\nThe repair ends at {when(plan, result.breakdown.repair_end)}.")
     outcome = "Back on plan at" if result.matched else "It never catches up; the last job ends at"
-    print(f"{outcome} {when(result.adjusted, result.match_up_at, ending=True)}.")
-    for old, new in option.others:
+    print(f"{outcome} {when(plan, result.match_up_at)}.")
+    for old, new in zip(result.baseline.lanes, result.adjusted.lanes, strict=True):
         if arrivals := [job for job in new.ids if job not in old.ids]:
             print(f"Moving to {new.name}: {', '.join(arrivals)}.")
     if option.choice == "replan":
@@ -146,28 +145,28 @@ def _tell(option: Option) -> None:
         print(f"Overtime from {start} to {end}.")
     if late := turning_late(option):
         print(f"Turning late: {', '.join(late)}.")
-    if job := next_service(timetables[result.breakdown.machine]):
+    if job := next_service(result.adjusted.lanes[result.breakdown.machine]):
         print(f"The repair renews the machine, so the service before {job} may no longer be needed.")
     listed = ", ".join(f"{name.replace('_', ' ')} {cost:,.2f}" for name, cost in result.parts._asdict().items() if cost)
     print(f"Recovery cost: {result.cost:,.2f}" + (f" ({listed})" if listed else ""))
 
 
-def _option(plan: Plan, stop: Breakdown, choice: Recovery, allowed: Overtime) -> Option:
+def _option(plan: Plan, stop: Breakdown, choice: Recovery) -> Option:
     if choice in ("cheapest", "full", "none"):
         return ruled_option(plan, stop, choice)
-    if choice == "move" and not plan.problem.is_cell:
+    if choice == "move" and len(plan.machines) == 1:
         raise InputError("move needs a plan with several machines", ("--recovery",))
     if choice.endswith("overtime") and not plan.calendar:
         raise InputError("overtime needs a calendar in the plan", ("--recovery",))
     base = ruled_option(plan, stop, "cheapest")
     if choice == "move":
-        return move_option(base, ruled_option(plan, stop, "none"))
+        return move_option(base)
     if choice == "replan":
         return best_replan(base)
     if choice == "overtime":
-        longer = overtime_option((base, ruled_option(plan, stop, "full")), allowed)
+        longer = overtime_option((base, ruled_option(plan, stop, "full")))
     else:
-        longer = replan_with_overtime(base := best_replan(base), allowed)
+        longer = replan_with_overtime(base := best_replan(base))
     if not longer:
         without = "the cheapest recovery" if choice == "overtime" else "the replan"
         warn(f"Overtime would save no order that is due within {DAYS_AHEAD} days, so this is {without} without it.")
@@ -184,23 +183,22 @@ def replay(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Each job's chance of being on time and its safe end, with as many failures as the law gives."""
-    plan = load_plan(path)
+    """Each order's chance of being on time and its safe end, with scatter and as many failures as the laws give."""
+    plan = opened(path)
     with reading(path):
-        result = replays.replay(plan.timetables, count, seed, max_failures, recovery)
-    jobs = job_entries(plan.timetables, on_time_probability=result.on_time, safe_end=result.safe_end)
-    clocks = [timetable.clock for timetable in plan.timetables for _ in timetable.ids]
-    for job, clock, end in zip(jobs, clocks, result.own_safe_end.tolist(), strict=True):
-        job |= {"safe_end_clock": clock_text(clock, float(clock.stamps(end, ending=True)))} if clock else {}
+        result = replays.replay(plan.timetable, count, seed, max_failures, recovery)
+    jobs = job_entries(plan.timetable, result.on_time, result.job_safe_end)
+    orders = order_entries(plan.timetable, result.on_time, result.safe_end)
     if as_json:
         means = {"expected_failures": result.failures, "mean_recovery_cost": result.recovery_cost}
-        more = {"standard_error": result.standard_error, "expected_late_jobs": result.late_jobs}
-        print_json({"replays": result.runs, **means, **more, "mean_finish": result.finish, "jobs": jobs})
+        late_jobs = sum(1 - job["on_time_probability"] for job in jobs)
+        late = {"expected_late_jobs": late_jobs, "expected_late_orders": result.late_orders}
+        more = {"standard_error": result.standard_error, **late, "mean_finish": result.finish}
+        print_json({"replays": result.runs, **means, **more, "jobs": jobs, "orders": orders})
         return
-    print_jobs(jobs)
-    print(
-        f"\nOver {result.runs:,} replays there were {result.failures:.2f} failures and {result.late_jobs:.2f} late jobs"
-    )
-    print(f"on average, and recovering cost {result.recovery_cost:,.2f} ± {result.standard_error:,.2f}.")
+    print_entries(jobs, orders)
+    counts = f"{result.failures:.2f} failures and {result.late_orders:.2f} late orders"
+    print(f"\nOver {result.runs:,} replays there were {counts} on average,")
+    print(f"and recovering cost {result.recovery_cost:,.2f} ± {result.standard_error:,.2f}.")
     if not plan.problem.counts_every_failure:
         print("This plan's expected recovery cost counts only the first failure.")

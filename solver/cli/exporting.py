@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from solver.cli.console import AsJson, PlanPath, machine_index, print_json, warn
-from solver.files.plan_file import load_plan
+from solver.cli.console import AsJson, PlanPath, machine_index, opened, print_json, warn
 from solver.model.data import InputError, reading
 from solver.plan.assessment import assess
 from solver.plan.document import Plan
@@ -28,7 +27,7 @@ def export(
     """Write the schedule in force."""
     from solver.files.export import SUFFIXES, export_jobs, export_schedule, export_template
 
-    plan, suffix, comma = load_plan(path), output.suffix.lower(), decimal == "comma"
+    plan, suffix, comma = opened(path), output.suffix.lower(), decimal == "comma"
     if sheet == "operator" and (jobs or template or suffix != ".pdf"):
         raise InputError("the operator's sheet is a PDF: name a .pdf file, without --jobs or --template", ("--sheet",))
     with reading(path):
@@ -50,10 +49,10 @@ def export(
 
 
 def _risks(plan: Plan) -> tuple[dict[str, float], dict[str, float]]:
-    """By job, the chance of being on time and the safe end."""
+    """Each order's chance of being on time, and each job's safe end."""
     try:
-        assessment = next(filter(None, assess(plan))) if plan.problem.can_fail else None
+        assessment = next(filter(None, assess(plan))) if plan.problem.is_uncertain else None
     except InputError as error:
         warn(f"The chances of being on time and the safe ends are left out: {error}.")
         return {}, {}
-    return (assessment.on_time, assessment.safe_end) if assessment else ({}, {})
+    return (assessment.on_time, assessment.job_safe_end) if assessment else ({}, {})

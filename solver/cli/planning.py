@@ -11,22 +11,23 @@ from solver.cli.console import (
     AsJson,
     MachineName,
     PlanPath,
-    job_entries,
     machine_index,
-    print_jobs,
+    opened,
     print_json,
     print_table,
     warn,
 )
-from solver.files.plan_file import load_plan, plan_fields, save_plan
-from solver.files.reading.command_times import command_time
+from solver.cli.entries import job_entries, order_entries, print_entries
+from solver.engine.timetable import Lane
+from solver.files.plan_file import plan_fields, save_plan
+from solver.files.reading.command_times import command_moment
 from solver.model.data import InputError, reading
-from solver.model.expectation import expectation
-from solver.model.timetable import Timetable
 from solver.plan.advice import cautions
+from solver.plan.edits.isolating import with_machine_alone
+from solver.plan.expectation import expectation
 from solver.plan.front import Front
 from solver.plan.new import generate_plan
-from solver.plan.solving import searching, stability_of, with_result
+from solver.plan.solving import searching, stability_of, starting_before, why_not, with_result
 from solver.search.result import Result
 from solver.search.settings import Algorithm
 
@@ -38,6 +39,7 @@ def solve(
     evaluations: Annotated[int | None, typer.Option(help="Search this many schedules, repeatably.")] = None,
     seed: Annotated[int | None, typer.Option(help="By default the plan's own, or 0.")] = None,
     machine: MachineName = None,
+    alone: Annotated[bool, typer.Option("--alone", help="Solve a copy of the plan with that machine alone.")] = False,
     most_moves: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="Move at most so many jobs of the plan's schedule.")
     ] = None,
@@ -53,18 +55,26 @@ def solve(
     """Find the schedules that trade operating cost against expected recovery cost."""
     if seconds is not None and evaluations is not None:
         raise InputError("give --seconds or --evaluations, not both")
-    plan = load_plan(path)
+    plan = opened(path)
     with reading(path):
-        if machine is not None or (algorithm or plan.search.algorithm) != "auto":
+        chosen = algorithm or plan.search.algorithm
+        if (refusal := why_not(plan, chosen)) and not alone:
+            raise InputError(
+                f"{refusal} Add --machine NAME --alone to solve a copy with that machine alone.", ("--algorithm",)
+            )
+        if alone:
+            if output and output.exists() and output.samefile(path):
+                raise InputError("would replace the whole plan by one machine; name another file", ("--output",))
+            plan, machine = with_machine_alone(plan, machine_index(plan, machine)), None
+        if machine is not None or chosen != "auto":
             index = machine_index(plan, machine)
             machine = machine and plan.problem.names[index]
         stability = stability_of(plan)._replace(new=())
         if most_moves is not None:
             stability = stability._replace(most_moves=min(most_moves, len(plan.jobs)))
         if firm_until is not None:
-            stability = stability._replace(
-                firm_until=command_time(firm_until, plan.time_unit, plan.clock, "--firm-until")[0]
-            )
+            until = command_moment(firm_until, plan.time_unit, plan.clock, "--firm-until")
+            stability = stability._replace(firm=starting_before(plan.timetable, until))
         results = searching(
             plan,
             algorithm=algorithm,
@@ -94,14 +104,14 @@ def solve(
     )
     print_table(["Schedule", "Operating cost", "Expected recovery cost", "Total", ""], rows)
     print()
-    for timetable in plan.timetables_for(Front.of(result).schedule(result.recommended)):
-        where = f" on {timetable.name}" if plan.problem.is_cell else ""
-        print(f"Recommended order{where}: {', '.join(_steps(timetable)) or 'no jobs'}")
+    for lane in plan.timed(Front.of(result).schedule(result.recommended)).lanes:
+        where = f" on {lane.name}" if len(plan.machines) > 1 else ""
+        print(f"Recommended order{where}: {', '.join(_steps(lane)) or 'no jobs'}")
     print(f"{result.evaluations:,} schedules tried in {result.seconds:.1f} s.")
 
 
-def _steps(timetable: Timetable) -> Iterator[str]:
-    for job, buffer, service in zip(timetable.ids, timetable.buffer, timetable.service, strict=True):
+def _steps(lane: Lane) -> Iterator[str]:
+    for job, buffer, service in zip(lane.ids, lane.buffer, lane.service, strict=True):
         yield from [f"(buffer of {buffer:.4g})"] * bool(buffer) + ["(service)"] * bool(service) + [job]
 
 
@@ -125,19 +135,20 @@ def _front_document(result: Result) -> dict[str, object]:
 
 def evaluate(path: PlanPath, as_json: AsJson = False) -> None:
     """Time and price the plan's schedule: exactly for the first failure, or by replays if the plan counts all."""
-    plan = load_plan(path)
+    plan = opened(path)
     if not plan.schedule:
         warn("The plan has no schedule, so the jobs run as listed, at normal speed.")
     for message in cautions(plan):
         warn(message)
     with reading(path):
-        cost, risk, every = plan.operating_cost, expectation(plan.timetables), plan.problem.counts_every_failure
-    jobs = job_entries(plan.timetables, on_time_probability=risk.on_time)
+        cost, risk, every = plan.operating_cost, expectation(plan.timetable), plan.problem.counts_every_failure
+    jobs, orders = job_entries(plan.timetable, risk.on_time), order_entries(plan.timetable, risk.on_time)
     if as_json:
         error = {"standard_error": risk.standard_error} if every else {}
-        print_json({"operating_cost": cost, "expected_recovery_cost": risk.recovery_cost, **error, "jobs": jobs})
+        costs = {"operating_cost": cost, "expected_recovery_cost": risk.recovery_cost}
+        print_json({**costs, **error, "jobs": jobs, "orders": orders})
         return
-    print_jobs(jobs)
+    print_entries(jobs, orders)
     print(f"\nOperating cost: {cost:,.2f}")
     if every:
         print(f"Expected recovery cost, for every failure: {risk.recovery_cost:,.2f} ± {risk.standard_error:,.2f}")

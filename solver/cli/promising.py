@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from solver.cli.console import AsJson, PlanPath, clock_text, print_json, print_table
-from solver.files.plan_file import load_plan, save_plan
+from solver.cli.console import AsJson, PlanPath, opened, print_json, print_table
+from solver.cli.entries import time_entries
+from solver.files.plan_file import save_plan
 from solver.files.reading.command_times import command_due, command_duration
 from solver.model.data import reading
 from solver.model.job import Job
@@ -28,11 +29,13 @@ def promise(
     as_json: AsJson = False,
 ) -> None:
     """The date that holds nine times in ten for a new order, and what each earlier one would endanger."""
-    plan = load_plan(path)
+    plan = opened(path)
     with reading(path):
         names = (f"New {number}" if number > 1 else "New" for number in count(1))
         job = Job(
-            id=next(each for each in names if each not in plan.index_of) if name is None else name,
+            id=next(each for each in names if each not in {*plan.ids, *(order.id for order in plan.orders)})
+            if name is None
+            else name,
             duration=command_duration(duration, plan.time_unit, "--duration"),
             family=family,
             due=None if due is None else command_due(due, plan.time_unit, plan.clock, "--due"),
@@ -45,27 +48,21 @@ def promise(
             {"id": job.id, "options": [_entry(plan, each) for each in found.options], "recommended": found.recommended}
         )
         return
-    cell, rows = plan.problem.is_cell, []
+    several, rows = len(plan.machines) > 1, []
     for index, option in enumerate(found.options):
-        timetable = plan.timetables[option.machine]
-        times = [when(timetable, time, ending=True) for time in (option.safe_end, option.end)]
+        times = [when(plan, time) for time in (option.safe_end, option.end)]
         harmed = ", ".join(option.harmed[:6]) + (f" and {len(option.harmed) - 6} more" if option.harmed[6:] else "")
-        place = [timetable.name] * cell + [option.after or "(first)"]
+        place = [plan.problem.names[option.machine]] * several + [option.after or "(first)"]
         rows.append([*times, *place, option.added_cost, harmed, "recommended" * (index == found.recommended)])
-    print_table(["Safe end", "Planned end", *["Machine"] * cell, "After", "Added cost", "Endangers", ""], rows)
+    print_table(["Safe end", "Planned end", *["Machine"] * several, "After", "Added cost", "Endangers", ""], rows)
 
 
 def _entry(plan: Plan, option: Promise) -> dict[str, object]:
-    clock, times = plan.problem.clocks[option.machine], {"end": option.end, "safe_end": option.safe_end}
     return {
         "machine": plan.problem.names[option.machine] or None,
         "after": option.after,
-        "end": option.plan_end,
-        "safe_end": option.plan_safe_end,
+        **time_entries(plan.problem, "end", [option.end])[0],
+        **time_entries(plan.problem, "safe_end", [option.safe_end])[0],
         "added_cost": option.added_cost,
         "harmed": option.harmed,
-    } | {
-        f"{name}_clock": clock_text(clock, float(clock.stamps(time, ending=True)))
-        for name, time in times.items()
-        if clock
     }

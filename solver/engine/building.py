@@ -61,7 +61,7 @@ def timetable_of(problem: Problem, schedule: Schedule | None) -> Timetable:
 
 
 def outset_of(problem: Problem) -> Outset:
-    return problem.derived(_own_outset)
+    return problem.worked_out(_own_outset)
 
 
 def _own_outset(problem: Problem) -> Outset:
@@ -77,7 +77,9 @@ def outset_after(problem: Problem, past: Past) -> Outset:
         running = own[runs["end"][own] > past.now + slack(past.now)]
         for job in running.tolist():
             spot, start = placements[job], float(runs["start"][job])
-            elapsed = min(running_time(problem, number, start, float(spot["setup_left"]), past.now), runs["length"][job])
+            elapsed = min(
+                running_time(problem, number, start, float(spot["setup_left"]), past.now), runs["length"][job]
+            )
             spot["elapsed"], spot["remaining"] = elapsed, runs["length"][job] - elapsed
             spot["setup_left"] = max(0.0, spot["setup_left"] - elapsed) * (spot["setup_left"] - elapsed > slack(start))
             spot["overtime"] = runs["overtime"][job] - hours.overtime(max(start, past.now), runs["end"][job])
@@ -92,7 +94,9 @@ def outset_after(problem: Problem, past: Past) -> Outset:
             outset["age_after"] = runs["age"][first] + placements["elapsed"][first]
         else:
             if len(ended):
-                time, outset["age_after"], outset["start_worked"] = runs[["end", "age_after", "start_worked"]][ended[-1]]
+                time, outset["age_after"], outset["start_worked"] = runs[["end", "age_after", "start_worked"]][
+                    ended[-1]
+                ]
             services = [each.end for each in past.services if each.machine == machine.name]
             for renewal in sorted([past.repairs.get(machine.name, -np.inf), *services]):
                 if renewal >= time - slack(time):
@@ -116,7 +120,11 @@ def timed(outset: Outset, choices: Choices, planned: np.ndarray | None = None, u
     at_hand(_line_up_and_time)(course, ahead, Queue.for_shop(shop))
 
     if planned is not None:  # a delay uses buffers up
-        idle = runs["free_worked"][waiting] - placements["service"][waiting] - runs["end_worked"][placements["before"][waiting]]
+        idle = (
+            runs["free_worked"][waiting]
+            - placements["service"][waiting]
+            - runs["end_worked"][placements["before"][waiting]]
+        )
         left = np.where(idle > 1e-9 * (1 + runs["end_worked"][waiting]), idle, 0.0)
         used = left < placements["buffer"][waiting] * (1 - 1e-9)
         placements["buffer"][waiting[used]] = left[used]
@@ -195,13 +203,18 @@ def _filled_in(problem: Problem, stored: Sequence[ScheduledJob]) -> tuple[np.nda
     runs["free_worked"][jobs] = [row.start if row.free is None else row.free for row in rows]
 
     facts, durations = shop.jobs[jobs], shop.durations[jobs, on]  # the job may have been edited since
-    runs["resource"][jobs] = placements["resource"][jobs] = np.minimum([row.resource for row in rows], facts["max_resource"])
+    runs["resource"][jobs] = placements["resource"][jobs] = np.minimum(
+        [row.resource for row in rows], facts["max_resource"]
+    )
     placements["duration"][jobs] = durations = np.where(np.isfinite(durations), durations, facts["duration"])
     placements["rate"][jobs] = facts["compression_rate"] * durations / np.maximum(facts["duration"], 1e-300)
     runs["age_after"] = runs["age"] + runs["length"]
     for machine in np.unique(on).tolist():
         own, hours = jobs[on == machine], problem.machine_hours[machine]
-        runs["start_worked"][own], runs["end_worked"][own] = hours.worked(runs["start"][own]), hours.worked(runs["end"][own])
+        runs["start_worked"][own], runs["end_worked"][own] = (
+            hours.worked(runs["start"][own]),
+            hours.worked(runs["end"][own]),
+        )
         runs["free_worked"][own] = free = hours.worked(runs["free_worked"][own])
         service = hours.moment(free - placements["service"][own]), hours.moment(free)
         runs["overtime"][own] = hours.overtime(runs["start"][own], runs["end"][own]) + hours.overtime(*service)

@@ -39,7 +39,13 @@ class Ends(NamedTuple):
 def at_stake(parts: CostParts) -> float:
     """All that a breakdown can change."""
     return (
-        parts.off_plan + parts.resource + parts.late + parts.overtime + parts.penalty + parts.machine_time + parts.service
+        parts.off_plan
+        + parts.resource
+        + parts.late
+        + parts.overtime
+        + parts.penalty
+        + parts.machine_time
+        + parts.service
     )
 
 
@@ -81,7 +87,12 @@ def price(shop: Shop, placements: np.ndarray, runs: np.ndarray, jobs: np.ndarray
     for job in jobs:
         spot, run, facts = placements[job], runs[job], shop.jobs[job]
         own = job_costs(shop, job, spot, run)
-        off_plan, resource, overtime, service = off_plan + own[0], resource + own[1], overtime + own[2], service + own[3]
+        off_plan, resource, overtime, service = (
+            off_plan + own[0],
+            resource + own[1],
+            overtime + own[2],
+            service + own[3],
+        )
         ends.orders[facts["order"]] = max(ends.orders[facts["order"]], run["end"] + facts["wait"])
         ends.machines[spot["machine"]] = max(ends.machines[spot["machine"]], run["end_worked"])
     for order in range(len(shop.orders)):

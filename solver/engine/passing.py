@@ -21,8 +21,8 @@ class Queue(NamedTuple):
 
     @classmethod
     def for_shop(cls, shop: Shop) -> "Queue":
-        whole = np.zeros((4, len(shop.jobs) + len(shop.machines)), np.int32)
-        return cls(*whole, np.zeros(len(shop.machines)))
+        untimed, rank, ready, calling = np.zeros((4, len(shop.jobs) + len(shop.machines)), np.int32)
+        return cls(untimed, rank, ready, calling, np.zeros(len(shop.machines)))
 
 
 @kernel

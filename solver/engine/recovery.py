@@ -211,7 +211,9 @@ class Aftermath:
             if not lane.unlimited and (hit := lane.jobs[lane.runs["hit"]]).size:
                 match_up_at = max(match_up_at, float(ends[hit].max()))
                 matched &= bool(lane.end[-1] <= (planned := self.baseline.end[lane.jobs[-1]]) + slack(planned))
-        return Recovery(self.baseline, settled(timetable), self.breakdown, match_up_at, matched, self.cost_of(timetable))
+        return Recovery(
+            self.baseline, settled(timetable), self.breakdown, match_up_at, matched, self.cost_of(timetable)
+        )
 
 
 def settled(timetable: Timetable) -> Timetable:
@@ -222,5 +224,7 @@ def settled(timetable: Timetable) -> Timetable:
     placements["remaining"][interrupted], placements["overtime"][interrupted] = timetable.length[interrupted], 0.0
     runs = timetable.runs.copy()
     runs["overtime"][interrupted] -= timetable.placements["overtime"][interrupted]
-    past = timetable.past.replace(started=timetable.stored(timetable.sequence[placements["started"][timetable.sequence]]))
+    past = timetable.past.replace(
+        started=timetable.stored(timetable.sequence[placements["started"][timetable.sequence]])
+    )
     return replace(timetable, placements=placements, runs=runs, past=past)

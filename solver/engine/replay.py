@@ -92,12 +92,15 @@ def tally_of(timetable: Timetable, rules: Rules, replays: range, with_ends: int 
     """These replays of a timetable. Batches may run side by side."""
     shop, runs = timetable.shop, timetable.runs.copy()
     ends = np.empty((with_ends, len(shop.orders) + len(shop.jobs)))
-    tally = Tally(*np.zeros((4, len(replays))), ends, np.zeros(len(shop.orders), np.int64))
+    costs, failures, finishes, last_order = np.zeros((4, len(replays)))
+    tally = Tally(costs, failures, finishes, last_order, ends, np.zeros(len(shop.orders), np.int64))
     planned = runs.copy()
     for field in ("hit", "failures", "off_plan", "off_from", "off_until"):  # a recovery's marks are not handed on
         runs[field] = planned[field] = 0
     course = Pass(shop, timetable.placements, planned, runs, rules, replays.start, *room(shop))
-    stuck = native(_replay)(course, timetable.sequence, timetable.ahead, Queue.for_shop(shop), Ends.for_shop(shop), tally)
+    stuck = native(_replay)(
+        course, timetable.sequence, timetable.ahead, Queue.for_shop(shop), Ends.for_shop(shop), tally
+    )
     if stuck != NONE:
         raise too_many_failures(timetable.problem, stuck, int(timetable.machine[stuck]))
     return tally

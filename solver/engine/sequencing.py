@@ -95,7 +95,11 @@ def _listed(problem: Problem, wanted: Sequence[int], machines: np.ndarray, pins:
     rank, begun, on = {job: place for place, job in enumerate(wanted)}, set(sequence), machines.tolist()
     untimed = {job: sum(each not in begun for each in follows[job]) for job in wanted if job not in begun}
     places, pinned = np.bincount(machines[sequence], minlength=len(problem.machines)).tolist(), set(pins.values())
-    ready, early, held_back = [rank[job] for job, count in untimed.items() if not count], set[int](), dict[int, list[int]]()
+    ready, early, held_back = (
+        [rank[job] for job, count in untimed.items() if not count],
+        set[int](),
+        dict[int, list[int]](),
+    )
     heapify(ready)
     while ready:
         job = wanted[heappop(ready)]
@@ -132,7 +136,9 @@ def check_schedule(problem: Problem, schedule: Schedule) -> None:
     started = {row.id for row in problem.past.started}
     for place, job in enumerate(schedule.sequence):
         if job not in waiting:
-            raise InputError(f'"{job}" {"is listed twice" if job in index_of else "is not among the jobs"}', ("sequence", place))
+            raise InputError(
+                f'"{job}" {"is listed twice" if job in index_of else "is not among the jobs"}', ("sequence", place)
+            )
         for earlier in () if job in started else problem.routing.follows[index_of[job]]:
             if (name := problem.ids[earlier]) in waiting and name not in started and name in schedule.sequence:
                 raise InputError(f'"{job}" is listed before "{name}", which it follows', ("sequence", place))

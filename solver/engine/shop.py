@@ -72,7 +72,9 @@ class Shop(NamedTuple):
 
 @inline_kernel
 def law_of(shop: Shop, machine: Record) -> Law:
-    return Law(machine["law"], machine["law_scale"], machine["law_shape"], shop.times[machine["ages"] : machine["repairs"]])
+    return Law(
+        machine["law"], machine["law_scale"], machine["law_shape"], shop.times[machine["ages"] : machine["repairs"]]
+    )
 
 
 @inline_kernel

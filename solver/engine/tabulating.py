@@ -20,11 +20,11 @@ from solver.reliability.tail import tail_of
 
 
 def shop_of(problem: Problem) -> Shop:
-    return problem.derived(_shop)
+    return problem.worked_out(_shop)
 
 
 def family_numbers(problem: Problem) -> dict[str | None, int]:
-    return problem.derived(_family_numbers)
+    return problem.worked_out(_family_numbers)
 
 
 def clock_times(problem: Problem, values: Sequence[float | str], *, ending: bool) -> np.ndarray:

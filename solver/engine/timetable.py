@@ -178,7 +178,9 @@ class Timetable(_Rows):
     def lateness(self) -> np.ndarray:
         """In the plan's working time, so an order that ends outside the plan's hours may be late by 0."""
         over = np.zeros(len(self.late))
-        over[self.late] = self.problem.hours.worked(self.order_end[self.late]) - self.shop.orders["due_worked"][self.late]
+        over[self.late] = (
+            self.problem.hours.worked(self.order_end[self.late]) - self.shop.orders["due_worked"][self.late]
+        )
         return over.clip(0)
 
     @cached_property
@@ -204,7 +206,9 @@ class Timetable(_Rows):
         runs = self.runs[jobs][["start", "end", "length", "resource", "age"]]
         spots = self.placements[jobs][["setup", "left", "buffer", "service"]]
         fields, ids, names = (*runs.dtype.names, *spots.dtype.names), self.problem.ids, self.problem.names
-        rows = [dict(zip(fields, run + spot, strict=True)) for run, spot in zip(runs.tolist(), spots.tolist(), strict=True)]
+        rows = [
+            dict(zip(fields, run + spot, strict=True)) for run, spot in zip(runs.tolist(), spots.tolist(), strict=True)
+        ]
         for index in np.flatnonzero(self.setup[jobs] != spots["setup"] * spots["left"]).tolist():
             rows[index]["setup_left"] = float(self.setup[jobs[index]])
         waits = self.runs["start_worked"][jobs] - self.runs["free_worked"][jobs] > 1e-9 * (1 + np.abs(runs["start"]))

@@ -217,7 +217,9 @@ def _fail(course: Pass, job: int, origin: float, factor: float) -> tuple[float, 
     spent, repaired, interruptions = 0.0, 0.0, 0
     while run["fails_at"] < age + length - slack(origin + spent + length) and interruptions < MOST_INTERRUPTIONS:
         ran = max(0.0, run["fails_at"] - age)
-        repair = _repair_time(shop, machine, age + ran, repair_chance(rules.draws, course.replay, number, run["failures"]))
+        repair = _repair_time(
+            shop, machine, age + ran, repair_chance(rules.draws, course.replay, number, run["failures"])
+        )
         if machine["has_overtime"]:
             repaired += _overtime_in(shop, machine["hours"], origin + spent + ran, repair)
         if machine["resumes"]:

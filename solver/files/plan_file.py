@@ -1,41 +1,28 @@
-"""The plan file: JSON, in the oldest version of the format that can hold the plan."""
+"""The plan file: JSON, in the newest version of the format."""
 
 import json
 import os
-from collections import Counter
+from collections import Counter, deque
 from pathlib import Path
 from typing import Any
 
-from solver.files.disk import read_bytes, write_atomically
-from solver.files.migration import with_front_migrated
+from solver.files.disk import read_saved, write_atomically
+from solver.files.migrations import migrated
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError, reading
 from solver.plan.document import Plan
-from solver.plan.file_schema import FORMAT, LATEST_VERSION, version_for
+from solver.plan.file_schema import FORMAT, LATEST_VERSION
 
 SUFFIX = ".matchup"
 MAX_BYTES = 64 * 2**20
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _BLANK = b"\xef\xbb\xbf \t\r\n"
 
-#: A reader looks for these, so they are written even at their defaults.
-_ALWAYS_WRITTEN = {
-    "machine": {"wear_rate", "repair_base", "repair_growth", "age", "resumes", "changeover", "changeovers", "family"},
-    "costs": {"completion", "match_up", "late", "overtime"},
-}
-_FIRST = (
-    "format",
-    "version",
-    "name",
-    "time_unit",
-    "machine",
-    "breakdown",
-    "machines",
-    "costs",
-    "risk",
-    "calendar",
-    "jobs",
-)
+_FIRST = "format", "version", "name", "time_unit", "machines", "crews", "costs", "risk", "calendar", "orders", "jobs"
+
+
+#: Hashes of the last texts that were opened or saved. A save need not parse these again to know that they open.
+_sound: deque[int] = deque(maxlen=8)
 
 
 def is_plan_file(path: Path) -> bool:
@@ -51,19 +38,32 @@ def is_plan_file(path: Path) -> bool:
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
     with reading(path):
-        content = read_bytes(file := Path(path), MAX_BYTES)
+        content = read_saved(file := Path(path), MAX_BYTES)
         if file.suffix.lower() in _TABLES and not content.lstrip(_BLANK).startswith(b"{"):
             raise InputError("is a table, not a plan; `matchup import` makes a plan from a job list")
-        return plan_from_bytes(content)
+        plan = plan_from_bytes(content)
+    _sound.append(hash(content))
+    return plan
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str], *, backup: bool = True) -> None:
-    """Atomic and durable. The file that it replaces is kept with `.bak` added to its name."""
+    """Atomic and durable. The file that it replaces is kept as `NAME.bak`, or `NAME.damaged` if it does not open."""
     content = plan_text(plan).encode()
     if len(content) > MAX_BYTES:
         cause = f"would be larger than the limit of {MAX_BYTES // 2**20} MB; Start from now clears old breakdowns"
         raise InputError(cause, source=str(path))
-    write_atomically(Path(path), content, backup=backup)
+    write_atomically(Path(path), content, backup=backup, is_sound=_opens)
+    if backup:
+        _sound.append(hash(content))
+
+
+def _opens(content: bytes) -> bool:
+    try:
+        if hash(content) not in _sound:
+            plan_from_bytes(content)
+    except InputError:
+        return False
+    return True
 
 
 def plan_from_bytes(content: bytes) -> Plan:
@@ -92,9 +92,9 @@ def plan_from_bytes(content: bytes) -> Plan:
     if version > LATEST_VERSION:
         cause = f"is {version}, so a newer Matchup saved this plan; this one reads up to version {LATEST_VERSION}"
         raise InputError(cause, ("version",))
-    if internal := sorted(fields.keys() & {"problem", "held", "pasts"}):
+    if internal := sorted(fields.keys() & {"problem", "notices", *(("held", "past") if version < 3 else ())}):
         raise InputError("is not a known field", (internal[0],))
-    return with_front_migrated(_with_families_spelt_alike(Plan.parse(fields)))
+    return _with_families_spelt_alike(Plan.parse(migrated(fields)))
 
 
 def _with_families_spelt_alike(plan: Plan) -> Plan:
@@ -131,15 +131,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def plan_fields(plan: Plan) -> dict[str, Any]:
     """The plan as plain data. Fields at their defaults are left out, but for those that a reader looks for."""
     fields = plan.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-    fields |= {"format": FORMAT, "version": version_for(fields), "name": plan.name, "time_unit": plan.time_unit}
-    if fields["progress"] is None:
-        del fields["progress"]
-    for machine, written in zip(plan.machines, fields.get("machines") or [fields["machine"]], strict=True):
-        whole = machine.model_dump(mode="json", by_alias=True, include=_ALWAYS_WRITTEN["machine"] | written.keys())
-        law = machine.breakdown and {"breakdown": machine.breakdown.model_dump(mode="json")}
-        written |= whole
-        (written if plan.problem.is_cell else fields).update(law or {})
-    fields["costs"] = plan.costs.model_dump(include=_ALWAYS_WRITTEN["costs"] | fields["costs"].keys())
+    fields |= {"format": FORMAT, "version": LATEST_VERSION, "name": plan.name, "time_unit": plan.time_unit}
+    for machine, written in zip(plan.machines, fields["machines"], strict=True):
+        written |= {"breakdown": machine.breakdown.model_dump(mode="json")} if machine.breakdown else {}
+    fields["risk"] = {"failures": plan.risk.failures} | fields.get("risk", {})
     if plan.calendar:
         fields["calendar"] = plan.calendar.model_dump(mode="json", exclude=None if plan.calendar.stops else {"stops"})
     if plan.schedule:

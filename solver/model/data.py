@@ -108,7 +108,7 @@ class Data(BaseModel):
         except ValidationError as error:
             raise _explain(error, fields) from None
 
-    def derived(self, work_out: Callable[[Self], V]) -> V:
+    def worked_out(self, work_out: Callable[[Self], V]) -> V:
         """`work_out(self)`, which is kept with the value, as a cached property of a higher layer would be."""
         key = f"{work_out.__module__}.{work_out.__qualname__}"
         if key not in self.__dict__:

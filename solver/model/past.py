@@ -70,5 +70,7 @@ class Past(Data):
             now=max(0.0, moved(self.now, False)),
             started=[row.retimed(moved) for row in self.started],
             repairs={name: max(0.0, moved(end, True)) for name, end in self.repairs.items()},
-            services=[each.replace(start=moved(each.start, False), end=moved(each.end, True)) for each in self.services],
+            services=[
+                each.replace(start=moved(each.start, False), end=moved(each.end, True)) for each in self.services
+            ],
         )

@@ -5,15 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel, native
-from solver.paper.single_machine import SingleMachine
 from solver.paper.population import SLOT, Genes, Population
 from solver.paper.selection import non_dominated
+from solver.paper.single_machine import SingleMachine
 
 #: As many schedules as a person can step through.
 FRONT_SIZE = 100
-#: Each schedule of a front takes thousands of replays to price, and near twins could not be told apart.
-_REPLAYED_FRONT_SIZE = 12
-
 POINT = np.dtype([("cost", "f8"), ("risk", "f8"), ("store", "i8"), ("protected", "i8")])
 
 
@@ -42,10 +39,6 @@ class Archive(NamedTuple):
         points = points[points["store"] >= 0]
         costs = np.column_stack([points["cost"], points["risk"]])
         return Population(self.genes.take(points["store"]), costs, self.slots[points["store"]])
-
-
-def front_size(replayed: bool) -> int:
-    return _REPLAYED_FRONT_SIZE if replayed else FRONT_SIZE
 
 
 def thinned(population: Population, size: int, anchors: np.ndarray | None = None) -> Population:

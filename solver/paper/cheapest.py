@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel
-from solver.paper.catching_up import SpeedUps, Stop, deadline, repaired, rerun
-from solver.paper.single_machine import MachineState, SingleMachine, slack
+from solver.engine.hours import slack
+from solver.paper.catching_up import deadline, rerun
+from solver.paper.single_machine import MachineState, SingleMachine
 from solver.paper.timing import state_following, worn_length
 
 OFFER = np.dtype([("time", "f8"), ("price", "f8"), ("job", "i8"), ("resource", "f8")])
@@ -25,11 +25,6 @@ _TIE = 1e-11
 class Scratch(NamedTuple):
     offers: np.ndarray  # of OFFER, by falling price
     amounts: np.ndarray  # by job
-
-    @classmethod
-    def for_shop(cls, single: SingleMachine) -> "Scratch":
-        """Until it is used, its amounts are those of the `full` recovery."""
-        return cls(np.zeros(2 * len(single.jobs) + 2, OFFER), single.jobs["max_resource"].copy())
 
 
 class _Book(NamedTuple):
@@ -44,30 +39,33 @@ class _Book(NamedTuple):
     discount: float
 
 
-@inline_kernel
-def cheapest_speed_ups(single: SingleMachine, rows: np.ndarray, stop: Stop, scratch: Scratch) -> SpeedUps:
-    last, needs_any, taken = _best_last_row(single, rows, stop, scratch, len(rows) - 1)
+def cheapest_speed_ups(single: SingleMachine, rows: np.ndarray, repair_end: float) -> np.ndarray:
+    """The resource of each of the machine's jobs, where the first of these rows goes on after a repair."""
+    scratch = Scratch(np.zeros(2 * len(single.jobs) + 2, OFFER), np.zeros(len(single.jobs)))
+    last, needs_any, taken = _best_last_row(single, rows, repair_end, scratch, len(rows) - 1)
     if needs_any and not taken:
-        _best_last_row(single, rows, stop, scratch, last)
-    return SpeedUps(scratch.amounts, last if needs_any else -1)
+        _best_last_row(single, rows, repair_end, scratch, last)
+    scratch.amounts[rows["job"][(last + 1) * needs_any :]] = 0.0
+    return np.minimum(scratch.amounts, single.jobs["max_resource"])
 
 
-@kernel
-def _best_last_row(single: SingleMachine, rows: np.ndarray, stop: Stop, scratch: Scratch, limit: int) -> tuple[int, bool, bool]:
+def _best_last_row(
+    single: SingleMachine, rows: np.ndarray, repair_end: float, scratch: Scratch, limit: int
+) -> tuple[int, bool, bool]:
     """The best row to catch up with, up to `limit`; whether that takes a speed-up; and whether `amounts` has it."""
     offers, amounts = scratch
-    book, state, wears = _Book(0, 0.0, 1.0, 0.0), repaired(stop), True
+    book, state, wears = _Book(0, 0.0, 1.0, 0.0), MachineState(repair_end, 0.0, 0, repair_end), True
     sure, sped_up = 0.0, False  # the cost of lateness, and of the offers taken for good
-    best, best_cost, best_saved, needs_any = stop.row, np.inf, 0.0, False
-    for k in range(stop.row, limit + 1):
+    best, best_cost, best_saved, needs_any = 0, np.inf, 0.0, False
+    for k in range(limit + 1):
         row = rows[k]
-        job, share = single.jobs[row["job"]], 1 - stop.good_share if k == stop.row else 1.0
-        run = rerun(single, state, row, row["resource"], share)
-        state, wears = state_following(run, 0), wears and not (run.renewed and k > stop.row)
+        job = single.jobs[row["job"]]
+        run = rerun(single, state, row, row["resource"])
+        state, wears = state_following(run, 0), wears and not (run.renewed and k > 0)
         if wears:  # past a service, the wear that a speed-up avoids is neglected
             book = _Book(book.size, book.total, worn_length(single, book.stretch, book.stretch), book.discount)
         amounts[row["job"]] = row["resource"]
-        rate, spare = share * row["left"] * job["compression_rate"], job["max_resource"] - row["resource"]
+        rate, spare = row["left"] * job["compression_rate"], job["max_resource"] - row["resource"]
         if rate * spare > 0:
             book = _offered(offers, book, row["job"], spare, rate, job["resource_cost"])
         late = run.end - max(job["own_due"], row["end"])
@@ -78,7 +76,7 @@ def _best_last_row(single: SingleMachine, rows: np.ndarray, stop: Stop, scratch:
 
         is_last = k == len(rows) - 1
         needed = 0.0 if is_last else state.time - deadline(rows, k)
-        least = sure + single.match_up * (row["end"] - stop.repair_end)
+        least = sure + single.match_up * (row["end"] - repair_end)
         if least >= best_cost:
             break
         if needed <= book.total * book.stretch:
@@ -96,7 +94,6 @@ def _best_last_row(single: SingleMachine, rows: np.ndarray, stop: Stop, scratch:
     return best, needs_any, best == k
 
 
-@inline_kernel
 def _offered(offers: np.ndarray, book: _Book, job: int, resource: float, rate: float, cost: float) -> _Book:
     time, price = rate * resource / book.stretch, cost / rate * book.stretch + book.discount
     at = book.size
@@ -108,7 +105,6 @@ def _offered(offers: np.ndarray, book: _Book, job: int, resource: float, rate: f
     return _Book(book.size + 1, book.total + time, book.stretch, book.discount)
 
 
-@inline_kernel
 def _discounted(scratch: Scratch, book: _Book, late: float, late_cost: float) -> tuple[_Book, float, float]:
     """Make the first `late` of time cheaper, and take what then pays. Returns also the time taken, and its gain."""
     offers, amounts = scratch
@@ -139,7 +135,6 @@ def _discounted(scratch: Scratch, book: _Book, late: float, late_cost: float) ->
     return _Book(size, total - taken if size else 0.0, stretch, discount), taken * stretch, gain
 
 
-@inline_kernel
 def _bought(offers: np.ndarray, book: _Book, needed: float, behind: float, worth: float) -> tuple[float, float]:
     """The time to save, and its cost: what is `needed`, and up to `behind` while a unit costs less than it is worth."""
     saved = spent = 0.0
@@ -153,7 +148,6 @@ def _bought(offers: np.ndarray, book: _Book, needed: float, behind: float, worth
     return saved, spent
 
 
-@inline_kernel
 def _take(scratch: Scratch, book: _Book, saved: float) -> None:
     time = saved / book.stretch
     for at in range(book.size - 1, -1, -1):

@@ -10,17 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel, native
+from solver.engine.hours import slack
+from solver.jit.kernel import Record, inline_kernel, kernel
 from solver.paper.catching_up import deadline, length_left
-from solver.paper.single_machine import Record, SingleMachine, is_late, plan_time, slack, stretch_at
-from solver.reliability.tail import Tail, survive, tail_of
-from solver.model.timetable import Timetable
+from solver.paper.single_machine import SingleMachine, is_late, plan_time, stretch_at
 from solver.paper.timing import is_renewed, worn_length
+from solver.reliability.tail import Tail, survive
 
 #: Failures so late that they have less chance than this are left out.
 NEGLIGIBLE = 1e-12
-#: Up to here plain Python answers sooner than numba loads.
-_PLAIN_JOBS = 60
 
 
 class Edge(NamedTuple):
@@ -119,6 +117,19 @@ def in_plan_time(single: SingleMachine, time: Line, age: float) -> Line:
 
 
 @inline_kernel
+def expected_overtime(single: SingleMachine, ages: Ages, time: Line, planned: float) -> float:
+    """E[the machine's overtime by a time, less that by a planned one], counting only these failures."""
+    stretch, then = (
+        single.hours[stretch_at(single, value_at(time, middle_of(ages)))],
+        single.hours[stretch_at(single, planned)],
+    )
+    overtime = Line(
+        stretch["overtime"] + stretch["paid"] * (time.base - stretch["start"]), stretch["paid"] * time.slope
+    )
+    return excess(ages, overtime, then["overtime"] + then["paid"] * (planned - then["start"]))
+
+
+@inline_kernel
 def failure_time(row: Record) -> Line:
     return Line(row["start"] - row["age"], 1.0)
 
@@ -158,13 +169,16 @@ def rerun_after(single: SingleMachine, before: Rerun, row: Record, around: float
 def follow_recovery(setting: Setting, rows: np.ndarray, k: int, rerun: Rerun, ages: Ages) -> tuple[float, int]:
     """The expected cost from row k on, with time off plan counted from 0; and the last row that may be reached."""
     single, tail = setting.single, setting.tail
-    cost = counted_until = 0.0
+    cost, counted_until, began = 0.0, 0.0, rerun.start
     while True:
         row = rows[k]
         job, end, around = single.jobs[row["job"]], rerun.end, middle_of(ages)
         plan_end, planned_end = in_plan_time(single, end, around), plan_time(single, row["end"])
         speed_up = job["resource_cost"] * (job["max_resource"] - row["resource"])
         cost += chance_of(ages) * (speed_up + single.match_up * (planned_end - counted_until))
+        if single.overtime_cost > 0:
+            by_the_start = expected_overtime(single, ages, began, row["start"] - row["service"])
+            cost += single.overtime_cost * (expected_overtime(single, ages, end, row["end"]) - by_the_start)
         if job["late_cost"] > 0:
             late = later_than(tail, ages, end, max(job["own_due"], row["end"]))
             cost += job["late_cost"] * excess(late, plan_end, max(job["due"], planned_end))
@@ -184,14 +198,17 @@ def follow_recovery(setting: Setting, rows: np.ndarray, k: int, rerun: Rerun, ag
             cost += single.time_cost * excess(behind, end, row["end"]) if last else 0.0
         if chance_of(going_on) <= 0:
             return cost, k
-        k, counted_until, ages = k + 1, planned_end, going_on
+        k, counted_until, ages, began = k + 1, planned_end, going_on, end
         rerun = rerun_after(single, rerun, rows[k], around)
 
 
 @inline_kernel
 def cost_before_failure(single: SingleMachine, row: Record, ages: Ages) -> float:
-    """What to take off a cost that counts time off plan from 0, not from the failure."""
-    return single.match_up * excess(ages, in_plan_time(single, failure_time(row), middle_of(ages)), 0.0)
+    """What to take off a cost that counts time off plan from 0, not from the failure, and no overtime before it."""
+    cost = single.match_up * excess(ages, in_plan_time(single, failure_time(row), middle_of(ages)), 0.0)
+    if single.overtime_cost > 0:
+        cost -= single.overtime_cost * expected_overtime(single, ages, failure_time(row), row["start"] - row["service"])
+    return cost
 
 
 @kernel
@@ -258,19 +275,3 @@ def expected_cost(single: SingleMachine, tail: Tail, fresh: Tail, rows: np.ndarr
         if chance_of(ages) > 0:
             total += weight * failure_cost(Setting(single, tail, weight, True, on_time), rows, i, ages)[0]
     return max(0.0, total)
-
-
-class FirstFailureRisk(NamedTuple):
-    expected_recovery_cost: float
-    on_time: np.ndarray  # for each row
-
-
-def first_failure_risk(timetable: Timetable, plain_up_to: int = _PLAIN_JOBS) -> FirstFailureRisk:
-    """The risk from now on, to a running job too. It may compile, so keep it out of the window's thread."""
-    on_time, (rows, elapsed) = (timetable.lateness == 0).astype(float), timetable.ahead()
-    if not len(rows) or timetable.law is None:
-        return FirstFailureRisk(0.0, on_time)
-    compute = expected_cost if len(rows) <= plain_up_to else native(expected_cost)
-    tails = tail_of(timetable.law, rows[0]["age"] + elapsed), tail_of(timetable.law, 0)
-    cost = compute(timetable.single, *tails, rows, on_time[len(timetable) - len(rows) :])
-    return FirstFailureRisk(float(cost), np.clip(on_time, 0, 1))

@@ -1,4 +1,4 @@
-"""The elitist loop that every NSGA-II variant runs, `auto` included."""
+"""The elitist loop that every NSGA-II variant runs, the walker included."""
 
 from collections.abc import Callable, Generator, Iterator
 from itertools import count

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.paper.single_machine import SingleMachine
 from solver.paper.population import Genes
+from solver.paper.single_machine import SingleMachine
 
 
 def shortest_first(single: SingleMachine, genes: Genes) -> Genes:
@@ -48,7 +48,9 @@ def alternated(single: SingleMachine) -> Genes:
 
 def position_weights(single: SingleMachine) -> np.ndarray:
     """Wᵣ: what a unit of time at each position adds to the operating cost, through all later jobs and their wear."""
-    return single.jobs["completion_cost"].mean() * np.cumsum((1 + single.wear_rate) ** np.arange(len(single.jobs)))[::-1]
+    return (
+        single.jobs["completion_cost"].mean() * np.cumsum((1 + single.wear_rate) ** np.arange(len(single.jobs)))[::-1]
+    )
 
 
 def _with_best_resource(single: SingleMachine, order: np.ndarray) -> Genes:

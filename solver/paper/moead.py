@@ -7,8 +7,8 @@ import numpy as np
 from solver.paper.evaluator import Evaluator
 from solver.paper.population import Population, Step
 from solver.paper.published import common_start, unscreened_generations
-from solver.search.settings import SearchSettings
 from solver.paper.variation import crossed, mutated
+from solver.search.settings import SearchSettings
 
 #: With a weight of 0, an end of the front would accept a schedule that is only worse in the other cost.
 _LEAST_WEIGHT = 1e-6

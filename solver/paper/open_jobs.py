@@ -1,187 +1,117 @@
-"""The part of a problem that a search may change: the jobs that have not started, and are not firm."""
+"""The part of one machine's work that a search may change: the jobs that have not started, and are not firm."""
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import kernel
+from solver.engine.building import Choices, timed
+from solver.engine.replay import urgency_of
+from solver.jit.kernel import Record, kernel, read_only
 from solver.paper.catching_up import length_left
-from solver.model.failure import FailureLaw
-from solver.model.replay import usual_rule
-from solver.model.replaying import Rules, rules_of
-from solver.paper.single_machine import NO_FAMILY, MachineState, Record, SingleMachine, read_only
-from solver.model.stability import Stability, firm_rows
-from solver.model.timetable import Timetable
-from solver.paper.timing import ROW, row_cost, worn_length
+from solver.paper.first_failure import lane_risk
+from solver.paper.lanes import rows_ahead, single_of
 from solver.paper.population import SLOT, Genes
-
-
-class OpenMachine(NamedTuple):
-    """A machine from the moment that it is free or, since a failure can still hit it, from its running job on."""
-
-    single: SingleMachine  # of the open jobs; those that are running or firm are pinned, and have their speed built in
-    jobs: np.ndarray  # the index in the problem of each of the single's jobs
-    law: FailureLaw | None
-    rules: Rules  # for replays that count the failures that the plan counts
-    pins: np.ndarray  # the job that each position must hold, or -1
-    settled: Timetable  # the jobs that have started
-    running: int  # how many of those have not ended: two if it has taken over an interrupted job
-    firm: np.ndarray  # the rows after them that stay as they are
-
-    @property
-    def fixed(self) -> int:
-        return self.running + len(self.firm)
+from solver.paper.single_machine import NO_FAMILY, SingleMachine
+from solver.paper.timing import operating_cost, time_rows, worn_length
+from solver.search.task import Task
 
 
 class OpenJobs:
-    """Of these machines. A search numbers the jobs anew, and its costs lack `settled_cost`."""
+    """A machine from the moment that it is free or, since a failure can still hit it, from its running job on.
 
-    def __init__(self, *in_force: Timetable, stability: Stability | None = None) -> None:
-        self.in_force, self.problem, self.stability = in_force, in_force[0].problem, stability or Stability()
-        spans = [
-            range(min(each.row_at(each.past.now), each.started), firm_rows(each, self.stability.firm_until))
-            for each in in_force
-        ]
-        pairs = list(zip(in_force, spans, strict=True))
+    A search numbers the jobs anew, and its costs lack `settled_costs`.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.problem = task, task.timetable.problem
+        self.lane = lane = task.timetable.lanes[task.machine or 0]
+        self.law = self.problem.machines[lane.machine].law
+        first, rows, self.elapsed = rows_ahead(lane)
         #: The index in the problem of each open job.
-        self.jobs = np.sort(np.concatenate([each.rows["job"][fixed.start :] for each, fixed in pairs]))
-        #: For each of them, whether it is running or firm.
-        self.is_fixed = np.isin(
-            self.jobs, np.concatenate([each.rows["job"][fixed.start : fixed.stop] for each, fixed in pairs])
-        )
-        self.machines = tuple(self._machine(*pair) for pair in pairs)
-        self.waiting = sum(len(each) - each.started for each in in_force)
-        self.can_fail = any(machine.law for machine in self.machines)
+        self.jobs = np.sort(lane.jobs[first:])
+        rows["job"] = np.searchsorted(self.jobs, lane.jobs[first:])
+        running = lane.started - first
+        #: How many of the first positions are running or firm. Those jobs are pinned, and have their speed built in.
+        self.fixed = int(np.append(task.is_fixed[lane.jobs[first:]], False).argmin())
+        #: The job that each position must hold, or -1.
+        self.pins = np.full(len(self), -1)
+        for (machine, place), job in task.pins.items():
+            if machine == lane.machine and place >= first + self.fixed and not task.is_fixed[job]:
+                self.pins[place - first] = np.searchsorted(self.jobs, job)
+        self.pins[: self.fixed] = rows["job"][: self.fixed]
+
+        single = single_of(lane, self.jobs, with_changeovers=True)
+        records = single.jobs.copy()
+        for k in range(self.fixed):
+            _fix(single, records[rows[k]["job"]], rows[k], running=k < running)
+        if running:
+            start, age = float(rows[0]["start"]), float(rows[0]["age"])
+            families = [single.ready.family, *single.jobs["family"][rows["job"][:running]].tolist()]
+            family = next((each for each in reversed(families) if each != NO_FAMILY), NO_FAMILY)
+            single = single._replace(ready=single.ready._replace(time=start, age=age, family=family, last_start=start))
+        self.single = single._replace(jobs=read_only(records))
+        rows["resource"][: self.fixed] = rows["buffer"][:running] = rows["service"][:running] = 0
+        self._own_rows = rows
 
     def __len__(self) -> int:
         return len(self.jobs)
 
-    @property
-    def single(self) -> SingleMachine:
-        return self.machines[0].single
-
-    def _machine(self, timetable: Timetable, fixed: range) -> OpenMachine:
-        started, first, every = timetable.started, fixed.start, self.problem.counts_every_failure
-        jobs, ready, elapsed = timetable.single.jobs[self.jobs], timetable.state_before(started), 0.0
-        jobs["most_planned"][self.is_fixed], jobs["can_run"][self.is_fixed] = 0.0, False
-        pins = np.full(len(self), -1)
-        for index in timetable.rows["job"][fixed.stop :].tolist():
-            if fixed.stop < (place := self.problem.jobs[index].position or 0) <= len(timetable):
-                pins[place - first - 1] = np.searchsorted(self.jobs, index)
-        for k in fixed:
-            pins[k - first] = np.searchsorted(self.jobs, timetable.rows[k]["job"])
-            _fix(timetable.single, jobs[pins[k - first]], timetable.rows[k], running=k < started)
-        if first < started:
-            start, age = float(timetable.start[first]), float(timetable.rows[first]["age"])
-            ready, elapsed = MachineState(start, age, ready.family, start), max(0.0, timetable.past.now - start)
-        single = timetable.single._replace(jobs=read_only(jobs), ready=ready)
-        rules = rules_of(single, timetable.law, elapsed, usual_rule(self.problem), every)
-        return OpenMachine(
-            single=single,
-            jobs=self.jobs,
-            law=timetable.law,
-            rules=rules if every else rules._replace(most_failures=1),
-            pins=pins,
-            settled=timetable.with_rows(timetable.rows[:started]),
-            running=started - first,
-            firm=timetable.rows[started : fixed.stop],
-        )
-
     @cached_property
-    def settled_cost(self) -> float:
-        total = 0.0
-        for machine in self.machines:
-            single, ended = machine.settled.single, len(machine.settled) - machine.running
-            total += sum(row_cost(single, row, row["end"]) for row in machine.settled.rows[:ended])
-            # What the end of a running or firm job costs is counted with the open jobs.
-            running = machine.settled.rows[ended:]
-            total += sum(single.jobs["resource_cost"][rows["job"]] @ rows["resource"] for rows in (running, machine.firm))
-            total += single.service_cost * (len(machine.settled.past.services) + np.count_nonzero(running["service"]))
-        return float(total)
-
-    @cached_property
-    def counted(self) -> np.ndarray:
-        """By job, whether it counts toward the limit on moves."""
-        new = [self.problem.index_of[job] for job in self.stability.new if job in self.problem.index_of]
-        return ~np.isin(self.jobs, new)
+    def settled_costs(self) -> np.ndarray:
+        """The operating cost of all but the open jobs, and the other machines' risk of a first failure."""
+        timetable, rows = timed(self.task.outset, self.task.choices), self._own_rows.copy()
+        time_rows(self.single, rows, self.single.ready)
+        others = () if self.problem.counts_every_failure else timetable.lanes
+        risk = sum(lane_risk(lane)[0] for lane in others if lane.machine != self.lane.machine)
+        return np.array([timetable.operating_cost - operating_cost(self.single, rows), risk])
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(
-            f'The pin of job "{job.id}" is dropped: place {job.position} '
-            + ("is already used." if job.position <= timetable.started else "lies past the machine's last job.")
-            for timetable in self.in_force
-            for job in (self.problem.jobs[index] for index in timetable.rows["job"][timetable.started :])
-            if job.position and not timetable.started < job.position <= len(timetable)
-        )
+    def is_priced_whole(self) -> bool:
+        """Whether the paper's operating cost leaves nothing out: it knows of no overtime, and no wait after a job."""
+        return not (self.single.overtime_cost or self.task.timetable.shop.jobs["wait"][self.jobs].any())
 
     @cached_property
-    def own_rows(self) -> list[np.ndarray]:
-        """Each machine's choices in force."""
-        parts = []
-        for timetable, machine in zip(self.in_force, self.machines, strict=True):
-            parts.append(rows := timetable.rows[timetable.started - machine.running :].copy())
-            rows["job"] = np.searchsorted(self.jobs, rows["job"])
-            rows["resource"][: machine.fixed] = rows["buffer"][: machine.running] = rows["service"][
-                : machine.running
-            ] = 0
-        return parts
+    def urgency(self) -> float:
+        return urgency_of(self.task.timetable, "cheapest")
 
     @cached_property
     def slot_of(self) -> np.ndarray:
-        """By job, its buffer, service and machine in force."""
-        genes, slots = self.encoded(self.own_rows)
-        return slots[0, np.argsort(genes.order[0])]
+        """By job, its buffer and service in force."""
+        slots, rows = np.zeros(len(self), SLOT), self._own_rows
+        slots["buffer"][rows["job"]], slots["serviced"][rows["job"]] = rows["buffer"], rows["service"] > 0
+        return slots
 
     def own_schedule(self) -> Genes:
-        return self.pinned(self.encoded(self.own_rows)[0])
+        rows = self._own_rows
+        most = self.single.jobs["most_planned"][rows["job"]]
+        share = np.divide(rows["resource"], most, out=np.zeros(len(rows)), where=most > 0).clip(0, 1)
+        return self.pinned(Genes(rows["job"].astype(np.int32)[None], share[None]))
 
     def pinned(self, genes: Genes) -> Genes:
-        """With each job on its machine in force, each pinned job in its place, and the others around them in order."""
-        if len(self.machines) > 1:
-            by_machine = np.argsort(self.slot_of["machine"][genes.order], axis=1, kind="stable")
-            genes = Genes(*(np.take_along_axis(part, by_machine, axis=1) for part in genes))
-        pins = np.concatenate([m.pins[: len(rows)] for m, rows in zip(self.machines, self.own_rows, strict=True)])
-        if not (held := pins >= 0).any():
+        """With each pinned job in its place, and the others around them in order."""
+        if not (held := self.pins >= 0).any():
             return genes
         position = np.argsort(genes.order, axis=1)
         source = np.empty_like(position)
-        source[:, held] = position[:, pins[held]]
-        source[:, ~held] = np.nonzero(~np.isin(genes.order, pins))[1].reshape(len(position), int((~held).sum()))
+        source[:, held] = position[:, self.pins[held]]
+        source[:, ~held] = np.nonzero(~np.isin(genes.order, self.pins))[1].reshape(len(position), int((~held).sum()))
         return Genes(*(np.take_along_axis(part, source, axis=1) for part in genes))
 
-    def encoded(self, parts: Sequence[np.ndarray]) -> tuple[Genes, np.ndarray]:
-        """The genes and slots of one schedule, given each machine's rows."""
-        rows = np.concatenate(parts, dtype=ROW)
-        most, slots = self.single.jobs["most_planned"][rows["job"]], np.zeros(len(rows), SLOT)
-        share = np.divide(rows["resource"], most, out=np.zeros(len(rows)), where=most > 0).clip(0, 1)
-        slots["buffer"], slots["serviced"] = rows["buffer"], rows["service"] > 0
-        slots["machine"] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-        return Genes(rows["job"].astype(np.int32)[None], share[None]), slots[None]
-
-    def decoded(self, genes: Genes, slots: np.ndarray, index: int) -> list[np.ndarray]:
-        """Each machine's untimed rows in one of the schedules."""
-        order, own = genes.order[index], slots[index]
-        rows = np.zeros(len(order), ROW)
-        rows["job"], rows["buffer"] = order, own["buffer"]
-        rows["resource"] = genes.share[index] * self.single.jobs["most_planned"][order]
-        rows["service"] = own["serviced"] * np.array([m.single.service_time for m in self.machines])[own["machine"]]
-        return [rows[own["machine"] == machine] for machine in range(len(self.machines))]
-
-    def choices(self, genes: Genes, slots: np.ndarray, index: int) -> list[np.ndarray]:
-        """The same without the running jobs, and with the problem's own numbers for the others."""
-        parts = []
-        for machine, rows in zip(self.machines, self.decoded(genes, slots, index), strict=True):
-            rows["job"] = self.jobs[rows["job"]]
-            parts.append(np.concatenate([machine.firm, rows[machine.fixed :]], dtype=ROW))
-        return parts
+    def choices(self, genes: Genes, slots: np.ndarray) -> list[Choices]:
+        """Each of these schedules as one of the whole shop."""
+        whole, free, found = self.task.choices, slice(self.fixed, None), []
+        places = np.flatnonzero(np.isin(whole.sequence, self.jobs[self._own_rows["job"][free]]))
+        for order, share, own in zip(genes.order[:, free], genes.share[:, free], slots[:, free], strict=True):
+            choices, jobs = Choices(*(column.copy() for column in whole)), self.jobs[order]
+            choices.sequence[places], choices.resource[jobs] = jobs, share * self.single.jobs["most_planned"][order]
+            choices.buffer[jobs], choices.serviced[jobs] = own["buffer"], own["serviced"]
+            found.append(choices)
+        return found
 
 
 def _fix(single: SingleMachine, job: Record, row: Record, running: bool) -> None:
-    """Make a job of the open single come out as its row has it, with what a recovery can still speed it up by."""
-    job["max_resource"], job["can_run"] = job["max_resource"] - row["resource"], True
+    """Make a job come out as its row has it, with what a recovery can still speed it up by."""
+    job["max_resource"], job["most_planned"] = job["max_resource"] - row["resource"], 0.0
     if not running:
         job["duration"] -= job["compression_rate"] * row["resource"]
         return

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-#: What a schedule says of a position besides the paper's genes. Positions run through one machine after another.
-SLOT = np.dtype([("buffer", "f8"), ("machine", "i4"), ("serviced", "i4")])
+#: What a schedule says of a position besides the paper's genes.
+SLOT = np.dtype([("buffer", "f8"), ("serviced", "i8")])
 #: NumPy copies records field by field, and their bytes many times faster.
 _RAW_SLOT = np.dtype((np.void, SLOT.itemsize))
 
@@ -45,13 +45,6 @@ def united(*parts: Population) -> Population:
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return low * (high / low) ** rng.random()
-
-
-class Walk(NamedTuple):
-    """What one walker tells another that is to go on from its schedule."""
-
-    risk_weight: float  # λ
-    typical_rise: float  # what a bad move adds to f + λ·E(g)
 
 
 class Step(NamedTuple):

@@ -1,6 +1,6 @@
 """Both costs of a schedule, with running sums that let a change be priced without starting over.
 
-The answers are those of `model.risk.expected_cost`. Three shortcuts make them quicker to get:
+The answers are those of `closed_form.expected_cost`. Three shortcuts make them quicker to get:
 rows before a change keep their sums; the rows that a recovery passes through for certain are
 skipped with prefix sums; and a smooth failure law is read from a table of cubics.
 """
@@ -25,11 +25,10 @@ from solver.paper.closed_form import (
     full_speed_length,
     restart,
 )
-from solver.paper.single_machine import MachineState, SingleMachine
-from solver.reliability.tail import EMPIRICAL, NEVER, Tail, survive_exactly, tail_of
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.single_machine import MachineState, SingleMachine, has_late_costs
 from solver.paper.timing import row_cost, state_after, time_row, worn_length
-from solver.paper.walk.moves import has_late_costs
-from solver.paper.open_jobs import OpenMachine
+from solver.reliability.tail import EMPIRICAL, NEVER, Tail, survive_exactly, tail_of
 
 #: Entry k is about the rows before k, so there is one more entry than there are rows.
 SUMS = np.dtype(
@@ -58,13 +57,11 @@ class Pricing(NamedTuple):
     can_skip: bool  # no cost of a skipped row would need its own end time
 
 
-def pricing_of(machine: OpenMachine) -> Pricing:
-    single, law = machine.single, machine.law
+def pricing_of(jobs: OpenJobs) -> Pricing:
+    single, law = jobs.single, jobs.law
     growth = (1 + single.wear_rate) ** np.arange(len(single.jobs) + 1.0)
     can_skip = not (has_late_costs(single) or single.service_time)
-    return Pricing(
-        single, tail_of(law, single.ready.age + machine.rules.elapsed), tail_of(law, 0), growth, NEGLIGIBLE, can_skip
-    )
+    return Pricing(single, tail_of(law, single.ready.age + jobs.elapsed), tail_of(law, 0), growth, NEGLIGIBLE, can_skip)
 
 
 def age_span(pricing: Pricing) -> float:

@@ -10,8 +10,8 @@ from solver.paper.lemmas import shortest_first
 from solver.paper.population import Genes, Population, Step, stacked, united
 from solver.paper.risks import Risk
 from solver.paper.selection import best_first, survivors, tournament
-from solver.search.settings import SearchSettings
 from solver.paper.variation import crossed, mutated, random_genes
+from solver.search.settings import SearchSettings
 
 
 def adk_sa_nsga2(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:

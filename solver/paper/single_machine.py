@@ -1,14 +1,15 @@
-"""One machine and its jobs as arrays, which is all that inner loops see of a problem.
+"""One machine and its jobs as arrays, which is all that the paper's kernels see of a problem.
 
 Times are the machine's own working time. Costs count the plan's, which differs only where the
 machine has hours of its own.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel
+from solver.engine.hours import slack
+from solver.jit.kernel import Record, inline_kernel
 
 NO_FAMILY = -1
 
@@ -30,16 +31,13 @@ JOB = np.dtype(
         ("changeover", "f8"),  # from a family that the table does not pair with its own
         ("overrun", "f8"),  # what a running job takes beyond the rule
         ("family", "i8"),
-        ("can_run", "?"),
     ],
     align=True,
 )
 
-#: A stretch of a machine's own hours, in which the plan's time runs at `pace`: 1, or 0 in its own overtime.
-STRETCH = np.dtype([("start", "f8"), ("plan_start", "f8"), ("pace", "f8")])
-
-#: One element of an array with named fields.
-Record = Any
+#: A stretch of a machine's own hours, in which the plan's time runs at `pace`: 1, or 0 outside its hours.
+#: `overtime` is the machine's by the start, and `paid` is 1 if the stretch is overtime itself.
+STRETCH = np.dtype([(name, "f8") for name in ("start", "plan_start", "pace", "overtime", "paid")])
 
 
 class MachineState(NamedTuple):
@@ -62,24 +60,17 @@ class SingleMachine(NamedTuple):
     wear_rate: float
     repair_base: float
     repair_growth: float
-    repair_spread: float
     resumes: bool
     service_time: float  # 0 if the machine has no service
     service_cost: float
     time_cost: float
     match_up: float
+    overtime_cost: float  # 0 if it works none
     ready: MachineState
 
 
-def read_only(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
-    return array
-
-
-@inline_kernel
-def slack(time: float) -> float:
-    """How far a time may be overshot and still count as met, so that rounding decides no tie."""
-    return 1e-9 * max(1.0, abs(time))
+def has_late_costs(single: SingleMachine) -> bool:
+    return bool(single.jobs["late_cost"].any() or single.jobs["late_penalty"].any())
 
 
 @inline_kernel
@@ -123,15 +114,6 @@ def plan_time(single: SingleMachine, time: float) -> float:
     if len(single.hours) == 0:
         return time
     stretch = single.hours[stretch_at(single, time)]
-    return stretch["plan_start"] + stretch["pace"] * (time - stretch["start"])
-
-
-@inline_kernel
-def plan_start(single: SingleMachine, time: float) -> float:
-    """The plan's working time at which something begins: after a pause, not before it."""
-    if len(single.hours) == 0:
-        return time
-    stretch = single.hours[stretch_at(single, time + 2 * slack(time))]
     return stretch["plan_start"] + stretch["pace"] * (time - stretch["start"])
 
 

@@ -1,11 +1,11 @@
-"""The rule by which a job follows the one before it, and what running it costs."""
+"""The paper's timetable and operating cost, on which its closed form rests. The tests hold it against the pass."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel
-from solver.paper.single_machine import MachineState, Record, SingleMachine, lateness_cost, plan_time, setup_time, stop_between
+from solver.jit.kernel import Record, inline_kernel, kernel
+from solver.paper.single_machine import MachineState, SingleMachine, lateness_cost, plan_time, setup_time, stop_between
 
 ROW = np.dtype(
     [
@@ -53,7 +53,7 @@ def is_renewed(single: SingleMachine, row: Record, last_start: float, start: flo
 
 @inline_kernel
 def run_from(single: SingleMachine, state: MachineState, row: Record, buffer: float, fresh: float) -> Run:
-    """When a row runs, after this much idle time, if it takes `fresh` without wear. Plans and recoveries share it."""
+    """When a row runs, after this much idle time, if it takes `fresh` without wear."""
     start = max(state.time + buffer + row["service"], single.jobs[row["job"]]["release"])
     renewed = is_renewed(single, row, state.last_start, start)
     age = 0.0 if renewed else state.age
@@ -92,14 +92,6 @@ def time_row(single: SingleMachine, state: MachineState, row: Record) -> Machine
 def time_rows(single: SingleMachine, rows: np.ndarray, state: MachineState) -> None:
     for k in range(len(rows)):
         state = time_row(single, state, rows[k])
-
-
-@inline_kernel
-def count_age(single: SingleMachine, state: MachineState, row: Record) -> MachineState:
-    """Give a row that keeps its times the age at which it finds the machine."""
-    row["renewed"] = is_renewed(single, row, state.last_start, row["start"])
-    row["age"] = 0.0 if row["renewed"] else state.age
-    return state_after(row)
 
 
 @inline_kernel

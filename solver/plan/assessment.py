@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.model.data import InputError
-from solver.paper.first_failure import first_failure_risk
 from solver.engine.figures import KeyFigures, key_figures, overdue_orders
 from solver.engine.replay import Replayer, Replays, shown_replays
-from solver.engine.timetable import Timetable
-from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force, with_service
-from solver.model.schedule import Schedule
 from solver.engine.sequencing import runnable
 from solver.engine.tabulating import shop_of
+from solver.engine.timetable import Timetable
+from solver.model.data import InputError
+from solver.model.schedule import Schedule
+from solver.paper.first_failure import first_failure_risk
+from solver.plan.document import Plan
+from solver.plan.edits.arranging import in_force, with_service
 from solver.plan.servicing import service_to_drop
 
 #: Where more failures than this are expected, counting only the first leaves out much of the risk.
@@ -95,7 +95,11 @@ def scoring(timetable: Timetable, safe_ends: bool = False) -> Generator[None, No
     problem, replayer = timetable.problem, Replayer(timetable, safe_ends=safe_ends)
     yield from replayer.run_until_sure() if problem.counts_every_failure else replayer.run_until(shown_replays(problem))
     replays = replayer.figures()
-    late, cost, error = (1 - replays.on_time)[~overdue_orders(timetable)].sum(), replays.recovery_cost, replays.standard_error
+    late, cost, error = (
+        (1 - replays.on_time)[~overdue_orders(timetable)].sum(),
+        replays.recovery_cost,
+        replays.standard_error,
+    )
     if not problem.counts_every_failure:
         cost, error = first_failure_risk(timetable).expected_recovery_cost, 0.0
     return Score(key_figures(timetable), cost, error, float(late), replays.failures), replays

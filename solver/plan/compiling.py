@@ -14,9 +14,9 @@ _COMPLETE = "complete"
 
 
 def compile_all() -> None:
-    from solver.plan.precompile import rehearse
+    from solver.plan.precompile import precompile
 
-    rehearse()
+    precompile()
     if not IS_STAND_ALONE:
         with suppress(OSError):
             (own_folder() / _COMPLETE).touch()

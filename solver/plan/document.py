@@ -236,4 +236,4 @@ class Plan(Data):
 
     @property
     def fingerprint(self) -> str:
-        return self.problem.derived(fingerprint_of)
+        return self.problem.worked_out(fingerprint_of)

@@ -6,10 +6,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from solver.model.data import Amount, Computed, Data, InputError, Name
-from solver.model.problem import MAX_JOBS, Problem
 from solver.engine.timetable import Timetable
+from solver.model.data import Amount, Computed, Data, InputError, Name
 from solver.model.fingerprint import fingerprint_of
+from solver.model.problem import MAX_JOBS, Problem
 from solver.model.schedule import Schedule
 from solver.search.result import Milestone, Result
 from solver.search.settings import Algorithm
@@ -66,7 +66,7 @@ class Front(Data):
             for (cost, risk), columns in zip(result.costs.tolist(), schedules, strict=True)
         )
         return cls(
-            solved=problem.derived(fingerprint_of),
+            solved=problem.worked_out(fingerprint_of),
             algorithm=result.algorithm,
             ids=problem.ids,
             machines=problem.names if len(problem.machines) > 1 else (),

@@ -13,7 +13,6 @@ import numpy as np
 
 from solver.engine.building import choices_of, outset_of, restored, timed
 from solver.engine.figures import differ
-from solver.engine.records import UNPLANNED
 from solver.engine.timetable import Timetable
 from solver.model.data import Computed
 from solver.model.past import Retiming, ScheduledJob
@@ -54,7 +53,9 @@ def _stands(row: HeldJob, derived: Timetable) -> bool:
     return all(abs(then - now) <= rounding + 1e-8 * abs(now) for then, now in pairs)
 
 
-def with_derived_times(problem: Problem, schedule: Schedule | None, rows: Sequence[ScheduledJob]) -> tuple[HeldJob, ...]:
+def with_derived_times(
+    problem: Problem, schedule: Schedule | None, rows: Sequence[ScheduledJob]
+) -> tuple[HeldJob, ...]:
     """Rows that are to stand for as long as the schedule gives their jobs the times that it now does."""
     derived = timed(outset_of(problem), choices_of(problem, schedule))
     times, index_of = list(zip(derived.start.tolist(), derived.end.tolist(), strict=True)), problem.index_of

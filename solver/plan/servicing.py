@@ -2,9 +2,9 @@
 
 from typing import Literal
 
+from solver.engine.hours import slack
 from solver.model.failure import Empirical
 from solver.model.machine import Machine
-from solver.engine.hours import slack
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import next_service
 from solver.reliability.fitting import ENOUGH_FAILURES

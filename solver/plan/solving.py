@@ -55,7 +55,7 @@ def results_of(task: Task, settings: SearchSettings, limits: Limits) -> Generato
 
 def search_for(task: Task, settings: SearchSettings, limits: Limits) -> Search:
     if settings.algorithm == "auto" and not walker_serves(task):
-        return ShopSearch(task, settings, limits.evaluations)
+        return ShopSearch(task, settings, limits)
     return PaperSearch(task, settings, limits.evaluations, method_of(settings.algorithm))
 
 
@@ -90,7 +90,9 @@ def firm_after(plan: Plan, now: float) -> float:
 
 def starting_before(timetable: Timetable, time: float) -> frozenset[str]:
     """The jobs that are firm until a time on the clock."""
-    return frozenset(timetable.problem.ids[job] for job in np.flatnonzero(timetable.start < time - slack(time)).tolist())
+    return frozenset(
+        timetable.problem.ids[job] for job in np.flatnonzero(timetable.start < time - slack(time)).tolist()
+    )
 
 
 def get_ready(plan: Plan) -> None:
@@ -99,7 +101,9 @@ def get_ready(plan: Plan) -> None:
     task = Task(plan.timetable, stability_of(plan))
     if not task.is_empty and not why_not(plan, plan.search.algorithm):
         only = None if plan.search.algorithm == "auto" else int(plan.timetable.machine[task.open_jobs[0]])
-        search_for(Task(plan.timetable, Stability(), only) if only is not None else task, plan.search, Limits()).warm_up()
+        search_for(
+            Task(plan.timetable, Stability(), only) if only is not None else task, plan.search, Limits()
+        ).warm_up()
 
 
 def solve(

@@ -1,1 +1,1 @@
-"""Finding the schedules that trade operating cost against the expected cost of recovering."""
+"""The one search, for any shop, and the loop that runs it and the paper's algorithms."""

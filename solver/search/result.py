@@ -29,7 +29,7 @@ class Result:
 
     problem: Problem
     algorithm: Algorithm
-    order: np.ndarray  # for each schedule, the index of the job at each position
+    order: np.ndarray  # for each schedule, the index of the job at each place of the sequence
     resource: np.ndarray  # beside `order`, as are the next three
     buffer: np.ndarray
     serviced: np.ndarray

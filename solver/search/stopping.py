@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solver.paper.walk.parameters import STOP
+from solver.search.parameters import STOP
 
 Ending = Literal["finished", "settled", "cut off", "limit", "stopped"]
 
@@ -18,14 +18,18 @@ class Limits(NamedTuple):
     most_seconds: float | None = None  # unlike a time limit, it leaves the search free to stop sooner
     should_stop: Callable[[], bool] = lambda: False
 
+    def shared(self, share: float) -> "Limits":
+        """Those of one of several searches. Counted work leaves the clock out of it."""
+        if self.evaluations:
+            return Limits(max(1, int(share * self.evaluations)), None, self.should_stop)
+        return self._replace(most_seconds=self.most_seconds and share * self.most_seconds)
+
 
 class Convergence:
-    """Whether more time would gain little. It counts generations, so it is the same on every computer."""
+    """Whether more time would gain a front little. It counts generations, so it is the same on every computer."""
 
-    def __init__(self, jobs: int, rugged: bool, risk_is_scale: bool) -> None:
+    def __init__(self, jobs: int, rugged: bool) -> None:
         self.least_generations = min(max(4, STOP.generations_for_a_job[rugged] * jobs), STOP.least_generations[rugged])
-        self.most_seconds = min(max(STOP.most_seconds[0], jobs / 200), STOP.most_seconds[1])
-        self.risk_is_scale = risk_is_scale
         self.fronts: list[np.ndarray] = []
 
     def note(self, front: np.ndarray) -> None:
@@ -39,7 +43,7 @@ class Convergence:
         front, earlier = self.fronts[-1], self.fronts[len(self.fronts) // 2]
         total, corner = front.sum(axis=1).min(), (front[0].sum(), front[0, 1])
         gain = earlier.sum(axis=1).min() - total
-        if not (self.risk_is_scale and front[0, 1]):
+        if not front[0, 1]:
             return gain <= STOP.least_gain * STOP.share_of_total * total
         return gain <= STOP.least_gain * front[0, 1] and _area(earlier, corner) >= (1 - STOP.least_gain) * _area(
             front, corner
@@ -52,31 +56,35 @@ def _area(front: np.ndarray, corner: tuple[float, float]) -> float:
 
 
 class StopRule:
-    """`convergence` is for an algorithm that never ends by itself, and holds only if there is no other limit."""
+    """Without a limit, a search of so many `jobs` ends when it has settled, or is cut off. With None it ends itself."""
 
     def __init__(
         self,
         seconds: float | None,
         limits: Limits,
-        convergence: Convergence | None = None,
+        jobs: int | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
-        self.limits, self.clock = limits, clock
-        self.convergence = None if seconds or limits.evaluations else convergence
-        caps = limits.most_seconds, self.convergence.most_seconds if self.convergence else None
-        self.limit, self._is_cap = seconds or min(filter(None, caps), default=None), not seconds
+        self.limits, self.clock, self.has_limit = limits, clock, bool(seconds or limits.evaluations)
+        patience = (
+            None if jobs is None or self.has_limit else min(max(STOP.most_seconds[0], jobs / 200), STOP.most_seconds[1])
+        )
+        self.limit, self._is_cap = (
+            seconds or min(filter(None, (limits.most_seconds, patience)), default=None),
+            not seconds,
+        )
+        self._settled = False
         #: What the last result will take to price, which a time limit leaves room for.
         self.reserve = 0.0
-        self._own_share, self._evaluations, self._began = 0.0, 0, clock()
+        self._own_share, self.evaluations, self._began = 0.0, 0, clock()
 
     @property
     def seconds(self) -> float:
         return self.clock() - self._began
 
-    def note(self, own_share: float, evaluations: int, front: np.ndarray | None) -> None:
-        self._own_share, self._evaluations = max(self._own_share, own_share), evaluations
-        if self.convergence and front is not None:
-            self.convergence.note(front)
+    def note(self, own_share: float, evaluations: int, settled: bool = False) -> None:
+        self._own_share, self.evaluations = max(self._own_share, own_share), evaluations
+        self._settled = settled and not self.has_limit
 
     @property
     def done(self) -> float:
@@ -90,7 +98,7 @@ class StopRule:
             return "stopped"
         if self._own_share >= 1:
             return "finished"
-        if self.convergence and self.convergence.settled:
+        if self._settled:
             return "settled"
         if self._share_of_time >= 1 and self._is_cap:
             return "cut off"
@@ -102,4 +110,4 @@ class StopRule:
 
     @property
     def _share_of_count(self) -> float:
-        return self._evaluations / self.limits.evaluations if self.limits.evaluations else 0.0
+        return self.evaluations / self.limits.evaluations if self.limits.evaluations else 0.0

@@ -6,7 +6,7 @@ import pytest
 
 from gui.state import optimiser
 from solver.plan.edits.editing import with_values
-from solver.plan.schedule import Schedule
+from solver.model.schedule import Schedule
 from tests.plans import plan_of
 
 FAST = {"duration": 30, "compression_rate": 1, "max_resource": 10, "resource_cost": 100, "family": "x"}

@@ -11,7 +11,7 @@ from solver.jit.kernel import native
 from solver.model.expectation import expectation
 from solver.model.replay import replay
 from solver.plan.edits import arranging
-from solver.plan.schedule import Schedule
+from solver.model.schedule import Schedule
 from solver.paper.walk import auto
 from solver.search.estimated.lane import Change, adopt_trial
 from solver.search.estimated.sequencing import Round, reassign, reorder

@@ -10,7 +10,7 @@ from solver.files.tables.recipe import Filter
 from solver.model.problem import MAX_JOBS
 from solver.plan.edits.editing import with_jobs, with_typed
 from solver.plan.records import Progress
-from solver.plan.schedule import Schedule
+from solver.model.schedule import Schedule
 from tests.plans import plan_of
 from tests.solver.sheets import imported, jobs_in, write_xlsx
 

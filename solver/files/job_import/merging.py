@@ -19,7 +19,7 @@ from solver.plan.document import Plan
 from solver.plan.edits.arranging import with_pins_in_place
 from solver.plan.edits.editing import with_jobs, with_typed, without_stranded_pins
 from solver.plan.edits.machines import with_those_alike
-from solver.plan.schedule import Schedule
+from solver.model.schedule import Schedule
 
 Missing = Literal["keep", "remove"]
 

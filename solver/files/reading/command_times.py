@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
-from typing import NamedTuple
 
 from solver.files.reading.dates import DateOrder
 from solver.files.reading.typed import Conventions, typed_date, typed_duration
@@ -13,26 +12,24 @@ from solver.model.data import InputError
 from solver.model.units import TimeUnit
 
 
-class CommandTime(NamedTuple):
-    time: float  # working time, in the plan's unit
-    on_clock: bool  # it was given as a date, so it counts from the plan's start
+def command_due(text: str, unit: TimeUnit, clock: Clock | None, flag: str) -> float | str:
+    """A working time, or a date as a plan writes it, so that a bare one still means the end of its day.
 
-
-def command_time(text: str, unit: TimeUnit, clock: Clock | None, flag: str) -> CommandTime:
-    """A duration, or a date and time. `1:30` is a duration."""
+    `1:30` is a working time.
+    """
     with _naming(flag):
         moment = typed_date(text, clock.local(clock.origin) if clock else date.today(), Conventions())
-        if moment is None:
-            return CommandTime(typed_duration(text, unit, Conventions()), False)
-        if not clock:
+        if moment and not clock:
             raise InputError("a date needs a calendar in the plan")
-        return CommandTime(clock.time_of(moment), True)
+        return moment or typed_duration(text, unit, Conventions())
 
 
-def command_due(text: str, unit: TimeUnit, clock: Clock | None, flag: str) -> float | str:
-    """A working time, or a date as a plan writes it, so that a bare one still means the end of its day."""
-    time, on_clock = command_time(text, unit, clock, flag)
-    return typed_date(text, clock.local(clock.origin), Conventions()) or time if clock and on_clock else time
+def command_moment(text: str, unit: TimeUnit, clock: Clock | None, flag: str) -> float:
+    """The time on the clock that a date and time, or a working time of the plan, stands for."""
+    time = command_due(text, unit, clock, flag)
+    if not clock:
+        return float(time)
+    return clock.time_named(time) if isinstance(time, str) else float(clock.hours.moment(time))
 
 
 def command_duration(text: str, unit: TimeUnit, flag: str) -> float:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.paper.study.indicators import rank_correlation
-from solver.paper.study.stopwatch import Stopwatch
 from solver.paper.evaluator import Evaluator
 from solver.paper.population import Genes, Population, Step
 from solver.paper.published import SurrogateNsga2
 from solver.paper.selection import best_first
+from solver.paper.study.indicators import rank_correlation
+from solver.paper.study.stopwatch import Stopwatch
 from solver.search.settings import SearchSettings
 
 #: Shares no factor with the paper's 7 generations between trainings, so models of every age are seen.

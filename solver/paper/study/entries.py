@@ -8,7 +8,7 @@ import numpy as np
 from solver.paper.evaluator import Evaluator
 from solver.paper.population import Genes, Population, Step
 from solver.paper.published import ScreenedNsga2
-from solver.search.run import Method, method_of
+from solver.paper.running import Method, method_of
 from solver.search.settings import ALGORITHMS, Algorithm, SearchSettings
 
 Entry = Literal[Algorithm, "f-nsga2", "adk-f-nsga2"]

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
+from solver.paper.selection import non_dominated
 from solver.paper.study import paper
 from solver.paper.study.entries import PUBLISHED, TITLES, Entry
 from solver.paper.study.own_tables import coverage, mean_ranking
 from solver.paper.study.paper_tables import versus
 from solver.paper.study.results import SCORINGS, Results
-from solver.paper.selection import non_dominated
 
 #: Okabe and Ito's hues, each with its own marker, as in the window.
 _STYLES: dict[Entry, dict[str, Any]] = {

@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import get_args
 
+from solver.paper.published import simulation_budget
 from solver.paper.study import paper
 from solver.paper.study.claims import claims_table
 from solver.paper.study.folder import Folder
@@ -13,7 +14,6 @@ from solver.paper.study.plots import Plot, own_plots, paper_plots
 from solver.paper.study.results import Results
 from solver.paper.study.table import Table
 from solver.paper.study.verdicts import RULES, Verdict
-from solver.paper.published import simulation_budget
 from solver.search.settings import SearchSettings
 
 REPORT = "report.md"

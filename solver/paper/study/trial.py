@@ -5,22 +5,24 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from solver.model.expectation import expectation
-from solver.model.timetable import Timetable
-from solver.paper.study.audit import AuditedNsga2, Ranking
-from solver.paper.study.entries import Entry, method_for
-from solver.paper.study.stopwatch import Stopwatch
-from solver.plan.document import Plan
+from solver.model.data import InputError
 from solver.paper.evaluator import Evaluator
 from solver.paper.lemmas import alternated, cheapest_schedule
 from solver.paper.open_jobs import OpenJobs
 from solver.paper.population import Genes, Step
 from solver.paper.published import common_start
-from solver.search.result import Result
-from solver.search.run import search
+from solver.paper.running import PaperSearch, walker_serves
 from solver.paper.selection import non_dominated
+from solver.paper.study.audit import AuditedNsga2, Ranking
+from solver.paper.study.entries import Entry, method_for
+from solver.paper.study.stopwatch import Stopwatch
+from solver.plan.document import Plan
+from solver.plan.solving import price, results_of, why_not
+from solver.search.result import Result
+from solver.search.run import run
 from solver.search.settings import Algorithm, SearchSettings
 from solver.search.stopping import Limits
+from solver.search.task import Stability, Task
 
 #: The assignment solver cannot be interrupted, and past this size it would hold up Stop.
 _MOST_ASSIGNED = 1_500
@@ -45,7 +47,7 @@ class _Watch:
     def __init__(self, entry: Entry, audited: bool) -> None:
         self.entry, self.audited = entry, audited
 
-    # Watches of one entry are equal, so that `search` warms the entry up once and keeps only one of them.
+    # Watches of one entry are equal, so that a search warms the entry up once and keeps only one of them.
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Watch) and other.entry == self.entry
 
@@ -61,7 +63,7 @@ class _Watch:
         self.curve: list[tuple[float, ...]] = []
         self.rankings: list[Ranking] = []
         self.evaluator, self.stopwatch = evaluator, Stopwatch(whole_process=self.entry == "auto")
-        self.offset = np.array([evaluator.jobs.settled_cost, 0.0])
+        self.offset = evaluator.jobs.settled_costs
         for step in self._steps(settings):
             with self.stopwatch.paused():
                 if step.population is not None:
@@ -78,7 +80,9 @@ class _Watch:
         return method_for(self.entry)(self.evaluator, settings)
 
 
-class Progress(NamedTuple):
+class Sighting(NamedTuple):
+    """How far a watched search has got."""
+
     result: Result
     curve: np.ndarray  # as in `Trial`
     cpu_seconds: float
@@ -86,27 +90,33 @@ class Progress(NamedTuple):
 
 def watched(
     plan: Plan, entry: Entry, settings: SearchSettings, should_stop: Callable[[], bool], machine: int = 0
-) -> Generator[Progress, None, None]:
+) -> Generator[Sighting, None, None]:
     """A search of one machine as it goes, with its convergence by evaluations."""
-    watch, (cost, risk) = _Watch(entry, audited=False), _costs_of_the_others(plan, machine)
-    jobs, limits = OpenJobs(plan.timetables[machine]), Limits(should_stop=should_stop)
-    for result in search(jobs, _others(plan, machine), watch.named_in(settings), limits, method=watch):
-        yield Progress(result, np.add(watch.curve, (0, cost, risk, cost + risk)), watch.cpu_seconds)
+    watch, task, limits = _Watch(entry, audited=False), _task(plan, machine), Limits(should_stop=should_stop)
+    if refusal := why_not(plan, "adk-sa-nsga2"):
+        raise InputError(refusal)
+    if entry == "auto" and not walker_serves(task):
+        stopwatch = Stopwatch(whole_process=True)
+        for result in results_of(task, watch.named_in(settings), limits):
+            yield Sighting(result, np.array(result.history)[:, 1:], stopwatch.seconds)
+        return
+    for result in _results(task, watch, settings, limits):
+        yield Sighting(result, np.array(watch.curve), watch.cpu_seconds)
 
 
-def _others(plan: Plan, machine: int) -> list[Timetable]:
-    return [each for each in plan.timetables if each.machine != machine]
+def _task(plan: Plan, machine: int = 0) -> Task:
+    return Task(plan.timetable, Stability(), machine)
 
 
-def _costs_of_the_others(plan: Plan, machine: int) -> tuple[float, float]:
-    others = _others(plan, machine)
-    return sum(each.operating_cost for each in others), expectation(others).recovery_cost if others else 0.0
+def _results(task: Task, watch: _Watch, settings: SearchSettings, limits: Limits) -> Iterator[Result]:
+    settings = watch.named_in(settings)
+    return run(PaperSearch(task, settings, limits.evaluations, watch), settings, limits, price)
 
 
 def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: int | None = None) -> Trial:
     """Everything in it but the time is the same whenever it is run."""
     watch = _Watch(entry, audited=True)
-    *_, result = search(OpenJobs(*plan.timetables), (), watch.named_in(settings), Limits(evaluations), method=watch)
+    *_, result = _results(_task(plan), watch, settings, Limits(evaluations))
     return Trial(
         first=result.first_costs,
         exact=watch.costs,
@@ -121,13 +131,9 @@ def run_trial(plan: Plan, entry: Entry, settings: SearchSettings, evaluations: i
 
 def lemma_costs(plan: Plan, machine: int = 0) -> np.ndarray:
     """Both costs of the Lemma 1 schedule; on a very long plan, of its close approximation."""
-    jobs = OpenJobs(plan.timetables[machine])
+    jobs = OpenJobs(_task(plan, machine))
     genes = cheapest_schedule(jobs.single) if len(jobs) <= _MOST_ASSIGNED else alternated(jobs.single)
-    return (
-        Evaluator(jobs).exact_costs(jobs.pinned(genes))[0]
-        + (jobs.settled_cost, 0.0)
-        + _costs_of_the_others(plan, machine)
-    )
+    return Evaluator(jobs).exact_costs(jobs.pinned(genes))[0] + jobs.settled_costs
 
 
 def _sampled_costs(jobs: OpenJobs, genes: Genes, settings: SearchSettings) -> np.ndarray:

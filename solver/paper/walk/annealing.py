@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
 from solver.paper.archive import Archive, add, is_dominated
+from solver.paper.pricing import Pricing, retime, state_before, sum_risk
 from solver.paper.walk.chain import (
     Chain,
     SearchSpace,
@@ -20,13 +21,12 @@ from solver.paper.walk.chain import (
     refresh,
     reject_trial,
 )
-from solver.paper.pricing import Pricing, retime, state_before, sum_risk
-from solver.paper.walk.risk_estimate import least_risk
-from solver.paper.walk.screening import cost_change
 from solver.paper.walk.idle_moves import idle_move
 from solver.paper.walk.layout import Draft, allowed_rise, below, copy_choices
 from solver.paper.walk.moves import random_move
 from solver.paper.walk.parameters import EXACT
+from solver.paper.walk.risk_estimate import least_risk
+from solver.paper.walk.screening import cost_change
 
 
 class Round(NamedTuple):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
-from solver.paper.single_machine import MachineState, SingleMachine
-from solver.reliability.tail import NEVER
-from solver.paper.timing import ROW
 from solver.paper.pricing import SUMS, Pricing, retime, sum_risk
+from solver.paper.single_machine import MachineState, SingleMachine
+from solver.paper.timing import ROW
 from solver.paper.walk.idle_moves import IdleRules
 from solver.paper.walk.layout import Layout, Touched, copy_choices
 from solver.paper.walk.parameters import EXACT
+from solver.reliability.tail import NEVER
 
 
 class SearchSpace(NamedTuple):

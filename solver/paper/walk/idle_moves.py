@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
+from solver.paper.open_jobs import OpenJobs
 from solver.paper.single_machine import SingleMachine
 from solver.paper.walk.layout import NOTHING, Touched, below, near, spanning
-from solver.paper.open_jobs import OpenMachine
 from solver.paper.walk.parameters import MOVES
 
 
@@ -19,13 +19,15 @@ class IdleRules(NamedTuple):
     repair: float  # a typical one, which is the size of a useful buffer
 
 
-def idle_rules_of(machine: OpenMachine) -> IdleRules:
-    single, law = machine.single, machine.law
-    repair = single.repair_base + single.repair_growth * min(law.mean_life() if law else 0.0, single.jobs["duration"].sum())
+def idle_rules_of(jobs: OpenJobs) -> IdleRules:
+    single, law = jobs.single, jobs.law
+    repair = single.repair_base + single.repair_growth * min(
+        law.mean_life() if law else 0.0, single.jobs["duration"].sum()
+    )
     repair = float(single.repair_times.mean()) if len(single.repair_times) else repair
     lost = 0.0 if single.resumes else single.jobs["duration"].mean() / 2
-    buffers = machine.settled.problem.risk.buffers and law is not None
-    return IdleRules(buffers, single.service_time > 0, machine.fixed, float(repair + lost))
+    buffers = jobs.problem.risk.buffers and law is not None
+    return IdleRules(buffers, single.service_time > 0, jobs.fixed, float(repair + lost))
 
 
 @kernel

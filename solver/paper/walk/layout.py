@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel
-from solver.paper.single_machine import Record, SingleMachine
+from solver.jit.kernel import Record, inline_kernel, kernel
+from solver.paper.single_machine import SingleMachine
 
 
 class OrderMove(IntEnum):

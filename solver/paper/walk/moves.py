@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.jit.kernel import inline_kernel
-from solver.paper.single_machine import SingleMachine
+from solver.paper.single_machine import SingleMachine, has_late_costs
 from solver.paper.walk import order_moves, speed_moves
 from solver.paper.walk.layout import Draft, Layout, Mix, OrderMove, SpeedMove, Touched, below
 from solver.paper.walk.parameters import ORDER_WEIGHTS, ORDER_WEIGHTS_FOR_RUNS, SPEED_WEIGHTS, SPEED_WEIGHTS_BY_LEMMA
@@ -12,10 +12,6 @@ from solver.paper.walk.parameters import ORDER_WEIGHTS, ORDER_WEIGHTS_FOR_RUNS, 
 def has_setups(single: SingleMachine) -> bool:
     """Whether any depends on the order."""
     return mean_changeover(single) > 0
-
-
-def has_late_costs(single: SingleMachine) -> bool:
-    return bool(single.jobs["late_cost"].any() or single.jobs["late_penalty"].any())
 
 
 def mean_changeover(single: SingleMachine) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.paper.walk.parameters import PARENTS, Selection
 from solver.paper.population import log_uniform
+from solver.paper.walk.parameters import PARENTS, Selection
 
 #: A front with fewer schedules has no shape to go by.
 _LEAST_FRONT = 5

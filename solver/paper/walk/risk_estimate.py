@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.kernel import inline_kernel, kernel
-from solver.reliability.tail import EMPIRICAL, NEVER
-from solver.paper.walk.chain import Chain, SearchSpace, first_affected
 from solver.paper.pricing import Pricing, retime, state_before, sum_risk
+from solver.paper.walk.chain import Chain, SearchSpace, first_affected
 from solver.paper.walk.layout import Touched
 from solver.paper.walk.parameters import EXACT, SCREEN
+from solver.reliability.tail import EMPIRICAL, NEVER
 
 
 class Shifted(NamedTuple):

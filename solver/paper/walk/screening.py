@@ -1,9 +1,9 @@
 """The first screen of a move: its exact change to the operating cost, from as few rows as will tell."""
 
 from solver.jit.kernel import inline_kernel
+from solver.paper.pricing import state_before
 from solver.paper.timing import planned_run, row_cost, state_following
 from solver.paper.walk.chain import Chain, SearchSpace
-from solver.paper.pricing import state_before
 from solver.paper.walk.layout import Touched
 
 

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel
-from solver.paper.single_machine import Record
+from solver.jit.kernel import Record, inline_kernel, kernel
 from solver.paper.walk.layout import NOTHING, Draft, SpeedMove, Touched, below, exchange, near, relocate, spanning
 from solver.paper.walk.order_moves import other_index
 from solver.paper.walk.parameters import MOVES

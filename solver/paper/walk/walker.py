@@ -7,46 +7,34 @@ import numpy as np
 from solver.jit.kernel import native
 from solver.paper.archive import Archive
 from solver.paper.evaluator import Evaluator
+from solver.paper.open_jobs import OpenJobs, load
+from solver.paper.population import Population, log_uniform
+from solver.paper.pricing import pricing_of, tabulated
 from solver.paper.walk.annealing import Round, anneal
 from solver.paper.walk.chain import Chain, SearchSpace
-from solver.paper.pricing import pricing_of, tabulated
 from solver.paper.walk.idle_moves import idle_rules_of
 from solver.paper.walk.moves import layout_of
-from solver.paper.open_jobs import OpenMachine, load
 from solver.paper.walk.parameters import EXACT, Style
 from solver.paper.walk.parents import drawn_parent
-from solver.paper.population import Population, Walk, log_uniform
 from solver.paper.walk.traits import Traits
 
 
-def space_of(machine: OpenMachine, traits: Traits) -> SearchSpace:
-    layout = layout_of(machine.single, machine.pins, traits.lemma_2_holds)
-    return SearchSpace(
-        tabulated(pricing_of(machine)), layout, idle_rules_of(machine), traits.linear, traits.lemma_2_holds
-    )
+def space_of(jobs: OpenJobs, traits: Traits) -> SearchSpace:
+    layout = layout_of(jobs.single, jobs.pins, traits.lemma_2_holds)
+    return SearchSpace(tabulated(pricing_of(jobs)), layout, idle_rules_of(jobs), traits.linear, traits.lemma_2_holds)
 
 
 def walkers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, long: int, short: int) -> list["Walker"]:
-    space = space_of(evaluator.jobs.machines[0], traits)
-    long_style, short_style = _styles_for(traits)
+    space = space_of(evaluator.jobs, traits)
+    long_style, short_style = EXACT.styles_by_lemma if traits.lemma_2_holds else EXACT.styles_otherwise
     styles = [long_style] * long + [short_style] * short
     return [Walker(space, own, style) for own, style in zip(rng.spawn(len(styles)), styles, strict=True)]
 
 
-def _styles_for(traits: Traits) -> tuple[Style, Style]:
-    if traits.lemma_2_holds:
-        return EXACT.styles_by_lemma
-    return EXACT.styles_for_listed_ages if traits.quick and traits.listed_ages else EXACT.styles_otherwise
-
-
-def polishers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, count: int) -> list["Walker"]:
-    space = space_of(evaluator.jobs.machines[0], traits)
-    return [Walker(space, own, None) for own in rng.spawn(count)]
-
-
 class Walker:
-    def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style | None) -> None:
-        """Without a style it sets out on no walk of its own, and only polishes."""
+    """Its course depends only on its seed and on the populations that it is shown."""
+
+    def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style) -> None:
         self.space, self.rng, self.style = space, rng, style
         size = len(space.pricing.single.jobs)
         self.chain, self.archive = Chain.empty(size), Archive.empty(size)
@@ -59,8 +47,6 @@ class Walker:
         began, end = self.moves, self.moves + moves
         while self.moves < end and work > 0:
             if self.walk.moves <= 0:
-                if not self.style:
-                    break
                 work -= self._set_out(population, self.style, end - self.moves)
                 continue
             walk = self.walk
@@ -69,13 +55,6 @@ class Walker:
             self.walk = walk._replace(moves=walk.moves - done, temperature=temperature, risk_weight=weight)
             work -= spent
         return self.archive.found(), self.moves - began
-
-    def polish(self, schedule: Population, found_by: Walk, moves: int) -> None:
-        """Make a cool walk from this schedule the next."""
-        self._load(schedule, 0)
-        first, last = EXACT.polishing_temperatures
-        self.walk = Round(0, moves, 0, first * found_by.typical_rise, found_by.risk_weight)
-        self.walk = self.walk._replace(cooling=(last / first) ** (1 / max(moves, 1)))
 
     def _load(self, population: Population, index: int) -> None:
         genes, single = population.genes, self.space.pricing.single

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 from solver.model.data import Data
 from solver.model.job import Job
 from solver.model.machine import Machine
+from solver.model.past import ScheduledJob
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
 from solver.plan.records import RowEdit
-from solver.model.past import ScheduledJob
 
 D = TypeVar("D", bound=Data)
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from solver.engine.tabulating import clock_times
 from solver.model.calendar import Calendar
 from solver.model.data import InputError
-from solver.engine.tabulating import clock_times
 from solver.model.job import Job
 from solver.model.order import Order
 from solver.model.past import ScheduledJob
@@ -205,7 +205,7 @@ def with_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
     """With another calendar. Without one, dates become working times."""
     problem = plan.problem
     if calendar is None:
-        if any(each.own_hours for each in (*plan.machines, *plan.crews)):
+        if any(machine.own_hours for machine in plan.machines) or any(crew.own_hours for crew in plan.crews):
             raise InputError("A machine or a crew has hours of its own, which need the plan's. Remove those first.")
 
         def worked(date: str, ending: bool) -> float:
@@ -232,6 +232,8 @@ def with_own_hours(plan: Plan, index: int, **hours: object) -> Plan:
 def with_past_in_place(plan: Plan, edited: Plan) -> Plan:
     """`edited`, unless it gives a machine other hours before now, in which its jobs could not have run as they did."""
     for old, new in zip(plan.problem.machine_hours, edited.problem.machine_hours, strict=True):
-        if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > convert(0.01, "seconds", plan.time_unit):
+        if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > convert(
+            0.01, "seconds", plan.time_unit
+        ):
             raise InputError("This would change the working time that has already passed. Use Start from now first.")
     return edited

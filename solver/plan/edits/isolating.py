@@ -21,12 +21,17 @@ def with_machine_alone(plan: Plan, machine: int) -> Plan:
     still_takes = dict[int, float]()
     for job in reversed(timetable.sequence.tolist()):
         later = (each for each in routing.followers[job] if routing.order_of[each] == routing.order_of[job])
-        spans = (hours.worked(timetable.end[each]) - hours.worked(timetable.start[each]) + still_takes[each] for each in later)
+        spans = (
+            hours.worked(timetable.end[each]) - hours.worked(timetable.start[each]) + still_takes[each]
+            for each in later
+        )
         still_takes[job] = float(max(spans, default=0.0))
 
     def alone(index: int) -> Job:
         job, order = problem.jobs[index], routing.orders[routing.order_of[index]]
-        ready = max([facts["release"][index], *(timetable.end[each] + facts["wait"][each] for each in routing.follows[index])])
+        ready = max(
+            [facts["release"][index], *(timetable.end[each] + facts["wait"][each] for each in routing.follows[index])]
+        )
         due = timetable.shop.orders["due_worked"][routing.order_of[index]] - still_takes[index]
         fields = {name: getattr(order, name) for name in FIELDS_OF_THE_ORDER}
         if order.due is not None and still_takes[index]:
@@ -57,7 +62,10 @@ def with_machine_alone(plan: Plan, machine: int) -> Plan:
         guessed=plan.guessed,
         schedule={
             "sequence": lane.ids,
-            **{field: {job: each for job, each in getattr(schedule, field).items() if job in ids} for field in ("resource", "buffer")},
+            **{
+                field: {job: each for job, each in getattr(schedule, field).items() if job in ids}
+                for field in ("resource", "buffer")
+            },
             "services": [job for job in schedule.services if job in ids],
         },
     )

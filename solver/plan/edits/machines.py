@@ -8,14 +8,14 @@ from typing import Any
 from solver.model.data import InputError
 from solver.model.job import Job
 from solver.model.machine import Machine
+from solver.model.past import Past, ScheduledJob
 from solver.model.problem import MAX_MACHINES
+from solver.model.schedule import Schedule
 from solver.model.text import machine_key
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import in_force, runnable_ids, with_pins_in_place
-from solver.plan.edits.editing import with_jobs, with_typed, with_values, without_jobs
+from solver.plan.edits.editing import with_jobs, with_typed, without_jobs
 from solver.plan.new import new_machine
-from solver.model.past import Past, ScheduledJob
-from solver.model.schedule import Schedule
 
 FIRST_NAME = "Machine 1"
 

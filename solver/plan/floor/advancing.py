@@ -32,7 +32,7 @@ class FloorReport(NamedTuple):
 
 def as_planned(plan: Plan, now: float, machine: int = 0) -> FloorReport:
     """The report that the floor would give if all had gone to plan."""
-    lane, done, running = plan.lanes[machine], [], {}
+    lane, done, running = plan.lanes[machine], list[str](), dict[str, float]()
     for place, job in enumerate(lane.ids):
         if lane.end[place] <= now + slack(now) and (lane.length[place] or lane.start[place] < now):
             done.append(job)
@@ -47,7 +47,9 @@ def time_left(plan: Plan, job: str, now: float, machine: int = 0) -> float:
     if job not in lane.ids:
         return float(plan.timetable.shop.durations[plan.index_of[job], machine])
     place = lane.ids.index(job)
-    return float(lane.length[place]) - (lane.running_time(place, now) if lane.start[place] < now < lane.end[place] else 0)
+    return float(lane.length[place]) - (
+        lane.running_time(place, now) if lane.start[place] < now < lane.end[place] else 0
+    )
 
 
 def repair_left(plan: Plan, now: float, machine: int = 0) -> float:
@@ -62,8 +64,12 @@ def age_after(plan: Plan, report: FloorReport) -> float:
     places = [place for place, job in enumerate(lane.ids) if job in ran]
     resets = [time for time in plan.timetable.shop.times[facts["stops"] : facts["times_end"]].tolist() if time <= now]
     resets += [float(lane.runs["free_worked"][place]) for place in places if lane.service[place]]
-    renewals = [end for start, end in lane.services if start < report.now] + [lane.repair_end] * (lane.repair_end is not None)
-    resets += [float(lane.hours.worked(end)) for end in renewals if end is not None and not _is_unreported(plan, report, end)]
+    renewals = [end for start, end in lane.services if start < report.now] + [lane.repair_end] * (
+        lane.repair_end is not None
+    )
+    resets += [
+        float(lane.hours.worked(end)) for end in renewals if end is not None and not _is_unreported(plan, report, end)
+    ]
     began = float(lane.hours.worked((plan.recorded[0].past if plan.recorded else plan.past).now))
     since, age = (max(resets), 0.0) if resets and max(resets) >= began else (began, plan.machines[report.machine].age)
     worked = 0.0
@@ -90,7 +96,9 @@ def started_from_now(plan: Plan, reports: FloorReport | Sequence[FloorReport], k
     given = {report.machine: report for report in ([reports] if isinstance(reports, FloorReport) else reports)}
     now = next(iter(given.values())).now
     told = {job for report in given.values() for job in (*report.done, *report.running)}
-    every = [given.get(machine) or _without(as_planned(plan, now, machine), told) for machine in range(len(plan.machines))]
+    every = [
+        given.get(machine) or _without(as_planned(plan, now, machine), told) for machine in range(len(plan.machines))
+    ]
     _check(plan, every)
     plan, clock = with_dates(plan), plan.clock
     done = {job for report in every for job in report.done}
@@ -142,7 +150,9 @@ def _services_under_way(plan: Plan, reports: Sequence[FloorReport]) -> dict[str,
         place = next((place for place, job in enumerate(lane.ids) if job not in done), None)
         if place is not None and lane.service[place] and not report.running:
             start, end = lane.service_span(place)
-            found |= {lane.ids[place]: BegunService(machine=lane.name, start=start, end=end)} if start < report.now else {}
+            found |= (
+                {lane.ids[place]: BegunService(machine=lane.name, start=start, end=end)} if start < report.now else {}
+            )
     return found
 
 
@@ -162,7 +172,9 @@ def _machine_now(plan: Plan, report: FloorReport) -> tuple[Machine, list[Schedul
     for job, length in report.running.items():
         index, facts = plan.index_of[job], plan.jobs[plan.index_of[job]]
         resource, setup = float(timetable.resource[index]), 0.0
-        whole = timetable.shop.durations[index, report.machine] * (1 - facts.compression_rate * resource / (facts.duration or 1))
+        whole = timetable.shop.durations[index, report.machine] * (
+            1 - facts.compression_rate * resource / (facts.duration or 1)
+        )
         if timetable.machine[index] == report.machine and machine.crew:  # what is left of its setup needs a setter
             setup = min(length, max(0.0, float(timetable.setup[index] - timetable.length[index]) + length))
         work = max(length - machine.wear_rate * age, length / 2)  # a repair removes wear
@@ -190,7 +202,10 @@ def _schedule_left(
 ) -> Schedule:
     """The buffer before a machine's next job shrinks by what has gone by of it."""
     old, gone = in_force(plan), done | running.keys()
-    buffer, left = {job: length for job, length in old.buffer.items() if job not in gone}, advanced(plan.timetable, now)[1]
+    buffer, left = (
+        {job: length for job, length in old.buffer.items() if job not in gone},
+        advanced(plan.timetable, now)[1],
+    )
     for lane in plan.lanes:
         job = next((job for job in lane.ids if job not in gone), None)
         if job in buffer and lane.name not in running.values():

@@ -156,13 +156,16 @@ def last_recorded(plan: Plan) -> Option | None:
 
 
 def with_overtime(problem: Problem, machine: int, add: Sequence[Period] = (), remove: Sequence[Period] = ()) -> Problem:
-    """With periods added to a machine's own hours, or taken from them."""
+    """With periods added to a machine's own hours, or taken from them and from the plan's."""
     if not (add or remove):
         return problem
     machines = list(problem.machines)
     kept = [period for period in machines[machine].extra if period not in remove]
     machines[machine] = machines[machine].replace(extra=[*kept, *add])
-    return problem.replace(machines=machines)
+    calendar = problem.calendar
+    if calendar and set(remove).intersection(calendar.extra):
+        calendar = calendar.replace(extra=[period for period in calendar.extra if period not in remove])
+    return problem.replace(machines=machines, calendar=calendar)
 
 
 def without_last_recorded(plan: Plan) -> Plan:
@@ -185,7 +188,9 @@ def _schedule_without(plan: Plan, record: RecordedBreakdown, problem: Problem) -
     untouched = record.outcome in ("", _digest(plan.timetable, [row.id for row in record.ahead]))
     undone = set(old.sequence)
     if not untouched:
-        undone = {row.id for row in record.ahead if (row.free or row.start) - row.service - row.buffer < record.match_up_at}
+        undone = {
+            row.id for row in record.ahead if (row.free or row.start) - row.service - row.buffer < record.match_up_at
+        }
         undone |= {row.id for row in plan.started}
 
     def merged(field: str) -> dict[str, float]:
@@ -202,7 +207,9 @@ def _schedule_without(plan: Plan, record: RecordedBreakdown, problem: Problem) -
         resource=merged("resource"),
         buffer=merged("buffer"),
         services=tuple(
-            job for job in present.sequence if job in services and machines[machine.get(job, record.machine)].can_be_serviced
+            job
+            for job in present.sequence
+            if job in services and machines[machine.get(job, record.machine)].can_be_serviced
         ),
         machine=machine,
     )

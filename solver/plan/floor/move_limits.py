@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.data import InputError
-from solver.plan.expectation import expectation
 from solver.engine.figures import key_figures
 from solver.engine.moves import moved_jobs
-from solver.search.task import Stability
+from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import in_force
+from solver.plan.expectation import expectation
 from solver.plan.front import Front, FrontPoint
 from solver.plan.solving import firm_after, stability_of, starting_before
+from solver.search.task import Stability
 
 #: The limits on moves that a replan of an issued schedule tries before the plan's own.
 FEW_MOVES = (3, 10)

@@ -21,7 +21,9 @@ _MOST_TRIES, _TRIED_RUNS = 40, 100_000
 
 def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule, aftermath: Aftermath | None = None) -> Option:
     aftermath = aftermath or Aftermath(plan.timetable, breakdown)
-    timetable = _cheapest(aftermath) if rule == "cheapest" else aftermath.timed(urgency=math.inf if rule == "full" else 0)
+    timetable = (
+        _cheapest(aftermath) if rule == "cheapest" else aftermath.timed(urgency=math.inf if rule == "full" else 0)
+    )
     return Option(plan, rule, aftermath.recovery(timetable))
 
 

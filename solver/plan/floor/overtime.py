@@ -81,7 +81,9 @@ def _shortfalls(base: Option, clock: Clock) -> list[tuple[float, float]]:
         spot = adjusted.placements[job]
         hours = problem.machine_hours[spot["machine"]]
         if spot["machine"] == breakdown.machine:
-            needs.append((float(latest_end[job]), float(hours.worked(adjusted.end[job]) - hours.worked(latest_end[job]))))
+            needs.append(
+                (float(latest_end[job]), float(hours.worked(adjusted.end[job]) - hours.worked(latest_end[job])))
+            )
         latest = hours.worked(latest_end[job]) - adjusted.length[job]
         for earlier in problem.routing.follows[job]:
             latest_end[earlier] = min(latest_end[earlier], hours.moment(latest) - facts["wait"][earlier])
@@ -121,7 +123,9 @@ def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) ->
         return [(start, end)] if earliest <= start < end else []
 
     after_shifts, days_off = [], []
-    for start, end in clock.instant(clock.hours.pauses(clock.time_at(earliest), clock.time_at(latest))).round(3).tolist():
+    for start, end in (
+        clock.instant(clock.hours.pauses(clock.time_at(earliest), clock.time_at(latest))).round(3).tolist()
+    ):
         shift_end = start
         for begin, finish in sorted(worked, reverse=True):  # overtime already agreed counts toward the limit
             shift_end = begin if finish == shift_end else shift_end

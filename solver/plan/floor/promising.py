@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.building import Choices, choices_of, load_the_pass, outset_of, restored, timed
+from solver.engine.building import choices_of, load_the_pass, outset_of, timed
 from solver.engine.replay import SAFE_SHARE, tally_of, urgency_of, usual_rule
 from solver.engine.timetable import Lane, Timetable
 from solver.engine.timing import Rules
@@ -146,7 +146,7 @@ def promises(plan: Plan, job: Job, now: float | None = None) -> Promises:
 
     def tried(chosen: Sequence[tuple[int, int]], work: int) -> list[Promise]:
         replays = int(np.clip(work // (size * len(chosen)), _FEWEST_REPLAYS, _MOST_REPLAYS)) & -_FEWEST_REPLAYS
-        return list(pool.map(lambda where: trials.promise(*where, replays), chosen))
+        return list(pool.map(lambda where: trials.promise(where[0], where[1], replays), chosen))
 
     with ThreadPoolExecutor(cores()) as pool:
         rough = tried(places, _FIRST_WORK)
@@ -162,7 +162,9 @@ def promises(plan: Plan, job: Job, now: float | None = None) -> Promises:
 def _thinned(places: range, most: int) -> list[int]:
     if len(places) <= most:
         return list(places)
-    return [places[index] for index in np.unique((np.linspace(0, 1, most) ** 2 * (len(places) - 1)).round()).astype(int)]
+    return [
+        places[index] for index in np.unique((np.linspace(0, 1, most) ** 2 * (len(places) - 1)).round()).astype(int)
+    ]
 
 
 def _rank(option: Promise) -> tuple[float, int, float]:
@@ -196,7 +198,9 @@ def promised_due(plan: Plan, option: Promise) -> float | str:
         step = 10.0 ** (math.floor(math.log10(option.safe_end)) - 2)
         return float(f"{math.ceil(option.safe_end / step - 1e-9) * step:.12g}")
     stamp, hours = float(clock.instant(option.safe_end)), plan.problem.machine_hours[option.machine]
-    step = _MINUTE if (hours.worked(option.safe_end) - hours.worked(plan.now)) * SECONDS[plan.time_unit] < _SOON else _HOUR
+    step = (
+        _MINUTE if (hours.worked(option.safe_end) - hours.worked(plan.now)) * SECONDS[plan.time_unit] < _SOON else _HOUR
+    )
     offset = utc.total_seconds() if (utc := clock.local(stamp).utcoffset()) else 0.0
     return clock.text(math.ceil((stamp + offset - 1e-3) / step) * step - offset)
 

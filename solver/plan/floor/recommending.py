@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from solver.model.data import InputError
-from solver.plan.expectation import expectation
 from solver.engine.recovery import Aftermath, Breakdown
 from solver.engine.replay import MOST_ERROR, shown_replays
+from solver.model.data import InputError
 from solver.plan.document import Plan
+from solver.plan.expectation import expectation
 from solver.plan.floor.breakdowns import Option, moves_of, turning_late
 from solver.plan.floor.move_limits import FEW_MOVES
 from solver.plan.floor.options import RULES, ruled_option, same_outcome

@@ -41,7 +41,10 @@ def firm_at_the_breakdown(option: Option) -> frozenset[str]:
 
 def moves_firm_jobs(option: Option) -> bool:
     firm, recovery = firm_at_the_breakdown(option), option.recovery
-    heads = ((old.ids[: len(firm.intersection(old.ids))], new) for old, new in zip(recovery.baseline.lanes, recovery.adjusted.lanes, strict=True))
+    heads = (
+        (old.ids[: len(firm.intersection(old.ids))], new)
+        for old, new in zip(recovery.baseline.lanes, recovery.adjusted.lanes, strict=True)
+    )
     return any(set(head) - set(new.ids) if new.unlimited else head != new.ids[: len(head)] for head, new in heads)
 
 
@@ -57,7 +60,9 @@ def replan_option(
     return _searched(base, "replan", [_unbound(base)], stability, Limits(evaluations, seconds, should_stop))
 
 
-def move_option(base: Option, should_stop: Callable[[], bool] = lambda: False, evaluations: int | None = None) -> Option:
+def move_option(
+    base: Option, should_stop: Callable[[], bool] = lambda: False, evaluations: int | None = None
+) -> Option:
     """The best that giving the broken machine's jobs to others achieves. If that saves nothing, none moves.
 
     It keeps to the plan's limit on moves. Firm jobs may go too, since they are the ones that a breakdown hits.
@@ -71,7 +76,9 @@ def move_option(base: Option, should_stop: Callable[[], bool] = lambda: False, e
     stability = Stability(within_limit(base, None), leaving=leaving)
     starts = [base.recovery.adjusted, *_with_interrupted_elsewhere(base)]
     found = _searched(base, "move", starts, stability, Limits(evaluations, _MOVE_SECONDS, should_stop))
-    return found if moves_of(found) and found.recovery.cost < base.recovery.cost - slack(base.recovery.cost) else staying
+    return (
+        found if moves_of(found) and found.recovery.cost < base.recovery.cost - slack(base.recovery.cost) else staying
+    )
 
 
 def _unbound(base: Option) -> Timetable:
@@ -98,7 +105,9 @@ def _with_interrupted_elsewhere(base: Option) -> Iterator[Timetable]:
         yield from sorted((settled(each.timed()) for each in tried), key=lambda each: at_stake(each.parts))[:1]
 
 
-def _searched(base: Option, choice: Choice, starts: Sequence[Timetable], stability: Stability, limits: Limits) -> Option:
+def _searched(
+    base: Option, choice: Choice, starts: Sequence[Timetable], stability: Stability, limits: Limits
+) -> Option:
     """The least in cost of what a search finds from each start, charged against what it finds without the breakdown."""
     baseline, settings = base.recovery.baseline, base.plan.search
     share = (1 - _BASELINE_SHARE) / len(starts)
@@ -108,7 +117,11 @@ def _searched(base: Option, choice: Choice, starts: Sequence[Timetable], stabili
         left = stability._replace(most_moves=None if stability.most_moves is None else stability.most_moves - used)
         choices = best_choices(Task(start, left), settings, limits.shared(share))
         found += _timings(base, outset_after(start.problem, start.past), choices)
-    allowed = (each for each in found if stability.most_moves is None or len(moved_jobs(baseline, each)) <= stability.most_moves)
+    allowed = (
+        each
+        for each in found
+        if stability.most_moves is None or len(moved_jobs(baseline, each)) <= stability.most_moves
+    )
     best = min(allowed, key=lambda each: sum(_net_cost(base, each, baseline)))
     if best is base.recovery.adjusted:
         return replace(base, choice=choice)
@@ -141,7 +154,8 @@ def replan_in_other_hours(replan: Option, aftermath: Aftermath) -> Option:
     timings = list(_timings(base, outset, Choices.of(adjusted)))
     best = min(timings, key=lambda each: (each.late.sum(), sum(_net_cost(base, each, base.recovery.baseline))))
     # It stays charged against the same schedule without the breakdown as the replan was.
-    change = np.subtract(*(_net_cost(base, each, base.recovery.baseline) for each in (best, adjusted)))
+    now, before = (_net_cost(base, each, base.recovery.baseline) for each in (best, adjusted))
+    change = np.subtract(now, before)
     return _option(base, "replan", best, CostParts(*np.add(replan.recovery.parts, change).tolist()))
 
 

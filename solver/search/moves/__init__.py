@@ -1,0 +1,71 @@
+"""The list of moves. Each says whether it applies to a task, and proposes a change to a state."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from solver.engine.shop import NONE
+from solver.jit.kernel import inline_kernel
+from solver.search.moves.amounts import change_buffer, change_service, change_speed
+from solver.search.moves.families import shift_block, swap_blocks
+from solver.search.moves.orders import shift_order
+from solver.search.moves.places import change_machine, clear_critical_path, insert, swap
+from solver.search.state import Scope, State
+from solver.search.task import Task
+
+
+class Move(IntEnum):
+    INSERT = 0
+    SWAP = 1
+    CHANGE_MACHINE = 2
+    CLEAR_CRITICAL_PATH = 3
+    SHIFT_ORDER = 4
+    SHIFT_BLOCK = 5
+    SWAP_BLOCKS = 6
+    CHANGE_SPEED = 7
+    CHANGE_BUFFER = 8
+    CHANGE_SERVICE = 9
+
+
+def applicable(task: Task, scope: Scope) -> np.ndarray:
+    """By move, whether it can change anything."""
+    problem, shop, jobs = task.timetable.problem, scope.shop, scope.movable
+    has_hosts = scope.hosts.shape[1] > 1 and bool((scope.hosts[jobs, 1] != NONE).any())
+    applies = {
+        Move.INSERT: True,
+        Move.SWAP: True,
+        Move.CHANGE_MACHINE: has_hosts,
+        Move.CLEAR_CRITICAL_PATH: problem.routing.has_links or has_hosts,
+        Move.SHIFT_ORDER: problem.routing.has_links,
+        Move.SHIFT_BLOCK: scope.setup > 0,
+        Move.SWAP_BLOCKS: scope.setup > 0,
+        Move.CHANGE_SPEED: shop.jobs["max_resource"][jobs].any(),
+        Move.CHANGE_BUFFER: problem.risk.buffers and problem.can_fail,
+        Move.CHANGE_SERVICE: shop.machines["service_time"].any(),
+    }
+    return np.array([applies[move] and (move == Move.CHANGE_MACHINE or not scope.only_leaving) for move in Move], bool)
+
+
+@inline_kernel
+def make(move: int, scope: Scope, state: State, scenarios: int) -> None:
+    """They are called by name, so that the compiler can inline them."""
+    if move == Move.INSERT:
+        insert(scope, state)
+    elif move == Move.SWAP:
+        swap(scope, state)
+    elif move == Move.CHANGE_MACHINE:
+        change_machine(scope, state)
+    elif move == Move.CLEAR_CRITICAL_PATH:
+        clear_critical_path(scope, state, scenarios)
+    elif move == Move.SHIFT_ORDER:
+        shift_order(scope, state, scenarios)
+    elif move == Move.SHIFT_BLOCK:
+        shift_block(scope, state)
+    elif move == Move.SWAP_BLOCKS:
+        swap_blocks(scope, state)
+    elif move == Move.CHANGE_SPEED:
+        change_speed(scope, state)
+    elif move == Move.CHANGE_BUFFER:
+        change_buffer(scope, state)
+    else:
+        change_service(scope, state)
