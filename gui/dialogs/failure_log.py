@@ -1,10 +1,9 @@
 """Learning the failure law, the repair time and the machine's age from its log."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, QTimeZone
@@ -20,7 +19,6 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.fit_result import FitResult
-from gui.dialogs.tables.banner import Answer
 from gui.dialogs.tables.choices import heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
@@ -28,15 +26,14 @@ from gui.formats import counted, date_pattern, from_qt, to_qt
 from gui.state.edits import worked_out
 from solver.files.failure_log.cell import Histories, read_histories
 from solver.files.failure_log.fields import VOCABULARY, guess_recipe
-from solver.files.failure_log.listed import as_report
 from solver.files.failure_log.machines import filters_for, logged_machines, plans_name
 from solver.files.failure_log.recipe import FIELDS, KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.typed import as_table
 from solver.files.tables.layout import Table
 from solver.files.tables.reader import SUFFIXES
-from solver.files.tables.recipe import Filter, Setting, some_of
+from solver.files.tables.recipe import Filter, some_of
 from solver.model.data import InputError
-from solver.model.units import TimeUnit, convert
+from solver.model.units import convert
 from solver.plan.document import Plan
 
 _TYPING_PAUSE_MS = 300
@@ -56,6 +53,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
             plan, VOCABULARY, ("time", "start"), MappingForm(FIELDS, TIMED, ("time", "start")), LogRecipe(), parent
         )
         self._machine = machine
+        self._is_typed = False  # whether the source is a few times, and no table
         self._checking = False  # whether the banner holds a check
         self.setWindowTitle("Learn from a failure log")
         self.ok.setText("Use in the &plan")
@@ -119,7 +117,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.result_view = view = FitResult(self.plan, self._machine)
         view.warned.connect(self._warn)
         self.tabs.insertTab(0, view.chart, "&Curves")
-        if self.plan.problem.is_cell:
+        if len(self.plan.machines) > 1:
             self.tabs.insertTab(0, view.overview, "&Machines")
         self.tabs.setCurrentIndex(0)
         # The chart gives way to a tall banner, and the form below it does not.
@@ -134,10 +132,11 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.setWindowTitle(f"Learn from the failure log {path.name}")
         self.open_source(path)
 
-    def guess(self, table: Table) -> LogRecipe:
-        recipe = guess_recipe(table)
-        if not isinstance(self.source, Path) and not recipe.unit:
-            recipe = replace(recipe, unit=self.recipe.unit)  # each keystroke makes a new table
+    def guess(self, table: Table, given: Mapping[str, int | None]) -> LogRecipe:
+        """Typed times are in the plan's unit, as everywhere in the window, until the user chooses another."""
+        recipe = guess_recipe(table, given)
+        if not isinstance(self.source, Path) and not recipe.unit:  # each keystroke makes a new table
+            recipe = replace(recipe, unit=self.recipe.unit or (self.plan.time_unit if self._is_typed else None))
         return recipe
 
     def guess_filters(self, table: Table, recipe: LogRecipe) -> tuple[Filter, ...]:
@@ -149,7 +148,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         if "machine" not in recipe.columns or len(counts) < 2:
             return ()
         known = [logged for logged in counts if logged.name and plans_name(self.plan, logged)]
-        if known and self.plan.problem.is_cell:
+        if known and len(self.plan.machines) > 1:
             return ()
         own = self.plan.name.casefold()
         machine = max(known or counts, key=lambda each: (bool(each.name), each.name.casefold() == own, counts[each]))
@@ -161,9 +160,6 @@ class FailureLogDialog(TableDialog[LogRecipe]):
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         return [self.recipe.columns.get("machine"), self.recipe.columns.get("reason")]
-
-    def bare_unit(self) -> TimeUnit:
-        return self.recipe.unit or self.plan.time_unit
 
     def show_table(self, table: Table) -> None:
         super().show_table(table)
@@ -207,17 +203,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         failures, running = sum(len(each.failures) for each in runs), sum(len(each.running) for each in runs)
         text = f"{counted(failures, 'time')} to failure" + f", and {running} still running" * bool(running)
         names = [self.plan.problem.names[machine] for machine in result.by_machine]
-        return text + f", for {some_of(names, 4)}" * self.plan.problem.is_cell + "."
-
-    def answers(self, setting: Setting) -> Sequence[Answer]:
-        """A report by shift is read by its dates, with its running time added up between the stops."""
-        found = list(super().answers(setting))
-        if setting == "columns" and self.table and "start" not in self.recipe.columns:
-            found += [
-                (by_date.label, partial(self.change, **by_date.changes))
-                for by_date in as_report(self.table, self.recipe)
-            ]
-        return found
+        return text + f", for {some_of(names, 4)}" * (len(self.plan.machines) > 1) + "."
 
     def _warn(self, text: str) -> None:
         if self._checking:
@@ -253,7 +239,8 @@ class FailureLogDialog(TableDialog[LogRecipe]):
     def _read_typed(self) -> None:
         self._pause.stop()
         if (text := self.typed.toPlainText()).strip():
-            self.open_source(as_table(text))
+            self._is_typed = (table := as_table(text)) != text
+            self.open_source(table)
         else:
             self.clear()
             self.summary.setText("Open a log with a row for each stop, or type the times between failures.")

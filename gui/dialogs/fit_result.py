@@ -55,7 +55,7 @@ class FitResult(QWidget):
         self.overview.show_nothing()
         if histories:
             self.machine.offer((self._plan.problem.names[machine], machine) for machine in histories)
-            self._form.setRowVisible(self.machine, self._plan.problem.is_cell)
+            self._form.setRowVisible(self.machine, len(self._plan.machines) > 1)
             self._offer_repairs_and_age()
             self._list_machines()
             self._show_machine(self._shown if self._shown in histories else next(iter(histories)))
@@ -66,7 +66,7 @@ class FitResult(QWidget):
 
         def edited(plan: Plan) -> Plan:
             for on, history, law in taken:
-                with within(*[plan.problem.names[on]] * plan.problem.is_cell):
+                with within(*[plan.problem.names[on]] * (len(plan.machines) > 1)):
                     plan = with_history(plan, history, law, on=on, repairs=repairs, age=age)
             return plan
 

@@ -1,6 +1,6 @@
 """Importing changeover times from a matrix or from a list of pairs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from solver.files.changeover_table import FIELDS, NEEDED, VOCABULARY, Changeover
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Recipe
 from solver.model.data import InputError
-from solver.model.units import SYMBOL, TimeUnit
+from solver.model.units import SYMBOL
 from solver.plan.document import Plan
 
 
@@ -37,7 +37,7 @@ class ChangeoverImportDialog(TableDialog[Recipe]):
         self.form.setRowVisible(self.date_order, False)
         self.open_source(source)
 
-    def guess(self, table: Table) -> Recipe:
+    def guess(self, table: Table, given: Mapping[str, int | None]) -> Recipe:
         return guess_recipe(table)
 
     def recalls(self) -> bool:
@@ -45,9 +45,6 @@ class ChangeoverImportDialog(TableDialog[Recipe]):
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         return [self.recipe.columns.get("machine")]
-
-    def bare_unit(self) -> TimeUnit:
-        return self.recipe.unit or self.plan.time_unit
 
     def work(self, table: Table) -> Callable[[], Changeovers]:
         return partial(read_changeovers, table, self.recipe, self.plan, self.machine)

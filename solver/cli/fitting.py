@@ -64,14 +64,14 @@ def fit(
         Literal["breakdowns", "unplanned", "all"] | None,
         typer.Option(help="The rows that are failures. Unplanned ones include waiting and unspecified maintenance."),
     ] = None,
+    accept_guesses: options.AcceptGuesses = False,
 ) -> None:
     """Fit failure laws to a machine's log, and suggest the likeliest that the log bears out."""
-    from solver.files.failure_log.cell import read_histories
-    from solver.files.failure_log.fields import VOCABULARY, guess_recipe, plain_recipes
-    from solver.files.failure_log.history import with_history
-    from solver.files.failure_log.kinds import ALL_ROWS, ONLY_BREAKDOWNS
+    from solver.files.failure_log.cell import Histories, read_histories
+    from solver.files.failure_log.fields import VOCABULARY, guess_recipe
+    from solver.files.failure_log.history import read_history, with_history
     from solver.files.failure_log.recipe import FIELDS, LogRecipe
-    from solver.files.tables.fallback import read_with_fallback
+    from solver.files.tables.memory import plans_recipe, with_recipe
 
     if output and not into:
         raise InputError("needs --into, the plan to put the result into", ("-o",))
@@ -81,50 +81,45 @@ def fit(
     bare = options.unit_named(unit)
 
     def unit_for(recipe: LogRecipe) -> TimeUnit:
-        named = table.units[recipe.columns["time"]] if "time" in recipe.columns else None
-        return plan.time_unit if plan else bare or named or "minutes"
+        """Plain times between failures stay as they are, and so do the repairs beside them."""
+        timed = [recipe.columns[f] for f in ("time", "duration") if f in recipe.columns and "time" in recipe.columns]
+        named = [unit for column in timed if (unit := table.units[column])]
+        return plan.time_unit if plan else recipe.unit or (named[0] if named else "minutes")
 
     def with_flags(guess: LogRecipe) -> LogRecipe:
+        guess = replace(guess, unit=bare or guess.unit)
+        unit = unit_for(guess)
         return replace(
             options.with_notation(guess, decimal, date_order, date_cells, colon, stray_quote),
             filters=options.given_filters(table, where),
-            unit=bare or guess.unit,
             skip_bad=skip_bad,
-            least_seconds=convert(command_duration(least, unit_for(guess), "--least"), unit_for(guess), "seconds"),
+            least_seconds=convert(command_duration(least, unit, "--least"), unit, "seconds"),
             wall_clock=wall_clock,
-            stops=stops,
+            stops=stops or guess.stops,
             until=options.moment(until, "--until", date_order),
         )
 
-    def plain() -> list[LogRecipe]:
-        recipes = [with_flags(recipe) for recipe in plain_recipes(table, given)]
-        return recipes if stops else recipes + [replace(recipe, stops="all") for recipe in recipes]
+    def read(recipe: LogRecipe) -> Histories:
+        if plan:
+            return read_histories(table, recipe, plan, selected)
+        history = read_history(table, recipe, unit_for(recipe), in_own_unit=True)
+        return Histories({0: history}, history.findings)
 
     with reading(path):
-        table = options.open_table(path, VOCABULARY, ("time", "start"), sheet, header_row, encoding)
+        table = options.table_in(options.open_sheets(path, encoding), VOCABULARY, ("time", "start"), sheet, header_row)
         given = options.given_columns(table, columns, FIELDS, {"start": "start_time", "end": "end_time"})
-        if plan and plan.problem.is_cell:  # no other reading may mix up its machines
-            given |= {f: c for f, c in guess_recipe(table, given).columns.items() if f in ("machine", "line")}
         selected = None if plan is None or machine is None else machine_index(plan, machine)
-        recipe, found = read_with_fallback(
-            table,
-            lambda without: with_flags(guess_recipe(table, given, without=without)),
-            plain,
-            lambda recipe: read_histories(table, recipe, plan or new_plan(unit_for(recipe)), selected),
-        )
+        earlier = plans_recipe(plan, table, LogRecipe) if plan and not given else None
+        recipe, found = options.settled(with_flags(earlier or guess_recipe(table, given)), read, accept_guesses)
         histories, findings = found
-        if recipe.stops != stops:
-            findings.check(
-                "Too few other rows remain, so every row is counted as a failure.", ALL_ROWS, ONLY_BREAKDOWNS
-            )
-        result_unit = unit_for(recipe)
-        target = plan or new_plan(result_unit)
-        options.report(table, recipe.columns, findings)
+        target = plan or new_plan(unit_for(recipe))
+        result_unit = None if any(each.runs.in_own_unit for each in histories.values()) else target.time_unit
+        options.report(table, recipe, findings)
         if selected is not None:
             if selected not in histories:
                 raise InputError(f"the log gives no time between failures for {machine}", ("--machine",))
             histories = {selected: histories[selected]}
-        whole_cell = target.problem.is_cell and selected is None
+        whole_cell = len(target.machines) > 1 and selected is None
         for index, history in histories.items():
             with within(*[target.problem.names[index]] * whole_cell):
                 chosen = _chosen(history, law)
@@ -133,7 +128,7 @@ def fit(
             for warning in history.warnings:
                 warn(f"{target.problem.names[index]}: {warning}" if whole_cell else warning)
         if plan and output:
-            save_plan(plan, output)
+            save_plan(with_recipe(plan, table, recipe), output)
     by_name = {target.problem.names[index]: history for index, history in histories.items()}
     if as_json:
         facts = {name: _facts(history, result_unit) for name, history in by_name.items()}
@@ -155,7 +150,7 @@ def _parameters(law: FailureLaw) -> dict[str, Any]:
     return law.model_dump(exclude={"distribution"})
 
 
-def _facts(history: "History", unit: TimeUnit) -> dict[str, Any]:
+def _facts(history: "History", unit: TimeUnit | None) -> dict[str, Any]:
     assert history.fits
     fits, runs = history.fits, history.runs
     return {
@@ -176,7 +171,7 @@ def _facts(history: "History", unit: TimeUnit) -> dict[str, Any]:
     }
 
 
-def _print(history: "History", unit: TimeUnit) -> None:
+def _print(history: "History", unit: TimeUnit | None) -> None:
     assert history.fits
     fits, runs, life = history.fits, history.runs, history.life
 
@@ -190,9 +185,12 @@ def _print(history: "History", unit: TimeUnit) -> None:
         parameters = ", ".join(f"{key} {value:.6g}" for key, value in _parameters(fit.law).items())
         rows.append((name, parameters, fit.law.mean_life(), median_life(fit.law), fit.aic, remarks(name)))
     rows.append(("the log", "", life.mean or "", life.median or "", "", remarks("empirical")))
-    print_table(["Law", "Parameters", f"Mean ({SYMBOL[unit]})", f"Median ({SYMBOL[unit]})", "AIC", ""], rows)
+    symbol = f" ({SYMBOL[unit]})" if unit else ""
+    print_table(["Law", "Parameters", f"Mean{symbol}", f"Median{symbol}", "AIC", ""], rows)
     print(f"\nBy the {law_title(history.suggested)} law, the machine {habit(history.laws[history.suggested])}.")
     print(f"Times to failure: {len(runs.failures):,}. Still running: {len(runs.running):,}.")
     for label, value in (("Mean repair time", history.mean_repair), ("Age of the machine", runs.age)):
         if value is not None:
-            print(f"{label}: {value:,.2f} {unit}.")
+            print(f"{label}: {value:,.2f}{f' {unit}' * bool(unit)}.")
+    if not unit:
+        print("The log names no unit, so these times are in its own.")

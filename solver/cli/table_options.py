@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal, Protocol, TypeVar
 
 import typer
 
@@ -20,10 +20,17 @@ from solver.model.units import TimeUnit
 if TYPE_CHECKING:
     from solver.files.tables.headers import Vocabulary
     from solver.files.tables.layout import Table
-    from solver.files.tables.recipe import Check, Filter, Findings, Recipe
+    from solver.files.tables.recipe import Filter, Findings, Recipe
     from solver.files.tables.sheet import Sheet
 
 R = TypeVar("R", bound="Recipe")
+T = TypeVar("T", bound="Result")
+
+
+class Result(Protocol):
+    @property
+    def findings(self) -> "Findings": ...
+
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan here.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="By default the likeliest.")]
@@ -46,21 +53,23 @@ DateCells = Annotated[
 StrayQuote = Annotated[
     Literal["keep", "skip"] | None, typer.Option(help="A last row with a quotation mark that is never closed.")
 ]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a text file that is not UTF-8, like cp1250.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of a text file whose accents come out wrong, like cp1250.")
+]
 SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out the rows that cannot be read, and list them.")]
+AcceptGuesses = Annotated[bool, typer.Option("--accept-guesses", help="Take the proposed answer to every doubt.")]
+Force = Annotated[bool, typer.Option("--force", help="Let -o overwrite a plan that is issued or has a history.")]
 
 _REMEDIES = {
     "columns": "Name it with --column FIELD=HEADER.",
     "filters": "Choose rows with --where HEADER=VALUE.",
     "decimal": "Settle it with --decimal point or --decimal comma.",
     "date_order": "Settle it with --date-order dmy, mdy or ymd.",
-    "repeats": "Settle it with --repeats once, sum, each or any, --where HEADER=VALUE, or --column id=HEADER+HEADER.",
-    "machines": "Add them with --machines, or leave their rows out with --where HEADER!=VALUE.",
     "machine": "Name the machine with --machine NAME, and choose its rows with --where HEADER=VALUE.",
     "skip_bad": "Mend them, or leave them out with --skip-bad.",
     "unreadable": "If a column is the wrong one, name another with --column FIELD=HEADER, or none with FIELD=.",
     "too_many": "Choose rows with --where HEADER=VALUE.",
-    "changeovers": "Import it with --changeovers --into PLAN.",
+    "changeovers": "",
     "nothing": "",
 }
 
@@ -76,8 +85,8 @@ def with_notation(
 ) -> R:
     return replace(
         guess,
-        decimal=decimal,
-        date_order=order,
+        decimal=decimal or guess.decimal,
+        date_order=order or guess.date_order,
         swap_dates=date_cells == "swap" if date_cells else None,
         stray_quote=stray_quote == "keep" if stray_quote else None,
         minutes_seconds=colon == "mm:ss" if colon else guess.minutes_seconds,
@@ -95,25 +104,23 @@ def moment(text: str | None, flag: str, order: Order | None) -> str | None:
     return moment
 
 
-def open_table(
-    path: Path,
+def open_sheets(path: Path, encoding: str | None, early: "Callable[[Sheet], None] | None" = None) -> "list[Sheet]":
+    """`early` is shown the first rows of a long table while the rest is being read, so that it can refuse them."""
+    from solver.files.tables.reader import read_sheets
+    from solver.files.tables.sheet import completed
+
+    return completed(read_sheets(path, encoding), early)
+
+
+def table_in(
+    sheets: "Sequence[Sheet]",
     vocabulary: "Vocabulary",
     needed: Iterable[str],
     sheet: str | None,
     header_row: int | None,
-    encoding: str | None,
-    early: "Callable[[Table], None] | None" = None,
 ) -> "Table":
-    """`early` is shown the first rows of a long table while the rest is being read, so that it can refuse them."""
     from solver.files.tables.layout import best_sheet, sheet_named, table_of
-    from solver.files.tables.reader import read_sheets
-    from solver.files.tables.sheet import completed
 
-    def watch(part: "Sheet") -> None:
-        if early and (header_row or 0) <= len(part.rows):
-            early(table_of(part, vocabulary, header_row))
-
-    sheets = completed(read_sheets(path, encoding), watch)
     chosen = best_sheet(sheets, vocabulary, needed) if sheet is None else sheet_named(sheets, sheet)
     if sheet is None and len(sheets) > 1:
         others = ", ".join(f'"{other.name}"' for other in sheets if other is not chosen)
@@ -128,7 +135,7 @@ def given_columns(
     given: dict[str, int | None] = {}
     for choice in choices or ():
         field, equals, header = choice.partition("=")
-        field = field.strip().lower().replace("-", "_")
+        field = field.strip().lower().replace("-", "_").removeprefix("own_")
         if not equals or field not in fields:
             raise InputError(f"{choice!r:.60} must be FIELD=HEADER, with one of {', '.join(fields)}", ("--column",))
         paired = field in second_parts and "+" in header and table.find(header) is None
@@ -158,25 +165,36 @@ def column_named(table: "Table", header: str, flag: str) -> int:
     return column
 
 
-def report(table: "Table", columns: Mapping[str, int], findings: "Findings", carried: Sequence[int] = ()) -> None:
-    """Say how the table was read, or raise one error with everything that stands in the way."""
-    if findings.questions:
-        lines = []
-        for setting, text in findings.questions:
-            lines.append(f"{text} {_REMEDIES[setting]}".rstrip())
-            lines += [f"  {fault}" for fault in findings.causes() if setting in ("skip_bad", "unreadable")]
-        raise InputError((f'sheet "{table.sheet.name}": ' if table.sheet.name else "") + "\n".join(lines))
+def settled(recipe: R, read: Callable[[R], T], accept_guesses: bool) -> tuple[R, T]:
+    """Read a table. To `accept_guesses` is to take the proposed answer to one check after another."""
+    result = read(recipe)
+    while accept_guesses and (checks := result.findings.open_checks(recipe)):
+        proposed = checks[0].options[0]
+        warn(f"Check: {checks[0].text} Guessed: {proposed.label}{f' ({proposed.flag})' * bool(proposed.flag)}.")
+        recipe = recipe.answered(checks[0], proposed)
+        result = read(recipe) if proposed.changes else result
+    return recipe, result
+
+
+def report(table: "Table", recipe: "Recipe", findings: "Findings", carried: Sequence[int] = ()) -> None:
+    """Say how the table was read, or raise one error with every open question and the flags that answer it."""
+    blocks, checks = [], findings.open_checks(recipe)
+    for setting, text, offered in findings.questions:
+        lines = [f"{text} {_REMEDIES[setting]}".rstrip(), *(f"  {each.flag}" for each in offered)]
+        blocks.append(lines + [f"  {fault}" for fault in findings.causes() if setting in ("skip_bad", "unreadable")])
+    for text, (proposed, *others) in checks:
+        lines = [f"  {proposed.flag or '--accept-guesses'}  ({proposed.label}: proposed)"]
+        blocks.append([text, *lines, *(f"  {o.flag}" + f"  ({o.label})" * bool(o.label) for o in others if o.flag)])
+    if blocks:
+        opening = [f"{len(blocks)} questions are open."] * (len(blocks) > 1)
+        closing = ["--accept-guesses takes every proposed answer."] * bool(checks)
+        message = "\n".join([*opening, *(line for block in blocks for line in block), *closing])
+        raise InputError((f'sheet "{table.sheet.name}": ' if table.sheet.name else "") + message)
+    columns = recipe.columns
     for field, column in sorted(columns.items(), key=lambda entry: entry[1]):
-        if reading := findings.readings.get(field):
-            warn(f'Column "{table.headers[column]}" is read as {field}: {reading}.')
+        reading = findings.readings.get(field)
+        warn(f'Column "{table.headers[column]}" is read as {field}{f": {reading}" * bool(reading)}.')
     if unused := table.quoted(column for column in table.used if column not in {*columns.values(), *carried}):
         warn(f"Not used: {', '.join(unused)}.")
     for message in (*findings.left_out(), *(f"Skipped {fault}." for fault in findings.causes()), *findings.notes):
         warn(message)
-    for check in findings.checks:
-        warn(check.text if check.mild else _check_text(check))
-
-
-def _check_text(check: "Check") -> str:
-    flags = [option.flag for option in check.options if option.flag]
-    return f"Check: {check.text}" + (f" Settle it with {' or '.join(flags)}." if flags else "")

@@ -2,10 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, permutations
-from statistics import median
 from typing import NamedTuple
 
 from solver.files.tables.cells import holds_lengths, holds_units
@@ -13,12 +12,11 @@ from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import Vocabulary, unit_in, words_of
 from solver.files.tables.layout import Table, is_figure, names_a_total
-from solver.files.tables.recipe import Findings, Option, Recipe, some_of
-from solver.files.tables.sheet import Cell, Row, cell_text
+from solver.files.tables.recipe import Findings, Recipe, some_of
+from solver.files.tables.sheet import Cell, Row, Sheet, cell_text
 from solver.model.data import InputError
 from solver.model.machine import MAX_LISTED_FAMILIES
 from solver.model.text import folded
-from solver.model.units import SYMBOL, convert
 from solver.plan.document import Plan
 from solver.plan.edits.editing import with_values
 from solver.plan.edits.machines import machine_named
@@ -31,7 +29,13 @@ _TO = ("to", "nach", "zu", "auf", "vers", "a", "hasta", "hacia", "para", "naar",
 _FAMILY = re.compile(r"\w*fami[lg]\w*|rodzin\w*|setup|changeover|(um)?rust\w*|omstel\w*|przezbroj\w*")
 _MONEY = re.compile(r"costs?|\w*kosten|couts?|cost[eo]|custo|koszt|price|eur|usd")
 
-VOCABULARY = Vocabulary(
+
+class _ChangeoverVocabulary(Vocabulary):
+    def affinity(self, sheet: Sheet, headers: Sequence[str]) -> int:
+        return 4 * bool(_matrix(sheet))
+
+
+VOCABULARY = _ChangeoverVocabulary(
     {
         "from": """from*, von*, desde*, van*, z, od, previous*, prev*, predecessor*, source*, old*, vorgänger*, vorher,
             origine*, précédent*, précédente*, origen*, anterior*, origem*, precedente*, vorige*, poprzedni*, job i""",
@@ -67,7 +71,7 @@ class Changeovers:
 
 def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) -> Recipe:
     """A matrix needs no columns."""
-    if not given and _matrix(table):
+    if not given and _matrix(table.sheet):
         return Recipe()
     guess = ColumnGuess(table, VOCABULARY, given or {})
     guess.reserved = {column for column in table.used if any(map(_MONEY.fullmatch, words_of(table.headers[column])))}
@@ -76,6 +80,9 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     guess.take("duration", holds_lengths)
     guess.take("duration_unit", holds_units)
     guess.take("machine")
+    if "from" in guess.columns:
+        timed = [column for column in guess.free() if table.units[column] and holds_lengths(table.sample(column))]
+        guess.assign("duration", timed[0] if len(timed) == 1 else None)
     if _are_plain_pairs(table):
         for field, column in zip(("from", "to", "duration"), table.used, strict=True):
             guess.assign_if_free(field, column)
@@ -102,7 +109,7 @@ def _named_ends(table: Table) -> dict[str, int]:
 
 def lists_changeovers(table: Table) -> bool:
     """For a table that was opened as a job list. Work from one time to another, or a route, is none."""
-    if _matrix(table):
+    if _matrix(table.sheet):
         return True
     if not table.header_row or len(table.used) < 3:
         return False
@@ -123,17 +130,17 @@ def _key(cell: Cell) -> str:
     return rest if rest and first in ("from", "to", "von", "nach") else text
 
 
-def _rows(table: Table) -> Sequence[Row]:
+def _rows(sheet: Sheet) -> Sequence[Row]:
     """Some programs leave the corner out, so that the first row is a cell short."""
-    rows = table.sheet.rows
+    rows = sheet.rows
     if len(rows) == len(rows[0]) + 1 and all(len(row) == len(rows) for row in rows[1:]):
         return [("", *rows[0]), *rows[1:]]
     return rows
 
 
-def _matrix(table: Table) -> tuple[int, int] | None:
+def _matrix(sheet: Sheet) -> tuple[int, int] | None:
     """The row, from 0, that names the families, and the column in which the rows below name the same ones."""
-    rows = _rows(table)
+    rows = _rows(sheet)
     for index, row in islice(((index, row) for index, row in enumerate(rows) if len(row) > 2), 8):
         below = [each for each in rows[index + 1 : index + len(row) + 20] if each]
         for column in range(min(3, len(row) - 2)):
@@ -147,7 +154,7 @@ def _matrix(table: Table) -> tuple[int, int] | None:
 
 def _as_pairs(table: Table, top: int, left: int) -> Table:
     """A row is the family that is on the machine, unless the corner or a word above the columns says the opposite."""
-    rows = _rows(table)
+    rows = _rows(table.sheet)
     header, above = rows[top], rows[top - 1][left + 1 :] if top else ()
     corner, banner = words_of(cell_text(header[left])), words_of(" ".join(map(cell_text, above)))
     turned = bool(corner) and corner[0] in _TO and any(word in _FROM for word in corner[1:])
@@ -176,11 +183,12 @@ def _as_pairs(table: Table, top: int, left: int) -> Table:
 
 def read_changeovers(table: Table, recipe: Recipe, plan: Plan, machine: int | None = None) -> Changeovers:
     """For one `machine`, or else for those that the table names, or for all. Other pairs keep their times."""
-    corner = None if recipe.columns else _matrix(table)
+    corner = None if recipe.columns else _matrix(table.sheet)
     if corner:
         table = _as_pairs(table, *corner)
         recipe = replace(recipe, columns={"from": 0, "to": 1, "duration": 2}, filters=())
-    reader = ColumnReader(table, recipe, recipe.unit or plan.time_unit, ["duration"])
+    reader = ColumnReader(table, recipe, recipe.unit or "minutes", ["duration"])
+    reader.bare_unit = recipe.unit or reader.usual_plain_unit("duration")
     findings = reader.findings
     if not recipe.columns.keys() >= {"from", "to", "duration"}:
         headers = some_of(table.quoted(table.used), 30)
@@ -194,7 +202,7 @@ def read_changeovers(table: Table, recipe: Recipe, plan: Plan, machine: int | No
     by_machine = _by_machine(times, plan, machine, findings)
     if not by_machine and not findings.questions:
         findings.ask("nothing", "No changeovers were found.")
-    _check_unit(reader, plan, times.values())
+    reader.ask_unit(["duration"])
     try:
         for index, own in by_machine.items() if not findings.questions else ():
             plan = _with_times(plan, index, own)
@@ -274,19 +282,6 @@ def _with_times(plan: Plan, index: int, times: Mapping[Pair, float]) -> Plan:
             table |= {(first, second): time for first in sources for second in targets if first != second}
     entries = [{"from": source, "to": to, "time": time} for (source, to), time in table.items()]
     return with_values(plan, "machine", index, changeovers=entries, **values)
-
-
-def _check_unit(reader: ColumnReader, plan: Plan, times: Iterable[float]) -> None:
-    """A changeover of 20 hours is 20 minutes, and one of 0.75 minutes is 45."""
-    times = [time for time in times if time]
-    if not times or not reader.unit_is_assumed("duration"):
-        return
-    unit, minutes = plan.time_unit, convert(median(times), plan.time_unit, "minutes")
-    if minutes >= 8 * 60 or minutes < 1 or (minutes <= 3 and any(not time.is_integer() for time in times)):
-        other = "minutes" if unit != "minutes" else "hours" if minutes <= 3 else "seconds"
-        options = (Option(each.capitalize(), f"--unit {each}", {"unit": each}) for each in (unit, other))
-        text = f"The table names no unit, and is read in the plan's. A usual changeover then takes {median(times):g}"
-        reader.findings.check(f"{text} {SYMBOL[unit]}.", *options)
 
 
 def _note_families(plan: Plan, times: Mapping[Pair, float], findings: Findings) -> None:

@@ -8,7 +8,9 @@ from xml.sax.saxutils import escape
 import openpyxl
 import xlwt
 
-from solver.files.job_import.fields import VOCABULARY
+from solver.files.job_import.fields import NEEDED
+from solver.files.job_import.profiles import recognised
+from solver.files.job_import.vocabulary import VOCABULARY
 from solver.files.job_import.guessing import guess_recipe
 from solver.files.job_import.merging import merged
 from solver.files.job_import.rows import read_jobs, unit_for_new_plan
@@ -19,14 +21,16 @@ from solver.plan.new import new_plan
 
 
 def table_in(source, vocabulary=VOCABULARY):
-    return table_of(best_sheet(completed(read_sheets(source)), vocabulary, ("duration", "run_time")), vocabulary)
+    return table_of(best_sheet(completed(read_sheets(source)), vocabulary, NEEDED), vocabulary)
 
 
-def imported(source, into=None, missing="keep", machines=False, **choices):
+def imported(source, into=None, missing="keep", **choices):
+    """Plain durations are in the unit of `into`, or in minutes. Any other doubt gets its proposed answer."""
     table = table_in(source)
-    recipe = replace(guess_recipe(table, into=into, machines=machines), **choices)
+    recipe = guess_recipe(table, profile=recognised(table), plan=into)
+    recipe = replace(recipe, **{"unit": into.time_unit if into else unit_for_new_plan(table, recipe), **choices})
     base = into or new_plan(unit_for_new_plan(table, recipe))
-    return merged(base, read_jobs(table, recipe, base), skip_bad=recipe.skip_bad, missing=missing)
+    return merged(base, read_jobs(table, recipe, base), missing=missing)
 
 
 def jobs_in(source, *fields, **choices):

@@ -196,7 +196,7 @@ def test_a_law_is_described_by_what_it_does(law, words):
 
 
 def test_a_law_that_is_far_off_the_log_is_not_suggested(matchup, tmp_path):
-    (log := tmp_path / "log.csv").write_text("time\n" + "\n".join(map(str, CLUSTERED)))
+    (log := tmp_path / "log.csv").write_text("time (h)\n" + "\n".join(map(str, CLUSTERED)))
     save_plan(new_plan("hours"), path := tmp_path / "plan.matchup")
     _, out, err = matchup("fit", log, "--into", path, "-o", path, "--json")
     result = json.loads(out)

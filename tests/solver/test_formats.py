@@ -14,9 +14,9 @@ import xlwt
 
 from solver.files.export.writing import Column, write_table
 from solver.files.tables.builder import sums_own_column
-from solver.files.tables.number_formats import EPOCH_1904, NO_DATE, meaning_of
+from solver.files.tables.number_formats import NO_DATE, meaning_of
 from solver.files.tables.reader import read_sheets
-from solver.files.tables.sheet import UNCALCULATED, Labelled, cell_text, completed
+from solver.files.tables.sheet import EPOCH_1904, UNCALCULATED, Labelled, cell_text, completed
 from solver.model.data import InputError
 from tests.solver.sheets import imported, jobs_in, write_ods, write_xlsx
 
@@ -50,7 +50,7 @@ def test_one_table_saved_by_libreoffice_gives_equal_jobs(suffix):
         ("A-13", "Wałek, żeliwny", "2027-04-02T08:30", 0, 1.5),
         ("140", 'Pipe 5"\nrev B', "2027-04-05T06:00", "2027-03-15", 4),
     ]
-    assert [job.compression_rate * job.max_resource for job in outcome.plan.jobs] == pytest.approx([0.55, 3.05, 0])
+    assert [job.compression_rate * job.max_resource for job in outcome.plan.jobs] == pytest.approx([0.5, 0.4, 0])
 
 
 @pytest.mark.parametrize("suffix", [*WORKBOOKS, "html"])
@@ -95,7 +95,7 @@ def test_libreoffices_excel_xml_keeps_its_columns_beside_a_merged_cell():
     ],
 )
 def test_files_that_were_misread(matchup, name, field, values):
-    code, out, err = matchup("import", INPUTS / name, "--json")
+    code, out, err = matchup("import", INPUTS / name, "--json", "--accept-guesses")
     assert code == 0 and [job[field] for job in json.loads(out)["jobs"]] == values
     assert "Check:" not in err or name == "hidden-sheet.ods"  # which hides a row too
 
@@ -201,7 +201,7 @@ def test_a_page_from_a_german_libreoffice(tmp_path):
     ("opening", "encoding", "word"),
     [('<meta charset="iso-8859-2">', "iso-8859-2", "Łożysko"), ("<meta charset=iso-8859-1>", "cp1252", "cœur à 5 €"),
      ('<meta charset="windows-1252">', "utf-8", "Gehäuse"), ('<meta charset="utf-8">', "cp1252", "Válvula"),
-     ('<meta charset="nonsense">', "cp1252", "Peça"), ("", "cp1250", "Wałek żeliwny"), ("", "cp1252", "¿5 m³/h?"),
+     ('<meta charset="nonsense">', "cp1252", "Peça"), ("", "cp1250", "Wałek żeliwny"), ("", "cp1252", "¿Válvula de 5 m³/h?"),
      ('MIME-Version: 1.0\nContent-Type: text/html; charset="windows-1251"\n\n', "cp1251", "Вал")],
 )  # fmt: skip
 def test_the_characters_of_a_page(tmp_path, opening, encoding, word):
@@ -210,8 +210,8 @@ def test_the_characters_of_a_page(tmp_path, opening, encoding, word):
 
 def test_formulas_that_were_never_calculated(matchup):
     code, _, err = matchup("import", path := INPUTS / "formula-zero.xlsx")
-    assert code == 0 and 'Check: The formulas in "Setup (min)", "Due" seem never' in err
-    assert "Check:" not in matchup("import", path, "--column", "setup=", "--column", "due=")[2]
+    assert code == 2 and 'The formulas in "Setup (min)", "Due" seem never' in err
+    assert matchup("import", path, "--column", "setup=", "--column", "due=")[0] == 0
 
 
 def test_formulas_without_results_in_the_other_formats(tmp_path):
@@ -228,7 +228,8 @@ def test_formulas_without_results_in_the_other_formats(tmp_path):
 
 
 def test_a_quotation_mark_that_is_never_closed(matchup):
-    code, out, err = matchup("import", INPUTS / "stray-quote-last.csv", "--json")
+    assert matchup("import", INPUTS / "stray-quote-last.csv")[0] == 2
+    code, out, err = matchup("import", INPUTS / "stray-quote-last.csv", "--json", "--accept-guesses")
     last = json.loads(out)["jobs"][-1]
     assert code == 0 and (last["name"], last["due"]) == ('"5 inch', "2027-03-29")
     assert "Check: In row 3, a quotation mark is never closed" in err and "--stray-quote keep" in err

@@ -5,13 +5,12 @@ import json
 import pytest
 
 from solver.files.job_import import looks_like_header
-from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes, save_plan
+from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes
 from solver.files.tables.recipe import Filter
 from solver.model.problem import MAX_JOBS
 from solver.plan.edits.editing import with_jobs, with_typed
-from solver.plan.records import Progress
 from solver.model.schedule import Schedule
-from tests.plans import plan_of
+from solver.plan.floor.advancing import FloorReport, started_from_now
 from tests.solver.sheets import imported, jobs_in, write_xlsx
 
 SAP_HEADER = (
@@ -31,11 +30,8 @@ SAP = (
 
 
 def test_sap():
-    assert jobs_in(SAP, "id", "duration", "due") == [
-        ("1000120-0010", 105, "2026-04-03T14:00"),
-        ("1000120-0020", 45, "2026-04-04T00:00"),
-        ("1000121-0010", 30, "2026-04-07T08:00"),
-    ]
+    assert jobs_in(SAP, "id", "setup", "duration") == [("1000120-0010", 15, 90), ("1000120-0020", 0, 45), ("1000121-0010", 10, 20)]
+    assert [order.due for order in imported(SAP).plan.orders] == ["2026-04-04T00:00", "2026-04-07T08:00"]
     assert [job for job, _ in jobs_in(SAP, filters=(Filter(3, frozenset(["mill3"])),))] == [
         "1000120-0010",
         "1000121-0010",
@@ -51,14 +47,14 @@ def test_sap():
         ("Work Order,Workstation,Total Time in Mins,Expected Time Required (In Mins)\nWO-1,M,12,90", [("WO-1", 90)]),
         ("Routing No.,Operation No.,Setup Time,Setup Time Unit of Meas. Code,Run Time,"
          "Run Time Unit of Meas. Code,Input Quantity\n"
-         "R1,10,0.5,HOURS,2,MINUTES,10\nR1,20,5,MINUTES,30,SECONDS,10", [("R1-10", 50), ("R1-20", 10)]),
+         "R1,10,0.5,HOURS,2,MINUTES,10\nR1,20,5,MINUTES,30,SECONDS,10", [("R1-10", 20), ("R1-20", 5)]),
         ("reference;duration\nMO 1;1 d 02:30:00", [("MO 1", 1590)]),
         ("task_name,processing time (hours)\nCut,1.5", [("Cut", 90)]),
         ("Prod. Order,PT,Needed on\n7,20,", [("7", 20)]),
         ("JobID,Qty,CycleTime_sec\nA,120,30", [("A", 60)]),
         ("Job,Qty,Run time\nA,120,30", [("A", 30)]),
         ("Order No.,Min duration,Actual duration,Planned duration [h]\nA,1,9,2", [("A", 120)]),
-        ("Auftragsnr.;Rüstzeit;Stückzeit;Menge\nA;10;0,5;40", [("A", 30)]),
+        ("Auftragsnr.;Rüstzeit;Stückzeit;Menge\nA;10;0,5;40", [("A", 20)]),
         ("N° OF;Désignation;Durée (h)\nA;Bride;1,5", [("A", 90)]),
         ("Orden de fabricación;Tiempo de proceso\nA;20", [("A", 20)]),
         ("Ordem de Produção;Duração (horas)\nA;2", [("A", 120)]),
@@ -69,9 +65,9 @@ def test_columns_are_guessed(text, jobs):
     assert jobs_in(text, unit="minutes") == jobs
 
 
-def test_bare_numbers_of_frepple_are_days(tmp_path):
+def test_bare_numbers_of_frepple_are_asked_about(run, tmp_path):
     path = write_xlsx(tmp_path / "mo.xlsx", [["reference", "duration"], ["A", "1 d 02:30:00"], ["B", 0.25]])
-    assert jobs_in(path) == [("A", 1590), ("B", 360)]
+    assert (run(path).code, run(path, "--unit days").minutes) == (2, {"A": 1590, "B": 360})
 
 
 @pytest.mark.parametrize(
@@ -90,14 +86,14 @@ def test_a_priority_or_a_mass_is_no_weight():
 SETUPS = "id,duration,setup,family\nA,30,10,steel\nB,45,25,brass\nC,20,10,alu"
 
 
-def test_a_job_with_a_family_has_its_own_setup():
+def test_a_setup_is_the_jobs_own_and_no_part_of_its_duration():
     plan = imported(SETUPS + "\nD,20,5,\nE,20,0,alu\nF,20,,alu").plan
-    expected = [(30, 10), (45, 25), (20, 10), (25, None), (20, 0), (20, None)]
+    expected = [(30, 10), (45, 25), (20, 10), (20, 5), (20, 0), (20, None)]
     assert [(job.duration, job.setup) for job in plan.jobs] == expected
-    assert (plan.machine.changeover, plan.machine.changeovers) == (0, ())
+    assert (plan.machines[0].changeover, plan.machines[0].changeovers) == (0, ())
     assert imported(SETUPS + "\nD,20,-5,alu").findings.bad_rows == {5}
     again = imported("id,duration,setup\nA,30,12\nD,20,6", plan).plan
-    assert [(job.duration, job.setup) for job in (again.jobs[0], again.jobs[3])] == [(30, 12), (26, None)]
+    assert [(job.duration, job.setup) for job in (again.jobs[0], again.jobs[3])] == [(30, 12), (20, 6)]
 
 
 def test_repeated_rows_need_one_setup():
@@ -107,33 +103,10 @@ def test_repeated_rows_need_one_setup():
 
 
 @pytest.mark.parametrize(
-    ("header", "costs"), [("Penalty if late", (None, 6)), ("late_penalty", (None, 6)), ("Late penalty", (6, None))]
+    ("header", "costs"), [("Penalty if late", (None, 6)), ("late_penalty", (None, 6)), ("Late penalty (per min)", (6, None))]
 )
-def test_a_penalty_is_paid_once_only_where_its_header_says_so(header, costs):
+def test_a_penalty_is_paid_once_unless_its_header_names_a_time(header, costs):
     assert jobs_in(f"id,duration,{header}\nA,5,6", "late_cost", "late_penalty") == [costs]
-
-
-def test_a_plan_of_version_1_stays_one_unless_asked(matchup, tmp_path):
-    save_plan(plan_of(5), path := tmp_path / "old.matchup")
-    (table := tmp_path / "jobs.csv").write_text(
-        "Order,Activity,Machine,duration,setup,family,Penalty if late\n1,10,M,5,2,a,9\n1,20,N,5,2,b,9"
-    )
-
-    def version(*flags):
-        return json.loads(matchup("import", table, "--into", path, "--json", *flags)[1])["version"]
-
-    assert [version(), version("--column", "late_penalty=Penalty if late"), version("--machines")] == [1, 2, 2]
-
-
-def test_in_a_plan_of_version_1_setups_become_changeovers():
-    plan = imported(SETUPS, plan_of()).plan
-    assert plan.version == 1
-    assert [job.duration for job in plan.jobs] == [30, 45, 20]
-    assert plan.machine.changeover == 10
-    assert {(c.source, c.to, c.time) for c in plan.machine.changeovers} == {
-        ("steel", "brass", 25),
-        ("alu", "brass", 25),
-    }
 
 
 def test_speed_ups_in_a_schedulers_words():
@@ -144,7 +117,7 @@ def test_speed_ups_in_a_schedulers_words():
 
 def test_repeated_ids():
     text = "id,name,duration\nA,Bolt,30\nA,Nut,30\nB,Cap,5"
-    assert [question.setting for question in imported(text).findings.questions] == ["repeats"]
+    assert [check.options[0].flag for check in imported(text).findings.checks] == ["--repeats once"]
     assert jobs_in(text, repeats="once") == [("A", 30), ("B", 5)]
     assert jobs_in(text, repeats="sum") == [("A", 60), ("B", 5)]
     assert jobs_in(text, repeats="each") == [("A (1)", 30), ("A (2)", 30), ("B", 5)]
@@ -200,7 +173,7 @@ def test_an_order_with_a_bad_row_is_not_missing(today):
 
 
 def test_a_started_job_is_not_removed(today):
-    running = today.replace(progress=Progress(now=5, started=1, timetable=today.timetable.stored()))
+    running = started_from_now(today, FloorReport(5, (), {"C": 15}))
     assert imported("id,duration\nB,45", running, "remove").plan.ids == ("B", "C")
 
 
@@ -231,7 +204,8 @@ def test_the_command(matchup, tmp_path):
     assert all(part in err for part in ("week.csv", '"Zeit X"', "--decimal", '"Until"', "--date-order"))
     code, out, err = matchup(*flags, "--decimal", "comma", "--date-order", "dmy")
     assert code == 0 and "keeps 1 of 2 rows" in err
-    assert json.loads(out)["jobs"] == [{"id": "1-10", "duration": 1.5, "due": "2026-04-03"}]
+    assert json.loads(out)["jobs"] == [{"id": "1-10", "duration": 1.5, "order": "1", "step": 10}]
+    assert json.loads(out)["orders"] == [{"id": "1", "due": "2026-04-03"}]
     assert load_plan(tmp_path / "plan.matchup").time_unit == "hours"
 
     table.write_text("id,duration (min)\nN,30")

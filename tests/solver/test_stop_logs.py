@@ -12,6 +12,7 @@ from solver.files.failure_log.cell import read_histories
 from solver.files.failure_log.fields import VOCABULARY, guess_recipe
 from solver.files.failure_log.history import read_history
 from solver.files.failure_log.words import kind_of
+from solver.files.plan_file import save_plan
 from solver.files.tables.layout import best_sheet, table_of
 from solver.files.tables.reader import read_sheets
 from solver.files.tables.recipe import Filter
@@ -54,7 +55,7 @@ def stops_with(header, *values):
 
 
 def fitted(matchup, *arguments):
-    code, out, err = matchup("fit", *arguments, "--json")
+    code, out, err = matchup("fit", *arguments, "--json", "--accept-guesses")
     assert code == 0, err
     return json.loads(out), [line for line in err.splitlines() if line.startswith("Check")], err
 
@@ -72,8 +73,7 @@ def test_logs_that_were_misread(matchup, name, failures, repair, checks):
 def test_a_report_by_shift_is_no_list_of_failures(matchup):
     code, _, err = matchup("fit", path := INPUTS / "shift-report-not-a-log.csv")
     assert code == 2 and "report by day or shift" in err and "--skip-bad" not in err
-    (check,) = fitted(matchup, path, "--skip-bad")[1]
-    assert '--column "start=Shift date"' in check
+    assert '--column "start=Shift date"' in err and matchup("fit", path, "--skip-bad")[0] == 2
     result, said, _ = fitted(matchup, path, "--column", "start=Shift date", "--stops", "unplanned")
     assert (result["log"]["mean"], result["mean_repair"], said) == (465 + 380, 42.5, [])
 
@@ -201,7 +201,9 @@ def test_an_ordinary_log_keeps_every_stop_without_a_check(header, values):
 def test_what_may_be_no_breakdown_is_a_check(matchup, tmp_path, reason):
     (path := tmp_path / "log.csv").write_text(stops_with("Reason", "Jam", reason, "Jam", "Jam"), "utf-8")
     result, (check,), _ = fitted(matchup, path)
-    assert result["failures"] == 3 and reason in check and "--stops breakdowns" in check
+    assert result["failures"] == 3 and reason in check
+    code, _, err = matchup("fit", path)
+    assert code == 2 and reason in err and "--stops breakdowns" in err
     for flags, failures in [("--stops breakdowns", 2), ("--stops unplanned", 3), (f"--where Reason!={reason}", 2)]:
         result, said, _ = fitted(matchup, path, *flags.split(" ", 1))
         assert (result["failures"], said) == (failures, [])
@@ -228,6 +230,25 @@ def test_a_listed_run_that_planned_work_ended_is_no_failure():
 def test_a_column_of_running_hours(header, values, hours):
     history = history_in(stops_with(header, *values))
     assert history.runs.failures == [60 * each for each in hours] and not history.findings.checks
+
+
+def test_a_bad_reading_of_the_hours_is_not_passed_over_in_silence():
+    history = history_in(stops_with("Hour meter", 100, 110, 125, 133, "TBC"))
+    assert len(history.runs.failures) == 3 and "TBC" in history.findings.checks[0].text
+
+
+def test_plain_times_need_a_unit_only_where_they_meet_real_ones(matchup, tmp_path):
+    (path := tmp_path / "log.csv").write_text("TBF,Repair\n100,4\n200,8")
+    result, said, _ = fitted(matchup, path)
+    assert (result["log"]["mean"], result["mean_repair"], result["time_unit"], said) == (150, 6, None, [])
+    save_plan(new_plan("minutes"), plan := tmp_path / "plan.matchup")
+    code, _, err = matchup("fit", path, "--into", plan)
+    assert code == 2 and "--unit hours" in err
+    assert fitted(matchup, path, "--into", plan, "--unit", "hours", "-o", plan)[0]["mean_repair"] == 360
+    assert json.loads(matchup("fit", path, "--into", plan, "--json")[1])["mean_repair"] == 360
+    path.write_text(stops_with("Reason", "Jam", "Jam").replace(" (min)", ""))
+    code, _, err = matchup("fit", path)
+    assert code == 2 and "--unit minutes" in err
 
 
 def test_a_meter_without_dates_gives_differences():

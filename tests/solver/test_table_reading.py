@@ -187,7 +187,7 @@ def test_all_bad_cells_are_listed_at_once():
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "is empty"), (b"\0" * 99, "is empty"), (b"%PDF-1.7", "is a PDF"), (b"PK\x03\x04cut", "damaged"),
+    [(b"", "is empty"), (b"\0" * 99, "not a table"), (b"%PDF-1.7", "is a PDF"), (b"PK\x03\x04cut", "damaged"),
      (b"\xd0\xcf\x11\xe0cut", "damaged"), (bytes(range(256)), "not a table"), (b'{"jobs": []}', "JSON"),
      (b'id,name,duration\nA,"5 inch,3\nB,x,4\nC,"y",5', "line 2: a quotation mark")],
 )  # fmt: skip

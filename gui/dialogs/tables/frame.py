@@ -1,6 +1,6 @@
 """A dialog that reads a table: the choices on the left, and what they give on the right."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -28,15 +28,15 @@ from gui.dialogs.tables.choices import UNITS, Choice, heading, plain_label, tab_
 from gui.dialogs.tables.filters import FilterRow
 from gui.dialogs.tables.grids import Grid, left_out_rows, show_left_out, show_sheet
 from gui.dialogs.tables.mapping import MappingForm
-from gui.dialogs.tables.memory import R, plans_recipe, remember_columns, remembered_columns, with_recipe
+from gui.dialogs.tables.memory import remember_columns, remembered_columns
 from gui.state.edits import Edit, unchanged
 from gui.state.worker import Worker, explain
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table, best_sheet, table_of
+from solver.files.tables.memory import R, plans_recipe, with_recipe
 from solver.files.tables.reader import read_sheets
-from solver.files.tables.recipe import Check, Filter, Findings, Option, Recipe, Setting
+from solver.files.tables.recipe import Check, Filter, Findings, Option, Question, Recipe
 from solver.files.tables.sheet import Sheet
-from solver.model.units import TimeUnit
 from solver.plan.document import Plan
 
 _DECIMALS = [("Point: 1,234.5", "point"), ("Comma: 1.234,5", "comma")]
@@ -46,7 +46,7 @@ _COLONS = [_AUTOMATIC, ("Hours and minutes", False), ("Minutes and seconds", Tru
 _FROM_THE_PLAN = "The choices are those of this plan's last table with these column names."
 _FROM_ELSEWHERE = "The columns are read as in the last table with these names."
 _ENCODINGS = {
-    "This computer's": None,
+    "As the file shows": None,
     "Western European": "cp1252",
     "Central European": "cp1250",
     "Cyrillic": "cp1251",
@@ -90,7 +90,7 @@ class TableDialog(QDialog, Generic[R]):
         self.recipe, self.mapping = recipe, mapping
         self.source: Path | str = ""
         self._vocabulary, self._needed = vocabulary, needed
-        self._sheets: list[Sheet] = []
+        self.sheets: list[Sheet] = []
         self._findings, self._origin = Findings(), ""
         self._worker = Worker(self)
         self._worker.finished.connect(self._arrived)
@@ -100,17 +100,17 @@ class TableDialog(QDialog, Generic[R]):
         self._build_results()
         self._lay_out()
 
-    def guess(self, table: Table) -> R:
-        """Called in the worker's thread."""
+    def table_in(self, sheets: Sequence[Sheet], sheet: Sheet | None, header_row: int | None) -> Table:
+        """Of the sheet that the user chose, or else of the likeliest. Called in the worker's thread."""
+        return table_of(sheet or best_sheet(sheets, self._vocabulary, self._needed), self._vocabulary, header_row)
+
+    def guess(self, table: Table, given: Mapping[str, int | None]) -> R:
+        """`given` are the columns of the last table with these names. Called in the worker's thread."""
         raise NotImplementedError
 
-    def adapted(self, table: Table, recipe: R) -> R:
-        """Another plan's recipe, made fit for this one. Called in the worker's thread."""
-        return recipe
-
-    def brought_up_to_date(self, table: Table, recipe: R) -> R:
-        """An earlier table's recipe, with what only this one shows. Called in the worker's thread."""
-        return recipe
+    def plans_own(self, table: Table) -> R | None:
+        """The plan's choices for its last such table. Called in the worker's thread."""
+        return plans_recipe(self.plan, table, type(self.recipe))
 
     def guess_filters(self, table: Table, recipe: R) -> tuple[Filter, ...]:
         """For a plan that has not met such a table. Called in the worker's thread."""
@@ -122,9 +122,6 @@ class TableDialog(QDialog, Generic[R]):
 
     def filter_columns(self, table: Table) -> Sequence[int | None]:
         """The columns that the two filters start on."""
-        raise NotImplementedError
-
-    def bare_unit(self) -> TimeUnit:
         raise NotImplementedError
 
     def work(self, table: Table) -> Callable[[], Any]:
@@ -152,7 +149,7 @@ class TableDialog(QDialog, Generic[R]):
         self.header_row.setKeyboardTracking(False)
         self.filters = [FilterRow(), FilterRow()]
         self.skip_bad = QCheckBox("S&kip the rows that cannot be read")
-        self.unit = self.setting("unit", "Unit", UNITS)
+        self.unit = self.setting("unit", "Unit", [("Ask", None), *UNITS])
         self.colon = self.setting("minutes_seconds", "Times with a colon", _COLONS)
         self.decimal = self.setting("decimal", "Decimal mark", [_AUTOMATIC, *_DECIMALS])
         self.date_order = self.setting("date_order", "Order in dates", [_AUTOMATIC, *_DATE_ORDERS])
@@ -181,9 +178,9 @@ class TableDialog(QDialog, Generic[R]):
         for widget in (self.sheet, self.encoding, self.skip_bad):
             form.setRowVisible(widget, False)
 
-        self.sheet.chosen.connect(self._find_table)
+        self.sheet.chosen.connect(self.find_table)
         self.encoding.chosen.connect(lambda encoding: self.open_source(self.source, encoding))
-        self.header_row.valueChanged.connect(lambda row: self._find_table(self.sheet.value, row))
+        self.header_row.valueChanged.connect(lambda row: self.find_table(self.sheet.value, row))
         self.skip_bad.clicked.connect(lambda ticked: self.change(skip_bad=ticked))
         self.mapping.column_chosen.connect(self._map)
         self.mapping.unit_chosen.connect(lambda field, unit: self.change(units=_with(self.recipe.units, field, unit)))
@@ -196,7 +193,7 @@ class TableDialog(QDialog, Generic[R]):
         self.left_out.activated.connect(self._show_in_file)
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes on how the table was read")
-        self.notes.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self.notes.setFixedHeight(4 * self.fontMetrics().lineSpacing() + 12)
         self.summary = plain_label()
         self._progress = QProgressBar(minimum=0, maximum=0, textVisible=False)
         self._progress.setFixedSize(90, 10)
@@ -214,6 +211,7 @@ class TableDialog(QDialog, Generic[R]):
         self.choices_width = self.fontMetrics().horizontalAdvance("0" * 56)
         scroll.setFixedWidth(self.choices_width)
         self.left, self.right, body, foot = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        self.foot = foot
         self.left.addWidget(scroll, 1)
         self.right.addWidget(self.banner)
         self.right.addWidget(self.tabs, 1)
@@ -232,13 +230,13 @@ class TableDialog(QDialog, Generic[R]):
 
     def open_source(self, source: Path | str, encoding: str | None = None) -> None:
         self.clear()
-        self.source = source
+        self.source, self.sheets = source, []
         self.encoding.show_value(encoding)
         self.form.setRowVisible(self.encoding, encoding is not None)
 
         def read(_: Callable[[], bool]) -> Iterator[_Opened | None]:
             sheets = yield from read_sheets(source, encoding)
-            yield self._opened(sheets, best_sheet(sheets, self._vocabulary, self._needed), None)
+            yield self._opened(sheets, None, None)
 
         self._start(read)
         self.summary.setText("Reading…")
@@ -265,7 +263,6 @@ class TableDialog(QDialog, Generic[R]):
         self.mapping.show_recipe(self.recipe)
         for name, choice in self._settings.items():
             choice.show_value(getattr(self.recipe, name))
-        self.unit.show_value(self.bare_unit())
         self.skip_bad.setChecked(self.recipe.skip_bad)
         compute = self.work(self.table)
         self._start(lambda _: [compute()])
@@ -288,34 +285,47 @@ class TableDialog(QDialog, Generic[R]):
         self.notes.setVisible(bool(notes))
         self.ok.setEnabled(not findings.questions and not checks)
         self.banner.hide()
-        for setting, text in findings.questions[:1]:
-            causes = findings.causes()[:3] if setting in ("skip_bad", "unreadable") else ()
-            more = "".join(f"\n{cause[0].upper()}{cause[1:]}." for cause in causes)
-            self.banner.say(text + more, self.answers(setting))
-        if checks and not findings.questions:
-            place = f" (1 of {len(checks)})" * (len(checks) > 1)
-            answers = [(each.label, partial(self.settle, checks[0], each)) for each in checks[0].options if each.label]
-            self.banner.say(f"Check{place}: {checks[0].text}", answers)
+        # Bad cells come last, since an answer may mend them.
+        of_cells = [each for each in findings.questions if each.setting in ("skip_bad", "unreadable")]
+        open_ones: list[Check | Question] = [
+            *(each for each in findings.questions if each not in of_cells),
+            *checks,
+            *of_cells,
+        ]
+        for doubt in open_ones[:1]:
+            offered = [(each.label, partial(self.settle, doubt, each)) for each in doubt.options if each.label]
+            if isinstance(doubt, Check):
+                place = f" (1 of {len(open_ones)})" * (len(open_ones) > 1)
+                self.banner.say(f"Check{place}: {doubt.text}", offered)
+            else:
+                more = "".join(
+                    f"\n{cause[0].upper()}{cause[1:]}." for cause in findings.causes()[:3] if doubt in of_cells
+                )
+                self.banner.say(doubt.text + more, [*offered, *self.answers(doubt)])
 
-    def settle(self, check: Check, option: Option) -> None:
-        self.change(**option.changes, checked=(*self.recipe.checked, check.text))
+    def settle(self, doubt: Check | Question, option: Option) -> None:
+        self.recipe = self.recipe.answered(doubt, option)
+        self.refresh()
         if self.table and "filters" in option.changes:
             self.show_filters(self.table)
 
-    def answers(self, setting: Setting) -> Sequence[Answer]:
+    def answers(self, question: Question) -> Sequence[Answer]:
+        """Those that the dialog adds to the question's own."""
+        setting = question.setting
         if setting == "skip_bad":
             show = partial(self.tabs.setCurrentWidget, self.left_out)
             return [("Show them", show), ("Skip them", partial(self.change, skip_bad=True))]
-        if setting == "unreadable":
-            return [("Show them in the file", partial(self.tabs.setCurrentWidget, self.file))]
-        if setting in ("columns", "filters"):
-            return [("Show the file", partial(self.tabs.setCurrentWidget, self.file))]
+        if setting in ("unreadable", "columns", "filters"):
+            return [("Show the file", self.show_file)]
         options = {"decimal": _DECIMALS, "date_order": _DATE_ORDERS}.get(setting, [])
         return [(label, partial(self._settings[setting].choose, value)) for label, value in options]
 
+    def show_file(self) -> None:
+        self.tabs.setCurrentWidget(self.file)
+
     def accept_with(self, edit: Edit) -> None:
         assert self.table
-        table, recipe = self.table, replace(self.recipe, unit=self.bare_unit())
+        table, recipe = self.table, self.recipe
         remember_columns(table, recipe)
         self.result_edit = lambda plan: with_recipe(edit(plan), table, recipe)
         super().accept()
@@ -329,24 +339,24 @@ class TableDialog(QDialog, Generic[R]):
         self._progress.show()
         self._worker.start(work)
 
-    def _find_table(self, sheet: Sheet, header_row: int | None = None) -> None:
+    def find_table(self, sheet: Sheet | None, header_row: int | None = None) -> None:
         # Until the new table is there, no other choice may be applied to the old one.
-        self.table, sheets = None, self._sheets
+        self.table, sheets = None, self.sheets
         self._start(lambda _: [self._opened(sheets, sheet, header_row)])
 
-    def _opened(self, sheets: list[Sheet], sheet: Sheet, header_row: int | None) -> _Opened:
-        table = table_of(sheet, self._vocabulary, header_row)
-        if self.recalls() and (own := plans_recipe(self.plan, table, type(self.recipe))):
-            return _Opened(sheets, table, self.brought_up_to_date(table, own), _FROM_THE_PLAN)
-        usual = remembered_columns(table, type(self.recipe)) if self.recalls() else None
-        recipe = self.brought_up_to_date(table, self.adapted(table, usual)) if usual else self.guess(table)
+    def _opened(self, sheets: list[Sheet], sheet: Sheet | None, header_row: int | None) -> _Opened:
+        table = self.table_in(sheets, sheet, header_row)
+        if self.recalls() and (own := self.plans_own(table)):
+            return _Opened(sheets, table, own, _FROM_THE_PLAN)
+        usual = remembered_columns(table, type(self.recipe), self.mapping.columns) if self.recalls() else {}
+        recipe = self.guess(table, usual)
         recipe = replace(recipe, filters=self.guess_filters(table, recipe))
         return _Opened(sheets, table, recipe, _FROM_ELSEWHERE if usual else "")
 
     def _arrived(self, result: Any) -> None:
         self._progress.hide()
         if isinstance(result, _Opened):
-            self._sheets, self.table, self.recipe, self._origin = result  # type: ignore[assignment]
+            self.sheets, self.table, self.recipe, self._origin = result  # type: ignore[assignment]
             self.show_table(result.table)
             self.refresh()
         else:
@@ -354,14 +364,15 @@ class TableDialog(QDialog, Generic[R]):
 
     def show_table(self, table: Table) -> None:
         self.choices.setEnabled(True)
-        self.sheet.offer((sheet.name + " (hidden)" * sheet.hidden, sheet) for sheet in self._sheets)
-        self.sheet.show_value(table.sheet)
-        self.form.setRowVisible(self.sheet, len(self._sheets) > 1)
-        if table.sheet.guessed_encoding:
+        self.sheet.offer((sheet.name + " (hidden)" * sheet.hidden, sheet) for sheet in self.sheets)
+        first = table.join.orders if table.join else table
+        self.sheet.show_value(first.sheet)
+        self.form.setRowVisible(self.sheet, len(self.sheets) > 1)
+        if first.sheet.guessed_encoding:
             self.form.setRowVisible(self.encoding, True)
         self.header_row.blockSignals(True)
-        self.header_row.setRange(0, len(table.sheet.rows))
-        self.header_row.setValue(table.header_row)
+        self.header_row.setRange(0, len(first.sheet.rows))
+        self.header_row.setValue(first.header_row)
         self.header_row.blockSignals(False)
         self.mapping.show_table(table)
         self.show_filters(table)
@@ -376,7 +387,7 @@ class TableDialog(QDialog, Generic[R]):
         self._progress.hide()
         self.summary.clear()
         self.banner.say(explain(error))
-        self.choices.setEnabled(self.table is not None or self.encoding.value is not None)
+        self.choices.setEnabled(bool(self.sheets) or self.encoding.value is not None)
 
     def _map(self, field: str, column: int | None) -> None:
         self.change(columns=_with(self.recipe.columns, field, column), units=_with(self.recipe.units, field, None))

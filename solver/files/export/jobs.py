@@ -6,34 +6,57 @@ from pathlib import Path
 from typing import Any
 
 from solver.files.export.writing import Column, Value, plain_number, write_table
-from solver.files.job_import.fields import DETAIL, FIELDS
+from solver.files.job_import.fields import DETAIL, FIELDS, MOMENTS, ORDER_DETAIL
 from solver.files.reading.machine_names import names_text, times_text
 from solver.model.calendar import parse_moment
-from solver.model.job import Job, detail_keys
+from solver.model.job import FIELDS_OF_THE_ORDER, Job, detail_keys
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.document import Plan
 
 _ALWAYS = ("id", "name", "duration")
-_TIMES = ("duration", "compression_rate", "shorten_by", "setup", "own_setup", "durations")
+_TIMES = ("duration", "compression_rate", "shorten_by", "setup", "wait", "durations")
+_OF_ORDERS = ("name", "quantity", "release")
 _TEMPLATE = (*_ALWAYS, "due", "release", "family", "weight", "late_cost", "shorten_by", "shorten_cost")
 
 
 def export_jobs(plan: Plan, path: Path, *, machine: int | None = None, decimal_comma: bool = False) -> None:
-    """All jobs, or those planned on one `machine`. Columns in which every job has the default are left out."""
-    chosen = set(plan.ids if machine is None else plan.timetables[machine].ids)
-    jobs = [job for job in plan.jobs if job.id in chosen]
+    """All jobs, or those planned on one `machine`. Each row has the fields of its order too.
+
+    Columns in which every job has the default are left out.
+    """
+    chosen = set(plan.ids if machine is None else plan.lanes[machine].ids)
+    jobs, by_id = [job for job in plan.jobs if job.id in chosen], {order.id: order for order in plan.orders}
+    orders = [by_id.get(job.order) for job in jobs]
     defaults = {field: facts.get_default(call_default_factory=True) for field, facts in Job.model_fields.items()}
-    used = {field for field, default in defaults.items() if any(getattr(job, field) != default for job in jobs)}
-    used |= {"order", "step"} if used & {"order", "step"} else set()  # one alone would be completed by a guess
+    table = {
+        field: [
+            getattr(order if order and field in FIELDS_OF_THE_ORDER else job, field)
+            for job, order in zip(jobs, orders, strict=True)
+        ]
+        for field in defaults
+        if field != "details"
+    }
+    # Without all of a routing's columns, the missing ones would be made up from the others.
+    always = (*_ALWAYS, *("order", "step") * any(orders))
+    table = {
+        field: values for field, values in table.items() if field in always or any(v != defaults[field] for v in values)
+    }
+    table |= {
+        f"order_{field}": [each and getattr(each, field) for each in orders] for field in _OF_ORDERS if any(orders)
+    }
+    away = {name for each in plan.machines if each.unlimited for name in (each.name, each.centre)}
+    if any(outside := [bool(job.machines and away.issuperset(job.machines)) for job in jobs]):
+        table["outside"] = ["yes" if each else "" for each in outside]
     columns = []
-    for field in (field for field in defaults if field != "details" and (field in used or field in _ALWAYS)):
-        values = [getattr(job, field) for job in jobs]
-        if field in _WRITERS:
-            values = [None if value == defaults[field] else _WRITERS[field](value) for value in values]
-        timed = any(isinstance(value, float) for value in values)
-        # A plain setup would be added to the duration of a job without a family.
-        columns.append(_column("own_setup" if field == "setup" else field, plan.time_unit, values, timed))
+    for field, values in table.items():
+        if write := _WRITERS.get(field):
+            values = [
+                None if value in (None, defaults[field.removeprefix("order_")]) else write(value) for value in values
+            ]
+        columns.append(_column(field, plan.time_unit, values, any(isinstance(value, float) for value in values)))
     columns += [Column(DETAIL + key, [job.details.get(key) for job in jobs], "@") for key in detail_keys(jobs)]
+    for key in detail_keys(filter(None, orders)):
+        columns.append(Column(ORDER_DETAIL + key, [order.details.get(key) if order else None for order in orders], "@"))
     write_table(path, "Jobs", columns, heading=plan.name, decimal_comma=decimal_comma)
 
 
@@ -54,8 +77,8 @@ def _moment(value: float | str | None) -> Value:
 
 
 _WRITERS: dict[str, Callable[[Any], Value]] = {
-    "due": _moment,
-    "release": _moment,
+    **dict.fromkeys(MOMENTS, _moment),
+    "after": names_text,
     "machines": names_text,
     "durations": lambda times: times_text(times, plain_number),
 }
@@ -63,8 +86,8 @@ _WRITERS: dict[str, Callable[[Any], Value]] = {
 
 def _column(field: str, unit: TimeUnit, values: list[Value], timed: bool) -> Column:
     header = FIELDS[field]
-    if field in _TIMES or (timed and field in ("due", "release")):
+    if field in _TIMES or (timed and field in MOMENTS):
         header += f" ({SYMBOL[unit]})"
     elif field in ("late_cost", "shorten_cost"):
         header += f" (per {SYMBOL[unit]})"
-    return Column(header, values, "@" if field in ("id", "name", "family", "order") else "General")
+    return Column(header, values, "@" if field in ("id", "name", "family", "order", "order_name") else "General")

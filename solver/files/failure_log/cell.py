@@ -19,16 +19,17 @@ class Histories(NamedTuple):
 
 def read_histories(table: Table, recipe: LogRecipe, plan: Plan, selected: int | None = None) -> Histories:
     """Each machine from its own rows, in its own hours. Rows that name none of them are the `selected` one's."""
-    rows_of, others = _spellings(table, recipe, plan) if plan.problem.is_cell else ({}, [])
+    several = len(plan.machines) > 1
+    rows_of, others = _spellings(table, recipe, plan) if several else ({}, [])
     if rows_of:
         return _of_each(table, recipe, plan, rows_of, others)
-    if plan.problem.is_cell and table.rows and (selected is None or len(others) > 1):
+    if several and table.rows and (selected is None or len(others) > 1):
         findings, names = Findings(), some_of(plan.problem.names)
         named = f"The log names {some_of(others)}" if others else "The log names no machine"
         findings.ask("machine", f"{named}, and the plan has {names}. Only one machine's rows can be used.")
         return Histories({}, findings)
     history = read_history(table, recipe, plan.time_unit, plan.problem.clocks[selected or 0])
-    if plan.problem.is_cell:
+    if several:
         history.findings.notes.append(f"The log is taken to be that of {plan.problem.names[selected or 0]}.")
     return Histories({selected or 0: history} if history.fits else {}, history.findings)
 
@@ -57,9 +58,10 @@ def _of_each(
         findings.readings |= history.findings.readings
         findings.set_aside += history.findings.set_aside
         findings.faults += history.findings.faults
-        for setting, text in history.findings.questions:
-            if setting not in ("nothing", "skip_bad") and all(setting != other for other, _ in findings.questions):
-                findings.ask(setting, text)
+        for setting, text, options in history.findings.questions:
+            is_new = all(setting != other.setting for other in findings.questions)
+            if is_new and (options or setting not in ("nothing", "skip_bad")):
+                findings.ask(setting, text, *options)
         for note in history.findings.notes:
             said_of[note].append(plan.problem.names[machine])
         for check in history.findings.checks:

@@ -1,11 +1,9 @@
 """Which sheet of a failure log holds the stops, and which column holds what."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 from solver.files.failure_log import words
-from solver.files.failure_log.headers import FURTHER, USUAL
 from solver.files.failure_log.kinds import kind_columns, kinds_in
 from solver.files.failure_log.recipe import LogRecipe
 from solver.files.tables.cells import holds_date_numbers, holds_dates, holds_lengths, holds_times_of_day, holds_units
@@ -20,44 +18,31 @@ _LOST = re.compile(r"lost|verlust|ausfall|perd|pers[aeio]\b|verl[io]|strac|repa|
 _NO_LENGTH = re.compile(
     r"between|since|zwischen|seit|entre|depuis|desde|\btra\b|tussen|sinds|miedzy|[ck]ost|cout|custo"
 )
+_SUMMED = re.compile(r"hourly|daily|weekly|monthly|summary|stundlich|taglich|resum|riepilog")
+_BY_HOUR = re.compile(r"hour.?(?:start|end)|(?:start|end).?hour")
 _ANY_DAY = {"date", "day", "datum", "fecha", "data"}
 _STOPPAGE = re.compile(r"down|still?stand|arret|paro|parad|ferm|stoj")
 
 
 class _LogVocabulary(Vocabulary):
-    def affinity(self, name: str, headers: Sequence[str]) -> int:
+    def affinity(self, sheet: Sheet, headers: Sequence[str]) -> int:
         """Shifts and production runs have a start and an end too, so it is the words for a stop that tell."""
-        title, columns = words.plain(name), " ".join(map(words.plain, headers))
+        title, columns = words.plain(sheet.name), " ".join(map(words.plain, headers))
         of_stops = [bool(words.STOP.search(text) or words.FAILURE.search(text)) for text in (title, columns)]
         fields = {field for header in headers for field in self.fields_of(header)}
         is_listed = "start" in fields or any(self.fields_of(header).get("time", 99) < 4 for header in headers)
         is_listed |= any(words.BEGINS.search(words.plain(header)) for header in headers)
         of_shifts = not of_stops[0] and bool(words.SHIFTS.search(title))
-        return 2 * of_stops[0] + of_stops[1] + ("reason" in fields) + 3 * is_listed - 2 * of_shifts
+        of_sums = bool(_SUMMED.search(title)) or any(_BY_HOUR.fullmatch(words.plain(header)) for header in headers)
+        return 2 * of_stops[0] + of_stops[1] + ("reason" in fields) + 3 * is_listed - 2 * of_shifts - 4 * of_sums
 
 
-VOCABULARY = _LogVocabulary(USUAL, FURTHER)
-_USUAL = Vocabulary(USUAL, {"machine": "line"})
+VOCABULARY = _LogVocabulary(words.COLUMNS)
 
 
-def guess_recipe(
-    table: Table, given: Mapping[str, int | None] | None = None, *, without: Collection[int] = ()
-) -> LogRecipe:
+def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) -> LogRecipe:
     """`given` are the user's own choices, with None for a field not to read."""
-    return _guessed(ColumnGuess(table, VOCABULARY, given or {}, without))
-
-
-def plain_recipes(table: Table, given: Mapping[str, int | None]) -> list[LogRecipe]:
-    """By the usual headers alone; and then without a length, which may overrule the ends."""
-    recipe = _guessed(ColumnGuess(table, _USUAL, given, plainly=True))
-    if "duration" in given or "duration" not in recipe.columns or not recipe.columns.keys() & {"end", "end_time"}:
-        return [recipe]
-    columns = {field: column for field, column in recipe.columns.items() if not field.startswith("duration")}
-    return [recipe, replace(recipe, columns=columns)]
-
-
-def _guessed(guess: ColumnGuess) -> LogRecipe:
-    table = guess.table
+    guess = ColumnGuess(table, VOCABULARY, given or {})
     # A column that is surely the time between failures outranks the dates beside it.
     surely = guess.candidate("time", holds_lengths)
     if (
@@ -86,7 +71,7 @@ def _guessed(guess: ColumnGuess) -> LogRecipe:
     if "machine" in guess.columns:
         guess.take("line", _repeats)
     guess.take("reason")
-    for column in () if guess.plainly else kind_columns(table, guess.free()):
+    for column in kind_columns(table, guess.free()):
         runs = "running" in kinds_in(table, column).values()
         guess.assign("kind" if runs or "planned" in guess.columns else "planned", column)
     from_sap = "duration" in guess.columns and table.headers[guess.columns["duration"]].lower() == "breakdown dur."
@@ -110,7 +95,7 @@ def _take_by_word(guess: ColumnGuess, field: str, fits: Test) -> None:
     """For a header like `downtime_start_time`, whose other words would make it another field."""
     own, other = (words.BEGINS, words.ENDS) if "start" in field else (words.ENDS, words.BEGINS)
     table, best = guess.table, guess.candidate(field, fits)
-    if guess.plainly or (best is not None and words.plain(table.headers[best]) not in _ANY_DAY):
+    if best is not None and words.plain(table.headers[best]) not in _ANY_DAY:
         return
     for column in guess.free():
         header = words.plain(table.headers[column])
@@ -146,15 +131,13 @@ def _guess_stops(guess: ColumnGuess) -> None:
         _take_by_word(guess, field, holds_times_of_day)
         guess.take(field, holds_times_of_day)
     guess.take("hours", holds_lengths)
-    if not guess.take("duration", holds_lengths) and not guess.plainly:
+    if not guess.take("duration", holds_lengths):
         lost = [c for c in guess.free() if _names_time_lost(guess.table, c) and holds_lengths(guess.table.sample(c))]
         guess.assign("duration", next(iter(lost), None))
     if not guess.columns.keys() & {"duration", "end", "end_time"}:
         # Beside a start, a bare "Minutes" is how long the stop was.
         headers = guess.table.headers
         bare = [c for c in guess.free() if guess.table.units[c] and " " not in headers[c]]
-        if guess.plainly:
-            bare = [c for c in bare if _USUAL.fields_of(headers[c]) or not VOCABULARY.fields_of(headers[c])]
         guess.assign("duration", next((c for c in bare if holds_lengths(guess.table.sample(c))), None))
 
 

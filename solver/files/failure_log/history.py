@@ -11,6 +11,7 @@ from solver.files.failure_log.listed import listed_runs
 from solver.files.failure_log.machines import logged_machines
 from solver.files.failure_log.recipe import KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.stops import Runs, runs_between_stops
+from solver.files.tables.cells import is_bare, is_blank
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Findings, counted, some_of
@@ -85,11 +86,18 @@ class History:
 
 
 def read_history(
-    table: Table, recipe: LogRecipe, unit: TimeUnit, clock: Clock | None = None, *, one_machine: bool = False
+    table: Table,
+    recipe: LogRecipe,
+    unit: TimeUnit,
+    clock: Clock | None = None,
+    *,
+    one_machine: bool = False,
+    in_own_unit: bool = False,
 ) -> History:
     """All times are converted to `unit`. With a `clock` in that unit, only working time counts between two stops.
 
     With `one_machine`, the rows that are kept are those of one machine among several, whatever they call it.
+    With `in_own_unit`, the result goes into no plan, so a list of plain numbers needs no unit.
     """
     if one_machine:
         recipe = replace(recipe, columns={name: column for name, column in recipe.columns.items() if name != "machine"})
@@ -102,6 +110,10 @@ def read_history(
         _check_for_shifts(reader, recipe)
     elif "time" in recipe.columns:
         runs = listed_runs(reader, recipe, unit)
+        has_units = any(not is_bare(cell) and not is_blank(cell) for cell in set(reader.cells("time")))
+        runs.in_own_unit = in_own_unit and not has_units and reader.unit_is_assumed("time")
+        if not runs.in_own_unit:
+            reader.ask_unit(["time", "duration"])
     else:
         headers = some_of(table.quoted(table.used), 30)
         findings.ask(

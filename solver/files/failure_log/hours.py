@@ -15,6 +15,7 @@ from solver.files.failure_log.recipe import KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.rows import MachineKey, RunningTime, Span, has_ends, read_spans
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import table_of
+from solver.files.tables.recipe import Option
 
 _DAY = 86400
 #: So many rising values in a row are no chance.
@@ -73,9 +74,7 @@ class Context:
         self._zone, self._running_time, self._findings = zone, running_time, kept.findings
         of_kinds = {recipe.columns.get(field) for field in KIND_FIELDS}
         recipe = replace(recipe, filters=tuple(entry for entry in recipe.filters if entry.column not in of_kinds))
-        if "hours" in recipe.columns:
-            recipe = replace(recipe, unsure=(*recipe.unsure, recipe.columns["hours"]))
-        self._reader = reader = ColumnReader(kept.table, recipe, kept.bare_unit, TIMED, counts_rows=False)
+        self._reader = reader = ColumnReader(kept.table, recipe, kept.bare_unit, ("duration",), counts_rows=False)
         kinds = {} if recipe.stops == "all" else row_kinds(reader)
         self._running = {row for row, (kind, _) in kinds.items() if kind == "running"}
         self._spans = read_spans(reader, zone, running_time) if self._running or "hours" in recipe.columns else {}
@@ -97,9 +96,11 @@ class Context:
 
     def _column(self) -> Source:
         reader, header = self._reader, self._reader.header("hours")
-        said = len(reader.findings.checks)
-        values = dict(zip(reader.row_numbers, reader.durations("hours", "seconds"), strict=True))
-        self._findings.checks += reader.findings.checks[said:]
+        with reader.unless_unreadable() as causes:
+            values = dict(zip(reader.row_numbers, reader.durations("hours", "seconds"), strict=True))
+        if causes:
+            text = f"Running hours that cannot be read are taken as empty: {'; '.join(causes[:3])}."
+            self._findings.check(text, Option("Take them as empty"), reader.without("hours"))
         known = [[(span, value) for span in spans if (value := values[span.row])] for spans in self._spans.values()]
         steps = [pair for pairs in known for pair in pairwise(pairs)]
         rising = sum(earlier < later for (_, earlier), (_, later) in steps)

@@ -95,14 +95,15 @@ def _is_report(
             "columns",
             f"{text}, and the stops, {row_list(stops)}, have none of it. With each row's date as its start, "
             "the time between the stops is added up. Which column holds the start?",
+            *_as_report(reader.table, recipe),
         )
         return True
     skipped = f", and the stops, {row_list(stops)}, are skipped" if stops else ""
-    reader.findings.check(f"{text}. They count as failures{skipped}.", ALL_ROWS, *as_report(reader.table, recipe))
+    reader.findings.check(f"{text}. They count as failures{skipped}.", ALL_ROWS, *_as_report(reader.table, recipe))
     return True
 
 
-def as_report(table: Table, recipe: LogRecipe) -> list[Option]:
+def _as_report(table: Table, recipe: LogRecipe) -> list[Option]:
     """The choice to read the rows by their dates, if they have dates, a running time and a downtime."""
     day = next((column for column in table.used if holds_dates(table.sample(column))), None)
     if day is None or not {"time", "duration"} <= recipe.columns.keys():

@@ -41,6 +41,8 @@ def read_spans(reader: ColumnReader, zone: tzinfo, running_time: RunningTime) ->
     ends = reader.moments("end") if "end" in columns else _same_day_ends(starts, reader.times_of_day("end_time"))
     machines = logged_machines(reader.table, reader.recipe, reader.kept)
     keys = {machine: machine.key for machine in set(machines)}
+    if _are_sums_by_period(reader, starts, ends, lengths):
+        return {}
     lengths, overruling = _reconciled(reader, starts, ends, lengths, zone, running_time)
     by_machine, unread, ending = defaultdict(list), reader.findings.bad_rows | reader.unclear, has_ends(reader)
     for row, machine, start, end, length in zip(reader.row_numbers, machines, starts, ends, lengths, strict=True):
@@ -68,6 +70,33 @@ def read_spans(reader: ColumnReader, zone: tzinfo, running_time: RunningTime) ->
     return by_machine
 
 
+def _are_sums_by_period(
+    reader: ColumnReader,
+    starts: list[date | float | None],
+    ends: list[date | float | None],
+    lengths: list[float | None],
+) -> bool:
+    """Whether all rows span the same time, of which each gives a part as lost. If they do, say so."""
+    rows = [
+        ((end.replace(tzinfo=None) - start.replace(tzinfo=None)).total_seconds(), length)
+        for start, end, length in zip(starts, ends, lengths, strict=True)
+        if isinstance(start, datetime) and isinstance(end, datetime) and length is not None
+    ]
+    spans, lost = {round(span / 300) * 300 for span, _ in rows}, {length for _, length in rows}
+    if getattr(reader.recipe, "stops", None) == "all" or len(rows) < 4 or len(spans) > 1 or len(lost) < 2:
+        return False
+    if (span := spans.pop()) < 1800 or max(lost) > span:
+        return False
+    period = "hour" if span == 3600 else f"periods of {span / 3600:g} hours"
+    reader.findings.ask(
+        "nothing",
+        f'These rows are sums by {period} and not stops: "{reader.header("duration")}" is all the time lost in each, '
+        "however many stops that was. Use a log with a row for each stop.",
+        Option("Count each row as one stop", "--stops all", {"stops": "all"}),
+    )
+    return True
+
+
 def _reconciled(
     reader: ColumnReader,
     starts: list[date | float | None],
@@ -87,6 +116,7 @@ def _reconciled(
         if min(start.year, end.year) >= 1971 and max(start.year, end.year) <= 2900 and abs(length) <= _LONGEST_STOP
     ]
     if not both:
+        reader.ask_unit(["duration"])
         return lengths, set()
     rows, began, ended, given = map(np.array, zip(*both, strict=True))
     spans = (ended - began, running_time(ended.tolist()) - running_time(began.tolist()))
@@ -105,6 +135,8 @@ def _reconciled(
         if 2 * (fewer := disagreeing(factor := SECONDS[unit] / read_in, SECONDS[unit])).sum() <= len(wrong):
             wrong, lengths = fewer, [length and length * factor for length in lengths]
             reader.findings.readings["duration"] = f"{unit}, as the ends show"
+    if 2 * wrong.sum() > len(wrong) and len(both) < sum(length is not None for length in lengths):
+        reader.ask_unit(["duration"])
     if not wrong.any():
         return lengths, set()
     by_length = sure or 2 * wrong.sum() <= len(wrong) or reader.recipe.unit is not None

@@ -32,6 +32,7 @@ class Runs:
     running: list[float] = field(default_factory=list)  # ages reached without one
     repairs: list[float] = field(default_factory=list)
     age: float | None = None  # at the plan's start or, without a calendar, now
+    in_own_unit: bool = False  # whether the times are plain numbers, of a unit that nobody has named
     logged_hours: bool = False  # whether the ages are by the log's own running hours
 
 
@@ -118,6 +119,7 @@ def _own_hours(
             continue
         by_column = "hours" in recipe.columns and isinstance(next(iter(hours.values())), Readings)
         if by_column:
+            reader.ask_unit(["hours"])
             reader.findings.readings["hours"] = reader.unit_of("hours")
             _check_column(reader, recipe, source, sum(run for run, _ in known) / sum(gap for _, gap in known))
         return source

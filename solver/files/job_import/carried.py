@@ -1,37 +1,28 @@
-"""What a job takes from its row beside its times: a quantity, details, and a late cost for its priority."""
+"""What a job takes from its row beside its times: details, and a late cost for its priority."""
 
 from datetime import datetime, time
 from typing import Any
 
 from solver.files.job_import.fields import DETAIL, JobRecipe
-from solver.files.job_import.work_times import count_field
 from solver.files.tables.cells import LONGEST_TEXT
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import some_of
 from solver.files.tables.sheet import Cell, cell_text
-from solver.model.data import LARGEST
 from solver.model.text import folded
 from solver.model.units import TimeUnit
 from solver.plan.new import per_hour
 
 
-def quantities(reader: ColumnReader, shares: list[float]) -> list[float | None]:
-    """The pieces still to make. Where no time depends on them, a doubt about them is only worth a note."""
-    findings = reader.findings
-    known = len(findings.checks)
-    counts = reader.counts(count_field(reader))
-    findings.notes += [check.text for check in findings.checks[known:]]
-    del findings.checks[known:]
-    rows = zip(counts, shares, strict=True)
-    left = [count if share == 1 or not count else round(count * share, 6) for count, share in rows]
-    return [count if count and 0 < count <= LARGEST else None for count in left]
-
-
-def details(reader: ColumnReader, recipe: JobRecipe) -> list[dict[str, str]]:
+def details(reader: ColumnReader, recipe: JobRecipe, outside: list[float | None] | None) -> list[dict[str, str]]:
     """An empty text stands for a cell that is empty, and takes a job's earlier detail away."""
     table = reader.table
     columns = {table.headers[c].removeprefix(DETAIL)[:LONGEST_TEXT]: table.column(c) for c in recipe.details}
-    return [{name: _text(cells[index]) for name, cells in columns.items()} for index in reader.kept]
+    found = [{name: _text(cells[index]) for name, cells in columns.items()} for index in reader.kept]
+    for own, cell, days in zip(
+        found, reader.cells("supplier"), outside or () if "supplier" in recipe.columns else (), strict=False
+    ):
+        own["Supplier"] = "" if days is None else _text(cell)
+    return found if any(found) else []
 
 
 def _text(cell: Cell) -> str:

@@ -8,15 +8,27 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
-from solver.files.job_import.fields import VOCABULARY, JobRecipe
-from solver.files.job_import.guessing import possible_machine_column
+from solver.files.job_import.fields import WORK, JobRecipe
+from solver.files.job_import.vocabulary import VOCABULARY
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.layout import Table, filled_count, hints_at_a_total, is_figure, names_a_total
 from solver.files.tables.recipe import Check, Option, row_list
 from solver.files.tables.sheet import Cell, Row, cell_text
 
 _COUNTED = re.compile(r".*\S\s*\((\d{1,6})(?: [^\W\d]+)?\)")
-_OF_ONE_ROW = ("duration", "setup", "own_setup", "run_time", "rate", "start", "end", "done", "remaining", "operation")
+_OF_ONE_ROW: tuple[str, ...] = (
+    *WORK,
+    "setup",
+    "start",
+    "done",
+    "scrap",
+    "remaining",
+    "operation",
+    "lead_days",
+    "supplier",
+    "outside",
+)
+_OF_ONE_ROW += ("wait", "move")
 _SUM = "the sum of a group"
 
 
@@ -56,7 +68,7 @@ class _Rows:
 
     def __init__(self, table: Table, recipe: JobRecipe) -> None:
         self.table, self.recipe = table, recipe
-        fields = ("duration", "run_time", "quantity")
+        fields = ("duration", "total", "run_time", "quantity")
         self.summed = [name for name in fields if name in recipe.columns]
         self.ids = table.column(recipe.columns["id"]) if "id" in recipe.columns else []
 
@@ -64,8 +76,8 @@ class _Rows:
     def lengths(self) -> list[float | None]:
         """The column that a sum would add up. With a time for each piece, that may be the quantity."""
         reader = ColumnReader(self.table, replace(self.recipe, filters=()), "minutes", self.summed)
-        if "duration" in self.summed or "quantity" not in self.summed:
-            return reader.durations("duration", "minutes")
+        if self.summed[:1] in (["duration"], ["total"]) or "quantity" not in self.summed:
+            return reader.durations("total" if "total" in self.summed else "duration", "minutes")
         times = reader.durations("run_time", "minutes")
         return reader.counts("quantity") if None in times else times
 
@@ -169,7 +181,7 @@ class _Rows:
     def step_columns(self) -> list[int]:
         """Those that tell the operations of an order apart."""
         columns, table = self.recipe.columns, self.table
-        found = [columns.get("operation"), columns.get("machine", possible_machine_column(table))]
+        found = [columns.get("operation"), columns.get("machine"), columns.get("process")]
         found += VOCABULARY.candidates("operation", table.headers)
         return [column for column in found if column is not None and column != columns.get("id")]
 
@@ -208,6 +220,6 @@ def _continued(rows: _Rows) -> Ungrouped:
             Option("They continue the order above", "--blank-ids above", {"continues": True}),
             Option("Their ids are missing", "--blank-ids bad", {"continues": False}),
         )
-        text = f"There is no id in {row_list(result.continued)}. Each is read as more work for the order above."
+        text = f"There is no id in {row_list(result.continued)}. Is each more work for the order above?"
         result.checks.append(Check(text, options))
     return result

@@ -1,145 +1,159 @@
-"""Rows that share an id."""
+"""Rows that share an id: further operations of an order, other machines for a job, or the same work again."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
 
 from solver.files.job_import.fields import Entry, JobRecipe, Repeats
 from solver.files.tables.cells import LONGEST_TEXT
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.recipe import Option, counted, row_list, some_of
+from solver.files.tables.recipe import Option, counted, row_list
 
-#: A row for each component names the component, and may leave the setup to the first. A row for each delivery has
-#: its own date, and may have its own quantity.
-_MAY_DIFFER = ("name", "setup", "due", "quantity", "details")
-_WAYS = {"each": "A job for each row", "once": "One job, if the rows agree", "sum": "One job, durations added"}
-_BY_MACHINE = ("machine", "duration", "durations", "max_resource")
-
-
-def id_on(job: str, machine: str) -> str:
-    """Of an order's work on one of several machines."""
-    return f"{job} ({machine})"
-
-
-def without_repeats(
-    reader: ColumnReader, entries: list[Entry], recipe: JobRecipe, known_ids: Collection[str], continued: list[int]
-) -> list[Entry]:
-    """The `continued` rows have no id but that of the order above."""
-    findings, repeats = reader.findings, recipe.repeats or _usual_way(reader, entries, continued)
-    if kept := sorted(set(continued).intersection(reader.row_numbers)):
-        findings.notes.append(f"A blank id continues the order above: {row_list(kept)}.")
-    if "machine" in recipe.columns:
-        entries = _apart_by_machine(reader, entries, repeats, known_ids)
-    elif repeats == "any":
-        findings.ask("columns", "A job for any of its rows' machines needs the column that names the machine.")
-    groups = _by_id(entries)
-    repeated = {job: group for job, group in groups.items() if len(group) > 1}
-    if not repeated:
-        return entries
-    how_many = counted(len(repeated), "id")
-    dated = any(len({entry.values.get("due") for entry in group}) > 1 for group in repeated.values())
-    if repeats is None:
-        examples = some_of(
-            (f"{job:.30} in {row_list([e.row for e in group[:4]])}" for job, group in repeated.items()), 1
-        )
-        agree = all(_difference(group, _MAY_DIFFER) is None for group in repeated.values())
-        how_they = "differ" if not agree else "agree but for the due date, as split deliveries do" if dated else "agree"
-        findings.ask("repeats", f"Several rows share an id, and they {how_they}: {examples}.")
-        return entries
-    if repeats == "once" and "id" in reader.lenient and any(_difference(g, _MAY_DIFFER) for g in repeated.values()):
-        repeats = "each"
-        options = (Option(_WAYS[way], f"--repeats {way}", {"repeats": way}) for way in ("each", "sum"))
-        findings.check(f'Rows that share a value of "{reader.header("id")}" differ. Each is read as a job.', *options)
-    if repeats == "each":
-        findings.notes.append(f"The rows of {how_many} are numbered, so that each is a job.")
-        return _numbered(entries, repeated)
-    how = {"sum": "with their durations added up", "once": "where they agree", "any": "for any of their machines"}
-    findings.notes.append(f"The rows of {how_many} make one job each, {how[repeats]}.")
-    findings.notes += ["A job whose rows have several due dates is due on the earliest."] * dated
-    return [job for group in groups.values() if (job := _merged(reader, group, repeats))]
+#: What rows of the same work agree in. One for each component, booking or delivery may differ in anything else.
+_OF_THE_WORK = ("machine", "machines", "duration", "lead_days", "order", "step")
+WAYS = {
+    way: Option(label, f"--repeats {way}", {"repeats": way})
+    for way, label in (
+        ("once", "One job, listed again"),
+        ("each", "A job for each row"),
+        ("sum", "One job, times added"),
+        ("any", "One job, for any of the machines"),
+    )
+}
 
 
-def _usual_way(reader: ColumnReader, entries: list[Entry], continued: list[int]) -> Repeats | None:
-    """A job for each row, where no id is written twice or the column may not be that of the ids."""
-    if not continued and "id" not in reader.lenient:
-        return None
-    further = set(continued)
-    written = [entry.values["id"] for entry in entries if entry.row not in further]
-    if len(set(written)) == len(written):
-        return "each"
-    if "id" not in reader.lenient:
-        return None
-    options = (Option(label, f"--repeats {way}", {"repeats": way}) for way, label in _WAYS.items())
-    reader.findings.check(f'Several rows share a value of "{reader.header("id")}". Each is read as a job.', *options)
-    return "each"
-
-
-def _by_id(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
+def grouped(entries: Iterable[Entry], field: str) -> dict[Any, list[Entry]]:
     groups = defaultdict(list)
     for entry in entries:
-        groups[entry.values["id"]].append(entry)
+        groups[entry.values.get(field)].append(entry)
     return groups
 
 
-def _apart_by_machine(
-    reader: ColumnReader, entries: list[Entry], repeats: Repeats | None, known_ids: Collection[str]
+def id_on(job: str, station: str) -> str:
+    """Of an order's work at one of several stations."""
+    return f"{job} ({station})"
+
+
+def _kinds(group: Iterable[Entry], field: str) -> int:
+    return len({entry.values.get(field) for entry in group})
+
+
+def without_repeats(
+    reader: ColumnReader,
+    entries: list[Entry],
+    recipe: JobRecipe,
+    known_ids: Collection[str],
+    continued: Collection[int],
 ) -> list[Entry]:
-    """An order's rows on different machines are different jobs. The last one left keeps the id that it had."""
-    spread = {job for job, group in _by_id(entries).items() if len({e.values["machine"] for e in group}) > 1}
-    spread = set() if repeats in (None, "any") else spread
-    if spread:
-        reader.findings.notes.append(f"Listed on several machines, with a job on each: {counted(len(spread), 'id')}.")
+    """The `continued` rows have no id but that of the order above."""
+    findings, repeats = reader.findings, recipe.repeats
+    if kept := sorted(set(continued).intersection(reader.row_numbers)):
+        findings.notes.append(f"A blank id continues the order above: {row_list(kept)}.")
+    if repeats == "any" and "machine" not in recipe.columns:
+        findings.ask("columns", "A job for any of its rows' machines needs the column that names the machine.")
+    groups = grouped(entries, "id").values()
+    entries = sorted((entry for group in groups for entry in _apart(group, recipe, known_ids)), key=lambda e: e.row)
+    by_id = grouped(entries, "id")
+    if not (repeated := {job: group for job, group in by_id.items() if len(group) > 1}):
+        return entries
+    further = set(continued)
+    if not repeats and (recipe.steps == "rows" or all(e.row in further for g in repeated.values() for e in g[1:])):
+        is_work = recipe.steps != "rows" or any(_difference(group, _OF_THE_WORK) for group in repeated.values())
+        repeats = "each" if is_work else None
+    repeats = repeats or _proposed(reader, repeated)
+    how_many = counted(len(repeated), "id")
+    if repeats == "each":
+        findings.notes.append(f"The rows of {how_many} are numbered, so that each is a job.")
+        return _numbered(entries, repeated, as_steps=recipe.steps == "rows")
+    how = {"sum": "with their durations added up", "once": "where they agree", "any": "for any of their machines"}
+    findings.notes.append(f"The rows of {how_many} make one job each, {how[repeats]}.")
+    if any(_kinds(group, "setup") > 1 for group in repeated.values()):
+        findings.notes.append("A job whose rows have several setup times gets the longest.")
+    if any(_kinds(group, "due") > 1 for group in repeated.values()):
+        findings.notes.append("A job whose rows have several due dates is due on the earliest.")
+    return [job for group in by_id.values() if (job := _merged(reader, group, repeats))]
+
+
+def _apart(group: list[Entry], recipe: JobRecipe, known_ids: Collection[str]) -> list[Entry]:
+    """Tell an order's different operations apart by name or machine. The last one left keeps the id that it had."""
+    job, is_step = group[0].values["id"], bool(group[0].values.get("order"))
+    on_several = _kinds(group, "machine") > 1 and recipe.repeats != "any"
+    if is_step:  # the same operation on two machines may be a choice between them
+        on_several &= _kinds(group, "name") > 1 or recipe.repeats in ("each", "sum")
+    is_spread = on_several or _kinds(group, "process") > 1
+    is_spread |= not is_step and recipe.steps in ("rows", "none") and job not in known_ids and recipe.repeats != "any"
+
+    by_machine = on_several and _kinds(group, "machine") > _kinds(group, "process")
 
     def apart(entry: Entry) -> Entry:
-        job, machines = entry.values["id"], entry.values["machine"]
-        if machines and (job in spread or id_on(job, machines[0]) in known_ids):
-            return Entry(entry.row, entry.values | {"id": id_on(job, machines[0])})
-        return entry
+        process, machines = entry.values.get("process"), entry.values.get("machine") or ()
+        ids = [*[f"{job}-{process}"] * bool(process), *(id_on(job, machine) for machine in machines)]
+        ids = [each for each in ids if each in known_ids] or (ids[::-1] if by_machine else ids) * is_spread
+        return entry.changed(id=ids[0], order=entry.values.get("order") or job) if ids else entry
 
-    return [apart(entry) for entry in entries]
+    return [apart(entry) for entry in group]
 
 
-def _difference(group: list[Entry], ignored: Collection[str]) -> tuple[Entry, str] | None:
-    first = group[0].values
-    others = ((entry, field) for entry in group[1:] for field in first if field not in ignored)
-    return next(((entry, field) for entry, field in others if entry.values.get(field) != first[field]), None)
+def _proposed(reader: ColumnReader, repeated: dict[str, list[Entry]]) -> Repeats:
+    groups = repeated.values()
+    on_several = any(_kinds(group, "machine") > 1 for group in groups)
+    agree = not any(_difference(group, _OF_THE_WORK) for group in groups)
+    way: Repeats = "any" if on_several else "once" if agree else "each"
+    job, group = next(iter(repeated.items()))
+    how = {"any": "name different machines", "once": "agree in their work", "each": "differ in their work"}[way]
+    others = [each for each in ("each", "sum", "once") if each != way and (agree or each != "once")]
+    reader.findings.check(
+        f"Several rows share an id, such as {job:.30} in {row_list([entry.row for entry in group])}, and they {how}. "
+        "What are they?",
+        *(WAYS[each] for each in (way, *others)),
+    )
+    return way
+
+
+def _difference(group: list[Entry], fields: Iterable[str]) -> tuple[Entry, str] | None:
+    pairs = ((entry, field) for field in fields for entry in group[1:])
+    return next(((entry, f) for entry, f in pairs if entry.values.get(f) != group[0].values.get(f)), None)
 
 
 def _merged(reader: ColumnReader, group: list[Entry], repeats: Repeats) -> Entry | None:
     first = group[0]
     if len(group) == 1:
         return first
-    ignored = {*_MAY_DIFFER, *_BY_MACHINE * (repeats == "any"), *reader.lenient}
-    ignored |= {"late_cost"} if "late_cost" not in reader.recipe.columns else set()  # of each row's priority
-    if repeats != "sum" and (difference := _difference(group, ignored)):
+    same = [f for f in _OF_THE_WORK if f != "machine" and (f != "duration" or repeats == "once")]
+    if repeats != "sum" and (difference := _difference(group, same)):
         other, field = difference
         cause = f'job "{first.values["id"]:.60}" differs here between rows {first.row} and {other.row}'
         for entry in group:
             reader.fault(entry.row, field, cause)
         return None
     given = {field: [v for e in group if (v := e.values.get(field)) is not None] for field in first.values}
-    values = dict(first.values)
+    values = {field: found[0] if found else None for field, found in given.items()}
     if repeats == "sum":
-        values = {field: found[0] if found else None for field, found in given.items()}
-        values["duration"] = sum(given["duration"])
+        values["duration"] = sum(given["duration"]) if given["duration"] else None
         if "shorten_by" in reader.recipe.columns:
             values["max_resource"] = sum(given["max_resource"])
         if len({type(value) for value in given.get("release", ())}) == 1:
             values["release"] = max(given["release"])
-    elif repeats == "any":
-        times = {name: entry.values["duration"] for entry in group for name in entry.values.get("machine", ())}
+    elif _kinds(group, "machine") > 1:
+        times = {name: entry.values["duration"] for entry in group for name in entry.values["machine"]}
         values |= {"machine": tuple(times), "durations": times if len(set(times.values())) > 1 else None}
     return Entry(first.row, values | _of_all_rows(given, repeats))
+
+
+def by_time(due: float | str) -> float | str:
+    """A sort key, by which a day comes after all its hours."""
+    return f"{due}T24" if isinstance(due, str) else due
 
 
 def _of_all_rows(given: dict[str, list[Any]], repeats: Repeats) -> dict[str, Any]:
     """One quantity on every row is the order's, and different ones are its parts."""
     values = {field: max(given[field]) for field in ("setup", "late_cost") if given.get(field)}
     if len({type(due) for due in given.get("due", ())}) == 1:
-        values["due"] = min(given["due"], key=lambda due: f"{due}T24" if isinstance(due, str) else due)
-    if counts := given.get("quantity"):
-        is_split = len(set(counts)) > 1 or (repeats == "sum" and len(set(given.get("due", ()))) > 1)
-        values["quantity"] = sum(counts) if is_split and repeats != "any" else counts[0]
+        values["due"] = min(given["due"], key=by_time)
+    for field in ("quantity", "ordered"):
+        if counts := given.get(field):
+            is_split = len(set(counts)) > 1 or (repeats == "sum" and len(set(given.get("due", ()))) > 1)
+            values[field] = sum(counts) if is_split and repeats != "any" else counts[0]
     if rows := given.get("details"):
         values["details"] = {
             name: ", ".join(dict.fromkeys(row[name] for row in rows if row[name]))[:LONGEST_TEXT] for name in rows[0]
@@ -147,15 +161,14 @@ def _of_all_rows(given: dict[str, list[Any]], repeats: Repeats) -> dict[str, Any
     return values
 
 
-def _numbered(entries: list[Entry], repeated: dict[str, list[Entry]]) -> list[Entry]:
-    taken = {entry.values["id"] for entry in entries}
-    counts: dict[str, int] = defaultdict(int)
-    numbered = []
+def _numbered(entries: list[Entry], repeated: Collection[str], *, as_steps: bool) -> list[Entry]:
+    taken, counts, numbered = {entry.values["id"] for entry in entries}, Counter[str](), []
     for entry in entries:
         job = name = entry.values["id"]
         while job in repeated and name in taken:
             counts[job] += 1
             name = f"{job} ({counts[job]})"
         taken.add(name)
-        numbered.append(Entry(entry.row, entry.values | {"id": name}))
+        is_step = as_steps and job in repeated and not entry.values.get("order")
+        numbered.append(entry.changed(id=name, order=job) if is_step else entry.changed(id=name))
     return numbered

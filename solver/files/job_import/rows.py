@@ -1,47 +1,54 @@
-"""Reading the rows of a job list into the values of jobs."""
+"""Reading the rows of a job list into the values of jobs and orders."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any
 
 from solver.files.changeover_table import lists_changeovers
-from solver.files.job_import.carried import details, late_costs, quantities
-from solver.files.job_import.fields import MACHINE_FIELDS, TIMED, VOCABULARY, Entry, JobRecipe
+from solver.files.job_import.carried import details, late_costs
+from solver.files.job_import.centres import Names, machine_columns, new_stations
+from solver.files.job_import.doubts import ask_for_work, check_doubtful_columns, note_unused
+from solver.files.job_import.fields import MOMENTS, TIMED, WORK, Entry, JobRecipe
 from solver.files.job_import.groups import ungrouped
-from solver.files.job_import.guessing import possible_machine_column
 from solver.files.job_import.ids import read_ids
-from solver.files.job_import.machines import Names, machine_columns, new_machines
-from solver.files.job_import.open_work import READ_ALL, keep_open_work, shares_left
-from solver.files.job_import.operations import with_steps
+from solver.files.job_import.open_work import READ_ALL, keep_open_work
 from solver.files.job_import.repeats import id_on, without_repeats
-from solver.files.job_import.time_checks import check_times
-from solver.files.job_import.time_columns import unit_shown_by_dates
-from solver.files.job_import.weak_guesses import check_weak_guesses
-from solver.files.job_import.work_times import has_duration, note_duration, with_rate_as_rate, work_times
-from solver.files.tables.cells import holds_dates
+from solver.files.job_import.routings import Orders, with_orders, with_steps
+from solver.files.job_import.vocabulary import VOCABULARY
+from solver.files.job_import.work_times import is_rate, work_times
+from solver.files.job_import.working_hours import working_week
+from solver.files.reading.machine_names import parse_names
+from solver.files.reading.rates import per_time
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Findings, Option, Question, row_list, some_of
-from solver.model.calendar import moment_text
+from solver.files.tables.layout import JoinedRow, Table
+from solver.files.tables.recipe import Fault, Findings, Option, Question, row_list, some_of
+from solver.files.tables.sheet import cell_text
+from solver.model.calendar import moment_text, parse_moment
 from solver.model.problem import MAX_JOBS
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
+from solver.plan.edits.centres import Station
 
-_PLAIN_NUMBERS = ("weight", "late_penalty", "max_resource", "resource_cost", "position")
-_NUMERIC = (*TIMED, *_PLAIN_NUMBERS, "quantity", "done", "remaining", "per_cycle")
+_TEXTS = ("name", "process", "part", "customer", "family", "order_name")
+_PLAIN_NUMBERS = ("weight", "late_penalty", "resource_cost", "position", "order_quantity")
+_COUNTS = ("quantity", "done", "scrap", "remaining", "base_quantity", "per_cycle", "lead_days", "max_resource")
+_NUMERIC = (*TIMED, *_PLAIN_NUMBERS, *_COUNTS)
 _SURELY_TOO_MANY = MAX_JOBS + 500
+_HOURS_IN_A_YEAR = 365 * 24
+#: By whether the cell holds 0.
+NO_TIME = {False: "has no value, and a job needs a duration", True: "is 0, and a job must take some time"}
 AS_CHANGEOVERS = Option("Import them as changeovers", "--changeovers --into PLAN")
 
 
 @dataclass(frozen=True)
 class JobList:
-    entries: list[Entry]  # without the bad rows
-    ids: frozenset[str]  # with those of the bad rows
-    headers: dict[str, str]  # by field
-    changeovers: dict[str, float]  # for a plan of version 1: by family, the usual setup time of its rows
+    recipe: JobRecipe
     findings: Findings
-    new_machines: tuple[str, ...] = ()
+    entries: list[Entry] = field(default_factory=list)  # without the bad rows
+    orders: Orders = field(default_factory=dict)
+    ids: frozenset[str] = frozenset()  # with those of the bad rows
+    headers: dict[str, str] = field(default_factory=dict)  # by field
+    new_stations: dict[str, Station] = field(default_factory=dict)
     rows_kept: int = 0  # by the filters, as open work; of far too many, only the first are among the entries
 
     @property
@@ -55,49 +62,58 @@ class JobList:
 
 
 def unit_for_new_plan(table: Table, recipe: JobRecipe) -> TimeUnit:
-    column = recipe.columns.get("duration")
-    return bare_unit(table, recipe, (None if column is None else table.units[column]) or "minutes")
-
-
-def bare_unit(table: Table, recipe: JobRecipe, usual: TimeUnit) -> TimeUnit:
-    """Of numbers whose column names none."""
-    return recipe.unit or unit_shown_by_dates(table, recipe) or usual
+    """Working days are counted in hours, since a plan's day has 24 of them."""
+    named = next((name for name in ("duration", "total") if name in recipe.columns), None)
+    unit = named and (recipe.units.get(named) or table.units[recipe.columns[named]])
+    has_calendar = recipe.shifts or recipe.start or recipe.columns.keys() & {*MOMENTS, "lead_days"}
+    return recipe.unit or ("hours" if unit == "days" and has_calendar else unit) or "minutes"
 
 
 def read_jobs(table: Table, recipe: JobRecipe, plan: Plan) -> JobList:
-    """For `plan`. Times are converted to its unit, which is also that of bare numbers unless something names one."""
-    recipe, checks = with_rate_as_rate(table, recipe)
-    shown = unit_shown_by_dates(table, recipe)
+    """For `plan`, into whose unit the times are converted. All that is unclear is found in one reading."""
     rows = ungrouped(table, recipe)
 
     def new_reader() -> ColumnReader:
-        unit = recipe.unit or shown or plan.time_unit
-        reader = ColumnReader(rows.table, recipe, unit, _NUMERIC)
-        reader.findings.checks += [*checks, *rows.checks]
+        reader = ColumnReader(rows.table, recipe, recipe.unit or "minutes", _NUMERIC)
+        reader.findings.checks += rows.checks
+        start = plan.calendar.start if plan.calendar else recipe.start
+        reader.today = parse_moment(start).date() if start else reader.today
+        reader.bare_unit = recipe.unit or _proposed_unit(reader, plan)
         return reader
 
     reader = new_reader()
-    if not (_is_job_list(reader) and has_duration(reader) and keep_open_work(reader, recipe)):
-        return JobList([], frozenset(), {}, {}, reader.findings)
+    if not table.rows:
+        reader.findings.ask("nothing", "No jobs were found: there is no row below the header.")
+    if not (table.rows and _is_job_list(reader) and keep_open_work(reader, recipe)):
+        return JobList(recipe, reader.findings)
     count = len(reader.kept)
     if (enough := _rows_past_the_limit(reader)) < count:
         reader.kept = reader.kept[:enough]
-        listed = _listed(reader, recipe, plan, rows.continued, shown, count)
+        listed = _listed(reader, recipe, plan, rows.continued, count)
         if listed.is_too_long:
             return listed
         keep_open_work(reader := new_reader(), recipe)
-    return _listed(reader, recipe, plan, rows.continued, shown, count)
+    return _listed(reader, recipe, plan, rows.continued, count)
+
+
+def _proposed_unit(reader: ColumnReader, plan: Plan) -> TimeUnit:
+    """That of the table's other times, or of the plan's jobs, or the one that the numbers look like."""
+    timed = [name for name in (*WORK[:3], "setup") if name in reader.recipe.columns]
+    named = (reader.table.units[reader.recipe.columns[name]] for name in timed if name != "run_time")
+    if unit := next(filter(None, named), plan.time_unit if plan.jobs else None):
+        return unit
+    return reader.usual_plain_unit(timed[0]) if timed and timed[0] != "run_time" else "minutes"
 
 
 def _is_job_list(reader: ColumnReader) -> bool:
     if lists_changeovers(reader.table):
         text, columns = "This looks like a table of changeovers, not of jobs.", reader.recipe.columns
-        if not columns.keys() & {"duration", "run_time"}:
-            reader.findings.ask("changeovers", text)
+        if not columns.keys() & set(WORK):
+            reader.findings.ask("changeovers", text, AS_CHANGEOVERS)
             return False
         # Jobs may go from one place to another. A table of changeovers has no ids but running numbers.
         if "id" not in VOCABULARY.fields_of(header := reader.header("id")) or len(header) <= 2:
-            reader.findings.check(f"{text} Its rows are read as jobs.", Option("They are jobs"), AS_CHANGEOVERS)
+            reader.findings.check(f"{text} Are its rows jobs?", Option("They are jobs"), AS_CHANGEOVERS)
     return True
 
 
@@ -105,122 +121,94 @@ def _rows_past_the_limit(reader: ColumnReader) -> int:
     """So many of the kept rows make too many jobs, even if some are bad."""
     if len(reader.kept) <= _SURELY_TOO_MANY or "id" not in reader.recipe.columns:
         return _SURELY_TOO_MANY
-    seen = set()
-    for count, job in enumerate(zip(reader.cells("id"), reader.cells("operation"), strict=True), 1):
+    seen, parts = (
+        set(),
+        [
+            "id",
+            "line",
+            "assembly",
+            "operation",
+            "process",
+            *["machine"] * (reader.recipe.columns.keys().isdisjoint({"operation"})),
+        ],
+    )
+    for count, job in enumerate(zip(*map(reader.cells, parts), strict=True), 1):
         seen.add(job)
         if len(seen) == _SURELY_TOO_MANY:
             return count
     return len(reader.kept)
 
 
-def _listed(
-    reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list[int], shown: TimeUnit | None, rows_kept: int
-) -> JobList:
-    findings, unit = reader.findings, plan.time_unit
-    columns = _columns(reader, plan) | machine_columns(reader, plan)
-    keeps_version_1 = plan.is_of_version_1 and not recipe.columns.keys() & {*MACHINE_FIELDS, "own_setup"}
-    setups = reader.durations("setup", unit)
-    changeovers = _changeovers(reader, columns.get("family"), setups) if keeps_version_1 else {}
-    apart = [True] * len(setups) if keeps_version_1 and "family" in columns else _have_own_setups(reader, columns, plan)
-    shares = [share if share > 0 else 1.0 for share in shares_left(reader)]
-    columns |= _times(reader, recipe, plan, setups, apart, shares, columns.get("max_resource"))
-    if "own_setup" in recipe.columns:
-        columns["setup"] = reader.durations("own_setup", unit)
-    elif "setup" in recipe.columns and not keeps_version_1 and (any(apart) or "family" in columns):
-        columns["setup"] = [setup if own else None for setup, own in zip(setups, apart, strict=True)]
-    if (costs := late_costs(reader, recipe, unit, columns.get("late_cost"))) is not None:
-        columns["late_cost"] = costs
-    if recipe.columns.keys() & {"quantity", "remaining"} and (recipe.details or not keeps_version_1):
-        columns["quantity"] = quantities(reader, shares)
-    if recipe.details:
-        columns["details"] = details(reader, recipe)
+def _listed(reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list[int], rows_kept: int) -> JobList:
+    findings = reader.findings
+    check_doubtful_columns(reader, recipe)
+    columns = read_ids(reader, recipe, plan) | work_times(reader, recipe, plan, working_week(plan, recipe))
+    ask_for_work(reader, recipe)
+    has_times = not any(question.setting == "columns" for question in findings.questions)
+    setups = columns.get("setup", columns["duration"])
+    has_work = [bool(work or setup) for work, setup in zip(columns["duration"], setups, strict=True)]
+    placed, stations = machine_columns(reader, plan, has_work)
+    columns |= placed | _other_columns(reader, recipe, plan.time_unit, placed.get("lead_days"))
+    for row in reader.row_numbers:
+        if (join := reader.table.join) and isinstance(row, JoinedRow) and not row.routing:
+            findings.faults.append(Fault(row, join.orders.headers[join.link[0]], "has no routing"))
 
     rows = zip(reader.row_numbers, zip(*columns.values(), strict=True), strict=True)
-    skipped = findings.bad_rows | reader.unclear
-    entries = [Entry(row, dict(zip(columns, values, strict=True))) for row, values in rows if row not in skipped]
-    entries = without_repeats(reader, entries, recipe, plan.index_of, continued)
-    if not keeps_version_1 or "order" in columns:
-        entries = with_steps(reader, entries, plan)
-    minutes = {row: convert(values["duration"], unit, "minutes") for row, values in entries}
-    if not check_weak_guesses(reader, recipe, list(minutes.values())) and entries:
-        check_times(reader, plan, entries, minutes, setups, shown)
-    _note_unread_dates(reader)
-    machines = new_machines(reader, recipe, plan, entries)
-    if len({entry.values["id"] for entry in entries}) > MAX_JOBS:
+    bad = findings.bad_rows
+    entries = [Entry(row, dict(zip(columns, values, strict=True))) for row, values in rows if row not in bad]
+    entries = with_steps(reader, without_repeats(reader, entries, recipe, plan.index_of, continued), recipe, plan)
+    ids = {*filter(None, columns["id"]), *(entry.values["id"] for entry in entries)}
+    ids |= {id_on(job, on[0]) for job, on in zip(columns["id"], columns.get("machine", ()), strict=False) if job and on}
+    if len(entries) > MAX_JOBS:
         text = f"A plan may have at most {MAX_JOBS:,} jobs, and these rows make more."
         choices = some_of(reader.table.quoted(filter_choices(reader.table, recipe)), 4)
         findings.questions.insert(0, Question("too_many", text + f" They differ in {choices}." * bool(choices)))
-    ids = {*filter(None, columns["id"]), *(entry.values["id"] for entry in entries)}
-    ids |= {id_on(job, on[0]) for job, on in zip(columns["id"], columns.get("machine", ()), strict=False) if job and on}
-    ids |= _ids_on_other_machines(reader, plan)
-    headers = {field: reader.header(field) for field in recipe.columns}
-    return JobList(entries, frozenset(ids), headers, changeovers, findings, machines, rows_kept)
+    entries = _with_times(reader, recipe, entries) if has_times else []
+    _check_times(reader, plan.time_unit, entries, columns)
+    entries, orders = with_orders(reader, entries, plan)
+    note_unused(reader, recipe)
+    headers = {name: reader.header(name) for name in recipe.columns}
+    new = new_stations(reader, recipe, plan, entries, stations)
+    ids |= _ids_on_other_machines(reader, recipe, plan)
+    return JobList(recipe, findings, entries, orders, frozenset(ids), headers, new, rows_kept)
 
 
 def filter_choices(table: Table, recipe: JobRecipe) -> list[int]:
     """The columns that would cut a long list into parts: the machine first, and then those with few values."""
     head, filtered = table.head(2_000), {entry.column for entry in recipe.filters}
     counts = {column: len(set(head.column(column))) for column in table.used if column not in filtered}
-    of_work = {column for field, column in recipe.columns.items() if field in _NUMERIC}
+    of_work = {column for name, column in recipe.columns.items() if name in _NUMERIC}
     few = [column for column, count in counts.items() if 1 < count <= 400 and column not in of_work]
-    machine = recipe.columns.get("machine", possible_machine_column(table))
-    return sorted(few, key=lambda column: (column != machine, counts[column]))
+    return sorted(few, key=lambda column: (column != recipe.columns.get("machine"), counts[column]))
 
 
-def _times(
-    reader: ColumnReader,
-    recipe: JobRecipe,
-    plan: Plan,
-    setups: list[float | None],
-    apart: list[bool],
-    shares: list[float],
-    resources: list[float | None] | None,
+def _other_columns(
+    reader: ColumnReader, recipe: JobRecipe, unit: TimeUnit, outside: list[float | None] | None
 ) -> dict[str, list[Any]]:
-    """What is already done shortens the work and its speed-up, but not the setup."""
-    work = work_times(reader, recipe, plan, setups, apart)
-    added = [0.0 if own else setup or 0.0 for setup, own in zip(setups, apart, strict=True)]
-    columns = _speed_ups(reader, plan.time_unit, [setup + time for setup, time in zip(added, work, strict=True)])
-    columns["duration"] = [setup + time * share for setup, time, share in zip(added, work, shares, strict=True)]
-    note_duration(reader, recipe, apart)
-    if begun := [row for row, share in zip(reader.row_numbers, shares, strict=True) if share < 1]:
-        header = reader.header("remaining") or reader.header("done")
-        reader.findings.notes.append(f'What is already done, by "{header}", shortens the work in {row_list(begun)}.')
-        if resources := columns.get("max_resource", resources):
-            columns["max_resource"] = [most and most * share for most, share in zip(resources, shares, strict=True)]
-    return columns
-
-
-def _note_unread_dates(reader: ColumnReader) -> None:
-    table, columns = reader.table, reader.recipe.columns
-    unread = [] if "due" in columns else [column for column in table.used if column not in columns.values()]
-    if dated := table.quoted(column for column in unread if holds_dates(table.sample(column))):
-        reader.findings.notes.append(f"No column is read as the due date. There are dates in {some_of(dated, 4)}.")
-
-
-def _columns(reader: ColumnReader, plan: Plan) -> dict[str, list[Any]]:
-    mapped, unit = reader.recipe.columns, plan.time_unit
-    columns: dict[str, list[Any]] = {"id": read_ids(reader, plan)}
-    if "name" in mapped:
-        columns["name"] = reader.texts("name", strict=False)
-    if "family" in mapped:
-        columns["family"] = reader.texts("family")
-    for field in ("due", "release"):
-        if field in mapped:
-            moments = reader.moments(field, unit)
-            written = {moment: _as_in_plan(moment) for moment in set(moments)}
-            columns[field] = [written[moment] for moment in moments]
-    for field in _PLAIN_NUMBERS:
-        if field in mapped:
-            columns[field] = reader.numbers(field)
-    if "order" in mapped:
-        columns["order"] = reader.texts("order")
-        columns |= {"step": reader.numbers("step")} if "step" in mapped else {}
+    mapped = recipe.columns
+    columns: dict[str, list[Any]] = {name: reader.texts(name) for name in _TEXTS if name in mapped}
+    columns |= {name: reader.numbers(name) for name in _PLAIN_NUMBERS if name in mapped}
+    for name in (name for name in MOMENTS if name in mapped):
+        moments = reader.moments(name, unit)
+        written = {moment: _as_in_plan(moment) for moment in set(moments)}
+        columns[name] = [written[moment] for moment in moments]
     if "position" in columns:
         columns["position"] = [int(place) if place and place.is_integer() else place for place in columns["position"]]
-    if "late_cost" in mapped:
-        columns["late_cost"] = _rates(reader, "late_cost", unit)
+    for name, target in (("late_cost", "late_cost"), ("shorten_cost", "resource_cost")):
+        if name in mapped:
+            per = named.unit if (named := per_time(reader.header(name))) and name not in recipe.units else None
+            columns[target] = reader.rates(name, per or reader.unit_of(name), unit)
+            reader.findings.readings[name] = reader.findings.readings[name].replace("so much", "cost")
     if "compression_rate" in mapped:
         columns["compression_rate"] = reader.durations("compression_rate", unit)
+    if "after" in mapped:
+        columns["after"] = reader.read(
+            "after", lambda cell: parse_names(cell_text(cell)), lambda c: c == "", unquote=False
+        )
+    if (costs := late_costs(reader, recipe, unit, columns.get("late_cost"))) is not None:
+        columns["late_cost"] = costs
+    if carried := details(reader, recipe, outside):
+        columns["details"] = carried
     return columns
 
 
@@ -230,54 +218,66 @@ def _as_in_plan(moment: date | float | None) -> str | float | None:
     return moment.isoformat() if isinstance(moment, date) else moment
 
 
-def _rates(reader: ColumnReader, field: str, unit: TimeUnit) -> list[float | None]:
-    rates = reader.rates(field, reader.unit_of(field), unit)
-    reader.findings.readings[field] = reader.findings.readings[field].replace("so much", "cost")
-    return rates
+def _with_times(reader: ColumnReader, recipe: JobRecipe, entries: list[Entry]) -> list[Entry]:
+    """An operation may have no length, but a job that is a whole order may not."""
+    main, timed, blank = next(name for name in WORK if name in recipe.columns), [], []
+    has_work = any(values["duration"] or values.get("setup") or values.get("lead_days") for _, values in entries)
+    for entry in entries:
+        row, values = entry
+        work, is_step = values["duration"], bool(values.get("order")) and has_work
+        if row in reader.unclear:
+            continue
+        if work:
+            timed.append(entry)
+        elif values.get("lead_days") is not None or (values.get("setup") and (is_step or work == 0)):
+            timed.append(
+                entry.changed(duration=0.0, order=values.get("order") or values["id"], step=values.get("step") or 0.0)
+            )
+        elif is_step and (work == 0 or recipe.blank_times is not False):
+            timed.append(entry.changed(duration=0.0))
+            blank += [row] * (work is None)
+        else:
+            reader.fault(row, main, NO_TIME[work == 0])
+    if blank and recipe.blank_times is None:
+        reader.findings.check(
+            f'"{reader.header(main)}" is empty in {row_list(blank)}. Do those operations take no time?',
+            Option("They take no time", "--blank-times zero", {"blank_times": True}),
+            Option("Their times are missing", "--blank-times bad", {"blank_times": False}),
+        )
+    return timed
 
 
-def _have_own_setups(reader: ColumnReader, columns: dict[str, list[Any]], plan: Plan) -> list[bool]:
-    """For each row, whether its setup is kept apart from its duration: its job will have a family, or a typed setup."""
-
-    def has(job: str, family: str | None) -> bool:
-        typed = plan.typed.get(job, ())
-        if job in plan.index_of and ("family" in typed or "family" not in columns):
-            family = plan.jobs[plan.index_of[job]].family
-        return bool(family) or "setup" in typed
-
-    families = columns.get("family") or [None] * len(columns["id"])
-    return ["own_setup" not in reader.recipe.columns and has(*row) for row in zip(columns["id"], families, strict=True)]
-
-
-def _speed_ups(reader: ColumnReader, unit: TimeUnit, durations: list[float]) -> dict[str, list[Any]]:
-    """In a scheduler's terms, a unit of resource is a unit of time saved."""
-    columns: dict[str, list[Any]] = {}
-    if "shorten_by" in reader.recipe.columns:
-        columns["max_resource"] = reader.durations("shorten_by", unit, of=durations)
-        columns["compression_rate"] = [1.0 if most else None for most in columns["max_resource"]]
-    if "shorten_cost" in reader.recipe.columns:
-        columns["resource_cost"] = _rates(reader, "shorten_cost", unit)
-    return columns
-
-
-def _changeovers(
-    reader: ColumnReader, families: list[str | None] | None, setups: list[float | None]
-) -> dict[str, float]:
-    if families is None or "setup" not in reader.recipe.columns:
-        return {}
-    times = defaultdict(list)
-    for family, setup in zip(families, setups, strict=True):
-        if family and setup and setup > 0:
-            times[family].append(setup)
-    return {family: sorted(values)[len(values) // 2] for family, values in times.items()}
+def _check_times(reader: ColumnReader, unit: TimeUnit, entries: list[Entry], columns: dict[str, list[Any]]) -> None:
+    recipe = reader.recipe
+    hours = {row: convert(values["duration"] + (values.get("setup") or 0), unit, "hours") for row, values in entries}
+    moments = [name for name in MOMENTS if any(isinstance(value, float) for value in columns.get(name, ()))]
+    plain = [name for name in TIMED if name != "rate" and (name in moments or name not in MOMENTS)]
+    plain = [name for name in plain if not per_time(reader.header(name)) or name in WORK]
+    counted = "".join(f' "{reader.header(name)}" counts from the start of the plan.' for name in moments[:1])
+    total = f"In {reader.bare_unit}, the list is {sum(hours.values()):,.1f} hours of work." * bool(hours)
+    reader.ask_unit(plain, total + counted, by_field=True)
+    for name in (name for name in WORK[:3] if is_rate(reader.header(name))):
+        rest = {other: column for other, column in recipe.columns.items() if other != name}
+        as_rate = {"columns": rest | {"rate": recipe.columns[name]}}
+        option = Option("Read it as a rate", f'--column "rate={reader.header(name)}"', as_rate)
+        reader.findings.check(f'"{reader.header(name)}" is a rate, not a time.', option)
+    main = next((name for name in WORK[:3] if name in recipe.columns), "")
+    long = [row for row in hours if hours[row] > _HOURS_IN_A_YEAR]
+    if long and main and not (recipe.unit or main in recipe.units or reader.unit_is_assumed(main)):
+        units = dict.fromkeys([reader.unit_of(main), "minutes", "seconds"])
+        options = (
+            Option(f"It is in {u}", f"--unit-of {main}={u}", {"units": {**recipe.units, main: u}}) for u in units
+        )
+        reader.findings.check(f'By "{reader.header(main)}", a job takes over a year: {row_list(long)}.', *options)
 
 
-def _ids_on_other_machines(reader: ColumnReader, plan: Plan) -> set[str]:
+def _ids_on_other_machines(reader: ColumnReader, recipe: JobRecipe, plan: Plan) -> set[str]:
     """Of the rows on the plan's machines that a filter leaves out. Their jobs are not finished."""
-    recipe, names = reader.recipe, Names(plan)
+    names = Names(plan)
     others = tuple(entry for entry in recipe.filters if entry.column != recipe.columns.get("machine"))
-    if others == recipe.filters or not plan.problem.is_cell:
+    if others == recipe.filters or len(plan.machines) == 1:
         return set()
     whole = ColumnReader(reader.table, replace(recipe, filters=others), reader.bare_unit, ())
-    rows = zip(read_ids(whole, plan), (text and names.known(text) for text in whole.texts("machine")), strict=True)
+    machines = (text and names.known(text) for text in whole.texts("machine"))
+    rows = zip(read_ids(whole, recipe, plan)["id"], machines, strict=True)
     return {each for job, machine in rows if job and machine for each in (job, id_on(job, machine))}

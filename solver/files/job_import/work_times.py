@@ -1,134 +1,186 @@
 """How long each row's work takes: from a duration, from a quantity, or from a start and an end."""
 
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
-from solver.files.job_import.fields import JobRecipe
-from solver.files.job_import.open_work import is_percentage
-from solver.files.job_import.time_columns import is_rate, names_its_unit
-from solver.files.reading.rates import per_piece, per_time
+from solver.files.job_import.fields import TIMED, WORK, JobRecipe
+from solver.files.job_import.vocabulary import VOCABULARY, words_for
+from solver.files.reading.rates import PIECES, per_piece, per_time, split_rate
 from solver.files.tables.cells import holds_dates, is_bare
 from solver.files.tables.columns import ColumnReader
-from solver.files.tables.layout import Table
-from solver.files.tables.recipe import Check, Option, row_list, some_of
-from solver.files.tables.sheet import cell_text
+from solver.files.tables.other_units import WorkingWeek
+from solver.files.tables.recipe import Option, row_list
+from solver.files.tables.sheet import Cell, Labelled, cell_text
+from solver.model.data import LARGEST
 from solver.model.units import TimeUnit, convert
 from solver.plan.document import Plan
 
 #: From a start to an end that is further off, the machine has probably rested.
 _LONGEST_DAY = timedelta(hours=16)
-#: By whether the cell holds 0. An export has such rows for work that is done elsewhere.
-NO_TIME = {False: "has no value, and a job needs a duration", True: "is 0, and a job must take some time"}
 _HALF_DAY = re.compile(r"\d ?[ap]\.?m\b", re.IGNORECASE)
-_BY_PIECE = {"run_time": "×", "rate": "÷"}
+_MONEY = words_for("money")
+
+Numbers = list[float | None]
 
 
-def with_rate_as_rate(table: Table, recipe: JobRecipe) -> tuple[JobRecipe, list[Check]]:
-    """Pieces per hour are no time, whichever field they are chosen for."""
-    for field in ("run_time", "duration"):
-        if (column := recipe.columns.get(field)) is not None and is_rate(header := table.headers[column]):
-            columns = {name: each for name, each in recipe.columns.items() if name != field} | {"rate": column}
-            text, flag = f'"{header}" is a rate, not a time', f'--column "rate={header}"'
-            if "rate" in recipe.columns or not recipe.columns.keys() & {"quantity", "remaining"}:
-                options = (Option("Read it as a time"), Option("It is a rate", flag, {"columns": columns}))
-                return recipe, [Check(f"{text}, but it is read as one. A rate needs a quantity.", options)]
-            option = Option("Read it as a rate", flag, {"columns": columns})
-            return replace(recipe, columns=columns), [Check(f"{text}, so the quantity is divided by it.", (option,))]
-    return recipe, []
+def is_rate(header: str) -> bool:
+    """`Bottles per hour` is one. `Cost per hour` is none, and neither is `Duration / h`."""
+    if (rate := per_time(header)) is None or any(map(_MONEY.fullmatch, rate.what)):
+        return False
+    if rate.what and rate.what[-1] in PIECES:
+        return True
+    return bool(rate.what) and not VOCABULARY.fields_of(" ".join(rate.what)).keys() & {*TIMED, "start", "end"} - {
+        "rate"
+    }
 
 
-def has_duration(reader: ColumnReader) -> bool:
-    table, columns, findings = reader.table, reader.recipe.columns, reader.findings
-    each = next((field for field in ("run_time", "rate") if field in columns), None)
-    if not table.rows:
-        findings.ask("nothing", "No jobs were found: there is no row below the header.")
-    elif each and not columns.keys() & {"quantity", "remaining"}:
-        kind = "a rate" if each == "rate" else "a time for each piece"
-        findings.ask("columns", f'"{reader.header(each)}" is {kind}, so a quantity is needed too.')
-    elif (
-        "done" in columns
-        and "quantity" not in columns
-        and not is_percentage(reader.header("done"), table.sample(columns["done"]))
-    ):
-        findings.ask("columns", f'"{reader.header("done")}" counts pieces, so a quantity is needed too.')
-    elif not (each or "duration" in columns or columns.keys() >= {"start", "end"}):
-        headers = some_of(table.quoted(table.used), 30)
-        findings.ask("columns", f"Which column holds the duration? The table has {headers}.")
-    return not findings.questions
+def names_its_unit(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are like `200 pcs/h`, in their text or by their format."""
+    labels = [f"1 {cell.unit}" if isinstance(cell, Labelled) else cell_text(cell) for cell in cells]
+    return bool(labels) and all(split_rate(label)[1] and is_rate(label) for label in labels)
 
 
-def count_field(reader: ColumnReader) -> str:
-    return "quantity" if "quantity" in reader.recipe.columns else "remaining"
+def is_percentage(header: str, cells: Iterable[Cell]) -> bool:
+    named = "%" in header or "share_done" in VOCABULARY.fields_of(header)
+    return named or any(isinstance(cell, str) and cell.endswith("%") for cell in cells)
 
 
-def includes_setup(recipe: JobRecipe) -> bool:
-    return "setup" in recipe.columns and recipe.columns.get("duration", -1) == recipe.with_setup
+def shares_left(reader: ColumnReader) -> list[float]:
+    """Of each row's work, after the pieces that are made or scrapped."""
+    columns = reader.recipe.columns
+    if "remaining" in columns:
+        pairs = zip(reader.counts("remaining"), reader.counts("quantity"), strict=True)
+        return [1.0 if left is None else min(1.0, left / (whole or left or 1)) for left, whole in pairs]
+    if "done" not in columns:
+        return [1.0] * len(reader.kept)
+    if is_percentage(reader.header("done"), reader.table.sample(columns["done"])):
+        return [1 - max(0.0, share or 0) for share in reader.shares("done")]
+    rows = zip(reader.counts("done"), reader.counts("scrap"), reader.counts("quantity"), strict=True)
+    reader.findings.readings["done"] = "pieces"
+    gone = [(max(0, done or 0) + max(0, scrap or 0), whole or 0) for done, scrap, whole in rows]
+    return [(whole - pieces) / whole if whole > 0 else 1.0 for pieces, whole in gone]
 
 
-def work_times(
-    reader: ColumnReader, recipe: JobRecipe, plan: Plan, setups: list[float | None], apart: list[bool]
-) -> list[float]:
-    """Each row's time without its setup, for the whole quantity. A setup that is not kept `apart` is added later."""
-    columns, findings, unit, count = recipe.columns, reader.findings, plan.time_unit, count_field(reader)
-    wholes, pieces, rates = reader.durations("duration", unit), _piece_times(reader, plan), _rates(reader, plan)
-    if includes_setup(recipe):
-        wholes = [w - s if w and s and w > s else w for w, s in zip(wholes, setups, strict=True)]
-    if columns.keys() >= {"start", "end"}:
-        wholes = _with_spans(reader, plan, wholes)
-    quantities = reader.counts(count) if columns.keys() & {"run_time", "rate"} else pieces
-    main = next(field for field in ("duration", "run_time", "rate", "end") if field in columns)
-    headers = {reader.header(field) for field in ("setup", "duration", "run_time", "rate", count, "start", "end")}
-    unread = reader.unclear | {fault.row for fault in findings.faults if fault.column in headers}
-    times = []
-    rows = zip(reader.row_numbers, setups, apart, wholes, pieces, rates, quantities, strict=True)
-    for row, setup, is_apart, whole, piece, rate, quantity in rows:
-        setup, each = None if is_apart else setup, 1 / rate if rate and not piece else piece
-        times.append(work := (whole or 0) + (each or 0) * (quantity or 0))
-        if row in unread:
-            continue
-        parts = {"setup": setup, "duration": whole, "run_time": piece, "rate": rate, count: quantity}
-        if negative := next((field for field, part in parts.items() if part and part < 0), None):
-            reader.fault(row, negative, "must not be negative")
-        elif each and quantity is None:
-            reader.fault(row, count, "has no value, and the duration depends on it")
-        elif whole is None and each is None:
-            reader.fault(row, main, NO_TIME[rate == 0])
-        elif work + (setup or 0) <= 0:
-            reader.fault(row, count if each else main, NO_TIME[True])
-    return times
+def work_times(reader: ColumnReader, recipe: JobRecipe, plan: Plan, week: WorkingWeek) -> dict[str, list[Any]]:
+    """By field, each row's times and pieces. What is done shortens the work and its speed-up, but not the setup."""
+    mapped, unit, rows = recipe.columns, plan.time_unit, reader.row_numbers
+    shares = [share if share > 0 else 1.0 for share in shares_left(reader)]
+    setups, wholes, totals = (_lengths(reader, recipe, field, unit, week) for field in ("setup", "duration", "total"))
+    for index, (total, setup) in enumerate(zip(totals, setups, strict=True)):
+        if total is not None:
+            if (setup or 0) > 1.02 * total > 0:
+                reader.fault(rows[index], "total", f'is less than "{reader.header("setup")}", which it should include')
+            wholes[index] = round(max(0.0, total - (setup or 0)), 9) if total > 0 else total
+    if mapped.keys() >= {"start", "end"}:
+        wholes = _with_spans(reader, recipe, plan, wholes)
+    ordered = _quantities(reader)
+    left = [count and round(count * share, 6) for count, share in zip(ordered, shares, strict=True)]
+    by_piece = _by_piece(reader, unit, week, left)
+    work = [w if w is None else w * share for w, share in zip(wholes, shares, strict=True)]
+    work = [a if b is None else b + (a or 0) for a, b in zip(work, by_piece, strict=True)]
+    columns: dict[str, list[Any]] = {"duration": work} | ({"setup": setups} if "setup" in mapped else {})
+    if mapped.keys() & {"quantity", "remaining"}:
+        columns |= {"quantity": [count or None for count in left], "ordered": [count or None for count in ordered]}
+    if mapped.keys() & {"wait", "move"}:
+        waits = zip(reader.durations("wait", unit), reader.durations("move", unit), strict=True)
+        columns["wait"] = [(wait or 0) + (move or 0) for wait, move in waits]
+    if "max_resource" in mapped:
+        columns["max_resource"] = reader.numbers("max_resource")
+    if "shorten_by" in mapped:  # in a scheduler's terms, a unit of resource is a unit of time saved
+        full = [each and each / share for each, share in zip(work, shares, strict=True)]
+        columns["max_resource"] = reader.durations("shorten_by", unit, of=full, week=week)
+        columns["compression_rate"] = [1.0 if most else None for most in columns["max_resource"]]
+    if "max_resource" in columns:
+        columns["max_resource"] = [
+            most and most * share for most, share in zip(columns["max_resource"], shares, strict=True)
+        ]
+    _note_work(reader, [row for row, share in zip(rows, shares, strict=True) if share < 1])
+    return columns
 
 
-def _piece_times(reader: ColumnReader, plan: Plan) -> list[float | None]:
-    times, each = reader.durations("run_time", plan.time_unit), per_piece(reader.header("run_time"))
-    times = [time and time / max(1, count or 1) for time, count in zip(times, reader.counts("per_cycle"), strict=True)]
-    if not each or each.pieces == 1:
-        return times
-    reader.findings.readings["run_time"] += f", for {each.pieces:,} pieces"
-    return [time and time / each.pieces for time in times]
+def _lengths(reader: ColumnReader, recipe: JobRecipe, field: str, unit: TimeUnit, week: WorkingWeek) -> Numbers:
+    """A time whose cell is merged over several jobs is most often that of them all."""
+    lengths, table = reader.durations(field, unit, week=week), reader.table
+    for row in (row for row, length in zip(reader.row_numbers, lengths, strict=True) if length and length < 0):
+        reader.fault(row, field, "must not be negative")
+    spans = [span for column, *span in table.sheet.merged if column == recipe.columns.get(field)]
+    if not spans or recipe.shared_times is False:
+        return lengths
+    key = [table.column(recipe.columns[name]) for name in ("id", "operation", "machine") if name in recipe.columns]
+    jobs = dict(zip(table.numbers, zip(*key, strict=True) if key else table.numbers, strict=True))
+    counts: dict[int, int] = {}
+    for first, last in spans:
+        rows = [row for row in range(first, min(last, table.numbers[-1]) + 1) if row in jobs]
+        counts |= dict.fromkeys(rows, len({jobs[row] for row in rows}))
+    if recipe.shared_times is None and (shared := [row for row in reader.row_numbers if counts.get(row, 1) > 1]):
+        reader.findings.check(
+            f'In "{reader.header(field)}", one cell is merged over {row_list(shared)}. Do they share that time?',
+            Option("They share it", "--merged shared", {"shared_times": True}),
+            Option("Each takes that long", "--merged each", {"shared_times": False}),
+        )
+    return [each and each / counts.get(row, 1) for row, each in zip(reader.row_numbers, lengths, strict=True)]
 
 
-def _rates(reader: ColumnReader, plan: Plan) -> list[float | None]:
+def _quantities(reader: ColumnReader) -> Numbers:
+    """Where no time depends on them, one that cannot be read is only worth a note."""
+    mapped = reader.recipe.columns
+    field = "quantity" if "quantity" in mapped else "remaining"
+    if mapped.keys() & {"run_time", "rate", "done", "remaining"}:
+        return reader.counts(field)
+    with reader.unless_unreadable() as causes:
+        counts = reader.counts(field)
+    reader.findings.notes += [f"A quantity is left empty: {cause}." for cause in causes]
+    return [count if count and 0 < count <= LARGEST else None for count in counts]
+
+
+def _by_piece(reader: ColumnReader, unit: TimeUnit, week: WorkingWeek, pieces: Numbers) -> Numbers:
+    """A time for a base quantity goes by the piece, but a cycle takes as long however few pieces it holds."""
+    count_field = "quantity" if "quantity" in reader.recipe.columns else "remaining"
+    lot = each.pieces if (each := per_piece(reader.header("run_time"))) else 1
+    times, rates = reader.durations("run_time", unit, week=week), _rates(reader, unit, week)
+    if lot > 1:
+        reader.findings.readings["run_time"] += f", for {lot:,} pieces"
+    found: Numbers = []
+    columns = (
+        times,
+        rates,
+        reader.counts("base_quantity"),
+        reader.counts("per_cycle"),
+        pieces,
+        reader.cells(count_field),
+    )
+    for row, time_each, rate, base, cycle, count, cell in zip(reader.row_numbers, *columns, strict=True):
+        each_piece = time_each / (base or lot) if time_each else rate and 1 / rate if rate is not None else time_each
+        if each_piece and cell == "" and count_field in reader.recipe.columns:
+            reader.fault(row, count_field, "has no value, and the duration depends on it")
+        elif each_piece and (count or 0) < 0:
+            reader.fault(row, count_field, "must not be negative")
+        cycles = (
+            math.ceil(round(min(count / cycle, LARGEST), 6)) if count and count > 0 and cycle and cycle > 0 else count
+        )
+        found.append(each_piece and round(each_piece * (cycles or 0), 9))
+    return found
+
+
+def _rates(reader: ColumnReader, unit: TimeUnit, week: WorkingWeek) -> Numbers:
     header, units = reader.header("rate"), reader.recipe.units
-    named = per_time(header)
-    per = units.get("rate") or (named.unit if named else None)
+    per = units.get("rate") or (named.unit if (named := per_time(header)) else None)
     if header and not per and not names_its_unit(reader.table.sample(reader.recipe.columns["rate"])):
         options = (
-            Option(f"For each {unit[:-1]}", f"--unit-of rate={unit}", {"units": {**units, "rate": unit}})
-            for unit in ("hours", "minutes")
+            Option(f"Each {each[:-1]}", f"--unit-of rate={each}", {"units": {**units, "rate": each}})
+            for each in ("hours", "minutes", "days")
         )
-        reader.findings.check(f'"{header}" names no unit, and is read as pieces for each hour.', *options)
-    if per == "days" and "rate" not in units:
-        option = Option("That is right", "--unit-of rate=days", {"units": {**units, "rate": "days"}})
-        reader.findings.check(f'"{header}" is read as pieces for each 24 hours of work.', option)
-    rates = reader.rates("rate", per or "hours", plan.time_unit)
+        reader.findings.check(f'"{header}" counts pieces in how long a time?', *options)
+    rates = reader.rates("rate", per or "hours", unit)
     if header:
         reader.findings.readings["rate"] = reader.findings.readings["rate"].replace("so much", "pieces")
-    return rates
+    return [rate and rate / week.day for rate in rates] if per == "days" else rates
 
 
-def _with_spans(reader: ColumnReader, plan: Plan, wholes: list[float | None]) -> list[float | None]:
+def _with_spans(reader: ColumnReader, recipe: JobRecipe, plan: Plan, wholes: Numbers) -> Numbers:
     """From the start to the end, where a row has no duration. Over a night, only a plan's working hours count."""
     unit, clock, spans, long = plan.time_unit, plan.clock, list(wholes), []
     moments = _moments(reader, "start", unit), _moments(reader, "end", unit)
@@ -144,21 +196,26 @@ def _with_spans(reader: ColumnReader, plan: Plan, wholes: list[float | None]) ->
                 long += [row] * (not worked)
                 span = worked or span
         elif isinstance(start, float) and isinstance(end, float):
-            passes_midnight = end < start and not is_bare(cell)
-            span = end - start + convert(passes_midnight, "days", unit)
+            span = end - start + convert(end < start and not is_bare(cell), "days", unit)
         else:
             continue
         if span > 0:
             spans[index] = span
-        elif "end" not in reader.lenient:
+        else:
             reader.fault(row, "end", "is not after the start")
-    for field in ("start", "end"):
-        if not any(isinstance(moment, date) for moment in moments[0]):
-            reader.findings.readings[field] = "times"
-    if long:
-        text = f'From "{reader.header("start")}" to "{reader.header("end")}" every hour counts as work, nights too'
-        options = Option("Count every hour"), Option("", "--column duration=HEADER"), Option("", "--into PLAN")
-        reader.findings.check(f"{text}, in {row_list(long)}. In a plan with working hours, only those count.", *options)
+    if not any(isinstance(moment, date) for moment in moments[0]):
+        reader.findings.readings |= {"start": "times", "end": "times"}
+    if long and "end" in recipe.doubted:
+        start_header, end_header = reader.header("start"), reader.header("end")
+        doubted = {field: column for field, column in recipe.doubted.items() if field != "end"}
+        reader.findings.check(
+            f'No column holds a duration. Is all the time from "{start_header}" to "{end_header}" work, nights too? '
+            f"That matters in {row_list(long)}.",
+            Option(
+                "Count every hour", f'--column "start={start_header}" --column "end={end_header}"', {"doubted": doubted}
+            ),
+            Option("", "--column duration=HEADER"),
+        )
     return spans
 
 
@@ -180,23 +237,18 @@ def _moment(day: date) -> datetime:
     return day.replace(tzinfo=None, microsecond=0) if isinstance(day, datetime) else datetime.combine(day, time.min)
 
 
-def note_duration(reader: ColumnReader, recipe: JobRecipe, setup_is_apart: list[bool]) -> None:
-    columns, notes = recipe.columns, reader.findings.notes
-    name = {field: f'"{reader.header(field)}"' for field in columns}
-    terms = [name["setup"]] if "setup" in columns and not any(setup_is_apart) and not includes_setup(recipe) else []
-    if columns.keys() >= {"start", "end"}:
-        is_given = "duration" in columns and bool(reader.table.sample(columns["duration"]))
-        span = f"the time from {name['start']} to {name['end']}"
-        terms.append(f"{name['duration']} or, where that is empty, {span}" if is_given else span)
-    elif "duration" in columns:
-        terms.append(name["duration"])
-    terms += [f"{name[count_field(reader)]} {sign} {name[f]}" for f, sign in _BY_PIECE.items() if f in columns]
-    if columns.keys() >= {"run_time", "per_cycle"} and "rate" not in columns:
-        terms[-1] += f" ÷ {name['per_cycle']}"
-    if terms != [name.get("duration")]:
-        notes.append(f"The duration is {' + '.join(terms)}.")
-    if includes_setup(recipe):
-        notes.append(f"{name['duration']} is taken to include {name['setup']}.")
-    if "setup" in columns and any(setup_is_apart):
-        rest = "" if all(setup_is_apart) else " For a job without a family it is added to the duration."
-        notes.append(f"With families, {name['setup']} is a changeover and no part of the duration.{rest}")
+def _note_work(reader: ColumnReader, begun: list[int]) -> None:
+    name = {field: f'"{reader.header(field)}"' for field in reader.recipe.columns}
+    count, lots = name.get("quantity") or name.get("remaining"), name.get("per_cycle") or name.get("base_quantity")
+    terms = {
+        "duration": name.get("duration"),
+        "total": f"{name.get('total')} less {name.get('setup', 'no setup')}",
+        "run_time": f"{count} × {name.get('run_time')}" + f" ÷ {lots}" * bool(lots),
+        "rate": f"{count} ÷ {name.get('rate')}",
+        "end": f"the time from {name.get('start')} to {name.get('end')}",
+    }
+    if (used := [field for field in WORK if field in name]) and used != ["duration"]:
+        reader.findings.notes.append(f"The duration is {' + '.join(str(terms[field]) for field in used)}.")
+    if begun:
+        header = name.get("remaining") or name["done"]
+        reader.findings.notes.append(f"What is already done, by {header}, shortens the work in {row_list(begun)}.")

@@ -1,9 +1,10 @@
 """Where every kind of file puts what it finds, so that merged cells, hidden rows and formulas mean the same in all."""
 
 import re
+from datetime import datetime
 from functools import lru_cache
 
-from solver.files.tables.sheet import UNCALCULATED, Cell, Row, Sheet, cell_text, check_size
+from solver.files.tables.sheet import EPOCH_1900, UNCALCULATED, Cell, Row, Sheet, cell_text, check_size
 
 _SUM = re.compile(r"\b(SUM|SUBTOTAL|AGGREGATE)\(([^()]*)\)", re.IGNORECASE)
 _PLACE = re.compile(r"\b([A-Z]{1,3})(\d{1,7})\b")
@@ -15,7 +16,9 @@ _FIRST_PART = 12_000
 class SheetBuilder:
     """Collects one sheet, and refuses as soon as it passes a limit. Rows and columns count from 0."""
 
-    def __init__(self) -> None:
+    def __init__(self, epoch: datetime = EPOCH_1900) -> None:
+        self.epoch = epoch
+        self.hidden_columns: set[int] = set()
         self.rows: list[Row] = []
         self._cells = 0
         self._next_part = _FIRST_PART
@@ -77,6 +80,9 @@ class SheetBuilder:
             tuple(self.rows),
             hidden=hidden,
             hidden_rows=frozenset(self._hidden),
+            hidden_columns=frozenset(self.hidden_columns),
+            merged=tuple((column, first + 1, last + 1) for column, first, last in self._merged),
+            epoch=self.epoch,
             outline=self._outline,
             sums=frozenset(self._sums),
             uncalculated=frozenset(self._without_result | (self._formula_columns if stand_ins else set())),
@@ -102,7 +108,7 @@ def place(cells: list[Cell], column: int, cell: Cell) -> None:
 
 def sums_own_column(formula: str, index: int, column: int) -> bool:
     """Whether a formula like `SUM(C2:C9)` adds other rows of its column, and not the cells of its row."""
-    if not (found := _SUM.search(formula[:2000])) or "!" in found[2]:
+    if not (found := _SUM.search(formula[:2000])) or re.search(r"[!*/+^-]", found[2]):
         return False
     places = _PLACE.findall(found[2].replace("$", ""))
     if found[1].upper() == "SUBTOTAL" and not places:  # the totals row of a named table

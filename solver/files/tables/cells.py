@@ -16,7 +16,7 @@ _NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "n.a.", "nan", "nat", "nul
 _ERROR = re.compile(r"#(?:N/[AD]|NV|[A-ZÀ-Ü¡¿/0]{3,12}[!?]|#{2,})|Err:\d{3}")
 _BARE = re.compile(r"[-+−']?[\d.,'’ ]+(?:[eE][-+]?\d+)?")
 _IN_QUOTES = re.compile(r"""(["']+)([^"']*)\1""")
-#: Spreadsheets count days from 1900. These are the years 2000 to 2050.
+#: Spreadsheets count days from 1900 or 1904. These are the years 2000 to 2050.
 _SERIALS = (36_526, 55_153)
 LAST_SERIAL = 2_958_465  # 9999-12-31
 LONGEST_TEXT = 1_000  # that a plan holds

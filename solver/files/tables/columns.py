@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta
+from statistics import median
 from typing import Any, TypeVar
 
 from solver.files.reading.dates import ORDER_NAMES, orders_possible, parse_date, parse_time_of_day
@@ -12,7 +14,6 @@ from solver.files.reading.numbers import AmbiguousError, parse_number, with_poin
 from solver.files.reading.rates import per_time, split_rate
 from solver.files.tables.cells import (
     LAST_SERIAL,
-    LONGEST_TEXT,
     UNIX_TIME,
     holds_dates,
     holds_lengths,
@@ -22,18 +23,18 @@ from solver.files.tables.cells import (
     unquoted,
     usable,
 )
-from solver.files.tables.doubts import TWO_FIELDS, swapped
+from solver.files.tables.day_codes import coded_day, names_weeks, short_day
+from solver.files.tables.doubts import FEW_MINUTES, TWO_FIELDS, swapped
 from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.notation import Notation
 from solver.files.tables.number_formats import serial_moment
-from solver.files.tables.other_units import WEEKS, OtherUnit, other_unit_in, split_other_unit
+from solver.files.tables.other_units import EVERY_HOUR, WEEKS, OtherUnit, WorkingWeek, other_unit_in, split_other_unit
 from solver.files.tables.recipe import (
     Fault,
     Findings,
     Option,
     Recipe,
     Setting,
-    by_cause,
     counted,
     kept_rows,
     row_list,
@@ -41,8 +42,8 @@ from solver.files.tables.recipe import (
 )
 from solver.files.tables.sheet import Cell, Labelled, cell_text
 from solver.files.tables.sheet_checks import check_sheet
-from solver.model.data import LARGEST, InputError
-from solver.model.units import TimeUnit, convert
+from solver.model.data import InputError
+from solver.model.units import SECONDS, TimeUnit, convert
 
 T = TypeVar("T")
 
@@ -50,18 +51,18 @@ _NO_DATE = re.compile(r"0[0./: -]{5,}")
 _COUNTED = re.compile(r"(?<=\d) (?![kK]$)[^\W\d]{1,12}\.?$")
 #: Microsoft Project marks an estimate like this: `3 days?`.
 _ESTIMATED = re.compile(r"(?<=[^\W\d])\?$")
+_ONE_AMOUNT = re.compile(r"[\d.,]+ ?([^\W\d]+)\.?\??")
 _PLAN_MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00")
 #: ERP systems write a date outside these years for "none": 1900-01-01, 2999-12-31, 4712-12-31 or 9999-12-31.
 _REAL_YEARS = range(1901, 2901)
-_MOMENTS = ("due", "release", "start", "end")
+_MOMENTS = ("due", "release", "order_release", "pinned_at", "start", "end")
 _UNIX_ZERO = (1970, 1, 1)
 
 
 class ColumnReader:
     """Each method gives a field's value for every row that the filters keep: None if it is empty or bad.
 
-    What is bad or unclear goes into `findings`, so that all of it can be shown at once. The recipe's `lenient`
-    fields never hold an import up: there it is a check.
+    What is bad or unclear goes into `findings`, so that all of it can be shown at once.
     """
 
     def __init__(
@@ -73,13 +74,13 @@ class ColumnReader:
         *,
         counts_rows: bool = True,
     ) -> None:
-        self.lenient = lenient = recipe.lenient
         self.table, self.recipe, self.bare_unit = table, recipe, bare_unit
         self.findings = Findings(notes=list(table.sheet.notes), set_aside=list(table.set_aside))
         self.kept = kept_rows(table, recipe.filters)
         self.unclear: set[int] = set()  # the rows, by number, that wait for an answer
-        self._numeric = [field for field in numeric if field in recipe.columns and field not in lenient]
-        self._notation = Notation(table, recipe, self.findings, self._numeric, lenient)
+        self.today = date.today()  # tells the year of a week's number
+        self._numeric = [field for field in numeric if field in recipe.columns]
+        self._notation = Notation(table, recipe, self.findings, self._numeric)
         if counts_rows:
             self._note_filters()
         self._check_surplus_cells()
@@ -114,12 +115,18 @@ class ColumnReader:
     def fault(self, row: int, field: str, cause: str) -> None:
         self.findings.faults.append(Fault(row, self.header(field), cause))
 
-    def texts(self, field: str, *, strict: bool = True) -> list[str | None]:
-        """Unless `strict`, a spreadsheet's error is text like any other."""
+    @contextmanager
+    def unless_unreadable(self) -> Iterator[list[str]]:
+        """Take bad and unclear cells as empty. The list that this gives then says what was wrong with them."""
+        findings, unclear, causes = self.findings, self.unclear, list[str]()
+        self.findings, self.unclear = Findings(findings.readings), set()
+        yield causes
+        causes += [*self.findings.causes(), *(question.text.rstrip(".") for question in self.findings.questions)]
+        self.findings, self.unclear = findings, unclear
+
+    def texts(self, field: str) -> list[str | None]:
         self._say(field, "text")
-        if strict:
-            return self.read(field, cell_text, blank=lambda cell: cell == "", unquote=False)
-        return [cell_text(cell) or None for cell in self.cells(field)]
+        return self.read(field, cell_text, blank=lambda cell: cell == "", unquote=False)
 
     def numbers(self, field: str) -> list[float | None]:
         mark = self._notation.mark(field)
@@ -174,6 +181,7 @@ class ColumnReader:
             if self.table.units[columns[field]] or self.other_unit(field)
             else ("duration_unit", "run_time_unit", "setup_unit")
         )
+        shared = shared if field not in ("wait", "move") else ()
         return next((name for name in (f"{field}_unit", *shared) if name in columns), None)
 
     def unit_is_assumed(self, field: str) -> bool:
@@ -182,7 +190,36 @@ class ColumnReader:
             return False
         if self.table.units[self.recipe.columns[field]] or self.unit_column(field) or self.other_unit(field):
             return False
-        return any(map(is_bare, set(self.cells(field))))
+        plain = (cell for cell in set(self.cells(field)) if not (isinstance(cell, Labelled) and per_time(cell.unit)))
+        return any(is_bare(cell) and cell_text(cell).strip("0.,") for cell in plain)
+
+    def usual_plain_unit(self, field: str) -> TimeUnit:
+        """The unit to propose. A list in which most jobs take a few minutes and a half is more likely in hours."""
+        with self.unless_unreadable():
+            numbers = [number for number in self.numbers(field) if number]
+        is_small = bool(numbers) and median(numbers) < FEW_MINUTES and not all(map(float.is_integer, numbers))
+        return "hours" if is_small else "minutes"
+
+    def ask_unit(self, fields: Sequence[str], consequence: str = "", *, by_field: bool = False) -> None:
+        """For those `fields` whose plain numbers have no unit. `bare_unit` is the proposed one.
+
+        Where units can be given `by_field`, days are, which makes them working days and not the plan's unit.
+        """
+        if not (unknown := [field for field in fields if self.unit_is_assumed(field)]):
+            return
+        options = {
+            unit: Option(unit.capitalize(), f"--unit {unit}", {"unit": unit}) for unit in (self.bare_unit, *SECONDS)
+        }
+        if by_field:
+            flags = " ".join(f"--unit-of {field}=days" for field in unknown)
+            options["days"] = Option(
+                "Working days", flags, {"units": {**self.recipe.units, **dict.fromkeys(unknown, "days")}}
+            )
+        headers = " and ".join(dict.fromkeys(f'"{self.header(field)}"' for field in unknown))
+        apart = [Option("", f"--unit-of {unknown[0]}=UNIT")] * (by_field and len(unknown) > 1)
+        self.findings.check(
+            f"In which unit are the plain numbers in {headers}? {consequence}".strip(), *options.values(), *apart
+        )
 
     def unit_of(self, field: str) -> TimeUnit:
         named = self.table.units[self.recipe.columns[field]] if field in self.recipe.columns else None
@@ -195,10 +232,12 @@ class ColumnReader:
             return None
         return None if self.table.units[columns[field]] else other_unit_in(self.header(field))
 
-    def durations(self, field: str, to: TimeUnit, *, of: Sequence[float | None] = ()) -> list[float | None]:
+    def durations(
+        self, field: str, to: TimeUnit, *, of: Sequence[float | None] = (), week: WorkingWeek = EVERY_HOUR
+    ) -> list[float | None]:
         """A column `<field>_unit` may give each row's unit. A percentage is a share `of` another value."""
         cells, unit = self.cells(field), self.unit_of(field)
-        length, of_header, others = self._length_reader(field, unit, to), self.other_unit(field), set()
+        length, of_header = self._length_reader(field, unit, to), self.other_unit(field)
         mark = self._notation.mark(field)
 
         def share_or_length(cell: Cell) -> float:
@@ -207,18 +246,20 @@ class ColumnReader:
             text, other = split_other_unit(cell) if isinstance(cell, str) else ("", None)
             if not (other := other or (of_header if is_bare(cell) else None)):
                 return length(cell)
-            others.add(other)
-            return convert((cell if isinstance(cell, float) else parse_number(text, mark)) * other.size, other.unit, to)
+            number = cell if isinstance(cell, float) else parse_number(text, mark)
+            return convert(number * (week.days * week.day if other == WEEKS else other.size), other.unit, to)
 
         values = self._in_row_units(field, self.read(field, share_or_length))
         for index, (cell, value) in enumerate(zip(cells, values, strict=True) if of else ()):
             if value and cell_text(cell).endswith("%"):
                 values[index] = value * (of[index] or 0)
         self._say_lengths(field, cells, of_header.name if of_header else self._unit_said(field))
-        if WEEKS in others:
-            text = f'In "{self.header(field)}", a week is read as 7 days of 24 hours of work.'
-            self.findings.check(f"{text} If the machine works fewer, give the times in hours.")
-        return values
+        if week.day == 1 or of_header or field not in self.recipe.columns:
+            return values
+        units = self.read(by_row, self._unit) if (by_row := self.unit_column(field)) else [None] * len(cells)
+        in_days = [_counts_days(cell, own or unit) for cell, own in zip(cells, units, strict=True)]
+        self.findings.readings[field] += f", with {24 * week.day:g} working hours to a day" * any(in_days)
+        return [value * week.day if value and days else value for value, days in zip(values, in_days, strict=True)]
 
     def _in_row_units(self, field: str, values: list[T]) -> list[T]:
         if (unit_field := self.unit_column(field)) is None:
@@ -244,7 +285,12 @@ class ColumnReader:
         order, counts_days = self._notation.order(field), self._notation.counts_days(field, distinct)
         length = self._length_reader(field, self.unit_of(field), to) if to else None
         swaps = self._notation.swaps_dates(field)
-        column = self.recipe.columns.get(field)
+        column, epoch = self.recipe.columns.get(field), self.table.sheet.epoch
+        in_weeks = bool(to) and names_weeks(self.header(field))
+        orders = [order] if order else ORDER_NAMES if distinct and not self._has_unit(field) else ()
+        in_figures = next((each for each in orders if all(short_day(cell, each) for cell in distinct)), None)
+        if in_figures and not order:
+            self._check_short_days(field, distinct)
         # Among dates, a 0 is a date that was never filled in, unless the header allows for working times.
         zero_is_none = column is not None and not self.table.units[column] and holds_dates(self.table.sample(column))
 
@@ -255,11 +301,15 @@ class ColumnReader:
             text = cell_text(cell)
             if zero_is_none and text in ("0", "0:00:00", "00:00:00", "00/01/1900", "1/0/1900", "00.01.1900"):
                 return None
+            if to and (day := coded_day(text, self.today, in_weeks, ending=field == "due")):
+                return day
+            if in_figures:
+                return short_day(cell, in_figures)
             if counts_days and is_bare(cell):
                 days = cell if isinstance(cell, float) else parse_number(text, self._notation.mark(field) or "point")
                 if days >= LAST_SERIAL:
                     return None
-                return serial_moment(days).date() if days.is_integer() else serial_moment(days)
+                return serial_moment(days, epoch).date() if days.is_integer() else serial_moment(days, epoch)
             if (_NO_DATE.fullmatch(text) and not holds_lengths([cell])) or text == "00000000":
                 return None
             if not length and UNIX_TIME.fullmatch(text):
@@ -275,17 +325,30 @@ class ColumnReader:
 
         values = self.read(field, lambda cell: moment(swapped(cell) if swaps and isinstance(cell, date) else cell))
         values = self._in_row_units(field, values) if to else values
-        if not any(isinstance(cell, str) and _PLAN_MIDNIGHT.fullmatch(cell) for cell in distinct):
-            values = _days_if_all_midnight(values)
+        # Databases add 00:00:00 to every day, and an order due on a day is not due as it dawns.
+        if field == "due" or all(each.time() == time.min for each in values if isinstance(each, datetime)):
+            values = [_day_if_midnight(value, cell) for value, cell in zip(values, cells, strict=True)]
         if any(isinstance(value, float) for value in values):
             self._say_lengths(field, cells, f"{self._unit_said(field)} of work from the plan's start")
         if any(isinstance(value, date) for value in values):
             figures = order and any(isinstance(cell, str) and orders_possible(cell) for cell in distinct)
             how = "a spreadsheet's day numbers" if counts_days else ORDER_NAMES[order] if order and figures else ""
-            self._say(field, "dates", how, self.findings.readings.get(field, ""))
+            self._say(
+                field, "the weeks of those numbers" if in_weeks else "dates", how, self.findings.readings.get(field, "")
+            )
         if f"{field}_time" not in self.recipe.columns:
             return values
         return [at_time(value, since) for value, since in zip(values, self.times_of_day(f"{field}_time"), strict=True)]
+
+    def _has_unit(self, field: str) -> bool:
+        return field in self.recipe.units or bool(self.table.units[self.recipe.columns[field]])
+
+    def _check_short_days(self, field: str, cells: set[Cell]) -> None:
+        """Propose the order that puts the dates nearest to today."""
+        text, orders = min(map(cell_text, cells)), [o for o in ORDER_NAMES if all(short_day(c, o) for c in cells)]
+        days = sorted((abs(day - self.today), day, order) for order in orders if (day := short_day(text, order)))
+        options = (Option(f"{d:%d %B %Y}", f"--date-order {order}", {"date_order": order}) for _, d, order in days)
+        self.findings.check(f'Which date is {text} in "{self.header(field)}"?', *options)
 
     def times_of_day(self, field: str) -> list[timedelta | None]:
         def since_midnight(cell: Cell) -> timedelta:
@@ -316,13 +379,8 @@ class ColumnReader:
             try:
                 plain = unquoted(cell) if unquote else cell
                 values[cell] = None if blank(plain) else _finite(parse(usable(plain)), cell)
-                if field in self.lenient:
-                    _check_range(values[cell], cell)
             except (InputError, AmbiguousError, OverflowError) as error:
                 values[cell], errors[cell] = None, error.with_traceback(None)
-        if errors and field in self.lenient:
-            self._check_unread(field, cells, errors)
-            errors = {}
         asked = False
         for row, cell in zip(self.row_numbers, cells, strict=True) if errors else ():
             if isinstance(problem := errors.get(cell), AmbiguousError):
@@ -337,16 +395,6 @@ class ColumnReader:
     def without(self, field: str, label: str = "Do not read the column") -> Option:
         columns = {other: column for other, column in self.recipe.columns.items() if other != field}
         return Option(label, f"--column {field}=", {"columns": columns})
-
-    def _check_unread(self, field: str, cells: list[Cell], errors: dict[Cell, Exception]) -> None:
-        causes = {
-            cell: str(error) if isinstance(error, InputError) else f"{cell_text(cell)!r:.40} is unclear"
-            for cell, error in errors.items()
-        }
-        rows = zip(self.row_numbers, cells, strict=True)
-        unread = by_cause(Fault(row, self.header(field), causes[cell]) for row, cell in rows if cell in causes)
-        text = f"Cells that cannot be read are taken as empty in {'; '.join(unread[:3])}."
-        self.findings.check(text, Option("Take them as empty"), self.without(field))
 
     def _ask(self, field: str, row: int, cell: Cell, setting: Setting) -> None:
         text = cell_text(cell)
@@ -442,20 +490,20 @@ def _finite(value: T, cell: Cell) -> T:
     return value
 
 
-def _check_range(value: object, cell: Cell) -> None:
-    """For what a plan would refuse later on."""
-    if isinstance(value, float) and not 0 <= value <= LARGEST:
-        raise InputError(f"{cell_text(cell)!r:.40} is negative" if value < 0 else _out_of_range(cell))
-    if isinstance(value, str) and len(value) > LONGEST_TEXT:
-        raise InputError(f"{value!r:.40} is too long")
-
-
 def _out_of_range(cell: Cell) -> str:
     return f"{cell_text(cell)!r:.40} is out of range"
 
 
-def _days_if_all_midnight(values: list[date | float | None]) -> list[date | float | None]:
-    """Databases add 00:00:00 to every day, and an order due on a day is not due as it dawns."""
-    if any(isinstance(value, datetime) and (value.time() != time.min) for value in values):
-        return values
-    return [value.date() if isinstance(value, datetime) else value for value in values]
+def _day_if_midnight(value: date | float | None, cell: Cell) -> date | float | None:
+    """A plan's own spelling of midnight means just that."""
+    if isinstance(value, datetime) and value.time() == time.min and not _PLAN_MIDNIGHT.fullmatch(str(cell)):
+        return value.date()
+    return value
+
+
+def _counts_days(cell: Cell, unit: TimeUnit) -> bool:
+    """`2 days` are working days, but `1 d 02:30:00` is a time on the clock."""
+    if is_bare(cell):
+        return unit == "days"
+    found = _ONE_AMOUNT.fullmatch(cell) if isinstance(cell, str) else None
+    return found is not None and unit_named(found[1]) == "days"

@@ -1,9 +1,7 @@
 """CSV, TSV, lists drawn with bars, and the clipboard."""
 
-import codecs
 import csv
 import io
-import locale
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -11,62 +9,46 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
+import chardet
+
 from solver.files.tables.builder import SheetBuilder
 from solver.files.tables.guard import unguarded
 from solver.files.tables.sheet import Cell, Sheet, Steps, cleaned
 from solver.model.data import InputError
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 #: In the order of preference: a comma is the likeliest to be part of a cell.
 _SEPARATORS = "\t;|,"
 _ONE_COLUMN = "\x1f"
 _SAMPLE_ROWS = 200
 _RULE_OR_FENCE = re.compile(r"^(?:[ |+:]*[-=]{3}[-=|+: ]*|```\w*)$", re.MULTILINE)
-#: ł, ą and ż within a word, or ść: in the Western code page they would be ³, ¹, ¿ and œæ.
-_POLISH = re.compile(rb"[A-Za-z][\xb3\xb9\xbf][a-z]|\x9c\xe6")
+#: Pages of ids and figures would drown the few words that show a code page.
+_PLAIN_RUN = re.compile(rb"([\t-~]{2})[\t-~]+([\t-~]{2})")
+_DECLARING = re.compile(rb"\s*<.*(?:charset|encoding)\s*=", re.IGNORECASE | re.DOTALL)
 _NUMBER_WITH_COMMA = re.compile(r"\s*[\d. ]+,\d+(?:\.\d+)?(?:\s*[a-z]+)?\s*")
 
 
 def decoded(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the code page if that had to be guessed."""
-    encoding = encoding or _evident_encoding(content)
-    if encoding:
-        try:
-            return content.decode(encoding), ""
-        except LookupError:
-            raise InputError(f"{encoding!r:.40} is not a known encoding, such as cp1252") from None
-        except UnicodeError:
-            raise InputError(f"is not {encoding} text, or is cut off") from None
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:4096])) > len(content[:4096]) / 50:
-        raise InputError("is not a table: Matchup reads CSV, TSV, XLSX, XLS and ODS")
-    content = content.removeprefix(codecs.BOM_UTF8)
-    with suppress(UnicodeDecodeError):
-        return content.decode(), ""
-    system = codecs.lookup(locale.getencoding()).name
-    usual = "cp1250" if _POLISH.search(content[:200_000]) else "cp1252"
-    for guess in (usual, "cp1252") if system in ("utf-8", "ascii", "cp1252") else (system, "cp1252"):
-        with suppress(UnicodeDecodeError):
-            return content.decode(guess), guess
-    return content.decode("latin-1"), "latin-1"
+    guessed = ""
+    if not encoding:
+        is_declared = bool(_DECLARING.match(content[:4096]))
+        sample = content if is_declared else _PLAIN_RUN.sub(rb"\1 \2", content.rstrip(b"\x1a"))
+        era = chardet.EncodingEra.ALL if is_declared else chardet.EncodingEra.MODERN_WEB
+        found = chardet.detect(
+            sample, encoding_era=era, prefer_superset=not sample.isascii(), max_bytes=len(sample) + 1
+        )
+        if not (encoding := found["encoding"]):
+            raise InputError("is not a table: Matchup reads CSV, TSV, XLSX, XLS and ODS")
+        guessed = "" if encoding.lower().startswith(("utf", "ascii")) else encoding
+    try:
+        return content.decode(encoding), guessed
+    except LookupError:
+        raise InputError(f"{encoding!r:.40} is not a known encoding, such as cp1252") from None
+    except UnicodeError:
+        raise InputError(f"is not {encoding} text, or is cut off") from None
 
 
-def _evident_encoding(content: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[:2000:2], content[1:2000:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
-            return encoding
-    return None
-
-
-def read_delimited(text: str, guessed_encoding: str = "") -> Steps[Sheet]:
+def read_delimited(text: str) -> Steps[Sheet]:
     text = text.removeprefix("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\0", "")
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
@@ -80,7 +62,7 @@ def read_delimited(text: str, guessed_encoding: str = "") -> Steps[Sheet]:
         builder.put(index, [_cell(cell) for cell in cells])
         if index % 2000 == 0:
             yield (part := builder.part()) and replace(part, separator=separator)
-    return Sheet("", tuple(builder.rows), separator, guessed_encoding, unclosed_quote=unclosed)
+    return Sheet("", tuple(builder.rows), separator, unclosed_quote=unclosed)
 
 
 def _cell(text: str) -> Cell:
@@ -125,7 +107,13 @@ def _quotes_close(lines: list[str], separator: str) -> bool:
 def _separator(sample: str) -> str:
     """The one that cuts most lines into the same number of cells."""
     lines = [line for line in sample.split("\n")[:_SAMPLE_ROWS] if line.strip()]
-    agreeing = {separator: _agreeing_rows(sample, separator) for separator in _SEPARATORS}
+    widths = {separator: _widths(sample, separator) for separator in _SEPARATORS}
+    even = [separator for separator, found in widths.items() if len(found) == 1 and 1 not in found]
+    if even and len(lines) > 1:
+        return even[0]
+    # Rows of another width count for half: some programs leave out empty cells at the end.
+    cut = {separator: [rows for width, rows in found.items() if width > 1] for separator, found in widths.items()}
+    agreeing = {separator: max(rows, default=0) + sum(rows) for separator, rows in cut.items()}
     with_comma = [line for line in lines if "," in line]
     if with_comma and "," not in lines[0] and all(map(_NUMBER_WITH_COMMA.fullmatch, with_comma)):
         wide_header = any(line.count(",") and not re.search(r"\d", line) for line in lines)
@@ -137,10 +125,9 @@ def _separator(sample: str) -> str:
     return " " if in_columns and re.search(r"\d$", words[-1][-1]) and ":" not in words[-1][1] else _ONE_COLUMN
 
 
-def _agreeing_rows(sample: str, separator: str) -> int:
+def _widths(sample: str, separator: str) -> Counter[int]:
     widths: Counter[int] = Counter()
     with suppress(csv.Error):
         rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
-        widths.update(len(cells) for cells in islice(rows, _SAMPLE_ROWS) if len(cells) > 1)
-    # Rows of another width count for half: some programs leave out empty cells at the end.
-    return max(widths.values(), default=0) + widths.total()
+        widths.update(len(cells) for cells in islice(rows, _SAMPLE_ROWS) if cells)
+    return widths

@@ -7,8 +7,8 @@ from datetime import date
 from xml.etree.ElementTree import Element
 
 from solver.files.tables.builder import SheetBuilder, place, sums_own_column
-from solver.files.tables.number_formats import EPOCH_1900, EPOCH_1904, iso_cell, meaning_of
-from solver.files.tables.sheet import MAX_COLUMNS, Cell, Sheet, Steps, cleaned, column_letters
+from solver.files.tables.number_formats import NO_DATE, iso_cell, meaning_of
+from solver.files.tables.sheet import EPOCH_1900, EPOCH_1904, MAX_COLUMNS, Cell, Sheet, Steps, cleaned, column_letters
 from solver.files.tables.xml_stream import TRUE, attributes, elements, local_name
 
 #: Of the formats that have a name, only the kind matters here.
@@ -63,13 +63,16 @@ class _Workbook:
             self.sheets[worksheet].hidden = "Hidden" in (element.text or "")
         elif worksheet is not None:
             sheet = self.sheets[worksheet]
+            sheet.builder.epoch = self._epoch
             index = max(0, int(facts.get("Index", sheet.next[name] + 1)) - 1)
             sheet.next[name] = index + 1 + max(0, int(facts.get("Span", 0)))
             if name == "Row":
                 cells = self._cells(element, facts.get("StyleID"), sheet, index)
                 sheet.builder.put(index, cells, facts.get("Hidden") in TRUE)
-            elif style := facts.get("StyleID"):
-                sheet.column_styles |= dict.fromkeys(range(index, min(sheet.next[name], MAX_COLUMNS)), style)
+                return
+            columns = range(index, min(sheet.next[name], MAX_COLUMNS))
+            sheet.builder.hidden_columns.update(columns if facts.get("Hidden") in TRUE else ())
+            sheet.column_styles |= dict.fromkeys(columns, facts.get("StyleID", "Default"))
 
     def _cells(self, row: Element, row_style: str | None, sheet: _Worksheet, index: int) -> list[Cell]:
         cells: list[Cell] = []
@@ -114,6 +117,8 @@ class _Workbook:
             return iso_cell(text, code, self._epoch)
         # A length counts from 31 December 1899, and its hours may pass 24.
         days = max(0, (date.fromisoformat(day) - date(1899, 12, 31)).days)
+        if days and not code and clock.startswith("00:00:00"):
+            return NO_DATE
         return iso_cell(f"{days} d {clock}", code)
 
 

@@ -1,6 +1,6 @@
 """Giving each field a column, and no column two fields."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from solver.files.tables.headers import Vocabulary
 from solver.files.tables.layout import Table
@@ -10,32 +10,22 @@ Test = Callable[[Sequence[Cell]], bool]
 
 
 class ColumnGuess:
-    """What the user has `given` stands; None there means that a field is not to be read.
+    """What the user has `given` stands; None there means that a field is not to be read."""
 
-    To guess `plainly` is to go by the vocabulary, and by no weaker evidence.
-    """
-
-    def __init__(
-        self,
-        table: Table,
-        vocabulary: Vocabulary,
-        given: Mapping[str, int | None],
-        reserved: Collection[int] = (),
-        *,
-        plainly: bool = False,
-    ) -> None:
-        self.table, self.vocabulary, self.given, self.plainly = table, vocabulary, given, plainly
+    def __init__(self, table: Table, vocabulary: Vocabulary, given: Mapping[str, int | None]) -> None:
+        self.table, self.vocabulary, self.given = table, vocabulary, given
         self.columns = {field: column for field, column in given.items() if column is not None}
-        self.reserved = set(reserved)  # not to be taken by their headers
+        self.reserved: set[int] = set()  # not to be taken by their headers
 
     def free(self) -> list[int]:
         taken = {*self.columns.values(), *self.reserved}
         return [column for column in self.table.used if column not in taken]
 
     def named(self, field: str) -> list[int]:
-        """The free columns with a header for the field, the likeliest first."""
+        """The free columns with a header for the field, the likeliest first. Hidden ones come last."""
         free = set(self.free())
-        return [column for column in self.vocabulary.candidates(field, self.table.headers) if column in free]
+        named = [column for column in self.vocabulary.candidates(field, self.table.headers) if column in free]
+        return sorted(named, key=self.table.sheet.hidden_columns.__contains__)
 
     def candidate(self, field: str, fits: Test | None = None) -> int | None:
         """The likeliest free column with a header for the field, and with cells that fit. Empty ones come last."""

@@ -1,32 +1,25 @@
 """Recognising column names, whatever their case, accents, punctuation and unit."""
 
 import re
+import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from pathlib import Path
 
 from solver.files.reading.durations import UNIT_NAMED
 from solver.files.reading.rates import per_piece
+from solver.files.tables.sheet import Sheet
 from solver.model.text import folded
 from solver.model.units import TimeUnit
 
+RESOURCES = Path(__file__).parents[3] / "resources"
+#: The rank of a header that only contains a known one.
+PARTLY = 1000
 #: Words that say nothing about what a column holds.
 _FILLERS = {"in", "en", "em", "of", "the", "de", "du", "da", "do", "del", "des", "der", "la", "le", "l", "di"}
-_NUMBER_WORDS = {
-    "no",
-    "nr",
-    "n",
-    "num",
-    "number",
-    "nummer",
-    "numero",
-    "nro",
-    "id",
-    "code",
-    "codigo",
-    "cod",
-    "codice",
-    "numer",
-}
+_NUMBER_WORDS = {"no", "nr", "n", "num", "number", "nummer", "numero", "numer", "nro", "id"}
+_NUMBER_WORDS |= {"code", "codigo", "cod", "codice"}
+_OTHER_UNITS = {"hh", "mm", "ss", "ms", "msec", "milliseconds", "weeks", "wochen", "semaines", "semanas"}
 _PLANNED = re.compile(
     r"plan(ned)?|expected|est(imated)?|standard|std|target|scheduled|required|total|geplante?|soll"
     r"|prevue?|estimee?|planifiee?|previst[ao]|estimad[ao]|planificad[ao]|planejad[ao]|estandar|padrao"
@@ -39,6 +32,10 @@ _OTHER_MEANING = {
     *("status", "type", "cost", "per", "days", "overdue", "past"),
     *("effettiva", "effettivo", "reale", "werkelijk", "werkelijke", "rzeczywisty", "rzeczywista"),
 }
+
+
+def word_lists(name: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads((RESOURCES / "words" / f"{name}.toml").read_text("utf-8"))
 
 
 @lru_cache(maxsize=4096)
@@ -70,12 +67,12 @@ def _is_unit(word: str, index: int, count: int) -> bool:
 @lru_cache(maxsize=4096)
 def _forms(header: str) -> tuple[str, ...]:
     """Ever barer spellings: as written, without unit, without brackets, without words like "planned" and "number"."""
-    forms = []
+    forms, header = [], re.sub(r"(?i)[ _]per[ _](?:batch|lot|order|job)(?![ _]?size)", " ", header)
     for text in (header, re.sub(r"[(\[](?!\s*(?:kg|g|t|lbs?|actual|ist)\s*[)\]]).*?[)\]]", " ", header, flags=re.I)):
         words = [word for word in words_of(text) if word not in _FILLERS]
         if set(words) <= _NUMBER_WORDS and "of" in words_of(text):  # in French, an order
             return ("of",)
-        bare = [w for i, w in enumerate(words) if not _is_unit(w, i, len(words)) and w not in ("hh", "mm", "ss")]
+        bare = [w for i, w in enumerate(words) if not _is_unit(w, i, len(words)) and w not in _OTHER_UNITS]
         forms += [words, bare]
     unplanned = [word for word in bare if not _PLANNED.fullmatch(word)]
     forms += [[word for word in words if not _PLANNED.fullmatch(word)], unplanned]
@@ -86,10 +83,8 @@ def _forms(header: str) -> tuple[str, ...]:
 class Vocabulary:
     """For each field its usual headers, between commas, the surest first. One with a `*` may be part of a header."""
 
-    def __init__(self, *lists: Mapping[str, str]) -> None:
-        self._headers: dict[str, list[str]] = {}
-        for field, names in (entry for headers in lists for entry in headers.items()):
-            self._headers.setdefault(field, []).extend(name.strip() for name in names.split(","))
+    def __init__(self, headers: Mapping[str, str]) -> None:
+        self._headers = {field: [name.strip() for name in names.split(",")] for field, names in headers.items()}
 
     @cached_property
     def _ranks(self) -> dict[str, dict[str, int]]:
@@ -115,14 +110,14 @@ class Vocabulary:
             return {}
         text = f" {' '.join(words)} "
         found = [(len(part), field) for field, part in self._parts if part in text]
-        return {max(found)[1]: 1000} if found else {}
+        return {max(found)[1]: PARTLY} if found else {}
 
     def candidates(self, field: str, headers: Sequence[str]) -> list[int]:
         """The columns that may hold a field, the likeliest first."""
         ranks = {index: self.fields_of(header).get(field) for index, header in enumerate(headers)}
         return [index for _, index in sorted((rank, index) for index, rank in ranks.items() if rank is not None)]
 
-    def affinity(self, name: str, headers: Sequence[str]) -> int:
+    def affinity(self, sheet: Sheet, headers: Sequence[str]) -> int:
         """How much a sheet's name and headers speak for it, beyond their fields. Above 3, it needs none."""
         return 0
 

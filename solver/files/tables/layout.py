@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from solver.files.reading.durations import UNIT_NAMED
 from solver.files.tables.headers import Vocabulary, unit_in, words_of
@@ -35,6 +35,21 @@ class SetAside(NamedTuple):
     reason: str
 
 
+class JoinedRow(int):
+    """The number of a row that joins an order to a step of its routing. A message names the rows that it came from."""
+
+    order: int
+    routing: int  # 0 if the order has none
+
+    def __new__(cls, number: int, order: int, routing: int) -> Self:
+        self = super().__new__(cls, number)
+        self.order, self.routing = order, routing
+        return self
+
+    def __str__(self) -> str:
+        return f"{self.order} with row {self.routing} of the routings" if self.routing else str(self.order)
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     sheet: Sheet
@@ -45,6 +60,7 @@ class Table:
     numbers: tuple[int, ...]  # of the data rows in the file
     rows: tuple[Row, ...]
     set_aside: tuple[SetAside, ...]
+    join: "Join | None" = None
     _columns: dict[int, list[Cell]] = field(default_factory=dict)
 
     def column(self, index: int) -> list[Cell]:
@@ -98,6 +114,15 @@ class Table:
         return next((index for index in places if name.upper() in (column_letters(index), str(index + 1))), None)
 
 
+class Join(NamedTuple):
+    """The two tables that one was made of. Its columns are those of the orders, and then those of the routings."""
+
+    orders: Table
+    routings: Table
+    link: tuple[int, int]  # a column of each
+    field: str  # that those hold: `part` or `id`
+
+
 def is_figure(cell: Cell) -> bool:
     """Whether a cell is a number, a date or a time, as no column's name is."""
     return not isinstance(cell, str) or (len(cell) < 40 and bool(_FIGURE.fullmatch(cell)))
@@ -122,7 +147,7 @@ def best_sheet(sheets: Sequence[Sheet], vocabulary: Vocabulary, needed: Iterable
         number = find_header(sheet, vocabulary)
         header = sheet.rows[number - 1] if number else ()
         fields = {name for cell in header for name in vocabulary.fields_of(cell_text(cell))}
-        affinity = vocabulary.affinity(sheet.name, [cell_text(cell) for cell in header])
+        affinity = vocabulary.affinity(sheet, [cell_text(cell) for cell in header])
         has_fields = bool(fields & wanted) or affinity > 3
         return len(sheet.rows) > number, has_fields, not sheet.hidden, affinity, min(vocabulary.score(header), 3)
 

@@ -1,25 +1,16 @@
 """How a table writes its numbers, dates and times, since one cell often shows how its neighbours are meant."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from solver.files.reading.dates import ORDER_NAMES, DateOrder, orders_possible
 from solver.files.reading.numbers import DecimalMark, marks_shown
 from solver.files.tables.cells import holds_dates, is_bare, is_serial
-from solver.files.tables.doubts import ColonReading, colons_among_minutes, swapped, swapped_by_spreadsheet
+from solver.files.tables.doubts import TWO_FIELDS, ColonReading, colons_among_minutes, swapped, swapped_by_spreadsheet
 from solver.files.tables.layout import Table
-from solver.files.tables.recipe import (
-    Findings,
-    Option,
-    Recipe,
-)
+from solver.files.tables.recipe import Findings, Option, Recipe
 from solver.files.tables.sheet import Cell, cell_text
 
-_EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
-_ORDERS = tuple(
-    Option(ORDER_NAMES[order].capitalize(), f"--date-order {order}", {"date_order": order}) for order in ("dmy", "mdy")
-)
-_MARKS = {mark: Option(f"Decimal {mark}", f"--decimal {mark}", {"decimal": mark}) for mark in ("point", "comma")}
 #: By whether `2:30` is minutes and seconds.
 COLONS = {
     False: Option("Hours and minutes", "--colon h:mm", {"minutes_seconds": False}),
@@ -28,12 +19,10 @@ COLONS = {
 
 
 class Notation:
-    """The recipe's choice, or else what the cells show. A `lenient` field that shows nothing gets a check."""
+    """The recipe's choice, or else what the cells show."""
 
-    def __init__(
-        self, table: Table, recipe: Recipe, findings: Findings, numeric: Sequence[str], lenient: Collection[str]
-    ) -> None:
-        self.table, self.recipe, self.findings, self.lenient = table, recipe, findings, lenient
+    def __init__(self, table: Table, recipe: Recipe, findings: Findings, numeric: Sequence[str]) -> None:
+        self.table, self.recipe, self.findings = table, recipe, findings
         self._numeric = numeric
         self._marks: dict[str, set[DecimalMark]] = {}
         self._colons: dict[str, ColonReading] = {}
@@ -59,7 +48,7 @@ class Notation:
             return self.recipe.minutes_seconds
         if field not in self._colons:
             self._colons[field] = reading = self._colon_reading(field)
-            if reading.doubtful and field != "run_time":
+            if reading.doubtful:
                 taken, other = COLONS[reading.minutes_seconds], COLONS[not reading.minutes_seconds]
                 text = f'In "{self._header(field)}", {reading.doubtful} is read as {taken.label.lower()}'
                 self.findings.check(f"{text}, but it may be {other.label.lower()}.", taken, other)
@@ -74,7 +63,10 @@ class Notation:
         named = self.recipe.units.get(field) or self.table.units[column]
         if named == "minutes" and any(":" in text for text in self._whole_column(field)):
             return colons_among_minutes(set(self.table.column(column)))
-        return ColonReading(named == "seconds")
+        # A machine's cycle is mostly timed in minutes and seconds.
+        clocks = filter(TWO_FIELDS.fullmatch, self._whole_column(field)) if field == "run_time" and not named else ()
+        clock = min(clocks, default="")
+        return ColonReading(named == "seconds" or bool(clock), clock)
 
     def _whole_column(self, field: str) -> set[str]:
         """With the rows that are filtered out, since they were written by the same program."""
@@ -88,17 +80,6 @@ class Notation:
         return self._marks[field]
 
     def mark(self, field: str) -> DecimalMark | None:
-        mark = self._evident_mark(field)
-        if mark is None and field in self.lenient:
-            mark = "comma" if self.table.sheet.separator == ";" else "point"
-            if text := min((text for text in self._whole_column(field) if _EITHER_MARK.match(text)), default=""):
-                doubt = (
-                    f'In "{self._header(field)}", {text!r:.40} is read with a decimal {mark}; nothing confirms that.'
-                )
-                self.findings.check(doubt, _MARKS[mark], _MARKS["point" if mark == "comma" else "comma"])
-        return mark
-
-    def _evident_mark(self, field: str) -> DecimalMark | None:
         if self.recipe.decimal:
             return self.recipe.decimal
         marks = self._marks_in(field) or {mark for other in self._numeric for mark in self._marks_in(other)}
@@ -124,13 +105,6 @@ class Notation:
                     break
             if len(orders) == 1:
                 return orders.pop()
-        texts = self._whole_column(field) if field in self.lenient else ()
-        if text := min((text for text in texts if {"dmy", "mdy"} <= orders_possible(text)), default=""):
-            doubt = (
-                f'In "{self._header(field)}", {text!r:.40} is read with the day first, but may have the month first.'
-            )
-            self.findings.check(doubt, *_ORDERS)
-            return "dmy"
         return None
 
     def counts_days(self, field: str, cells: set[Cell]) -> bool:

@@ -6,12 +6,10 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from solver.files.reading.durations import UNIT_NAMED, parse_duration
-from solver.files.tables.sheet import Cell, Labelled, cleaned
+from solver.files.tables.sheet import EPOCH_1900, Cell, Labelled, cleaned
 from solver.model.text import folded
 from solver.model.units import SECONDS
 
-EPOCH_1900 = datetime(1899, 12, 30)
-EPOCH_1904 = datetime(1904, 1, 1)
 #: What the day numbers 0 to 2 become, which programs write for "no date".
 NO_DATE = date(1900, 1, 1)
 
@@ -109,9 +107,12 @@ def _time_meaning(bare: str, epoch: datetime) -> Meaning | None:
 def iso_cell(text: str, code: str = "", epoch: datetime = EPOCH_1900) -> Cell:
     """A date, a time of day or a length that the file spells out, read as its number in that format would be."""
     if not re.match(r"\d{4}-", text):
-        days, usual = parse_duration(text.removeprefix("T").removesuffix("Z"), "days"), "h:mm"
+        length = re.sub(r"^T|Z$|(?<=P)(?:0+[YM]){1,2}", "", text)
+        days, usual = parse_duration(length, "days"), "h:mm"
     else:
-        days = (datetime.fromisoformat(text).replace(tzinfo=None) - epoch) / timedelta(days=1)
+        days = (datetime.fromisoformat(text if "T" in text else text[:10]).replace(tzinfo=None) - epoch) / timedelta(
+            days=1
+        )
         usual = "yyyy-mm-dd h:mm" if "T" in text else "yyyy-mm-dd"
     cell = meaning_of(code, epoch)(days)
     return cell if isinstance(cell, date | timedelta) else meaning_of(usual, epoch)(days)

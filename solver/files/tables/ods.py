@@ -44,6 +44,8 @@ class _Table:
     def add_column(self, column: Element) -> None:
         facts = attributes(column)
         repeats = min(int(facts.get("number-columns-repeated", 1)), MAX_COLUMNS - len(self._column_styles))
+        if facts.get("visibility", "visible") != "visible":
+            self.builder.hidden_columns.update(range(len(self._column_styles), len(self._column_styles) + repeats))
         self._column_styles += [facts.get("default-cell-style-name", "")] * repeats
 
     def add_row(self, row: Element, level: int) -> None:

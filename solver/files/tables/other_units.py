@@ -14,6 +14,14 @@ class OtherUnit(NamedTuple):
     unit: TimeUnit  # of its size
 
 
+class WorkingWeek(NamedTuple):
+    """What a day and a week of work are."""
+
+    day: float  # as a share of 24 hours
+    days: int
+
+
+EVERY_HOUR = WorkingWeek(1, 7)
 WEEKS = OtherUnit("weeks", 7, "days")
 _SPELLINGS = {
     OtherUnit("milliseconds", 1e-3, "seconds"): re.compile(r"ms|msecs?|mill?is|mill?i?se[ckg]\w*"),

@@ -8,10 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
+from lxml.etree import LxmlError
+
 from solver.files.disk import read_bytes
 from solver.files.tables.delimited import decoded, read_delimited
 from solver.files.tables.excel_xml import read_excel_xml
-from solver.files.tables.html_tables import declared_encoding, read_html, unwrapped
+from solver.files.tables.html_tables import read_html, unwrapped
 from solver.files.tables.ods import read_ods
 from solver.files.tables.sheet import MAX_BYTES, Sheet, Steps
 from solver.files.tables.xlsx import read_xlsx
@@ -22,6 +24,10 @@ from solver.model.data import InputError, reading
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".html", ".htm", ".mhtml", ".xml", ".fods")
 
 _MOST_OTHERS = 50
+#: A compound file, or the bare stream of records that old Excel and some report writers save.
+_XLS = re.compile(
+    rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04-\x14]\x00..[\x05\x10]\x00|\x09\x04\x06\x00...\x01", re.DOTALL
+)
 _HTML = re.compile(r"<(?:[!?]|(?:html|head|meta|style|body|div|table|h\d)\b)", re.IGNORECASE)
 #: What zipfile, the XML parser and our own look-ups raise on a workbook that is not whole.
 _DAMAGE = (
@@ -34,6 +40,7 @@ _DAMAGE = (
     ValueError,
     OverflowError,
     RuntimeError,
+    LxmlError,
 )
 
 
@@ -65,7 +72,7 @@ def _sheets_of(content: bytes, encoding: str | None) -> Steps[list[Sheet]]:
     try:
         if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return (yield from _unpacked(content))
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
+        if _XLS.match(content):
             from solver.files.tables.xls import read_xls
 
             return (yield from read_xls(content))
@@ -74,21 +81,21 @@ def _sheets_of(content: bytes, encoding: str | None) -> Steps[list[Sheet]]:
         if re.match(rb"(?is)(?:[\w-]+:[^\n]*\n\s*){0,8}MIME-Version:", content[:4096]):
             content, named = unwrapped(content)
             encoding = encoding or named
-        text, guessed = decoded(content, encoding or declared_encoding(content))
+        text, guessed = decoded(content, encoding)
         opening = text[:4096].lstrip("\ufeff \t\r\n")
         if opening.startswith("<") and re.search(r"<(\w+:)?Workbook\b", opening):
             return (yield from read_excel_xml(content))
         if opening.startswith("<") and re.search(r"<office:document\s", opening):
             return (yield from read_ods([io.BytesIO(content)]))
         if _HTML.match(opening) and re.search(r"<t[dh][\s>]", text, re.IGNORECASE):
-            return (yield from read_html(text, guessed))
+            return [replace(sheet, guessed_encoding=guessed) for sheet in (yield from read_html(text))]
     except InputError:
         raise
     except _DAMAGE:
         raise InputError("is damaged or cut off; save it again") from None
     if re.match(r'<\?xml|\[?\s*\{\s*"', opening):
         raise InputError("is JSON or XML, not a table: Matchup reads CSV, TSV, XLSX, XLS and ODS")
-    return [(yield from read_delimited(text, guessed))]
+    return [replace((yield from read_delimited(text)), guessed_encoding=guessed)]
 
 
 def _unpacked(content: bytes) -> Steps[list[Sheet]]:

@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from solver.files.reading.dates import DateOrder
 from solver.files.reading.numbers import DecimalMark
@@ -20,9 +20,7 @@ Setting = Literal[
     "filters",
     "decimal",
     "date_order",
-    "repeats",
     "machine",
-    "machines",
     "skip_bad",
     "unreadable",
     "too_many",
@@ -54,14 +52,13 @@ class Recipe:
     minutes_seconds: bool | None = None  # how to read 2:30
     swap_dates: bool | None = None  # whether a spreadsheet has swapped day and month in the date cells
     hidden_rows: bool | None = None  # whether to read those of a job list
+    shared_times: bool | None = None  # whether rows share a time whose cell is merged over them
     stray_quote: bool | None = None  # whether to read a last row whose quotation mark is never closed
     skip_bad: bool = False
     checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
-    unsure: tuple[int, ...] = ()  # the guessed columns that the table can be read without
 
-    @property
-    def lenient(self) -> frozenset[str]:
-        return frozenset(name for name, column in self.columns.items() if column in self.unsure)
+    def answered(self, doubt: "Check | Question", option: "Option") -> Self:
+        return replace(self, **option.changes, checked=(*self.checked, doubt.text))
 
 
 class Fault(NamedTuple):
@@ -73,30 +70,32 @@ class Fault(NamedTuple):
         return f"row {self.row}" + (f', column "{self.column}"' if self.column else "") + f": {self.cause}"
 
 
-class Question(NamedTuple):
-    setting: Setting
-    text: str
-
-
 class Option(NamedTuple):
-    """One way to settle a check."""
+    """One way to settle a question or a check."""
 
     label: str  # of its button, or empty for a way that only a command has
     flag: str = ""  # that does the same on the command line, such as `--unit days`
     changes: Mapping[str, Any] = MappingProxyType({})  # by field of the recipe
 
 
-class Check(NamedTuple):
-    """A guess that may be wrong. A dialog waits for one of the options, and a command warns and goes on."""
+class Question(NamedTuple):
+    """What stands in the way of an import, where no answer can be proposed."""
 
-    text: str  # what is in doubt, and how it was read
-    options: tuple[Option, ...]  # the first is what was guessed
-    mild: bool = False  # a command only notes it
+    setting: Setting
+    text: str
+    options: tuple[Option, ...] = ()
+
+
+class Check(NamedTuple):
+    """A doubt that has a proposed answer. It holds an import up until the user takes that or another."""
+
+    text: str
+    options: tuple[Option, ...]  # the first is the proposed one
 
 
 @dataclass
 class Findings:
-    """Nothing may be imported while there is a question, nor from a dialog while a check is open."""
+    """Nothing may be imported while there is a question, or an open check."""
 
     readings: dict[str, str] = field(default_factory=dict)  # by field, how its column was read
     notes: list[str] = field(default_factory=list)
@@ -105,8 +104,8 @@ class Findings:
     questions: list[Question] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 
-    def ask(self, setting: Setting, text: str) -> None:
-        if (question := Question(setting, text)) not in self.questions:
+    def ask(self, setting: Setting, text: str, *options: Option) -> None:
+        if (question := Question(setting, text, options)) not in self.questions:
             self.questions.append(question)
 
     def check(self, text: str, *options: Option) -> None:

@@ -15,6 +15,9 @@ MAX_ROWS = 500_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 20_000_000
 
+EPOCH_1900 = datetime(1899, 12, 30)
+EPOCH_1904 = datetime(1904, 1, 1)
+
 #: An empty cell is "". A time of day and a length of time are both a timedelta, as in a spreadsheet.
 Cell = str | float | datetime | date | timedelta
 Row = tuple[Cell, ...]
@@ -69,6 +72,9 @@ class Sheet:
     hidden: bool = False
     notes: tuple[str, ...] = ()
     hidden_rows: frozenset[int] = frozenset()  # hidden, folded or filtered away; none is empty
+    hidden_columns: frozenset[int] = frozenset()
+    merged: tuple[tuple[int, int, int], ...] = ()  # the column, first row and last row of each cell over several rows
+    epoch: datetime = EPOCH_1900  # from which its day numbers count
     outline: Mapping[int, int] = field(default_factory=dict)  # by row, its level of grouping if that is above 0
     sums: frozenset[tuple[int, int]] = frozenset()  # the row and column of each formula that adds up its own column
     uncalculated: frozenset[int] = frozenset()  # the columns whose formulas hold a stand-in, 0 or nothing, as a result

@@ -5,11 +5,11 @@ import struct
 from collections.abc import Iterator
 
 import xlrd
-from xlrd.compdoc import CompDoc
+from xlrd.compdoc import SIGNATURE, CompDoc
 
 from solver.files.tables.builder import SheetBuilder
-from solver.files.tables.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, Meaning, meaning_of
-from solver.files.tables.sheet import Cell, Sheet, Steps, cleaned
+from solver.files.tables.number_formats import BUILT_IN, Meaning, meaning_of
+from solver.files.tables.sheet import EPOCH_1900, EPOCH_1904, Cell, Sheet, Steps, cleaned
 from solver.model.data import InputError
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -44,11 +44,12 @@ def _sheets(content: bytes) -> Steps[list[Sheet]]:
     codes = {key: entry.format_str or "" for key, entry in book.format_map.items()}
     codes |= {key: code for key, code in BUILT_IN.items() if not codes.get(key)}
     meanings = {n: meaning_of(codes.get(style.format_key, ""), epoch) for n, style in enumerate(book.xf_list)}
-    formulas = list(_formulas(content))
+    formulas = list(_formulas(content)) if book.biff_version >= 80 else []
     by_a_script = book.user_name in ("", "None")  # a spreadsheet signs what it saves
     sheets = []
     for number in range(book.nsheets):
-        sheet, builder = book.sheet_by_index(number), SheetBuilder()
+        sheet, builder = book.sheet_by_index(number), SheetBuilder(epoch)
+        builder.hidden_columns |= {column for column, layout in sheet.colinfo_map.items() if layout.hidden}
         for index in range(sheet.nrows):
             layout = sheet.rowinfo_map.get(index)
             hidden, level = (layout.hidden, layout.outline_level) if layout else (False, 0)
@@ -61,7 +62,8 @@ def _sheets(content: bytes) -> Steps[list[Sheet]]:
             row = builder.rows[index] if index < len(builder.rows) else ()
             builder.formula(index, column, row[column] if column < len(row) else "", is_sum)
         sheets.append(builder.sheet(sheet.name, hidden=bool(sheet.visibility), awaits_calculation=by_a_script))
-        book.unload_sheet(number)
+        if book.on_demand:
+            book.unload_sheet(number)
     return sheets
 
 
@@ -81,7 +83,9 @@ def _cells(sheet: xlrd.sheet.Sheet, index: int, meanings: dict[int, Meaning]) ->
 
 def _formulas(content: bytes) -> Iterator[list[tuple[int, int, bool]]]:
     """For each worksheet, the row and column of each formula and whether it is a sum. xlrd gives only results."""
-    stream = CompDoc(content, io.StringIO(), ignore_workbook_corruption=True).get_named_stream("Workbook") or b""
+    stream = content
+    if content.startswith(SIGNATURE):
+        stream = CompDoc(content, io.StringIO(), ignore_workbook_corruption=True).get_named_stream("Workbook") or b""
     for entry in _records(stream, 0, _SHEET):
         start, _, kind = struct.unpack_from("<IBB", entry)
         if kind == 0:

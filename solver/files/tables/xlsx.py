@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from solver.files.tables.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904
-from solver.files.tables.sheet import Sheet, Steps
+from solver.files.tables.number_formats import BUILT_IN
+from solver.files.tables.sheet import EPOCH_1900, EPOCH_1904, Sheet, Steps
 from solver.files.tables.xlsx_cells import Lookups, Worksheet, rich_text
 from solver.files.tables.xml_stream import TRUE, attributes, elements
 

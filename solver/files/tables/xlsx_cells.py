@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from solver.files.tables.builder import SheetBuilder, column_index, place, sums_own_column
 from solver.files.tables.number_formats import iso_cell, meaning_of
-from solver.files.tables.sheet import UNCALCULATED, Cell, Steps, cleaned
+from solver.files.tables.sheet import MAX_COLUMNS, UNCALCULATED, Cell, Steps, cleaned
 from solver.files.tables.xml_stream import TRUE, elements, local_name
 
 _AREA = re.compile(r"([A-Z]{1,3})(\d+):[A-Z]+(\d+)")
@@ -27,17 +27,20 @@ class Lookups(NamedTuple):
 class Worksheet:
     def __init__(self, lookups: Lookups) -> None:
         self._lookups = lookups
-        self._builder = SheetBuilder()
+        self._builder = SheetBuilder(lookups.epoch)
         self._readers: dict[tuple[str | None, str | None], Callable[[str], Cell]] = {}
         self._shared_sums: set[str | None] = set()
 
     def read(self, stream: IO[bytes], alone: bool) -> Steps[SheetBuilder]:
         number = 0
-        for count, (name, element, _) in enumerate(elements(stream, "row", "mergeCell")):
+        for count, (name, element, _) in enumerate(elements(stream, "row", "col", "mergeCell")):
             if name == "row":
                 number = max(1, int(element.get("r") or number + 1))
                 hidden, level = element.get("hidden") in TRUE, int(element.get("outlineLevel") or 0)
                 self._builder.put(number - 1, self._cells(element, number - 1), hidden, level)
+            elif name == "col" and element.get("hidden") in TRUE:
+                last = min(int(element.attrib["max"]), MAX_COLUMNS)
+                self._builder.hidden_columns.update(range(max(0, int(element.attrib["min"]) - 1), last))
             elif area := _AREA.fullmatch(element.get("ref", "")):
                 self._builder.merge(column_index(area[1]), int(area[2]) - 1, int(area[3]) - 1)
             if count % 500 == 0:

@@ -1,0 +1,3 @@
+from tests.solver.importing import run
+
+__all__ = ["run"]
