@@ -9,11 +9,11 @@ import openpyxl
 import xlwt
 
 from solver.files.job_import.fields import NEEDED
-from solver.files.job_import.profiles import recognised
-from solver.files.job_import.vocabulary import VOCABULARY
 from solver.files.job_import.guessing import guess_recipe
 from solver.files.job_import.merging import merged
+from solver.files.job_import.profiles import recognised
 from solver.files.job_import.rows import read_jobs, unit_for_new_plan
+from solver.files.job_import.vocabulary import VOCABULARY
 from solver.files.tables.layout import best_sheet, table_of
 from solver.files.tables.reader import read_sheets
 from solver.files.tables.sheet import completed

@@ -41,6 +41,6 @@ def test_a_date_needs_a_calendar():
 
 
 def test_the_start_of_an_import_is_read_as_its_dates_are(matchup, tmp_path):
-    (table := tmp_path / "jobs.csv").write_text("id,duration,due\nA,5,2026-04-07\n")
+    (table := tmp_path / "jobs.csv").write_text("id,minutes,due\nA,5,2026-04-07\n")
     for flags in (["3 April 2026 08:00"], ["04/03/2026 08:00", "--date-order", "mdy"]):
         assert '"start": "2026-04-03T08:00"' in matchup("import", table, "--json", "--start", *flags)[1]

@@ -103,8 +103,8 @@ def test_with_a_calendar_only_working_time_counts():
     history = history_in(STOPS, PLAN.clock, **BREAKDOWNS)
     assert history.runs.failures == pytest.approx([11 + 5 / 6, 19])
     plan = with_history(PLAN, history, history.fits.by_name["exponential"].law)
-    assert plan.machine.repair_times == pytest.approx([1 / 3, 2, 2])
-    assert (plan.machine.repair_base, plan.machine.age) == pytest.approx((13 / 9, 7))
+    assert plan.machines[0].repair_times == pytest.approx([1 / 3, 2, 2])
+    assert (plan.machines[0].repair_base, plan.machines[0].age) == pytest.approx((13 / 9, 7))
     assert not {"breakdown", "repair_base"} & set(plan.guessed)
     assert history_in(STOPS, PLAN.clock, wall_clock=True, **BREAKDOWNS).runs.failures[1] == 51
 
@@ -177,7 +177,7 @@ def test_the_command_updates_a_plan(matchup, tmp_path):
     flags = ["--where", "Workstation=Mill", "--where", "Stop Reason!=Service", "--least", "15min"]
     code, out, err = matchup("fit", log, *flags, "--into", plan, "-o", plan)
     assert code == 0 and "Age of the machine: 7.00 hours" in out and "Too few records" in err
-    assert load_plan(plan).breakdown is not None
+    assert load_plan(plan).machines[0].breakdown is not None
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,10 @@ def test_a_law_that_is_far_off_the_log_is_not_suggested(matchup, tmp_path):
     result = json.loads(out)
     assert result["log"] == pytest.approx({"mean": np.mean(CLUSTERED), "median": np.median(CLUSTERED)})
     assert result["best"] == "lognormal" and result["laws"]["lognormal"]["mean"] > 1.5 * result["log"]["mean"]
-    assert result["suggested"] == load_plan(path).breakdown.distribution == "weibull" and "far off the log" in err
+    assert (
+        result["suggested"] == load_plan(path).machines[0].breakdown.distribution == "weibull"
+        and "far off the log" in err
+    )
     assert "often fails again soon after a repair" in matchup("fit", log)[1]
 
 

@@ -201,11 +201,17 @@ def test_a_page_from_a_german_libreoffice(tmp_path):
     ("opening", "encoding", "word"),
     [('<meta charset="iso-8859-2">', "iso-8859-2", "Łożysko"), ("<meta charset=iso-8859-1>", "cp1252", "cœur à 5 €"),
      ('<meta charset="windows-1252">', "utf-8", "Gehäuse"), ('<meta charset="utf-8">', "cp1252", "Válvula"),
-     ('<meta charset="nonsense">', "cp1252", "Peça"), ("", "cp1250", "Wałek żeliwny"), ("", "cp1252", "¿Válvula de 5 m³/h?"),
+     ('<meta charset="nonsense">', "cp1252", "Peça"), ("", "cp1250", "Wałek żeliwny"),
      ('MIME-Version: 1.0\nContent-Type: text/html; charset="windows-1251"\n\n', "cp1251", "Вал")],
 )  # fmt: skip
 def test_the_characters_of_a_page(tmp_path, opening, encoding, word):
     assert rows_in(tmp_path, f"{opening}<table><tr><td>{word}</table>".encode(encoding)) == [(word,)]
+
+
+def test_bytes_that_fit_two_code_pages_name_the_guess_and_follow_the_flag(run, tmp_path):
+    (path := tmp_path / "page.html").write_text("<table><tr><td>id<td>Minutes<tr><td>¿5 m³/h?<td>5</table>", "cp1252")
+    assert "check the accents" in run(path).said
+    assert run(path, "--encoding cp1252").minutes == {"¿5 m³/h?": 5}
 
 
 def test_formulas_that_were_never_calculated(matchup):

@@ -8,8 +8,8 @@ from solver.files.job_import import looks_like_header
 from solver.files.plan_file import load_plan, plan_fields, plan_from_bytes
 from solver.files.tables.recipe import Filter
 from solver.model.problem import MAX_JOBS
-from solver.plan.edits.editing import with_jobs, with_typed
 from solver.model.schedule import Schedule
+from solver.plan.edits.editing import with_jobs, with_typed
 from solver.plan.floor.advancing import FloorReport, started_from_now
 from tests.solver.sheets import imported, jobs_in, write_xlsx
 
@@ -30,7 +30,11 @@ SAP = (
 
 
 def test_sap():
-    assert jobs_in(SAP, "id", "setup", "duration") == [("1000120-0010", 15, 90), ("1000120-0020", 0, 45), ("1000121-0010", 10, 20)]
+    assert jobs_in(SAP, "id", "setup", "duration") == [
+        ("1000120-0010", 15, 90),
+        ("1000120-0020", 0, 45),
+        ("1000121-0010", 10, 20),
+    ]
     assert [order.due for order in imported(SAP).plan.orders] == ["2026-04-04T00:00", "2026-04-07T08:00"]
     assert [job for job, _ in jobs_in(SAP, filters=(Filter(3, frozenset(["mill3"])),))] == [
         "1000120-0010",
@@ -103,7 +107,8 @@ def test_repeated_rows_need_one_setup():
 
 
 @pytest.mark.parametrize(
-    ("header", "costs"), [("Penalty if late", (None, 6)), ("late_penalty", (None, 6)), ("Late penalty (per min)", (6, None))]
+    ("header", "costs"),
+    [("Penalty if late", (None, 6)), ("late_penalty", (None, 6)), ("Late penalty (per min)", (6, None))],
 )
 def test_a_penalty_is_paid_once_unless_its_header_names_a_time(header, costs):
     assert jobs_in(f"id,duration,{header}\nA,5,6", "late_cost", "late_penalty") == [costs]

@@ -114,7 +114,8 @@ def test_a_list_is_read_right_without_a_check(run, source, flags, minutes):
         ("Job,Part,Qty,Minutes|1,a,5,2|2,a,7,2|3,b,1,3|4,b,2,3", "", "each piece", [2, 2, 3, 3],
          '--column "run_time=Minutes"', [10, 14, 3, 6]),
         ("OF;Durée (h);Date de fin planifiée|1;2;19/01/2027", "", "due date", [120], '--column "due="', [120]),
-        ("Job,Duration for oven (h)|1,2", "", "Which column", [120], '--column "duration=Duration for oven (h)"', [120]),
+        ("Job,Duration for oven (h)|1,2", "", "Which column", [120],
+         '--column "duration=Duration for oven (h)"', [120]),
         ("Job,Hours,Setup allowance (h)|1,2,1", "", "setup time", [180], '--column "setup="', [120]),
         ("Job,Duration (shifts)|1,2", "", "which unit", [2], "--unit hours", [120]),
         ("Commessa,Minutes|A,40|A,20", "", "differ", [40, 20], "--repeats sum", [60]),
@@ -165,7 +166,10 @@ def test_milliseconds_are_converted(run, source, flags, minutes):
 
 @pytest.mark.parametrize("source", ["Job,Duration (weeks)|A,1.5", "Auftrag;Dauer in Wochen|A;1,5", "Id,Time|A,1.5 wks"])
 def test_a_week_is_a_working_week(run, source):
-    assert [run(source, f"--shifts {shifts}").minutes["A"] / 60 for shifts in ("one", "always")] == [1.5 * 40, 1.5 * 168]
+    assert [run(source, f"--shifts {shifts}").minutes["A"] / 60 for shifts in ("one", "always")] == [
+        1.5 * 40,
+        1.5 * 168,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -258,7 +262,7 @@ def test_split_deliveries(run):
 
 
 def test_columns_under_other_names(run):
-    assert "--column \"machine=" in run("several-machines-other-header.csv").proposed[0]
+    assert '--column "machine=' in run("several-machines-other-header.csv").proposed[0]
     assert len(run("several-machines-other-header.csv", "--machines").machines) == 3
     assert run("uuid-beside-job-number.csv").of("id") == ["901", "902"]
     result = run("sap-portuguese.csv")

@@ -21,7 +21,8 @@ def timed(run, matchup, tmp_path):
     """The jobs and orders of an input, as `evaluate` times them."""
 
     def timed(name, start=START):
-        assert run(name, start, to=(path := tmp_path / "plan.matchup")).code == 0
+        path = tmp_path / "plan.matchup"
+        assert run(name, start, to=path).code == 0
         result = json.loads(matchup("evaluate", path, "--json")[1])
         return ({entry["id"]: entry for entry in result[kind]} for kind in ("jobs", "orders"))
 
@@ -32,7 +33,13 @@ def test_monday_goes_in_unasked(run):
     monday = run("shop-monday.csv", "--start 2027-01-04T06:00")
     assert (len(monday.orders), len(monday.jobs), len(monday.machines)) == (50, 216, 8)
     assert [name for name, machine in monday.machines.items() if machine.get("unlimited")] == ["HEAT-OUT"]
-    assert monday.routings["WO-26103"] == [(10, "SAW"), (20, "TURNMILL"), (30, "HEAT-OUT"), (40, "GRIND"), (50, "QC-PACK")]
+    assert monday.routings["WO-26103"] == [
+        (10, "SAW"),
+        (20, "TURNMILL"),
+        (30, "HEAT-OUT"),
+        (40, "GRIND"),
+        (50, "QC-PACK"),
+    ]
     assert monday.orders["WO-26106"] == {
         "id": "WO-26106",
         "name": "Valve Body",
@@ -176,7 +183,10 @@ def test_a_duration_is_not_guessed_from_a_word(run):
 
 @pytest.mark.parametrize(
     ("name", "flags", "times"),
-    [("matrix-on-second-sheet.xlsx", "--unit minutes", [10, 15, 30, 10, 60, 40]), ("pairs-with-extra-number.csv", "", [60, 180])],
+    [
+        ("matrix-on-second-sheet.xlsx", "--unit minutes", [10, 15, 30, 10, 60, 40]),
+        ("pairs-with-extra-number.csv", "", [60, 180]),
+    ],
 )
 def test_changeovers(run, tmp_path, name, flags, times):
     save_plan(imported("Job,Duration,Family\nA,20,White").plan, path := tmp_path / "paints.matchup")
@@ -210,7 +220,10 @@ def test_a_time_that_is_merged_over_three_rows_counts_once(run, tmp_path):
     rows = [["Job", "Duration (min)", "Name"], ["A", 90, "x"], ["B", None, "y"], ["C", None, "z"], ["D", 5, "w"]]
     path = write_xlsx(tmp_path / "jobs.xlsx", rows, adjust=lambda book: book.active.merge_cells("B2:B4"))
     assert run(path).proposed == ["--merged shared"]
-    assert [list(run(path, f"--merged {way}").minutes.values()) for way in ("shared", "each")] == [[30, 30, 30, 5], [90, 90, 90, 5]]
+    assert [list(run(path, f"--merged {way}").minutes.values()) for way in ("shared", "each")] == [
+        [30, 30, 30, 5],
+        [90, 90, 90, 5],
+    ]
 
 
 def test_a_hidden_column_yields_to_a_visible_one(run, tmp_path):

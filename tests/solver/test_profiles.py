@@ -24,7 +24,8 @@ EXPORTS = {
     "sap": (
         "Order,Sequence,Activity,Work center,Operation short text,Operation Quantity (MEINH),Confirmed yield (MEINH),"
         "Base quantity,Setup time (RSTZE),Unit,Processing time (BEAZE),Unit,System Status,Basic finish date"
-        "|7,0,0005,SAW,Cut,10,10,1,5,MIN,1,H,CNF REL,2027-03-19|7,0,0010,MILL,Face,10,5,1,30,MIN,4,H,PCNF REL,2027-03-19",
+        "|7,0,0005,SAW,Cut,10,10,1,5,MIN,1,H,CNF REL,2027-03-19"
+        "|7,0,0010,MILL,Face,10,5,1,30,MIN,4,H,PCNF REL,2027-03-19",
         {"7-0010": 150},
     ),
     "sap-de": (
@@ -34,12 +35,14 @@ EXPORTS = {
     ),
     "sap-pt": (
         "Ordem;Operação;Centro de trabalho;Txt.breve operação;Quantidade operação (MEINH);Duração processamen. (BEAZE);"
-        "Unid.ValStand.;Status do sistema;Data-base fim|7;0005;SAW;Corte;10;1;H;ENTE;19/03/2027|7;0010;MILL;Fresa;10;2,5;H;LIB;19/03/2027",
+        "Unid.ValStand.;Status do sistema;Data-base fim"
+        "|7;0005;SAW;Corte;10;1;H;ENTE;19/03/2027|7;0010;MILL;Fresa;10;2,5;H;LIB;19/03/2027",
         {"7-0010": 150},
     ),
     "erpnext": (
         "ID,Item To Manufacture,Qty To Manufacture,Expected Delivery Date,ID (Operations),Operation (Operations),"
-        "Sequence ID (Operations),Workstation (Operations),Time (Operations),Completed Qty (Operations),Status (Operations)"
+        "Sequence ID (Operations),Workstation (Operations),Time (Operations),"
+        "Completed Qty (Operations),Status (Operations)"
         "|7,a,10,2027-03-19,x1,Cut,1,SAW,60,10,Completed|,,,,x2,Face,2,MILL,300,5,Work in Progress",
         {"7-2": 150},
     ),
@@ -84,8 +87,9 @@ def test_a_profile_can_be_overruled_or_left_out(run):
 
 
 SHOPS = "Ref;Nr2;Wo;Zeit X;Lage;Bis wann;Hinweis|1;10;Säge;1,500;9;03/04/2027;eilt|1;20;Bank;2,000;3;03/04/2027;"
-FLAGS = """--column id=Ref+Nr2 --column machine=Wo --column "duration=Zeit X" --column status=Lage --column "due=Bis wann"
-    --column detail=Hinweis --unit hours --decimal comma --date-order dmy --status 9=open --status 3=open --centre Bank=2"""
+FLAGS = """--column id=Ref+Nr2 --column machine=Wo --column "duration=Zeit X" --column status=Lage
+    --column "due=Bis wann" --column detail=Hinweis --unit hours --decimal comma --date-order dmy
+    --status 9=open --status 3=open --centre Bank=2"""
 
 
 def test_a_shop_saves_its_mapping_and_hands_it_on(run, tmp_path):
@@ -95,7 +99,10 @@ def test_a_shop_saves_its_mapping_and_hands_it_on(run, tmp_path):
     moved = "|".join(";".join(["Duration", *row.split(";")[::-1]]) for row in SHOPS.split("|"))
     again = run(moved, f"--profile {saved}")
     assert (again.jobs, again.orders, again.machines) == (first.jobs, first.orders, first.machines)
-    assert 'has no column "Zeit X", which the profile "ours" reads' in run(SHOPS.replace("Zeit X", "Y"), f"--profile {saved}").said
+    assert (
+        'has no column "Zeit X", which the profile "ours" reads'
+        in run(SHOPS.replace("Zeit X", "Y"), f"--profile {saved}").said
+    )
 
 
 def test_the_plan_needs_no_answer_the_next_day_even_with_another_column(run, tmp_path):
@@ -111,7 +118,10 @@ def test_the_plan_needs_no_answer_the_next_day_even_with_another_column(run, tmp
         ("{", "ours.json: is not a profile"),
         ('{"name": "x", "columns": {"length": ["A"]}}', "ours.json: columns.length: is not a field"),
         ('{"name": "x", "columns": {}, "unit": "weeks"}', "ours.json: unit"),
-        ('{"name": "x", "columns": {"machine": ["Machine"]}, "centres": {"Saw": {"shifts": "Four"}}}', "the shifts of Saw"),
+        (
+            '{"name": "x", "columns": {"machine": ["Machine"]}, "centres": {"Saw": {"shifts": "Four"}}}',
+            "the shifts of Saw",
+        ),
         (None, "not one of business-central, epicor"),
     ],
 )

@@ -28,10 +28,13 @@ def path(tmp_path):
         ("Auftrag;AVO;Arbeitsplatz;Stunden|7;10;Saw;1|;20;Mill;2", TWO_STEPS),
         ("Order,Operation,Sequence,Machine,Hours|7,Cut,10,Saw,1|7,Face,20,Mill,2", TWO_STEPS),
         ("Task ID,Order,Step,Machine,Hours|t1,7,10,Saw,1|t2,7,20,Mill,2", TWO_STEPS),
-        ("Operation ID,Job,Sequence,Machine,Hours|92,7,10,Saw,1|91,7,20,Mill,2|93,8,10,Saw,1", TWO_STEPS | {"8": [(10, "Saw")]}),
+        ("Operation ID,Job,Sequence,Machine,Hours|92,7,10,Saw,1|91,7,20,Mill,2|93,8,10,Saw,1",
+         TWO_STEPS | {"8": [(10, "Saw")]}),
         ("Job,Part,Machine,Hours|7-10,a,Saw,1|7-20,a,Mill,2|8-10,b,Saw,1", TWO_STEPS | {"8": [(10, "Saw")]}),
-        ("Order,Line,Op,Machine,Hours|7,1,10,Saw,1|7,1,20,Mill,2|7,2,10,Mill,1", {"7-1": TWO_STEPS["7"], "7-2": [(10, "Mill")]}),
-        ("Order,Op,Machine,Hours|7,10,Saw,1|7,20,Mill,2|8,10,\"Saw, Mill\",1", TWO_STEPS | {"8": [(10, "Saw", "Mill")]}),
+        ("Order,Line,Op,Machine,Hours|7,1,10,Saw,1|7,1,20,Mill,2|7,2,10,Mill,1",
+         {"7-1": TWO_STEPS["7"], "7-2": [(10, "Mill")]}),
+        ("Order,Op,Machine,Hours|7,10,Saw,1|7,20,Mill,2|8,10,\"Saw, Mill\",1",
+         TWO_STEPS | {"8": [(10, "Saw", "Mill")]}),
         ("Order,Op,Eligible machines,Hours|7,10,\"['Saw', 'Mill']\",1", {"7": [(10, "Saw", "Mill")]}),
     ],
 )  # fmt: skip
@@ -62,10 +65,12 @@ def test_what_only_looks_like_a_routing(run, source, ids):
         ("Order,Machine,Hours|7,Saw,1|7,Mill,2", "--steps rows", [1, 2], "--repeats any", [None]),
         ("Order,Op,Machine,Hours|7,10,Saw,1|7,10,Mill,2", "--repeats any", [10], "--repeats each", [10, 10]),
         ("Order,Op,Hours,Clerk|7,10,1,a|7,10,1,b", "--repeats once", [10], "--repeats each", [10, 10]),
-        ("Order,Op,Seq,Hours|7,20,1,1|7,10,2,1", '--column "operation=Op"', [20, 10], '--column "operation=Seq"', [1, 2]),
+        ("Order,Op,Seq,Hours|7,20,1,1|7,10,2,1", '--column "operation=Op"', [20, 10],
+         '--column "operation=Seq"', [1, 2]),
         ("Order,Routing seq,Hours|7,20,1|7,10,2", '--column "operation=Routing seq"', [20, 10], "", []),
         ("Fert-Nr,Op,Hours|7,10,1|7,20,2|8,10,1", '--column "id=Fert-Nr"', [10, 20, 10], "", []),
-        ("ID,Parent job ref,Step,Hours|a,7,1,1|b,7,2,2", '--column "order=Parent job ref"', [1, 2], '--column "order="', [None] * 2),
+        ("ID,Parent job ref,Step,Hours|a,7,1,1|b,7,2,2", '--column "order=Parent job ref"', [1, 2],
+         '--column "order="', [None] * 2),
         ("Order,Op,Hours|7,10,1|7,20,", "--blank-times zero", [10, 20], "--blank-times bad --skip-bad", [10]),
     ],
 )  # fmt: skip
@@ -79,7 +84,11 @@ def test_a_doubt_about_a_routing_is_asked_once(run, path, source, proposed, step
 def test_steps_by_rows_keep_their_ids_and_places_as_the_first_ones_finish(run, path):
     run("Order,Machine,Hours|7,Saw,1|7,Mill,2|7,Drill,3|8,Saw,1", "--steps rows", to=path)
     tomorrow = run("Order,Machine,Hours|7,Mill,2|7,Drill,3|9,Saw,1", "--missing remove", path)
-    assert list(zip(tomorrow.jobs, tomorrow.of("step"), strict=True)) == [("7 (Mill)", 2), ("7 (Drill)", 3), ("9 (Saw)", 1)]
+    assert list(zip(tomorrow.jobs, tomorrow.of("step"), strict=True)) == [
+        ("7 (Mill)", 2),
+        ("7 (Drill)", 3),
+        ("9 (Saw)", 1),
+    ]
 
 
 def test_an_order_may_come_back_to_a_machine(run):
@@ -90,7 +99,12 @@ def test_an_order_may_come_back_to_a_machine(run):
 def test_an_assembly_waits_for_what_goes_into_it(run):
     rows = "|J,0,0,10,1,2027-03-19|J,0,0,20,1,2027-03-19|J,1,0,10,2,2027-03-12|J,2,1,10,3,2027-03-10"
     result = run(f"Job,Assembly,Parent assembly,Op,Hours,Due{rows}")
-    assert dict(zip(result.jobs, result.of("after"), strict=True)) == {"J-10": ["J/1"], "J-20": None, "J/1-10": ["J/2"], "J/2-10": None}
+    assert dict(zip(result.jobs, result.of("after"), strict=True)) == {
+        "J-10": ["J/1"],
+        "J-20": None,
+        "J/1-10": ["J/2"],
+        "J/2-10": None,
+    }
     assert [order.get("due") for order in result.orders.values()] == ["2027-03-19", None, None]
 
 
@@ -100,7 +114,10 @@ def test_an_order_is_due_with_its_last_step_and_material_may_be_for_one_step(run
 
 
 def test_move_times_are_waits_on_the_clock(run):
-    assert run("Order,Op,Duration (min),Move time (h),Cooling time (days)|7,10,5,0.5,1|7,20,5,,").of("wait") == [1470, None]
+    assert run("Order,Op,Duration (min),Move time (h),Cooling time (days)|7,10,5,0.5,1|7,20,5,,").of("wait") == [
+        1470,
+        None,
+    ]
 
 
 def test_a_setup_is_saved_only_by_the_same_part_and_operation(run):
@@ -140,20 +157,31 @@ def test_the_machines_of_a_work_centre(run, path):
     ]
     assert run(source, into=path).plan == first.plan and first.of("machines")[1] == ["Mill"]
     assert list(run(source, "--centre Mill=3 --centre Saw=2", path).machines)[4:] == ["Mill 3", "Saw 2"]
-    for flag, cause in (("Mill=1", "already has 2"), ("Lathe=2", "not among"), ("Mill=0", "must be like"), ("Mill=99", "at most 100")):
+    for flag, cause in (
+        ("Mill=1", "already has 2"),
+        ("Lathe=2", "not among"),
+        ("Mill=0", "must be like"),
+        ("Mill=99", "at most 100"),
+    ):
         result = run(source, f"--centre {flag}", path)
         assert result.code == 2 and cause in result.said
 
 
 def test_a_machine_and_its_work_centre_in_two_columns(run):
     result = run("Job,Work center,Machine,Hours|A,Mills,M1,1|B,Mills,M2,1|C,Mills,,1|D,Saw,,1")
-    assert {name: m.get("work_centre") for name, m in result.machines.items()} == {"M1": "Mills", "M2": "Mills", "Saw": None}
+    assert {name: m.get("work_centre") for name, m in result.machines.items()} == {
+        "M1": "Mills",
+        "M2": "Mills",
+        "Saw": None,
+    }
     assert result.of("machines") == [["M1"], ["M2"], ["Mills"], ["Saw"]]
 
 
 def test_a_listed_time_is_that_machines_whatever_its_speed():
     plan = imported("Job,Machine,Duration\nA,Saw,10\nB,Mill,10").plan
-    plan = plan.replace(machines=[machine.replace(speed=2.0 if machine.name == "Saw" else 1.0) for machine in plan.machines])
+    plan = plan.replace(
+        machines=[machine.replace(speed=2.0 if machine.name == "Saw" else 1.0) for machine in plan.machines]
+    )
     plan = imported("Job,Machine,Duration\nA,Saw,30\nB,Mill,30", plan).plan
     assert [dict(job.durations) for job in plan.jobs] == [{"Saw": 30}, {}]
 
@@ -168,7 +196,12 @@ def test_an_update_keeps_what_was_typed_for_an_order():
 def test_a_job_that_stood_for_its_order_joins_its_routing():
     plan = imported("Order,Duration,Due\n7,5,100\n8,5,200").plan
     outcome = imported("Order,Op,Duration\n7,10,5\n7,20,5\n8,10,6\n9,10,1", plan, "remove")
-    assert [(job.id, job.order) for job in outcome.plan.jobs] == [("8", "8"), ("7-10", "7"), ("7-20", "7"), ("9-10", "9")]
+    assert [(job.id, job.order) for job in outcome.plan.jobs] == [
+        ("8", "8"),
+        ("7-10", "7"),
+        ("7-20", "7"),
+        ("9-10", "9"),
+    ]
     assert outcome.orders["8"].due == 200
 
 
@@ -223,7 +256,8 @@ def test_a_routed_plan_exports_and_reads_back(run, path, tmp_path, suffix, comma
     ]
     plan = plan.replace(jobs=[*odd, *rest], schedule=None)
     export_jobs(plan, exported := tmp_path / f"jobs{suffix}", decimal_comma=comma)
-    assert run(exported, to=(other := tmp_path / "again.matchup")).code == 0
+    other = tmp_path / "again.matchup"
+    assert run(exported, to=other).code == 0
     again = load_plan(other)
     assert (again.jobs, again.orders) == (plan.jobs, plan.orders)
     assert {m.name: m.unlimited for m in again.machines} == {m.name: m.unlimited for m in plan.machines}
@@ -237,11 +271,16 @@ def test_days_of_a_plan_that_counts_in_days_read_back(run, path, tmp_path):
 
 
 def test_the_load_is_the_work_that_is_due_against_the_hours_until_then(run, path):
-    rows = "|7,10,Saw,6,,2027-03-01|7,20,Mill,8,,2027-03-01|7,30,Paint,0,2,2027-03-01|8,10,Mill,16,,2027-03-02|9,10,Mill,5,,"
+    rows = "|7,10,Saw,6,,2027-03-01|7,20,Mill,8,,2027-03-01|7,30,Paint,0,2,2027-03-01"
+    rows += "|8,10,Mill,16,,2027-03-02|9,10,Mill,5,,"
     run(f"Order,Op,Work center,Hours,Days out,Due{rows}", "--start 2027-03-01T08:00 --centre Mill=2", to=path)
     plan = load_plan(path)
     assert totals(plan, plan.ids) == "3 orders, 5 operations, 35 hours of work, and 1 operation outside"
-    assert {load.centre: (load.hours, load.share) for load in loads(plan)} == {"Saw": (6, 0.75), "Mill": (29, 0.75), "Paint": (16, None)}
+    assert {load.centre: (load.hours, load.share) for load in loads(plan)} == {
+        "Saw": (6, 0.75),
+        "Mill": (29, 0.75),
+        "Paint": (16, None),
+    }
 
 
 def test_an_issued_plan_is_replaced_only_by_force(run, path):

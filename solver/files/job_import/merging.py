@@ -136,7 +136,9 @@ def _note_machines_without_rows(plan: Plan, listed: JobList, absent: Collection[
             for name in job.machines or ():
                 jobs_of[name].add(job.id)
         if emptied := [name for name, jobs in jobs_of.items() if name not in named and gone >= jobs]:
-            findings.notes.append(f"The table lists none of the jobs of {some_of(emptied)}, so all count as missing.")
+            findings.notes.append(
+                f"The table lists none of the jobs of {some_of(sorted(emptied))}, so all count as missing."
+            )
 
 
 def _on_listed_machines(plan: Plan, listed: JobList, before: Plan) -> Plan:

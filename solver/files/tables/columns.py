@@ -48,6 +48,8 @@ from solver.model.units import SECONDS, TimeUnit, convert
 T = TypeVar("T")
 
 _NO_DATE = re.compile(r"0[0./: -]{5,}")
+#: Nothing is worked out from these, so a spreadsheet's error in one is text like any other.
+_FOR_THE_EYE = ("name", "order_name", "customer")
 _COUNTED = re.compile(r"(?<=\d) (?![kK]$)[^\W\d]{1,12}\.?$")
 #: Microsoft Project marks an estimate like this: `3 days?`.
 _ESTIMATED = re.compile(r"(?<=[^\W\d])\?$")
@@ -126,6 +128,8 @@ class ColumnReader:
 
     def texts(self, field: str) -> list[str | None]:
         self._say(field, "text")
+        if field in _FOR_THE_EYE:
+            return [cell_text(cell) or None for cell in self.cells(field)]
         return self.read(field, cell_text, blank=lambda cell: cell == "", unquote=False)
 
     def numbers(self, field: str) -> list[float | None]:
