@@ -77,6 +77,8 @@ class Actions(QObject):
         self.working_hours = add("&Working hours…")
         self.machine_hours = add("Hours of this &machine…")
         self.share_work = add("&Share work between machines…", "swap-horizontal", short="Share…")
+        self.new_crew = add("New cr&ew of setters…", tip="People whom the setups of the selected machine wait for")
+        self.edit_crew = add("Sette&rs of this machine…")
         self.changeovers = add("C&hangeover table…")
         self.planned_stop = add("Planned s&top…")
 
@@ -217,6 +219,7 @@ class Actions(QObject):
                 [self.find, self.find_next, self.find_previous],
                 [self.add_job, self.duplicate_jobs, self.delete_jobs, self.fill],
                 [self.working_hours, self.machine_hours, self.changeovers, self.planned_stop, self.share_work],
+                [self.new_crew, self.edit_crew],
             ],
             "&Schedule": [
                 [self.optimise, self.fit_in, self.stop],

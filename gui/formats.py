@@ -15,6 +15,7 @@ from solver.files.reading.typed import Conventions, typed_date, typed_duration, 
 from solver.model.calendar import parse_moment
 from solver.model.clock import Clock
 from solver.model.data import InputError
+from solver.model.problem import Problem
 from solver.model.text import in_plain_figures
 from solver.model.units import SECONDS, SYMBOL, TimeUnit
 
@@ -82,6 +83,11 @@ def pieces(count: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{money(count) if count >= 100 else count} {noun}{'' if count == 1 else 's'}"
+
+
+def machine_label(problem: Problem, machine: int) -> str:
+    """The name by which a sentence tells a machine from the others. The only machine needs none."""
+    return problem.names[machine] if len(problem.names) > 1 else ""
 
 
 def with_decimal_point(text: str) -> str:
@@ -177,7 +183,7 @@ def parse_date(text: str, near: datetime) -> str | None:
 
 
 class Timed(Protocol):
-    """A plan, its problem, or the timetable of one of its machines."""
+    """A plan or its problem."""
 
     @property
     def time_unit(self) -> TimeUnit: ...
@@ -187,7 +193,7 @@ class Timed(Protocol):
 
 
 class Formats:
-    """For one plan or machine: its unit of time, and its clock if it has a calendar."""
+    """Writes and reads the times of one plan. A point in time is on its clock, and a length is in its unit."""
 
     def __init__(self, owner: Timed) -> None:
         self.unit, self.clock = owner.time_unit, owner.clock
@@ -215,13 +221,20 @@ class Formats:
             return f"{sign}{money(seconds / 3600)} h"
         return sign + " ".join(f"{count} {name}" for count, name in ((hours, "h"), (minutes, "min")) if count)
 
-    def moment(self, time: float, *, ending: bool = False) -> str:
-        """A point in working time: a date and a time of day, or without a calendar a number with its unit."""
-        return self.cell(time, ending=ending) + ("" if self.clock else f" {self.symbol}")
+    def elapsed(self, time: float) -> str:
+        """A length of time on the clock, which counts whole days if the plan has dates."""
+        days, hours = divmod(round(time / self.hour), 24)
+        if not self.clock or time < 24 * self.hour:
+            return self.duration(time)
+        return counted(days, "day") + (f" {hours} h" if hours else "")
 
-    def cell(self, time: float, *, ending: bool = False) -> str:
+    def moment(self, time: float) -> str:
+        """A date and a time of day, or without a calendar a number with its unit."""
+        return self.cell(time) + ("" if self.clock else f" {self.symbol}")
+
+    def cell(self, time: float) -> str:
         """As `moment`, for a table whose head names the unit."""
-        return self.stamp(float(self.clock.stamps(time, ending=ending))) if self.clock else self.amount(time)
+        return self.stamp(float(self.clock.instant(time))) if self.clock else self.amount(time)
 
     def stamp(self, stamp: float) -> str:
         assert self.clock
@@ -229,32 +242,24 @@ class Formats:
         far = abs(stamp - self.clock.origin) > YEARLESS_DAYS * 86400
         return f"{day_text(moment, year=far)} {moment:%H:%M}"
 
-    def due(self, value: float | str | None) -> str:
-        """A job's due or release time."""
+    def due(self, value: float | str | None, *, ending: bool = True) -> str:
+        """A due time as the plan has it, where a number is working time. A release is one that is not `ending`."""
         if value is None:
             return ""
         if not isinstance(value, str):
-            return self.cell(value, ending=True)
+            return self.stamp(float(self.clock.stamps(value, ending=ending))) if self.clock else self.amount(value)
         assert self.clock
         moment = self.clock.calendar.local(value)
         if len(value) <= 10 or not 1971 < moment.year < 2900:
             return day_text(moment, year=abs(moment.timestamp() - self.clock.origin) > YEARLESS_DAYS * 86400)
         return self.stamp(moment.timestamp())
 
-    def late_by(self, due: float | str, end: float) -> str:
-        """How late an instant is, as a customer counts: in days after a bare date, and else by the clock."""
-        assert self.clock
-        if isinstance(due, str) and len(due) <= 10:
-            last_day = self.clock.local(end - 1).date()  # midnight belongs to the day before
-            return counted(max(1, (last_day - parse_moment(due).date()).days), "day")
-        if isinstance(due, str):
-            seconds = end - self.clock.calendar.local(due).timestamp()
-        else:
-            seconds = end - float(self.clock.stamps(due, ending=True))
-        days, hours = divmod(round(seconds / 3600), 24)
-        if seconds < 86400:
-            return self.duration(seconds / SECONDS[self.unit])
-        return counted(days, "day") + (f" {hours} h" if hours else "")
+    def late_by(self, written: float | str | None, due: float, end: float) -> str:
+        """How late an end is, as a customer counts: in days if the due time is `written` as a bare date."""
+        if self.clock and isinstance(written, str) and len(written) <= 10:
+            last_day = self.clock.local(float(self.clock.instant(end)) - 1).date()  # midnight belongs to the day before
+            return counted(max(1, (last_day - parse_moment(written).date()).days), "day")
+        return self.elapsed(end - due)
 
     def parse_duration(self, text: str) -> float:
         return typed_duration(_in_common_signs(text), self.unit, conventions())

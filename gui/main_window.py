@@ -64,7 +64,9 @@ class MainWindow(QMainWindow):
         }
         self.files = FileCommands(self, workspace, actions)
         self.output = OutputCommands(self, workspace, actions, charts)
-        self.planning = PlanningCommands(self, workspace, actions, lambda: self.jobs.table.selected_ids)
+        self.planning = PlanningCommands(
+            self, workspace, actions, lambda: self.jobs.table.selected_ids, self.files.open_copy
+        )
         self.hand = HandCommands(self, workspace, actions)
         self.help = HelpCommands(self, actions)
         self._connect()
@@ -119,6 +121,7 @@ class MainWindow(QMainWindow):
         workspace.selection.scope_changed.connect(self._show_list)
         for signal in (
             document.saved,
+            document.machine_selected,
             document.history.cleanChanged,
             workspace.selection.changed,
             optimiser.changed,
@@ -143,7 +146,7 @@ class MainWindow(QMainWindow):
             failed.connect(lambda error: tell(self, "Matchup", explain(error)))
         for commands in (self.files, self.output, self.planning, self.hand):
             commands.told.connect(self.status.say)
-        workspace.rescue.fault_changed.connect(self.status.show_autosave_fault)
+        workspace.autosave.fault_changed.connect(self.status.show_autosave_fault)
         workspace.playback.toggled.connect(lambda: actions.show_playing(workspace.playback.playing))
 
         actions.breakdown.triggered.connect(self._ask_for_the_repair)
@@ -218,7 +221,7 @@ class MainWindow(QMainWindow):
         """Where the results are out of sight."""
         said = "" if self.results.change.isVisible() else self.results.change.text()
         if said and self.workspace.analysis.current and not self.workspace.optimiser.running:
-            self.status.say(said)
+            self.status.say(f"{said} {self.hand.remark}".strip())
 
     def _show_plan(self) -> None:
         trial, assessment = self.workspace.incident.option, self.workspace.analysis.current
@@ -231,7 +234,7 @@ class MainWindow(QMainWindow):
 
     def _show_chances(self) -> None:
         """They come with a plan's first figures. What follows changes neither chart nor list."""
-        if self.document.plan.problem.can_fail and not (self._chances_shown or self.workspace.incident.option):
+        if self.document.plan.problem.is_uncertain and not (self._chances_shown or self.workspace.incident.option):
             self._show_plan()
 
     def _show_list(self) -> None:

@@ -104,7 +104,7 @@ class Chooser(QComboBox):
 
 
 class MachineChooser(Chooser):
-    """It is there only for a cell. With `everything`, that entry comes before the machines, and stands for None."""
+    """It is hidden for a single machine. With `everything`, that entry comes first, and stands for None."""
 
     def __init__(self, name: str, everything: str = "") -> None:
         super().__init__()

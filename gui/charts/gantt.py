@@ -38,7 +38,7 @@ class Spot(NamedTuple):
     """A point of the chart, and what is there."""
 
     machine: int
-    time: float  # the machine's own
+    time: float
     job: str = ""
     part: Part = "job"
 
@@ -49,7 +49,7 @@ class Gantt(QWidget):
     activated = Signal()  # what is selected
     removal_wanted = Signal()  # of the selected buffer or service
     dragged = Signal(object, object)  # a Drop or a Resize, and a token that is the same for the whole drag
-    time_clicked = Signal(float, int)  # a machine's own time, and the machine
+    time_clicked = Signal(float, int)  # a time, and the machine
     scrubbed = Signal(float)
     menu_wanted = Signal(QPoint, object)  # and a Spot
 
@@ -84,7 +84,9 @@ class Gantt(QWidget):
             # A reference that came or went during a drag would shift the lanes under the pointer.
             new = {(lane.machine, lane.reference): lane for lane in scene.lanes}
             if all(each in new or each[1] for each in ((lane.machine, lane.reference) for lane in pressed.lanes)):
-                lanes = (new.get((lane.machine, lane.reference), lane) for lane in pressed.lanes)
+                lanes = (
+                    replace(new.get((each.machine, each.reference), each), depth=each.depth) for each in pressed.lanes
+                )
                 self.scene = replace(scene, lanes=tuple(lanes))
         self.setMinimumHeight(min(_LOWEST + 43 * (len(scene.scale.own) - 1), _ROOMY) if scene else _LOWEST)
         self._fit_scroller()
@@ -100,7 +102,7 @@ class Gantt(QWidget):
             lane = self.scene.lanes[found[0]]
             self.reveal_machine(lane.machine)
             if self._zoomed:
-                self.reveal(float(lane.start[found[1]]), lane.machine)
+                self.reveal(float(lane.times.start[found[1]]))
         self.update()
 
     def select_machine(self, machine: int) -> None:
@@ -129,9 +131,9 @@ class Gantt(QWidget):
             self._zoomed = Window(left, right) if right - left < whole.right - whole.left else None
             self.update()
 
-    def reveal(self, time: float, machine: int | None = None) -> None:
+    def reveal(self, time: float) -> None:
         if self.scene:
-            (left, right), x = self.view, float(self.scene.scale.x(time, machine))
+            (left, right), x = self.view, float(self.scene.scale.x(time))
             if not left <= x <= right - 0.03 * (right - left):
                 self.show_window(x - 0.1 * (right - left), x + 0.9 * (right - left))
 
@@ -155,7 +157,7 @@ class Gantt(QWidget):
         return GanttPainter(self.scene, self.view, frame, colours(), scroll=self.scroller.value())
 
     def _fit_scroller(self) -> None:
-        layout = self.layout_now() if self.scene and self.scene.is_cell else None
+        layout = self.layout_now() if self.scene else None
         self.scroller.setMaximum(int(np.ceil(layout.overflow)) if layout else 0)
         self.scroller.setVisible(self.scroller.maximum() > 0)
         if layout:
@@ -187,7 +189,7 @@ class Gantt(QWidget):
             lines = self.scene.lanes[hit.lane].dispatch.describe(hit.row, hit.part)
             if hit.part != "job" and self._can_drag(hit):
                 lines.append("Drag it to move it" + (", or its end to resize it." if hit.part == "buffer" else "."))
-        elif self.scene.is_cell and point.x() < layout.plot.left() and point.y() < layout.plot.bottom():
+        elif point.x() < layout.plot.left() and point.y() < layout.plot.bottom():
             lines = describe_machine(self.scene, self.scene.lanes[layout.lane_near(point.y())])
         return f"<nobr><b>{plain(lines[0])}</b><br>{plain(chr(10).join(lines[1:]))}</nobr>" if lines else ""
 
@@ -200,15 +202,13 @@ class Gantt(QWidget):
     def _spot(self, point: QPointF) -> Spot:
         layout = self.layout_now()
         lane, hit = layout.scene.lanes[layout.lane_near(point.y())], layout.hit_at(point)
-        spot = Spot(lane.machine, layout.time_at(max(point.x(), layout.plot.left()), lane.machine))
+        spot = Spot(lane.machine, layout.time_at(max(point.x(), layout.plot.left())))
         return spot._replace(job=lane.ids[hit.row], part="job" if lane.reference else hit.part) if hit else spot
 
     def _can_drag(self, hit: Hit) -> bool:
         assert self.scene
         lane = self.scene.lanes[hit.lane]
-        return (
-            self.editable and not lane.reference and (hit.part == "job" or hit.row >= lane.dispatch.timetable.started)
-        )
+        return self.editable and not lane.reference and (hit.part == "job" or hit.row >= lane.dispatch.lane.started)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not self.scene or event.button() == Qt.MouseButton.RightButton:
@@ -249,7 +249,11 @@ class Gantt(QWidget):
 
     def _show_grip(self) -> None:
         if self.scene and not self.picking_time:
-            hit = self.layout_now().hit_at(self._pointer) if any(x.buffer.any() for x in self.scene.lanes) else None
+            hit = (
+                self.layout_now().hit_at(self._pointer)
+                if any(x.dispatch.lane.buffer.any() for x in self.scene.lanes)
+                else None
+            )
             self.setCursor(Cursor.SplitHCursor if hit and hit.at_end and self._can_drag(hit) else Cursor.ArrowCursor)
 
     def _follow_drag(self) -> None:
@@ -288,7 +292,7 @@ class Gantt(QWidget):
         spot = self._spot(QPointF(event.pos()))
         if event.reason() == QContextMenuEvent.Reason.Keyboard and (found := self.scene.find(self.picked.job)):
             lane = self.scene.lanes[found[0]]
-            spot = Spot(lane.machine, float(lane.start[found[1]]), self.picked.job, self.picked.part)
+            spot = Spot(lane.machine, float(lane.times.start[found[1]]), self.picked.job, self.picked.part)
         self.menu_wanted.emit(event.globalPos(), spot)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -309,7 +313,7 @@ class Gantt(QWidget):
         if key in (Key.Key_Left, Key.Key_Right) and self.scene:
             if beside := neighbour(self.scene, self.picked, 1 if key == Key.Key_Right else -1):
                 self.selected.emit(*beside)
-        elif key in (Key.Key_Up, Key.Key_Down) and self.scene and self.scene.is_cell:
+        elif key in (Key.Key_Up, Key.Key_Down) and self.scene:
             machine, job = across(self.scene, self.picked, 1 if key == Key.Key_Down else -1)
             self.selected.emit(job, "job")
             self.machine_selected.emit(machine)

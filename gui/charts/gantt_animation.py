@@ -1,7 +1,7 @@
 """A recovery in motion.
 
-First the work is lost. Then the repair pushes the jobs aside, as far as the buffers do not take it up. Then they
-shrink, slide and change machines until they stand as the recovery has them.
+First the work is lost. Then the repair pushes the jobs aside, on every machine that the delay reaches, as far as gaps
+and buffers do not take it up. Then they shrink, slide and change machines until they stand as the recovery has them.
 """
 
 from dataclasses import replace
@@ -9,9 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gui.charts.gantt_scene import MOVED, NORMAL, Flight, Lane, Mark, Scene
-from solver.model.recovery import Breakdown, Recovery
-from solver.model.timetable import Timetable
+from gui.charts.gantt_scene import MOVED, NORMAL, DrawnLane, Flight, Mark, Scene
+from gui.tables.lane_times import LaneTimes, times_of
+from solver.engine.figures import changed_jobs
+from solver.engine.recovery import Recovery
+from solver.engine.shop import NONE
+from solver.engine.timetable import Timetable
+
+_START, _END = (LaneTimes._fields.index(name) for name in ("start", "end"))
 
 
 class _Phases(NamedTuple):
@@ -22,93 +27,80 @@ class _Phases(NamedTuple):
     catching_up: float
 
 
-class _Times(NamedTuple):
-    """For the rows of an old timetable."""
+class Motion:
+    """The frames from a recovery's baseline to its scene. `pushed` is the timetable if nothing were done about it.
 
-    start: np.ndarray
-    end: np.ndarray
-    buffer: np.ndarray
-    service: np.ndarray
+    Its arrays have a row for each of a job's times and a column for each job. They hold the scale's x, in which bars
+    keep an even pace across nights and weekends.
+    """
 
+    def __init__(self, scene: Scene, recovery: Recovery, pushed: Timetable) -> None:
+        self.scene, self.recovery, self.pushed = scene, recovery, pushed
+        baseline, adjusted, stop = recovery.baseline, recovery.adjusted, recovery.breakdown
+        moving = changed_jobs(baseline, adjusted) | changed_jobs(baseline, pushed)
+        self.machines = {stop.machine, *baseline.machine[moving].tolist(), *adjusted.machine[moving].tolist()} - {NONE}
+        self.last = self._positions(adjusted, np.zeros((len(LaneTimes._fields), len(moving))))
+        self.middle = self._positions(pushed, self.last.copy())
+        self.first = self._positions(baseline, self.middle.copy())
+        self.planned_end = self.first[_END].copy()
+        if baseline.service[stop.job] and not pushed.service[stop.job]:  # a service that has begun stays behind
+            self.first[:_START, stop.job] = self.first[_START, stop.job]
+            self.middle[:_START, stop.job] = self.middle[_START, stop.job]
+        at, repair_end = scene.scale.x([stop.at, stop.repair_end]).tolist()
+        self.lost, self.repair = 0.0, repair_end - at
+        if stop.running:
+            hours, good = baseline.problem.machine_hours[stop.machine], stop.good_share * baseline.length[stop.job]
+            resumes = min(at, float(scene.scale.x(hours.after(baseline.start[stop.job], good))))
+            self.first[_START:, stop.job] = np.maximum(self.first[_START:, stop.job], resumes)
+            self.first[:_START, stop.job], self.middle[:_START, stop.job] = resumes, self.middle[_START, stop.job]
+            self.last[:_START, stop.job], self.lost = self.last[_START, stop.job], at - resumes
 
-def frame_of(scene: Scene, recovery: Recovery, progress: float) -> Scene:
-    if progress >= 1:
-        return scene
-    phases = _Phases(*(_eased(progress, *phase) for phase in ((0, 0.12), (0.15, 0.45), (0.52, 0.95))))
-    broken, lanes, flights = recovery.breakdown.machine, list(scene.lanes), list[Flight]()
-    pushed = _pushed(recovery.baseline, recovery.breakdown, phases)
+    def _positions(self, timetable: Timetable, positions: np.ndarray) -> np.ndarray:
+        for machine in self.machines:
+            lane = timetable.lanes[machine]
+            positions[:, lane.jobs] = self.scene.scale.x(times_of(lane))
+        return positions
 
-    def times_of(old: Timetable) -> _Times:
-        return pushed if old.machine == broken else _Times(old.start, old.end, old.buffer, old.service)
+    def frame(self, progress: float) -> Scene:
+        """`progress` runs from 0 to 1."""
+        scene, broken = self.scene, self.recovery.breakdown.machine
+        if progress >= 1:
+            return scene
+        phases = _Phases(*(_eased(progress, *phase) for phase in ((0, 0.12), (0.15, 0.45), (0.52, 0.95))))
+        pushed, share = self._pushed(phases), phases.catching_up
+        positions = pushed + share * (self.last - pushed)
+        lanes, flights = list(scene.lanes), list[Flight]()
+        for index, lane in enumerate(scene.lanes):
+            if lane.reference or lane.machine not in self.machines:
+                continue
+            own = positions[:, lane.dispatch.lane.jobs]
+            for row, source in lane.dispatch.arrivals.items() if share < 1 else ():
+                flights.append(Flight(lane.ids[row], own[_START, row], own[_END, row], source, lane.machine, share))
+                own[:, row] = own[_START, row]
+            lanes[index] = self._on_its_way(lane, own, share)
+            if lane.machine == broken:
+                earlier = scene.lanes[index - 1].marks
+                marks = (mark if mark in earlier else self._grown(mark, phases) for mark in lane.marks)
+                lanes[index] = replace(lanes[index], marks=tuple(marks))
+        return replace(scene, lanes=tuple(lanes), flags=scene.flags[: 1 + (share >= 1)], flights=tuple(flights))
 
-    for index, lane in enumerate(scene.lanes):
-        if lane.reference or (old := lane.dispatch.old) is None:
-            continue
-        lanes[index] = _on_its_way(lane, times_of(old), phases.catching_up)
-        if lane.machine == broken:
-            earlier = scene.lanes[index - 1].marks
-            marks = (mark if mark in earlier else _grown(mark, phases) for mark in lane.marks)
-            lanes[index] = replace(lanes[index], marks=tuple(marks))
-        for row, (source, old_row) in lane.dispatch.arrivals.items() if phases.catching_up < 1 else ():
-            was = _extent(scene, source.machine, times_of(source), old_row)
-            left, right = was + phases.catching_up * (_extent(scene, lane.machine, lane, row) - was)
-            flights.append(Flight(lane.ids[row], left, right, source.machine, lane.machine, phases.catching_up))
-    flags = scene.flags[: 1 + (phases.catching_up >= 1)]
-    return replace(scene, lanes=tuple(lanes), flags=flags, flights=tuple(flights))
+    def _pushed(self, phases: _Phases) -> np.ndarray:
+        """The stop so far. A job begins to move only when the stop has used up the gaps before it."""
+        whole = self.lost + self.repair
+        to_come = self.lost * (1 - phases.losing) + self.repair * (1 - phases.repairing)
+        share = 1 - to_come / whole if whole > 0 else phases.repairing
+        evenly = self.first + share * (self.middle - self.first)
+        return np.minimum(evenly, np.maximum(self.first, self.middle - to_come))
 
+    def _on_its_way(self, lane: DrawnLane, positions: np.ndarray, share: float) -> DrawnLane:
+        displaced = ~np.isclose(positions[_END], self.planned_end[lane.dispatch.lane.jobs])
+        tone = lane.tone if share > 0.6 else np.where(displaced, MOVED, NORMAL)
+        return replace(lane, frame=LaneTimes(*self.scene.scale.time(positions)), tone=tone)
 
-def _pushed(old: Timetable, breakdown: Breakdown, phases: _Phases) -> _Times:
-    """The baseline, with the stop so far. Each gap takes up what it can of the delay."""
-    first, (start, end, buffer, service) = (
-        breakdown.row,
-        (x.copy() for x in (old.start, old.end, old.buffer, old.service)),
-    )
-    start[first] += breakdown.good_share * (end[first] - start[first])
-    if breakdown.at >= old.start[first] - service[first]:  # what has begun stays behind
-        service[first] = buffer[first] = 0.0
-    resumes = start[first] - service[first]
-    busy_until = min(resumes, breakdown.at) + max(0.0, breakdown.at - resumes) * phases.losing
-    busy_until += (breakdown.repair_end - breakdown.at) * phases.repairing
-    gaps = (start - service)[first:] - np.append(busy_until, end[first:-1])
-    idle = np.maximum(0.0, np.cumsum(gaps))
-    delays = idle - np.cumsum(gaps)
-    start[first:] += delays
-    end[first:] += delays
-    buffer[first:] = np.minimum(buffer[first:], np.diff(idle, prepend=0).clip(0))
-    return _Times(start, end, buffer, service)
-
-
-def _on_its_way(lane: Lane, was: _Times, share: float) -> Lane:
-    moved = lane.dispatch.changes
-    assert moved
-    known = moved.old_row >= 0
-
-    def between(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-        old = np.where(known, np.append(old, 0)[moved.old_row], new)
-        return new if share >= 1 else old + share * (new - old)
-
-    start, end = between(was.start, lane.start), between(was.end, lane.end)
-    if share < 1:  # they are drawn in flight
-        arriving = list(lane.dispatch.arrivals)
-        end[arriving] = start[arriving]
-    displaced = known & ~np.isclose(end, moved.old_end)
-    return replace(
-        lane,
-        start=start,
-        end=end,
-        buffer=between(was.buffer, lane.buffer) * (end > start),
-        service=between(was.service, lane.service) * (end > start),
-        tone=lane.tone if share > 0.6 else np.where(displaced, MOVED, NORMAL),
-    )
-
-
-def _extent(scene: Scene, machine: int, times: _Times | Lane, row: int) -> np.ndarray:
-    return np.array([scene.scale.x(times.start[row], machine), scene.scale.x(times.end[row], machine, ending=True)])
-
-
-def _grown(mark: Mark, phases: _Phases) -> Mark:
-    share = {"repair": phases.repairing, "lost": phases.losing}.get(mark.kind, 1.0)
-    return mark._replace(end=mark.start + share * (mark.end - mark.start))
+    def _grown(self, mark: Mark, phases: _Phases) -> Mark:
+        share, scale = {"repair": phases.repairing, "lost": phases.losing}.get(mark.kind, 1.0), self.scene.scale
+        left, right = scale.x([mark.start, mark.end])
+        return mark._replace(end=float(scale.time(left + share * (right - left))) if share else mark.start)
 
 
 def _eased(progress: float, begin: float, end: float) -> float:

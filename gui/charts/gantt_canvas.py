@@ -4,8 +4,8 @@ import re
 from typing import Literal, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from gui.theme import Colours, sized_font, translucent
 
@@ -17,7 +17,7 @@ class Look(NamedTuple):
 
     name: str
     colour: str
-    shape: Literal["solid", "hatched", "outlined", "framed", "warning"] = "solid"
+    shape: Literal["solid", "hatched", "outlined", "framed", "dotted"] = "solid"
 
 
 def looks(colours: Colours) -> dict[str, Look]:
@@ -28,7 +28,7 @@ def looks(colours: Colours) -> dict[str, Look]:
         "kept": Look("Work kept", colours.accent, "hatched"),
         "repair": Look("Repair", colours.ink),
         "arrived": Look("From another machine", colours.ink, "framed"),
-        "too early": Look("Before an earlier operation ends", colours.bad, "warning"),
+        "setter": Look("Waits for a setter", colours.warning, "dotted"),
     }
 
 
@@ -38,11 +38,12 @@ class Canvas:
         self.font, self.bold = sized_font(11), sized_font(11, bold=True)
         self.metrics = QFontMetricsF(self.font)
 
-    def fill(self, colour: QColor | str, left: np.ndarray, right: np.ndarray, top: float, height: float) -> None:
+    def fill(
+        self, colour: QColor | str, left: np.ndarray, right: np.ndarray, top: np.ndarray | float, height: float
+    ) -> None:
         """Many boxes at once: a brush for each would be several times slower."""
-        if boxes := [
-            QRectF(a, top, b - a, height) for a, b in zip(left.tolist(), right.tolist(), strict=True) if b > a
-        ]:
+        corners = zip(left.tolist(), right.tolist(), np.broadcast_to(top, left.shape).tolist(), strict=True)
+        if boxes := [QRectF(a, y, b - a, height) for a, b, y in corners if b > a]:
             self.painter.setPen(Qt.PenStyle.NoPen)
             self.painter.setBrush(QColor(colour))
             self.painter.drawRects(boxes)
@@ -72,8 +73,9 @@ class Canvas:
         painter, colours = self.painter, self.colours
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if look.shape == "warning":
-            self._warning(box, look.colour)
+        if look.shape == "dotted":
+            painter.setPen(QPen(QColor(look.colour), 2, Qt.PenStyle.DotLine, Qt.PenCapStyle.FlatCap))
+            painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
         else:
             grounds = {"solid": look.colour, "hatched": colours.ground, "outlined": colours.buffer}
             painter.fillRect(box, QColor(grounds.get(look.shape, colours.moved)))
@@ -101,12 +103,3 @@ class Canvas:
         for x in np.arange(box.left() - box.height() + 1, box.right(), 6).tolist():
             low, high = max(x, box.left()), min(x + box.height(), box.right())
             self.painter.drawLine(QLineF(low, box.bottom() - (low - x), high, box.bottom() - (high - x)))
-
-    def _warning(self, box: QRectF, colour: str) -> None:
-        painter, middle = self.painter, box.center().x()
-        painter.setPen(QPen(QColor(self.colours.ground), 0.8))
-        painter.setBrush(QColor(colour))
-        painter.drawPolygon(QPolygonF([QPointF(middle, box.top() - 1), box.bottomRight(), box.bottomLeft()]))
-        painter.setPen(QPen(QColor(self.colours.ground), 1.2, c=Qt.PenCapStyle.FlatCap))
-        for top, bottom in ((0.3, 0.65), (0.75, 0.88)):
-            painter.drawLine(QLineF(middle, box.top() + top * box.height(), middle, box.top() + bottom * box.height()))

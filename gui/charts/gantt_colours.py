@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gui.charts.gantt_canvas import Look
-from gui.charts.gantt_scene import AT_RISK, ENDANGERED, LATE, MOVED, NORMAL, OFFERED, UNLIKELY, Lane, Scene
+from gui.charts.gantt_scene import AT_RISK, ENDANGERED, LATE, MOVED, NORMAL, OFFERED, UNLIKELY, DrawnLane, Scene
 from gui.theme import Colours
 
 _TONE_NAMES = {
@@ -33,22 +33,21 @@ def _tone_fills(colours: Colours) -> dict[int, str]:
 
 def _families(scene: Scene) -> list[str]:
     """In a fixed order, so that a family keeps its colour in every lane and every schedule."""
-    return sorted({job.family for job in scene.lanes[-1].dispatch.timetable.problem.jobs if job.family})
+    return sorted({job.family for job in scene.problem.jobs if job.family})
 
 
-def bar_fills(scene: Scene, lane: Lane, colours: Colours) -> Iterator[tuple[str, np.ndarray]]:
+def bar_fills(scene: Scene, lane: DrawnLane, colours: Colours) -> Iterator[tuple[str, np.ndarray]]:
     """Each colour, and for each row whether it has it."""
     if not scene.by_family:
         yield from ((colour, lane.tone == tone) for tone, colour in _tone_fills(colours).items())
         return
     index = {family: place % len(colours.families) for place, family in enumerate(_families(scene))}
-    timetable = lane.dispatch.timetable
-    hues = np.array([index.get(timetable.problem.jobs[job].family or "", -1) for job in timetable.rows["job"].tolist()])
+    hues = np.array([index.get(lane.dispatch.job(row).family or "", -1) for row in range(len(lane.ids))])
     yield colours.no_family, hues < 0
     yield from ((colour, hues == hue) for hue, colour in enumerate(colours.families))
 
 
-def top_strips(scene: Scene, lane: Lane, colours: Colours) -> Iterator[tuple[str, np.ndarray]]:
+def top_strips(scene: Scene, lane: DrawnLane, colours: Colours) -> Iterator[tuple[str, np.ndarray]]:
     """A late job has one, for paper without colours. Where the colours are the families', so has one at risk."""
     yield colours.bad, lane.tone == LATE
     if scene.by_family:
@@ -66,7 +65,7 @@ def bar_looks(scene: Scene, colours: Colours) -> Iterator[Look]:
     yield from (Look(f"{family:.16}", colour) for family, colour in zip(families, colours.families, strict=False))
     if (more := len(families) - len(colours.families)) > 0:
         yield Look(f"and {more} more, in the same colours", colours.ground)
-    if any(not job.family for job in scene.lanes[-1].dispatch.timetable.problem.jobs):
+    if any(not job.family for job in scene.problem.jobs):
         yield Look("No family", colours.no_family)
     if tones & {AT_RISK, UNLIKELY}:
         yield Look(_TONE_NAMES[AT_RISK], colours.risk_strip)

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from gui.charts.gantt_layout import GanttLayout, Hit
-from gui.charts.gantt_scene import Lane
+from gui.charts.gantt_scene import DrawnLane
 from gui.state.dragging import Drop, Resize
 
 
@@ -19,14 +19,14 @@ class Drag:
         #: By machine, why its lane cannot take what is held.
         self.refusals = {lane.machine: reason for lane in lanes if (reason := self._refusal(lane))}
 
-    def _refusal(self, lane: Lane) -> str:
-        timetable = lane.dispatch.timetable
-        if self.hit.part == "job":
-            can_run = self.lane.dispatch.job(self.hit.row).runs_on(timetable.name)
-            return "" if can_run else f"{timetable.name} cannot run {self.job}"
-        if self.hit.part == "service" and not timetable.shop.service_time:
-            return f"{timetable.name} has no service"
-        return "" if timetable.started < len(timetable) else f"{timetable.name} has no job left to start"
+    def _refusal(self, drawn: DrawnLane) -> str:
+        lane, part = drawn.dispatch.lane, self.hit.part
+        machine = lane.problem.machines[lane.machine]
+        if part == "job":
+            return "" if machine.runs(self.lane.dispatch.job(self.hit.row)) else f"{lane.name} cannot run {self.job}"
+        if lane.unlimited or (part == "service" and not machine.can_be_serviced):
+            return f"{lane.name} has no {part}"
+        return "" if lane.started < len(lane) else f"{lane.name} has no job left to start"
 
     def wish(self, point: QPointF, scroll: float) -> Drop | Resize | None:
         """None over a lane that refuses."""
@@ -37,16 +37,17 @@ class Drag:
         machine = layout.scene.lanes[layout.lane_near(y)].machine
         if machine in self.refusals or (index := layout.scene.lane_index(machine)) is None:
             return None
-        middles, timetable = np.mean(layout.edges(index), axis=0), layout.scene.lanes[index].dispatch.timetable
+        middles, lane = np.mean(layout.edges(index), axis=0), layout.scene.lanes[index].dispatch.lane
         if part == "job":
             others = np.delete(middles, row) if index == self.hit.lane else middles
             return Drop(self.job, part, machine, int(np.searchsorted(others, point.x())))
-        place = min(max(int(np.searchsorted(middles, point.x())), timetable.started), len(timetable) - 1)
+        place = min(max(int(np.searchsorted(middles, point.x())), lane.started), len(lane) - 1)
         return Drop(self.job, part, machine, place)
 
     def _length(self, x: float) -> float:
         """In whole minutes, unless the chart is zoomed in on less."""
-        was, now, beside = (self.layout.time_at(at, self.lane.machine) for at in (self.origin.x(), x, x + 4))
-        length, minute = float(self.lane.buffer[self.hit.row]) + now - was, self.lane.dispatch.formats.hour / 60
+        lane = self.lane.dispatch.lane
+        was, now, beside = lane.hours.worked([self.layout.time_at(at) for at in (self.origin.x(), x, x + 4)]).tolist()
+        length, minute = float(lane.buffer[self.hit.row]) + now - was, self.lane.dispatch.formats.hour / 60
         step = minute if beside - now >= minute else minute / 60
         return max(0.0, round(length / step) * step)

@@ -24,7 +24,7 @@ def across(scene: Scene, picked: Picked, step: int) -> tuple[int, str]:
     other = scene.lanes[scene.lane_index(machine) or 0]
     if not other.ids:
         return machine, ""
-    middles = [scene.scale.x((each.start + each.end) / 2, each.machine) for each in (lane, other)]
+    middles = [scene.scale.x([each.times.start, each.times.end]).mean(axis=0) for each in (lane, other)]
     x = middles[0][lane.ids.index(picked.job)] if picked.job in lane.ids else scene.left
     return machine, other.ids[int(np.abs(middles[1] - x).argmin())]
 

@@ -8,12 +8,14 @@ from PySide6.QtGui import QColor, QPen
 
 from gui.charts.gantt_canvas import Align, Canvas, Look, looks
 from gui.charts.gantt_colours import bar_fills, top_strips
-from gui.charts.gantt_layout import GanttLayout
+from gui.charts.gantt_layout import NARROWEST_BAR, GanttLayout
 from gui.tables.dispatch import Part
 from gui.theme import translucent
 
 #: In a lower lane, an id set upright would be cut to nothing.
 _ROOM_FOR_UPRIGHT = 36.0
+#: A lower bar has no label.
+_ROOM_FOR_TEXT = 10.0
 
 
 class LanePainter:
@@ -22,53 +24,63 @@ class LanePainter:
     def __init__(self, canvas: Canvas, layout: GanttLayout, index: int) -> None:
         self.canvas, self.layout, self.index = canvas, layout, index
         self.lane, self.band = lane, band = layout.scene.lanes[index], layout.bands[index]
-        self.left, self.right = layout.edges(index)
-        self.visible = (self.right >= band.left()) & (self.left <= band.right()) & (lane.end > lane.start)
-        after_setup = layout.pixels(lane.start + lane.dispatch.setup * lane.stretch, lane.machine, ending=True)
-        self.after_setup = np.clip(after_setup, self.left, self.right)
-        self.strip = min(5.0, band.height() / 7)
+        (self.left, self.right), (self.top, self.height) = layout.edges(index), layout.tops(index)
+        self.visible = (self.right >= band.left()) & (self.left <= band.right())
+        if layout.scene.flights:
+            self.visible[list(lane.dispatch.arrivals)] &= lane.reference
+        self.after_setup = np.clip(layout.pixels(lane.times.setup_end), self.left, self.right)
+        self.strip = min(5.0, self.height / 7)
 
     def bars(self) -> None:
-        canvas, colours, lane, band, strip = self.canvas, self.canvas.colours, self.lane, self.band, self.strip
+        canvas, colours, lane, strip = self.canvas, self.canvas.colours, self.lane, self.strip
         left, right, visible, dispatch = self.left, self.right, self.visible, lane.dispatch
-        timetable, wide = dispatch.timetable, visible & (right - left >= 3)
+        wide, drawn_right = visible & (right - left >= 3), np.maximum(right, left + NARROWEST_BAR)
 
-        def fill(rows: np.ndarray, colour: QColor | str, x0: np.ndarray, x1: np.ndarray) -> None:
-            canvas.fill(colour, x0[rows], x1[rows], band.top(), band.height())
+        def fill(
+            rows: np.ndarray, colour: QColor | str, x0: np.ndarray, x1: np.ndarray, thin: float | None = None
+        ) -> None:
+            """With `thin`, a strip that begins so far below the top."""
+            canvas.fill(
+                colour, x0[rows], x1[rows], self.top[rows] + (thin or 0), self.height if thin is None else strip
+            )
 
         for colour, rows in bar_fills(self.layout.scene, lane, colours):
-            fill(visible & rows, colour, left, np.maximum(right, left + 0.5))
-        fill(wide & (dispatch.setup > 0), colours.setup, left, self.after_setup)
-        wear = timetable.wear
-        worn = np.maximum(left, self.layout.pixels(lane.end - wear * lane.stretch, lane.machine))
-        fill(wide & (wear > 0) & (right - worn > 0.3), translucent(colours.ink, 0.22), worn, right)
-        used = (timetable.resource / np.maximum(timetable.jobs["max_resource"], 1e-300)).clip(0, 1)
-        sped = visible & (dispatch.saved > 1e-9)
-        canvas.fill(colours.sped_up, left[sped], (left + (right - left) * used)[sped], band.bottom() - strip, strip)
+            fill(visible & rows, colour, left, drawn_right)
+        fill(wide, colours.setup, left, self.after_setup)
+        worn = np.maximum(left, self.layout.pixels(lane.times.wear_start))
+        fill(wide & (right - worn > 0.3), translucent(colours.ink, 0.22), worn, right)
+
+        most = dispatch.lane.timetable.shop.jobs["max_resource"][dispatch.lane.jobs]
+        used = (dispatch.lane.resource / np.maximum(most, 1e-300)).clip(0, 1)
+        fill(
+            visible & (dispatch.saved > 1e-9), colours.sped_up, left, left + (right - left) * used, self.height - strip
+        )
         for colour, rows in top_strips(self.layout.scene, lane, colours):
-            canvas.fill(colour, left[rows & visible], np.maximum(right, left + 1)[rows & visible], band.top(), strip)
+            fill(rows & visible, colour, left, drawn_right, 0)
+
         canvas.painter.setPen(QPen(QColor(colours.ground), 1))
-        edges = np.unique(np.concatenate([left[wide], right[wide]]))
-        canvas.painter.drawLines([QLineF(x, band.top(), x, band.bottom()) for x in edges.tolist()])
+        edges = {
+            (x, y) for side in (left, right) for x, y in zip(side[wide].tolist(), self.top[wide].tolist(), strict=True)
+        }
+        canvas.painter.drawLines([QLineF(x, y, x, y + self.height) for x, y in edges])
         for box, look in self._buffers_and_services:
             canvas.block(box, look, named=False)
 
     @cached_property
     def _buffers_and_services(self) -> list[tuple[QRectF, Look]]:
         styles, found = looks(self.canvas.colours), []
-        parts: dict[Part, np.ndarray] = {"buffer": self.lane.buffer, "service": self.lane.service}
-        for part, lengths in parts.items():
-            if lengths.any():
-                left, right = self.layout.edges(self.index, part)
-                rows = np.flatnonzero((lengths > 0) & (right >= self.band.left()) & (left <= self.band.right()))
-                found += [(self.layout.bar(self.index, row, part), styles[part]) for row in rows.tolist()]
+        parts: tuple[Part, ...] = ("buffer", "service")
+        for part in parts:
+            left, right = self.layout.edges(self.index, part)
+            rows = np.flatnonzero((right - left > 1e-6) & (right >= self.band.left()) & (left <= self.band.right()))
+            found += [(self.layout.bar(self.index, row, part), styles[part]) for row in rows.tolist()]
         return found
 
     def labels(self, pauses: np.ndarray) -> None:
         """Each goes on the widest piece of its bar that no pause covers."""
         canvas, painter, dispatch = self.canvas, self.canvas.painter, self.lane.dispatch
-        band = self.band.adjusted(0, 0, 0, -self.strip)
-        tall = band.height() >= _ROOM_FOR_UPRIGHT
+        band, height = self.band, self.height - self.strip * (self.height > 2 * _ROOM_FOR_TEXT)
+        tall = height >= _ROOM_FOR_UPRIGHT
         narrowest = 11 if tall else 24
         left, right = (np.clip(edge, band.left(), band.right()) for edge in (self.left, self.right))
         left = np.where(right - self.after_setup >= narrowest, np.maximum(left, self.after_setup), left)
@@ -76,14 +88,14 @@ class LanePainter:
             start, end = _widest_piece(max(box.left(), band.left()), min(box.right(), band.right()), pauses)
             canvas.name(QRectF(start, box.top(), end - start, box.height()), look)
         painter.setPen(QColor(canvas.colours.ink))
-        for row in np.flatnonzero(right - left >= narrowest).tolist():
+        for row in np.flatnonzero(right - left >= narrowest).tolist() if height >= _ROOM_FOR_TEXT else ():
             start, end = _widest_piece(left[row], right[row], pauses)
-            box, job = QRectF(start, band.top(), end - start, band.height()), dispatch.job(row)
+            box, job = QRectF(start, self.top[row], end - start, height), dispatch.job(row)
             if job.position:
-                painter.drawText(QPointF(start + 1, band.top() + 9), "◆")
+                painter.drawText(QPointF(start + 1, box.top() + 9), "◆")
             if canvas.metrics.horizontalAdvance(job.id) + 6 <= box.width():
-                named = job.name and box.width() > 56 and box.height() > 30
-                name = "\n" + canvas.elided(job.name, box.width() - 6) if named else ""
+                named = dispatch.name(row) and box.width() > 56 and box.height() > 30
+                name = "\n" + canvas.elided(dispatch.name(row), box.width() - 6) if named else ""
                 painter.drawText(box, Align.AlignCenter, job.id + name)
             elif tall:
                 canvas.upright(box, job.id)
@@ -93,25 +105,30 @@ class LanePainter:
     def marks(self) -> None:
         lane, band, styles = self.lane, self.band, looks(self.canvas.colours)
         for mark in lane.marks:
-            left = float(self.layout.pixels(mark.start, lane.machine))
-            if (right := float(self.layout.pixels(mark.end, lane.machine, ending=True))) > left:
+            left = float(self.layout.pixels(mark.start))
+            if (right := float(self.layout.pixels(mark.end))) > left:
                 self.canvas.block(QRectF(left, band.top(), max(1.0, right - left), band.height()), styles[mark.kind])
         self.canvas.painter.setPen(QPen(QColor(self.canvas.colours.ink), 1))
         self.canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
         for row in filter(self.visible.__getitem__, lane.dispatch.arrivals):
             self.canvas.painter.drawRect(self.layout.bar(self.index, row).adjusted(0, 0, -1, -1))
-        for row in np.flatnonzero(self.visible).tolist() if lane.dispatch.too_early else ():
-            if lane.ids[row] in lane.dispatch.too_early:
-                self.canvas.block(QRectF(self.left[row], band.top() + 1, 10, 9), styles["too early"], named=False)
+        since = self.layout.pixels(lane.times.waiting_start)
+        for row in np.flatnonzero(
+            (self.left - since > 2) & (since <= band.right()) & (self.left >= band.left())
+        ).tolist():
+            box = QRectF(since[row], self.top[row], self.left[row] - since[row], self.height)
+            self.canvas.block(box, styles["setter"], named=False)
 
     def single_out(self, jobs: frozenset[str]) -> None:
         """The others fade. These are underlined, since a bar may be narrower than a pixel."""
-        canvas, band = self.canvas, self.band
+        canvas = self.canvas
         rows = np.array([job in jobs for job in self.lane.ids], bool) & self.visible
         left, right = self.left[rows], np.maximum(self.right, self.left + 2)[rows]
-        gaps = np.append(band.left(), right), np.append(left, band.right())
-        canvas.fill(translucent(canvas.colours.ground, 0.7), *gaps, band.top(), band.height())
-        canvas.fill(canvas.colours.accent, left, right, band.bottom() + 1, 2)
+        others = ~rows & self.visible
+        fading = translucent(canvas.colours.ground, 0.7)
+        ends = np.maximum(self.right, self.left + NARROWEST_BAR)[others]
+        canvas.fill(fading, self.left[others], ends, self.top[others], self.height)
+        canvas.fill(canvas.colours.accent, left, right, self.top[rows] + self.height, 2)
 
 
 def _widest_piece(left: float, right: float, pauses: np.ndarray) -> tuple[float, float]:

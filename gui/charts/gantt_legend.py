@@ -36,17 +36,18 @@ class Legend:
 def _entries(scene: Scene, colours: Colours) -> Iterator[Look]:
     dispatches, hours = [lane.dispatch for lane in scene.lanes], [scene.scale.shared]
     hours += [scene.scale.own[lane.machine] for lane in scene.lanes]
+    machines = [scene.problem.machines[lane.machine] for lane in scene.lanes]
     yield from bar_looks(scene, colours)
     shown = {
         Look("Sped up", colours.sped_up): any(each.saved.any() for each in dispatches),
-        Look("Setup", colours.setup): any(each.setup.any() for each in dispatches),
-        Look("Wear", colours.worn): any(each.timetable.shop.wear_rate > 0 for each in dispatches),
+        Look("Setup", colours.setup): any(each.lane.setup.any() for each in dispatches),
+        Look("Wear", colours.worn): any(each.wear_rate > 0 and not each.unlimited for each in machines),
         Look("No work", colours.shade): any(each.pauses for each in hours),
         Look("Overtime", colours.warning): any(each.overtime for each in hours),
     }
     yield from (look for look, present in shown.items() if present)
     kinds: set[str] = {mark.kind for lane in scene.lanes for mark in lane.marks}
-    kinds |= {part for part in ("buffer", "service") for each in dispatches if each.timetable.rows[part].any()}
-    kinds |= {"too early" for each in dispatches if each.any_too_early}
+    kinds |= {part for part in ("buffer", "service") for each in dispatches if each.lane.placements[part].any()}
+    kinds |= {"setter" for machine in machines if machine.crew}
     kinds |= {"arrived" for each in dispatches if each.arrivals}
     yield from (look for kind, look in looks(colours).items() if kind in kinds)

@@ -12,8 +12,8 @@ from gui.charts.gantt_heads import paint_head
 from gui.charts.gantt_lanes import LanePainter
 from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
 from gui.charts.gantt_legend import Legend
-from gui.charts.gantt_scene import Flag, Scene
-from gui.charts.time_scale import Hours
+from gui.charts.gantt_scene import Scene
+from gui.charts.time_scale import Shading
 from gui.tables.dispatch import Part
 from gui.theme import Colours, translucent
 
@@ -65,16 +65,11 @@ class GanttPainter(GanttLayout):
 
     def _heads(self, canvas: Canvas, selected: int | None) -> None:
         scene, painter, left = self.scene, canvas.painter, self.frame.left()
-        if not scene.is_cell:
-            painter.setPen(QColor(self.colours.muted))
-            for band, lane in zip(self.bands, scene.lanes, strict=True) if len(self.bands) > 1 else ():
-                canvas.upright(QRectF(left, band.top() - 8, 18, band.height() + 16), lane.title)
-            return
         painter.save()
         painter.setClipRect(self.plot.adjusted(left - self.plot.left(), 0, 0, 0), Qt.ClipOperation.IntersectClip)
         for machine in dict.fromkeys(lane.machine for _, lane in self.lanes_on_show):
             if (index := scene.lane_index(machine)) is not None:
-                paint_head(canvas, self, index, machine == selected)
+                paint_head(canvas, self, index, machine == selected and len(scene.scale.own) > 1)
             box = self.machine_box(machine)
             painter.setPen(QPen(QColor(self.colours.grid), 1))
             painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
@@ -84,21 +79,25 @@ class GanttPainter(GanttLayout):
         """From each changed job to where it was on the same machine."""
         links = []
         for index, lane in self.lanes_on_show:
-            if index and self.scene.lanes[index - 1].reference and (moved := lane.dispatch.changes):
-                left, right = self.edges(index)
-                rows = np.flatnonzero(lane.changed & (moved.old_row >= 0) & (right - left > 4))
-                above, below = np.mean(self.edges(index - 1), axis=0)[moved.old_row[rows]], (left + right)[rows] / 2
+            if index and self.scene.lanes[index - 1].reference and (old := lane.dispatch.standing.old) is not None:
+                (left, right), jobs = self.edges(index), lane.dispatch.lane.jobs
+                rows = np.flatnonzero(lane.changed & (old.machine[jobs] == lane.machine) & (right - left > 4))
+                above, below = (
+                    np.mean(self.edges(index - 1), axis=0)[lane.dispatch.standing.old_place[jobs[rows]]],
+                    (left + right)[rows] / 2,
+                )
                 top, bottom = self.bands[index - 1].bottom(), self.bands[index].top()
                 links += [QLineF(a, top, b, bottom) for a, b in zip(above.tolist(), below.tolist(), strict=True)]
         self._lines(painter, links, QPen(translucent(self.colours.muted, 0.6), 1))
 
     def _crossing_links(self, painter: QPainter) -> None:
         lanes = self.scene.lanes
-        crossing = [(k, row, *was) for k, lane in enumerate(lanes) for row, was in lane.dispatch.arrivals.items()]
+        crossing = [(k, row, was) for k, lane in enumerate(lanes) for row, was in lane.dispatch.arrivals.items()]
         links = []
-        for index, row, old, old_row in crossing if len(crossing) <= _MOST_CROSSING_LINKS else ():
-            if not self.scene.flights and (source := self.scene.lane_index(old.machine, reference=True)) is not None:
-                was, now = self.bar(source, old_row), self.bar(index, row)
+        for index, row, was_on in crossing if len(crossing) <= _MOST_CROSSING_LINKS else ():
+            if not self.scene.flights and (source := self.scene.lane_index(was_on, reference=True)) is not None:
+                dispatch = lanes[index].dispatch
+                was, now = self.bar(source, dispatch.standing.old_place[dispatch.lane.jobs[row]]), self.bar(index, row)
                 ys = (was.bottom(), now.top()) if source < index else (was.top(), now.bottom())
                 links.append(QLineF(was.center().x(), ys[0], now.center().x(), ys[1]))
         self._lines(painter, links, QPen(translucent(self.colours.ink, 0.7), 1.2, Qt.PenStyle.DotLine))
@@ -111,7 +110,7 @@ class GanttPainter(GanttLayout):
             painter.drawLines(lines)
             painter.restore()
 
-    def _calendar(self, canvas: Canvas, hours: Hours, box: QRectF) -> np.ndarray:
+    def _calendar(self, canvas: Canvas, hours: Shading, box: QRectF) -> np.ndarray:
         """Returns the edges of the pauses."""
         pauses, overtime = self.band_edges(hours.pauses), self.band_edges(hours.overtime)
         canvas.fill(
@@ -135,7 +134,7 @@ class GanttPainter(GanttLayout):
             source, target = (self.bands[self.scene.lane_index(m) or 0] for m in (flight.source, flight.target))
             left, right = self.to_pixels(np.array([flight.left, flight.right])).tolist()
             top = source.top() + flight.share * (target.top() - source.top())
-            box = QRectF(left, top, max(1.0, right - left), target.height())
+            box = QRectF(left, top, max(1.0, right - left), min(source.height(), target.height()))
             painter.setPen(QPen(QColor(self.colours.ink if flight.share else self.colours.ground), 1))
             painter.setBrush(QColor(self.colours.moved))
             painter.drawRect(box)
@@ -147,7 +146,9 @@ class GanttPainter(GanttLayout):
         painter.setPen(QPen(QColor(self.colours.ink), 2.5, j=Qt.PenJoinStyle.MiterJoin))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for index, lane in self.lanes_on_show:
-            if picked.job in lane.ids and (bar := self.bar(index, lane.ids.index(picked.job), picked.part)).width():
+            if picked.job in lane.ids and (
+                (bar := self.bar(index, lane.ids.index(picked.job), picked.part)).width() or picked.part == "job"
+            ):
                 painter.drawRect(bar)
 
     def paint_refusals(self, painter: QPainter, reasons: Mapping[int, str]) -> None:
@@ -167,7 +168,9 @@ class GanttPainter(GanttLayout):
         painter.setFont(canvas.bold)
         colours = dict.fromkeys(("matched", "promise"), self.colours.good)
         colours |= {"now": self.colours.accent, "start": self.colours.muted, "firm": self.colours.muted}
-        for x, flag in sorted(((self._flag_x(flag), flag) for flag in self.scene.flags), key=lambda each: each[0]):
+        for x, flag in sorted(
+            ((float(self.pixels(flag.time)), flag) for flag in self.scene.flags), key=lambda each: each[0]
+        ):
             if flag.kind == "firm" and x > plot.left():
                 band = QRectF(plot.left(), plot.top() - 2, min(x, plot.right()) - plot.left(), 4)
                 painter.fillRect(band, QColor(self.colours.setup))
@@ -182,9 +185,6 @@ class GanttPainter(GanttLayout):
             left = max(taken, min(x - ahead + 4, plot.right() - width))
             painter.drawText(QRectF(left, plot.top() - FLAG_ROW, width, FLAG_ROW - 2), Align.AlignCenter, flag.text)
             taken = left + width
-
-    def _flag_x(self, flag: Flag) -> float:
-        return float(self.pixels(flag.time, flag.machine, ending=flag.kind.endswith(("matched", "firm", "promise"))))
 
     def paint_playhead(self, painter: QPainter, time: float) -> None:
         x = float(self.pixels(time))
@@ -206,7 +206,7 @@ class GanttPainter(GanttLayout):
         xs = self.to_pixels(np.array([tick.x for tick in ticks])).tolist()
         free = {True: -np.inf, False: -np.inf}
         for index, (tick, x) in enumerate(zip(ticks, xs, strict=True)):
-            text = tick.text + (f" {scale.formats.symbol}" if not scale.clock and index == len(ticks) - 1 else "")
+            text = tick.text + (f" {scale.symbol}" if not scale.clock and index == len(ticks) - 1 else "")
             width = canvas.metrics.horizontalAdvance(text)
             left = (
                 max(x, plot.left()) + 3

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from heapq import heappop, heappush
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gui.charts.time_scale import TimeScale
+from gui.charts.time_scale import TimeScale, scale_for
 from gui.tables.dispatch import Dispatch
-from solver.model.timetable import Timetable
+from gui.tables.lane_times import LaneTimes
+from solver.engine.timetable import Lane
+from solver.model.hours import Hours, Span
+from solver.model.problem import Problem
 
 #: What a bar's colour says.
 NORMAL, MOVED, AT_RISK, UNLIKELY, LATE, OFFERED, ENDANGERED = range(7)
@@ -23,41 +27,40 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Lane:
-    """Times are its machine's own. While a recovery is animated, they differ from those of `dispatch`."""
+class DrawnLane:
+    """A machine's lane as a chart has it."""
 
     title: str
     dispatch: Dispatch
-    start: np.ndarray
-    end: np.ndarray
-    buffer: np.ndarray
-    service: np.ndarray
     tone: np.ndarray
     changed: np.ndarray
+    #: By row, the line of the lane that its bar is on. Only on an unlimited machine is there more than one.
+    tier: np.ndarray
+    #: How many such lines the lane has the height for.
+    depth: int
     marks: tuple[Mark, ...] = ()
     #: It is what the next lane, of the same machine, is set against.
     reference: bool = False
+    #: Where its bars are while a recovery is animated.
+    frame: LaneTimes | None = None
 
     @property
     def machine(self) -> int:
-        return self.dispatch.timetable.machine
+        return self.dispatch.lane.machine
 
     @property
     def ids(self) -> tuple[str, ...]:
-        return self.dispatch.timetable.ids
+        return self.dispatch.lane.ids
 
     @property
-    def stretch(self) -> np.ndarray:
-        """Each bar's length, against that in the timetable."""
-        timetable = self.dispatch.timetable
-        return (self.end - self.start) / np.maximum(timetable.end - timetable.start, 1e-300)
+    def times(self) -> LaneTimes:
+        return self.frame or self.dispatch.times
 
 
 class Flag(NamedTuple):
     time: float
     text: str
     kind: Literal["breakdown", "matched", "unmatched", "start", "now", "firm", "promise"]
-    machine: int | None = None  # whose time it is in, if not the plan's
 
 
 class Flight(NamedTuple):
@@ -74,7 +77,7 @@ class Flight(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Scene:
     scale: TimeScale
-    lanes: tuple[Lane, ...]
+    lanes: tuple[DrawnLane, ...]
     left: float  # as the scale's x
     right: float
     own: tuple[float, float]  # left and right, without the references
@@ -84,8 +87,8 @@ class Scene:
     by_family: bool = False
 
     @property
-    def is_cell(self) -> bool:
-        return len(self.scale.own) > 1
+    def problem(self) -> Problem:
+        return self.lanes[-1].dispatch.lane.problem
 
     def lane_index(self, machine: int, reference: bool = False) -> int | None:
         return next(
@@ -98,79 +101,79 @@ class Scene:
         return next(((k, lane.ids.index(job)) for k, lane in found), None)
 
 
-_Span = tuple[int | None, float, float]  # a machine, or the plan, and two of its times
-
-
-def lane_of(
+def drawn_lane(
     title: str, dispatch: Dispatch, marks: Sequence[Mark] = (), reference: bool = False, slides: bool = True
-) -> Lane:
+) -> DrawnLane:
     """Without `slides`, a job that only runs at another time of the same shift does not count as changed."""
-    timetable = dispatch.timetable
-    if slides and dispatch.changes:
-        changed = dispatch.changes.changed
-    else:
-        changed = np.array([job in dispatch.revisions for job in timetable.ids], bool)
-    cases = [dispatch.lateness > 0, dispatch.likely_late, dispatch.at_risk, changed]
+    lane, standing, orders = dispatch.lane, dispatch.standing, dispatch.orders
+    changed = dispatch.retimed
+    if not slides and standing.old is not None:
+        changed = np.array([job in standing.revisions for job in lane.ids], bool)
+    cases = [standing.late[orders], standing.likely_late[orders], standing.at_risk[orders], changed]
     tones = np.select(cases, [LATE, UNLIKELY, AT_RISK, MOVED], NORMAL)
-    marks = (*(Mark("service", *span) for span in timetable.past.services), *marks)
-    times = timetable.start, timetable.end, timetable.buffer, timetable.service
-    return Lane(title, dispatch, *times, tones, changed, marks, reference)
+    begun = (
+        Mark("service", each.start, each.end) for each in lane.timetable.past.services if each.machine == lane.name
+    )
+    tiers = _tiers(lane)
+    return DrawnLane(title, dispatch, tones, changed, tiers, int(tiers.max(initial=0)) + 1, (*begun, *marks), reference)
 
 
-def scene_of(*lanes: Lane, flags: Sequence[Flag] = ()) -> Scene:
-    problem = lanes[-1].dispatch.timetable.problem
-    own: list[_Span] = [(None, problem.now, problem.now + 1e-6)]
-    own += [span for lane in lanes if not lane.reference for span in _spans(lane)]
-    spans = own + [span for lane in lanes if lane.reference for span in _spans(lane)]
-    spans += [(flag.machine, flag.time, flag.time) for flag in flags]
-    times = [time if machine is None else problem.plan_time(machine, time) for machine, *ends in spans for time in ends]
-    scale = TimeScale(problem, min(times), max(times))
-    return Scene(scale, _coloured_alike(lanes), *_extent(scale, spans), _extent(scale, own), tuple(flags))
+def _tiers(lane: Lane) -> np.ndarray:
+    """Each job gets the first line that is free when it starts."""
+    tiers, starts, ends = np.zeros(len(lane), int), lane.start.tolist(), lane.end.tolist()
+    busy, free = list[tuple[float, int]](), list[int]()
+    for row in np.lexsort((lane.end, lane.start)).tolist() if lane.unlimited else ():
+        while busy and busy[0][0] <= starts[row]:
+            heappush(free, heappop(busy)[1])
+        tiers[row] = tier = heappop(free) if free else len(busy)
+        heappush(busy, (ends[row], tier))
+    return tiers
 
 
-def _spans(lane: Lane) -> list[_Span]:
-    spans: list[_Span] = [(lane.machine, mark.start, mark.end) for mark in lane.marks]
-    if len(lane.start):
-        spans.append((lane.machine, float(lane.start[0] - lane.service[0] - lane.buffer[0]), float(lane.end[-1])))
+def scene_of(*lanes: DrawnLane, flags: Sequence[Flag] = ()) -> Scene:
+    problem = lanes[-1].dispatch.lane.problem
+    own = [time for lane in lanes if not lane.reference for span in _spans(lane) for time in span]
+    own += [float(problem.hours.moment(problem.hours.worked(problem.past.now)))]
+    times = own + [time for lane in lanes if lane.reference for span in _spans(lane) for time in span]
+    times += [flag.time for flag in flags]
+    scale = scale_for(problem, min(times), max(times))
+    left, right, own_left, own_right = scale.x([min(times), max(times), min(own), max(own)]).tolist()
+    return Scene(scale, _coloured_alike(lanes), left, right, (own_left, own_right), tuple(flags))
+
+
+def _spans(drawn: DrawnLane) -> list[Span]:
+    spans, lane = [(mark.start, mark.end) for mark in drawn.marks], drawn.dispatch.lane
+    if len(lane):
+        first = lane.buffer_span(0)[0] if lane.buffer[0] or lane.service[0] else float(lane.start.min())
+        spans.append((first, float(lane.end.max())))
     return spans
 
 
-def _extent(scale: TimeScale, spans: Sequence[_Span]) -> tuple[float, float]:
-    left = min(float(scale.x(first, machine)) for machine, first, _ in spans)
-    return left, max(left, *(float(scale.x(last, machine, ending=True)) for machine, _, last in spans))
-
-
-def _coloured_alike(lanes: tuple[Lane, ...]) -> tuple[Lane, ...]:
+def _coloured_alike(lanes: tuple[DrawnLane, ...]) -> tuple[DrawnLane, ...]:
     """A changed job is marked in its reference too. Where that was not replayed, an unchanged one keeps its risk."""
     if not any(lane.reference for lane in lanes):
         return lanes
-    count = len(lanes[-1].dispatch.timetable.problem.jobs)
+    count = len(lanes[-1].dispatch.lane.problem.jobs)
     changed, tone = np.zeros(count, bool), np.full(count, NORMAL)
     for lane in lanes:
         if not lane.reference:
-            jobs = lane.dispatch.timetable.rows["job"]
+            jobs = lane.dispatch.lane.jobs
             changed[jobs], tone[jobs] = lane.changed, lane.tone
 
-    def mirrored(lane: Lane) -> Lane:
-        jobs = lane.dispatch.timetable.rows["job"]
-        plain = np.where(changed[jobs], MOVED, NORMAL if lane.dispatch.replayed else tone[jobs])
-        return replace(lane, tone=np.where(lane.tone == NORMAL, plain, lane.tone))
+    def mirrored(lane: DrawnLane) -> DrawnLane:
+        jobs = lane.dispatch.lane.jobs
+        unchanged = NORMAL if lane.dispatch.standing.replayed else np.where(tone[jobs] == LATE, NORMAL, tone[jobs])
+        return replace(lane, tone=np.where(lane.tone == NORMAL, np.where(changed[jobs], MOVED, unchanged), lane.tone))
 
     return tuple(mirrored(lane) if lane.reference else lane for lane in lanes)
 
 
-def stop_marks(job_start: float | None, at: float, repair_end: float, kept: float) -> list[Mark]:
-    """`kept` is the share of the work done since `job_start` that is still good."""
+def stop_marks(
+    hours: Hours, at: float, repair_end: float, job_start: float | None = None, kept: float = 0
+) -> list[Mark]:
+    """The repair and, if a job has run since `job_start`, what is lost of it. `kept` is the work that is still good."""
     marks = [Mark("repair", at, repair_end)]
     if job_start is not None:
-        split = job_start + min(1.0, kept) * (at - job_start)
+        split = min(at, float(hours.after(job_start, kept)))
         marks += [Mark("kept", job_start, split), Mark("lost", split, at)]
     return [mark for mark in marks if mark.end - mark.start > 1e-9 * max(1.0, abs(mark.end))]
-
-
-def marks_of(baseline: Timetable, row: int | None, at: float, repair_end: float, good_share: float) -> list[Mark]:
-    """For a breakdown during a row, or with None between rows."""
-    if row is None:
-        return stop_marks(None, at, repair_end, 0)
-    start, end = float(baseline.start[row]), float(baseline.end[row])
-    return stop_marks(start, at, repair_end, good_share * (end - start) / max(at - start, 1e-300))

@@ -13,6 +13,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
     index = plan.index_of.get(workspace.document.selection)
     job = None if index is None else plan.jobs[index]
     movable = job is not None and not trying and not searching and all(row.id != job.id for row in plan.started)
+    in_line = movable and job is not None and not plan.timetable.lane_of(job.id).unlimited
     a = actions
     rules = (
         (jobs, [a.print, a.preview, a.export_pdf, a.export_schedule, a.export_jobs, a.export_charts["gantt"]]),
@@ -28,8 +29,9 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (bool(workspace.finder.found), [a.find_next, a.find_previous]),
         (any(each.family for each in plan.jobs), [a.by_family]),
         (plan.front is not None, [a.export_charts["front"], a.export_charts["convergence"]]),
-        (movable, [a.move_earlier, a.move_later, a.pin, a.buffer, a.service]),
-        (movable and plan.problem.is_cell, [a.move_above, a.move_below]),
+        (in_line, [a.move_earlier, a.move_later, a.pin, a.buffer, a.service]),
+        (movable, [a.move_above, a.move_below]),
+        (plan.machines[workspace.document.machine].crew is not None, [a.edit_crew]),
         (movable and workspace.selection.length_of("buffer") > 0, [a.remove_buffer]),
         (not trying and not searching and service_to_drop(plan) is not None, [a.drop_service]),
         (movable and job is not None and job.max_resource > 0, [a.speed_up]),
@@ -45,7 +47,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
             action.setEnabled(enabled)
     for action in (a.show_changes, a.replay_recovery, a.by_family):
         action.setVisible(next(enabled for enabled, group in rules if action in group))
-    for action in (a.move_above, a.move_below):
-        action.setVisible(plan.problem.is_cell)
+    for action in (a.move_above, a.move_below, a.share_work, a.machine_hours):
+        action.setVisible(len(plan.machines) > 1)
     a.service.setChecked(workspace.selection.length_of("service") > 0)
     a.pin.setChecked(bool(job and job.position))

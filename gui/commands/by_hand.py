@@ -1,4 +1,4 @@
-"""The scheduler's own hand on the schedule: places, machines, pins, speed-ups, buffers and services."""
+"""Changing the schedule by hand: places, machines, pins, speed-ups, buffers and services."""
 
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
@@ -15,10 +15,11 @@ from gui.state.dragging import Drop, Resize
 from gui.state.edits import Edit, unchanged
 from gui.state.workspace import Workspace
 from gui.tables.dispatch import Part
-from gui.wording.figures import sentence
+from gui.wording.figures import sentence, steps_carried
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits import arranging
+from solver.plan.edits.carrying import carried_along
 from solver.plan.edits.editing import with_typed
 from solver.plan.servicing import service_to_drop
 
@@ -40,6 +41,7 @@ class HandCommands(QObject):
         self.window, self.document = window, workspace.document
         self.selection, self.incident = workspace.selection, workspace.incident
         self._dragging: _Dragging | None = None
+        self._remark: tuple[Plan, str] | None = None
         commands: dict[QAction, Callable[[], object]] = {
             actions.move_earlier: lambda: self.step(-1),
             actions.move_later: lambda: self.step(1),
@@ -71,33 +73,53 @@ class HandCommands(QObject):
             self._drop(wish, before, gesture)
         self._dragging = _Dragging(gesture, wish, before, self.document.kept)
 
+    @property
+    def remark(self) -> str:
+        """What the last move took along, for as long as the plan is as that left it."""
+        return self._remark[1] if self._remark and self._remark[0] is self.document.kept else ""
+
     def _drop(self, drop: Drop, before: Plan, gesture: Hashable | None) -> None:
         job, part, machine, place = drop
-        ids = before.timetables[machine].ids
-        to = ids[place] if 0 <= place < len(ids) else None
+        lane = before.lanes[machine]
+        to = lane.ids[place] if 0 <= place < len(lane) else None
+        stays = to == job or (lane.unlimited and job in lane.ids)
 
         def edit(_: Plan) -> Plan:
-            if to == job:
+            if stays:
                 return before
             if part == "job":
                 return arranging.with_job_moved(before, job, place, machine)
             moved = arranging.with_buffer_moved if part == "buffer" else arranging.with_service_moved
             return moved(before, job, to) if to else before
 
-        if self._change(f"Move job {job}" if part == "job" else f"Move a {part}", edit, gesture):
+        if self._move(job, before, edit, gesture) if part == "job" else self._change(f"Move a {part}", edit, gesture):
             self.selection.select(job if part == "job" else to or job, part)
+        if stays and to != job:
+            self.told.emit(f"{lane.name} takes any number of jobs at once, so each starts as soon as it is ready.")
+
+    def _move(self, job: str, before: Plan, edit: Edit, gesture: Hashable | None = None) -> bool:
+        """A move of a job, which says what other steps it takes along."""
+        if not self._change(f"Move job {job}", edit, gesture):
+            return False
+        after = self.document.kept
+        carried = (
+            carried_along(before.timetable, after.timetable, after.index_of[job]) if after.ids == before.ids else []
+        )
+        self._remark = after, steps_carried(job, [after.ids[each] for each in carried])
+        self.told.emit(self.remark)
+        return True
 
     def step(self, step: int) -> None:
         plan, job, part = self.document.plan, self.selection.job, self.selection.part
-        timetable = plan.timetable_of(job)
+        lane = plan.timetable.lane_of(job)
         if part == "job":
-            self._change(f"Move job {job}", lambda plan: arranging.with_job_stepped(plan, job, step))
+            self._move(job, plan, lambda plan: arranging.with_job_stepped(plan, job, step))
         else:
-            self._drop(Drop(job, part, timetable.machine, timetable.ids.index(job) + step), plan, None)
+            self._drop(Drop(job, part, lane.machine, lane.ids.index(job) + step), plan, None)
 
     def step_across(self, step: int) -> None:
         job = self.selection.job
-        self._change(f"Move job {job}", lambda plan: arranging.with_job_stepped_across(plan, job, step))
+        self._move(job, self.document.kept, lambda plan: arranging.with_job_stepped_across(plan, job, step))
         self.selection.select(job)
 
     def _change(self, text: str, edit: Edit, gesture: Hashable | None = None) -> bool:
@@ -127,7 +149,7 @@ class HandCommands(QObject):
 
     def toggle_pin(self) -> None:
         plan, job = self.document.plan, self.selection.job
-        place = None if plan.jobs[plan.index_of[job]].position else plan.timetable_of(job).ids.index(job) + 1
+        place = None if plan.jobs[plan.index_of[job]].position else plan.timetable.lane_of(job).ids.index(job) + 1
         pinned = with_typed(arranging.with_pin(plan, job, place), {job: ["position"]})
         self.document.apply(pinned, f"{'Pin' if place else 'Free'} job {job}")
 

@@ -1,6 +1,7 @@
 """New, Open, Save and Import, none of which loses work without asking."""
 
 import sys
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
@@ -20,19 +21,18 @@ from solver.files.disk import backup_of
 from solver.files.plan_file import SUFFIX, is_plan_file, load_plan
 from solver.files.tables.reader import SUFFIXES
 from solver.model.data import InputError
+from solver.plan.document import Plan
 
 _MOST_RECENT = 8
 _TABLES = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 
 
 def recent_files() -> list[Path]:
-    return [_path_of(entry) for entry in stored_paths("recent")]
+    return [_path_of(entry) for entry in stored_paths("recent") if entry.startswith("file://")]
 
 
 def _path_of(entry: str) -> Path:
-    """Settings hold only Unicode, and a file's name need not be, so it is stored as a URI. Older entries are plain."""
-    if not entry.startswith("file://"):
-        return Path(entry)
+    """Settings hold only Unicode, and a file's name need not be, so it is stored as a URI."""
     name = unquote(entry.removeprefix("file://"), sys.getfilesystemencoding(), "surrogateescape").replace("\0", "")
     if sys.platform == "win32":  # a drive follows a slash, and a server stands where the host does
         name = name[1:] if name.startswith("/") else f"//{name}"
@@ -45,7 +45,13 @@ class FileCommands(QObject):
 
     def __init__(self, window: QWidget, workspace: Workspace, actions: Actions) -> None:
         super().__init__(window)
-        self.window, self.document, self.rescue, self.actions = window, workspace.document, workspace.rescue, actions
+        self.window, self.document, self.autosave, self.actions = (
+            window,
+            workspace.document,
+            workspace.autosave,
+            actions,
+        )
+        self.document.noticed.connect(self._tell_notices)
         actions.new.triggered.connect(self.new)
         actions.open.triggered.connect(
             lambda: self.open(file_to_open(window, "Open", f"Plans and job lists (*{SUFFIX} *.json {_TABLES})"))
@@ -76,6 +82,16 @@ class FileCommands(QObject):
     def open_example(self, path: Path) -> None:
         if self.may_drop_work():
             self.document.start(load_plan(path))
+
+    def open_copy(self, plan: Plan) -> bool:
+        """One that was made from the open plan, and has no file yet. Returns whether it has taken that one's place."""
+        if opened := self.may_drop_work():
+            self.document.start(plan, modified=True)
+        return opened
+
+    def _tell_notices(self, notices: Sequence[str]) -> None:
+        opening = "An older Matchup saved this plan. The file stays as it is until you save."
+        tell(self.window, "The plan was brought up to date", "\n\n".join([opening, *notices]))
 
     def open(self, path: Path | None) -> None:
         """A plan, or a job list."""
@@ -147,7 +163,7 @@ class FileCommands(QObject):
 
     def offer_leftovers(self) -> bool:
         """Returns whether one was taken back."""
-        for leftover in self.rescue.leftovers():
+        for leftover in self.autosave.leftovers():
             name = leftover.plan.name or (leftover.origin.stem if leftover.origin else "a new plan")
             answer = ask(
                 self.window,
@@ -158,9 +174,9 @@ class FileCommands(QObject):
             )
             if answer == "Bring them back":
                 self.document.start(leftover.plan, leftover.origin, modified=True, seen=leftover.seen)
-                self.rescue.set_aside()
-                self.rescue.worker.close()  # the new copy is on disk before the old one goes
-                if self.rescue.copy.exists():
+                self.autosave.set_aside()
+                self.autosave.worker.close()  # the new copy is on disk before the old one goes
+                if self.autosave.copy.exists():
                     leftover.forget()
                 return True
             if answer:

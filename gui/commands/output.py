@@ -1,6 +1,6 @@
 """Printing and exporting."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QLocale, QObject, QTimer, Signal
@@ -17,8 +17,8 @@ from gui.state.workspace import Workspace
 from gui.views.operator_sheets import OperatorSheets
 from gui.views.reports import Report
 from gui.views.schedule import view_of
-from solver.model.figures import differ
-from solver.model.timetable import Timetable
+from solver.engine.figures import differ
+from solver.engine.timetable import Timetable
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import with_recorded
 from solver.plan.floor.issuing import as_issued
@@ -40,7 +40,7 @@ class OutputCommands(QObject):
         self.exports.told.connect(self.told)
         self.printer.told.connect(self.told)
         #: The plan as the last operator's sheet issued it, and what that sheet's marks were against.
-        self._last_issue: tuple[Plan, Sequence[Timetable | None]] | None = None
+        self._last_issue: tuple[Plan, Timetable | None] | None = None
         for action, command in (
             (actions.print, lambda: self.printer.print(self.report())),
             (actions.preview, lambda: self.printer.preview(self.report())),
@@ -87,8 +87,8 @@ class OutputCommands(QObject):
     def operator_sheets(self) -> OperatorSheets:
         """Until the schedule changes, a second copy, or another machine's, marks what the first one did."""
         plan, last = self.document.plan, self._last_issue
-        olds = last[1] if last and _same_issue(last[0], plan) else plan.references
-        return OperatorSheets(self.document.title, plan, self.workspace.selection.only_machine, olds)
+        old = last[1] if last and _same_issue(last[0], plan) else plan.reference
+        return OperatorSheets(self.document.title, plan, self.workspace.selection.only_machine, old)
 
     def print_operator_sheets(self) -> None:
         sheets = self.operator_sheets()
@@ -105,7 +105,7 @@ class OutputCommands(QObject):
         if self.document.kept is not sheets.plan:
             return "The plan has changed meanwhile, so this schedule was not issued."
         self.document.edit("Issue the schedule", as_issued)
-        self._last_issue = self.document.plan, sheets.olds or ()
+        self._last_issue = self.document.plan, sheets.old
         return "The schedule is issued: later changes are shown against it."
 
     def export_pdf(self) -> None:
@@ -118,7 +118,7 @@ class OutputCommands(QObject):
 
         trial, current = self.workspace.incident.option, self.workspace.analysis.current
         plan = with_recorded(trial) if trial else self.document.plan
-        on_time, safe_end = (current.on_time, current.safe_end) if current and not trial else ({}, {})
+        on_time, safe_end = (current.on_time, current.job_safe_end) if current and not trial else ({}, {})
         self._write_listed("schedule", partial(export_schedule, plan, on_time=on_time, safe_end=safe_end))
 
     def export_jobs(self) -> None:
@@ -151,4 +151,4 @@ class OutputCommands(QObject):
 
 def _same_issue(issued: Plan, plan: Plan) -> bool:
     same_lists = (issued.previous, issued.ids, issued.problem.names) == (plan.previous, plan.ids, plan.problem.names)
-    return same_lists and not any(map(differ, issued.timetables, plan.timetables))
+    return same_lists and not differ(issued.timetable, plan.timetable)

@@ -11,6 +11,7 @@ from gui.actions import Actions
 from gui.commands.prompts import accepted, connect_commands, refusals_told
 from gui.dialogs.changeovers import ChangeoversDialog
 from gui.dialogs.compare_schedules import CompareSchedulesDialog
+from gui.dialogs.crew import CrewDialog
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.fill import FillDialog
 from gui.dialogs.share_work import ShareWorkDialog
@@ -20,11 +21,16 @@ from gui.formats import percent
 from gui.state.edits import Edit, unchanged, worked_out
 from gui.state.incident import Facts
 from gui.state.workspace import Workspace
+from gui.widgets import ask
 from gui.wording.promises import taken
+from solver.model.data import InputError
+from solver.plan.document import Plan
+from solver.plan.edits.isolating import with_machine_alone
 from solver.plan.floor.breakdowns import without_last_recorded
 from solver.plan.floor.issuing import as_issued, withdrawn
 from solver.plan.floor.now import default_breakdown_time, estimated_now, known_breakdown_time
 from solver.plan.floor.random_breakdown import random_breakdown_time
+from solver.plan.solving import why_not
 
 
 class PlanningCommands(QObject):
@@ -32,10 +38,15 @@ class PlanningCommands(QObject):
     promised = Signal()
 
     def __init__(
-        self, window: QWidget, workspace: Workspace, actions: Actions, selected_jobs: Callable[[], list[str]]
+        self,
+        window: QWidget,
+        workspace: Workspace,
+        actions: Actions,
+        selected_jobs: Callable[[], list[str]],
+        open_copy: Callable[[Plan], bool],
     ) -> None:
         super().__init__(window)
-        self.window, self.workspace = window, workspace
+        self.window, self.workspace, self._open_copy = window, workspace, open_copy
         self.document = document = workspace.document
         self.incident = incident = workspace.incident
         self.rng = np.random.default_rng()
@@ -46,7 +57,9 @@ class PlanningCommands(QObject):
             actions.working_hours: lambda: self._edit(WorkingHoursDialog(document.plan, window)),
             actions.planned_stop: lambda: self._edit(planned_stop_dialog(document.plan, document.machine, window)),
             actions.changeovers: lambda: self._edit(ChangeoversDialog(document.plan, window, document.machine)),
-            actions.optimise: lambda: self._search(workspace.optimiser.start),
+            actions.new_crew: lambda: self._edit(CrewDialog(document.plan, document.machine, window, new=True)),
+            actions.edit_crew: lambda: self._edit(CrewDialog(document.plan, document.machine, window)),
+            actions.optimise: self.optimise,
             actions.fit_in: lambda: self._search(workspace.optimiser.fit_in),
             actions.issue: self.issue,
             actions.withdraw: lambda: document.edit("Withdraw the issued schedule", withdrawn),
@@ -71,6 +84,26 @@ class PlanningCommands(QObject):
         start()
         self.incident.discard()
 
+    def optimise(self) -> None:
+        if refusal := why_not(self.document.plan, self.document.plan.search.algorithm):
+            others = "Automatic plans the whole shop. A copy takes this plan's place in the window."
+            if not ((copy := self._offer_copy(f"{refusal} {others}", "Optimise a copy")) and self._open_copy(copy)):
+                return
+        self._search(self.workspace.optimiser.start)
+
+    def _offer_copy(self, refusal: str, answer: str) -> Plan | None:
+        """The plan with the selected machine alone, if the user wants it. Raises InputError if there can be none."""
+        plan, machine = self.document.plan, self.document.machine
+        try:
+            copy = with_machine_alone(plan, machine)
+        except InputError as error:
+            raise InputError(f"{refusal}\n\n{error.cause} Select another machine for a copy.") from None
+        offer = (
+            f"It can run on a copy with {plan.problem.names[machine] or 'the machine'} alone. There each job is released "
+            "when this schedule has it ready, and is due in time for its order's later steps."
+        )
+        return copy if ask(self.window, "One machine at a time", f"{refusal}\n\n{offer}", answer) else None
+
     def issue(self) -> None:
         self.document.edit("Issue the schedule", as_issued)
         self.told.emit("Issued. Changes are now shown against this schedule, and a replan moves few jobs first.")
@@ -91,7 +124,12 @@ class PlanningCommands(QObject):
     def compare_algorithms(self) -> None:
         from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
 
-        accepted(CompareAlgorithmsDialog(self.document.plan, self.window, self.document.machine))
+        if not (refusal := why_not(self.document.plan, "adk-sa-nsga2")):
+            accepted(CompareAlgorithmsDialog(self.document.plan, self.window, self.document.machine))
+        elif copy := self._offer_copy(
+            f"{refusal} The same goes for the other published algorithms.", "Compare on a copy"
+        ):
+            accepted(CompareAlgorithmsDialog(copy, self.window))
 
     def start_from_now(self, imported: Edit = unchanged, finished: Collection[str] | None = None) -> None:
         """With an import that is not yet applied, the two are one undo step."""
@@ -119,13 +157,13 @@ class PlanningCommands(QObject):
             self.told.emit("This time is only an example. Type the real one under Stopped at.")
 
     def break_at(self, at: float, machine: int | None = None) -> None:
-        """At a time of the machine's own. Unless one is named, it is the selected machine."""
+        """At a time on the clock. Unless one is named, it is the selected machine."""
         machine = self.document.machine if machine is None else machine
         self.workspace.playback.pause()
         with refusals_told(self.window, "No breakdown"):
             self.incident.begin(Facts(at, machine=machine))
             self.document.select_machine(machine)
-            self.workspace.playback.seek(self.document.plan.problem.plan_time(machine, at, ending=False))
+            self.workspace.playback.seek(at)
 
     def break_at_random(self) -> None:
         at, chance = random_breakdown_time(self.document.plan, self.rng, self.document.machine)

@@ -17,8 +17,7 @@ class BufferDialog(EditDialog):
 
     def __init__(self, plan: Plan, job: str, parent: QWidget | None = None) -> None:
         super().__init__("Buffer before a job", plan, parent)
-        self.job, timetable = job, plan.timetable_of(job)
-        length = float(timetable.buffer[timetable.ids.index(job)])
+        self.job, length = job, float(plan.timetable.buffer[plan.index_of[job]])
         self._shown = number(length, 4) if length else ""
         self.entry = QLineEdit(self._shown, placeholderText="none")
         self.entry.setAccessibleName("Idle time")

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QFileDialog, QTableView, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
-from gui.formats import Formats, number
+from gui.formats import Formats, machine_label, number
 from gui.item_views import ROOT, Index, Role
 from gui.state.edits import Edit, unchanged
 from gui.theme import colours
@@ -36,7 +36,7 @@ class ChangeoverModel(QAbstractTableModel):
         self.entries = {(entry.source, entry.to): entry for entry in machine.changeovers}
         named = (
             machine.family,
-            *(job.family for job in plan.jobs if job.runs_on(machine.name)),
+            *(job.family for job in plan.jobs if machine.runs(job)),
             *(name for pair in self.entries for name in pair),
         )
         self.families = sorted(set(filter(None, named)), key=str.casefold)
@@ -87,7 +87,8 @@ class ChangeoverModel(QAbstractTableModel):
 
 class ChangeoversDialog(EditDialog):
     def __init__(self, plan: Plan, parent: QWidget | None = None, machine: int = 0) -> None:
-        super().__init__("Changeover table" + f" of {plan.problem.names[machine]}" * plan.problem.is_cell, plan, parent)
+        name = machine_label(plan.problem, machine)
+        super().__init__("Changeover table" + f" of {name}" * bool(name), plan, parent)
         self.machine = machine
         self.times = ChangeoverModel(plan, plan.machines[machine])
         self.times.judged.connect(lambda message: say(self.fault, message))

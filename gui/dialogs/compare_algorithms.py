@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.charts.overlay import Mark, OverlayChart, Series
-from gui.formats import cost, in_currency, plain
+from gui.formats import cost, in_currency, machine_label, plain
 from gui.state.worker import Worker, explain
 from gui.theme import colours
 from solver.plan.document import Plan
@@ -53,7 +53,7 @@ class CompareAlgorithmsDialog(QDialog):
 
     def __init__(self, plan: Plan, parent: QWidget | None = None, machine: int = 0) -> None:
         super().__init__(parent)
-        name = plan.problem.names[machine] if plan.problem.is_cell else ""
+        name = machine_label(plan.problem, machine)
         self.setWindowTitle("Compare algorithms" + f" on {name}" * bool(name))
         self.plan, self.machine = plan, machine
         self.comparison: Comparison | None = None
@@ -84,7 +84,7 @@ class CompareAlgorithmsDialog(QDialog):
         start = (
             "Choose algorithms and press Compare. The published ones get equal budgets, and your plan stays as it is."
         )
-        if not plan.machines[machine].breakdown:
+        if not plan.machines[machine].law:
             start = f"{name or 'This plan'} expects no breakdown, so each front will be a single schedule."
         self.status.setText(start + scope)
         self._enable()

@@ -3,68 +3,74 @@
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QWidget
 
 from gui.charts.gantt import Gantt
-from gui.charts.gantt_scene import lane_of, scene_of
+from gui.charts.gantt_scene import drawn_lane, scene_of
 from gui.figure_grid import FigureGrid
 from gui.formats import cost, counted
 from gui.state.worker import Worker, explain
-from gui.tables.dispatch import Chances
-from gui.views.schedule import dispatches_of
+from gui.tables.dispatch import dispatches_of
+from gui.tables.standing import Chances, Standing
 from gui.widgets import column, label, row
 from gui.wording import figures as wording
 from gui.wording import recoveries as recovery_wording
+from solver.engine.building import restored
+from solver.engine.figures import changed_jobs, key_figures
+from solver.engine.moves import moved_jobs
+from solver.engine.shop import NONE
+from solver.engine.timetable import Timetable
 from solver.model.problem import Problem
-from solver.model.stability import moved_jobs
-from solver.model.timetable import Timetable, on_calendar_of, restored
 from solver.plan.assessment import Score, due_date_order, scoring
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option, with_recorded
-from solver.plan.floor.issuing import is_as_issued, timetables_hit, timetables_known
+from solver.plan.floor.issuing import as_stored, is_as_issued
+from solver.plan.floor.now import same_moment
 from solver.plan.front import Front
+from solver.plan.holding import open_rows
 
-Timetables = Sequence[Timetable]
+
+class Candidate(NamedTuple):
+    """A schedule to compare."""
+
+    timetable: Timetable
+    #: Whether it is a timetable as it was stored, which the jobs may no longer fit.
+    is_stored: bool = False
 
 
 def schedules_of(
     plan: Plan, options: Iterable[Option] = (), before: Plan | None = None
-) -> dict[str, Callable[[], Timetables]]:
+) -> dict[str, Callable[[], Candidate]]:
     """By name. Each is timed only when it is chosen. `before` is the plan before the last change."""
-    found: dict[str, Callable[[], Timetables]] = {"Schedule in force": lambda: plan.timetables}
+    found: dict[str, Callable[[], Candidate]] = {"Schedule in force": lambda: Candidate(plan.timetable)}
     for option in options:
         found[f"After the breakdown: {recovery_wording.title(option).lower()}"] = partial(_adjusted, option)
-    issued = plan.issued and any(plan.references)
-    if issued and not is_as_issued(plan):
-        found["Issued schedule"] = partial(timetables_known, plan)
+    known = partial(Candidate, plan.reference, True) if plan.reference else None
+    if known and plan.issued and not is_as_issued(plan):
+        found["Issued schedule"] = known
     if before and before.jobs and _same_axis(before, plan):
-        found["Before my last change"] = lambda: before.timetables
+        found["Before my last change"] = lambda: Candidate(before.timetable)
     if plan.recorded:
-        found["Before the breakdown"] = partial(timetables_hit, plan)
-    elif any(plan.references) and not issued:
-        found["Before the start from now"] = partial(timetables_known, plan)
-    if issued:
-        found.setdefault("Issued schedule", partial(timetables_known, plan))
+        found["Before the breakdown"] = lambda: Candidate(plan.recorded[-1].baseline(plan.problem), True)
+    if known and (plan.issued or not plan.recorded):
+        found.setdefault("Issued schedule" if plan.issued else "Before the start from now", known)
     front = plan.front if plan.front_is_current else None
     if front and len(front.points) > 1:
-        for name, index in (
-            ("Cheapest to run", 0),
-            ("Recommended", front.recommended),
-            ("Safest", len(front.points) - 1),
-        ):
+        for name, index in (("Cheapest to run", 0), ("Recommended", front.recommended), ("Safest", -1)):
             found[name] = partial(_on_front, plan, front, index)
-    found["Order as typed"] = partial(plan.timetables_for, None)
-    if any(job.due is not None for job in plan.jobs):
-        found["Due-date order"] = partial(plan.timetables_for, due_date_order(plan))
+    found["Order as typed"] = lambda: Candidate(plan.timed(None))
+    if any(order.due is not None for order in plan.problem.routing.orders):
+        found["Due-date order"] = lambda: Candidate(plan.timed(due_date_order(plan)))
     for index, total in enumerate(front.costs.sum(axis=1) if front else ()):
         assert front
         found[f"Schedule {index + 1}, total {cost(total, plan.currency)}"] = partial(_on_front, plan, front, index)
     return found
 
 
-def _adjusted(option: Option) -> Timetables:
-    return with_recorded(option).timetables
+def _adjusted(option: Option) -> Candidate:
+    return Candidate(with_recorded(option).timetable)
 
 
 def _same_axis(one: Plan, other: Plan) -> bool:
@@ -75,38 +81,43 @@ def _same_axis(one: Plan, other: Plan) -> bool:
 
 def _drawn_for(problem: Problem, timetable: Timetable) -> Timetable:
     """At the same times on the wall clock, without the jobs that the problem does not have."""
-    if timetable.problem.ids == problem.ids:
-        return on_calendar_of(problem, timetable)
-    return on_calendar_of(
-        problem, restored(problem, timetable.machine, timetable.stored(), timetable.past), timetable.clock
-    )
+    if timetable.problem is problem:
+        return timetable
+
+    def moved(time: float, _: bool) -> float:
+        return same_moment(timetable.problem, problem, time)
+
+    return restored(problem, [row.retimed(moved) for row in open_rows(timetable)], timetable.past.retimed(moved))
 
 
-def _on_front(plan: Plan, front: Front, index: int) -> Timetables:
-    return plan.timetables_for(front.schedule(index))
+def _on_front(plan: Plan, front: Front, index: int) -> Candidate:
+    return Candidate(plan.timed(front.schedule(index)))
 
 
 def _overtimes(problem: Problem) -> int:
     return sum(len(each.extra) for each in (problem.calendar, *problem.machines) if each)
 
 
-def _replayed(timetables: Timetables) -> Generator[None, None, tuple[Score, Chances | None]]:
-    score, replays = yield from scoring(timetables)
-    problem, ids = timetables[0].problem, [job for each in timetables for job in each.ids]
-    shares = zip(ids, replays.on_time.tolist(), strict=True)
-    on_time = {job: share for job, share in shares if problem.jobs[problem.index_of[job]].due is not None}
-    return score, Chances(on_time) if problem.can_fail else None
+def _replayed(plan: Plan, candidate: Candidate) -> Generator[None, None, tuple[Score, Chances | None]]:
+    timetable = as_stored(plan, candidate.timetable).timetable if candidate.is_stored else candidate.timetable
+    score, replays = yield from scoring(timetable)
+    if candidate.is_stored:
+        stored = restored(timetable.problem, open_rows(candidate.timetable), candidate.timetable.past)
+        score = score._replace(figures=key_figures(stored))
+    shares = zip(timetable.problem.routing.orders, replays.on_time.tolist(), strict=True)
+    on_time = {order.id: share for order, share in shares if order.due is not None}
+    return score, Chances(on_time) if timetable.problem.is_uncertain else None
 
 
-def _differences(upper: Timetables, lower: Timetables) -> str:
-    below = dispatches_of(lower, upper)
-    changed = sum(int(each.changes.changed.sum()) for each in below if each.changes)
-    said = f"{counted(changed, 'job')} of {sum(map(len, lower))} run at another time or speed"
-    if crossed := sum(len(each.arrivals) for each in below):
+def _differences(upper: Timetable, lower: Timetable) -> str:
+    in_a, in_b = upper.machine != NONE, lower.machine != NONE
+    changed = int((changed_jobs(upper, lower) & in_b).sum())
+    said = f"{counted(changed, 'job')} of {len(lower)} run at another time or speed"
+    if crossed := int(((upper.machine != lower.machine) & in_a & in_b).sum()):
         said += f", {crossed} of them on another machine"
-    ids = [{job for each in timetables for job in each.ids} for timetables in (upper, lower)]
-    for name, only in (("A", ids[0] - ids[1]), ("B", ids[1] - ids[0])):
-        said += f". Only {name} has {wording.listed(sorted(only), 3):.80}" * bool(only)
+    for name, only in (("A", in_a & ~in_b), ("B", in_b & ~in_a)):
+        ids = sorted(job for job, has in zip(lower.problem.ids, only.tolist(), strict=True) if has)
+        said += f". Only {name} has {wording.listed(ids, 3):.80}" * bool(ids)
     moves = len(moved_jobs(upper, lower))
     return f"{said}. " + (f"The order differs by {counted(moves, 'move')}." if moves else "The order is the same.")
 
@@ -129,7 +140,7 @@ class CompareSchedulesDialog(QDialog):
         self.gantt.selected.connect(self.gantt.select)
         self.by_family = QCheckBox("Colour by family")
         self.by_family.toggled.connect(self._draw)
-        self._pair: tuple[Timetables, Timetables] = (), ()
+        self._pair = plan.timetable, plan.timetable
         self._chances: Sequence[Chances | None] = ()
         self.worker = Worker(self)
         self.worker.finished.connect(self._show_replayed)
@@ -144,25 +155,25 @@ class CompareSchedulesDialog(QDialog):
         )
         layout.setStretch(1, 1)
         self.by_family.setVisible(any(job.family for job in plan.jobs))
-        self.resize(1120, 660 if plan.problem.is_cell else 520)
+        self.resize(1120, min(660, 450 + 70 * len(plan.machines)))
         self._compare()
 
     def _compare(self) -> None:
         names = self.above.currentText(), self.below.currentText()
         one, other = (self.schedules[name]() for name in names)
         # Overtime changes the working hours; the calendar with more of them can show both schedules.
-        problems = [each[0].problem for each in (one, other)]
+        problems = [each.timetable.problem for each in (one, other)]
         problem = max((each for each in problems if each.ids == self.plan.ids), key=_overtimes, default=problems[0])
-        upper, lower = ([_drawn_for(problem, each) for each in timetables] for timetables in (one, other))
+        upper, lower = (_drawn_for(problem, each.timetable) for each in (one, other))
         self._pair, self._chances = (upper, lower), (None, None)
         self._draw()
         self.summary.setText(_differences(upper, lower))
-        currency = self.plan.currency
+        plan = self.plan
 
         def work(_: object) -> Iterator[tuple[dict[str, dict[str, str]], Sequence[Chances | None]] | None]:
-            both = (yield from _replayed(one)), (yield from _replayed(other))
+            both = (yield from _replayed(plan, one)), (yield from _replayed(plan, other))
             scores, chances = [score for score, _ in both], [chances for _, chances in both]
-            cells = [wording.figure_cells(s, t, currency, scores) for s, t in zip(scores, (one, other), strict=True)]
+            cells = [wording.figure_cells(s, p, plan.currency, scores) for s, p in zip(scores, problems, strict=True)]
             yield {f"A: {names[0]}": cells[0], f"B: {names[1]}": cells[1]}, chances
 
         self.worker.start(work)
@@ -174,8 +185,10 @@ class CompareSchedulesDialog(QDialog):
 
     def _draw(self) -> None:
         upper, lower = self._pair
-        above, below = dispatches_of(upper, (), self._chances[0]), dispatches_of(lower, upper, self._chances[1])
-        pairs = ((lane_of("A", a, reference=True), lane_of("B", b)) for a, b in zip(above, below, strict=True))
+        above, below = map(
+            dispatches_of, (Standing(upper, None, self._chances[0]), Standing(lower, upper, self._chances[1]))
+        )
+        pairs = ((drawn_lane("A", a, reference=True), drawn_lane("B", b)) for a, b in zip(above, below, strict=True))
         scene = scene_of(*(lane for pair in pairs for lane in pair))
         self.gantt.show_scene(replace(scene, by_family=self.by_family.isChecked()))
 

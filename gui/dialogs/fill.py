@@ -28,7 +28,8 @@ class FillDialog(EditDialog):
         moment = date_entry(plan.clock.text(plan.clock.origin)) if plan.clock else "8 h"
         examples = {"saved": "20%", "price": "2", "due": moment, "late_cost": "20", "late_penalty": "100"}
         examples |= {"release": moment, "family": "steel", "setup": "20 min", "weight": "1", "duration": "1:30"}
-        examples |= {"machines": names_text(plan.problem.names[:2])} if plan.problem.is_cell else {}
+        examples |= {"wait": "2 h"} if plan.orders else {}
+        examples |= {"machines": names_text(plan.problem.names[:2])} if len(plan.machines) > 1 else {}
         grid = QGridLayout()
         self.entries: dict[str, QLineEdit] = {}
         self.ticks: dict[str, QCheckBox] = {}

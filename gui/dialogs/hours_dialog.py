@@ -1,4 +1,4 @@
-"""What the dialogs for a plan's and for a machine's hours share: the weekly shifts, and the exceptions to them."""
+"""What the dialogs for a plan's, a machine's and a crew's hours share: weekly shifts, and their exceptions."""
 
 import re
 from datetime import datetime, timedelta
@@ -12,13 +12,12 @@ from gui.dialogs.row_table import RowTable
 from gui.formats import from_qt, to_qt
 from gui.widgets import column, date_time_edit, label
 from gui.wording.figures import sentence
-from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS, Calendar, Period, PlannedStop, Shift, Shifts
+from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS, Calendar, OwnHours, Period, PlannedStop, Shift, Shifts
 from solver.model.data import InputError
-from solver.model.machine import Machine
 from solver.plan.document import Plan
 
 _SHIFT = re.compile(r"(\d{1,2})(?:[:.](\d\d))?\s*(?:[-–—]|to)\s*(\d{1,2})(?:[:.](\d\d))?")
-_PLACES = {"start": "Plan starts", "time_zone": "Time zone", "shifts": "Shifts"}
+_PLACES = {"start": "Plan starts", "time_zone": "Time zone", "shifts": "Shifts", "name": "Name", "size": "Setters"}
 _PLACES |= {"closed": "Closed", "extra": "Overtime", "stops": "Planned stops"}
 
 
@@ -36,7 +35,7 @@ class HoursDialog(EditDialog):
     """Its `tabs` show `hours`, whose times are in the zone of `calendar`."""
 
     def __init__(
-        self, title: str, plan: Plan, parent: QWidget | None, calendar: Calendar, hours: Calendar | Machine
+        self, title: str, plan: Plan, parent: QWidget | None, calendar: Calendar, hours: Calendar | OwnHours
     ) -> None:
         super().__init__(title, plan, parent)
         self.calendar = calendar
@@ -69,6 +68,15 @@ class HoursDialog(EditDialog):
     def add_stop(self) -> None:
         self.stops.add(self._stop_row(None))
         self.tabs.setCurrentIndex(self.tabs.count() - 1)
+
+    def own_shifts_box(self, text: str, own: OwnHours) -> QCheckBox:
+        """The box without whose tick the plan's shifts hold."""
+        box = QCheckBox(text)
+        box.setChecked(own.shifts is not None)
+        if week := self.tabs.widget(0):
+            week.setEnabled(box.isChecked())
+            box.toggled.connect(week.setEnabled)
+        return box
 
     def _week(self, shifts: Shifts) -> QWidget:
         self.preset = QComboBox(placeholderText="Own shifts")
@@ -140,6 +148,8 @@ class HoursDialog(EditDialog):
         place, whose = error.place, ""
         if place[:1] == ("machine",):
             place, whose = place[1:], "The machine's own hours: "
+        elif place[:1] == ("crews",):
+            place = place[2:]
         elif place[:1] == ("machines",):
             place, whose = place[2:], f"{self.plan.problem.names[int(place[1])]}: "
         if not place or place[0] not in _PLACES:

@@ -1,70 +1,155 @@
-"""What the floor says of one machine: its running job, the rest of a repair, and its age."""
+"""What the floor says of one machine: its running jobs, the rest of a repair, and its age."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtCore import QStringListModel, Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from gui.formats import Formats, number
+from gui.formats import Formats, machine_label, number
+from gui.widgets import column, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.floor.advancing import FloorReport, age_after, as_planned, repair_left, time_left
 
+FIELD_WIDTH = 110
 
-class MachineReport:
-    """Its editors are for the dialog to lay out."""
 
-    def __init__(self, plan: Plan, machine: int) -> None:
-        self.plan, self.machine, self.name = plan, machine, plan.problem.names[machine]
-        self.running, self.left, self.repair, self.age = QComboBox(), QLineEdit(), QLineEdit(), QLineEdit()
-        own = plan.timetables[machine].ids
-        taken = {*own, *(row.id for row in plan.started)}
-        self._jobs = [*own, *(job.id for job in plan.jobs if job.id not in taken and job.runs_on(self.name))]
-        self.running.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.running.addItems(["Nothing", *self._jobs])
-        self.is_in_repair = repair_left(plan, plan.now, machine) > 0
-        titles = {"Running": self.running, "Time left": self.left, "Repair left": self.repair, "Age": self.age}
-        for title, editor in titles.items():
-            editor.setAccessibleName(f"{self.name} {title}".strip())
+class RunningLine(QWidget):
+    """A job that is running, and the time that it has left."""
+
+    def __init__(self, jobs: QStringListModel, whose: str) -> None:
+        super().__init__()
+        self.chooser, self.left, self._proposed = QComboBox(), QLineEdit(), 0.0
+        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.chooser.setModel(jobs)
+        self.chooser.setAccessibleName(f"{whose} Running".strip())
+        self.left.setAccessibleName(f"{whose} Time left".strip())
+        self.left.setFixedWidth(FIELD_WIDTH)
+        self.setLayout(layout := row(self.chooser, self.left))
+        layout.setStretch(0, 1)
 
     @property
     def job(self) -> str | None:
-        return self._jobs[self.running.currentIndex() - 1] if self.running.currentIndex() > 0 else None
+        return self.chooser.currentText() if self.chooser.currentIndex() > 0 else None
 
-    def show_running(self, job: str | None) -> None:
-        self.running.setCurrentIndex(self._jobs.index(job) + 1 if job else 0)
+    @property
+    def proposed(self) -> float | None:
+        """The exact time left, for as long as the field shows it, rounded."""
+        return self._proposed if self.left.text() == number(self._proposed, 4) else None
 
-    def under_way(self, done: Collection[str]) -> str | None:
-        """The job that the plan knows to have started here, unless it is done."""
-        started = self.plan.problem.past_of(self.machine).started
-        return next((row.id for row in reversed(started) if row.id not in done), None)
+    def propose(self, time: float | None) -> None:
+        self._proposed = time or 0.0
+        self.left.setText("" if time is None else number(time, 4))
 
-    def due_to_run(self, now: float, done: Collection[str]) -> str | None:
-        """The job that was planned to run now, if the work before it is done and the job is not."""
-        planned = as_planned(self.plan, now, self.machine)
-        return planned.running if planned.running not in done and set(planned.done) <= set(done) else None
 
-    def propose_time_left(self, now: float) -> None:
-        self.left.setText(number(time_left(self.plan, self.job, now, self.machine), 4) if self.job else "")
+class MachineReport(QWidget):
+    """The widget holds a line for each running job. An unlimited machine always has one more, which is empty.
+
+    The dialog lays out the editors of the repair and the age beside it.
+    """
+
+    chosen = Signal(object)  # a RunningLine
+    typed = Signal()
+
+    def __init__(self, plan: Plan, machine: int) -> None:
+        super().__init__()
+        self.plan, self.lane, self.repair, self.age = plan, plan.lanes[machine], QLineEdit(), QLineEdit()
+        taken, facts = {*self.lane.ids, *(each.id for each in plan.started)}, plan.machines[machine]
+        jobs = [*self.lane.ids, *(job.id for job in plan.jobs if job.id not in taken and facts.runs(job))]
+        self._choices, self._place = (
+            QStringListModel(["Nothing", *jobs], self),
+            {job: k for k, job in enumerate(jobs, 1)},
+        )
+        self.lines: list[RunningLine] = []
+        self._column = column()
+        self.setLayout(self._column)
+        self._make_room(0)
+        for title, editor in (("Repair left", self.repair), ("Age", self.age)):
+            editor.setAccessibleName(f"{self.lane.name} {title}".strip())
+            editor.setFixedWidth(FIELD_WIDTH)
+            editor.setEnabled(not self.lane.unlimited)
+        self.repair.setToolTip("Left empty, it is what is left of a recorded repair")
+        self.age.setToolTip("The running time since its last repair. Left empty, it follows from the work done")
+
+    @property
+    def jobs(self) -> list[str]:
+        """Those that are running."""
+        return [job for line in self.lines if (job := line.job)]
+
+    def _make_room(self, running: int) -> None:
+        while len(self.lines) < (running + 1 if self.lane.unlimited else 1):
+            self.lines.append(line := RunningLine(self._choices, self.lane.name))
+            self._column.addWidget(line)
+            line.chooser.activated.connect(lambda _, line=line: self._choose(line))
+            line.left.textEdited.connect(self.typed)
+
+    def _choose(self, line: RunningLine) -> None:
+        self._make_room(len(self.jobs))
+        self.chosen.emit(line)
+
+    def show_running(self, jobs: Iterable[str], now: float) -> None:
+        jobs = list(jobs)
+        self._make_room(len(jobs))
+        for index, line in enumerate(self.lines):
+            line.chooser.setCurrentIndex(self._place[jobs[index]] if index < len(jobs) else 0)
+            self.propose_time_left(line, now)
+
+    def stop_showing(self, jobs: Collection[str], but: RunningLine | None = None) -> None:
+        for line in self.lines:
+            if line.job in jobs and line is not but:
+                line.chooser.setCurrentIndex(0)
+                line.propose(None)
+
+    def under_way(self, done: Collection[str]) -> list[str]:
+        """The jobs that the plan knows to have started here, and that are not done."""
+        started = [job for job in self.lane.ids[: self.lane.started] if job not in done]
+        return started if self.lane.unlimited else started[-1:]
+
+    def likely_running(self, now: float, done: Collection[str]) -> list[str]:
+        """Those that are under way, and those planned to run now if all that they wait for is done."""
+        planned, problem, started = (
+            as_planned(self.plan, now, self.lane.machine),
+            self.plan.problem,
+            self.under_way(done),
+        )
+        if not self.lane.unlimited and (started or not all(job in done for job in planned.done)):
+            return started
+
+        def could_start(job: str) -> bool:
+            return all(problem.ids[each] in done for each in problem.routing.follows[problem.index_of[job]])
+
+        return list(
+            dict.fromkeys([*started, *(job for job in planned.running if job not in done and could_start(job))])
+        )
+
+    def propose_time_left(self, line: RunningLine, now: float) -> None:
+        line.propose(time_left(self.plan, line.job, now, self.lane.machine) if line.job else None)
 
     def report(self, now: float, done: Collection[str]) -> FloorReport:
         """Of the jobs that are `done`, those planned here count as done here."""
-        own = [job for job in self.plan.timetables[self.machine].ids if job in done]
-        left = self._duration(self.left, "time left") if self.job else 0.0
+        running = {
+            job: self._duration(line.left, "time left") if line.proposed is None else line.proposed
+            for line in self.lines
+            if (job := line.job)
+        }
         age = self._duration(self.age, "machine's age") if self.age.text().strip() else None
         repair = self._duration(self.repair, "repair left") if self.repair.text().strip() else None
-        return FloorReport(now, own, self.job, left, age, repair, self.machine)
+        return FloorReport(now, [job for job in self.lane.ids if job in done], running, age, repair, self.lane.machine)
 
     def show_defaults(self, now: float, done: Collection[str]) -> None:
-        self.left.setEnabled(self.job is not None)
-        with suppress(InputError):
-            age, brief = age_after(self.plan, self.report(now, done)), self.plan.problem.is_cell
-            self.age.setPlaceholderText(number(age, 5) + ", from the work done" * (not brief))
-            repair = repair_left(self.plan, now, self.machine)
-            self.repair.setPlaceholderText(number(repair, 5) + ", as recorded" * (not brief))
+        spare = next((line for line in self.lines if not line.job), None)
+        for line in self.lines:
+            line.left.setEnabled(line.job is not None)
+            line.setVisible(line.job is not None or line is spare)
+        if not self.lane.unlimited:
+            with suppress(InputError):
+                self.age.setPlaceholderText(number(age_after(self.plan, self.report(now, done)), 5))
+                self.repair.setPlaceholderText(number(repair_left(self.plan, now, self.lane.machine), 5))
 
     def _duration(self, entry: QLineEdit, name: str) -> float:
         try:
             return Formats(self.plan).parse_duration(entry.text())
         except InputError as error:
-            raise InputError(error.cause, (f"{self.name}, {name}" if self.plan.problem.is_cell else name,)) from None
+            whose = machine_label(self.plan.problem, self.lane.machine)
+            raise InputError(error.cause, (f"{whose}, {name}" if whose else name,)) from None

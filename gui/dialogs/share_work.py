@@ -23,8 +23,8 @@ class ShareWorkDialog(EditDialog):
         self.selected = selected
         self.machines = QListWidget()
         self.machines.setAccessibleName("Machines that can do each other's work")
-        for timetable in plan.timetables:
-            item = QListWidgetItem(f"{timetable.name}    ({counted(len(timetable), 'job')})", self.machines)
+        for lane in plan.lanes:
+            item = QListWidgetItem(f"{lane.name}    ({counted(len(lane), 'job')})", self.machines)
             item.setCheckState(Check.Unchecked)
         self.everyone = QRadioButton("For &all their jobs, and those of later imports")
         self.everyone.setChecked(True)
@@ -52,7 +52,10 @@ class ShareWorkDialog(EditDialog):
 
     def _summarise(self) -> None:
         names, ids = set(self._names()), set(self.selected if self.chosen.isChecked() else self.plan.ids)
-        gaining = sum(job.id in ids and set() < names & set(job.machines or ()) < names for job in self.plan.jobs)
+        ticked = [machine for machine in self.plan.machines if machine.name in names]
+        gaining = sum(
+            0 < sum(each.runs(job) for each in ticked) < len(ticked) for job in self.plan.jobs if job.id in ids
+        )
         said = f"{counted(gaining, 'job')} will get more machines. None moves until you drag it or optimise."
         self.summary.setText(said if len(names) > 1 else "Tick two or more.")
         self.fault.hide()

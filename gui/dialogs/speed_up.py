@@ -18,11 +18,10 @@ class SpeedUpDialog(EditDialog):
     def __init__(self, plan: Plan, job: str, parent: QWidget | None = None) -> None:
         super().__init__("Speed a job up", plan, parent)
         self.job = plan.jobs[plan.index_of[job]]
-        timetable = plan.timetable_of(job)
-        place = timetable.ids.index(job)
-        resource, record = float(timetable.resource[place]), timetable.jobs[place]
+        index = plan.index_of[job]
+        resource, placed = float(plan.timetable.resource[index]), plan.timetable.placements[index]
         # As its machine runs it, which may be faster or slower than the job says.
-        self.job = self.job.replace(**{name: float(record[name]) for name in ("duration", "compression_rate")})
+        self.job = self.job.replace(duration=float(placed["duration"]), compression_rate=float(placed["rate"]))
         self._shown = number(resource * self.job.compression_rate, 4)
         self.entry = QLineEdit(self._shown)
         self.entry.setAccessibleName("Shorten by")

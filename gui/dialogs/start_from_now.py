@@ -16,10 +16,11 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.edit_dialog import EditDialog
-from gui.dialogs.machine_report import MachineReport
-from gui.formats import counted, from_qt, number, to_qt
+from gui.dialogs.machine_report import FIELD_WIDTH, MachineReport, RunningLine
+from gui.formats import counted, from_qt, machine_label, number, to_qt
 from gui.state.edits import Edit, unchanged
 from gui.widgets import Part, button, date_time_edit, label, row
+from gui.wording.figures import listed
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
@@ -49,7 +50,7 @@ class StartFromNowDialog(EditDialog):
         self._follows_time = finished is None
         self.time = QLineEdit(number(now))
         self.time.textEdited.connect(self._time_changed)
-        self.moment = date_time_edit(to_qt(plan.clock.moment(now))) if plan.clock else None
+        self.moment = date_time_edit(to_qt(plan.clock.minute(plan.clock.instant(now)))) if plan.clock else None
         self._list_jobs(set(finished or ()))
         self.machines = [MachineReport(plan, machine) for machine in range(len(plan.machines))]
         self.summary = label(role="hint")
@@ -60,17 +61,17 @@ class StartFromNowDialog(EditDialog):
         ticks = row(
             label("Tick the jobs that are done:", wrap=False), None, button("As planned", self._tick_as_planned)
         )
-        self.arrange(top, ticks, self.jobs, self._table() if plan.problem.is_cell else self._form(), self.summary)
-        self.resize(*((660, 620) if plan.problem.is_cell else (520, 540)))
+        self.arrange(top, ticks, self.jobs, self._table(), self.summary)
+        self.resize(660, min(640, 500 + 30 * len(self.machines)))
 
         if self.moment:
             self.moment.dateTimeChanged.connect(self._time_changed)
         self.jobs.itemChanged.connect(self._ticked)
         for machine in self.machines:
-            machine.running.activated.connect(lambda _, machine=machine: self._running_chosen(machine))
-            machine.left.textEdited.connect(self._summarise)
+            machine.chosen.connect(lambda line, machine=machine: self._running_chosen(machine, line))
+            machine.typed.connect(self._summarise)
             if finished is not None:
-                machine.show_running(machine.under_way(finished) or machine.due_to_run(now, finished))
+                machine.show_running(machine.likely_running(now, set(finished)), now)
         self._time_changed()
 
     def _list_jobs(self, finished: set[str]) -> None:
@@ -78,42 +79,34 @@ class StartFromNowDialog(EditDialog):
         self.jobs.setAccessibleName("Jobs done")
         self.jobs.setUniformItemSizes(True)
         self._items: dict[str, QListWidgetItem] = {}
-        for timetable in plan.timetables:
-            if plan.problem.is_cell and len(timetable):
-                heading, font = QListWidgetItem(timetable.name, self.jobs), self.jobs.font()
+        for lane in plan.lanes:
+            if len(lane) and machine_label(plan.problem, lane.machine):
+                heading, font = QListWidgetItem(lane.name, self.jobs), self.jobs.font()
                 font.setBold(True)
                 heading.setFont(font)
                 heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
-            ends = timetable.stamps(ending=True) if plan.clock else timetable.end
-            for job, end in zip(timetable.ids, ends.tolist(), strict=True):
-                planned = self.formats.stamp(end) if plan.clock else self.formats.moment(end)
+            for job, end in zip(lane.ids, lane.end.tolist(), strict=True):
+                planned = self.formats.moment(end)
                 text = f"{job}  {plan.jobs[plan.index_of[job]].name}".strip() + f"    (to end {planned})"
                 self._items[job] = item = QListWidgetItem(text, self.jobs)
                 item.setCheckState(Check.Checked if job in finished else Check.Unchecked)
-
-    def _form(self) -> Part:
-        only, symbol, form = self.machines[0], self.formats.symbol, QFormLayout()
-        form.addRow("&Running", only.running)
-        form.addRow(f"Time &left ({symbol})", only.left)
-        form.addRow(f"Re&pair left ({symbol})", only.repair)
-        form.setRowVisible(only.repair, only.is_in_repair)
-        form.addRow(f"Machine's &age ({symbol})", only.age)
-        return form
 
     def _table(self) -> Part:
         body, symbol = QWidget(), self.formats.symbol
         grid = QGridLayout(body)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnStretch(1, 1)
+        grid.setRowStretch(len(self.machines) + 1, 1)
         titles = ("Machine", "Is running", f"Time left ({symbol})", f"Repair left ({symbol})", f"Age ({symbol})")
         for place, title in enumerate(titles):
             grid.addWidget(label(title, bold=True, wrap=False), 0, place)
+        grid.setColumnMinimumWidth(2, FIELD_WIDTH)
         for line, machine in enumerate(self.machines, 1):
-            grid.addWidget(label(f"{machine.name:.24}", wrap=False), line, 0)
-            for place, editor in enumerate((machine.running, machine.left, machine.repair, machine.age), 1):
-                grid.addWidget(editor, line, place)
-                if place > 1:
-                    editor.setFixedWidth(110)
+            name = label(f"{machine.lane.name or 'Machine':.24}", wrap=False)
+            name.setMinimumHeight(machine.age.sizeHint().height())
+            grid.addWidget(machine, line, 1, 1, 2)
+            for place, widget in ((0, name), (3, machine.repair), (4, machine.age)):
+                grid.addWidget(widget, line, place, Qt.AlignmentFlag.AlignTop)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(body)
@@ -123,7 +116,7 @@ class StartFromNowDialog(EditDialog):
 
     def _now(self) -> float:
         if self.moment and self.updated.clock:
-            now = self.updated.clock.time_of(from_qt(self.moment.dateTime()))
+            now = self.updated.clock.time_named(from_qt(self.moment.dateTime()))
             within_a_minute = 0 < self.updated.now - now < self.formats.hour / 60  # the field has no seconds
             return self.updated.now if within_a_minute else now
         if self.time.text() == number(self._now_shown):  # which is rounded
@@ -150,13 +143,14 @@ class StartFromNowDialog(EditDialog):
             return
         with suppress(InputError):
             for machine in self.machines:
-                if not machine.left.isModified():
-                    machine.propose_time_left(self._now())
+                for line in machine.lines:
+                    if not line.left.isModified():
+                        machine.propose_time_left(line, self._now())
         self._summarise()
 
     def _tick_as_planned(self) -> None:
         try:
-            planned = [as_planned(self.updated, self._now(), machine.machine) for machine in self.machines]
+            planned = [as_planned(self.updated, self._now(), machine.lane.machine) for machine in self.machines]
         except InputError:
             return
         done = {job for report in planned for job in report.done}
@@ -167,27 +161,24 @@ class StartFromNowDialog(EditDialog):
         if self._items:
             self.jobs.scrollToItem(list(self._items.values())[min(len(planned[0].done), len(self._items) - 1)])
         for machine, report in zip(self.machines, planned, strict=True):
-            machine.show_running(report.running)
-            machine.left.setText(number(report.time_left, 4) if report.running else "")
+            machine.show_running(report.running, report.now)
         self._follows_time = True
         self._summarise()
 
     def _ticked(self) -> None:
         self._follows_time, done = False, self._done()
         for machine in self.machines:
-            if machine.job in done:
-                machine.show_running(None)
+            machine.stop_showing(done)
         self._summarise()
 
-    def _running_chosen(self, machine: MachineReport) -> None:
+    def _running_chosen(self, machine: MachineReport, line: RunningLine) -> None:
         self._follows_time = False
-        if job := machine.job:
+        if job := line.job:
             self._items[job].setCheckState(Check.Unchecked)
-            for other in self.machines:
-                if other is not machine and other.job == job:
-                    other.show_running(None)
+            for each in self.machines:
+                each.stop_showing([job], but=line)
         with suppress(InputError):
-            machine.propose_time_left(self._now())
+            machine.propose_time_left(line, self._now())
         self._summarise()
 
     def _summarise(self) -> None:
@@ -201,7 +192,16 @@ class StartFromNowDialog(EditDialog):
         leaving = [counted(len(done), "finished job")]
         leaving += [counted(len(self.updated.recorded), "recorded breakdown")] if self.updated.recorded else []
         said = f"{' and '.join(leaving)} will leave the plan. Undo brings everything back."
-        if dropped := [job for machine in self.machines if (job := machine.under_way(done)) and not machine.job]:
+        running = {job for machine in self.machines for job in machine.jobs}
+        if skipped := self._skipped(done, running):
+            said = f"A later step has begun, but {listed(skipped)} before it is not ticked, and stays to do. {said}"
+        if dropped := [job for machine in self.machines for job in machine.under_way(done) if job not in running]:
             again = "Unless it is done or running, it is planned again from its beginning."
             said = f"{' and '.join(dropped[:4])} had started. {again} {said}"
         self.summary.setText(said)
+
+    def _skipped(self, done: set[str], running: set[str]) -> list[str]:
+        """The jobs that are neither done nor running, though one that follows them is."""
+        problem, begun = self.updated.problem, done | running
+        earlier = (problem.ids[each] for job in begun for each in problem.routing.follows[problem.index_of[job]])
+        return sorted(set(earlier) - begun)

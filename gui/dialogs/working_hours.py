@@ -13,8 +13,7 @@ from gui.widgets import column, date_time_edit, label, row
 from solver.model.calendar import SHIFT_PRESETS, Calendar
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.edits.editing import with_calendar
-from solver.plan.edits.machines import with_own_hours
+from solver.plan.edits.editing import with_calendar, with_own_hours
 from solver.plan.new import new_calendar
 
 
@@ -38,7 +37,7 @@ class WorkingHoursDialog(HoursDialog):
         body = QWidget()
         body.setLayout(column(form, self.tabs))
         self.used.toggled.connect(body.setEnabled)
-        shared = "These hold for every machine. One that works less gets its own hours under Machine and costs."
+        shared = "These hold for every machine. One that works other hours gets its own under Machine and costs."
         self.arrange(self.used, *[label(shared, "hint") for _ in plan.machines[1:2]], body)
         if add_stop:
             self.add_stop()
@@ -58,28 +57,26 @@ class WorkingHoursDialog(HoursDialog):
 class MachineHoursDialog(HoursDialog):
     def __init__(self, plan: Plan, machine: int, parent: QWidget | None = None, *, add_stop: bool = False) -> None:
         if not plan.calendar:
-            raise InputError("A machine's own hours lie within the plan's. Set the plan's working hours first.")
+            raise InputError("A machine's own hours need dates. Set the plan's working hours first.")
         own = plan.machines[machine]
-        super().__init__(f"Hours of {own.name or 'the machine'}", plan, parent, plan.calendar, own)
+        super().__init__(f"Hours of {own.name or 'the machine'}", plan, parent, plan.calendar, own.own_hours)
         self.machine = machine
-        self.works_less = QCheckBox("It works &fewer shifts than the plan")
-        self.works_less.setChecked(own.shifts is not None)
-        if week := self.tabs.widget(0):
-            week.setEnabled(own.shifts is not None)
-            self.works_less.toggled.connect(week.setEnabled)
-        hint = "Its shifts must lie within the plan's. The plan's closed days and stops hold for it too."
-        self.arrange(self.works_less, label(hint, "hint"), self.tabs)
+        self.own_shifts = self.own_shifts_box("It works &other shifts than the plan", own.own_hours)
+        hint = (
+            "The plan's closed days and stops hold for it too. So does the plan's overtime, unless it has other shifts."
+        )
+        self.arrange(self.own_shifts, label(hint, "hint"), self.tabs)
         if add_stop:
             self.add_stop()
 
     def edit(self) -> Edit:
         hours, machine = self.hours(), self.machine
-        hours |= {} if self.works_less.isChecked() else {"shifts": None}
+        hours |= {} if self.own_shifts.isChecked() else {"shifts": None}
         return lambda plan: with_own_hours(plan, machine, **hours)
 
 
 def planned_stop_dialog(plan: Plan, machine: int, parent: QWidget | None = None) -> HoursDialog:
     """Among several machines, a stop is the selected one's."""
-    if plan.problem.is_cell:
+    if len(plan.machines) > 1:
         return MachineHoursDialog(plan, machine, parent, add_stop=True)
     return WorkingHoursDialog(plan, parent, add_stop=True)

@@ -167,7 +167,7 @@ class BreakdownPanel(QWidget):
                 "The ways to recover appear here, each with its price."
             )
         advice = Advice({recorded.choice: recorded}) if recorded else incident.advice
-        with_risks = not recorded and plan.problem.can_fail
+        with_risks = not recorded and plan.problem.is_uncertain
         self.recoveries.show_advice(advice, recorded.choice if recorded else incident.choice, with_risks)
         say(self.outcome, wording.in_full(option) if option else "")
         say(self.remarks, "" if recorded else wording.remarks(advice))
@@ -188,7 +188,7 @@ class BreakdownPanel(QWidget):
         }
         texts = dict.fromkeys(KEYS, "")
         if facts and stop:
-            texts = texts_of(facts, stop, self.incident.base.problem.clocks[facts.machine], quantity)
+            texts = texts_of(facts, stop, self.incident.base, quantity)
         self.entries["good"].setPlaceholderText("not counted" if by_pieces else "")
         for place, (key, entry) in enumerate(self.entries.items(), 1):
             shown = bool(clock) or key not in ("until", "overtime")

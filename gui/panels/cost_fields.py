@@ -21,18 +21,20 @@ def _hourly(key: str, title: str, meaning: str) -> Field:
 
 
 COSTS = (
-    _hourly("completion", "Unfinished job", "For each job, until it is finished."),
-    _hourly("late", "Late job", "For each job past its due time, unless it has its own."),
+    _hourly("completion", "Unfinished order", "For each order, until it is finished."),
+    _hourly("late", "Late order", "For each order past its due time, unless it has its own."),
     Field(
         "late_penalty",
         "Missed date",
         lambda plan, _: number(plan.costs.late_penalty),
         lambda plan, _, text: with_values(plan, "costs", late_penalty=parse_cost(text, plan)),
         "{currency} once",
-        lambda *_: "For each job that is late at all, unless it has its own penalty.",
+        lambda *_: "For each order that is late at all, unless it has its own penalty.",
     ),
     _hourly("match_up", "Off plan", "From a breakdown until the plan holds again."),
-    _hourly("overtime", "Overtime", "For extra time after a shift.")._replace(applies=lambda plan: bool(plan.calendar)),
+    _hourly("overtime", "Overtime", "For each machine that works outside its shifts.")._replace(
+        applies=lambda plan: bool(plan.calendar)
+    ),
     Field(
         "currency",
         "Currency sign",

@@ -9,11 +9,14 @@ from gui.formats import Formats, plain
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.state.document import Document
 from gui.tables.arranged_listing import natural
-from gui.tables.job_columns import COLUMNS, USUAL_DETAILS, detail_column
+from gui.tables.dispatch import detail_names
+from gui.tables.job_columns import COLUMNS, DATED, USUAL_DETAILS, Column, detail_column
 from gui.tables.job_edits import with_cells
 from gui.theme import colours
+from solver.engine.tabulating import clock_times
 from solver.model.data import InputError
-from solver.model.job import Job, detail_keys
+from solver.model.job import Job
+from solver.model.order import Order
 
 
 class JobModel(QAbstractTableModel):
@@ -34,8 +37,8 @@ class JobModel(QAbstractTableModel):
         document.replaced.connect(self._forget_details)
         document.changed.connect(self._refresh)
 
-    def job(self, row: int) -> Job:
-        return self.plan.jobs[self.plan.index_of[self.ids[row]]]
+    def holder(self, job: str, column: Column) -> Job | Order:
+        return column.holder_in(self.plan.problem, job, self.formats)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.ids)
@@ -56,9 +59,9 @@ class JobModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         column = self.columns[index.column()]
         if role == Role.DisplayRole:
-            return column.shown(self.job(index.row()), self.formats)
+            return column.shown(self.holder(self.ids[index.row()], column), self.formats)
         if role == Role.EditRole:
-            return column.entry(self.job(index.row()), self.formats)
+            return column.entry(self.holder(self.ids[index.row()], column), self.formats)
         if role == Role.TextAlignmentRole and column.numeric:
             return RIGHT
         if role == Role.ForegroundRole and self.ids[index.row()] in self._started:
@@ -95,11 +98,11 @@ class JobModel(QAbstractTableModel):
             self.ids = filled + [job for job in self.ids if values[job] is None]
         self.endResetModel()
 
-    def _sort_keys(self, column: int) -> list[Any]:
-        key = self.columns[column].key
-        values = [self.columns[column].value(job, self.formats) for job in self.plan.jobs]
-        if key in ("due", "release"):
-            times = self.plan.problem.shops[0].jobs[key]
+    def _sort_keys(self, index: int) -> list[Any]:
+        column = self.columns[index]
+        values = [column.value(self.holder(job, column), self.formats) for job in self.plan.ids]
+        if column.key in DATED:
+            times = clock_times(self.plan.problem, [value or 0.0 for value in values], ending=DATED[column.key])
             return [None if value is None else time for value, time in zip(values, times, strict=True)]
         return [natural(value) if isinstance(value, str) else value for value in values]
 
@@ -114,7 +117,7 @@ class JobModel(QAbstractTableModel):
             kept = (job if job in plan.index_of else renamed.get(job, "") for job in self.ids)
             ids = list(dict.fromkeys([*(job for job in kept if job in plan.index_of), *ids]))
         # A detail keeps its column when its last cell is emptied.
-        details = list(dict.fromkeys([*(self._details or USUAL_DETAILS), *detail_keys(plan.jobs)]))
+        details = list(dict.fromkeys([*(self._details or USUAL_DETAILS), *plan.problem.worked_out(detail_names)]))
         resized = len(ids) != len(self.ids) or details != self._details
         if resized:
             self.beginResetModel()

@@ -229,9 +229,10 @@ class JobTable(QTableView):
 
         cells = self._selected_cells("")
         columns = [column for column in self.jobs.columns if any(column.key in keys for keys in cells.values())]
-        plan, formats, text = self.jobs.plan, self.jobs.formats, io.StringIO()
-        for job in (plan.jobs[plan.index_of[job]] for job in self.selected_ids):
-            entries = (c.entry(job, formats) if c.numeric else guarded(c.entry(job, formats)) for c in columns)
+        text = io.StringIO()
+        for job in self.selected_ids:
+            shown = ((each, each.entry(self.jobs.holder(job, each), self.jobs.formats)) for each in columns)
+            entries = (entry if each.numeric else guarded(entry) for each, entry in shown)
             csv.writer(text, "excel-tab", lineterminator="\n").writerow(entries)
         QApplication.clipboard().setText(text.getvalue())
 

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from gui.actions import Actions, tool_bar
 from gui.panels.job_table import JobTable
 from gui.state.document import Document
-from gui.tables.job_columns import MACHINE_KEYS, RESOURCE_KEYS, USUAL_DETAILS, detail_column, used_keys
+from gui.tables.job_columns import DATED, RESOURCE_KEYS, USUAL_DETAILS, detail_column, used_keys
 from gui.tables.job_edits import with_cells, with_copies
 from gui.widgets import column, label, say
 from solver.model.data import InputError
-from solver.model.job import Job
+from solver.model.problem import Problem
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
 from solver.plan.edits.editing import without_jobs
@@ -26,14 +26,13 @@ class JobsPanel(QWidget):
         self.note = label(role="note")
         self._chosen: dict[str, bool] = {}  # columns that the user has asked for, or hidden
         self._used: set[str] = set()
-        self._jobs: tuple[Job, ...] | None = None
+        self._problem: Problem | None = None
 
         self.columns = QMenu(self)
         self.columns.aboutToShow.connect(self._list_columns)
         chooser = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         chooser.setText("Columns  ")
         chooser.setMenu(self.columns)
-        self._of_a_cell = (actions.share_work, actions.machine_hours)
         bar = tool_bar(
             actions.add_job, actions.duplicate_jobs, actions.delete_jobs, actions.fill, actions.share_work, chooser
         )
@@ -81,8 +80,6 @@ class JobsPanel(QWidget):
     def _list_columns(self) -> None:
         self.columns.clear()
         for each in self.table.jobs.columns:
-            if each.key in MACHINE_KEYS and not (self.document.plan.problem.is_cell or each.key in self._used):
-                continue
             if each.key in (RESOURCE_KEYS[0], detail_column(USUAL_DETAILS[0]).key):
                 self.columns.addSeparator()
             action = self.columns.addAction(each.label(self.table.jobs.formats).replace("&", "&&"))
@@ -92,28 +89,26 @@ class JobsPanel(QWidget):
             action.toggled.connect(lambda shown, key=each.key: self.show_column(key, shown))
 
     def _forget(self) -> None:
-        self._chosen, self._used, self._jobs = {}, set(), None
+        self._chosen, self._used, self._problem = {}, set(), None
         self.table.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
 
     def _refresh(self) -> None:
-        plan = self.document.plan
+        plan, old = self.document.plan, self._problem
+        if plan.problem is old:
+            return
         empty = "Type jobs here, paste them from a spreadsheet, or import a file. An id and a duration are enough."
         say(self.note, "\n".join(cautions(plan)) if plan.jobs else empty)
-        is_cell = plan.problem.is_cell
-        for action in self._of_a_cell:
-            action.setVisible(is_cell)
-        if plan.jobs != self._jobs or is_cell != ("machines" in self._used):
-            # A column stays once shown: emptying its last cell must not take it from under the user.
-            used = self._used | used_keys(plan.jobs, self.table.jobs.formats)
-            used = used | {"machines"} if is_cell else used - {"machines"}
-            resize = used != self._used or len(plan.jobs) > len(self._jobs or ()) + 1
-            self._used, self._jobs = used, plan.jobs
-            self._arrange(resize)
+        # A column stays once shown: emptying its last cell must not take it from under the user.
+        used = self._used | used_keys(plan.problem, self.table.jobs.formats)
+        used = used | {"machines"} if len(plan.machines) > 1 else used - {"machines"}
+        resize = used != self._used or len(plan.jobs) > len(old.jobs if old else ()) + 1
+        self._used, self._problem = used, plan.problem
+        self._arrange(resize)
 
     def _arrange(self, resize: bool) -> None:
         for index, each in enumerate(self.table.jobs.columns):
             self.table.setColumnHidden(index, not self._chosen.get(each.key, each.key in self._used))
             if resize and not self.table.isColumnHidden(index):
                 self.table.resizeColumnToContents(index)
-                dated = each.key in ("due", "release") and self.document.plan.calendar
+                dated = each.key in DATED and self.document.plan.calendar
                 self.table.setColumnWidth(index, max(self.table.columnWidth(index), 125 if dated else 64))

@@ -44,9 +44,10 @@ class MachineBar(QWidget):
             self.chooser.clear()
             self.chooser.addItems(problem.names)
         self.chooser.setCurrentIndex(self.document.machine)
-        self.add.setText("Add" if problem.is_cell else "Add another machine")
+        several = len(problem.machines) > 1
+        self.add.setText("Add" if several else "Add another machine")
         for widget in (self.chooser, self.copy, self.remove, self.share):
-            widget.setVisible(problem.is_cell)
+            widget.setVisible(several)
         say(self.fault, "")
 
     def _choose(self, index: int) -> None:

@@ -4,10 +4,11 @@ import math
 
 from gui.formats import Formats, money, number, parse_number
 from gui.panels.form import Field, Hint
+from gui.wording.figures import listed
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits.editing import with_values
-from solver.plan.edits.machines import with_machine_renamed
+from solver.plan.edits.machines import with_machine_renamed, with_work_centre
 from solver.plan.servicing import age_costs_time
 from solver.reliability.habits import failure_pattern
 
@@ -42,6 +43,71 @@ def _after_a_shift(rate: float, formats: Formats, what: str, otherwise: str) -> 
     return f"After 8 hours of running, {what} takes {longer} longer." if rate else otherwise
 
 
+def _eight_in_ten(length: float, sigma: float, formats: Formats) -> str:
+    """The range of lognormal times with this mean."""
+    least, most = (length * math.exp(z * sigma - sigma**2 / 2) for z in (-_DECILE, _DECILE))
+    return f"from {formats.duration(least)} to {formats.duration(most)}"
+
+
+def _parse_scatter(text: str) -> float:
+    if not 0 <= (percentage := parse_number(text.removesuffix("%"))) <= 300:
+        raise InputError("must be from 0 to 300")
+    return percentage / 100
+
+
+def _scatter_hint(scatter: float, formats: Formats) -> str:
+    if not scatter:
+        return "Every job takes just as long as planned. In most shops, times vary by about 30%."
+    return f"Of ten jobs that are planned at 1 h, eight take {_eight_in_ten(formats.hour, scatter, formats)}."
+
+
+SCATTER = Field(
+    "scatter",
+    "Times vary by",
+    lambda plan, _: number(100 * plan.risk.scatter),
+    lambda plan, _, text: with_values(plan, "risk", scatter=_parse_scatter(text or "0")),
+    "%",
+    lambda plan, formats: _scatter_hint(plan.risk.scatter, formats),
+)
+
+
+def in_the_shop(on: int) -> list[Field]:
+    """Its work centre, and how its real times compare with the estimates."""
+
+    def centre(plan: Plan, _: Formats) -> str:
+        own = plan.machines[on]
+        if others := [each.name for each in plan.machines if each is not own and each.centre == own.centre]:
+            return f"A job that is listed for {own.centre} can also run on {listed(others)}."
+        return "A job that is listed for a work centre can run on each of its machines."
+
+    def overrun(plan: Plan, formats: Formats) -> str:
+        return f"An estimate of 1 h is planned at {formats.duration(formats.hour * plan.machines[on].overrun)} here."
+
+    def scatter(plan: Plan, formats: Formats) -> str:
+        machine = plan.machines[on]
+        inherited = "Left empty, the plan's figure holds. " * (machine.scatter is None)
+        return inherited + _scatter_hint(plan.problem.scatter_of(machine), formats)
+
+    return [
+        Field(
+            "work_centre",
+            "Work centre",
+            lambda plan, _: plan.machines[on].work_centre,
+            lambda plan, _, text: with_work_centre(plan, on, text),
+            hint=centre,
+        ),
+        _ratio(on, "overrun", "Jobs really take", overrun, "times their estimate"),
+        Field(
+            "own_scatter",
+            "Its times vary by",
+            lambda plan, _: "" if (own := plan.machines[on].scatter) is None else number(100 * own),
+            lambda plan, _, text: with_values(plan, "machine", on, scatter=_parse_scatter(text) if text else None),
+            "%",
+            scatter,
+        ),
+    ]
+
+
 def identity(on: int) -> list[Field]:
     """What tells a machine from the others, so the only one seldom needs it."""
 
@@ -58,7 +124,7 @@ def identity(on: int) -> list[Field]:
             applies=lambda plan: bool(plan.machines[on].name),
         ),
         _ratio(on, "speed", "Speed", speed, "times the usual")._replace(
-            applies=lambda plan: plan.problem.is_cell or plan.machines[on].speed != 1
+            applies=lambda plan: len(plan.machines) > 1 or plan.machines[on].speed != 1
         ),
     ]
 
@@ -161,8 +227,7 @@ def fine_points(on: int) -> list[Field]:
             return "Not used, since replays draw from the repairs in the log."
         if not (sigma := machine.repair_spread):
             return "Every repair takes the same time. In most shops they vary, by about 0.6."
-        least, most = (machine.repair_base * math.exp(z * sigma - sigma**2 / 2) for z in (-_DECILE, _DECILE))
-        return f"Eight repairs in ten take from {formats.duration(least)} to {formats.duration(most)}."
+        return f"Eight repairs in ten take {_eight_in_ten(machine.repair_base, sigma, formats)}."
 
     def share(plan: Plan, formats: Formats, text: str) -> Plan:
         if not 0 <= (percentage := parse_number(text.removesuffix("%"))) <= 100:

@@ -67,7 +67,7 @@ class Notices(QWidget):
         if not (self._searched and self.present.start_has_passed):
             return ""
         plan = self.document.plan
-        began = Formats(plan).moment(plan.now)
+        began = Formats(plan).moment(plan.problem.hours.moment(plan.problem.hours.worked(plan.now)))
         return f"The plan still starts {began}, so work may lie in the past."
 
     def _show_staleness(self) -> None:
@@ -75,7 +75,7 @@ class Notices(QWidget):
         waiting = [] if running else waiting_jobs(plan)
         self.fit_in.setVisible(bool(waiting))
         if waiting:
-            new = f"{listed(waiting)} is new, and stands" if len(waiting) == 1 else f"{len(waiting)} new orders stand"
+            new = f"{listed(waiting)} is new, and stands" if len(waiting) == 1 else f"{len(waiting)} new jobs stand"
             self.stale.say(f"{new} last in line.")
         else:
             stale = plan.front is not None and not plan.front_is_current and not running

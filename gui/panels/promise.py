@@ -136,7 +136,7 @@ class PromisePanel(QWidget):
         examples = {"due": f"like {example}" if plan.calendar else example, "machines": "any", "id": next_id(plan)}
         for place, (key, entry) in enumerate(self.entries.items()):
             title, share, _ = _FIELDS[key]
-            shown = key != "machines" or plan.problem.is_cell or bool(entry.text())
+            shown = key != "machines" or len(plan.machines) > 1 or bool(entry.text())
             self.titles[key].setText(title.format(symbol=symbol))
             entry.setAccessibleName(self.titles[key].text())
             entry.setPlaceholderText(examples.get(key, ""))
@@ -145,7 +145,7 @@ class PromisePanel(QWidget):
                 widget.setVisible(shown)
             self.fields.setColumnStretch(place, share * shown)
         self._suggest("family", sorted({job.family for job in plan.jobs if job.family}))
-        self._suggest("machines", list(plan.problem.names))
+        self._suggest("machines", list(dict.fromkeys([*plan.problem.names, *(each.centre for each in plan.machines)])))
 
     def _suggest(self, key: str, texts: list[str]) -> None:
         if texts != self._suggested.get(key):

@@ -134,7 +134,7 @@ class ResultsPanel(QScrollArea):
             scores = {name: score for name, score in every.items() if score}
             beside = list(scores.values()) if len(scores) > 1 else []
             self.figures.show_rows(
-                {name: wording.figure_cells(s, plan.timetables, plan.currency, beside) for name, s in scores.items()}
+                {name: wording.figure_cells(s, plan.problem, plan.currency, beside) for name, s in scores.items()}
             )
             say(self.words, wording.comparison(assessment, picked))
             say(self.bought, service_wording.what_they_buy(assessment))

@@ -9,14 +9,15 @@ from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QToolButton, QWidget
 
 from gui.actions import Actions, tool_bar, trigger
-from gui.formats import plain
+from gui.formats import counted, plain
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.job_table import style_table
 from gui.state.dragging import Drop
 from gui.state.workspace import Workspace
-from gui.tables.arranged_listing import LEADING, ArrangedListing, Arrangement, trouble_of
-from gui.tables.dispatch import Dispatch
+from gui.tables.arranged_listing import LEADING, ArrangedListing, Arrangement
+from gui.tables.dispatch import Dispatch, dispatches_of
 from gui.tables.listing import Line, Listing
+from gui.tables.standing import Standing
 from gui.theme import colours, translucent
 from gui.widgets import MachineChooser, column, label, row, say, set_role
 
@@ -36,7 +37,9 @@ class ScheduleModel(QAbstractTableModel):
 
     def show_listing(self, listing: Listing) -> bool:
         """Returns whether the table's shape has changed."""
-        shapes = [(len(each), each.any_late, [c.title for c in each.columns]) for each in (self.listing, listing)]
+        shapes = [
+            (len(each), each.trouble.late > 0, [c.title for c in each.columns]) for each in (self.listing, listing)
+        ]
         if shapes[0] == shapes[1]:
             self.listing = listing
             self.dataChanged.emit(self.index(0, 0), self.index(len(listing) - 1, len(listing.columns) - 1))
@@ -73,11 +76,8 @@ class ScheduleModel(QAbstractTableModel):
         if role == Role.BackgroundRole:
             found = part == "job" and shown.key != "status" and line.id in self.found
             return QColor(colours().found) if found else _ground(line, shown.key)
-        if role == Role.ForegroundRole:
-            if shown.key in ("id", "too_early") and part == "job" and line.id in dispatch.too_early:
-                return QColor(colours().bad)
-            if shown.key.startswith("old") or place < dispatch.timetable.started:
-                return QColor(colours().muted)
+        if role == Role.ForegroundRole and (shown.key.startswith("old") or place < dispatch.lane.started):
+            return QColor(colours().muted)
         return None
 
 
@@ -85,7 +85,7 @@ def _ground(line: Line, key: str) -> QColor | None:
     if line.part != "job":
         return QColor(colours().buffer) if line.part == "buffer" else translucent(colours().service, 0.2)
     if key == "status" and (concern := line.dispatch.concern(line.row)):
-        worst = colours().late if line.dispatch.lateness[line.row] else colours().unlikely
+        worst = colours().late if line.dispatch.is_late(line.row) else colours().unlikely
         return QColor(worst if concern == "late" else colours().at_risk)
     return translucent(colours().moved, 0.4) if line.changed else None
 
@@ -123,7 +123,7 @@ class ScheduleTable(QTableView):
             over = lines[min(max(index, 0), len(lines) - 1)]
             if over is not self._held or self.rows.listing is not self._pressed:
                 self.dragged.emit(
-                    Drop(self._held.id, self._held.part, over.dispatch.timetable.machine, over.row), self._gesture
+                    Drop(self._held.id, self._held.part, over.dispatch.lane.machine, over.row), self._gesture
                 )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -144,7 +144,7 @@ class SchedulePanel(QWidget):
         self.trouble.setCheckable(True)
         self.trouble.setToolTip(actions.only_trouble.toolTip())
         self.trouble.clicked.connect(actions.only_trouble.trigger)
-        self.rows = ScheduleModel(Listing(Dispatch(document.plan.timetables[0])))
+        self.rows = ScheduleModel(Listing(*dispatches_of(Standing(document.plan.timetable))))
         self.table = ScheduleTable(self.rows)
         self.note = label(role="note")
         self.scope = MachineChooser("Machines listed", "All machines")
@@ -178,7 +178,7 @@ class SchedulePanel(QWidget):
         header.setSortIndicatorShown(listing.sorted_by is not None)
         header.setSortIndicator(listing.columns.index(listing.sorted_by) if listing.sorted_by else -1, order)
         self.table.draggable = listing.sorted_by is None
-        self._show_trouble(dispatches)
+        self._show_trouble()
         say(
             self.note, note or ("No order is late or at risk." if self.arrangement.only_trouble and not listing else "")
         )
@@ -186,9 +186,10 @@ class SchedulePanel(QWidget):
         if self.isVisible():
             self.showEvent(None)
 
-    def _show_trouble(self, dispatches: Sequence[Dispatch]) -> None:
-        late, at_risk, due = trouble_of(dispatches)
-        said = ", ".join([f"{late} late"] * bool(late) + [f"{at_risk} at risk"] * bool(at_risk)) or "None late"
+    def _show_trouble(self) -> None:
+        late, at_risk, due = self.rows.listing.trouble
+        risky = f"{at_risk} at risk" if late else f"{counted(at_risk, 'order')} at risk"
+        said = ", ".join([f"{counted(late, 'order')} late"] * bool(late) + [risky] * bool(at_risk)) or "No order late"
         self.trouble.setText(said + "  ✕" * self.arrangement.only_trouble)
         self.trouble.setChecked(self.arrangement.only_trouble)
         self.trouble.setVisible(bool(due) or self.arrangement.only_trouble)
@@ -216,7 +217,7 @@ class SchedulePanel(QWidget):
 
     def show_first_change(self, machine: int) -> None:
         lines = enumerate(self.rows.listing.lines)
-        first = next((k for k, line in lines if line.dispatch.timetable.machine == machine and line.retimed), 0)
+        first = next((k for k, line in lines if line.dispatch.lane.machine == machine and line.retimed), 0)
         self.table.scrollTo(self.rows.index(max(0, first - 1), 0), QAbstractItemView.ScrollHint.PositionAtTop)
 
     def showEvent(self, event: object) -> None:
@@ -235,7 +236,7 @@ class SchedulePanel(QWidget):
             self._fit_leading()
 
     def _has_outgrown(self) -> bool:
-        width = self._widths.get("status") if self.rows.listing.any_late else None
+        width = self._widths.get("status") if self.rows.listing.trouble.late else None
         return width is not None and self.fontMetrics().horizontalAdvance(self._longest("status")) + 6 > width
 
     def _longest(self, key: str) -> str:
@@ -244,9 +245,9 @@ class SchedulePanel(QWidget):
         shown = next(each for each in listing.columns if each.key == key)
         lines: Iterable[Line] = (line for line in listing.lines if line.part == "job")
         if key == "due":
-            lines = {len(str(line.dispatch.job(line.row).due)): line for line in lines}.values()
+            lines = {len(str(line.dispatch.order(line.row).due)): line for line in lines}.values()
         else:
-            lines = islice((line for line in lines if line.dispatch.lateness[line.row]), _SAMPLE)
+            lines = islice((line for line in lines if line.dispatch.is_late(line.row)), _SAMPLE)
         return max(map(shown.text, lines), key=len, default="")
 
     def resizeEvent(self, event: QResizeEvent) -> None:

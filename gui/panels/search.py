@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton
 
 from gui.actions import Actions
-from gui.formats import Formats, number, parse_number, plain, with_decimal_point
+from gui.formats import Formats, machine_label, number, parse_number, plain, with_decimal_point
 from gui.panels.form import Field, Form
 from gui.state.document import Document
 from gui.widgets import Chooser, button, label
@@ -112,7 +112,7 @@ class AlgorithmChooser(Chooser):
 
     def _refresh(self) -> None:
         plan = self.document.plan
-        only = f", {plan.problem.names[self.document.machine]:.14} only" if plan.problem.is_cell else ""
+        only = f", {machine:.14} only" if (machine := machine_label(plan.problem, self.document.machine)) else ""
         for index, (name, about) in enumerate(ALGORITHMS.items()):
             if self.itemText(index) != (title := about.title + only * (name != "auto")):
                 self.setItemText(index, title)

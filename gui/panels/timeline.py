@@ -7,22 +7,26 @@ from PySide6.QtWidgets import QMenu, QSlider, QWidget
 
 from gui.actions import Actions, tool_bar, trigger
 from gui.charts.gantt import Gantt, Spot
-from gui.charts.gantt_animation import frame_of
+from gui.charts.gantt_animation import Motion
 from gui.charts.gantt_painter import Picked
 from gui.charts.gantt_scene import Scene
-from gui.formats import Formats
+from gui.formats import Formats, machine_label
+from gui.state.worker import Worker
 from gui.state.workspace import Workspace
 from gui.views.overlays import with_present
 from gui.views.schedule import View, close_up
 from gui.widgets import Chooser, column, label, row
-from solver.model.figures import finish_of
+from solver.engine.timetable import Timetable
+from solver.plan.document import Plan
+from solver.plan.floor.breakdowns import Option
+from solver.plan.floor.options import as_if_unaided
 
 ANIMATION_MS = 3600
 _STEPS = 10_000
 
 
 class TimelinePanel(QWidget):
-    break_wanted = Signal(float, int)  # a machine's own time, and the machine
+    break_wanted = Signal(float, int)  # a time, and the machine
 
     def __init__(self, workspace: Workspace, actions: Actions) -> None:
         super().__init__()
@@ -31,6 +35,12 @@ class TimelinePanel(QWidget):
         self.selection, self.present, self.finder = selection, workspace.present, workspace.finder
         self._offer: Scene | None = None
         self._editable = False
+        self._incident = workspace.incident
+        self._motion: Motion | None = None
+        #: A plan, and its timetable if nothing had been done about its last recorded breakdown.
+        self._unaided: tuple[Plan, Timetable] | None = None
+        self._rewinder = Worker(workspace)
+        self._rewinder.finished.connect(self._animate_record)
         self.view: View | None = None
         self.gantt = Gantt()
         self.gantt.placeholder = "The schedule appears here as soon as there is a job."
@@ -83,7 +93,9 @@ class TimelinePanel(QWidget):
         if self.view and self.view.option and not view.option:
             self.gantt.show_all()
         self.view, self._editable, self._offer = view, editable, None
-        self.playback.set_range(self.document.plan.now, finish_of(*view.timetables))
+        self.playback.set_range(
+            self.document.plan.now, view.standing.timetable.finish, view.scene.scale if view.scene else None
+        )
         self.gantt.picked = Picked(self.selection.job, self.selection.part, self.document.machine)
         self._draw()
 
@@ -101,15 +113,40 @@ class TimelinePanel(QWidget):
     def close_in(self) -> None:
         if self.view and self.view.option:
             self.gantt.show_window(*close_up(self.view))
-            for _, timetable in reversed(self.view.option.changed):  # as many as fit, and the broken one for certain
-                self.gantt.reveal_machine(timetable.machine)
+            for machine in reversed(
+                self.view.option.changed_machines
+            ):  # as many as fit, and the broken one for certain
+                self.gantt.reveal_machine(machine)
 
     def animate(self) -> None:
+        plan = self.document.plan
+        if self._pushed is None and plan.recorded:
+            self._rewinder.start(lambda _: [(plan, as_if_unaided(plan))])
+            return
         self.close_in()
         self.playback.pause()
         self.animation.stop()
         self.animation.start()
         self._draw()
+
+    def _animate_record(self, unaided: tuple[Plan, Timetable]) -> None:
+        self._unaided = unaided
+        if self._pushed is not None:
+            self.animate()
+
+    @property
+    def _pushed(self) -> Timetable | None:
+        """The timetable that the breakdown on show leads to if nothing is done about it."""
+        if trial := self._incident.options.get("none"):
+            return trial.recovery.adjusted
+        return self._unaided[1] if self._unaided and self._unaided[0] is self.document.plan else None
+
+    def _frame(self, scene: Scene, option: Option) -> Scene:
+        if (pushed := self._pushed) is None or pushed.problem.ids != scene.problem.ids:
+            return scene
+        if not (self._motion and self._motion.scene is scene):
+            self._motion = Motion(scene, option.recovery, pushed)
+        return self._motion.frame(self.animation.currentValue())
 
     def _draw(self) -> None:
         if not self.view:
@@ -118,7 +155,7 @@ class TimelinePanel(QWidget):
         if self._offer:
             scene = self._offer
         elif scene and option and self.animation.state() == QVariantAnimation.State.Running:
-            scene = frame_of(scene, option.recovery, self.animation.currentValue())
+            scene = self._frame(scene, option)
         if scene:
             by_family = self.commands.by_family.isChecked() and self.commands.by_family.isEnabled() and not self._offer
             scene = replace(with_present(scene, self.document.plan, self.present.time), by_family=by_family)
@@ -133,20 +170,17 @@ class TimelinePanel(QWidget):
         self.gantt.scroller.setValue(0)
         self.gantt.show_all()
 
-    def _scrub(self, step: int) -> None:
-        playback = self.playback
-        playback.seek(playback.first + step / _STEPS * (playback.last - playback.first))
+    def _scrub(self, position: int) -> None:
+        self.playback.seek_share(position / _STEPS)
 
     def _show_clock(self) -> None:
         playback = self.playback
         with QSignalBlocker(self.slider):
-            self.slider.setValue(
-                round(_STEPS * (playback.time - playback.first) / (playback.last - playback.first or 1))
-            )
-        problem = self.view.timetables[0].problem if self.view else self.document.plan.problem
-        self.clock.setText(Formats(problem).moment(playback.time, ending=playback.time == playback.last > 0))
+            self.slider.setValue(round(_STEPS * playback.share))
+        formats = self.view.standing.formats if self.view else Formats(self.document.plan)
+        self.clock.setText(formats.moment(playback.time))
         stop = self.view.option.recovery.breakdown if self.view and self.view.option else None
-        at_breakdown = stop and problem.plan_time(stop.machine, stop.at, ending=False) == playback.time
+        at_breakdown = stop and stop.at == playback.time
         self.gantt.playhead = playback.time if playback.time > playback.first and not at_breakdown else None
         if playback.playing:
             self.gantt.reveal(playback.time)
@@ -163,8 +197,9 @@ class TimelinePanel(QWidget):
     def _offer_menu(self, point: QPoint, spot: Spot) -> None:
         menu, problem = QMenu(self), self.document.plan.problem
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        machine = f"{problem.names[spot.machine]:.40}".replace("&", "&&") if problem.is_cell else "the machine"
-        menu.addAction(f"Break {machine} here", lambda: self._break_at_click(spot.time, spot.machine))
+        machine = f"{machine_label(problem, spot.machine):.40}".replace("&", "&&") or "the machine"
+        breaking = menu.addAction(f"Break {machine} here", lambda: self._break_at_click(spot.time, spot.machine))
+        breaking.setEnabled(not problem.machines[spot.machine].unlimited)
         if spot.job:
             self.selection.select(spot.job, spot.part)
             for group in self.commands.by_hand:

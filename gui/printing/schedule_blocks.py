@@ -17,7 +17,7 @@ from gui.printing.tables import Head, Table, TableRow
 from gui.tables.listing import Listing
 from gui.theme import LIGHT
 
-_OPTIONAL = ("revision", "quantity", "old_end", "family", "detail")
+_OPTIONAL = ("revision", "quantity", "old_end", "order", "family", "detail")
 _LANE, _LOW_LANE = 62.0, 48.0
 #: Lanes that fit the first page, under its heading and figures.
 _TALLEST_STACK = 440.0
@@ -34,7 +34,7 @@ def _draw_gantt(scene: Scene, window: Window, legend: bool, painter: QPainter, b
 
 
 def in_page_lengths(scene: Scene) -> Iterator[Scene]:
-    """A cell's lanes, a few machines at a time."""
+    """The lanes, a few machines at a time."""
     part = replace(scene, lanes=())
     for _, group in groupby(scene.lanes, key=lambda lane: lane.machine):
         lanes = tuple(group)
@@ -47,14 +47,12 @@ def in_page_lengths(scene: Scene) -> Iterator[Scene]:
 
 def dispatch_list(listing: Listing, width: float, caption: str = "") -> list[Block]:
     columns = listing.columns
-    status, too_early = (
-        [k for k, column in enumerate(columns) if column.key == key] for key in ("status", "too_early")
-    )
+    status = [k for k, column in enumerate(columns) if column.key == "status"]
     rows = []
     for line in listing.lines:
         cells, marked = [column.text(line) for column in columns], line.changed and line.part == "job"
         cells[0] = "▶ " * marked + cells[0]
-        alarms = status * bool(line.dispatch.concern(line.row)) + too_early
+        alarms = status * bool(line.dispatch.concern(line.row))
         rows.append(TableRow(cells, marked, alarms, line.part != "job", (0, 1) * marked))
     heads = [Head(each.title, each.numeric, each.key == "id", each.key.startswith(_OPTIONAL)) for each in columns]
     return Table(heads, rows, width).blocks(rows, caption)

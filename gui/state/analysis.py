@@ -51,7 +51,7 @@ class Analysis(QObject):
         change, before, after = self.document.last_change, self.before_change, self.current
         if not (change and before and after and after.plan.schedule):  # a list that is still being typed is no schedule
             return ""
-        same_order = [each.ids for each in change.before.timetables] == [each.ids for each in after.plan.timetables]
+        same_order = [lane.ids for lane in change.before.lanes] == [lane.ids for lane in after.plan.lanes]
         if same_order and math.isclose(before.total, after.in_force.total):
             return ""
         return wording.cost_of_change(change.text, before, after)
@@ -89,7 +89,7 @@ class Analysis(QObject):
         elif not self.before_change:
 
             def work(_: object) -> Iterator[tuple[Plan, Score] | None]:
-                score, _ = yield from scoring(before.timetables)
+                score, _ = yield from scoring(before.timetable)
                 yield before, score
 
             self.looking_back.start(work)
@@ -114,4 +114,4 @@ class Analysis(QObject):
 
 def _comparable(one: Plan, other: Plan) -> bool:
     starts = [each.calendar and each.calendar.start for each in (one, other)]
-    return bool(one.jobs) and starts[0] == starts[1] and one.problem.pasts == other.problem.pasts
+    return bool(one.jobs) and starts[0] == starts[1] and one.past == other.past

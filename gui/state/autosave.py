@@ -36,7 +36,7 @@ class Leftover(NamedTuple):
         _remove(self.copy)
 
 
-class Rescue(QObject):
+class Autosave(QObject):
     """Each window locks its own copy, so that a second window does not take it for a leftover."""
 
     fault_changed = Signal(str)  # why unsaved work cannot be set aside, or "" once it can again
@@ -125,14 +125,10 @@ class Rescue(QObject):
 
 def _origin_of(copy: Path) -> tuple[Path | None, FileState | None]:
     try:
-        text = copy.with_suffix(".origin").read_bytes().decode(errors="surrogateescape").strip("\0")
-    except OSError:  # the work is worth having back without its file's name
-        return None, None
-    try:
-        name, seen = json.loads(text)
+        name, seen = json.loads(copy.with_suffix(".origin").read_bytes())
         return Path(name) if name else None, (seen[0], seen[1]) if seen else None
-    except (ValueError, TypeError, LookupError):  # earlier releases wrote the path alone
-        return Path(text) if text else None, None
+    except (OSError, ValueError, TypeError, LookupError):  # the work is worth having back without its file's name
+        return None, None
 
 
 def _lock_of(copy: Path) -> QLockFile:

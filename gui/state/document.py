@@ -9,11 +9,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gui.state.edits import Edit, unchanged
-from gui.state.old_plans import save_in_its_version, with_kept_recipes
-from solver.files.plan_file import load_plan
+from gui.state.local_plan import local_plan
+from solver.files.plan_file import load_plan, save_plan
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.new import new_plan
 
 UNDO_LIMIT = 500
 
@@ -66,13 +65,14 @@ class Document(QObject):
     changed = Signal()
     replaced = Signal()  # by another plan altogether; `changed` follows
     retimed = Signal(object, object)  # from one plan to another with another unit or calendar; `changed` follows
+    noticed = Signal(object)  # the sentences on what opening a plan of an older version has changed
     saved = Signal()
     selected = Signal(str)  # a job's id, or "" for none
     machine_selected = Signal(int)  # its index; after `changed`, where an edit has moved the selection
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.plan = self.kept = new_plan()
+        self.plan = self.kept = local_plan()
         self.path: Path | None = None
         self.seen_on_disk: FileState | None = None
         self.selection = ""
@@ -152,7 +152,7 @@ class Document(QObject):
         self, plan: Plan, path: Path | None = None, *, modified: bool = False, seen: FileState | None = None
     ) -> None:
         """`seen` is the state of the file that the plan was made from. Any other counts as someone else's save."""
-        self.plan = self.kept = plan
+        self.plan = self.kept = plan.replace(notices=()) if plan.notices else plan
         self._change = None
         self.path, self.seen_on_disk, self.selection, self._preview = path, seen, "", unchanged
         was, self.machine = self.machine, 0
@@ -163,13 +163,15 @@ class Document(QObject):
         self.changed.emit()
         if was:
             self.machine_selected.emit(self.machine)
+        if plan.notices:
+            self.noticed.emit(plan.notices)
 
     def open(self, path: Path) -> None:
         seen = _state_of(path)  # first, so that a save during the reading counts as a change
-        self.start(with_kept_recipes(load_plan(path), path), path.absolute(), seen=seen)
+        self.start(load_plan(path), path.absolute(), seen=seen)
 
     def save(self, path: Path) -> None:
-        save_in_its_version(self.kept, path)
+        save_plan(self.kept, path)
         self.path, self.seen_on_disk = path.absolute(), _state_of(path)
         self.history.setClean()
         self.saved.emit()

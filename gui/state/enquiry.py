@@ -12,8 +12,7 @@ from gui.tables.job_edits import with_cells
 from solver.model.data import InputError
 from solver.model.job import Job
 from solver.plan.document import Plan
-from solver.plan.floor.promising import Promise, Promises
-from solver.plan.quoting import quotes, with_quoted
+from solver.plan.floor.promising import Promise, Promises, quotes, with_quoted
 
 _TYPING_PAUSE_MS = 250
 

@@ -4,10 +4,12 @@ from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
 from solver.model.job import Job
+from solver.model.order import Order
 
 
-def mentions(job: Job, words: list[str]) -> bool:
-    text = "\n".join([job.id, job.name, job.family or "", job.order, *job.details.values()]).casefold()
+def mentions(job: Job, order: Order, words: list[str]) -> bool:
+    texts = [job.id, job.name, job.family or "", *job.details.values(), order.id, order.name, *order.details.values()]
+    text = "\n".join(texts).casefold()
     return all(word in text for word in words)
 
 
@@ -25,7 +27,7 @@ class Finder(QObject):
     @property
     def in_order(self) -> list[str]:
         """As the schedule lists them."""
-        return [job for each in self.document.plan.timetables for job in each.ids if job in (self.found or ())]
+        return [job for lane in self.document.plan.lanes for job in lane.ids if job in (self.found or ())]
 
     def look_for(self, text: str) -> None:
         """It selects the job with just this id, or else the first that is found."""
@@ -45,7 +47,8 @@ class Finder(QObject):
             self.document.select(jobs[place % len(jobs)])
 
     def _look(self) -> None:
-        words, before = self.text.casefold().split(), self.found
-        self.found = frozenset(job.id for job in self.document.plan.jobs if mentions(job, words)) if words else None
+        words, before, problem = self.text.casefold().split(), self.found, self.document.plan.problem
+        found = (job.id for job in problem.jobs if mentions(job, problem.order_of(job.id), words))
+        self.found = frozenset(found) if words else None
         if self.found != before:
             self.changed.emit()

@@ -1,55 +1,63 @@
 """A breakdown that is being tried: the ways to recover from it, and the one picked."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
+from gui.state.effort import Effort
 from gui.state.worker import Worker
-from solver.model.clock import Clock
+from solver.engine.recovery import Breakdown, quantity_of
 from solver.model.data import InputError
-from solver.model.recovery import Breakdown
-from solver.model.timetable import Timetable
+from solver.model.problem import Problem
 from solver.model.units import convert
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
 from solver.plan.floor.now import same_moment
-from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT, Overtime
+from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT
 from solver.plan.floor.recommending import Advice, Way, advising
 from solver.plan.records import RecordedBreakdown
 
 
 class Facts(NamedTuple):
-    """What the scheduler says. Where it is None, the machine's own rule holds."""
+    """What the scheduler says of a breakdown, with times on the clock. Where it is None, the machine's rule holds."""
 
     at: float
-    repair: float | None = None
+    machine: int = 0
+    repair: float | None = None  # the machine's working time that it takes
+    repaired: float | None = None  # in place of `repair`
     good_share: float | None = None
-    most_overtime: float = MOST_HOURS_AFTER_A_SHIFT
-    # The instants behind `at` and `repair`, if they were given on the clock. Working time loses those between shifts.
-    stopped: float | None = None
-    repaired: float | None = None
-    machine: int = 0  # whose working time `at` and `repair` are in
     good_pieces: float | None = None  # in place of `good_share`
+    most_overtime: float = MOST_HOURS_AFTER_A_SHIFT
 
-    def stop_instant(self, clock: Clock) -> float:
-        return float(clock.stamps(self.at)) if self.stopped is None else self.stopped
+    @classmethod
+    def of(cls, record: RecordedBreakdown, plan: Plan) -> "Facts":
+        """Those that give a record again. Its repair is a length, unless that would change its end or its overtime."""
+        machine = plan.problem.machine_index(record.machine)
+        hours, clock = plan.problem.machine_hours[machine], plan.clock
+        length = float(hours.worked(record.repair_end) - hours.worked(record.at))
+        overtime = [clock.time_named(start) for start, _ in record.overtime] if clock else []
+        as_length = math.isclose(hours.after(record.at, length), record.repair_end, abs_tol=1e-9)
+        as_length &= min(overtime, default=-math.inf) < record.repair_end
+        repair, repaired = (length, None) if as_length else (None, record.repair_end)
+        share = record.good_share if record.good_pieces is None else None
+        return cls(record.at, machine, repair, repaired, share, record.good_pieces)
 
-    def on(self, clock: Clock | None) -> "Facts":
-        """With the working times that follow from the instants."""
-        if not clock:
-            return self._replace(stopped=None, repaired=None)
-        at = self.at if self.stopped is None else float(clock.working_time(self.stopped))
-        if self.repaired is None:
-            return self._replace(at=at)
-        return self._replace(at=at, repair=max(0.0, float(clock.working_time(self.repaired)) - at))
+    def breakdown(self, plan: Plan) -> Breakdown:
+        return breakdown_in(plan, self.at, self.repair, self.good_share, self.machine, self.good_pieces, self.repaired)
 
-    def carried_over(self, old: Timetable, new: Timetable) -> "Facts":
-        """The same breakdown in another unit or calendar, or of another machine."""
-        repair = self.repair and convert(self.repair, old.time_unit, new.time_unit)
-        at = self.at if old.clock is new.clock is not None else same_moment(old, new, self.at)
-        return self._replace(at=at, repair=repair, machine=new.machine).on(new.clock)
+    def carried_over(self, old: Problem, new: Problem) -> "Facts":
+        """The same breakdown in an edited problem, which may have another unit, calendar or list of machines."""
+        name = old.names[self.machine]
+        renamed = name not in new.names and len(new.machines) >= len(old.machines)
+        return self._replace(
+            at=same_moment(old, new, self.at),
+            machine=self.machine if renamed else new.machine_index(name),
+            repair=self.repair and convert(self.repair, old.time_unit, new.time_unit),
+            repaired=self.repaired and same_moment(old, new, self.repaired),
+        )
 
 
 class Incident(QObject):
@@ -60,9 +68,9 @@ class Incident(QObject):
     advised = Signal()  # the recommended recovery has taken the place of the first, with no act of the user's
     failed = Signal(object)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, effort: Effort) -> None:
         super().__init__(document)
-        self.document = document
+        self.document, self.effort = document, effort
         self.facts: Facts | None = None
         self.breakdown: Breakdown | None = None
         self.advice = Advice()
@@ -118,27 +126,24 @@ class Incident(QObject):
         record = self.document.plan.recorded[-1]
         self.correcting, self._chosen, self._counted_job = record, True, record.job
         self.choice = "replan_overtime" if record.recovery == "replan" and record.overtime else record.recovery
-        machine = self.document.plan.problem.machine_index(record.machine)
-        share, pieces = record.good_share if record.good_pieces is None else None, record.good_pieces
-        self.revise(Facts(record.at, record.repair_end - record.at, share, machine=machine, good_pieces=pieces))
+        self.revise(Facts.of(record, self.document.plan))
 
     def move_to(self, machine: int) -> None:
         """It was another machine that stopped then, with another job on it."""
         if self.facts and machine != self.facts.machine:
-            old, new = (self.base.timetables[index] for index in (self.facts.machine, machine))
-            self.revise(self.facts.carried_over(old, new)._replace(good_share=None), animate=True)
+            self.revise(self.facts._replace(machine=machine, good_share=None), animate=True)
 
     def revise(self, facts: Facts, animate: bool = False) -> None:
         plan = self._base_now()
         stop = breakdown_in(plan, facts.at, machine=facts.machine)
-        job = plan.timetables[facts.machine].ids[stop.row] if stop.running else None
+        job = plan.ids[stop.job] if stop.running else None
         if job != self._counted_job:
             facts = facts._replace(good_pieces=None)
-        breakdown = breakdown_in(plan, facts.at, facts.repair, facts.good_share, facts.machine, facts.good_pieces)
+        breakdown = facts.breakdown(plan)
         self.base, self.breakdown, self._counted_job = plan, breakdown, job
         self.facts, self._fresh, self._animate, self._to_record = facts, False, animate, False
-        allowed = Overtime(facts.most_overtime, facts.repaired)
-        self.worker.start(lambda should_stop: advising(plan, breakdown, allowed, should_stop))
+        hours, evaluations = facts.most_overtime, self.effort.evaluations
+        self.worker.start(lambda should_stop: advising(plan, breakdown, hours, should_stop, evaluations))
         self.changed.emit()
 
     def choose(self, choice: Way) -> None:
@@ -213,21 +218,13 @@ class Incident(QObject):
         if not self.facts:
             return
         try:
-            old, plan = self.base.timetables[self.facts.machine], self._base_now()
-            new = plan.timetables[_successor(old, plan)]
-            if old.problem.names != plan.problem.names or old.clock is not new.clock:
+            old, new = self.base.problem, self._base_now().problem
+            if (old.names, old.time_unit, old.clocks) != (new.names, new.time_unit, new.clocks):
                 self.advice = Advice()  # it is of other machines or hours
             facts = self.facts.carried_over(old, new)
-            counted = plan.index_of.get(self._counted_job or "")
-            if counted is None or (facts.good_pieces or 0) >= (plan.jobs[counted].quantity or 0):
+            counted = new.index_of.get(self._counted_job or "")
+            if counted is None or (facts.good_pieces or 0) >= (quantity_of(new, counted) or 0):
                 facts = facts._replace(good_pieces=None)
             self.revise(facts)
         except InputError:
             self.discard()
-
-
-def _successor(old: Timetable, plan: Plan) -> int:
-    """The same machine in an edited plan, where it may have another name or place."""
-    renamed = old.name not in plan.problem.names and len(plan.machines) == len(old.problem.machines)
-    first_of_several = not old.problem.is_cell and old.name not in plan.problem.names
-    return old.machine if renamed or first_of_several else plan.problem.machine_index(old.name)

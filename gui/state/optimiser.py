@@ -6,19 +6,21 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from gui.formats import machine_label
 from gui.state.document import Document
+from gui.state.effort import Effort
 from gui.state.present import Present
 from gui.state.replans import Replans
 from gui.state.worker import Worker
 from solver.model.data import InputError
-from solver.model.stability import Stability
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import in_force, with_schedule
 from solver.plan.floor.move_limits import fitting_stability, replan_stability, steadied, steps_of
 from solver.plan.front import Front
-from solver.plan.solving import get_ready, searching, with_front
+from solver.plan.solving import get_ready, searching, why_not, with_front
 from solver.search.result import Result
 from solver.search.settings import ALGORITHMS
+from solver.search.task import Stability
 
 
 class Setback(NamedTuple):
@@ -36,14 +38,14 @@ class Optimiser(QObject):
     finished = Signal(object)  # the last Result
     failed = Signal(object)
 
-    def __init__(self, document: Document, present: Present) -> None:
+    def __init__(self, document: Document, present: Present, effort: Effort) -> None:
         super().__init__(document)
-        self.document, self.present = document, present
-        self.replans = Replans(document)
+        self.document, self.present, self.effort = document, present, effort
+        self.replans = Replans(document, effort)
         self.fitting = False  # the last search only fitted new orders in
         self.live: Result | None = None
         self.previous: Front | None = None  # the run before the one shown
-        self.machine: str | None = None  # the one of several that the last search was held to
+        self.machine = ""  # the one of several that the last search was held to
         self._setback: Setback | None = None
         self._task: tuple[Plan, list[Stability]] = document.plan, []
         self.worker = Worker(self)
@@ -80,7 +82,9 @@ class Optimiser(QObject):
     def prepare(self) -> None:
         """Get the plan's algorithm ready while the user is still reading or typing."""
         plan = self.document.plan
-        needs = plan.search.algorithm, plan.risk.failures, plan.problem.can_fail, plan.problem.is_cell, plan.issued
+        problem = plan.problem
+        kind = problem.risk.failures, problem.is_uncertain, problem.beyond_the_paper, len(problem.machines)
+        needs = plan.search.algorithm, plan.issued, kind
         if plan.jobs and needs not in self._prepared:
             self._prepared.add(needs)
             first = steps_of(plan, replan_stability(plan, None))[0]
@@ -90,6 +94,8 @@ class Optimiser(QObject):
     def start(self) -> None:
         """An issued schedule is first replanned with few moves. Raises InputError."""
         plan = self.document.plan
+        if refusal := why_not(plan, plan.search.algorithm):
+            raise InputError(refusal)
         if plan.search.most_moves is not None and plan.search.algorithm != "auto":
             cause = f"{ALGORITHMS[plan.search.algorithm].title} cannot keep to a limit on the jobs moved."
             raise InputError(f"{cause} Choose Automatic, or empty the limit in the Search tab.")
@@ -105,11 +111,14 @@ class Optimiser(QObject):
         self.replans.stop()
 
     def _begin(self, plan: Plan, steps: list[Stability], fitting: bool) -> None:
-        one_of_several = plan.problem.is_cell and plan.search.algorithm != "auto"
-        self.machine = machine = plan.problem.names[self.document.machine] if one_of_several else None
+        published, evaluations = plan.search.algorithm != "auto", self.effort.evaluations
+        machine = plan.problem.names[self.document.machine] if published else None
+        self.machine = machine_label(plan.problem, self.document.machine) if published else ""
 
         def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
-            for result in searching(plan, machine=machine, stability=steps[0], should_stop=should_stop):
+            for result in searching(
+                plan, evaluations=evaluations, machine=machine, stability=steps[0], should_stop=should_stop
+            ):
                 yield result
             yield result, steadied(plan, Front.of(result))
 

@@ -21,7 +21,7 @@ class Present(QObject):
 
     @property
     def time(self) -> float | None:
-        """In the plan's working time. None without working hours, and before the plan begins."""
+        """On the plan's clock. None without working hours, and before the plan begins."""
         return real_time(self.document.plan, self.playback.clocks)
 
     @property

@@ -5,20 +5,21 @@ from collections.abc import Callable, Iterator, Sequence
 from PySide6.QtCore import QObject, Signal
 
 from gui.state.document import Document
+from gui.state.effort import Effort
 from gui.state.worker import Worker
-from solver.model.stability import Stability
 from solver.plan.document import Plan
 from solver.plan.floor.move_limits import Replan, worth_offering
 from solver.plan.front import Front
 from solver.plan.solving import searching, with_front
+from solver.search.task import Stability
 
 
 class Replans(QObject):
     changed = Signal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, effort: Effort) -> None:
         super().__init__(document)
-        self.document = document
+        self.document, self.effort = document, effort
         self._found: tuple[Replan, ...] = ()
         self._wanted = 0
         self.worker = Worker(self)
@@ -41,12 +42,12 @@ class Replans(QObject):
     def begin(self, plan: Plan, first: Front, steps: Sequence[Stability], go_on: bool) -> None:
         """`first` is what the first of the steps has found for `plan`."""
         self._found, self._wanted = (Replan.of(plan, first, steps[0].new),), len(steps)
-        known = self._found
+        known, evaluations = self._found, self.effort.evaluations
 
         def work(should_stop: Callable[[], bool]) -> Iterator[tuple[Replan, ...]]:
             found: tuple[Replan, ...] = known
             for step in steps[1:]:
-                for result in searching(plan, stability=step, should_stop=should_stop):
+                for result in searching(plan, evaluations=evaluations, stability=step, should_stop=should_stop):
                     last = result
                     yield found
                 if should_stop():

@@ -1,4 +1,4 @@
-"""What the hand is on in the schedule, and which machines the list and the paper show."""
+"""The selected job, buffer or service, and which machines the list and the paper show."""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -34,14 +34,13 @@ class Selection(QObject):
     @property
     def only_machine(self) -> int | None:
         """The one that the list and the paper are for, or None for all."""
-        return None if self._all_machines or not self.document.plan.problem.is_cell else self.document.machine
+        return None if self._all_machines or len(self.document.plan.machines) == 1 else self.document.machine
 
     def length_of(self, part: Part) -> float:
         """Of the buffer or the service before the selected job."""
         if self.job not in (plan := self.document.plan).index_of:
             return 0.0
-        timetable = plan.timetable_of(self.job)
-        return float(timetable.rows[part][timetable.ids.index(self.job)])
+        return float(plan.timetable.placements[part][plan.index_of[self.job]])
 
     def select(self, job: str, part: Part = "job") -> None:
         was, self._chosen = self._chosen, (job, part)
@@ -65,8 +64,8 @@ class Selection(QObject):
         self.changed.emit()
 
     def _select_its_machine(self) -> None:
-        if (plan := self.document.plan).problem.is_cell and self.job in plan.index_of:
-            self.document.select_machine(plan.timetable_of(self.job).machine)
+        if self.job in (plan := self.document.plan).index_of:
+            self.document.select_machine(plan.timetable.lane_of(self.job).machine)
 
     def _follow_machine(self) -> None:
         if not self._all_machines:

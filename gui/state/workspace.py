@@ -3,9 +3,10 @@
 from PySide6.QtCore import QObject
 
 from gui.state.analysis import Analysis
-from gui.state.autosave import Rescue
+from gui.state.autosave import Autosave
 from gui.state.compilation import Compilation
 from gui.state.document import Document
+from gui.state.effort import Effort
 from gui.state.enquiry import Enquiry
 from gui.state.finding import Finder
 from gui.state.incident import Incident
@@ -20,15 +21,16 @@ class Workspace(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document(self)
+        self.effort = Effort()
         self.selection = Selection(self.document)
         self.analysis = Analysis(self.document)
         self.playback = Playback(self)
         self.present = Present(self.document, self.playback)
-        self.optimiser = Optimiser(self.document, self.present)
-        self.incident = Incident(self.document)
+        self.optimiser = Optimiser(self.document, self.present, self.effort)
+        self.incident = Incident(self.document, self.effort)
         self.enquiry = Enquiry(self.document, self.present)
         self.finder = Finder(self.document)
-        self.rescue = Rescue(self.document)
+        self.autosave = Autosave(self.document)
         self.compilation = Compilation(self)
         self.document.retimed.connect(self.playback.carry_over)
         # After the figures, since numba compiles one thing at a time and they are what the user looks at first.
@@ -40,10 +42,10 @@ class Workspace(QObject):
         self.present.close()
         self.compilation.close()
         workers = self.findChildren(Worker)
-        workers.remove(self.rescue.worker)  # what it is writing must not be dropped
+        workers.remove(self.autosave.worker)  # what it is writing must not be dropped
         for worker in workers:
             worker.drop()
         for worker in workers:
             worker.close()
         self.playback.pause()
-        self.rescue.close()
+        self.autosave.close()

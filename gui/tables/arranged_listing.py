@@ -1,12 +1,11 @@
 """The schedule's list as the screen has it: what a scheduler looks at first comes first, sorted and filtered."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from gui.tables.dispatch import Dispatch
-from gui.tables.listing import Line, Listing
+from gui.tables.listing import Line, Listing, old_time
 
 #: These are in view without scrolling.
 LEADING = ("machine", "place", "id", "name", "start", "end", "due", "status")
@@ -18,27 +17,18 @@ class Arrangement(NamedTuple):
     only_trouble: bool = False
 
 
-class Trouble(NamedTuple):
-    """How many orders there are of each kind."""
-
-    late: int
-    at_risk: int
-    due: int
-
-
 def in_trouble(line: Line) -> bool:
     return line.part == "job" and line.dispatch.concern(line.row) is not None
-
-
-def trouble_of(dispatches: Sequence[Dispatch]) -> Trouble:
-    late = sum(int((each.lateness > 0).sum()) for each in dispatches)
-    at_risk = sum(int((each.at_risk & (each.lateness == 0)).sum()) for each in dispatches)
-    return Trouble(late, at_risk, sum(int((each.timetable.jobs["due"] < math.inf).sum()) for each in dispatches))
 
 
 def natural(text: str) -> list[str]:
     """So that J9 sorts before J10."""
     return [part.zfill(24) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())]
+
+
+def _worst_first(line: Line) -> tuple[float, float]:
+    standing, order = line.dispatch.standing, line.order
+    return min(0.0, standing.due[order] - standing.timetable.order_end[order]), standing.chance[order]
 
 
 class ArrangedListing(Listing):
@@ -57,31 +47,17 @@ class ArrangedListing(Listing):
             self.lines = filled + [line for line in jobs if not column.text(line)]
 
 
-def _when(dispatch: Dispatch, time: float, ending: bool) -> float:
-    """Comparable between machines with different hours."""
-    clock = dispatch.timetable.clock
-    return float(clock.stamps(time, ending=ending)) if clock else time
-
-
-def _old_time(line: Line, ending: bool) -> float:
-    dispatch = line.dispatch
-    if dispatch.old is None or dispatch.changes is None:
-        return math.inf
-    old, row = dispatch.arrivals.get(line.row, (dispatch.old, dispatch.changes.old_row[line.row]))
-    time = (old.end if ending else old.start)[row] if row >= 0 else math.inf
-    return float(old.clock.stamps(time, ending=ending)) if old.clock and row >= 0 else time
-
-
-#: What a column is sorted by, where that is not its text. The status has the worst first.
+#: What a column is sorted by, where that is not its text.
 _VALUES: dict[str, Callable[[Line], Any]] = {
-    "start": lambda line: _when(line.dispatch, line.dispatch.timetable.start[line.row], False),
-    "end": lambda line: _when(line.dispatch, line.dispatch.timetable.end[line.row], True),
-    "safe_end": lambda line: _when(line.dispatch, line.dispatch.safe_end[line.id], True),
-    "old_start": lambda line: _old_time(line, False),
-    "old_end": lambda line: _old_time(line, True),
-    "due": lambda line: line.dispatch.timetable.jobs["due"][line.row],
-    "status": lambda line: (-line.dispatch.lateness[line.row], line.dispatch.on_time.get(line.id, 1.0)),
+    "start": lambda line: line.dispatch.lane.start[line.row],
+    "end": lambda line: line.dispatch.lane.end[line.row],
+    "order_end": lambda line: line.dispatch.standing.timetable.order_end[line.order],
+    "safe_end": lambda line: line.dispatch.standing.safe_end[line.dispatch.order(line.row).id],
+    "old_start": lambda line: old_time(line.dispatch, line.row, False),
+    "old_end": lambda line: old_time(line.dispatch, line.row, True),
+    "due": lambda line: line.dispatch.standing.due[line.order],
+    "status": _worst_first,
     "saved": lambda line: line.dispatch.saved[line.row],
-    "setup": lambda line: line.dispatch.setup[line.row],
-    "quantity": lambda line: line.dispatch.job(line.row).quantity,
+    "setup": lambda line: line.dispatch.lane.setup[line.row],
+    "quantity": lambda line: line.dispatch.quantity(line.row),
 }

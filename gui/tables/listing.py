@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gui.formats import Formats, pieces
-from gui.tables.dispatch import Dispatch, Part
-from solver.model.job import detail_keys
+from gui.formats import pieces
+from gui.tables.dispatch import Dispatch, Part, detail_names, ids_hide_orders
+from gui.tables.standing import Trouble
+from solver.engine.shop import NONE
 
 
 class Line(NamedTuple):
@@ -20,7 +21,11 @@ class Line(NamedTuple):
 
     @property
     def id(self) -> str:
-        return self.dispatch.timetable.ids[self.row]
+        return self.dispatch.lane.ids[self.row]
+
+    @property
+    def order(self) -> int:
+        return int(self.dispatch.orders[self.row])
 
     @property
     def changed(self) -> bool:
@@ -29,7 +34,7 @@ class Line(NamedTuple):
 
     @property
     def retimed(self) -> bool:
-        return self.dispatch.retimed(self.row)
+        return bool(self.dispatch.retimed[self.row])
 
 
 class Column(NamedTuple):
@@ -41,7 +46,7 @@ class Column(NamedTuple):
 
 def lines_of(dispatch: Dispatch) -> list[Line]:
     lines = []
-    for row, (buffer, service) in enumerate(dispatch.timetable.rows[["buffer", "service"]].tolist()):
+    for row, (buffer, service) in enumerate(dispatch.lane.placements[["buffer", "service"]].tolist()):
         if buffer:
             lines.append(Line(dispatch, row, "buffer"))
         if service:
@@ -54,37 +59,42 @@ class Listing:
     """One machine after another."""
 
     def __init__(self, *dispatches: Dispatch) -> None:
-        self.dispatches = dispatches
+        self.dispatches, self.standing = dispatches, dispatches[0].standing
         self.lines = [line for dispatch in dispatches for line in lines_of(dispatch)]
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    @property
-    def any_late(self) -> bool:
-        return any(dispatch.lateness.any() for dispatch in self.dispatches)
+    @cached_property
+    def trouble(self) -> Trouble:
+        """Of the orders that have a job on these machines."""
+        return self.standing.trouble(np.concatenate([dispatch.orders for dispatch in self.dispatches]))
 
     def index_of(self, job: str, part: Part = "job") -> int | None:
-        if not (dispatch := next((each for each in self.dispatches if job in each.timetable.ids), None)):
+        if not (dispatch := next((each for each in self.dispatches if job in each.lane.ids), None)):
             return None
-        line = Line(dispatch, dispatch.timetable.ids.index(job), part)
+        line = Line(dispatch, dispatch.lane.ids.index(job), part)
         return next((index for index, other in enumerate(self.lines) if other == line), None)
 
     @cached_property
     def columns(self) -> list[Column]:
-        """Only those that have something to say."""
-        dispatches, problem = self.dispatches, self.dispatches[0].timetable.problem
-        formats, jobs = Formats(problem), problem.shops[0].jobs
+        """Only those that have something to say. The due time, the chance and the safe end are the order's."""
+        dispatches, standing, problem = self.dispatches, self.standing, self.standing.problem
+        formats, jobs = standing.formats, standing.timetable.shop.jobs
         unit = f" ({formats.symbol})"
         time = "" if formats.clock else unit
-        due, old = np.isfinite(jobs["due"]).any(), any(each.old is not None for each in dispatches)
-        named = any(job.name for job in problem.jobs)
+        due, old = np.isfinite(standing.due).any(), standing.old is not None
+        named = any(order.name for order in problem.orders) or any(job.name for job in problem.jobs)
+        counted = any(order.quantity for order in problem.orders) or any(job.quantity for job in problem.jobs)
+        revised = old and any(not standing.revisions.keys().isdisjoint(each.lane.ids) for each in dispatches)
+        ends_apart = len(standing.orders) < len(jobs) or jobs["wait"].any()
+        safe_end = "Order's safe end" if ends_apart else "Safe end"
 
         def of_job(key: str, title: str, text: Callable[[Dispatch, int], str], numeric: bool = True) -> Column:
             return Column(key, title, lambda line: text(line.dispatch, line.row) if line.part == "job" else "", numeric)
 
         every = [
-            (len(dispatches) > 1, Column("machine", "Machine", lambda line: line.dispatch.timetable.name, False)),
+            (len(dispatches) > 1, Column("machine", "Machine", lambda line: line.dispatch.lane.name, False)),
             (True, of_job("place", "#", lambda _, row: str(row + 1))),
             (True, Column("id", "Job", partial(_title, with_length=not named), False)),
             (named, Column("name", "Name", _name, False)),
@@ -92,38 +102,40 @@ class Listing:
             (True, Column("end", "End" + time, partial(_time, ending=True))),
             (due, of_job("due", "Due" + time, Dispatch.due)),
             (due, of_job("status", "On time", Dispatch.status)),
-            (any(each.revisions for each in dispatches), of_job("revision", "Changed", Dispatch.revision, False)),
-            (any(job.quantity for job in problem.jobs), of_job("quantity", "Quantity", _quantity)),
+            (revised, of_job("revision", "Changed", Dispatch.revision, False)),
+            (problem.worked_out(ids_hide_orders), of_job("order", "Order", lambda d, row: d.job(row).order, False)),
+            (counted, of_job("quantity", "Quantity", _quantity)),
             (old, of_job("old_start", "Old start" + time, partial(_old, ending=False))),
             (old, of_job("old_end", "Old end" + time, partial(_old, ending=True))),
-            (dispatches[0].replayed, of_job("safe_end", "Safe end" + time, _safe_end)),
+            (ends_apart, of_job("order_end", "Order ends" + time, _order_end)),
+            (standing.replayed, of_job("safe_end", safe_end + time, _safe_end)),
             (jobs["max_resource"].any(), of_job("saved", "Sped up by" + unit, lambda d, row: _amount(d, d.saved[row]))),
             (
-                any(each.setup.any() for each in dispatches),
-                of_job("setup", "Setup" + unit, lambda d, row: _amount(d, d.setup[row])),
+                any(each.lane.setup.any() for each in dispatches),
+                of_job("setup", "Setup" + unit, lambda d, row: _amount(d, d.lane.setup[row])),
             ),
             ((jobs["family"] >= 0).any(), of_job("family", "Family", lambda d, row: d.job(row).family or "", False)),
-            (any(each.any_too_early for each in dispatches), of_job("too_early", "Should follow", _too_early, False)),
         ]
-        details = (of_job(f"detail {key}", key, partial(_detail, key), False) for key in detail_keys(problem.jobs))
+        keys = problem.worked_out(detail_names)
+        details = (of_job(f"detail {key}", key, partial(Dispatch.detail, key=key), False) for key in keys)
         return [column for wanted, column in every if wanted] + list(details)
 
 
 def _title(line: Line, with_length: bool) -> str:
     if line.part == "job":
-        return line.id + " ⚠" * (line.id in line.dispatch.too_early)
+        return line.id
     return line.part.capitalize() + f" {_name(line)}" * with_length
 
 
 def _name(line: Line) -> str:
     """A buffer or a service has its length there."""
     if line.part == "job":
-        return line.dispatch.job(line.row).name
-    return line.dispatch.formats.duration(line.dispatch.timetable.rows[line.part][line.row])
+        return line.dispatch.name(line.row)
+    return line.dispatch.formats.duration(line.dispatch.lane.placements[line.part][line.row])
 
 
 def _time(line: Line, ending: bool) -> str:
-    return line.dispatch.formats.cell(line.dispatch.span(line.row, line.part)[ending], ending=ending)
+    return line.dispatch.formats.cell(line.dispatch.span(line.row, line.part)[ending])
 
 
 def _amount(dispatch: Dispatch, time: float) -> str:
@@ -131,29 +143,26 @@ def _amount(dispatch: Dispatch, time: float) -> str:
     return "" if shown == dispatch.formats.amount(0) else shown
 
 
+def _order_end(dispatch: Dispatch, row: int) -> str:
+    return dispatch.formats.cell(dispatch.standing.timetable.order_end[dispatch.orders[row]])
+
+
 def _safe_end(dispatch: Dispatch, row: int) -> str:
-    end = dispatch.safe_end.get(dispatch.timetable.ids[row])
-    return "" if end is None else dispatch.formats.cell(end, ending=True)
+    end = dispatch.standing.safe_end.get(dispatch.order(row).id)
+    return "" if end is None else dispatch.formats.cell(end)
 
 
 def _quantity(dispatch: Dispatch, row: int) -> str:
-    return "" if (quantity := dispatch.job(row).quantity) is None else pieces(quantity)
+    return "" if (quantity := dispatch.quantity(row)) is None else pieces(quantity)
 
 
-def _detail(key: str, dispatch: Dispatch, row: int) -> str:
-    return dispatch.job(row).details.get(key, "")
-
-
-def _too_early(dispatch: Dispatch, row: int) -> str:
-    return dispatch.too_early.get(dispatch.timetable.ids[row], "")
+def old_time(dispatch: Dispatch, row: int, ending: bool) -> float | None:
+    """The start or the end that a job had in the old timetable, if it was there and has changed."""
+    old, job = dispatch.standing.old, dispatch.lane.jobs[row]
+    if old is None or not dispatch.retimed[row] or old.machine[job] == NONE:
+        return None
+    return float((old.end if ending else old.start)[job])
 
 
 def _old(dispatch: Dispatch, row: int, ending: bool) -> str:
-    if dispatch.old is None or not (dispatch.changes and dispatch.retimed(row)):
-        return ""
-    old, old_row = dispatch.arrivals.get(row, (dispatch.old, dispatch.changes.old_row[row]))
-    if old_row < 0:
-        return ""
-    if old.instants:
-        return dispatch.formats.stamp(old.instants[ending][old_row])
-    return Formats(old).cell((old.end if ending else old.start)[old_row], ending=ending)
+    return "" if (time := old_time(dispatch, row, ending)) is None else dispatch.formats.cell(time)

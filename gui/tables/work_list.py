@@ -1,22 +1,24 @@
 """What the operator of one machine has to do, shift by shift. It has no costs and no chances."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Literal, NamedTuple
 
 from gui.formats import day_text, pieces, weekday_text
 from gui.tables.dispatch import Dispatch
+from gui.tables.standing import Standing
+from solver.engine.hours import slack
+from solver.engine.timetable import Timetable
 from solver.model.shifts import Shift, next_shift, shift_at
-from solver.model.timetable import Timetable
 from solver.plan.document import Plan
-from solver.plan.floor.interruptions import interruptions
+from solver.plan.floor.interruptions import Interruption, interruptions
 
 #: A job that runs for months is listed again in so many of its shifts, and in its last.
 _MOST_SHIFTS_CARRIED = 42
 
 
-class Step(NamedTuple):
-    """With a calendar its times are instants, and without one the machine's working time."""
+class Item(NamedTuple):
+    """A line of a work list. Its times are on the clock."""
 
     start: float
     end: float
@@ -28,27 +30,26 @@ class Step(NamedTuple):
 
 class Section(NamedTuple):
     shift: Shift | None
-    steps: list[Step]
+    items: list[Item]
 
 
 class WorkList:
-    """From the time that the plan has reached. Changes are against `olds`."""
+    """A machine's work from the time that the plan has reached."""
 
-    def __init__(self, plan: Plan, machine: int, olds: Sequence[Timetable]) -> None:
-        self.plan, self.timetable = plan, plan.timetables[machine]
-        self.dispatch = Dispatch(self.timetable, olds)
-        self.formats, self.clock = self.dispatch.formats, self.timetable.clock
-        self._interruptions = interruptions(plan)
-        self.now = self._instant(self.timetable.past.now)
-        steps = [step for step in self._steps() if step.kind == "job" or step.end > self.now]
-        listed = sorted((entry for step in steps for entry in self._in_each_shift(step)), key=_in_order)
+    def __init__(self, plan: Plan, dispatch: Dispatch, interrupted: Mapping[str, Interruption]) -> None:
+        self.plan, self.dispatch, self.lane, self._interrupted = plan, dispatch, dispatch.lane, interrupted
+        self.formats, self.clock = dispatch.formats, self.lane.clock
+        self._resumed = {row.id for row in (plan.recorded[0].past if plan.recorded else plan.past).started}
+        items = [item for item in self._items() if item.kind == "job" or item.end > plan.now + slack(plan.now)]
+        listed = sorted((entry for item in items for entry in self._in_each_shift(item)), key=_in_order)
         self.sections = [Section(shift, [s for _, s in group]) for shift, group in groupby(listed, lambda e: e[0])]
 
     @property
     def gone(self) -> dict[str, str]:
         """By job that was listed for this machine and no longer is, the machine that has it."""
-        old, here = self.dispatch.old, set(self.timetable.ids)
-        return {job: self.plan.timetable_of(job).name for job in (old.ids if old else ()) if job not in here}
+        old, here = self.dispatch.standing.old, set(self.lane.ids)
+        listed = () if old is None else old.lanes[self.lane.machine].ids
+        return {job: self.plan.timetable.lane_of(job).name for job in listed if job not in here}
 
     def caption(self, shift: Shift | None) -> str:
         if not (shift and self.clock):
@@ -57,39 +58,37 @@ class WorkList:
         day = day_text(self.clock.minute(shift.start), year=True)
         return day + (", overtime" if shift.start == shift.end else "" if shift.is_whole_day else hours)
 
-    def time(self, step: Step, shift: Shift | None, *, ending: bool = False) -> str:
-        """The day is named only if it is not the shift's own."""
-        time = step.end if ending else step.start
-        if step.carried and not ending:
-            return "go on" if step.kind == "job" else ""
+    def time(self, item: Item, shift: Shift | None, *, ending: bool = False) -> str:
+        """The start or the end. The day is named only if it is not the shift's own."""
+        time = item.end if ending else item.start
+        if item.carried and not ending:
+            return "go on" if item.kind == "job" else ""
         if not self.clock:
             return self.formats.amount(time)
-        moment = self.clock.minute(time)
-        if not shift or moment.date() == shift.day or shift_at(self.clock, time, ending=ending) == shift:
+        moment = self.clock.minute(stamp := float(self.clock.instant(time)))
+        if not shift or moment.date() == shift.day or shift_at(self.clock, stamp, ending=ending) == shift:
             return f"{moment:%H:%M}"
         soon = abs((moment.date() - shift.day).days) < 7
-        return f"{weekday_text(moment)} {moment:%H:%M}" if soon else self.formats.stamp(time)
+        return f"{weekday_text(moment)} {moment:%H:%M}" if soon else self.formats.cell(time)
 
     def quantity(self, row: int, carried: bool) -> str:
-        job = self.dispatch.job(row)
-        if job.quantity is None:
+        job, whole = self.lane.ids[row], self.dispatch.quantity(row)
+        if whole is None:
             return ""
-        stop = self._interruptions.get(job.id)
-        good = stop.good_pieces if stop else None if self._is_resumed(row) else 0.0
+        stop = self._interrupted.get(job)
+        good = stop.good_pieces if stop else None if job in self._resumed else 0.0
         if good is None or carried:
-            return f"rest of {pieces(job.quantity)}"
-        return (
-            f"{pieces(max(0.0, job.quantity - good))} left of {pieces(job.quantity)}" if good else pieces(job.quantity)
-        )
+            return f"rest of {pieces(whole)}"
+        return f"{pieces(max(0.0, whole - good))} left of {pieces(whole)}" if good else pieces(whole)
 
     def setup_and_run(self, row: int) -> tuple[str, str]:
-        stop, timetable = self._interruptions.get(self.timetable.ids[row]), self.timetable
-        setup = 0.0 if stop and stop.setup_kept else float(self.dispatch.setup[row])
-        run = float(timetable.end[row] - timetable.start[row]) - setup
+        stop = self._interrupted.get(self.lane.ids[row])
+        setup = 0.0 if stop and stop.setup_kept else float(self.lane.setup[row])
+        run = float(self.lane.length[row]) - setup
         return self._length(setup) if setup > 1e-9 * run else "", self._length(run)
 
     def instruction(self, row: int, carried: bool) -> str:
-        said, stop = [], self._interruptions.get(self.timetable.ids[row])
+        said, stop = [], self._interrupted.get(self.lane.ids[row])
         if stop and not carried and (stop.setup_kept or stop.good_pieces == 0):
             said.append("already set up" if stop.setup_kept else "start over")
         if saved := self.faster_by(row):
@@ -97,56 +96,64 @@ class WorkList:
         return ", ".join(said)
 
     def faster_by(self, row: int) -> str:
-        """Nothing for seconds off a long job."""
-        saved, length = self.dispatch.saved[row], self.timetable.end[row] - self.timetable.start[row]
-        return self._length(saved) if saved >= min(self.formats.hour / 60, 0.02 * length) else ""
+        """The time saved, or nothing for seconds off a long job."""
+        saved, length = self.dispatch.saved[row], self.lane.length[row]
+        return self._length(saved) if saved and saved >= min(self.formats.hour / 60, 0.02 * length) else ""
 
     def _length(self, time: float) -> str:
         minute = self.formats.hour / 60
         return self.formats.duration(round(time / minute) * minute if time >= 3 * minute else time)
 
-    def _is_resumed(self, row: int) -> bool:
-        """It was running when the plan started from now."""
-        began = self.plan.recorded[0].timetables if self.plan.recorded else self.plan.progresses
-        return any(row < each.started for each in began if each.machine == self.timetable.name)
+    def _items(self) -> Iterator[Item]:
+        lane, now, clock = self.lane, self.plan.now, self.clock
+        if lane.repair_end:
+            yield Item(
+                min(float(lane.hours.moment(lane.hours.worked(now))), lane.repair_end),
+                lane.repair_end,
+                "stop",
+                name="Repair",
+            )
+        for begun in self.plan.past.services:
+            if begun.machine == lane.name:
+                yield Item(begun.start, begun.end, "service", name="Service")
+        started = lane.started
+        for row in range(len(lane)):
+            if row < started and lane.end[row] <= now + slack(now):
+                continue
+            if lane.buffer[row] >= self.formats.hour / 60:
+                yield Item(*lane.buffer_span(row), "buffer", row, "Spare time")
+            if lane.service[row]:
+                yield Item(*lane.service_span(row), "service", row, "Service")
+            yield Item(*self.dispatch.span(row, "job"), "job", row)
+        if clock and len(lane):
+            for stop in clock.calendar.stops:
+                start, end = clock.time_at(clock.calendar.span((stop.start, stop.end))).tolist()
+                if start < lane.finish:
+                    yield Item(start, end, "stop", name=stop.name or "Planned stop")
 
-    def _instant(self, time: float, *, ending: bool = False) -> float:
-        return round(float(self.clock.stamps(time, ending=ending)), 2) if self.clock else time
-
-    def _steps(self) -> Iterator[Step]:
-        timetable = self.timetable
-
-        def timed(start: float, end: float) -> tuple[float, float]:
-            return self._instant(start), self._instant(end, ending=True)
-
-        if (repair_end := timetable.past.repair_end or 0) > timetable.past.now:
-            yield Step(*timed(timetable.past.now, repair_end), "stop", name="Repair")
-        for span in timetable.past.services:
-            yield Step(*timed(*span), "service", name="Service")
-        for row in range(timetable.row_at(timetable.past.now), len(timetable)):
-            if timetable.buffer[row] >= self.formats.hour / 60:
-                yield Step(*timed(*self.dispatch.span(row, "buffer")), "buffer", row, "Spare time")
-            if timetable.service[row]:
-                yield Step(*timed(*self.dispatch.span(row, "service")), "service", row, "Service")
-            yield Step(*timed(*self.dispatch.span(row, "job")), "job", row)
-        for stop in self.clock.calendar.stops if self.clock and len(timetable) else ():
-            start, end = self.clock.calendar.span((stop.start, stop.end))  # type: ignore[union-attr]
-            if start < self._instant(timetable.finish, ending=True):
-                yield Step(start, end, "stop", name=stop.name or "Planned stop")
-
-    def _in_each_shift(self, step: Step) -> Iterator[tuple[Shift | None, Step]]:
-        step = step._replace(carried=step.start < self.now)
+    def _in_each_shift(self, item: Item) -> Iterator[tuple[Shift | None, Item]]:
+        """Nobody has to go on with a job at an unlimited machine, so that is listed once."""
+        now = self.plan.now
+        item = item._replace(carried=item.start < now - slack(now))
         if not (clock := self.clock):
-            yield None, step
+            yield None, item
             return
-        shift, last = shift_at(clock, max(step.start, self.now)), shift_at(clock, step.end, ending=True)
-        yield shift, step
-        for count in range(_MOST_SHIFTS_CARRIED if step.kind in ("job", "service") else 0):
+        first = float(self.lane.hours.moment(self.lane.hours.worked(now))) if item.carried else item.start
+        shift = shift_at(clock, float(clock.instant(min(first, item.end))))
+        last = shift_at(clock, float(clock.instant(item.end)), ending=True)
+        yield shift, item
+        for count in range(_MOST_SHIFTS_CARRIED if item.kind in ("job", "service") and not self.lane.unlimited else 0):
             if shift >= last:
                 return
             shift = min(next_shift(clock, shift), last) if count + 1 < _MOST_SHIFTS_CARRIED else last
-            yield shift, step._replace(carried=True)
+            yield shift, item._replace(carried=True)
 
 
-def _in_order(entry: tuple[Shift | None, Step]) -> tuple[float, float]:
+def work_lists(plan: Plan, old: Timetable | None, machines: Iterable[int]) -> list[WorkList]:
+    """Those of these machines, with their changes against an old timetable."""
+    standing, interrupted = Standing(plan.timetable, old), interruptions(plan)
+    return [WorkList(plan, Dispatch(standing, machine), interrupted) for machine in machines]
+
+
+def _in_order(entry: tuple[Shift | None, Item]) -> tuple[float, float]:
     return entry[0].until if entry[0] else 0.0, entry[1].start

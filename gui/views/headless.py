@@ -20,7 +20,7 @@ def write_pdf(plan: Plan, path: Path, machine: str | None = None, sheet: str = "
         QGuiApplication(["matchup", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
     title, index = plan.name or path.stem, None if machine is None else plan.problem.machine_index(machine)
     if sheet == "operator":
-        deque(OperatorSheets(title, plan, index).write_pdf(path), maxlen=0)
+        deque(OperatorSheets(title, plan, index, plan.reference).write_pdf(path), maxlen=0)
         return
     assessment = deque(filter(None, assess(plan)), maxlen=1).pop()
     deque(Report(title, view_of(plan, assessment=assessment).of_machine(index), assessment).write_pdf(path), maxlen=0)

@@ -4,32 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from gui.charts.gantt_scene import ENDANGERED, LATE, OFFERED, Flag, Lane, Scene, scene_of
+from gui.charts.gantt_scene import ENDANGERED, LATE, OFFERED, DrawnLane, Flag, Scene, scene_of
 from gui.formats import Formats
 from gui.views.schedule import view_of
 from solver.model.job import Job
 from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
 from solver.plan.floor.move_limits import firm_until
-from solver.plan.floor.promising import Promise
-from solver.plan.quoting import with_quoted
+from solver.plan.floor.promising import Promise, with_quoted
 
 #: A breakdown within this share of the chart from now says the time well enough.
 _NEAR = 0.005
 
 
 def with_present(scene: Scene, plan: Plan, now: float | None) -> Scene:
-    """`now` is the real time, as the plan's working time."""
+    """`now` is the real time, on the plan's clock."""
     flags = list(scene.flags)
     if now is not None:
         x, span = scene.scale.x(now), scene.right - scene.left
         if x <= scene.right:
             flags = [flag for flag in flags if flag.kind != "start"]
-            stops = [scene.scale.x(flag.time, flag.machine) for flag in flags if flag.kind == "breakdown"]
+            stops = [scene.scale.x(flag.time) for flag in flags if flag.kind == "breakdown"]
             flags += [] if any(abs(stop - x) <= _NEAR * span for stop in stops) else [Flag(now, "Now", "now")]
     if plan.search.firm_period:
         until = firm_until(plan, now)
-        flags.append(Flag(until, f"Firm until {Formats(plan).moment(until, ending=True)}", "firm"))
+        flags.append(Flag(until, f"Firm until {Formats(plan).moment(until)}", "firm"))
     return replace(scene, flags=tuple(flags))
 
 
@@ -38,10 +37,11 @@ def scene_on_offer(plan: Plan, job: Job, option: Promise, assessment: Assessment
     scene = view_of(with_quoted(plan, job, option), assessment=assessment, changes=False).scene
     assert scene
 
-    def marked(lane: Lane) -> Lane:
+    def marked(lane: DrawnLane) -> DrawnLane:
         ids = np.array(lane.ids, dtype=object)
-        harmed = np.isin(ids, option.harmed) & (lane.tone != LATE)
+        orders = [plan.problem.routing.index_of[order] for order in option.harmed]
+        harmed = np.isin(lane.dispatch.orders, orders) & (lane.tone != LATE)
         return replace(lane, tone=np.select([ids == job.id, harmed], [OFFERED, ENDANGERED], lane.tone))
 
-    safe_end = Flag(option.safe_end, f"{job.id:.30}: safe end", "promise", option.machine)
+    safe_end = Flag(option.safe_end, f"{job.id:.30}: safe end", "promise")
     return scene_of(*map(marked, scene.lanes), flags=[*scene.flags, safe_end])

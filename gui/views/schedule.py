@@ -1,19 +1,22 @@
 """What there is to see of a plan: its dispatch lists and its Gantt scene."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from gui.charts.gantt_layout import Window, whole_window
-from gui.charts.gantt_scene import Flag, Lane, Mark, Scene, lane_of, marks_of, scene_of
-from gui.tables.dispatch import Chances, Dispatch
-from solver.model.figures import differ
-from solver.model.timetable import Timetable, restored
+from gui.charts.gantt_scene import DrawnLane, Flag, Mark, Scene, drawn_lane, scene_of, stop_marks
+from gui.formats import machine_label
+from gui.tables.dispatch import Dispatch, dispatches_of
+from gui.tables.standing import Chances, Standing
+from solver.engine.figures import differ
+from solver.engine.timetable import Timetable
 from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option, last_recorded
-from solver.plan.floor.issuing import floor_has_baseline, timetables_known
-from solver.plan.operations import out_of_order
+from solver.plan.floor.issuing import floor_has_baseline
+from solver.plan.records import RecordedBreakdown
 
 
 class View(NamedTuple):
@@ -22,17 +25,15 @@ class View(NamedTuple):
     option: Option | None  # the recovery that it shows
 
     @property
-    def timetables(self) -> list[Timetable]:
-        return [dispatch.timetable for dispatch in self.dispatches]
+    def standing(self) -> Standing:
+        return self.dispatches[0].standing
 
     def of_machine(self, machine: int | None) -> "View":
         """None stands for all."""
-        if machine is None or not (own := [each for each in self.dispatches if each.timetable.machine == machine]):
+        if machine is None or not (own := [each for each in self.dispatches if each.lane.machine == machine]):
             return self
         if scene := self.scene:
-            lanes = tuple(lane for lane in scene.lanes if lane.machine == machine)
-            flags = tuple(flag for flag in scene.flags if flag.machine == machine or not flag.kind.endswith("matched"))
-            scene = replace(scene, lanes=lanes, flags=flags)
+            scene = replace(scene, lanes=tuple(lane for lane in scene.lanes if lane.machine == machine))
         return View(tuple(own), scene, self.option)
 
 
@@ -49,92 +50,83 @@ def view_of(
     """
     option = trial or (last_recorded(plan) if recovery or (changes and floor_has_baseline(plan)) else None)
     plan = trial.plan if trial else plan
-    timetables = list(plan.timetables)
+    timetable, old = plan.timetable, None
     if option:
-        olds = [old for old, _ in option.changed]
-        for _, new in option.changed:
-            timetables[new.machine] = new
-    else:
-        olds = timetables_known(plan) if changes and any(plan.references) else []
-        olds = olds if any(map(differ, olds, timetables)) else []
+        timetable, old = option.recovery.adjusted, option.recovery.baseline
+    elif changes and plan.reference and differ(plan.reference, timetable):
+        old = plan.reference
     chances = None
-    if plan.problem.can_fail and not trial and not (assessment and assessment.refusal):
+    if plan.problem.is_uncertain and not trial and not (assessment and assessment.refusal):
         chances = Chances(assessment.on_time, assessment.safe_end) if assessment else Chances()
-    dispatches = dispatches_of(timetables, olds, chances)
+    dispatches = dispatches_of(Standing(timetable, old, chances))
     if not plan.jobs:
         return View(dispatches, None, None)
-    marks = [_recorded_marks(plan, index) for index in range(len(plan.recorded) - bool(option and not trial))]
-    lanes = [lane for dispatch in dispatches for lane in _lanes(plan, dispatch, marks, option)]
-    flags = _flags(option) if option else _start_flags(plan, olds)
-    return View(dispatches, scene_of(*lanes, flags=flags), option)
+    flags = _flags(option) if option else _start_flags(plan, old)
+    return View(dispatches, scene_of(*_lanes(plan, dispatches, option, bool(trial)), flags=flags), option)
 
 
-def dispatches_of(
-    timetables: Sequence[Timetable], olds: Sequence[Timetable] = (), chances: Chances | None = None
-) -> tuple[Dispatch, ...]:
-    too_early = out_of_order(timetables)
-    return tuple(Dispatch(timetable, olds, chances, too_early) for timetable in timetables)
+def _lanes(plan: Plan, dispatches: tuple[Dispatch, ...], option: Option | None, trial: bool) -> list[DrawnLane]:
+    """Each machine's lane, under that of the old timetable if anything on it has changed."""
+    standing, old, lanes = dispatches[0].standing, dispatches[0].standing.old, []
+    records = plan.recorded[:-1] if option and not trial else plan.recorded
+    broken = option.recovery.breakdown.machine if option else None
+    touched = set() if old is None else {broken, *old.machine[standing.retimed].tolist()}
+    before, title = None if old is None else Standing(old), "Issued" if plan.issued and not option else "Old"
+    for machine, dispatch in enumerate(dispatches):
+        own = (record for record in records if record.machine == dispatch.lane.name)
+        earlier = [
+            *(mark for record in own for mark in _recorded_marks(plan, record)),
+            *_repair_under_way(plan, machine),
+        ]
+        if before and (machine in touched or dispatch.retimed.any()):
+            lanes.append(drawn_lane(title, Dispatch(before, machine), earlier if option else (), reference=True))
+        marks = earlier + (_marks(option) if option and machine == broken else [])
+        lanes.append(drawn_lane("New", dispatch, marks, slides=option is not None))
+    return lanes
 
 
-def _lanes(plan: Plan, dispatch: Dispatch, recorded: list[tuple[int, list[Mark]]], option: Option | None) -> list[Lane]:
-    """A machine's lane, under that of its old timetable if there is one to see."""
-    timetable, old = dispatch.timetable, dispatch.old
-    earlier = [mark for machine, marks in recorded if machine == timetable.machine for mark in marks]
-    earlier += _repair_under_way(plan, timetable.machine)
-    marks, broken = earlier, option is not None and option.recovery.breakdown.machine == timetable.machine
-    if option and broken:
-        at, repair_end, row, running, good_share, *_ = option.recovery.breakdown
-        marks = earlier + marks_of(option.recovery.baseline, row if running else None, at, repair_end, good_share)
-    before, after = ("Old", "New") if plan.problem.is_cell or not option else ("Baseline", "Adjusted")
-    before = "Issued" if plan.issued and not option else before
-    lane = lane_of(after, dispatch, marks, slides=option is not None)
-    if old is None or (plan.problem.is_cell and not broken and not differ(old, timetable)):
-        return [lane]
-    return [lane_of(before, Dispatch(old), earlier if option else (), reference=True), lane]
-
-
-def _start_flags(plan: Plan, olds: Sequence[Timetable]) -> list[Flag]:
+def _start_flags(plan: Plan, old: Timetable | None) -> list[Flag]:
     """Where some of the chart lies before the time that the plan has reached."""
-    behind = plan.now > 0 or any(len(old) and old.start[0] < 0 for old in olds)
+    behind = plan.now > 0 or (old is not None and old.start.min() < 0)
     return [Flag(plan.now, "Planned from here", "start") if plan.clock else Flag(plan.now, "Now", "now")] * bool(behind)
 
 
 def _flags(option: Option) -> list[Flag]:
-    recovery, machine = option.recovery, option.recovery.breakdown.machine
-    stop = f"{recovery.baseline.name:.30} stops" if option.plan.problem.is_cell else "Breakdown"
+    recovery, name = option.recovery, machine_label(option.plan.problem, option.recovery.breakdown.machine)
+    stop = Flag(recovery.breakdown.at, f"{name:.30} stops" if name else "Breakdown", "breakdown")
     if recovery.matched:
-        ending = Flag(recovery.match_up_at, "Back on plan", "matched", machine)
-    else:
-        ending = Flag(recovery.adjusted.finish, "Never catches up", "unmatched", machine)
-    return [Flag(recovery.breakdown.at, stop, "breakdown", machine), ending]
+        return [stop, Flag(recovery.match_up_at, "Back on plan", "matched")]
+    return [stop, Flag(recovery.match_up_at, "Never catches up", "unmatched")]
 
 
-def _recorded_marks(plan: Plan, index: int) -> tuple[int, list[Mark]]:
-    record = plan.recorded[index]
-    machine = plan.problem.machine_index(record.machine)
-    hit = restored(plan.problem, machine, [row for row in record.before.timetable if row.id == record.job])
-    return machine, marks_of(hit, 0 if len(hit) else None, record.at, record.repair_end, record.good_share)
+def _marks(option: Option) -> list[Mark]:
+    baseline, stop = option.recovery.baseline, option.recovery.breakdown
+    hours, kept = baseline.problem.machine_hours[stop.machine], stop.good_share * float(baseline.length[stop.job])
+    return stop_marks(hours, stop.at, stop.repair_end, float(baseline.start[stop.job]) if stop.running else None, kept)
+
+
+def _recorded_marks(plan: Plan, record: RecordedBreakdown) -> list[Mark]:
+    hours = plan.problem.machine_hours[plan.problem.machine_index(record.machine)]
+    hit = next((row for row in (*record.past.started, *record.ahead) if row.id == record.job), None)
+    start, kept = (hit.start, record.good_share * hit.length) if hit else (None, 0.0)
+    return stop_marks(hours, record.at, record.repair_end, start, kept)
 
 
 def _repair_under_way(plan: Plan, machine: int) -> list[Mark]:
     """One that a start from now has left, and that no record tells of."""
-    past = plan.problem.past_of(machine)
-    if plan.recorded:
-        past = next((each.past for each in plan.recorded[0].timetables if each.machine == past.machine), past)
-    return [Mark("repair", past.now, past.repair_end)] if past.repair_end and past.repair_end > past.now else []
+    past = plan.recorded[0].past if plan.recorded else plan.past
+    end = past.repairs.get(plan.problem.names[machine], past.now)
+    return [Mark("repair", past.now, end)] if end > past.now else []
 
 
 def close_up(view: View) -> Window:
-    """Close enough to see the repair, and wide enough for the jobs around it and those that change machines."""
+    """Close enough to see the repair, and wide enough for the jobs that it moves."""
     assert view.scene and view.option
     recovery, scale, whole = view.option.recovery, view.scene.scale, whole_window(view.scene)
-    baseline, breakdown = recovery.baseline, recovery.breakdown
-    first = min(float(baseline.start[breakdown.row]), breakdown.at)
-    last = max(recovery.match_up_at, breakdown.repair_end)
-    margin = 0.15 * (last - first) + 0.5 * float(baseline.end[breakdown.row] - first)
-    left = float(scale.x(first - margin, breakdown.machine))
-    right = float(scale.x(last + margin, breakdown.machine, ending=True))
-    for dispatch in view.dispatches:
-        ends = scale.x(dispatch.timetable.end[list(dispatch.arrivals)], dispatch.timetable.machine, ending=True)
-        right = max([right, *(ends + 0.05 * (ends - left)).tolist()])
-    return Window(max(whole.left, left), min(whole.right, right))
+    baseline, stop = recovery.baseline, recovery.breakdown
+    arriving = np.concatenate([dispatch.lane.end[list(dispatch.arrivals)] for dispatch in view.dispatches])
+    first = min(float(baseline.start[stop.job]), stop.at)
+    last = max(recovery.match_up_at, stop.repair_end, *arriving.tolist())
+    left, right, planned_end = scale.x([first, last, baseline.end[stop.job]]).tolist()
+    margin = 0.15 * (right - left) + 0.5 * (planned_end - left)
+    return Window(max(whole.left, left - margin), min(whole.right, right + margin))

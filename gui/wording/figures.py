@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gui.formats import Formats, cost, counted, number, percent, tenths
+from gui.formats import Formats, cost, counted, machine_label, number, percent, tenths
 from gui.tables.dispatch import Dispatch
-from solver.model.timetable import Timetable
+from gui.tables.standing import Standing
+from solver.engine.timetable import Timetable
+from solver.model.problem import Problem
 from solver.plan.assessment import Assessment, Score
 from solver.plan.document import Plan
 from solver.plan.floor.issuing import drift_of
 from solver.plan.new import allowing_buffers, counting_every_failure
+from solver.plan.solving import why_not
 
 
 def sentence(text: str) -> str:
@@ -23,33 +26,39 @@ def listed(ids: Sequence[str], most: int = 4) -> str:
     return ", ".join(ids[:most]) + (f" and {len(ids) - most} more" if len(ids) > most else "")
 
 
-def figure_cells(
-    score: Score, timetables: Sequence[Timetable], currency: str, beside: Sequence[Score] = ()
-) -> dict[str, str]:
+def figure_cells(score: Score, problem: Problem, currency: str, beside: Sequence[Score] = ()) -> dict[str, str]:
     """The key figures that matter, by their titles: first what a scheduler is measured by, then the costs.
 
     Scores that stand `beside` each other get the same titles.
     """
-    figures, problem, cells = score.figures, timetables[0].problem, {}
-    formats = Formats(problem)
-    if figures.jobs_due or (len(timetables) == len(problem.machines) and figures.jobs_overdue):
-        if problem.can_fail and score.expected_late is not None:
-            cells["Expected late"] = f"{tenths(score.orders_late)} of {figures.jobs_due}"
+    figures, formats, cells = score.figures, Formats(problem), {}
+    if figures.orders_due or figures.orders_overdue:
+        if problem.is_uncertain and score.expected_late is not None:
+            cells["Expected late"] = f"{tenths(score.orders_late)} of {counted(figures.orders_due, 'order')}"
         else:
-            cells["Orders late"] = f"{figures.jobs_late} of {figures.jobs_due}"
-        cells["On time"] = percent(score.share_on_time) if figures.jobs_due else ""
+            cells["Orders late"] = f"{figures.orders_late} of {figures.orders_due}"
+        cells["On time"] = percent(score.share_on_time) if figures.orders_due else ""
     if any(each.figures.setup_time for each in (score, *beside)):
         cells["Setups"] = formats.duration(figures.setup_time)
-    last = max(timetables, key=lambda each: problem.plan_time(each.machine, each.finish))
-    if last.clock is problem.clock or beside:
-        cells["Finish"] = formats.moment(figures.finish, ending=True)
-    else:  # the plan's time stands still in a machine's own overtime
-        cells["Finish"] = Formats(last).moment(last.finish, ending=True)
+    cells["Finish"] = formats.moment(figures.finish)
     cells["Operating cost"] = cost(figures.operating_cost, currency)
-    if problem.can_fail and not math.isnan(score.total):
+    if problem.is_uncertain and not math.isnan(score.total):
         cells["Expected recovery"] = cost(score.expected_recovery_cost, currency)
         cells["Total"] = cost(score.total, currency)
     return cells
+
+
+def machine_cells(dispatch: Dispatch) -> dict[str, str]:
+    """The key figures of one machine among several. Its orders are those with a job there, and costs are the shop's."""
+    standing, lane, cells = dispatch.standing, dispatch.lane, {}
+    late, at_risk, due = standing.trouble(dispatch.orders[~standing.overdue[dispatch.orders]])
+    if due:
+        cells["Orders late"] = f"{late} of {due}"
+    if due and standing.on_time:
+        cells["Orders at risk"] = f"{at_risk} of {due}"
+    if lane.setup.any():
+        cells["Setups"] = standing.formats.duration(lane.setup.sum())
+    return cells | ({"Finish": standing.formats.moment(lane.finish)} if len(lane) else {})
 
 
 def comparison(assessment: Assessment, picked: int | None) -> str:
@@ -92,9 +101,9 @@ def cost_of_change(text: str, before: Score, assessment: Assessment) -> str:
     amount = cost(abs(extra), plan.currency)
     said = f"that adds {amount} to the total" if extra > 0 else f"that saves {amount}"
     said = f"{text:.80}: {said if abs(extra) >= 0.005 else 'the total stays the same'}"
-    if plan.problem.can_fail and abs(late := after.orders_late - before.orders_late) >= 0.05:
+    if plan.problem.is_uncertain and abs(late := after.orders_late - before.orders_late) >= 0.05:
         said += f", with {tenths(abs(late))} {'more' if late > 0 else 'fewer'} orders expected late"
-    elif not plan.problem.can_fail and (late := after.figures.jobs_late - before.figures.jobs_late):
+    elif not plan.problem.is_uncertain and (late := after.figures.orders_late - before.figures.orders_late):
         said += f", with {counted(abs(late), 'order')} {'more' if late > 0 else 'fewer'} late"
     return said + "."
 
@@ -110,11 +119,11 @@ def since_issued(plan: Plan) -> str:
 def outlook(assessment: Assessment) -> str:
     plan, score = assessment.plan, assessment.in_force
     said = [_failures(assessment)]
-    if late := score.figures.jobs_late:
-        even = "Even without a failure, " if plan.problem.can_fail else ""
+    if late := score.figures.orders_late:
+        even = "Even as planned, " if plan.problem.scatters else "Even without a failure, " * plan.problem.can_fail
         worst = f"{counted(late, 'order')} {'is late, by' if late == 1 else 'are late, by up to'}"
-        said.append(f"{even}{worst} {_worst_lateness(plan.timetables)}.")
-    if overdue := score.figures.jobs_overdue:
+        said.append(f"{even}{worst} {_worst_lateness(plan.timetable)}.")
+    if overdue := score.figures.orders_overdue:
         said.append(f"Not counted as late: {counted(overdue, 'order')} already overdue when the plan began.")
     return " ".join(said)
 
@@ -123,8 +132,10 @@ def _failures(assessment: Assessment) -> str:
     problem = assessment.plan.problem
     if assessment.refusal:
         return f"There are no chances of being on time and no safe ends, since {assessment.refusal.cause}."
+    several = len(problem.machines) > 1
+    scatter = " The chances allow for jobs that take more or less time than planned." * problem.scatters
     if not problem.can_fail:
-        return f"The {'machines are' if problem.is_cell else 'machine is'} taken never to fail."
+        return f"The {'machines are' if several else 'machine is'} taken never to fail.{scatter}"
     failures = (
         number(assessment.in_force.failures, 2)
         if assessment.in_force.failures < 10
@@ -132,16 +143,13 @@ def _failures(assessment: Assessment) -> str:
     )
     expect = f"Expect {failures} {'failure' if failures == '1' else 'failures'} during this plan"
     if problem.counts_every_failure:
-        return f"{expect}; the expected recovery cost counts every one."
-    return f"{expect}; the expected recovery cost counts only the first{' of each machine' * problem.is_cell}."
+        return f"{expect}; the expected recovery cost counts every one.{scatter}"
+    return f"{expect}; the expected recovery cost counts only the first{' of each machine' * several}."
 
 
-def _worst_lateness(timetables: Sequence[Timetable]) -> str:
-    def lateness(dispatch: Dispatch) -> np.ndarray:
-        return np.where(dispatch.overdue, 0, dispatch.lateness)
-
-    worst = max(map(Dispatch, timetables), key=lambda each: lateness(each).max(initial=0))
-    return worst.late_by(int(lateness(worst).argmax()))
+def _worst_lateness(timetable: Timetable) -> str:
+    standing = Standing(timetable)
+    return standing.late_by(int(np.where(standing.overdue, -np.inf, timetable.order_end - standing.due).argmax()))
 
 
 def next_step(plan: Plan) -> str:
@@ -154,16 +162,23 @@ def next_step(plan: Plan) -> str:
         return "Press Optimise (F5) to find the best order."
     return (
         "Press Sheet for the operator's list.\n"
-        f"To plan for breakdowns, say under Machine and costs how {'each' if plan.problem.is_cell else 'the'} "
+        f"To plan for breakdowns, say under Machine and costs how {'each' if len(plan.machines) > 1 else 'the'} "
         "machine fails."
     )
 
 
 def scope_of_search(plan: Plan, machine: int) -> str:
-    """Nothing where the search is of the whole plan."""
-    if plan.search.algorithm == "auto" or not plan.problem.is_cell:
+    """What the plan's algorithm leaves out, if anything."""
+    if refusal := why_not(plan, plan.search.algorithm):
+        return f"{refusal} Optimise offers a copy of the plan with the selected machine alone."
+    if plan.search.algorithm == "auto" or not (name := machine_label(plan.problem, machine)):
         return ""
-    return f"It solves only the selected machine, {plan.problem.names[machine]}, and leaves the others as they are."
+    return f"It solves only the selected machine, {name}, and leaves the others as they are."
+
+
+def steps_carried(job: str, carried: Sequence[str]) -> str:
+    """What a move by hand did to the other steps of a job's routing."""
+    return f"{listed(carried):.200} went along with {job:.60}, since steps keep their order." if carried else ""
 
 
 class Offer(NamedTuple):

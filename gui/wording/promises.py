@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from gui.formats import Formats, cost, counted
+from gui.formats import Formats, cost, counted, machine_label
 from gui.wording.figures import listed
+from solver.engine.tabulating import clock_times
 from solver.model.job import Job
 from solver.plan.document import Plan
-from solver.plan.floor.promising import Promise
-from solver.plan.quoting import promised_due
+from solver.plan.floor.promising import Promise, promised_due
 
 
 class Quote(NamedTuple):
@@ -18,20 +18,22 @@ class Quote(NamedTuple):
 
 def cells_of(plan: Plan, option: Promise) -> dict[str, str]:
     """By the titles of a table's columns."""
-    timetable, harmed = plan.timetables[option.machine], len(option.harmed)
-    place = f"after {option.after}" if option.after else "first"
+    name, harmed = machine_label(plan.problem, option.machine), len(option.harmed)
+    place = (
+        f"after {option.after}" if option.after else "at once" if plan.machines[option.machine].unlimited else "first"
+    )
     return {
         "Can be promised": _date(plan, option),
-        "Planned end": Formats(timetable).moment(option.end, ending=True),
-        "Runs": f"{timetable.name}, {place}" if plan.problem.is_cell else place,
+        "Planned end": Formats(plan).moment(option.end),
+        "Runs": f"{name}, {place}" if name else place,
         "Adds": cost(option.added_cost, plan.currency),
         "Endangers": f"{harmed} orders: " * (harmed > 1) + listed(option.harmed, 12) or "no order",
     }
 
 
 def quote_of(plan: Plan, job: Job, option: Promise) -> Quote:
-    timetable, late = plan.timetables[option.machine], _misses_its_due(plan, job, option)
-    said = ["It holds 9 times in 10," if timetable.law else "That holds while the machine does not fail,"]
+    late = _misses_its_due(plan, job, option)
+    said = ["It holds 9 times in 10," if plan.problem.is_uncertain else "That holds while the machine does not fail,"]
     if option.harmed:
         said.append(f"but endangers {counted(len(option.harmed), 'order')}: {listed(option.harmed, 6)}.")
     else:
@@ -54,8 +56,7 @@ def _date(plan: Plan, option: Promise) -> str:
 
 
 def _misses_its_due(plan: Plan, job: Job, option: Promise) -> bool:
-    due = job.due
-    if isinstance(due, str):
-        assert plan.clock
-        due = plan.clock.time_of(due, day_ends=True)
-    return due is not None and option.plan_safe_end > due + 1e-9 * abs(due)
+    if job.due is None:
+        return False
+    due = float(clock_times(plan.problem, [job.due], ending=True)[0])
+    return option.safe_end > due + 1e-9 * abs(due)

@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
-from gui.formats import Formats, cost, counted, number
+from gui.formats import Formats, cost, counted, machine_label, number
 from gui.wording.figures import listed, sentence
-from solver.model.figures import changes, finish_of
-from solver.model.recovery import setup_is_kept
-from solver.plan.floor.breakdowns import Option, same_instant, turning_late
+from solver.engine.figures import delays
+from solver.engine.hours import slack
+from solver.engine.recovery import setup_is_kept
+from solver.engine.shop import NONE
+from solver.plan.floor.breakdowns import Option, moves_of, turning_late
 from solver.plan.floor.options import same_outcome
 from solver.plan.floor.overtime import DAYS_AHEAD
 from solver.plan.floor.recommending import REPLANS, Advice, Way
-from solver.plan.floor.replanning import moves_firm_jobs, moves_of
+from solver.plan.floor.replanning import moves_firm_jobs
 
 
 class Outcome(NamedTuple):
@@ -86,18 +86,12 @@ def remarks(advice: Advice) -> str:
 
 def outcome(option: Option) -> Outcome:
     recovery, currency = option.recovery, option.plan.currency
-    adjusted, formats = recovery.adjusted, Formats(recovery.adjusted)
     if late := turning_late(option):
         lateness = f"{counted(len(late), 'order')} {'turns' if len(late) == 1 else 'turn'} late: {listed(late)}"
-    elif any(new.lateness.any() for _, new in option.changed):
+    elif recovery.adjusted.late.any():
         lateness = "No further order turns late"
     else:
         lateness = "No order turns late"
-    if recovery.matched:
-        verb, back = "is ", f"back on plan at {formats.moment(recovery.match_up_at, ending=True)}"
-    else:
-        verb, back = "", f"never catches up; ends at {formats.moment(adjusted.finish, ending=True)}"
-    back = f"{adjusted.name:.40} {verb}{back}" if option.plan.problem.is_cell else back
     parts = {
         "Time off plan": recovery.parts.off_plan,
         "Speed-ups": recovery.parts.resource,
@@ -108,51 +102,55 @@ def outcome(option: Option) -> Outcome:
     }
     priced = [(name, cost(amount, currency)) for name, amount in parts.items() if abs(amount) >= 0.005]
     price = f"{'Saves' if recovery.cost <= -0.005 else 'Costs'} {cost(abs(recovery.cost), currency)}"
-    return Outcome(_slip(option), lateness, back, _extra(option), price, priced)
+    return Outcome(_slip(option), lateness, _back_on_plan(option), _extra(option), price, priced)
+
+
+def _back_on_plan(option: Option) -> str:
+    recovery, problem, formats = option.recovery, option.plan.problem, Formats(option.plan)
+    pairs = [(recovery.baseline.lanes[each], recovery.adjusted.lanes[each]) for each in option.changed_machines]
+    pairs = [(old, new) for old, new in pairs if not new.unlimited] or pairs
+    if not recovery.matched:
+        pairs = [(old, new) for old, new in pairs if new.finish > old.finish + slack(old.finish)] or pairs[:1]
+    names, several = listed([f"{machine_label(problem, new.machine):.40}" for _, new in pairs], 3), len(pairs) > 1
+    if recovery.matched:
+        whose = f"{names} {'are' if several else 'is'} " * bool(names)
+        return f"{whose}back on plan {'by' if several else 'at'} {formats.moment(recovery.match_up_at)}"
+    finish = formats.moment(max(new.finish for _, new in pairs))
+    return f"{names} never {'catch up; the last' if several else 'catches up;'} ends at {finish}".lstrip()
 
 
 def _slip(option: Option) -> str:
-    plan, formats = option.plan, Formats(option.plan)
-    olds, news = zip(*option.changed, strict=True)
-    touched = {each.machine for each in olds}
-    rest = [each for each in plan.timetables if each.machine not in touched]
-    finish = finish_of(*news, *rest)
-    if (delay := finish - finish_of(*olds, *rest)) > 1e-9 * finish:
-        return f"Plan ends {formats.duration(delay)} later"
-    if plan.problem.is_cell:
-        old_ends, new_ends = np.zeros((2, len(plan.jobs)))
-        for ends, timetables in ((old_ends, olds), (new_ends, news)):
-            for each in timetables:
-                ends[each.rows["job"]] = each.in_plan_time(each.end, ending=True)
-        delay = (new_ends - old_ends)[old_ends > 0].max(initial=0)
-    else:
-        delay = changes(olds[0], news[0]).longest_delay
-    return f"Jobs slip up to {formats.duration(delay)}" if delay > 1e-9 * finish else "No job ends later"
+    """On the clock, as a customer waits."""
+    old, new, formats = option.recovery.baseline, option.recovery.adjusted, Formats(option.plan)
+    if (delay := new.finish - old.finish) > slack(new.finish):
+        return f"Plan ends {formats.elapsed(delay)} later"
+    delay = float(delays(old, new).max(initial=0))
+    return f"Jobs slip up to {formats.elapsed(delay)}" if delay > slack(new.finish) else "No job ends later"
 
 
 def _extra(option: Option) -> str:
-    recovery, formats = option.recovery, Formats(option.recovery.adjusted)
+    recovery, formats = option.recovery, Formats(option.plan)
     told = []
     if moved := moves_of(option):
         crossing = crossings(option)
-        in_order = [job for _, new in option.changed for job in new.ids if job in moved]
+        in_order = [job for lane in recovery.adjusted.lanes for job in lane.ids if job in moved]
         own = [f"{listed(staying)} to another place"] if (staying := [j for j in in_order if j not in crossing]) else []
         told.append("Moves " + "; ".join(filter(None, [*own, by_machine(crossing, "to")])))
     told += filter(None, [overtime(option)])
     if told or option.choice == "replan":
         return ". ".join(told)
-    first = recovery.breakdown.row + 1
-    used = float(recovery.baseline.buffer[first:].sum() - recovery.adjusted.buffer[first:].sum())
+    ahead = ~recovery.adjusted.has_started
+    ahead[recovery.breakdown.job] = False
+    used = float(recovery.baseline.buffer[ahead].sum() - recovery.adjusted.buffer[ahead].sum())
     return f"Uses up {formats.duration(used)} of buffer" if used > formats.hour / 3600 else ""
 
 
 def overtime(option: Option) -> str:
-    adjusted = option.recovery.adjusted
-    if not (option.overtime and (clock := adjusted.clock)):
+    if not (option.overtime and (clock := option.plan.clock)):
         return ""
-    formats, spans = Formats(adjusted), map(clock.calendar.span, option.overtime)
+    formats, spans = Formats(option.plan), map(clock.calendar.span, option.overtime)
     periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
-    on = f" on {adjusted.name}" if option.plan.problem.is_cell else ""
+    on = f" on {name}" if (name := machine_label(option.plan.problem, option.recovery.breakdown.machine)) else ""
     return f"{formats.duration(option.overtime_length)} of overtime{on}: {listed(periods, 3)}"
 
 
@@ -165,32 +163,35 @@ def by_machine(machine_of: Mapping[str, str], word: str, most: int = 4) -> str:
 
 
 def crossings(option: Option) -> dict[str, str]:
-    """By job, the machine that it goes to."""
-    was_on = {job: old.machine for old, _ in option.changed for job in old.ids}
-    return {
-        job: new.name for _, new in option.changed for job in new.ids if was_on.get(job, new.machine) != new.machine
-    }
+    """By job that changes machines, the one that it goes to."""
+    old, new = option.recovery.baseline, option.recovery.adjusted
+    jobs = new.sequence[((old.machine != new.machine) & (old.machine != NONE))[new.sequence]]
+    return {new.problem.ids[job]: new.problem.names[new.machine[job]] for job in jobs.tolist()}
 
 
 def what_happened(option: Option, shares: bool = True) -> str:
     """An operator's paper has no `shares`."""
     baseline, breakdown = option.recovery.baseline, option.recovery.breakdown
-    formats, machine = Formats(baseline), baseline.name if baseline.problem.is_cell else "The machine"
-    during = f"during job {baseline.ids[breakdown.row]}" if breakdown.running else "between jobs"
-    if any(start <= breakdown.at < end for start, end in baseline.services):
+    formats, lane, job = Formats(option.plan), baseline.lanes[breakdown.machine], baseline.problem.ids[breakdown.job]
+    machine, hours = (
+        machine_label(baseline.problem, lane.machine) or "The machine",
+        option.recovery.adjusted.lanes[lane.machine].hours,
+    )
+    during = f"during job {job}" if breakdown.running else "between jobs"
+    if any(start <= breakdown.at < end for start, end in lane.services):
         during = "during a service"
-    repair = formats.duration(breakdown.repair_end - breakdown.at)
+    repair = formats.duration(hours.worked(breakdown.repair_end) - hours.worked(breakdown.at))
     text = f"{machine} stopped at {formats.moment(breakdown.at)}, {during}. "
-    text += f"The repair takes {repair}, until {formats.moment(breakdown.repair_end, ending=True)}"
+    text += f"The repair takes {repair}, until {formats.moment(breakdown.repair_end)}"
     text += " if it goes on in the overtime." if _repairs_in_overtime(option) else "."
     if not breakdown.running:
         return text
     if (pieces := breakdown.good_pieces) is not None:
         good = f"That job has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"
         setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
-        if host := crossings(option).get(baseline.ids[breakdown.row]):
+        if host := crossings(option).get(job):
             return f"{text} {good}, and the rest are made on {host}."
-        return f"{text} {good}{setup * bool(baseline.setup[breakdown.row])}."
+        return f"{text} {good}{setup * bool(baseline.setup[breakdown.job])}."
     if breakdown.good_share:
         return f"{text} {f'{breakdown.good_share:.0%} of' if shares else 'What was made of'} that job is still good."
     return f"{text} That job starts over."
@@ -199,7 +200,7 @@ def what_happened(option: Option, shares: bool = True) -> str:
 def _repairs_in_overtime(option: Option) -> bool:
     if not (clock := option.recovery.baseline.clock):
         return False
-    repaired = clock.stamps(option.recovery.breakdown.repair_end, ending=True)
+    repaired = clock.instant(option.recovery.breakdown.repair_end)
     return any(clock.calendar.span(period)[0] < repaired for period in option.overtime)
 
 
@@ -207,8 +208,7 @@ def also_down(option: Option) -> list[str]:
     """A sentence for each other machine that is still being repaired at the time of the breakdown."""
     plan, breakdown = option.plan, option.recovery.breakdown
     return [
-        f"{each.name} is down too, until {Formats(each).moment(end, ending=True)}."
-        for each in plan.timetables
-        if each.machine != breakdown.machine
-        and (end := each.past.repair_end or 0) > same_instant(plan.problem, breakdown, each.machine)
+        f"{lane.name} is down too, until {Formats(plan).moment(end)}."
+        for lane in plan.lanes
+        if lane.machine != breakdown.machine and (end := lane.repair_end or 0) > breakdown.at
     ]

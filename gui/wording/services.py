@@ -23,7 +23,7 @@ def what_they_buy(assessment: Assessment) -> str:
 
 
 def _services(assessment: Assessment) -> str:
-    count = sum(int((each.service[each.started :] > 0).sum()) for each in assessment.plan.timetables)
+    count = sum(int((each.service[each.started :] > 0).sum()) for each in assessment.plan.lanes)
     services, score, without = counted(count, "service"), assessment.in_force, assessment.without_services
     if not count or assessment.refusal:
         return ""
@@ -40,7 +40,7 @@ def _services(assessment: Assessment) -> str:
 
 def _buffers(assessment: Assessment) -> str:
     plan, score, without = assessment.plan, assessment.in_force, assessment.without_buffers
-    lengths = [length for each in plan.timetables for length in each.buffer[each.started :].tolist() if length]
+    lengths = [length for each in plan.lanes for length in each.buffer[each.started :].tolist() if length]
     if not lengths or assessment.refusal:
         return ""
     buffers = (
@@ -49,7 +49,7 @@ def _buffers(assessment: Assessment) -> str:
     if not without:
         return f"{buffers}." if assessment.complete else f"{buffers}: working out the gain…"
     gain, currency = without.total - score.total, plan.currency
-    if not plan.problem.can_fail:
+    if not plan.problem.is_uncertain:
         return f"{buffers}, at a cost of {cost(-gain, currency)}."
     risks = (cost(each.expected_recovery_cost, currency) for each in (without, score))
     verdict = f"{'a net saving' if gain >= 0 else 'a net loss'} of {cost(abs(gain), currency)}"
@@ -59,11 +59,11 @@ def _buffers(assessment: Assessment) -> str:
 def _cautions(plan: Plan) -> list[str]:
     """Machines of which the same is to be said share a sentence."""
     about: dict[str, list[str]] = {}
-    for machine, timetable in zip(plan.machines, plan.timetables, strict=True):
-        if machine.service and len(timetable) and (caution := _caution(machine, next_service(timetable) is not None)):
+    for machine, lane in zip(plan.machines, plan.lanes, strict=True):
+        if machine.can_be_serviced and len(lane) and (caution := _caution(machine, next_service(lane) is not None)):
             about.setdefault(caution, []).append(machine.name)
     return [
-        f"{listed(names, 3)}: {text[0].lower()}{text[1:]}" if plan.problem.is_cell else text
+        f"{listed(names, 3)}: {text[0].lower()}{text[1:]}" if len(plan.machines) > 1 else text
         for text, names in about.items()
     ]
 
@@ -87,9 +87,8 @@ def _caution(machine: Machine, serviced: bool) -> str:
 
 def about_dropping(plan: Plan, job: str, assessment: Assessment | None) -> str:
     """The offer after a repair. The price follows once the plan has been assessed."""
-    timetable = plan.timetable_of(job)
-    row = timetable.ids.index(job)
-    at = Formats(timetable).moment(timetable.start[row] - timetable.service[row])
+    lane = plan.timetable.lane_of(job)
+    at = Formats(plan).moment(lane.service_span(lane.ids.index(job))[0])
     words = f"The repair makes the machine new, so the service at {at}, before {job}, may not be needed."
     if not (assessment and assessment.without_next_service):
         return words

@@ -79,20 +79,20 @@ def test_a_save_that_fails_keeps_the_work(desk, opened):
 
 
 def test_unsaved_work_is_offered_back_after_a_crash(desk, opened):
-    rescue, unsaved = desk.workspace.rescue, desk.plan
-    desk.bot.waitUntil(rescue.copy.exists, timeout=30_000)
+    keeper, unsaved = desk.workspace.autosave, desk.plan
+    desk.bot.waitUntil(keeper.copy.exists, timeout=30_000)
     desk.settle()
-    assert list(rescue.leftovers()) == []  # its window is still there
+    assert list(keeper.leftovers()) == []  # its window is still there
     for suffix in (".matchup", ".origin"):
-        rescue.copy.with_suffix(suffix).rename(rescue.copy.with_name(f"crashed{suffix}"))
+        keeper.copy.with_suffix(suffix).rename(keeper.copy.with_name(f"crashed{suffix}"))
     desk.start(plan_of())
     desk.answers = ["Bring them back"]
     assert desk.window.files.offer_leftovers()
     assert (desk.plan, desk.document.path, desk.document.modified) == (unsaved, opened, True)
-    assert list(rescue.leftovers()) == [] and load_plan(rescue.copy) == unsaved
+    assert list(keeper.leftovers()) == [] and load_plan(keeper.copy) == unsaved
     desk.press("Ctrl+S")
     desk.settle()
-    assert not rescue.copy.exists()
+    assert not keeper.copy.exists()
 
 
 def test_unexpected_errors_are_told_and_logged_and_the_plan_can_be_saved(desk, opened, monkeypatch):
@@ -143,14 +143,14 @@ def test_the_window_fits_a_small_screen(desk):
 
 @pytest.mark.parametrize("by_the_release", [False, True])
 def test_work_brought_back_does_not_overwrite_a_colleagues_save_unasked(desk, opened, by_the_release):
-    rescue = desk.workspace.rescue
+    keeper = desk.workspace.autosave
     save_plan(theirs := plan_of(1, 2, 3), opened)
-    rescue.set_aside()
+    keeper.set_aside()
     desk.settle()
     if by_the_release:
-        rescue.copy.with_suffix(".origin").write_text(str(opened))
+        keeper.copy.with_suffix(".origin").write_text(str(opened))
     for suffix in (".matchup", ".origin"):
-        rescue.copy.with_suffix(suffix).rename(rescue.copy.with_name(f"crashed{suffix}"))
+        keeper.copy.with_suffix(suffix).rename(keeper.copy.with_name(f"crashed{suffix}"))
     desk.start(plan_of())
     desk.answers = ["Bring them back", "Cancel"]
     desk.window.files.offer_leftovers()

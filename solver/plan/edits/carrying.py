@@ -39,6 +39,18 @@ def sequence_with_job_at(timetable: Timetable, job: int, target: Lane, place: in
     return past + _merged(_earlier(timetable, machines, possible), sequence[started:])
 
 
+def carried_along(old: Timetable, new: Timetable, job: int) -> list[int]:
+    """The steps before and after a job that its move has put past other work on their machines."""
+    routing = new.problem.routing
+    steps, found = routing.upstream(job) | routing.downstream(job), []
+    for step in sorted(steps, key=new.start.__getitem__):
+        lanes = [each.lanes[new.machine[step]].jobs.tolist() for each in (old, new)]
+        before, after = (set(lane[: lane.index(step)]) for lane in lanes)
+        passed = (before ^ after) - steps - {job}
+        found += [step] if passed and not new.lanes[new.machine[step]].unlimited else []
+    return found
+
+
 def _earlier(timetable: Timetable, machines: Sequence[int], sequence: Sequence[int]) -> dict[int, list[int]]:
     """For each of these jobs, those of them that it waits for directly."""
     problem, among, last, links = timetable.problem, set(sequence), dict[int, int](), {}

@@ -154,13 +154,16 @@ def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]]) -> Plan:
 def with_values(plan: Plan, section: str, on: int = 0, /, **values: Any) -> Plan:
     """With fields of `costs`, `risk`, `search` or the `machine` of index `on` changed. These are no longer guesses."""
     changes: dict[str, Any] = {"guessed": [guess for guess in plan.guessed if guess not in values]}
+    if values.get("scatter") or values.get("unlimited"):  # the paper's risk knows of neither
+        plan = plan.replace(risk=plan.risk.replace(failures="all"))
     if section != "machine":
         return plan.replace(**changes, **{section: getattr(plan, section).replace(**values)})
+
     others = [index for index in range(len(plan.machines)) if index != on]
     still = {
         name for name in values.keys() & machine_guesses(plan.time_unit) for k in others if is_guess(plan, name, k)
     }
-    changes["guessed"] = [guess for guess in plan.guessed if guess not in values or guess in still]
+    changes["guessed"] = [guess for guess in plan.guessed if guess not in values or guess in {*still, "scatter"}]
     if "repair_base" in values:
         values = {"repair_times": ()} | values  # or replays would go on drawing from the old log
     machines = list(plan.machines)

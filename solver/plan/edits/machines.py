@@ -105,6 +105,35 @@ def with_machine_renamed(plan: Plan, index: int, name: str) -> Plan:
     return renamed.replace(front=front.replace(solved=solved, machines=[names.get(m, m) for m in front.machines]))
 
 
+def with_work_centre(plan: Plan, index: int, centre: str) -> Plan:
+    """With a machine in another work centre or, for "", by itself.
+
+    The last machine of a centre takes the jobs that are listed for it along. Any other leaves them to those that stay.
+    """
+    centre, old = " ".join(centre.split()), plan.machines[index]
+    centre = next((each.centre for each in plan.machines if machine_key(each.centre) == machine_key(centre)), centre)
+    machines = list(plan.machines)
+    machines[index] = new = old.replace(work_centre=centre)
+    remains = any(old.centre in (each.name, each.centre) for each in machines)
+    started = {row.id for row in plan.started if row.machine == old.name}
+
+    def listed(job: Job) -> Job:
+        if not job.machines or old.centre not in job.machines or (remains and job.id not in started):
+            return job
+        names = [*job.machines, old.name] if remains else [new.centre if n == old.centre else n for n in job.machines]
+        return job.replace(machines=list(dict.fromkeys(names)) if all(names) else None)
+
+    jobs, schedule = [listed(job) for job in plan.jobs], _as_it_runs(plan) if len(machines) > 1 else plan.schedule
+    leaving = {job for job in plan.lanes[index].ids if not new.runs(jobs[plan.index_of[job]])}
+    if schedule and leaving:
+        jobs = [job.replace(position=None) if job.id in leaving else job for job in jobs]
+        schedule = schedule.replace(
+            machine={job: name for job, name in schedule.machine.items() if job not in leaving},
+            services=[job for job in schedule.services if job not in leaving],
+        )
+    return with_pins_in_place(plan.replace(machines=machines, jobs=jobs, schedule=schedule if jobs else None))
+
+
 def jobs_only_for(plan: Plan, index: int) -> list[str]:
     """Those that no other machine can run."""
     others = [machine for number, machine in enumerate(plan.machines) if number != index]

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 from solver.engine.figures import differ
 from solver.engine.moves import moved_jobs
+from solver.engine.timetable import Timetable
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force
+from solver.plan.edits.arranging import in_force, runnable_ids
+from solver.plan.edits.editing import with_jobs
+from solver.plan.holding import open_rows, with_derived_times
 
 
 class Drift(NamedTuple):
@@ -24,6 +27,21 @@ def as_issued(plan: Plan) -> Plan:
 def withdrawn(plan: Plan) -> Plan:
     """With no schedule issued."""
     return plan.replace(previous=(), issued=False) if plan.issued else plan
+
+
+def as_stored(plan: Plan, stored: Timetable) -> Plan:
+    """A copy that can be replayed, with only the jobs of a stored timetable, at its times wherever they can be kept."""
+    jobs = [job.replace(position=None) if job.position else job for job in plan.jobs if stored.has(job.id)]
+    problem = with_jobs(plan.replace(past={}, schedule=None, held=(), recorded=(), previous=()), jobs).problem
+    old, machines = stored.schedule, dict(zip(problem.names, problem.machines, strict=True))
+    on = {job.id: machines[stored.lane_of(job.id).name] for job in jobs}
+    problem, able = problem.replace(past=stored.past), {job.id for job in jobs if on[job.id].runs(job)}
+    schedule = old.replace(
+        sequence=runnable_ids(problem, old.sequence),
+        machine={job: name for job, name in old.machine.items() if job in able},
+        services=[job for job in old.services if job in able and on[job].can_be_serviced],
+    )
+    return Plan(problem=problem, schedule=schedule, held=with_derived_times(problem, schedule, open_rows(stored)))
 
 
 def floor_has_baseline(plan: Plan) -> bool:

@@ -8,9 +8,10 @@ from solver.engine.figures import differ
 from solver.engine.recovery import Aftermath, Breakdown
 from solver.engine.replay import URGENCIES, Rule
 from solver.engine.timetable import Timetable
+from solver.model.data import InputError
 from solver.paper.first_failure import cheapest_amounts
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import Option
+from solver.plan.floor.breakdowns import Option, breakdown_in, without_last_recorded
 
 RULES: tuple[Rule, ...] = ("cheapest", "full", "none")
 
@@ -25,6 +26,20 @@ def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule, aftermath: Afterm
         _cheapest(aftermath) if rule == "cheapest" else aftermath.timed(urgency=math.inf if rule == "full" else 0)
     )
     return Option(plan, rule, aftermath.recovery(timetable))
+
+
+def as_if_unaided(plan: Plan) -> Timetable:
+    """The timetable after the last recorded breakdown, had nothing been done about it.
+
+    Where edits since then leave no room for that breakdown, it is the one in force.
+    """
+    record = plan.recorded[-1]
+    try:
+        before, machine = without_last_recorded(plan), plan.problem.machine_index(record.machine)
+        stop = breakdown_in(before, record.at, None, record.good_share, machine, record.good_pieces, record.repair_end)
+    except InputError:
+        return plan.timetable
+    return Aftermath(before.timetable, stop).timed()
 
 
 def _cheapest(aftermath: Aftermath) -> Timetable:
