@@ -208,6 +208,11 @@ def test_the_characters_of_a_page(tmp_path, opening, encoding, word):
     assert rows_in(tmp_path, f"{opening}<table><tr><td>{word}</table>".encode(encoding)) == [(word,)]
 
 
+@pytest.mark.parametrize("name", ["Housing", "Gehäuse"])
+def test_fields_that_are_padded_with_nuls(run, name):
+    assert run(f"id,Minutes,Name|A100\0\0,5,{name}|B100,6,Shaft").minutes == {"A100": 5, "B100": 6}
+
+
 def test_bytes_that_fit_two_code_pages_name_the_guess_and_follow_the_flag(run, tmp_path):
     (path := tmp_path / "page.html").write_text("<table><tr><td>id<td>Minutes<tr><td>¿5 m³/h?<td>5</table>", "cp1252")
     assert "check the accents" in run(path).said

@@ -289,3 +289,7 @@ def test_an_issued_plan_is_replaced_only_by_force(run, path):
     assert "--force" in run("ops-one-machine.csv", to=path).said and path.read_bytes() == before
     assert run("ops-two-machines.csv", into=path, to=path).code == 0 and load_plan(path).issued
     assert run("ops-one-machine.csv", "--force", to=path).code == 0 and not load_plan(path).issued
+
+
+def test_operation_numbers_that_a_program_wrote_as_fractions(run):
+    assert run("Order,Op,Hours|7,10.0,1|7,10.5,1|7,20.0,1").of("id") == ["7-10", "7-10.5", "7-20"]

@@ -45,7 +45,7 @@ def read_ids(reader: ColumnReader, recipe: JobRecipe, plan: Plan) -> dict[str, l
     has_own_ids = mapped.keys() >= {"id", "order"} and "operation" not in mapped
     numbered = "step" if "step" in mapped else "operation"
     seconds = [None] * len(rows) if has_own_ids else reader.texts("operation" if "operation" in mapped else "step")
-    ids = _joined(firsts, seconds, "-")
+    ids = _joined(firsts, [step and _NO_FRACTION.sub("", step) for step in seconds], "-")
     if mapped.keys() & {"order", "operation", "step"}:
         orders = reader.texts("order") if mapped.keys() >= {"id", "order"} else firsts
         steps = reader.numbers("step") if "order_name" in mapped else step_numbers(reader.texts(numbered))

@@ -23,6 +23,7 @@ _SAMPLE_ROWS = 200
 _RULE_OR_FENCE = re.compile(r"^(?:[ |+:]*[-=]{3}[-=|+: ]*|```\w*)$", re.MULTILINE)
 #: Pages of ids and figures would drown the few words that show a code page.
 _PLAIN_RUN = re.compile(rb"([\t-~]{2})[\t-~]+([\t-~]{2})")
+_PADDING = re.compile(rb"(?<=[ -~]{2})\0+")
 _DECLARING = re.compile(rb"\s*<.*(?:charset|encoding)\s*=", re.IGNORECASE | re.DOTALL)
 _NUMBER_WITH_COMMA = re.compile(r"\s*[\d. ]+,\d+(?:\.\d+)?(?:\s*[a-z]+)?\s*")
 
@@ -32,7 +33,7 @@ def decoded(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     guessed = ""
     if not encoding:
         is_declared = bool(_DECLARING.match(content[:4096]))
-        sample = content if is_declared else _PLAIN_RUN.sub(rb"\1 \2", content.rstrip(b"\x1a"))
+        sample = content if is_declared else _PLAIN_RUN.sub(rb"\1 \2", _PADDING.sub(b"", content.rstrip(b"\x1a")))
         era = chardet.EncodingEra.ALL if is_declared else chardet.EncodingEra.MODERN_WEB
         found = chardet.detect(
             sample, encoding_era=era, prefer_superset=not sample.isascii(), max_bytes=len(sample) + 1
