@@ -169,6 +169,7 @@ def settled(recipe: R, read: Callable[[R], T], accept_guesses: bool) -> tuple[R,
     """Read a table. To `accept_guesses` is to take the proposed answer to one check after another."""
     result = read(recipe)
     while accept_guesses and (checks := result.findings.open_checks(recipe)):
+        checks.sort(key=lambda check: "unit" not in check.options[0].changes)  # or another would be proposed by then
         proposed = checks[0].options[0]
         warn(f"Check: {checks[0].text} Guessed: {proposed.label}{f' ({proposed.flag})' * bool(proposed.flag)}.")
         recipe = recipe.answered(checks[0], proposed)

@@ -21,6 +21,12 @@ EXPORTS = {
         "|7,902,2,ACME,0,0,0,2,O,2027-03-19",
         {"7-1": 150, "7-2": 960},
     ),
+    "jobboss2": (
+        "JobNo,StepNo,WorkCntr,VendCode,SetupTime,TimeUnit,CycleTime,CycleUnit,TotEstHrs,LeadTime,Status,DueDate"
+        "|7,5,SAW,,1,H,30,S,2,0,Finished,2027-03-19|7,10,MILL,,30,M,20,P,2.5,0,Current,2027-03-19"
+        "|7,20,,ACME,0,H,0,H,0,2,Future,2027-03-19",
+        {"7-10": 150, "7-20": 960},
+    ),
     "sap": (
         "Order,Sequence,Activity,Work center,Operation short text,Operation Quantity (MEINH),Confirmed yield (MEINH),"
         "Base quantity,Setup time (RSTZE),Unit,Processing time (BEAZE),Unit,System Status,Basic finish date"

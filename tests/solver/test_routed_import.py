@@ -293,3 +293,35 @@ def test_an_issued_plan_is_replaced_only_by_force(run, path):
 
 def test_operation_numbers_that_a_program_wrote_as_fractions(run):
     assert run("Order,Op,Hours|7,10.0,1|7,10.5,1|7,20.0,1").of("id") == ["7-10", "7-10.5", "7-20"]
+
+
+def test_a_suffix_tells_orders_apart(run):
+    result = run("Job,Suffix,Seq,Workcenter,Hours|7,1,10,Saw,1|7,1,20,Mill,2|7,2,10,Saw,1")
+    assert result.routings == {"7-1": TWO_STEPS["7"], "7-2": [(10, "Saw")]}
+
+
+@pytest.mark.parametrize("header", ["Manufacturing Work Center", "Kst"])
+def test_a_routing_without_a_known_machine_column_asks_for_the_likely_one(run, header):
+    source = f"Order,Op,Colour,{header},Hours|7,10,red,Saw,1|7,20,red,Mill,2|8,10,blue,Saw,1"
+    assert run(source).proposed == [f'--column "machine={header}"']
+
+
+def test_a_time_never_takes_the_setups_unit_in_place_of_its_own(run):
+    source = "Job,Qty,Setup,Time unit,Cycle time,Cycle unit|7,120,1,H,30,S"
+    assert run(source).minutes == {"7": 120}
+    assert "row 3, column \"Cycle unit\": 'P' is not a unit" in run(f"{source}|8,120,1,H,20,P").said
+
+
+def test_the_machines_time_goes_before_the_operators(run):
+    result = run("Job,Qty,Labor hours per piece,Machine hours per piece|7,10,0.1,0.2")
+    assert result.minutes == {"7": 120} and 'it may matter: "Labor hours per piece"' in result.said
+
+
+def test_a_standard_lot_is_no_id(run):
+    source = "OP;Operação;Quantidade;Tempo Padrão;Lote Padrão|12301;01;200;1;100|12301;02;200;2;50"
+    assert run(source, "--unit hours").minutes == {"12301-01": 120, "12301-02": 480}
+
+
+def test_accepting_the_guesses_is_giving_the_proposed_flags(run):
+    source = "Order,Op,Setup time,Run time,Quantity|7,10,20,1,200|7,20,45,0.5,200"
+    assert run(source, "--accept-guesses").jobs == run(source, " ".join(run(source).proposed)).jobs

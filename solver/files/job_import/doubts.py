@@ -10,7 +10,7 @@ from solver.files.job_import.vocabulary import VOCABULARY, counts_pieces, is_of_
 from solver.files.job_import.work_times import is_percentage, is_rate
 from solver.files.reading.durations import UNIT_NAMED
 from solver.files.reading.rates import per_piece
-from solver.files.tables.cells import holds_dates, holds_lengths
+from solver.files.tables.cells import holds_dates, holds_lengths, holds_units
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import PARTLY, words_of
@@ -24,7 +24,7 @@ from solver.plan.edits.machines import machine_named
 _FOR_EITHER = re.compile(r"(est |planned )?(run( ?time)?|(std|standard) time|vorgabezeit|laufzeit)( in)?")
 _NO_MACHINE = {"type", "cost", "rate", "time", "hours", "status", "description", "previous", "next", "sales", "order"}
 _NO_MACHINE |= {"line", "press", "cell", "asset", "product"}
-_WORTH_A_NOTE = ("lead_days", "wait", "move", "setup", "operation", "base_quantity")
+_WORTH_A_NOTE = ("lead_days", "wait", "move", "setup", "operation", "base_quantity", "done")
 _MEANINGS = {
     **dict.fromkeys(("id", "order"), "the number of the order"),
     "step": "the sequence of an order's operations",
@@ -64,6 +64,8 @@ def doubtful_columns(guess: ColumnGuess, plan: Plan | None) -> dict[str, int]:
     propose("due", lambda c: (c in ends or hints(c, "due")) and holds_dates(table.sample(c)), among=ends)
     if "machines" not in columns:
         propose("machine", lambda c: _may_name_machines(table, c, plan))
+        if columns.keys() >= {"id", "operation"}:
+            propose("machine", lambda c: _changes_with_the_step(table.head(200), c, columns["id"]))
     if "quantity" in columns and "remaining" not in columns:
         propose("done", lambda c: counts_pieces(headers[c]) and _is_progress(table, c, columns["quantity"]))
     propose("status", lambda c: not is_of_a_part(headers[c]) and _holds_states(table.sample(c)))
@@ -85,8 +87,16 @@ def _may_name_machines(table: Table, column: int, plan: Plan | None) -> bool:
     if plan and 2 * sum(machine_named(plan, cell_text(cell)) is not None for cell in cells) > len(cells):
         return True
     words = words_of(header)
-    parts = [*re.split(r"[/|,&]", header), *(words if _NO_MACHINE.isdisjoint(words) else ())]
+    parts = [header, *re.split(r"[/|,&]", header), *(words if _NO_MACHINE.isdisjoint(words) else ())]
     return bool(cells) and any(VOCABULARY.fields_of(part).keys() & {"machine", "centre"} for part in parts)
+
+
+def _changes_with_the_step(table: Table, column: int, order: int) -> bool:
+    """Whether it holds a few names, of which an order has several."""
+    cells = table.column(column)
+    pairs = {pair for pair in zip(table.column(order), cells, strict=True) if not is_figure(pair[1]) and pair[1]}
+    names = {name for _, name in pairs}
+    return len(names) < len(pairs) > len({job for job, _ in pairs}) and not holds_units(table.sample(column))
 
 
 def _is_progress(table: Table, column: int, quantity: int) -> bool:
@@ -187,9 +197,10 @@ def note_unused(reader: ColumnReader, recipe: JobRecipe) -> None:
     for column in unused(table, recipe):
         header, cells = table.headers[column], table.sample(column)
         fields = [field for field in VOCABULARY.fields_of(header) if field in _WORTH_A_NOTE]
+        fields += ["run_time"] * bool(per_piece(header) and table.units[column])
         if holds_dates(cells):
             useful.append(f'"{header}" (dates)')
-        elif _holds_work(cells) and (fields or may_be_work(header)):
+        elif (fields and any(cell_text(c).strip("0.,") for c in cells)) or (_holds_work(cells) and may_be_work(header)):
             useful.append(f'"{header}" ({FIELDS[fields[0]].lower() if fields else "times"})')
     if useful:
         lacking = " No column is read as the due date." * ("due" not in recipe.columns)

@@ -147,6 +147,8 @@ def _guess_times(guess: ColumnGuess) -> None:
         times = [column for column in guess.named("duration") if holds_lengths(table.sample(column))]
         each = [c for c in guess.free() if (per := per_piece(table.headers[c])) and per.unit]
         each = [c for c in (*guess.named("run_time"), *each) if holds_lengths(table.sample(c))]
+        for found in (times, each):  # it is the machine that is planned
+            found.sort(key=lambda column: bool({"labor", "labour"} & set(words_of(table.headers[column]))))
         totals = [c for c in times if _is_total(table.headers[c]) and table.units[c]]
         wholes = [column for column in (*totals, *times) if column not in each and not per_piece(table.headers[column])]
         each += [column for column in times if column not in wholes]
@@ -196,6 +198,10 @@ def _guess_units(guess: ColumnGuess) -> None:
     """`S` and `M` are also sizes, and `M` is metres."""
     table, columns = guess.table, guess.columns
 
+    def has_some(cells: Sequence[Cell]) -> bool:
+        """A cell that names no unit is then a fault, and does not take another column's."""
+        return any(holds_units([cell]) for cell in cells)
+
     def gives_units(column: int) -> bool:
         cells, words = table.sample(column), words_of(table.headers[column])
         is_named = any(map(_UNIT_HEADER.fullmatch, words)) and {cell_text(cell).lower() for cell in cells} != {"m"}
@@ -205,7 +211,7 @@ def _guess_units(guess: ColumnGuess) -> None:
         "duration" if f == "total" else f: columns[f] for f in (*WORK[:3], "setup", "wait", "move") if f in columns
     }
     for field, column in timed.items():
-        if not guess.take(f"{field}_unit", holds_units) and column + 1 in guess.free() and gives_units(column + 1):
+        if not guess.take(f"{field}_unit", has_some) and column + 1 in guess.free() and gives_units(column + 1):
             guess.assign(f"{field}_unit", column + 1)
     bare = [field for field, column in timed.items() if not table.units[column]]
     if bare and not any(f"{field}_unit" in columns for field in timed):

@@ -102,7 +102,7 @@ def _proposed_unit(reader: ColumnReader, plan: Plan) -> TimeUnit:
     named = (reader.table.units[reader.recipe.columns[name]] for name in timed if name != "run_time")
     if unit := next(filter(None, named), plan.time_unit if plan.jobs else None):
         return unit
-    return reader.usual_plain_unit(timed[0]) if timed and timed[0] != "run_time" else "minutes"
+    return next((reader.usual_plain_unit(name) for name in timed if name != "run_time"), "minutes")
 
 
 def _is_job_list(reader: ColumnReader) -> bool:
