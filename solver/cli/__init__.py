@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from solver import __version__
-from solver.cli import compiling, day, exporting, fitting, importing, planning, promising, study
+from solver.cli import breakdown, compiling, exporting, fitting, importing, planning, promising, replaying, study
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
 
@@ -24,8 +24,8 @@ for _command in (
     planning.solve,
     planning.evaluate,
     planning.generate,
-    day.breakdown,
-    day.replay,
+    breakdown.breakdown,
+    replaying.replay,
     promising.promise,
     exporting.export,
     fitting.fit,

@@ -32,10 +32,9 @@ def promise(
     plan = opened(path)
     with reading(path):
         names = (f"New {number}" if number > 1 else "New" for number in count(1))
+        taken = {*plan.ids, *(order.id for order in plan.orders)}
         job = Job(
-            id=next(each for each in names if each not in {*plan.ids, *(order.id for order in plan.orders)})
-            if name is None
-            else name,
+            id=next(each for each in names if each not in taken) if name is None else name,
             duration=command_duration(duration, plan.time_unit, "--duration"),
             family=family,
             due=None if due is None else command_due(due, plan.time_unit, plan.clock, "--due"),

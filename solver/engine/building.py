@@ -12,7 +12,7 @@ from solver.engine.records import PLACEMENT, RUN, UNPLANNED, line_up
 from solver.engine.sequencing import machines_of, sequence_of
 from solver.engine.shop import NONE, Shop
 from solver.engine.tabulating import family_numbers, shop_of
-from solver.engine.timetable import Timetable, running_time
+from solver.engine.timetable import Timetable, overtime_run, running_time
 from solver.engine.timing import NO_REPLAY, Pass, Rules
 from solver.jit.kernel import at_hand, kernel, native
 from solver.model.past import Past, ScheduledJob
@@ -71,40 +71,49 @@ def _own_outset(problem: Problem) -> Outset:
 def outset_after(problem: Problem, past: Past) -> Outset:
     started, placements, runs = _filled_in(problem, past.started)
     placements["started"][started] = True
-    size, numbers = len(problem.jobs), family_numbers(problem)
-    for number, machine in enumerate(problem.machines):
-        own, hours = started[placements["machine"][started] == number], problem.machine_hours[number]
-        running = own[runs["end"][own] > past.now + slack(past.now)]
-        for job in running.tolist():
-            spot, start = placements[job], float(runs["start"][job])
-            elapsed = min(
-                running_time(problem, number, start, float(spot["setup_left"]), past.now), runs["length"][job]
-            )
-            spot["elapsed"], spot["remaining"] = elapsed, runs["length"][job] - elapsed
-            spot["setup_left"] = max(0.0, spot["setup_left"] - elapsed) * (spot["setup_left"] - elapsed > slack(start))
-            spot["overtime"] = runs["overtime"][job] - hours.overtime(max(start, past.now), runs["end"][job])
-        outset, ended = runs[size + number], np.setdiff1d(own, running, assume_unique=True)
-        time, outset["age_after"], outset["start_worked"] = 0.0, machine.age, -np.inf
-        families = [numbers[machine.family], *shop_of(problem).jobs["family"][ended].tolist()]
-        if machine.unlimited:
-            families, outset["age_after"] = [], 0.0
-        elif len(running):
-            first = running[0]
-            time = max(runs["start"][first], past.repairs.get(machine.name, 0.0))
-            outset["age_after"] = runs["age"][first] + placements["elapsed"][first]
-        else:
-            if len(ended):
-                time, outset["age_after"], outset["start_worked"] = runs[["end", "age_after", "start_worked"]][
-                    ended[-1]
-                ]
-            services = [each.end for each in past.services if each.machine == machine.name]
-            for renewal in sorted([past.repairs.get(machine.name, -np.inf), *services]):
-                if renewal >= time - slack(time):
-                    time, outset["age_after"] = renewal, 0.0
-        outset["end"] = max(time, past.now)
-        outset["end_worked"] = hours.worked(outset["end"])
-        placements["family"][size + number] = next((each for each in reversed(families) if each != NONE), NONE)
-    return Outset(problem, past, started, placements, runs)
+    outset = Outset(problem, past, started, placements, runs)
+    for machine in range(len(problem.machines)):
+        own = started[placements["machine"][started] == machine]
+        is_running = runs["end"][own] > past.now + slack(past.now)
+        for job in own[is_running].tolist():
+            _note_progress(outset, job)
+        _note_machine(outset, machine, own[~is_running], own[is_running])
+    return outset
+
+
+def _note_progress(outset: Outset, job: int) -> None:
+    """Fill in how far a running job has got."""
+    problem, now, spot, run = outset.problem, outset.past.now, outset.placements[job], outset.runs[job]
+    begun = problem, int(spot["machine"]), float(run["start"]), float(spot["setup_left"])
+    elapsed = min(running_time(*begun, now), run["length"])
+    spot["elapsed"], spot["remaining"] = elapsed, run["length"] - elapsed
+    spot["overtime"] = run["overtime"] - overtime_run(*begun, run["end"]) + overtime_run(*begun, now)
+    setup_left = spot["setup_left"] - elapsed
+    spot["setup_left"] = setup_left if setup_left > slack(run["start"]) else 0.0
+
+
+def _note_machine(outset: Outset, number: int, ended: np.ndarray, running: np.ndarray) -> None:
+    """Fill in when a machine can go on, and its age and family then."""
+    problem, past, _, placements, runs = outset
+    machine, entry = problem.machines[number], len(problem.jobs) + number
+    families = [family_numbers(problem)[machine.family], *shop_of(problem).jobs["family"][ended].tolist()]
+    time, age, last_start = 0.0, machine.age, -np.inf
+    if machine.unlimited:
+        families, age = [], 0.0
+    elif len(running):
+        time = max(runs["start"][running[0]], past.repairs.get(machine.name, 0.0))
+        age = runs["age"][running[0]] + placements["elapsed"][running[0]]
+    else:
+        if len(ended):
+            time, age, last_start = runs[["end", "age_after", "start_worked"]][ended[-1]]
+        services = [each.end for each in past.services if each.machine == machine.name]
+        for renewal in sorted([past.repairs.get(machine.name, -np.inf), *services]):
+            if renewal >= time - slack(time):
+                time, age = renewal, 0.0
+    run = runs[entry]
+    run["end"], run["age_after"], run["start_worked"] = max(time, past.now), age, last_start
+    run["end_worked"] = problem.machine_hours[number].worked(run["end"])
+    placements["family"][entry] = next((each for each in reversed(families) if each != NONE), NONE)
 
 
 def timed(outset: Outset, choices: Choices, planned: np.ndarray | None = None, urgency: float = 0.0) -> Timetable:
@@ -114,17 +123,13 @@ def timed(outset: Outset, choices: Choices, planned: np.ndarray | None = None, u
     sequence = np.concatenate([outset.started, waiting], dtype=np.int32)
     ended = placements["started"] & (placements["remaining"] < 0) & ~placements["interrupted"]
     ahead = sequence[~ended[sequence]]
-    course = Pass(
-        shop, placements, unplanned(shop) if planned is None else planned, runs, Rules(urgency), NO_REPLAY, *room(shop)
-    )
+    to_keep = unplanned(shop) if planned is None else planned
+    course = Pass(shop, placements, to_keep, runs, Rules(float(urgency)), NO_REPLAY, *room(shop))
     at_hand(_line_up_and_time)(course, ahead, Queue.for_shop(shop))
 
     if planned is not None:  # a delay uses buffers up
-        idle = (
-            runs["free_worked"][waiting]
-            - placements["service"][waiting]
-            - runs["end_worked"][placements["before"][waiting]]
-        )
+        rested = runs["free_worked"][waiting] - placements["service"][waiting]
+        idle = rested - runs["end_worked"][placements["before"][waiting]]
         left = np.where(idle > 1e-9 * (1 + runs["end_worked"][waiting]), idle, 0.0)
         used = left < placements["buffer"][waiting] * (1 - 1e-9)
         placements["buffer"][waiting[used]] = left[used]
@@ -211,13 +216,12 @@ def _filled_in(problem: Problem, stored: Sequence[ScheduledJob]) -> tuple[np.nda
     runs["age_after"] = runs["age"] + runs["length"]
     for machine in np.unique(on).tolist():
         own, hours = jobs[on == machine], problem.machine_hours[machine]
-        runs["start_worked"][own], runs["end_worked"][own] = (
-            hours.worked(runs["start"][own]),
-            hours.worked(runs["end"][own]),
-        )
+        start, end = runs["start"][own], runs["end"][own]
+        runs["start_worked"][own], runs["end_worked"][own] = hours.worked(start), hours.worked(end)
         runs["free_worked"][own] = free = hours.worked(runs["free_worked"][own])
         service = hours.moment(free - placements["service"][own]), hours.moment(free)
-        runs["overtime"][own] = hours.overtime(runs["start"][own], runs["end"][own]) + hours.overtime(*service)
+        running = overtime_run(problem, machine, start, placements["setup_part"][own], end)
+        runs["overtime"][own] = running + hours.overtime(*service)
     return jobs, placements, runs
 
 

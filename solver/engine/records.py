@@ -13,10 +13,10 @@ from solver.jit.kernel import inline_kernel, kernel
 #: to `hurried`. The jobs `before` and `next` on its machine follow from the sequence, and from those the `setup`, the
 #: `duration` and compression `rate` on that machine, and the `family` that it leaves mounted.
 #:
-#: A job that has `started` keeps all that. It has the share `left` of its work to do, of which `setup_part` is setup, and
-#: `setup_left` setup that is still to come. While it is running, `elapsed` and `remaining` are its running time before
-#: and after now, and `overtime` is what it has had so far. `remaining` is -1 for any other job, and for one that a
-#: breakdown has just `interrupted`.
+#: A job that has `started` keeps all that. It has the share `left` of its work to do, of which `setup_part` is setup,
+#: and `setup_left` setup that is still to come. While it is running, `elapsed` and `remaining` are its running time
+#: before and after now, and `overtime` is what it has had so far. `remaining` is -1 for any other job, and for one that
+#: a breakdown has just `interrupted`.
 PLACEMENT = record_type(
     whole="machine before next family",
     real="resource buffer service hurried setup duration rate left setup_part setup_left elapsed remaining overtime",

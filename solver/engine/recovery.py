@@ -10,7 +10,7 @@ from solver.engine.cost import CostParts
 from solver.engine.hours import slack
 from solver.engine.shop import NONE, setup_time
 from solver.engine.tabulating import shop_of
-from solver.engine.timetable import Timetable
+from solver.engine.timetable import Timetable, overtime_run
 from solver.model.data import LARGEST, InputError
 from solver.model.past import BegunService, Past
 from solver.model.problem import Problem
@@ -56,7 +56,7 @@ class Recovery:
 def breakdown_at(
     timetable: Timetable, machine: int, at: float, repair: float | None = None, good_share: float | None = None
 ) -> Breakdown:
-    """The breakdown at a time before the machine's work ends. Its own rules give the repair and the share, unless set."""
+    """The breakdown at a time before the machine's work ends. Unless set, its rules give the repair and share."""
     if good_share is not None and not 0 <= good_share < 1:
         raise InputError("must be at least 0% and less than 100%", ("work still good",))
     lane, facts = timetable.lanes[machine], timetable.problem.machines[machine]
@@ -172,7 +172,7 @@ class Aftermath:
 
     def _with_interrupted(self, host: int) -> Outset:
         job, stop, shop = self.interrupted, self.breakdown, shop_of(self.problem)
-        placements, hours = self.unstarted.placements.copy(), self.problem.machine_hours[stop.machine]
+        placements, baseline = self.unstarted.placements.copy(), self.baseline
         spot, (left, setup, to_do) = placements[job], _remainder(self.baseline, stop)
         if host != stop.machine:  # it needs a whole new setup there
             running = [each for each in self.unstarted.started.tolist() if placements["machine"][each] == host]
@@ -183,7 +183,7 @@ class Aftermath:
         spot["machine"], spot["resource"] = host, self.baseline.resource[job]
         spot["started"] = spot["interrupted"] = True
         spot["left"], spot["setup"], spot["setup_part"], spot["setup_left"] = left, setup, to_do, to_do
-        spot["overtime"] = hours.overtime(self.baseline.start[job], stop.at)
+        spot["overtime"] = overtime_run(self.problem, stop.machine, baseline.start[job], baseline.setup[job], stop.at)
         self.planned["start"][job] = stop.at
         self.planned["start_worked"][job] = self.problem.machine_hours[host].worked(stop.at)
         return self.unstarted._replace(started=np.append(self.unstarted.started, np.int32(job)), placements=placements)
@@ -217,7 +217,7 @@ class Aftermath:
 
 
 def settled(timetable: Timetable) -> Timetable:
-    """A recovered timetable as one that is in force: with its speed-ups planned, and the interrupted job in its past."""
+    """A recovered timetable as one in force: with its speed-ups planned, and the interrupted job in its past."""
     placements = timetable.placements.copy()
     interrupted = np.flatnonzero(placements["interrupted"])
     placements["resource"], placements["hurried"], placements["interrupted"] = timetable.runs["resource"], 0.0, False

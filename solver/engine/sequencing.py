@@ -42,17 +42,22 @@ def machines_of(problem: Problem, schedule: Schedule | None) -> np.ndarray:
     loads = np.bincount(machines[placed], durations[placed, machines[placed]], len(own)) * limited
     paces = np.array([problem.hours.weekly / hours.weekly for hours in own])
 
-    def free_at(machine: int) -> float:
+    def done_with(machine: int, load: float) -> float:
         """In the plan's working time, so that machines with other hours can be compared."""
-        load, hours = loads[machine], own[machine]
-        return load if hours is problem.hours else problem.hours.worked(hours.moment(load))
+        hours = own[machine]
+        return load if hours is problem.hours else problem.hours.worked(hours.moment(load, ending=load > 0))
 
-    free = np.array([free_at(machine) for machine in range(len(own))], dtype=float)
+    free = np.array([done_with(machine, load) for machine, load in enumerate(loads)], dtype=float)
     for job in sequence_of(problem, schedule):
         if machines[job] == NONE:
-            machines[job] = machine = int((free + durations[job] * paces).argmin())
-            loads[machine] += durations[job, machine] * limited[machine]
-            free[machine] = free_at(machine)
+            # An estimate by the usual week misses a closed period, so the best is worked out until it stays the best.
+            ends, known = free + durations[job] * paces, set[int]()
+            while (machine := int(ends.argmin())) not in known:
+                ends[machine] = done_with(machine, loads[machine] + durations[job, machine])
+                known.add(machine)
+            machines[job] = machine
+            if limited[machine]:
+                loads[machine], free[machine] = loads[machine] + durations[job, machine], ends[machine]
     return machines
 
 
@@ -95,11 +100,8 @@ def _listed(problem: Problem, wanted: Sequence[int], machines: np.ndarray, pins:
     rank, begun, on = {job: place for place, job in enumerate(wanted)}, set(sequence), machines.tolist()
     untimed = {job: sum(each not in begun for each in follows[job]) for job in wanted if job not in begun}
     places, pinned = np.bincount(machines[sequence], minlength=len(problem.machines)).tolist(), set(pins.values())
-    ready, early, held_back = (
-        [rank[job] for job, count in untimed.items() if not count],
-        set[int](),
-        dict[int, list[int]](),
-    )
+    ready = [rank[job] for job, count in untimed.items() if not count]
+    early, held_back = set[int](), dict[int, list[int]]()  # pinned jobs before their places, and others at a pinned one
     heapify(ready)
     while ready:
         job = wanted[heappop(ready)]
@@ -136,9 +138,8 @@ def check_schedule(problem: Problem, schedule: Schedule) -> None:
     started = {row.id for row in problem.past.started}
     for place, job in enumerate(schedule.sequence):
         if job not in waiting:
-            raise InputError(
-                f'"{job}" {"is listed twice" if job in index_of else "is not among the jobs"}', ("sequence", place)
-            )
+            cause = "is listed twice" if job in index_of else "is not among the jobs"
+            raise InputError(f'"{job}" {cause}', ("sequence", place))
         for earlier in () if job in started else problem.routing.follows[index_of[job]]:
             if (name := problem.ids[earlier]) in waiting and name not in started and name in schedule.sequence:
                 raise InputError(f'"{job}" is listed before "{name}", which it follows', ("sequence", place))

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.engine.cost import CostParts, Ends, price
 from solver.engine.hours import slack
@@ -320,3 +322,13 @@ def running_time(problem: Problem, machine: int, start: float, setup: float, tim
     if time < setup_end:
         return max(0.0, float(shared.worked(time) - shared.worked(start)))
     return setup + float(own.worked(time) - own.worked(setup_end))
+
+
+def overtime_run(problem: Problem, machine: int, start: ArrayLike, setup: ArrayLike, until: ArrayLike) -> Any:
+    """The overtime in which jobs with these starts and setups have run by these times, without waits for a setter."""
+    own, shared = problem.machine_hours[machine], problem.setup_hours[machine]
+    if shared is own or not own.is_overtime.any():
+        return own.overtime(start, np.maximum(start, until))
+    setup_end = np.where(np.asarray(setup) > 0, shared.after(start, setup), start)
+    setting_up = shared.overtime(start, np.clip(until, start, setup_end))
+    return setting_up + own.overtime(setup_end, np.maximum(setup_end, until))

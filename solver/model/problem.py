@@ -238,10 +238,8 @@ def _check_jobs(problem: Problem) -> None:
         elif job.machines == ():
             fault = "machines", "is empty, so no machine can run the job"
         elif job.machines and not groups.issuperset(job.machines):
-            fault = (
-                "machines",
-                f'"{next(name for name in job.machines if name not in groups)}" is not among the machines',
-            )
+            unknown = next(name for name in job.machines if name not in groups)
+            fault = "machines", f'"{unknown}" is not among the machines'
         elif job.durations and not machines.issuperset(job.durations):
             fault = "durations", f'"{min(job.durations.keys() - machines)}" is not among the machines'
         if fault:

@@ -95,11 +95,8 @@ def scoring(timetable: Timetable, safe_ends: bool = False) -> Generator[None, No
     problem, replayer = timetable.problem, Replayer(timetable, safe_ends=safe_ends)
     yield from replayer.run_until_sure() if problem.counts_every_failure else replayer.run_until(shown_replays(problem))
     replays = replayer.figures()
-    late, cost, error = (
-        (1 - replays.on_time)[~overdue_orders(timetable)].sum(),
-        replays.recovery_cost,
-        replays.standard_error,
-    )
+    late = (1 - replays.on_time)[~overdue_orders(timetable)].sum()
+    cost, error = replays.recovery_cost, replays.standard_error
     if not problem.counts_every_failure:
         cost, error = first_failure_risk(timetable).expected_recovery_cost, 0.0
     return Score(key_figures(timetable), cost, error, float(late), replays.failures), replays

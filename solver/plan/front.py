@@ -103,9 +103,8 @@ class Front(Data):
             everyone = set(range(len(self.ids)))
             for index, point in enumerate(self.points):
                 optional = {len(part) for part in (point.buffer, point.serviced, point.machine) if part}
-                if {len(point.order), len(point.resource), *optional} != {len(everyone)} or set(
-                    point.order
-                ) != everyone:
+                lengths = {len(point.order), len(point.resource), *optional}
+                if lengths != {len(everyone)} or set(point.order) != everyone:
                     raise InputError("must list every job once", ("points", index))
                 if not set(point.machine) <= set(range(len(self.machines))):
                     raise InputError("names a machine that the front does not list", ("points", index, "machine"))

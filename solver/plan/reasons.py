@@ -59,12 +59,9 @@ def holdups(timetable: Timetable, order: int) -> Counter[Holdup]:
     while job is not None and not timetable.has_started[job]:
         number, start = int(timetable.machine[job]), float(timetable.start[job])
         machine, hours = problem.machines[number], problem.machine_hours[number]
-        before = max(
-            (each for each in routing.follows[job] if routing.order_of[each] == order), key=handed_over, default=None
-        )
-        part = max(
-            (each for each in routing.follows[job] if routing.order_of[each] != order), key=handed_over, default=None
-        )
+        last_first = sorted(routing.follows[job], key=handed_over, reverse=True)
+        before = next((each for each in last_first if routing.order_of[each] == order), None)
+        part = next((each for each in last_first if routing.order_of[each] != order), None)
         own = max(problem.past.now, -np.inf if before is None else handed_over(before))
         ready = max(own, float(facts["release"][job]))
         note("release", "", ready - own)

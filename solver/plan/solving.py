@@ -100,10 +100,12 @@ def get_ready(plan: Plan) -> None:
     load_the_pass()
     task = Task(plan.timetable, stability_of(plan))
     if not task.is_empty and not why_not(plan, plan.search.algorithm):
-        only = None if plan.search.algorithm == "auto" else int(plan.timetable.machine[task.open_jobs[0]])
-        search_for(
-            Task(plan.timetable, Stability(), only) if only is not None else task, plan.search, Limits()
-        ).warm_up()
+        if plan.search.algorithm != "auto":
+            machines = plan.timetable.machine[task.open_jobs].tolist()
+            if (machine := next((each for each in machines if not plan.machines[each].unlimited), None)) is None:
+                return
+            task = Task(plan.timetable, Stability(), machine)
+        search_for(task, plan.search, Limits()).warm_up()
 
 
 def solve(

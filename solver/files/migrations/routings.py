@@ -71,10 +71,8 @@ def with_runnable_schedule(fields: Fields, problem: Problem) -> Fields:
             break
         except InputError as error:
             freed = problem.index_of[error.job]
-            pins, jobs[freed] = (
-                {place: job for place, job in pins.items() if job != freed},
-                jobs[freed] | {"position": None},
-            )
+            pins = {place: job for place, job in pins.items() if job != freed}
+            jobs[freed] = jobs[freed] | {"position": None}
             notices.append(f'Job "{error.job}" is no longer pinned, since its routing does not let it keep that place.')
     if schedule:
         on = {job: problem.names[number] for job, number in zip(problem.ids, machines.tolist(), strict=True)}

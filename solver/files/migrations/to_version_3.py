@@ -81,8 +81,8 @@ def _with_risk(fields: Fields) -> Fields:
     if (guessed or fields.get("recipes")) and named != "first":
         risk, guessed = risk | {"failures": "all", "scatter": GUESSED_SCATTER}, [*guessed, "scatter"]
         notices.append(
-            f"Its chances and safe ends now allow for every failure, and for times that scatter by {GUESSED_SCATTER:.0%}. "
-            "That figure is a guess, which you can change."
+            "Its chances and safe ends now allow for every failure, and for times that scatter by "
+            f"{GUESSED_SCATTER:.0%}. That figure is a guess, which you can change."
         )
     if len(set(routed)) < len(routed) and risk.get("failures") != "all":
         risk = risk | {"failures": "all"}

@@ -15,13 +15,13 @@ TUNING_CASE, TUNING_RUNS = 2, 50
 TYPICAL_CASE = 2
 
 
-class Option(NamedTuple):
+class ParameterValues(NamedTuple):
     changes: Changes  # to the search settings
     distance: float | None  # None where our copy of the table has a gap
 
 
-def _options(field: str, distances: dict[float, float | None]) -> list[Option]:
-    return [Option(((field, value),), distance) for value, distance in distances.items()]
+def _options(field: str, distances: dict[float, float | None]) -> list[ParameterValues]:
+    return [ParameterValues(((field, value),), distance) for value, distance in distances.items()]
 
 
 #: Table 1, by the paper's name for each parameter. The two fractions count in units of 1/n.
@@ -35,7 +35,7 @@ TUNING = {
     "MutateFraction": _options("mutate_fraction", {1: 2760, 2: 2163, 3: 3053, 4: 4181}),
     "Ratio": _options("ratio", {0.8: None, 1.2: 2529, 1.6: 3351}),
     "Scale, Shrink": [
-        Option((("scale", scale), ("shrink", shrink)), distance)
+        ParameterValues((("scale", scale), ("shrink", shrink)), distance)
         for scale, distances in {0.1: (5065, 5885, 8128), 0.5: (2423, 1732, 2787), 0.9: (2089, 2171, 2217)}.items()
         for shrink, distance in zip((0.1, 0.5, 0.9), distances, strict=True)
     ],

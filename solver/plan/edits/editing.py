@@ -234,9 +234,8 @@ def with_own_hours(plan: Plan, index: int, **hours: object) -> Plan:
 
 def with_past_in_place(plan: Plan, edited: Plan) -> Plan:
     """`edited`, unless it gives a machine other hours before now, in which its jobs could not have run as they did."""
+    rounding = convert(0.01, "seconds", plan.time_unit)
     for old, new in zip(plan.problem.machine_hours, edited.problem.machine_hours, strict=True):
-        if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > convert(
-            0.01, "seconds", plan.time_unit
-        ):
+        if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > rounding:
             raise InputError("This would change the working time that has already passed. Use Start from now first.")
     return edited

@@ -61,7 +61,7 @@ def with_machine_copied(plan: Plan, index: int) -> Plan:
         if job.machines and machine.runs(job) and machine.work_centre not in job.machines:
             job = job.replace(machines=(*job.machines, name))
         own = job.durations.get(original)
-        return job.replace(durations={**job.durations, name: own}) if own else job
+        return job if own is None else job.replace(durations={**job.durations, name: own})
 
     return plan.replace(jobs=[widened(job) for job in plan.jobs], alike=_joined(plan, [original, name]))
 

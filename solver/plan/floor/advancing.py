@@ -34,9 +34,10 @@ def as_planned(plan: Plan, now: float, machine: int = 0) -> FloorReport:
     """The report that the floor would give if all had gone to plan."""
     lane, done, running = plan.lanes[machine], list[str](), dict[str, float]()
     for place, job in enumerate(lane.ids):
-        if lane.end[place] <= now + slack(now) and (lane.length[place] or lane.start[place] < now):
+        has_begun = lane.start[place] < now or place < lane.started
+        if lane.end[place] <= now + slack(now) and (lane.length[place] or has_begun):
             done.append(job)
-        elif (lane.start[place] < now or place < lane.started) and (lane.unlimited or not running):
+        elif has_begun and (lane.unlimited or not running):
             running[job] = time_left(plan, job, now, machine)
     return FloorReport(now, tuple(done), running, machine=machine)
 
@@ -47,9 +48,8 @@ def time_left(plan: Plan, job: str, now: float, machine: int = 0) -> float:
     if job not in lane.ids:
         return float(plan.timetable.shop.durations[plan.index_of[job], machine])
     place = lane.ids.index(job)
-    return float(lane.length[place]) - (
-        lane.running_time(place, now) if lane.start[place] < now < lane.end[place] else 0
-    )
+    is_running = lane.start[place] < now < lane.end[place]
+    return float(lane.length[place]) - (lane.running_time(place, now) if is_running else 0.0)
 
 
 def repair_left(plan: Plan, now: float, machine: int = 0) -> float:
@@ -64,9 +64,7 @@ def age_after(plan: Plan, report: FloorReport) -> float:
     places = [place for place, job in enumerate(lane.ids) if job in ran]
     resets = [time for time in plan.timetable.shop.times[facts["stops"] : facts["times_end"]].tolist() if time <= now]
     resets += [float(lane.runs["free_worked"][place]) for place in places if lane.service[place]]
-    renewals = [end for start, end in lane.services if start < report.now] + [lane.repair_end] * (
-        lane.repair_end is not None
-    )
+    renewals = [*(end for start, end in lane.services if start < report.now), lane.repair_end]
     resets += [
         float(lane.hours.worked(end)) for end in renewals if end is not None and not _is_unreported(plan, report, end)
     ]
@@ -150,9 +148,8 @@ def _services_under_way(plan: Plan, reports: Sequence[FloorReport]) -> dict[str,
         place = next((place for place, job in enumerate(lane.ids) if job not in done), None)
         if place is not None and lane.service[place] and not report.running:
             start, end = lane.service_span(place)
-            found |= (
-                {lane.ids[place]: BegunService(machine=lane.name, start=start, end=end)} if start < report.now else {}
-            )
+            if start < report.now:
+                found[lane.ids[place]] = BegunService(machine=lane.name, start=start, end=end)
     return found
 
 
@@ -172,9 +169,8 @@ def _machine_now(plan: Plan, report: FloorReport) -> tuple[Machine, list[Schedul
     for job, length in report.running.items():
         index, facts = plan.index_of[job], plan.jobs[plan.index_of[job]]
         resource, setup = float(timetable.resource[index]), 0.0
-        whole = timetable.shop.durations[index, report.machine] * (
-            1 - facts.compression_rate * resource / (facts.duration or 1)
-        )
+        share_saved = facts.compression_rate * resource / (facts.duration or 1)
+        whole = timetable.shop.durations[index, report.machine] * (1 - share_saved)
         if timetable.machine[index] == report.machine and machine.crew:  # what is left of its setup needs a setter
             setup = min(length, max(0.0, float(timetable.setup[index] - timetable.length[index]) + length))
         work = max(length - machine.wear_rate * age, length / 2)  # a repair removes wear
@@ -202,10 +198,8 @@ def _schedule_left(
 ) -> Schedule:
     """The buffer before a machine's next job shrinks by what has gone by of it."""
     old, gone = in_force(plan), done | running.keys()
-    buffer, left = (
-        {job: length for job, length in old.buffer.items() if job not in gone},
-        advanced(plan.timetable, now)[1],
-    )
+    buffer = {job: length for job, length in old.buffer.items() if job not in gone}
+    _, left = advanced(plan.timetable, now)
     for lane in plan.lanes:
         job = next((job for job in lane.ids if job not in gone), None)
         if job in buffer and lane.name not in running.values():

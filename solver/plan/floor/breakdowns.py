@@ -216,7 +216,7 @@ def _schedule_without(plan: Plan, record: RecordedBreakdown, problem: Problem) -
 
 
 def _with_pins_where_their_jobs_are(plan: Plan, problem: Problem, schedule: Schedule) -> Problem:
-    """A job that was pinned after a recovery had moved it, or its neighbours, is pinned to the place that it gets back."""
+    """A job that was pinned after a recovery had moved it, or its neighbours, is pinned to the place it gets back."""
     places, counts = {}, dict[str | None, int]()
     for job in schedule.sequence:
         places[job] = counts[schedule.machine.get(job)] = counts.get(schedule.machine.get(job), 0) + 1

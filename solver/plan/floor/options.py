@@ -22,9 +22,10 @@ _MOST_TRIES, _TRIED_RUNS = 40, 100_000
 
 def ruled_option(plan: Plan, breakdown: Breakdown, rule: Rule, aftermath: Aftermath | None = None) -> Option:
     aftermath = aftermath or Aftermath(plan.timetable, breakdown)
-    timetable = (
-        _cheapest(aftermath) if rule == "cheapest" else aftermath.timed(urgency=math.inf if rule == "full" else 0)
-    )
+    if rule == "cheapest":
+        timetable = _cheapest(aftermath)
+    else:
+        timetable = aftermath.timed(urgency=math.inf if rule == "full" else 0.0)
     return Option(plan, rule, aftermath.recovery(timetable))
 
 
@@ -43,7 +44,7 @@ def as_if_unaided(plan: Plan) -> Timetable:
 
 
 def _cheapest(aftermath: Aftermath) -> Timetable:
-    """The linear programs of one machine are exact while the delay stays there. They know no penalty, so rules follow."""
+    """One machine's linear programs are exact while the delay stays there. They know no penalty, so rules follow."""
     unhurried = aftermath.timed()
     most = unhurried.shop.jobs["max_resource"]
     hit = unhurried.runs["hit"][: len(most)]

@@ -65,7 +65,7 @@ def _periods(base: Option, most_hours: float) -> tuple[Period, ...]:
 
 
 def _shortfalls(base: Option, clock: Clock) -> list[tuple[float, float]]:
-    """For each job of the broken machine that makes an order late: by when it has to end, and the work that it is short.
+    """For each job of the broken machine that makes an order late: by when it must end, and the work it is short.
 
     That time is found backwards from the due times, through routings and through the other machines' sequences.
     """

@@ -8,7 +8,7 @@ from solver.plan.document import Plan
 
 
 def random_breakdown_time(plan: Plan, rng: np.random.Generator, machine: int = 0) -> tuple[float, float]:
-    """A time on the clock of the next failure, given that it falls before the plan's end; and the chance that it does."""
+    """A time of the next failure, given that it falls before the plan's end; and the chance that it does."""
     lane, law = plan.lanes[machine], plan.machines[machine].law
     if law is None:
         raise InputError("say under Machine and costs how the machine fails, or type a time")

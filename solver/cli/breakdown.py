@@ -1,4 +1,4 @@
-"""The commands `breakdown` and `replay`."""
+"""The command `breakdown`."""
 
 import math
 from collections import deque
@@ -9,9 +9,7 @@ import typer
 
 from solver.cli.console import AsJson, MachineName, PlanPath, machine_index, opened, print_json, print_table, warn
 from solver.cli.entries import Entry, job_entries, order_entries, print_entries, time_entries
-from solver.engine import replay as replays
 from solver.engine.recovery import Breakdown
-from solver.engine.replay import Rule
 from solver.files.plan_file import save_plan
 from solver.files.reading.command_times import command_due, command_duration, command_moment
 from solver.model.data import InputError, reading
@@ -25,7 +23,7 @@ from solver.plan.floor.replanning import move_option
 
 _ALWAYS_LISTED = ("off_plan", "resource", "late", "overtime")
 
-Recovery = Literal["cheapest", "full", "none", "replan", "overtime", "move", "replan-overtime", "best"]
+RecoveryName = Literal["cheapest", "full", "none", "replan", "overtime", "move", "replan-overtime", "best"]
 
 
 def breakdown(
@@ -40,10 +38,14 @@ def breakdown(
         float | None, typer.Option(metavar="N", help="Or how many of its pieces are. A finished setup is then kept.")
     ] = None,
     recovery: Annotated[
-        Recovery, typer.Option(help="best tries them all, and takes the least in its cost and the risk that it leaves.")
+        RecoveryName,
+        typer.Option(help="best tries all, and takes the least in its cost and the risk it leaves."),
     ] = "cheapest",
     most_moves: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="Move at most so many jobs; by default the plan's limit.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Let each search try so many schedules, repeatably.")
     ] = None,
     machine: MachineName = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Record it, and save the plan here.")] = None,
@@ -64,8 +66,11 @@ def breakdown(
         if most_moves is not None:
             plan = plan.replace(search=settings.replace(most_moves=min(most_moves, len(plan.jobs))))
         stop = breakdown_in(plan, time, length, good_share, index, good_pieces, repaired)
-        advice = deque(advising(plan, stop), maxlen=1).pop() if recovery == "best" else Advice()
-        option = advice.options[advice.recommended] if advice.recommended else _option(plan, stop, recovery)
+        advice = Advice()
+        if recovery == "best":
+            advice = deque(advising(plan, stop, evaluations=evaluations), maxlen=1).pop()
+        way = advice.recommended
+        option = advice.options[way] if way else _option(plan, stop, recovery, evaluations)
         recorded = output and with_recorded(option).replace(search=settings)
     if output and recorded:
         save_plan(recorded, output)
@@ -151,7 +156,7 @@ def _tell(option: Option) -> None:
     print(f"Recovery cost: {result.cost:,.2f}" + (f" ({listed})" if listed else ""))
 
 
-def _option(plan: Plan, stop: Breakdown, choice: Recovery) -> Option:
+def _option(plan: Plan, stop: Breakdown, choice: RecoveryName, evaluations: int | None) -> Option:
     if choice in ("cheapest", "full", "none"):
         return ruled_option(plan, stop, choice)
     if choice == "move" and len(plan.machines) == 1:
@@ -160,45 +165,14 @@ def _option(plan: Plan, stop: Breakdown, choice: Recovery) -> Option:
         raise InputError("overtime needs a calendar in the plan", ("--recovery",))
     base = ruled_option(plan, stop, "cheapest")
     if choice == "move":
-        return move_option(base)
+        return move_option(base, evaluations=evaluations)
     if choice == "replan":
-        return best_replan(base)
+        return best_replan(base, evaluations)
     if choice == "overtime":
         longer = overtime_option((base, ruled_option(plan, stop, "full")))
     else:
-        longer = replan_with_overtime(base := best_replan(base))
+        longer = replan_with_overtime(base := best_replan(base, evaluations))
     if not longer:
         without = "the cheapest recovery" if choice == "overtime" else "the replan"
         warn(f"Overtime would save no order that is due within {DAYS_AHEAD} days, so this is {without} without it.")
     return longer or base
-
-
-def replay(
-    path: PlanPath,
-    count: Annotated[int, typer.Option("--replays", min=1, max=10_000_000)] = replays.DEFAULT_REPLAYS,
-    seed: Annotated[int, typer.Option(min=0)] = 0,
-    max_failures: Annotated[int | None, typer.Option(min=0, max=10**9, help="Limit each replay to so many.")] = None,
-    recovery: Annotated[
-        Rule | None, typer.Option(help="By default cheapest if the plan counts every failure, and otherwise full.")
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Each order's chance of being on time and its safe end, with scatter and as many failures as the laws give."""
-    plan = opened(path)
-    with reading(path):
-        result = replays.replay(plan.timetable, count, seed, max_failures, recovery)
-    jobs = job_entries(plan.timetable, result.on_time, result.job_safe_end)
-    orders = order_entries(plan.timetable, result.on_time, result.safe_end)
-    if as_json:
-        means = {"expected_failures": result.failures, "mean_recovery_cost": result.recovery_cost}
-        late_jobs = sum(1 - job["on_time_probability"] for job in jobs)
-        late = {"expected_late_jobs": late_jobs, "expected_late_orders": result.late_orders}
-        more = {"standard_error": result.standard_error, **late, "mean_finish": result.finish}
-        print_json({"replays": result.runs, **means, **more, "jobs": jobs, "orders": orders})
-        return
-    print_entries(jobs, orders)
-    counts = f"{result.failures:.2f} failures and {result.late_orders:.2f} late orders"
-    print(f"\nOver {result.runs:,} replays there were {counts} on average,")
-    print(f"and recovering cost {result.recovery_cost:,.2f} ± {result.standard_error:,.2f}.")
-    if not plan.problem.counts_every_failure:
-        print("This plan's expected recovery cost counts only the first failure.")
