@@ -10,6 +10,16 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests that are marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Other people's data, which lies beside the checkout and never in it."""
@@ -21,7 +31,7 @@ def public_data():
 
 @pytest.fixture(autouse=True)
 def one_signature_for_each_kernel():
-    """The stand-alone program ships a kernel for the types of the rehearsal. Any others would compile at a desk."""
+    """The stand-alone program ships a kernel for the types that it is precompiled with. Any others would compile at a desk."""
     from solver.jit.kernel import _compiled
 
     before = {function: len(compiled.signatures) for function, compiled in _compiled.copy().items()}

@@ -36,6 +36,20 @@ def plan_of(*jobs, machine=(), costs=(), **fields):
     )
 
 
+def cell_of(*jobs, first=(), second=(), costs=(), on=None, **fields):
+    """Two machines. `on` gives each job's by a digit; by default all run on the first."""
+    machine = {"wear_rate": 0, "repair_base": 10, "repair_growth": 0}
+    jobs = [{"id": chr(65 + k)} | (job if isinstance(job, dict) else {"duration": job}) for k, job in enumerate(jobs)]
+    ids = [job["id"] for job in jobs]
+    return Plan(
+        machines=[machine | {"name": "M1"} | dict(first), machine | {"name": "M2"} | dict(second)],
+        costs={"completion": 0, "match_up": 0} | dict(costs),
+        jobs=jobs,
+        schedule={"sequence": ids, "machine": {job: f"M{k}" for job, k in zip(ids, on or "1" * len(ids), strict=True)}},
+        **{"risk": {"failures": "first"}} | fields,
+    )
+
+
 def routed_plan(routings, machines=(), costs=(), orders=(), **fields):
     """A shop from each order's steps, such as `{"A": [("Saw", 30), ("Mill", 60, {"wait": 10})]}`.
 
@@ -63,6 +77,11 @@ def routed_plan(routings, machines=(), costs=(), orders=(), **fields):
 def weekdays(start, end):
     """One shift from Monday to Friday."""
     return {day: [[start, end]] for day in OFFICE_HOURS}
+
+
+def local(plan, time):
+    """A time on the plan's clock, as the shop's wall clock shows it."""
+    return plan.clock.local(plan.clock.instant(time))
 
 
 def best_known_book(name):

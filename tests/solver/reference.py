@@ -1,207 +1,247 @@
 """The model a second time, slowly and with none of the solver's code, to hold the solver against.
 
-It knows no calendar, so a machine's own hours and planned stops are tested against replays instead.
+It times and prices a schedule from the plan's start, and recovers from one breakdown. It does not know of stops
+that make a machine new. `paper/reference.py` has the expected costs of one machine.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-from scipy import optimize, stats
+from tests.solver.wall_clock import hours_of, overtime_of, setup_hours_of, slack, time_of
 
 
 class Run(NamedTuple):
     job: object
-    duration: float  # on this machine
-    rate: float
+    machine: object
     resource: float
-    service: float
     setup: float
+    #: When the service before it begins and ends. Without one, both are when its buffer has passed.
+    service: tuple
     start: float
+    setup_end: float
     end: float
+    length: float
     age: float
-    left: float = 1.0
+
+
+class Stop(NamedTuple):
+    machine: str
+    at: float
+    repair: float
+
+
+def order_of(plan, job):
+    return next(order for order in plan.orders if order.id == job.order) if job.order else job
+
+
+def jobs_of(plan, order):
+    return [job for job in plan.jobs if (job.order or job.id) == order]
+
+
+def followed_by(plan, job):
+    """The jobs that this one follows."""
+
+    def last_step(jobs):
+        return [each for each in jobs if each.step == max(other.step for other in jobs)]
+
+    own = last_step([each for each in jobs_of(plan, job.order or job.id) if each.step < job.step])
+    return own + [each for order in job.after for each in last_step(jobs_of(plan, order))]
+
+
+def on_the_clock(plan, time, is_due=False):
+    return time_of(plan, time, is_due) if isinstance(time, str) else hours_of(plan).moment(time, ending=is_due)
+
+
+def ready_at(plan, job, ends):
+    given = [on_the_clock(plan, time) for time in (job.release, order_of(plan, job).release, job.pinned_at) if time]
+    return max([0, *given, *(ends[each.id] + each.wait for each in followed_by(plan, job))])
 
 
 def setup_of(machine, mounted, job):
     own = job.setup or 0
-    if not (job.family and mounted):
-        return own
+    if machine.unlimited or not (job.family and mounted):
+        return own * machine.overrun
     least = own * machine.same_family_setup
     if job.family == mounted:
-        return least
+        return least * machine.overrun
     table = {(entry.source, entry.to): entry.time for entry in machine.changeovers}
-    return max(least, table.get((mounted, job.family), machine.changeover if job.setup is None else job.setup))
+    other = table.get((mounted, job.family), machine.changeover if job.setup is None else job.setup)
+    return max(least, other) * machine.overrun
 
 
-def speeds_of(machine, job):
-    duration = job.durations.get(machine.name, job.duration / machine.speed)
-    return duration, job.compression_rate * duration / job.duration
+def work_of(machine, job, resource):
+    """The time that a job takes on a new machine, after its setup."""
+    duration = job.durations.get(machine.name, job.duration / machine.speed) * machine.overrun
+    return duration * (1 - job.compression_rate * resource / job.duration) if resource else duration
 
 
-def timetable(plan, machine=None):
-    machine, by_id, schedule = machine or plan.machines[0], {job.id: job for job in plan.jobs}, plan.schedule
-    runs, time, age, mounted = [], 0, machine.age, machine.family
-    for job in (by_id[job] for job in schedule.sequence if schedule.machine.get(job, machine.name) == machine.name):
-        service = machine.service.duration if job.id in schedule.services else 0
-        start, age = max(time + schedule.buffer.get(job.id, 0) + service, job.release), 0 if service else age
-        resource, setup, (duration, rate) = (
-            schedule.resource.get(job.id, 0),
-            setup_of(machine, mounted, job),
-            speeds_of(machine, job),
-        )
-        time = start + setup + duration + machine.wear_rate * age - rate * resource
-        runs.append(Run(job, duration, rate, resource, service, setup, start, time, age))
-        age, mounted = age + time - start, job.family or mounted
-    return runs
+def crew_of(machine):
+    return None if machine.unlimited else machine.setters
 
 
-def due(run):
-    return math.inf if run.job.due is None else run.job.due
+class _Floor:
+    """The machines and setters while jobs are timed one by one."""
+
+    def __init__(self, plan, schedule):
+        self.plan, self.schedule, self.runs = plan, schedule, {}
+        by_id, by_name = {job.id: job for job in plan.jobs}, {machine.name: machine for machine in plan.machines}
+        self.waiting = [by_id[job] for job in schedule.sequence]
+        self.machine = {job: by_name[schedule.machine.get(job, plan.machines[0].name)] for job in by_id}
+        self.free = dict.fromkeys(by_name, 0.0)
+        self.age = {name: machine.age for name, machine in by_name.items()}
+        self.mounted = {name: machine.family for name, machine in by_name.items()}
+        self.setters = {crew.name: [0.0] * crew.size for crew in plan.crews}
+
+    def next_up(self):
+        """The jobs whose predecessors, on the machine and in the routing, are all timed."""
+        taken = set()
+        for job in self.waiting:
+            machine = self.machine[job.id]
+            if machine.name not in taken and all(each.id in self.runs for each in followed_by(self.plan, job)):
+                yield job
+            if not machine.unlimited:
+                taken.add(machine.name)
+
+    def tried(self, job, resource, buffer, serviced, earliest=0.0, left=1.0, setup=None):
+        """The run of a job if it were timed next. Of one that was interrupted, `setup` is what is left of that."""
+        plan, machine = self.plan, self.machine[job.id]
+        hours, whole_setup = hours_of(plan, machine), setup_of(machine, self.mounted[machine.name], job)
+        setup = whole_setup if setup is None else setup
+        rested = hours.after(self.free[machine.name], buffer)
+        free = hours.after(rested, machine.service.duration if serviced else 0)
+        age = 0 if serviced or machine.unlimited else self.age[machine.name]
+        fresh = left * (whole_setup + work_of(machine, job, resource))
+        length = fresh + machine.wear_rate * age if fresh else 0
+        start = max(free, earliest, ready_at(plan, job, {name: run.end for name, run in self.runs.items()}))
+        if setup and crew_of(machine):
+            shared = setup_hours_of(plan, machine)
+            start = shared.first(max(start, min(self.setters[machine.setters])))
+            setup_end = shared.after(start, setup)
+        else:
+            start = hours.first(start) if length else start
+            setup_end = hours.after(start, setup)
+        end = hours.after(setup_end, length - setup)
+        return Run(job, machine, resource, setup, (rested, free), start, setup_end, end, length, age)
+
+    def take(self, run):
+        machine = run.machine
+        self.runs[run.job.id] = run
+        self.waiting.remove(run.job)
+        if not machine.unlimited:
+            self.free[machine.name], self.age[machine.name] = run.end, run.age + run.length
+            self.mounted[machine.name] = run.job.family or self.mounted[machine.name]
+        if run.setup and crew_of(machine):
+            members = self.setters[machine.setters]
+            members[members.index(min(members))] = run.setup_end
+
+    def time_all(self, run_of):
+        while self.waiting:
+            runs = [run_of(job) for job in self.next_up()]
+            earliest = min(run.start for run in runs)
+            self.take(next(run for run in runs if run.start <= earliest + slack(earliest)))
+        return self.runs
 
 
-def late_cost(plan, run):
-    return plan.costs.late if run.job.late_cost is None else run.job.late_cost
+def timetable(plan, schedule=None):
+    """Each job's run, by its id."""
+    schedule = schedule or plan.schedule
+    floor = _Floor(plan, schedule)
+
+    def run_of(job):
+        choices = schedule.resource.get(job.id, 0), schedule.buffer.get(job.id, 0), job.id in schedule.services
+        return floor.tried(job, *choices)
+
+    return floor.time_all(run_of)
 
 
-def penalty(plan, run):
-    return plan.costs.late_penalty if run.job.late_penalty is None else run.job.late_penalty
+def order_ends(plan, ends):
+    found = {}
+    for job in plan.jobs:
+        name = job.order or job.id
+        found[name] = max(found.get(name, -math.inf), ends[job.id] + job.wait)
+    return found
 
 
-def is_late(run, end):
-    return end > due(run) + 1e-9 * max(1, abs(due(run)))
+def is_late(plan, order, end):
+    due = math.inf if order.due is None else on_the_clock(plan, order.due, is_due=True)
+    return end > due + slack(due)
 
 
-def operating_cost(plan):
-    total = 0
+def _cost_of_ends(plan, runs, ends):
+    """Lateness, penalties and machine time."""
+    total, orders = 0, {job.order or job.id: order_of(plan, job) for job in plan.jobs}
+    for name, end in order_ends(plan, ends).items():
+        if is_late(plan, order := orders[name], end):
+            rate = plan.costs.late if order.late_cost is None else order.late_cost
+            total += rate * hours_of(plan).between(on_the_clock(plan, order.due, is_due=True), end)
+            total += plan.costs.late_penalty if order.late_penalty is None else order.late_penalty
     for machine in plan.machines:
-        runs = timetable(plan, machine)
-        total += machine.time_cost * runs[-1].end if runs else 0
-        for run in runs:
-            total += plan.costs.completion * run.job.weight * run.end + run.job.resource_cost * run.resource
-            total += late_cost(plan, run) * max(0, run.end - due(run)) + penalty(plan, run) * is_late(run, run.end)
-            total += machine.service.cost if run.service else 0
+        last = max((ends[name] for name, run in runs.items() if run.machine.name == machine.name), default=0)
+        total += machine.time_cost * hours_of(plan, machine).between(0, last)
     return total
 
 
-def recovered(plan, machine, runs, first, at, repair, full):
-    """The runs after a failure during one of them, the cost without time off plan, and the match-up point."""
-    runs, time, age, cost = list(runs), at + repair, 0, 0
-    hit = runs[first]
-    kept = (at - hit.start) / (hit.end - hit.start) if machine.resumes else 0
-    runs[first] = hit._replace(left=hit.left * (1 - kept), service=0)
-    for k in range(first, len(runs)):
-        run = runs[k]
-        resource = run.job.max_resource if full else run.resource
-        start, age = max(time + run.service, run.job.release), 0 if run.service else age
-        time = start + run.left * (run.setup + run.duration - run.rate * resource) + machine.wear_rate * age
-        runs[k], age = run._replace(start=start, end=time, resource=resource), age + time - start
-        cost += run.job.resource_cost * (resource - run.resource)
-        cost += late_cost(plan, run) * max(0, time - max(due(run), run.end))
-        cost += penalty(plan, run) * (is_late(run, time) and not is_late(run, run.end))
-        if k + 1 == len(runs):
-            return runs, cost + machine.time_cost * max(0, time - run.end), max(time, run.end)
-        if time <= runs[k + 1].start - runs[k + 1].service + 1e-9 * max(1, time):
-            return runs, cost, max(time, run.end)
-    raise AssertionError
+def _overtime(plan, run):
+    extra = overtime_of(plan, run.machine)
+    setting_up = extra & setup_hours_of(plan, run.machine) if extra.spans else extra
+    working = setting_up.between(run.start, run.setup_end) + extra.between(run.setup_end, run.end)
+    return working + extra.between(*run.service)
 
 
-def failure_at_age(plan, runs, age, since=0):
-    """The cost of the `full` recovery, and every job's end, for a failure between row `since` and the next service."""
-    machine, until = plan.machines[0], next((k for k in range(since + 1, len(runs)) if runs[k].service), len(runs))
-    for k, run in list(enumerate(runs))[since:until]:
-        if run.age <= age < run.age + run.end - run.start:
-            at, repair = run.start + age - run.age, machine.repair_base + machine.repair_growth * age
-            after, cost, matched = recovered(plan, machine, runs, k, at, repair, full=True)
-            return cost + plan.costs.match_up * (matched - at), [each.end for each in after]
-    return None, [run.end for run in runs]
+def operating_cost(plan, schedule=None):
+    schedule = schedule or plan.schedule
+    runs = timetable(plan, schedule)
+    ends = {name: run.end for name, run in runs.items()}
+    weights = {job.order or job.id: order_of(plan, job).weight for job in plan.jobs}
+    total = sum(weights[name] * hours_of(plan).between(0, end) for name, end in order_ends(plan, ends).items())
+    total *= plan.costs.completion
+    for name, run in runs.items():
+        total += run.job.resource_cost * run.resource + plan.costs.overtime * _overtime(plan, run)
+        total += run.machine.service.cost if name in schedule.services else 0
+    return total + _cost_of_ends(plan, runs, ends)
 
 
-def distribution(law):
-    if law.distribution == "exponential":
-        return stats.expon(scale=law.mean)
-    if law.distribution == "weibull":
-        return stats.weibull_min(law.shape, scale=law.scale)
-    return stats.lognorm(law.sigma, scale=math.exp(law.mu))
+def recovered(plan, stop, full):
+    """Each job's run, and the recovery cost, after a machine has failed under a job."""
+    schedule, planned = plan.schedule, timetable(plan)
+    floor, hit = _Floor(plan, schedule), {}
+    begun = sorted((run for run in planned.values() if run.start <= stop.at), key=lambda run: (run.start, run.end))
+    (broken,) = (run for run in begun if run.machine.name == stop.machine and stop.at < run.end)
+    for run in begun:
+        if run is not broken:
+            floor.take(run)
+    hours, shared = hours_of(plan, broken.machine), setup_hours_of(plan, broken.machine)
+    done = shared.between(broken.start, min(stop.at, broken.setup_end))
+    done += hours.between(broken.setup_end, max(stop.at, broken.setup_end))
+    good = done / broken.length if broken.machine.resumes else 0
+    floor.free[stop.machine], floor.age[stop.machine] = hours.after(stop.at, stop.repair), 0
+    floor.setters = {crew: [max(stop.at, time) for time in members] for crew, members in floor.setters.items()}
 
+    def run_of(job):
+        was, serviced = planned[job.id], job.id in schedule.services
+        resource = job.max_resource if full else was.resource
+        if was is broken:
+            hit[job.id] = stop.at
+            return floor.tried(job, resource, 0, False, left=1 - good, setup=max(0, was.setup - good * was.length))
+        run = floor.tried(job, resource, 0, serviced, earliest=was.start)
+        if run.start <= was.start + slack(was.start):
+            hit.pop(job.id, None)
+            return was._replace(age=run.age, service=max(was.service, run.service))
+        hit[job.id] = was.start
+        if run.service[1] > was.start + slack(was.start):  # the machine is behind throughout the service too
+            hit[job.id] = min(was.start, floor.free[was.machine.name])
+        return run._replace(service=max(was.service, run.service))
 
-def ages_at(law, age, chances):
-    """Ages at failure, given the present age, that are outlasted with these chances."""
-    if law.distribution == "empirical":
-        times = np.array([time for time in law.times if time >= age])
-        return times[(chances * len(times)).astype(int)].tolist()
-    return distribution(law).isf(distribution(law).sf(age) * chances).tolist()
-
-
-def replayed_risk(plan, points=4200):
-    """E(g), the chances of being on time and the dearest recovery, from breakdowns at evenly spread quantiles."""
-    runs, lasting, total, dearest = timetable(plan), 1.0, 0.0, 0.0
-    as_planned = np.array([not is_late(run, run.end) for run in runs], dtype=float)
-    on_time = as_planned.copy()
-    for since in (k for k, run in enumerate(runs) if k == 0 or run.service):
-        ages = ages_at(plan.breakdown, runs[since].age, (np.arange(points) + 0.5) / points)
-        failures = [each for each in (failure_at_age(plan, runs, age, since) for age in ages) if each[0] is not None]
-        for cost, ends in failures:
-            total, dearest = total + lasting * cost / points, max(dearest, cost)
-            on_time += lasting / points * ([not is_late(*pair) for pair in zip(runs, ends, strict=True)] - as_planned)
-        lasting *= 1 - len(failures) / points
-    return total, on_time, dearest
-
-
-def replays(plan, machine, full, count, rng):
-    """The cost and the jobs' ends in each replay with every failure, and time off plan paid once."""
-    planned, law = timetable(plan, machine), machine.breakdown
-    firsts, costs, ends = ages_at(law, planned[0].age, rng.random(count)), [], []
-    fresh = iter(ages_at(law, 0, rng.random(count * 100)))
-    for fails_at in firsts:
-        runs, age, total, paid_until = planned, planned[0].age, 0, 0
-        for k in range(len(runs)):
-            if k and runs[k].service:
-                age, fails_at = 0, next(fresh)
-            while fails_at < age + runs[k].end - runs[k].start:
-                at, spread = runs[k].start + fails_at - age, machine.repair_spread
-                repair = (machine.repair_base + machine.repair_growth * fails_at) * rng.lognormal(
-                    -(spread**2) / 2, spread
-                )
-                runs, cost, matched = recovered(plan, machine, runs, k, at, repair, full)
-                total += cost + plan.costs.match_up * max(0, matched - max(at, paid_until))
-                age, fails_at, paid_until = 0, next(fresh), max(paid_until, matched)
-            age += runs[k].end - runs[k].start
-        costs.append(total)
-        ends.append([run.end for run in runs])
-    return np.array(costs), np.array(ends)
-
-
-def cheapest_cost(plan, first, at, repair_end, good_share):
-    """The least cost over a linear program for each last job. It leaves out penalties."""
-    runs, machine, best = timetable(plan), plan.machines[0], math.inf
-    for last in range(first, len(runs)):
-        part, size = runs[first : last + 1], last + 1 - first
-        # The variables: each job's added resource, each job's lateness, and the match-up point.
-        # A time is a row of their factors, with a constant at the end.
-        unit, limits = np.eye(2 * size + 2), []
-        time, age = repair_end * unit[-1], 0 * unit[-1]
-        for k, run in enumerate(part):
-            service = run.service * (k > 0)
-            left, age = 1 - good_share * (k == 0), age * (not service)
-            fresh = (run.setup + run.duration - run.rate * run.resource) * unit[-1] - run.rate * unit[k]
-            length = left * fresh + machine.wear_rate * age
-            time, age = time + service * unit[-1] + length, age + length
-            if run.job.due is not None:
-                limits.append(time - unit[size + k] - max(run.job.due, run.end) * unit[-1])
-        limits.append(time - unit[-2])
-        if last + 1 < len(runs):
-            limits.append(time - (runs[last + 1].start - runs[last + 1].service) * unit[-1])
-        time_cost = machine.time_cost * (last + 1 == len(runs))
-        prices = [run.job.resource_cost for run in part] + [late_cost(plan, run) for run in part]
-        ranges = [(0, run.job.max_resource - run.resource) for run in part] + [(0, None)] * size
-        limits = np.array(limits)
-        answer = optimize.linprog(
-            [*prices, plan.costs.match_up + time_cost],
-            limits[:, :-1],
-            -limits[:, -1],
-            bounds=[*ranges, (part[-1].end, None)],
-        )
-        if answer.success:
-            best = min(best, answer.fun - plan.costs.match_up * at - time_cost * part[-1].end)
-    return best
+    runs = floor.time_all(run_of)
+    before, after = ({name: max(run.end, each[name].end) for name, run in planned.items()} for each in (planned, runs))
+    cost = _cost_of_ends(plan, runs, after) - _cost_of_ends(plan, planned, before)
+    cost += sum(run.job.resource_cost * (run.resource - planned[name].resource) for name, run in runs.items())
+    until_the_stop = broken._replace(setup_end=min(stop.at, broken.setup_end), end=stop.at)
+    overtime = sum(_overtime(plan, run) for run in (until_the_stop, *runs.values()))
+    cost += plan.costs.overtime * (overtime - sum(_overtime(plan, run) for run in planned.values()))
+    for machine in (machine for machine in plan.machines if not machine.unlimited):
+        paid_until = 0
+        for since, until in sorted((hit[name], after[name]) for name in hit if runs[name].machine.name == machine.name):
+            cost += plan.costs.match_up * max(0, hours_of(plan).between(max(since, paid_until), until))
+            paid_until = max(paid_until, until)
+    return runs, cost

@@ -31,7 +31,7 @@ def cell_of(*jobs, names=("Mill", "Saw"), **fields):
 
 
 def lanes(plan):
-    return {timetable.name: "".join(timetable.ids) for timetable in plan.timetables}
+    return {timetable.name: "".join(timetable.ids) for timetable in plan.lanes}
 
 
 def test_a_new_machine_takes_no_job_and_a_copy_can_do_what_its_original_can():
@@ -49,9 +49,9 @@ def test_a_rename_reaches_everything_and_changes_no_time(name):
     assert renamed.front_is_current == plan.front_is_current and len(renamed.held) == len(plan.held)
     cell = machines.with_machine_renamed(machines.with_machine_added(renamed), 0, "Lathe")
     assert plan_from_bytes(plan_text(cell).encode()) == cell
-    assert cell.timetables[0].stored() == plan.timetable.stored()
+    assert cell.lanes[0].stored() == plan.timetable.stored()
     assert (cell.references[0] is None) == (plan.references[0] is None)
-    assert cell.timetables[1].past.now == pytest.approx(plan.now)
+    assert cell.lanes[1].past.now == pytest.approx(plan.now)
     assert machines.without_machine(cell, 1).timetable.stored() == plan.timetable.stored()
 
 
@@ -127,7 +127,7 @@ def test_an_operation_that_starts_before_an_earlier_one_ends():
         return {"order": order, "step": number}
 
     plan = cell_of((10, "Mill", step(10)), (10, "Saw", step(20)), (5, "Saw", step(30)), (5, "Mill", step(5, "8")))
-    assert out_of_order(plan.timetables) == {"B": "A"}
+    assert out_of_order(plan.lanes) == {"B": "A"}
     assert plan.fingerprint == plan.replace(jobs=[job.replace(order="", step=None) for job in plan.jobs]).fingerprint
 
 
@@ -135,6 +135,6 @@ def test_operations_are_compared_across_unequal_shifts():
     # A ends on Monday at 09:00, after five hours of its machine. B starts on Friday at 14:00, after six of its own.
     jobs = (300, "Mill", {"order": "7", "step": 1}), (60, "Saw", {"order": "7", "step": 2, "release": 360})
     plan = cell_of(*jobs, calendar=CALENDAR)
-    assert out_of_order(plan.timetables) == {}
+    assert out_of_order(plan.lanes) == {}
     mornings = {day: [["08:00", "12:00"]] for day in ("mon", "fri")}
-    assert out_of_order(machines.with_own_hours(plan, 0, shifts=mornings).timetables) == {"B": "A"}
+    assert out_of_order(machines.with_own_hours(plan, 0, shifts=mornings).lanes) == {"B": "A"}

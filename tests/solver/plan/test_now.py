@@ -48,16 +48,16 @@ def test_times_of_the_plan_become_the_machines_own():
 def test_timetables_kept_through_edits_are_those_of_a_fresh_plan(edits):
     plan = cell(wear_rate=0.01)
     for job, place, machine, buffer in edits:
-        assert len(plan.timetables) == 3
+        assert len(plan.lanes) == 3
         plan = with_buffer(with_job_moved(plan, job, place, machine), job, 10 * buffer)
     fresh = Plan.parse(plan.model_dump())
-    assert [each.stored() for each in plan.timetables] == [each.stored() for each in fresh.timetables]
+    assert [each.stored() for each in plan.lanes] == [each.stored() for each in fresh.lanes]
 
 
 def test_a_move_times_only_the_machines_that_it_touches():
     plan = cell()
     moved = with_job_moved(plan, "A", 0, 2)
-    assert [new is old for new, old in zip(moved.timetables, plan.timetables, strict=True)] == [False, True, False]
+    assert [new is old for new, old in zip(moved.lanes, plan.lanes, strict=True)] == [False, True, False]
 
 
 def test_a_time_of_day_at_the_end_of_the_calendar():

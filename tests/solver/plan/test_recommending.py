@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 
 from solver import InputError, load_plan, save_plan
-from solver.model.expectation import expectation
-from solver.model.replay import shown_replays
-from solver.model.stability import firm_rows, moved_jobs
+from solver.plan.expectation import expectation
+from solver.engine.replay import shown_replays
+from solver.engine.moves import moved_jobs
 from solver.plan.edits.arranging import with_job_moved
 from solver.plan.edits.editing import with_values
 from solver.plan.floor.breakdowns import breakdown_in, last_recorded, turning_late, with_recorded, without_last_recorded
@@ -57,17 +57,17 @@ def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
     plan = random_cell(seed, own_hours=seed % 4 == 1) if seed % 2 else with_version_2(random_plan(seed, 9), seed)
     limit, period = int(rng.integers(4)), float(rng.choice([0, 90]))
     plan = with_values(plan, "search", most_moves=limit, firm_period=period)
-    broken = max(plan.timetables, key=len)
+    broken = max(plan.lanes, key=len)
     stop = breakdown_in(plan, at := 0.1 * broken.finish, 120, machine=broken.machine)
     advice = advice_on(plan, stop)
     until = period and plan.problem.plan_time(broken.machine, at) + period
     totals = {}
     for way, option in advice.options.items():
-        after = with_recorded(option).timetables
+        after = with_recorded(option).lanes
         assert last_recorded(with_recorded(option)).recovery.matched == option.recovery.matched
-        assert len(moved_jobs(plan.timetables, after)) <= limit
-        firm = [firm_rows(old, until) for old in plan.timetables]
-        if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.timetables, after, firm, strict=True)):
+        assert len(moved_jobs(plan.lanes, after)) <= limit
+        firm = [firm_rows(old, until) for old in plan.lanes]
+        if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.lanes, after, firm, strict=True)):
             totals[way] = option.recovery.cost + expectation(after).recovery_cost
         else:
             assert way == "move"
@@ -82,7 +82,7 @@ def test_a_dearer_recovery_is_recommended_for_the_risk_that_it_removes():
     advice = advice_on(plan, breakdown_in(plan, 0, 10))
     kept, replanned = (advice.options[way] for way in ("cheapest", "replan"))
     assert advice.recommended == "replan" and replanned.recovery.cost > kept.recovery.cost
-    risks = [expectation(with_recorded(o).timetables, shown_replays(plan.problem))[0] for o in (kept, replanned)]
+    risks = [expectation(with_recorded(o).timetable, shown_replays(plan.problem))[0] for o in (kept, replanned)]
     assert advice.risks["replan"] == pytest.approx(risks[1] - risks[0])
 
 
@@ -94,8 +94,8 @@ def test_a_job_that_starts_over_waits_for_an_urgent_one():
     advice = advice_on(plan := urgent_behind(), breakdown_in(plan, 50, 40))
     assert (advice.recommended, advice.total("cheapest"), advice.total("replan")) == ("replan", 80, 0)
     after = with_recorded(advice.options["replan"])
-    assert (after.timetable.ids, after.timetable.end.tolist(), after.started) == (tuple("BAC"), [120, 220, 250], ())
-    assert without_last_recorded(after).timetable.end.tolist() == [100, 120, 150]
+    assert (after.lanes[0].ids, after.lanes[0].end.tolist(), after.started) == (tuple("BAC"), [120, 220, 250], ())
+    assert without_last_recorded(after).lanes[0].end.tolist() == [100, 120, 150]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_a_job_that_starts_over_waits_for_an_urgent_one():
 )
 def test_a_job_that_is_partly_done_or_firm_does_not_wait(fields, facts):
     advice = advice_on(plan := urgent_behind(**fields), breakdown_in(plan, 50, 40, **facts))
-    assert {option.recovery.adjusted.ids[0] for option in advice.options.values()} == {"A"}
+    assert {option.recovery.adjusted.lanes[0].ids[0] for option in advice.options.values()} == {"A"}
 
 
 def test_the_command_s_replan_counts_time_off_plan(matchup, tmp_path):
@@ -150,7 +150,7 @@ def test_overtime_makes_up_what_a_replan_cannot():
     option = replan_with_overtime(reordered(ruled_option(plan, stop, "cheapest"), 3), allowed)
     assert option.overtime == (("2026-03-27T16:00", "2026-03-27T17:00"),) and len(moves_of(option)) == 1
     assert option.recovery.cost == pytest.approx(6) and not (after := with_recorded(option)).timetable.lateness.any()
-    assert without_last_recorded(after).timetable.end == pytest.approx(plan.timetable.end)
+    assert without_last_recorded(after).lanes[0].end == pytest.approx(plan.lanes[0].end)
     assert deque(advising(plan, stop, allowed, evaluations=800), maxlen=1).pop().recommended == "replan_overtime"
 
 
@@ -171,13 +171,13 @@ def counted(plan, at, pieces):
 @pytest.mark.parametrize("at, pieces, setup, run", [(70, 10, 0, 75), (30, 0, 0, 100), (20, 0, 30, 100), (20, 4, 0, 90)])
 def test_good_pieces_keep_a_finished_setup(resumes, at, pieces, setup, run):
     plan = counted(plan_of({"duration": 100, "setup": 30, "quantity": 40}, 5, machine={"resumes": resumes}), at, pieces)
-    assert (plan.timetable.setup[0], plan.timetable.end[0]) == (setup, at + 10 + setup + run)
-    assert plan.timetable.start[1] == max(130, plan.timetable.end[0])
+    assert (plan.lanes[0].setup[0], plan.lanes[0].end[0]) == (setup, at + 10 + setup + run)
+    assert plan.lanes[0].start[1] == max(130, plan.lanes[0].end[0])
 
 
 def test_pieces_count_over_the_whole_job_at_a_second_breakdown():
     plan = counted(counted(plan_of({"duration": 100, "setup": 30, "quantity": 40}), 70, 20), 100, 8)
-    assert (plan.timetable.start[0], plan.timetable.end[0]) == (110, 190)
+    assert (plan.lanes[0].start[0], plan.lanes[0].end[0]) == (110, 190)
 
 
 @pytest.mark.parametrize(

@@ -11,14 +11,14 @@ from solver import InputError, __version__, load_plan, save_plan
 from solver.files import plan_file
 from solver.files.disk import backup_of
 from solver.model.problem import MAX_JOBS
-from solver.model.risk import first_failure_risk
+from solver.paper.first_failure import first_failure_risk
 from solver.plan.advice import cautions
 from solver.plan.edits.editing import with_jobs, with_values
 from solver.plan.new import new_plan
 from tests.plans import CASES, EXAMPLES, plan_of
 
 GOOD = (CASES / "by-hand.json").read_text()
-EVERY_FIELD = Path(__file__).parents[1] / "released" / "version-1.matchup"
+EVERY_FIELD = Path(__file__).parents[2] / "released" / "version-1.matchup"
 
 
 def changed(old, new):
@@ -178,7 +178,7 @@ def test_the_examples():
 
 def test_a_new_plan_prices_time_off_plan_once_a_job_can_be_sped_up():
     plan = new_plan("hours")
-    assert (plan.machine.repair_base, plan.machine.resumes, plan.breakdown) == (2, True, None)
+    assert (plan.machines[0].repair_base, plan.machines[0].resumes, plan.machines[0].breakdown) == (2, True, None)
     assert (plan.costs.completion, plan.costs.late, plan.costs.match_up) == (0.1, 20, 0)
     jobs = plan_of({"duration": 2, "compression_rate": 1, "max_resource": 1}).jobs
     assert with_jobs(plan, jobs).costs.match_up == 50

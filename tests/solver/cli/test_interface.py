@@ -12,7 +12,7 @@ import main
 import solver
 from solver import cli
 from solver.files.plan_file import plan_fields
-from solver.model.risk import first_failure_risk
+from solver.paper.first_failure import first_failure_risk
 from tests.plans import CASES, ROOT
 
 RELEASED = ROOT / "tests" / "released" / "version-1.matchup"

@@ -6,7 +6,7 @@ from hypothesis import given
 
 from solver import InputError, save_plan
 from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS
-from solver.model.risk import first_failure_risk
+from solver.paper.first_failure import first_failure_risk
 from solver.plan.edits.conversion import in_unit
 from solver.plan.edits.editing import with_calendar
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of, random_plan, seeds
@@ -14,7 +14,7 @@ from tests.plans import CALENDAR, OFFICE_HOURS, plan_of, random_plan, seeds
 
 def ends(*hours, **calendar):
     plan = plan_of(*hours, time_unit="hours", calendar=CALENDAR | calendar)
-    return [f"{plan.clock.moment(end, ending=True):%a %d %H:%M}" for end in plan.timetable.end]
+    return [f"{local(plan, end):%a %d %H:%M}" for end in plan.lanes[0].end]
 
 
 def test_twenty_hours_from_friday_end_on_tuesday_noon():
@@ -52,8 +52,8 @@ def test_dates_as_due_and_release_times(matchup, tmp_path):
         {"duration": 60, "due": "9999-12-31", "release": "2020-01-01"},
     ]
     plan = plan_of(*jobs, calendar=CALENDAR)
-    assert plan.shop.jobs["due"][:2].tolist() == [480, -240]
-    assert plan.shop.jobs["release"].tolist() == [0, 960, 0]
+    assert plan.timetable.shop.jobs["due"][:2].tolist() == [480, -240]
+    assert plan.timetable.shop.jobs["release"].tolist() == [0, 960, 0]
     save_plan(plan, tmp_path / "plan.matchup")
     listed = json.loads(matchup("evaluate", tmp_path / "plan.matchup", "--json")[1])["jobs"]
     assert [(job["start_clock"], job["end_clock"], job["on_time_probability"]) for job in listed] == [
@@ -107,8 +107,8 @@ def test_due_times_stay_put_when_the_hours_change():
 def test_another_unit_changes_no_cost_and_no_date(seed):
     plan = random_plan(seed, services=True)
     hours = in_unit(plan, "hours")
-    assert hours.timetable.end * 60 == pytest.approx(plan.timetable.end)
+    assert hours.lanes[0].end * 60 == pytest.approx(plan.lanes[0].end)
     assert hours.timetable.operating_cost == pytest.approx(plan.timetable.operating_cost)
     risks = [first_failure_risk(each.timetable).expected_recovery_cost for each in (hours, plan)]
     assert risks[0] == pytest.approx(risks[1], rel=1e-5, abs=1e-5)
-    assert hours.clock.stamps(hours.timetable.end) == pytest.approx(plan.clock.stamps(plan.timetable.end), abs=0.01)
+    assert hours.clock.stamps(hours.lanes[0].end) == pytest.approx(plan.clock.stamps(plan.lanes[0].end), abs=0.01)

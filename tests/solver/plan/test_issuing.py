@@ -21,10 +21,10 @@ from solver.plan.floor.move_limits import (
     worth_offering,
 )
 from solver.plan.front import Front
-from solver.plan.quoting import promised_due, quotes, with_quoted
+from solver.plan.floor.promising import promised_due, quotes, with_quoted
 from solver.plan.solving import solve, stability_of, with_result
 from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds
-from tests.solver.test_cell import cell_of
+from tests.plans import cell_of
 
 
 def with_job(plan, job="N", duration=10):
@@ -53,7 +53,7 @@ def test_an_issued_schedule_survives_what_moves_no_job(tmp_path_factory, seed):
 
 def test_a_list_in_another_order_does_not_reorder_an_issued_schedule():
     issued = as_issued(plan_of(10, 20, 30))
-    assert editing.with_jobs(issued, issued.jobs[::-1]).timetable.ids == tuple("ABC")
+    assert editing.with_jobs(issued, issued.jobs[::-1]).lanes[0].ids == tuple("ABC")
 
 
 def test_the_jobs_of_a_removed_machine_are_new_to_the_floor_and_a_move_to_an_added_one_counts():
@@ -91,9 +91,9 @@ def test_the_real_time_holds_the_past_of_an_issued_schedule_but_not_of_a_draft()
 def test_a_new_job_is_not_firm_because_its_machine_is_idle():
     issued = as_issued(editing.with_values(cell_of(100, 100, 10, on="112"), "search", firm_period=60))
     typed = with_job(with_job(issued, "N", 30), "O", 5)
-    assert typed.timetables[1].ids == tuple("CNO")
+    assert typed.lanes[1].ids == tuple("CNO")
     for stability in (replan_stability(typed, None), fitting_stability(typed, None)):
-        assert [firm_rows(each, stability.firm_until) for each in typed.timetables] == [1, 1]
+        assert [firm_rows(each, stability.firm_until) for each in typed.lanes] == [1, 1]
 
 
 def test_the_steps_of_a_replan():
@@ -122,7 +122,7 @@ def test_a_promise_puts_nothing_into_the_past_even_on_an_idle_machine():
     found = quotes(plan, job, 150)
     assert found.options[0][:4] == (1, 1, "D", 170)
     taken = with_quoted(plan, found.job, found.options[0])
-    assert (taken.timetables[1].end[1], taken.jobs[-1].due) == (170, "2026-03-27T11:00")
+    assert (taken.lanes[1].end[1], taken.jobs[-1].due) == (170, "2026-03-27T11:00")
 
 
 def test_a_date_that_endangers_an_order_is_listed_only_if_it_is_earlier():

@@ -7,36 +7,22 @@ import pytest
 from hypothesis import given, settings
 
 from solver import Plan, load_plan, save_plan
-from solver.model.expectation import expectation
-from solver.model.replay import replay
+from solver.plan.expectation import expectation
+from solver.engine.replay import replay
 from solver.plan.edits import arranging
 from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
 from solver.plan.floor.options import priced_options
 from tests.plans import CASES, OFFICE_HOURS, random_cell, random_plan, seeds, with_version_2
-from tests.solver import reference
+from tests.solver.paper import reference
 
 TWO_SHIFTS = {"start": "2026-03-30T06:00", "shifts": {day: [["06:00", "22:00"]] for day in OFFICE_HOURS}}
 MORNINGS = {day: [["06:00", "14:00"]] for day in OFFICE_HOURS}
 
 
-def cell_of(*jobs, first=(), second=(), costs=(), on=None, **fields):
-    """Two machines. `on` gives each job's by a digit; by default all run on the first."""
-    machine = {"wear_rate": 0, "repair_base": 10, "repair_growth": 0}
-    jobs = [{"id": chr(65 + k)} | (job if isinstance(job, dict) else {"duration": job}) for k, job in enumerate(jobs)]
-    ids = [job["id"] for job in jobs]
-    return Plan(
-        machines=[machine | {"name": "M1"} | dict(first), machine | {"name": "M2"} | dict(second)],
-        costs={"completion": 0, "match_up": 0} | dict(costs),
-        jobs=jobs,
-        schedule={"sequence": ids, "machine": {job: f"M{k}" for job, k in zip(ids, on or "1" * len(ids), strict=True)}},
-        **fields,
-    )
-
-
 @given(seeds)
 def test_times_and_costs_are_those_of_each_machine(seed):
     plan = random_cell(seed)
-    for machine, timetable in zip(plan.machines, plan.timetables, strict=True):
+    for machine, timetable in zip(plan.machines, plan.lanes, strict=True):
         assert timetable.end.tolist() == pytest.approx([run.end for run in reference.timetable(plan, machine)])
     assert plan.operating_cost == pytest.approx(reference.operating_cost(plan))
 
@@ -52,7 +38,7 @@ def test_a_cell_of_one_machine_gives_that_machine_s_figures(matchup, tmp_path, f
     for command in (["evaluate"], ["replay"], ["breakdown", "--at", 100, "-o", tmp_path / "after.json"]):
         one, cell = (matchup(command[0], tmp_path / name, *command[1:], "--json") for name in ("one.json", "cell.json"))
         assert one[:2] == cell[:2] and one[0] == 0
-    assert without_last_recorded(load_plan(tmp_path / "after.json")).timetable.ids == plan.timetable.ids
+    assert without_last_recorded(load_plan(tmp_path / "after.json")).lanes[0].ids == plan.lanes[0].ids
 
 
 def test_a_machine_that_works_mornings(matchup, tmp_path):
@@ -71,7 +57,7 @@ def test_the_plan_s_time_stands_still_in_a_machine_s_overtime():
     plan = cell_of(
         17, 2, first={"extra": [["2026-03-30T22:00", "2026-03-31T00:00"]]}, time_unit="hours", calendar=TWO_SHIFTS
     )
-    timetable = plan.timetables[0]
+    timetable = plan.lanes[0]
     assert timetable.in_plan_time(timetable.end, ending=True).tolist() == [16, 17]
 
 
@@ -80,7 +66,7 @@ def test_the_plan_s_time_stands_still_in_a_machine_s_overtime():
 def test_with_own_hours_replays_of_one_failure_converge_on_the_closed_form(seed):
     plan = random_cell(seed, 12, own_hours=True)
     plan = plan.replace(machines=[machine.replace(repair_spread=0) for machine in plan.machines])
-    exact, replayed = expectation(plan.timetables), replay(plan.timetables, 200_000, most_failures=1)
+    exact, replayed = expectation(plan.timetable), replay(plan.timetable, 200_000, most_failures=1)
     assert exact.recovery_cost == pytest.approx(replayed.recovery_cost, abs=4.5 * replayed.standard_error)
     assert exact.on_time == pytest.approx(replayed.on_time, abs=0.006)
 
@@ -91,7 +77,7 @@ def test_the_urgent_job_moves_next_door():
     options = priced_options(plan, breakdown_in(plan, 10, 200))
     after = with_recorded(options["move"])
     assert (options["cheapest"].recovery.cost, options["move"].recovery.cost) == (190, 0)
-    assert [timetable.ids for timetable in after.timetables] == [("A", "C"), ("D", "B")]
+    assert [timetable.ids for timetable in after.lanes] == [("A", "C"), ("D", "B")]
     assert without_last_recorded(after).schedule.machine == plan.schedule.machine
 
 
@@ -99,7 +85,7 @@ def test_the_interrupted_job_moves_with_a_new_setup_and_its_good_share():
     job = {"duration": 90, "setup": 10, "due": 120, "late_cost": 1}
     plan = cell_of(job, 60, first={"resumes": True}, on="12")
     after = with_recorded(priced_options(plan, breakdown_in(plan, 50, 500))["move"])
-    host = after.timetables[1]
+    host = after.lanes[1]
     assert (host.ids, host.start[1], host.end[1], host.setup[1]) == (("B", "A"), 60, 60 + 10 + 45, 10)
 
 
@@ -114,7 +100,7 @@ def test_two_machines_can_be_down_at_once():
     plan = cell_of(100, 100, 100, on="122")
     plan = with_recorded(priced_options(plan, breakdown_in(plan, 10, 200))["none"])
     plan = with_recorded(priced_options(plan, breakdown_in(plan, 20, 50, machine=1))["none"])
-    assert [timetable.start.tolist() for timetable in plan.timetables] == [[210], [70, 170]]
+    assert [timetable.start.tolist() for timetable in plan.lanes] == [[210], [70, 170]]
 
 
 def test_overtime_is_for_the_broken_machine_alone():
@@ -122,20 +108,20 @@ def test_overtime_is_for_the_broken_machine_alone():
     plan = cell_of(job, 20, on="12", first={"resumes": True}, time_unit="hours", calendar=TWO_SHIFTS)
     after = with_recorded(priced_options(plan, breakdown_in(plan, 1, 3))["overtime"])
     assert [machine.extra for machine in after.machines] == [(("2026-03-30T22:00", "2026-03-31T00:00"),), ()]
-    assert (after.calendar, after.timetables[0].lateness[0], after.timetables[1].finish) == (plan.calendar, 0, 20)
+    assert (after.calendar, after.lanes[0].lateness[0], after.lanes[1].finish) == (plan.calendar, 0, 20)
     assert without_last_recorded(after).machines == plan.machines
 
 
 def test_a_job_is_dragged_only_to_a_machine_that_can_run_it():
     plan = cell_of({"duration": 10, "durations": {"M2": 4}}, {"duration": 10, "machines": ["M1"]})
-    assert arranging.with_job_moved(plan, "A", 0, machine=1).timetables[1].end.tolist() == [4]
+    assert arranging.with_job_moved(plan, "A", 0, machine=1).lanes[1].end.tolist() == [4]
     with pytest.raises(ValueError, match='M2 cannot run job "B"'):
         arranging.with_job_moved(plan, "B", 0, machine=1)
 
 
 def test_without_a_schedule_each_job_goes_where_it_would_end_first():
     plan = cell_of(10, 10, 10, second={"speed": 2}).replace(schedule=None)
-    assert np.concatenate([timetable.end for timetable in plan.timetables]).tolist() == [10, 5, 10]
+    assert np.concatenate([timetable.end for timetable in plan.lanes]).tolist() == [10, 5, 10]
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 
 from solver import InputError, Job, load_plan, save_plan, solve, with_result
-from solver.model.expectation import expectation
-from solver.model.replay import replay
-from solver.model.stability import moved_jobs
+from solver.plan.expectation import expectation
+from solver.engine.replay import replay
+from solver.engine.moves import moved_jobs
 from solver.plan.edits import arranging, editing
 from solver.plan.floor.advancing import as_planned, started_from_now
 from solver.plan.floor.breakdowns import breakdown_in, last_recorded, with_recorded
@@ -22,18 +22,18 @@ from solver.search.estimated.walker import Walker
 from solver.paper.evaluator import Evaluator
 from solver.paper.open_jobs import OpenJobs
 from tests.plans import CALENDAR, best_known_book, plan_of, random_cell, seeds
-from tests.solver.test_cell import cell_of
+from tests.plans import cell_of
 from tests.solver.test_estimated_search import any_plan
 
 
 def after_a_breakdown(plan):
-    timetable = max(plan.timetables, key=len)
+    timetable = max(plan.lanes, key=len)
     stop = breakdown_in(plan, 0.2 * timetable.finish, 60, machine=timetable.machine)
     return with_recorded(ruled_option(plan, stop, "cheapest"))
 
 
 def orders(plan, without=()):
-    return [[job for job in timetable.ids if job not in without] for timetable in plan.timetables]
+    return [[job for job in timetable.ids if job not in without] for timetable in plan.lanes]
 
 
 @given(seeds)
@@ -46,7 +46,7 @@ def test_moves_are_the_fewest_jobs_to_take_out(seed):
         for job in old.jobs
     }
     new = old.replace(schedule={"sequence": rng.permutation(old.ids).tolist(), "machine": machine})
-    moved = moved_jobs(old.timetables, new.timetables)
+    moved = moved_jobs(old.timetable, new.timetable)
     assert orders(old, moved) == orders(new, moved)
     assert (
         not any(orders(old, fewer) == orders(new, fewer) for fewer in combinations(old.ids, len(moved) - 1))
@@ -67,11 +67,11 @@ def test_firm_jobs_stay_and_the_limit_on_moves_holds(failures, seed):
     choices = ["job", "resource", "buffer", "service"]
     for index in {0, solved.front.recommended, len(solved.front.points) - 1}:
         picked = arranging.with_schedule(solved, solved.front.schedule(index))
-        assert len(moved_jobs(plan.timetables, picked.timetables)) <= (99 if most is None else most)
-        for old, new in zip(plan.timetables, picked.timetables, strict=True):
+        assert len(moved_jobs(plan.timetable, picked.timetable)) <= (99 if most is None else most)
+        for old, new in zip(plan.lanes, picked.lanes, strict=True):
             firm = int((old.in_plan_time(old.start) < plan.now + period - 1e-6).sum()) if period else 0
             assert new.rows[choices][:firm].tolist() == old.rows[choices][:firm].tolist()
-        right = picked.operating_cost, expectation(picked.timetables).recovery_cost
+        right = picked.operating_cost, expectation(picked.timetable).recovery_cost
         assert solved.front.costs[index] == pytest.approx(right, rel=1e-6)
 
 
@@ -107,7 +107,7 @@ def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed
 @given(seeds)
 def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
     plan = calm_cell(seed)
-    ids = max(plan.timetables, key=len).ids
+    ids = max(plan.lanes, key=len).ids
     pin = seed % len(ids)
     plan = arranging.with_pin(plan, ids[pin], pin + 1)
     least = plan.operating_cost
@@ -115,9 +115,9 @@ def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
         if job.runs_on(name) and not job.position:
             with suppress(InputError):
                 moved = arranging.with_job_moved(plan, job.id, place, k)
-                if moved.timetable_of(ids[pin]).ids[pin : pin + 1] == (ids[pin],):
+                if moved.timetable.lane_of(ids[pin]).ids[pin : pin + 1] == (ids[pin],):
                     least = min(least, moved.operating_cost)
-    walker = Walker(Evaluator(OpenJobs(*plan.timetables)), np.random.default_rng(0), True)
+    walker = Walker(Evaluator(OpenJobs(*plan.lanes)), np.random.default_rng(0), True)
     list(walker._greedy_walk(1))
     found = walker.evaluator.exact_costs(*walker.jobs.encoded([lane.filled for lane in walker.lanes]))
     assert found[0, 0] == pytest.approx(least)
@@ -127,16 +127,16 @@ def test_new_orders_are_fitted_in_and_the_rest_stay_in_order():
     plan = editing.with_values(as_issued(plan_of(30, 20, 10)), "search", most_moves=0)
     plan = editing.with_jobs(plan, [*plan.jobs, Job(id="N", duration=1)])
     solved = with_result(plan, solve(plan, evaluations=2000))
-    assert (solved.timetable.ids, moved_since_issued(solved)) == (tuple("NABC"), set())
+    assert (solved.lanes[0].ids, moved_since_issued(solved)) == (tuple("NABC"), set())
 
 
 def test_changes_are_shown_against_the_issued_schedule_through_the_day():
     issued = as_issued(plan_of(*[100] * 4, calendar=CALENDAR))
     plan = after_a_breakdown(arranging.with_job_moved(issued, "D", 1))
-    assert (plan.reference.ids, moved_since_issued(plan)) == (tuple("ABCD"), {"D"})
-    assert last_recorded(plan).recovery.baseline.ids == tuple("ADBC")
+    assert (plan.reference.lanes[0].ids, moved_since_issued(plan)) == (tuple("ABCD"), {"D"})
+    assert last_recorded(plan).recovery.baseline.lanes[0].ids == tuple("ADBC")
     tomorrow = started_from_now(plan, as_planned(plan, 250))
-    assert (tomorrow.reference.ids, tomorrow.reference.start.tolist()) == (tuple("BCD"), [-150, -50, 50])
+    assert (tomorrow.reference.lanes[0].ids, tomorrow.reference.lanes[0].start.tolist()) == (tuple("BCD"), [-150, -50, 50])
 
 
 def test_the_flags_of_solve(matchup, tmp_path):
@@ -161,7 +161,7 @@ def test_the_date_to_promise_harms_nobody_and_an_earlier_one_names_whom():
         ("A", 70, 0, ()),
     ]
     taken = with_promised(plan, job, found.options[found.recommended])
-    assert (taken.timetable.ids, taken.typed["Rush"]) == (("A", "Rush", "B", "C"), ("id",))
+    assert (taken.lanes[0].ids, taken.typed["Rush"]) == (("A", "Rush", "B", "C"), ("id",))
     with pytest.raises(InputError, match="already a job"):
         promises(taken, job)
 
@@ -183,11 +183,11 @@ def test_a_promise_holds_in_further_replays(book):
     found = promises(plan, job)
     assert not found.options[found.recommended].harmed and len(found.options) > 1
     assert [each.safe_end for each in found.options] == sorted(each.safe_end for each in found.options)
-    before = replay(plan.timetables, 100_000)
+    before = replay(plan.timetable, 100_000)
     for option in (found.options[0], found.options[found.recommended]):
         taken = with_promised(plan, job, option)
-        after, row = replay(taken.timetables, 100_000), [j for each in taken.timetables for j in each.ids].index("Rush")
-        assert option.end == pytest.approx(taken.timetables[option.machine].end[option.place])
+        after, row = replay(taken.timetable, 100_000), [j for each in taken.lanes for j in each.ids].index("Rush")
+        assert option.end == pytest.approx(taken.lanes[option.machine].end[option.place])
         assert option.safe_end == pytest.approx(after.safe_end[row], rel=0.01)
         added = taken.operating_cost + after.recovery_cost - plan.operating_cost - before.recovery_cost
         assert option.added_cost == pytest.approx(added, rel=0.03, abs=5)

@@ -9,20 +9,20 @@ from hypothesis import assume, given, settings
 from scipy import stats
 
 from solver import InputError, save_plan
-from solver.model import replay as replaying
-from solver.model.draws import age_by, hazard_by, normal_beyond
-from solver.model.expectation import expectation
+from solver.engine import replay as replaying
+from solver.reliability.draws import age_by, hazard_by, normal_beyond
+from solver.plan.expectation import expectation
 from solver.model.failure import Lognormal, Weibull
 from solver.model.recovery import breakdown_at, recover
-from solver.model.replay import replay
-from solver.model.risk import first_failure_risk
-from solver.model.tail import tail_of
+from solver.engine.replay import replay
+from solver.paper.first_failure import first_failure_risk
+from solver.reliability.tail import tail_of
 from solver.plan.edits import arranging
 from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
 from solver.plan.floor.options import ruled_option
 from solver.plan.new import allowing_buffers, counting_every_failure, new_plan
 from tests.plans import CASES, plan_of, random_plan, seeds, with_version_2
-from tests.solver import reference
+from tests.solver.paper import reference
 
 ALL = {"failures": "all"}
 
@@ -35,7 +35,7 @@ def recorded(plan, at, repair):
 def test_timetable_and_operating_cost(seed):
     plan = with_version_2(random_plan(seed), seed)
     times = np.array([(run.start, run.end, run.setup) for run in reference.timetable(plan)])
-    assert np.column_stack([plan.timetable.start, plan.timetable.end, plan.timetable.setup]) == pytest.approx(times)
+    assert np.column_stack([plan.lanes[0].start, plan.lanes[0].end, plan.lanes[0].setup]) == pytest.approx(times)
     assert plan.operating_cost == pytest.approx(reference.operating_cost(plan))
 
 
@@ -54,17 +54,17 @@ def test_the_closed_form_equals_replayed_breakdowns(seed):
 def test_the_three_recoveries(seed):
     plan, rng = with_version_2(random_plan(seed), seed), np.random.default_rng(seed)
     row = int(rng.integers(len(plan.jobs)))
-    at, repair = rng.uniform(plan.timetable.start[row], plan.timetable.end[row]), rng.uniform(0, 120)
+    at, repair = rng.uniform(plan.lanes[0].start[row], plan.lanes[0].end[row]), rng.uniform(0, 120)
     stop, machine = breakdown_at(plan.timetable, at, repair), plan.machines[0]
     found = {rule: recover(plan.timetable, stop, rule) for rule in ("none", "full", "cheapest")}
     for rule in ("none", "full"):
         runs, cost, matched = reference.recovered(
             plan, machine, reference.timetable(plan), row, at, repair, rule == "full"
         )
-        assert found[rule].adjusted.end.tolist() == pytest.approx([run.end for run in runs])
+        assert found[rule].adjusted.lanes[0].end.tolist() == pytest.approx([run.end for run in runs])
         assert found[rule].cost == pytest.approx(cost + plan.costs.match_up * (matched - at))
         assert found["cheapest"].cost <= found[rule].cost * (1 + 1e-9)
-    exact = not (plan.shop.jobs["late_penalty"].any() or (machine.wear_rate and plan.schedule.services))
+    exact = not (plan.timetable.shop.jobs["late_penalty"].any() or (machine.wear_rate and plan.schedule.services))
     if exact:
         right = reference.cheapest_cost(plan, row, at, stop.repair_end, stop.good_share)
         assert found["cheapest"].cost == pytest.approx(right, rel=1e-6, abs=1e-6)
@@ -74,9 +74,9 @@ def test_the_three_recoveries(seed):
 @given(seeds)
 def test_replays_of_every_failure(seed):
     plan, full = with_version_2(random_plan(seed, laws=range(3)), seed, "all"), seed % 2 == 0
-    assume(plan.breakdown.survival(150) > 0.2)
+    assume(plan.machines[0].breakdown.survival(150) > 0.2)
     costs, ends = reference.replays(plan, plan.machines[0], full, 1500, np.random.default_rng(seed))
-    result = replay(plan.timetables, 50_000, rule="full" if full else "none")
+    result = replay(plan.timetable, 50_000, rule="full" if full else "none")
     error = result.standard_error * math.sqrt(1 + 50_000 / len(costs))
     assert result.recovery_cost == pytest.approx(costs.mean(), abs=4.5 * error + 1e-9)
     by_safe_end = (ends <= result.safe_end + 1e-6).mean(axis=0), (ends < result.safe_end - 1e-6).mean(axis=0)
@@ -88,10 +88,10 @@ def test_replays_of_every_failure(seed):
 def test_replays_of_one_failure_are_priced_as_actual_breakdowns_are(seed):
     """With one age at failure and no penalty, `cheapest` in a replay is `cheapest` for that breakdown."""
     plan = random_plan(seed, 8)
-    half = (plan.timetable.end[0] - plan.timetable.start[0]) / 2
-    law = {"distribution": "empirical", "times": [plan.machine.age + half]}
-    plan, at = plan.replace(breakdown=law, risk=ALL), plan.timetable.start[0] + half
-    result = replay(plan.timetables, 200, most_failures=1)
+    half = (plan.lanes[0].end[0] - plan.lanes[0].start[0]) / 2
+    law = {"distribution": "empirical", "times": [plan.machines[0].age + half]}
+    plan, at = plan.replace(breakdown=law, risk=ALL), plan.lanes[0].start[0] + half
+    result = replay(plan.timetable, 200, most_failures=1)
     right = recover(plan.timetable, breakdown_at(plan.timetable, at), "cheapest").cost
     assert result.recovery_cost == pytest.approx(right, rel=1e-6)
 
@@ -107,9 +107,9 @@ def test_of_equal_recoveries_cheapest_takes_the_least_resource():
 def test_a_recovery_uses_up_a_buffer_and_takes_a_service_along():
     schedule = {"sequence": list("ABCD"), "buffer": {"B": 15, "D": 40}, "services": ["C"]}
     plan = plan_of(*[50] * 4, machine={"service": {"duration": 20}, "resumes": True}, schedule=schedule)
-    assert plan.timetable.start.tolist() == [0, 65, 135, 225]
+    assert plan.lanes[0].start.tolist() == [0, 65, 135, 225]
     after = recorded(plan, 10, repair=30)  # A ends at 80, B at 130, the service at 150 and C at 200
-    assert (after.timetable.start.tolist(), after.timetable.services) == ([40, 80, 150, 225], [(130, 150)])
+    assert (after.lanes[0].start.tolist(), after.lanes[0].services) == ([40, 80, 150, 225], [(130, 150)])
     assert (after.schedule.buffer, after.recorded[0].match_up_at) == ({"D": 25}, 200)
     assert without_last_recorded(after).schedule == plan.schedule
 
@@ -128,21 +128,21 @@ def test_a_breakdown_in_a_buffer_or_a_service(at, repair, start, services):
     schedule = {"sequence": list("AB"), "buffer": {"B": 10}, "services": ["B"]}
     plan = plan_of(50, 50, machine={"service": {"duration": 20, "cost": 7}}, costs={"completion": 0}, schedule=schedule)
     after = recorded(plan, at, repair)
-    assert (after.timetable.start[1], after.timetable.services, after.operating_cost) == (start, services, 7)
-    assert arranging.with_schedule(after, after.schedule).timetable.start[1] == start
+    assert (after.lanes[0].start[1], after.lanes[0].services, after.operating_cost) == (start, services, 7)
+    assert arranging.with_schedule(after, after.schedule).lanes[0].start[1] == start
     assert without_last_recorded(after) == plan
 
 
 def test_time_off_plan_is_paid_once_only_where_every_failure_counts():
     # Failures at 60 and 130, and the job ends at 170 and then at 180 in place of 160.
     plan = plan_of(160, machine={"resumes": True}, breakdown={"distribution": "empirical", "times": [60]})
-    assert replay(plan.timetables, 10).recovery_cost == pytest.approx(10 * (110 + 50))
-    assert replay(plan.replace(risk=ALL).timetables, 10).recovery_cost == pytest.approx(10 * 120)
+    assert replay(plan.timetable, 10).recovery_cost == pytest.approx(10 * (110 + 50))
+    assert replay(plan.replace(risk=ALL).timetable, 10).recovery_cost == pytest.approx(10 * 120)
 
 
 def test_the_safe_end_and_the_spread_of_repairs():
     law = {"distribution": "empirical", "times": [60]}
-    result = replay(plan_of(100, machine={"resumes": True, "repair_spread": 0.6}, breakdown=law).timetables, 200_000)
+    result = replay(plan_of(100, machine={"resumes": True, "repair_spread": 0.6}, breakdown=law).timetable, 200_000)
     right = 100 + 10 * math.exp(0.6 * stats.norm.ppf(0.9) - 0.18)
     assert (result.finish, result.safe_end[0]) == pytest.approx((110, right), rel=1e-3)
 
@@ -164,14 +164,14 @@ def test_a_service_shifts_no_draw():
     machine = {"resumes": True, "service": {"duration": 5}}
     plan = plan_of(*[100] * 5, machine=machine, breakdown={"distribution": "exponential", "mean": 200}, risk=ALL)
     serviced = arranging.with_service(arranging.with_service(plan, "B", True), "D", True)
-    assert replay(serviced.timetables, 2000).failures == replay(plan.timetables, 2000).failures
+    assert replay(serviced.timetable, 2000).failures == replay(plan.timetable, 2000).failures
 
 
 @pytest.mark.parametrize("mean", [300, 100_000])
 def test_the_figure_shown_is_sure_enough_even_where_failures_are_rare(mean):
     law, costs = {"distribution": "exponential", "mean": mean}, {"completion": 0.0001}
     plan = plan_of(*[100] * 5, costs=costs, breakdown=law, risk=ALL)
-    shown, further = expectation(plan.timetables), replay(plan.timetables, 1_000_000, seed=5)
+    shown, further = expectation(plan.timetable), replay(plan.timetable, 1_000_000, seed=5)
     assert 0 < shown.standard_error < 0.01 * (plan.operating_cost + shown.recovery_cost)
     assert abs(shown.recovery_cost - further.recovery_cost) < 3 * math.hypot(shown[1], further.standard_error)
 
@@ -180,18 +180,18 @@ def test_replays_do_not_depend_on_the_cores(monkeypatch):
     plan, results = with_version_2(random_plan(4, 30), 4, "all"), set()
     for cores in (1, 3):
         monkeypatch.setattr(replaying, "cores", lambda cores=cores: cores)
-        result = replay(plan.timetables, 30_000)
+        result = replay(plan.timetable, 30_000)
         results.add((result.recovery_cost, *result.safe_end))
     assert len(results) == 1
 
 
 def test_what_a_new_plan_and_the_switch_guess():
     hours = new_plan("hours")
-    assert (hours.costs.late_penalty, hours.machine.time_cost, hours.machine.repair_spread) == (100, 12, 0.6)
+    assert (hours.costs.late_penalty, hours.machines[0].time_cost, hours.machines[0].repair_spread) == (100, 12, 0.6)
     assert (hours.risk.failures, hours.risk.buffers, hours.costs.match_up) == ("all", False, 0)
     assert (allowing_buffers(hours).costs.match_up, allowing_buffers(plan_of(1)).costs.match_up) == (50, 10)
     switched = counting_every_failure(plan_of(1, machine={"time_cost": 3}))
-    assert (switched.machine.time_cost, switched.guessed) == (3, ("late_penalty", "repair_spread"))
+    assert (switched.machines[0].time_cost, switched.guessed) == (3, ("late_penalty", "repair_spread"))
 
 
 @pytest.mark.parametrize(

@@ -46,13 +46,13 @@ def test_a_plan_holds_its_problem_and_reads_as_it_always_did():
     fields = {"machine": machine, "costs": Costs(completion=1, match_up=1), "breakdown": LAW}
     plan = Plan(jobs=[Job(id="A", duration=5)], schedule=Schedule(sequence=["A"], resource={"A": 0}), **fields)
     assert not isinstance(plan, Problem) and plan.problem.jobs is plan.jobs
-    assert (plan.machine, plan.version, plan.format, json.dumps(plan.schedule.resource)) == (
+    assert (plan.machines[0], plan.version, plan.format, json.dumps(plan.schedule.resource)) == (
         machine,
         1,
         "matchup-plan",
         '{"A": 0.0}',
     )
-    assert plan.replace(machine=machine.replace(age=3)).breakdown == plan.breakdown
+    assert plan.replace(machine=machine.replace(age=3)).breakdown == plan.machines[0].breakdown
     assert plan.replace(breakdown=None).breakdown is None and plan.replace(name="x").problem is plan.problem
     assert plan.model_dump()["jobs"][0]["id"] == "A"
 
@@ -78,7 +78,7 @@ def test_a_plan_is_frozen_all_the_way_down():
         return 1 + sum(map(walk, [*parts, *fields, *(value if isinstance(value, tuple) else ())]))
 
     assert walk(plan) > 300 and walk(plan.index_of)
-    for array in (plan.shop.jobs, plan.timetable.rows, plan.timetable.jobs):
+    for array in (plan.timetable.shop.jobs, plan.timetable.rows, plan.timetable.jobs):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = array[1]
 
@@ -107,24 +107,24 @@ def test_a_job_that_was_lengthened_while_it_ran_keeps_that_when_the_breakdown_is
     first = recorded(plan_of(60, 60, 60), 30)  # A runs from 40 to 100, and B to 160
     second = recorded(first, 130)
     back = without_last_recorded(editing.with_jobs(second, lengthened(second, "B", 600)))
-    assert (back.timetable.end.tolist(), back.operating_cost) == ([100, 700, 760], 1560)
+    assert (back.lanes[0].end.tolist(), back.operating_cost) == ([100, 700, 760], 1560)
 
 
 def test_an_edit_by_a_script_or_in_the_file_retimes_too(tmp_path):
     plan = recorded(plan_of(*[100] * 6, machine={"wear_rate": 0.1}), 250, repair=1)
-    assert plan.timetable.end[-1] < 900 and len(plan.held[""]) == 3
+    assert plan.lanes[0].end[-1] < 900 and len(plan.held[""]) == 3
     edited = plan.replace(jobs=lengthened(plan, "E", 100.5))
     save_plan(plan, path := tmp_path / "day.matchup")
     path.write_text(path.read_text().replace('"E", "duration": 100.0', '"E", "duration": 100.5'))
     assert load_plan(path) == edited and [row.id for row in edited.held[""]] == ["D"]
-    assert edited.timetable.end[4] - edited.timetable.start[4] == pytest.approx(
-        100.5 + 0.1 * edited.timetable.rows["age"][4]
+    assert edited.lanes[0].end[4] - edited.lanes[0].start[4] == pytest.approx(
+        100.5 + 0.1 * edited.lanes[0].age[4]
     )
 
 
 def test_a_job_waits_no_longer_for_a_release_that_has_gone():
     plan = recorded(plan_of(50, {"duration": 10, "release": 500}), 10)
-    assert plan.replace(jobs=[job.replace(release=0.0) for job in plan.jobs]).timetable.start[1] == 70
+    assert plan.replace(jobs=[job.replace(release=0.0) for job in plan.jobs]).lanes[0].start[1] == 70
 
 
 def old_times(matchup, plan, folder):
@@ -164,7 +164,7 @@ def test_the_fingerprint_is_canonical():
     plan = plan_of(*jobs, machine={"changeovers": pairs}, breakdown=LAW)
     spelt_out = plan.replace(
         jobs=[job.replace(name="x", late_penalty=None, weight=1) for job in plan.jobs[::-1]],
-        machine=plan.machine.replace(changeovers=pairs[::-1], time_cost=0),
+        machine=plan.machines[0].replace(changeovers=pairs[::-1], time_cost=0),
     )
     # A change to this value makes every saved front stale, and needs a migration.
     assert plan.fingerprint == spelt_out.fingerprint == "2:b3cefffe6250e185d6d424d3f8956608"

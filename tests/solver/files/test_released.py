@@ -5,7 +5,7 @@ import json
 import pytest
 
 from solver import load_plan, save_plan
-from solver.model.risk import first_failure_risk
+from solver.paper.first_failure import first_failure_risk
 from tests.plans import ROOT
 
 FOLDER = ROOT / "tests" / "released" / "1"

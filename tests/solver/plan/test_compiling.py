@@ -50,7 +50,7 @@ runpy.run_path({str(SHIP)!r}, run_name="__main__")
 
 
 def test_calls_are_found_where_they_are_looked_for():
-    assert NativeCall("solver.model.replay", "batch", "replay_many") in native_calls()
+    assert NativeCall("solver.engine.replay", "batch", "replay_many") in native_calls()
     sources = [path for package in ("gui", "solver") for path in (ROOT / package).rglob("*.py")]
     assert {path for path in sources if b"native(" in path.read_bytes()} <= set(kernel_folders.kernel_sources())
 

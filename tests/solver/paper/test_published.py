@@ -57,7 +57,7 @@ def outcome(steps):
 
 
 def follows_lemma_2(plan, genes):
-    jobs = plan.shop.jobs[genes.order]
+    jobs = plan.timetable.shop.jobs[genes.order]
     times = jobs["duration"] - jobs["compression_rate"] * jobs["max_resource"] * genes.share
     return (np.diff(times) >= -1e-9).all(axis=1)
 
@@ -258,4 +258,4 @@ def test_nsga2_and_moead_do_without_scikit_learn():
         "for name in ('nsga2', 'moead'): solver.solve(solver.generate_plan(5), algorithm=name, evaluations=300)\n"
         "print('sklearn' in sys.modules)"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).strip() == b"False"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[3]).strip() == b"False"

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 from solver import InputError, Job, load_plan, save_plan, solve, with_result
 from solver.files.plan_file import plan_from_bytes, plan_text
-from solver.model.figures import changes
-from solver.model.risk import first_failure_risk
+from solver.engine.figures import changes
+from solver.paper.first_failure import first_failure_risk
 from solver.plan.edits import arranging, editing
 from solver.plan.edits.conversion import in_unit
 from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
@@ -60,13 +60,13 @@ def break_down(plan, rng):
     after = with_recorded(options[rng.integers(len(options))])
     assert after.timetable.rows[: stop.row].tolist() == before.rows[: stop.row].tolist()
     taken_back = without_last_recorded(after)
-    assert taken_back.timetable.ids == before.ids and taken_back.calendar == plan.calendar
-    assert taken_back.timetable.end == pytest.approx(before.end, abs=0.02)
+    assert taken_back.lanes[0].ids == before.ids and taken_back.calendar == plan.calendar
+    assert taken_back.lanes[0].end == pytest.approx(before.end, abs=0.02)
     return after
 
 
 def edit(plan, rng):
-    waiting = plan.timetable.ids[len(plan.started) :]
+    waiting = plan.lanes[0].ids[len(plan.started) :]
     job, kind = plan.jobs[plan.index_of[rng.choice(waiting)]], rng.integers(7)
     if kind == 0:
         result = solve(plan, evaluations=1500)
@@ -105,10 +105,10 @@ def test_chains_of_breakdowns_replans_and_edits(seed):
 
 def test_shares_compound_and_age_counts_from_the_last_repair():
     plan = recorded(plan_of(100, 50, machine={"resumes": True, "repair_growth": 0.5}), 20)
-    assert (plan.timetable.start[0], plan.timetable.end[0]) == (40, 120)  # a repair of 10 + 10, and 80 left
+    assert (plan.lanes[0].start[0], plan.lanes[0].end[0]) == (40, 120)  # a repair of 10 + 10, and 80 left
     plan = recorded(plan, 80)  # at age 40, with half of those 80 done
-    assert (plan.timetable.start[0], plan.timetable.end[0], plan.timetable.rows["left"][0]) == (110, 150, 0.4)
-    assert last_recorded(plan).recovery.baseline.end.tolist() == [120, 170]
+    assert (plan.lanes[0].start[0], plan.lanes[0].end[0], plan.lanes[0].left[0]) == (110, 150, 0.4)
+    assert last_recorded(plan).recovery.baseline.lanes[0].end.tolist() == [120, 170]
 
 
 def test_a_replan_leaves_the_past_and_drops_a_pin_on_a_used_place():
@@ -117,7 +117,7 @@ def test_a_replan_leaves_the_past_and_drops_a_pin_on_a_used_place():
     result = solve(plan, evaluations=3000)
     assert [plan.ids[job] for job in result.order[0]] == list("ABEDC")
     assert result.warnings == ('The pin of job "D" is dropped: place 1 is already used.',)
-    assert with_result(plan, result).timetable.start.tolist() == [0, 25, 75, 135, 165]
+    assert with_result(plan, result).lanes[0].start.tolist() == [0, 25, 75, 135, 165]
 
 
 def test_a_shop_without_speed_ups_gets_one_rule_and_a_replan_that_saves_the_order():
@@ -126,7 +126,7 @@ def test_a_shop_without_speed_ups_gets_one_rule_and_a_replan_that_saves_the_orde
     assert all(same_outcome(options[0], option) for option in options)
     assert options[0].recovery.cost == 80
     replanned = replan_option(options[0]).recovery
-    assert (replanned.adjusted.ids, replanned.cost, replanned.matched) == (tuple("ACB"), 0, False)
+    assert (replanned.adjusted.lanes[0].ids, replanned.cost, replanned.matched) == (tuple("ACB"), 0, False)
 
 
 def overtime_for(*dues, repair, most_hours=4, **calendar):
@@ -141,14 +141,14 @@ def test_overtime_is_the_fewest_hours_that_save_the_orders():
     assert option.overtime == (("2026-03-27T16:00", "2026-03-27T17:00"),)
     assert (option.recovery.cost, option.recovery.parts.overtime) == (120, 120)
     after = with_recorded(option)
-    assert f"{after.clock.moment(after.timetable.finish, ending=True):%a %H:%M}" == "Mon 12:30"
+    assert f"{local(after, after.timetable.finish):%a %H:%M}" == "Mon 12:30"
     assert without_last_recorded(after).calendar == plan.calendar
 
 
 def test_overtime_spreads_over_shifts_and_gives_up_on_what_it_cannot_save():
     _, option = overtime_for("2026-03-27T12:00", None, None, None, "2026-03-31T12:00", repair=180, most_hours=2)
     assert option.overtime == (("2026-03-27T16:00", "2026-03-27T18:00"), ("2026-03-30T16:00", "2026-03-30T17:00"))
-    assert turning_late(option) == [option.recovery.baseline.ids[0]]
+    assert turning_late(option) == [option.recovery.baseline.lanes[0].ids[0]]
 
 
 def test_no_overtime_if_it_saves_nothing_or_the_shop_is_closed():
@@ -166,8 +166,8 @@ def test_starting_from_now_with_a_calendar():
     plan = plan_of(*jobs, calendar=CALENDAR, machine={"age": 100, "resumes": True})
     assert as_planned(plan, 540) == FloorReport(540, ("A",), "B", 60)
     fresh = started_from_now(plan, FloorReport(540, ["A"], "B", time_left=120))
-    assert (fresh.calendar.start, fresh.machine.age, fresh.machine.family) == ("2026-03-30T09:00", 580, "b")
-    assert (fresh.timetable.ids, fresh.timetable.end.tolist()) == (("B", "C"), [120, 180])
+    assert (fresh.calendar.start, fresh.machines[0].age, fresh.machines[0].family) == ("2026-03-30T09:00", 580, "b")
+    assert (fresh.lanes[0].ids, fresh.lanes[0].end.tolist()) == (("B", "C"), [120, 180])
     assert (fresh.jobs[1].due, fresh.jobs[1].position) == ("2026-03-30T15:00", 2)
     assert changes(fresh.reference, fresh.timetable).longest_delay == 60
 
@@ -175,7 +175,7 @@ def test_starting_from_now_with_a_calendar():
 def test_starting_from_now_without_a_calendar_keeps_the_origin():
     plan = recorded(plan_of(30, 30, {"duration": 30, "due": 100}), 10)
     fresh = started_from_now(plan, FloorReport(70, ["A"]))
-    assert (fresh.timetable.start.tolist(), fresh.machine.age, fresh.recorded) == ([70, 100], 30, ())
+    assert (fresh.lanes[0].start.tolist(), fresh.machines[0].age, fresh.recorded) == ([70, 100], 30, ())
     assert fresh.jobs[1].due == 100
 
 
@@ -189,7 +189,7 @@ def test_edits_keep_the_schedule_usable():
 
 def test_a_move_goes_around_pinned_jobs():
     plan = arranging.with_pin(plan_of(1, 2, 3, 4), "B", 2)
-    assert arranging.with_job_moved(plan, "D", 0).timetable.ids == tuple("DBAC")
+    assert arranging.with_job_moved(plan, "D", 0).lanes[0].ids == tuple("DBAC")
     assert arranging.with_job_moved(plan, "B", 3).jobs[1].position == 4
     with pytest.raises(InputError, match='"B" is pinned to place 2'):
         arranging.with_job_moved(plan, "D", 1)
@@ -202,7 +202,7 @@ def test_a_started_job_cannot_be_moved_or_deleted():
     for refused in (lambda: arranging.with_job_moved(plan, "B", 2), lambda: editing.without_jobs(plan, ["A"])):
         with pytest.raises(InputError, match="already started"):
             refused()
-    assert arranging.with_job_moved(plan, "C", 0).timetable.ids == tuple("ABC")
+    assert arranging.with_job_moved(plan, "C", 0).lanes[0].ids == tuple("ABC")
 
 
 def test_the_front_is_out_of_date_only_if_the_problem_changed():
@@ -252,20 +252,20 @@ def test_a_breakdown_by_the_clock(matchup, tmp_path):
 
 def test_a_breakdown_respects_the_time_that_the_floor_says_is_left():
     plan = started_from_now(plan_of(100, 10, machine={"resumes": True}), FloorReport(50, [], "A", time_left=300))
-    assert recorded(plan, 60, "none", repair=30).timetable.end[0] == pytest.approx(380)
+    assert recorded(plan, 60, "none", repair=30).lanes[0].end[0] == pytest.approx(380)
 
 
 def test_a_repair_that_ended_early():
     plan = recorded(plan_of(100, 10), 50, repair=600)
-    assert started_from_now(plan, FloorReport(200, [], "A", 30)).timetable.end.tolist() == [680, 690]
-    assert started_from_now(plan, FloorReport(200, [], "A", 30, repair_left=0)).timetable.end.tolist() == [230, 240]
+    assert started_from_now(plan, FloorReport(200, [], "A", 30)).lanes[0].end.tolist() == [680, 690]
+    assert started_from_now(plan, FloorReport(200, [], "A", 30, repair_left=0)).lanes[0].end.tolist() == [230, 240]
 
 
 def test_a_running_job_may_be_edited():
     fast = {"duration": 100, "compression_rate": 1, "max_resource": 60}
     plan = recorded(plan_of(fast, 10, 10), 50, "full")
     plan = editing.with_jobs(plan, [plan.jobs[0].replace(max_resource=10, duration=50), *plan.jobs[1:]])
-    assert with_result(plan, solve(plan, evaluations=100)).timetable.end[0] == 100
+    assert with_result(plan, solve(plan, evaluations=100)).lanes[0].end[0] == 100
     assert_sound(recorded(plan, 70))
 
 
@@ -281,7 +281,7 @@ def test_harmless_edits_leave_the_times_in_force():
     far_closure = first.calendar.replace(closed=[["2026-12-24", "2026-12-26"]])
     assert editing.with_calendar(first, far_closure).timetable.finish == first.timetable.finish
     second = editing.with_values(in_unit(recorded(first, 700), "hours"), "costs", match_up=1)
-    assert without_last_recorded(second).timetable.end * 60 == pytest.approx(first.timetable.end)
+    assert without_last_recorded(second).lanes[0].end * 60 == pytest.approx(first.lanes[0].end)
 
 
 def test_overtime_can_follow_the_shift_that_has_just_ended():
@@ -290,21 +290,21 @@ def test_overtime_can_follow_the_shift_that_has_just_ended():
         longer = editing.with_calendar(
             evening, evening.calendar.replace(extra=[["2026-03-27T17:00", "2026-03-27T20:00"]])
         )
-        assert f"{longer.clock.moment(longer.timetable.finish, ending=True):%a %H:%M}" == "Fri 19:00"
+        assert f"{local(longer, longer.timetable.finish):%a %H:%M}" == "Fri 19:00"
 
 
 def test_a_pin_holds_when_one_job_leaves_and_another_comes():
     plan = arranging.with_pin(plan_of(1, 2, 3, 4), "B", 3)
-    assert editing.with_jobs(plan, [*plan.jobs[1:], Job(id="E", duration=1)]).timetable.ids[2] == "B"
+    assert editing.with_jobs(plan, [*plan.jobs[1:], Job(id="E", duration=1)]).lanes[0].ids[2] == "B"
 
 
 def test_a_job_steps_over_pins_and_stops_at_the_past():
     plan = recorded(arranging.with_pin(plan_of(10, 10, 10, 10), "C", 3), 5)
-    assert arranging.with_job_stepped(plan, "D", -1).timetable.ids == tuple("ADCB")
+    assert arranging.with_job_stepped(plan, "D", -1).lanes[0].ids == tuple("ADCB")
     assert arranging.with_job_stepped(plan, "B", -1) is plan is arranging.with_job_stepped(plan, "D", 1)
 
 
 def test_an_order_that_comes_with_the_start_from_now_has_no_old_times():
     plan = plan_of(10, 10)
     imported = editing.with_jobs(plan, [*plan.jobs, Job(id="New", duration=5)])
-    assert started_from_now(imported, FloorReport(10, ["A"]), known=plan).reference.ids == ("B",)
+    assert started_from_now(imported, FloorReport(10, ["A"]), known=plan).reference.lanes[0].ids == ("B",)

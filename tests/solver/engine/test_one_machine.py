@@ -9,21 +9,21 @@ from solver import InputError
 from solver.files.reading.durations import parse_duration
 from solver.jit.kernel import native
 from solver.model.failure import Exponential, Lognormal, Weibull
-from solver.model.figures import key_figures
+from solver.engine.figures import key_figures
 from solver.model.recovery import breakdown_at, recover
-from solver.model.replay import replay
+from solver.engine.replay import replay
 from solver.model.risk import expected_cost, first_failure_risk
 from solver.model.sampling import draw_scenarios, sampled_cost
-from solver.model.tail import survive_exactly, tail_of
+from solver.reliability.tail import survive_exactly, tail_of
 from solver.plan.floor.random_breakdown import random_breakdown_time
 from tests.plans import CALENDAR, plan_of, random_plan, seeds
-from tests.solver import reference
+from tests.solver.paper import reference
 
 
 @given(seeds)
 def test_timetable_and_operating_cost(seed):
     plan = random_plan(seed)
-    assert plan.timetable.end.tolist() == pytest.approx([run.end for run in reference.timetable(plan)])
+    assert plan.lanes[0].end.tolist() == pytest.approx([run.end for run in reference.timetable(plan)])
     assert plan.timetable.operating_cost == pytest.approx(reference.operating_cost(plan))
 
 
@@ -33,7 +33,7 @@ def test_the_closed_form_equals_replayed_breakdowns(seed):
     cost, on_time, dearest = reference.replayed_risk(plan)
     risk = first_failure_risk(plan.timetable)
     # The grid of quantiles misplaces each jump of the cost by up to one step, and an empirical law has no grid.
-    error = 1e-9 if plan.breakdown.distribution == "empirical" else 1e-3
+    error = 1e-9 if plan.machines[0].breakdown.distribution == "empirical" else 1e-3
     assert risk.expected_recovery_cost == pytest.approx(cost, abs=error * dearest + 1e-9)
     assert risk.on_time == pytest.approx(on_time, abs=error)
 
@@ -41,8 +41,8 @@ def test_the_closed_form_equals_replayed_breakdowns(seed):
 @given(seeds)
 def test_compiled_and_plain_kernels_agree(seed):
     plan = random_plan(seed)
-    tails = tail_of(plan.breakdown, plan.machine.age), tail_of(plan.breakdown, 0)
-    arguments = plan.shop, *tails, plan.timetable.rows.copy(), np.ones(len(plan.jobs))
+    tails = tail_of(plan.machines[0].breakdown, plan.machines[0].age), tail_of(plan.machines[0].breakdown, 0)
+    arguments = plan.timetable.shop, *tails, plan.timetable.rows.copy(), np.ones(len(plan.jobs))
     assert native(expected_cost)(*arguments) == pytest.approx(expected_cost(*arguments), rel=1e-9)
 
 
@@ -50,9 +50,9 @@ def test_compiled_and_plain_kernels_agree(seed):
 def test_the_sampled_estimate_is_the_mean_of_its_scenarios(seed):
     plan = random_plan(seed)
     rows, runs = plan.timetable.rows, reference.timetable(plan)
-    ages = draw_scenarios(plan.breakdown, plan.machine.age, 0, 30, np.random.default_rng(seed))
+    ages = draw_scenarios(plan.machines[0].breakdown, plan.machines[0].age, 0, 30, np.random.default_rng(seed))
     right = np.mean([reference.failure_at_age(plan, runs, age)[0] or 0 for age in ages[:, 0]])
-    assert sampled_cost(plan.shop, rows, ages, plan.shop.jobs["max_resource"], rows.copy()) == pytest.approx(right)
+    assert sampled_cost(plan.timetable.shop, rows, ages, plan.timetable.shop.jobs["max_resource"], rows.copy()) == pytest.approx(right)
 
 
 @settings(max_examples=150)
@@ -60,7 +60,7 @@ def test_the_sampled_estimate_is_the_mean_of_its_scenarios(seed):
 def test_cheapest_equals_the_linear_programs(seed):
     plan, rng = random_plan(seed), np.random.default_rng(seed)
     row = int(rng.integers(len(plan.jobs)))
-    at = rng.uniform(plan.timetable.start[row], plan.timetable.end[row])
+    at = rng.uniform(plan.lanes[0].start[row], plan.lanes[0].end[row])
     stop = breakdown_at(plan.timetable, at, rng.uniform(0, 120), rng.choice([0, 0.3]))
     right = reference.cheapest_cost(plan, row, at, stop.repair_end, stop.good_share)
     assert recover(plan.timetable, stop, "cheapest").cost == pytest.approx(right, rel=1e-6, abs=1e-6)
@@ -102,10 +102,10 @@ def test_a_breakdown_in_a_gap():
     timetable = plan_of(10, {"duration": 10, "release": 50}, 10).timetable
     harmless = recover(timetable, breakdown_at(timetable, 20, repair=30), "full")
     assert (harmless.cost, harmless.match_up_at, harmless.matched) == (0, 50, True)
-    assert harmless.adjusted.start.tolist() == [0, 50, 60]
+    assert harmless.adjusted.lanes[0].start.tolist() == [0, 50, 60]
     assert harmless.adjusted.rows["age"].tolist() == [0, 0, 10]
     late = recover(timetable, breakdown_at(timetable, 20, repair=35), "full")
-    assert (late.adjusted.end.tolist(), late.matched, late.cost) == ([10, 65, 75], False, 550)
+    assert (late.adjusted.lanes[0].end.tolist(), late.matched, late.cost) == ([10, 65, 75], False, 550)
 
 
 def test_overdue_orders_are_counted_apart():
@@ -117,39 +117,39 @@ def test_replays_fail_as_often_as_the_law_says():
     # A machine that resumes does 1,000 of work however often it stops, so failures are Poisson with mean 4.
     jobs = [{"duration": 100, "due": 1025}] * 10
     plan = plan_of(*jobs, machine={"resumes": True}, breakdown={"distribution": "exponential", "mean": 250})
-    result = replay([plan.timetable], 100_000)
+    result = replay(plan.timetable, 100_000)
     assert (result.failures, result.finish) == pytest.approx((4, 1040), rel=0.01)
     assert result.on_time[-1] == pytest.approx(math.exp(-4) * (1 + 4 + 8), abs=0.005)  # two repairs fit
     assert first_failure_risk(plan.timetable).on_time[-1] == 1
-    assert replay([plan.timetable], 100_000).failures == result.failures
+    assert replay(plan.timetable, 100_000).failures == result.failures
 
 
 def test_replays_draw_repair_times_from_the_log():
     law, machine = {"distribution": "empirical", "times": [60]}, {"resumes": True, "repair_times": [5, 45]}
-    result = replay([plan_of({"duration": 100, "due": 110}, machine=machine, breakdown=law).timetable])
+    result = replay(plan_of({"duration": 100, "due": 110}, machine=machine, breakdown=law).timetable)
     assert (result.on_time[0], result.finish) == pytest.approx((0.5, 125), rel=0.04)
 
 
 def test_a_job_that_can_never_finish_is_named():
     plan = plan_of(5, 100, breakdown={"distribution": "empirical", "times": [50]})
     with pytest.raises(InputError, match='job "B" was interrupted 1,000 times'):
-        replay([plan.timetable])
+        replay(plan.timetable)
 
 
 def test_a_service_resets_wear_and_the_failure_clock():
     stop = {"start": "2026-03-27T10:00", "end": "2026-03-27T12:00", "resets_age": True}
     law = {"distribution": "empirical", "times": [50, 1000]}
     plan = plan_of(120, 100, 100, machine={"wear_rate": 0.1}, calendar=CALENDAR | {"stops": [stop]}, breakdown=law)
-    assert plan.timetable.end.tolist() == [120, 220, 330]
-    assert f"{plan.clock.moment(120):%H:%M}" == "12:00"
-    assert replay([plan.timetable], 40_000, most_failures=1).failures == pytest.approx(0.75, abs=0.01)
+    assert plan.lanes[0].end.tolist() == [120, 220, 330]
+    assert f"{local(plan, 120):%H:%M}" == "12:00"
+    assert replay(plan.timetable, 40_000, most_failures=1).failures == pytest.approx(0.75, abs=0.01)
 
 
 @settings(max_examples=15)
 @given(seeds)
 def test_with_a_service_replays_still_converge_on_the_closed_form(seed):
     timetable = random_plan(seed, 8, services=True).timetable
-    result, risk = replay([timetable], 100_000, most_failures=1), first_failure_risk(timetable)
+    result, risk = replay(timetable, 100_000, most_failures=1), first_failure_risk(timetable)
     assert result.recovery_cost == pytest.approx(risk.expected_recovery_cost, rel=0.03)
     assert result.on_time == pytest.approx(risk.on_time, abs=0.01)
 
