@@ -11,7 +11,7 @@ from solver.engine.cost import CostParts, Ends, price
 from solver.engine.hours import slack
 from solver.engine.shop import NONE, Shop
 from solver.engine.tabulating import shop_of
-from solver.jit.kernel import at_hand
+from solver.jit.kernel import at_hand, read_only
 from solver.model.clock import Clock
 from solver.model.hours import Hours, Span
 from solver.model.past import Past, ScheduledJob
@@ -34,58 +34,62 @@ class _Rows:
     @property
     def start(self) -> np.ndarray:
         """Of the setup, if there is one."""
-        return self.runs["start"][: self._size]
+        return self._column(self.runs, "start")
 
     @property
     def end(self) -> np.ndarray:
-        return self.runs["end"][: self._size]
+        return self._column(self.runs, "end")
 
     @property
     def length(self) -> np.ndarray:
         """The machine's running time."""
-        return self.runs["length"][: self._size]
+        return self._column(self.runs, "length")
 
     @property
     def age(self) -> np.ndarray:
         """Of the machine at the start."""
-        return self.runs["age"][: self._size]
+        return self._column(self.runs, "age")
 
     @property
     def resource(self) -> np.ndarray:
-        return self.runs["resource"][: self._size]
+        return self._column(self.runs, "resource")
 
     @property
     def buffer(self) -> np.ndarray:
-        return self.placements["buffer"][: self._size]
+        return self._column(self.placements, "buffer")
 
     @property
     def service(self) -> np.ndarray:
         """The length of the service before each job, or 0."""
-        return self.placements["service"][: self._size]
+        return self._column(self.placements, "service")
 
     @property
     def setup(self) -> np.ndarray:
         """The part of each run that is setup."""
-        return self.placements["setup_part"][: self._size]
+        return self._column(self.placements, "setup_part")
 
     @property
     def left(self) -> np.ndarray:
         """The share of each job that this run does."""
-        return self.placements["left"][: self._size]
+        return self._column(self.placements, "left")
 
     @property
     def duration(self) -> np.ndarray:
         """What each whole job takes on its machine, without setup, wear and speed-up."""
-        return self.placements["duration"][: self._size]
+        return self._column(self.placements, "duration")
 
     @property
     def saved(self) -> np.ndarray:
         """The time that each job is shortened by."""
-        return self.placements["rate"][: self._size] * self.resource * self.left
+        return self._column(self.placements, "rate") * self.resource * self.left
 
     @property
     def _size(self) -> int:
         raise NotImplementedError
+
+    def _column(self, records: np.ndarray, field: str) -> np.ndarray:
+        """Read-only, since plans share their timetables."""
+        return read_only(records[field][: self._size])
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +121,11 @@ class Timetable(_Rows):
 
     @property
     def machine(self) -> np.ndarray:
-        return self.placements["machine"][: self._size]
+        return self._column(self.placements, "machine")
 
     @property
     def has_started(self) -> np.ndarray:
-        return self.placements["started"][: self._size]
+        return self._column(self.placements, "started")
 
     @cached_property
     def ahead(self) -> np.ndarray:

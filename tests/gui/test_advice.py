@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from tests.plans import CALENDAR, plan_of
-from tests.solver.test_advice import LATENESS_ONLY, slack_jobs_first
+from tests.solver.plan.test_recommending import LATENESS_ONLY, slack_jobs_first
 
 
 @pytest.fixture

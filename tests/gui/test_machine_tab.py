@@ -12,7 +12,7 @@ from tests.gui.test_next_export import import_table
 from tests.plans import CALENDAR, EXAMPLES, plan_of
 from tests.solver.test_cell_tables import HEADER, TODAY, rows_of
 from tests.solver.test_failure_log import CLUSTERED
-from tests.solver.test_machines import cell_of, lanes
+from tests.solver.plan.test_machines import cell_of, lanes
 
 WEARING = {"distribution": "weibull", "shape": 3.0, "scale": 500.0}
 

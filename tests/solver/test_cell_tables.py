@@ -15,8 +15,8 @@ from solver.plan.edits.machines import with_machine_renamed, with_work_shared
 from solver.plan.floor.advancing import FloorReport, started_from_now
 from solver.plan.new import new_plan
 from tests.plans import CALENDAR
+from tests.solver.files.test_export import FORMS
 from tests.solver.sheets import imported
-from tests.solver.test_export import FORMS
 
 HEADER = "id,Work center,duration\n"
 TODAY = HEADER + "A,Saw,10\nB,Mill 10,20\nC,saw.,30\nD,Mill 9,5"

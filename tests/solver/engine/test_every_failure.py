@@ -1,4 +1,4 @@
-"""Version 2 of the model on one machine: setups, penalties, machine time, buffers, services and all failures."""
+"""One machine with setups, penalties, machine time, buffers, services and all failures."""
 
 import json
 import math
@@ -8,27 +8,19 @@ import pytest
 from hypothesis import assume, given, settings
 from scipy import stats
 
-from solver import InputError, save_plan
+from solver import InputError
 from solver.engine import replay as replaying
-from solver.reliability.draws import age_by, hazard_by, normal_beyond
-from solver.plan.expectation import expectation
-from solver.model.failure import Lognormal, Weibull
-from solver.model.recovery import breakdown_at, recover
 from solver.engine.replay import replay
-from solver.paper.first_failure import first_failure_risk
-from solver.reliability.tail import tail_of
 from solver.plan.edits import arranging
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from solver.plan.floor.options import ruled_option
+from solver.plan.expectation import expectation
+from solver.plan.floor.breakdowns import without_last_recorded
 from solver.plan.new import allowing_buffers, counting_every_failure, new_plan
-from tests.plans import CASES, plan_of, random_plan, seeds, with_version_2
+from tests.plans import CASES, plan_of, random_plan, random_shop, seeds, with_version_2
+from tests.solver.day import recorded, recovery
 from tests.solver.paper import reference
+from tests.solver.reference import operating_cost
 
 ALL = {"failures": "all"}
-
-
-def recorded(plan, at, repair):
-    return with_recorded(ruled_option(plan, breakdown_in(plan, at, repair), "none"))
 
 
 @given(seeds)
@@ -36,17 +28,7 @@ def test_timetable_and_operating_cost(seed):
     plan = with_version_2(random_plan(seed), seed)
     times = np.array([(run.start, run.end, run.setup) for run in reference.timetable(plan)])
     assert np.column_stack([plan.lanes[0].start, plan.lanes[0].end, plan.lanes[0].setup]) == pytest.approx(times)
-    assert plan.operating_cost == pytest.approx(reference.operating_cost(plan))
-
-
-@settings(max_examples=30)
-@given(seeds)
-def test_the_closed_form_equals_replayed_breakdowns(seed):
-    plan = with_version_2(random_plan(seed), seed)
-    cost, on_time, dearest = reference.replayed_risk(plan)
-    risk = first_failure_risk(plan.timetable)
-    assert risk.expected_recovery_cost == pytest.approx(cost, abs=1e-3 * dearest + 1e-9)
-    assert risk.on_time == pytest.approx(on_time, abs=1e-3)
+    assert plan.operating_cost == pytest.approx(operating_cost(plan))
 
 
 @settings(max_examples=200)
@@ -55,8 +37,8 @@ def test_the_three_recoveries(seed):
     plan, rng = with_version_2(random_plan(seed), seed), np.random.default_rng(seed)
     row = int(rng.integers(len(plan.jobs)))
     at, repair = rng.uniform(plan.lanes[0].start[row], plan.lanes[0].end[row]), rng.uniform(0, 120)
-    stop, machine = breakdown_at(plan.timetable, at, repair), plan.machines[0]
-    found = {rule: recover(plan.timetable, stop, rule) for rule in ("none", "full", "cheapest")}
+    found = {rule: recovery(plan, at, rule, repair=repair) for rule in ("none", "full", "cheapest")}
+    stop, machine = found["none"].breakdown, plan.machines[0]
     for rule in ("none", "full"):
         runs, cost, matched = reference.recovered(
             plan, machine, reference.timetable(plan), row, at, repair, rule == "full"
@@ -64,7 +46,7 @@ def test_the_three_recoveries(seed):
         assert found[rule].adjusted.lanes[0].end.tolist() == pytest.approx([run.end for run in runs])
         assert found[rule].cost == pytest.approx(cost + plan.costs.match_up * (matched - at))
         assert found["cheapest"].cost <= found[rule].cost * (1 + 1e-9)
-    exact = not (plan.timetable.shop.jobs["late_penalty"].any() or (machine.wear_rate and plan.schedule.services))
+    exact = not (plan.timetable.shop.orders["late_penalty"].any() or (machine.wear_rate and plan.schedule.services))
     if exact:
         right = reference.cheapest_cost(plan, row, at, stop.repair_end, stop.good_share)
         assert found["cheapest"].cost == pytest.approx(right, rel=1e-6, abs=1e-6)
@@ -75,40 +57,46 @@ def test_the_three_recoveries(seed):
 def test_replays_of_every_failure(seed):
     plan, full = with_version_2(random_plan(seed, laws=range(3)), seed, "all"), seed % 2 == 0
     assume(plan.machines[0].breakdown.survival(150) > 0.2)
-    costs, ends = reference.replays(plan, plan.machines[0], full, 1500, np.random.default_rng(seed))
+    costs, ends = reference.replays(plan, full, 1500, np.random.default_rng(seed))
     result = replay(plan.timetable, 50_000, rule="full" if full else "none")
     error = result.standard_error * math.sqrt(1 + 50_000 / len(costs))
     assert result.recovery_cost == pytest.approx(costs.mean(), abs=4.5 * error + 1e-9)
-    by_safe_end = (ends <= result.safe_end + 1e-6).mean(axis=0), (ends < result.safe_end - 1e-6).mean(axis=0)
+    safe_ends = result.job_safe_end[plan.lanes[0].jobs]
+    by_safe_end = (ends <= safe_ends + 1e-6).mean(axis=0), (ends < safe_ends - 1e-6).mean(axis=0)
     assert by_safe_end[0].min() > 0.865 and by_safe_end[1].max() < 0.935
 
 
 @settings(max_examples=20)
 @given(seeds)
 def test_replays_of_one_failure_are_priced_as_actual_breakdowns_are(seed):
-    """With one age at failure and no penalty, `cheapest` in a replay is `cheapest` for that breakdown."""
-    plan = random_plan(seed, 8)
+    """In the paper's model no job gains by starting before its planned time, so the two are the same."""
+    plan = random_plan(seed, 8, plain=True)
     half = (plan.lanes[0].end[0] - plan.lanes[0].start[0]) / 2
     law = {"distribution": "empirical", "times": [plan.machines[0].age + half]}
     plan, at = plan.replace(breakdown=law, risk=ALL), plan.lanes[0].start[0] + half
-    result = replay(plan.timetable, 200, most_failures=1)
-    right = recover(plan.timetable, breakdown_at(plan.timetable, at), "cheapest").cost
-    assert result.recovery_cost == pytest.approx(right, rel=1e-6)
+    for rule in ("none", "full"):
+        result = replay(plan.timetable, 200, most_failures=1, rule=rule)
+        assert result.recovery_cost == pytest.approx(recovery(plan, at, rule).cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_on_average_cheapest_costs_no_more_than_the_better_of_the_other_rules(seed):
+    plan = random_shop(seed, 5) if seed % 2 else with_version_2(random_plan(seed, 8, laws=range(3)), seed, "all")
+    cheapest, *others = (replay(plan.timetable, 10_000, rule=rule) for rule in ("cheapest", "none", "full"))
+    assert cheapest.recovery_cost <= min(each.recovery_cost for each in others) + cheapest.standard_error
 
 
 def test_of_equal_recoveries_cheapest_takes_the_least_resource():
     free = {"duration": 50, "compression_rate": 1, "max_resource": 20}
-    timetable = plan_of(free, free, costs={"match_up": 0}).timetable
-    assert recover(timetable, breakdown_at(timetable, 0, 5), "cheapest").adjusted.resource.tolist() == pytest.approx(
-        [5, 0]
-    )
+    found = recovery(plan_of(free, free, costs={"match_up": 0}), 0, "cheapest", repair=5)
+    assert found.adjusted.resource.tolist() == pytest.approx([0, 0])
 
 
 def test_a_recovery_uses_up_a_buffer_and_takes_a_service_along():
     schedule = {"sequence": list("ABCD"), "buffer": {"B": 15, "D": 40}, "services": ["C"]}
     plan = plan_of(*[50] * 4, machine={"service": {"duration": 20}, "resumes": True}, schedule=schedule)
     assert plan.lanes[0].start.tolist() == [0, 65, 135, 225]
-    after = recorded(plan, 10, repair=30)  # A ends at 80, B at 130, the service at 150 and C at 200
+    after = recorded(plan, 10, "none", repair=30)  # A ends at 80, B at 130, the service at 150 and C at 200
     assert (after.lanes[0].start.tolist(), after.lanes[0].services) == ([40, 80, 150, 225], [(130, 150)])
     assert (after.schedule.buffer, after.recorded[0].match_up_at) == ({"D": 25}, 200)
     assert without_last_recorded(after).schedule == plan.schedule
@@ -127,16 +115,16 @@ def test_a_recovery_uses_up_a_buffer_and_takes_a_service_along():
 def test_a_breakdown_in_a_buffer_or_a_service(at, repair, start, services):
     schedule = {"sequence": list("AB"), "buffer": {"B": 10}, "services": ["B"]}
     plan = plan_of(50, 50, machine={"service": {"duration": 20, "cost": 7}}, costs={"completion": 0}, schedule=schedule)
-    after = recorded(plan, at, repair)
+    after = recorded(plan, at, "none", repair=repair)
     assert (after.lanes[0].start[1], after.lanes[0].services, after.operating_cost) == (start, services, 7)
     assert arranging.with_schedule(after, after.schedule).lanes[0].start[1] == start
     assert without_last_recorded(after) == plan
 
 
-def test_time_off_plan_is_paid_once_only_where_every_failure_counts():
+def test_time_off_plan_is_paid_once():
     # Failures at 60 and 130, and the job ends at 170 and then at 180 in place of 160.
     plan = plan_of(160, machine={"resumes": True}, breakdown={"distribution": "empirical", "times": [60]})
-    assert replay(plan.timetable, 10).recovery_cost == pytest.approx(10 * (110 + 50))
+    assert replay(plan.timetable, 10).recovery_cost == pytest.approx(10 * 120)
     assert replay(plan.replace(risk=ALL).timetable, 10).recovery_cost == pytest.approx(10 * 120)
 
 
@@ -145,18 +133,6 @@ def test_the_safe_end_and_the_spread_of_repairs():
     result = replay(plan_of(100, machine={"resumes": True, "repair_spread": 0.6}, breakdown=law).timetable, 200_000)
     right = 100 + 10 * math.exp(0.6 * stats.norm.ppf(0.9) - 0.18)
     assert (result.finish, result.safe_end[0]) == pytest.approx((110, right), rel=1e-3)
-
-
-@pytest.mark.parametrize("chance", [1e-200, 1e-9, 0.01, 0.3, 0.5, 0.9, 1 - 1e-9])
-def test_the_normal_quantile(chance):
-    assert normal_beyond(chance) == pytest.approx(stats.norm.isf(chance), rel=1e-6, abs=1e-8)
-
-
-@pytest.mark.parametrize("law", [Weibull(shape=0.4, scale=30), Weibull(shape=5, scale=80), Lognormal(mu=4, sigma=0.7)])
-def test_hazard_and_age_are_inverse(law):
-    for age in (1, 50, 140):
-        assert hazard_by(tail_of(law, 0), age) == pytest.approx(-math.log(law.survival(age)), rel=1e-6)
-        assert age_by(tail_of(law, 0), hazard_by(tail_of(law, 0), age)) == pytest.approx(age, rel=1e-6)
 
 
 def test_a_service_shifts_no_draw():
@@ -231,16 +207,6 @@ def test_the_commands_show_the_same_figure(matchup, tmp_path):
     replayed = json.loads(matchup("replay", path, "--json")[1])
     assert replayed["expected_late_jobs"] == pytest.approx(sum(1 - j["on_time_probability"] for j in replayed["jobs"]))
     assert all(job["safe_end"] >= job["end"] - 1e-9 for job in replayed["jobs"][-1:])
-
-
-def test_only_a_plan_that_uses_version_2_is_saved_as_such(tmp_path):
-    def version(plan):
-        save_plan(plan, tmp_path / "plan.matchup")
-        return json.loads((tmp_path / "plan.matchup").read_text())["version"]
-
-    plan = plan_of(10, 10)
-    assert version(plan) == version(recorded(plan, 5, 1)) == version(plan.replace(risk={"failures": "first"})) == 1
-    assert version(arranging.with_buffer(plan, "B", 1)) == version(plan_of({"duration": 1, "setup": 0})) == 2
 
 
 def test_a_service_needs_a_machine_that_has_one():

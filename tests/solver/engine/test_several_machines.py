@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from solver import Plan, load_plan, save_plan
-from solver.plan.expectation import expectation
+from solver import load_plan, save_plan
 from solver.engine.replay import replay
 from solver.plan.edits import arranging
+from solver.plan.expectation import expectation
 from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from solver.plan.floor.options import priced_options
-from tests.plans import CASES, OFFICE_HOURS, random_cell, random_plan, seeds, with_version_2
-from tests.solver.paper import reference
+from tests.plans import CASES, OFFICE_HOURS, cell_of, random_cell, random_plan, seeds, with_version_2
+from tests.solver import reference
+from tests.solver.day import priced_options
 
 TWO_SHIFTS = {"start": "2026-03-30T06:00", "shifts": {day: [["06:00", "22:00"]] for day in OFFICE_HOURS}}
 MORNINGS = {day: [["06:00", "14:00"]] for day in OFFICE_HOURS}
@@ -22,8 +22,8 @@ MORNINGS = {day: [["06:00", "14:00"]] for day in OFFICE_HOURS}
 @given(seeds)
 def test_times_and_costs_are_those_of_each_machine(seed):
     plan = random_cell(seed)
-    for machine, timetable in zip(plan.machines, plan.lanes, strict=True):
-        assert timetable.end.tolist() == pytest.approx([run.end for run in reference.timetable(plan, machine)])
+    runs = reference.timetable(plan)
+    assert plan.timetable.end.tolist() == pytest.approx([runs[job].end for job in plan.ids])
     assert plan.operating_cost == pytest.approx(reference.operating_cost(plan))
 
 
@@ -32,7 +32,9 @@ def test_a_cell_of_one_machine_gives_that_machine_s_figures(matchup, tmp_path, f
     plan = with_version_2(random_plan(5, 9), 5, failures)
     save_plan(plan, tmp_path / "one.json")
     fields = json.loads((tmp_path / "one.json").read_text())
-    fields["machines"] = [fields.pop("machine") | {"name": "Mill", "breakdown": fields.pop("breakdown")}]
+    machine = fields.pop("machines")[0]
+    (tmp_path / "one.json").write_text(json.dumps(fields | {"breakdown": machine.pop("breakdown"), "machine": machine}))
+    fields["machines"] = [machine | {"name": "Mill", "breakdown": plan.machines[0].breakdown.model_dump()}]
     fields["schedule"]["machine"] = dict.fromkeys(plan.ids, "Mill")
     (tmp_path / "cell.json").write_text(json.dumps(fields))
     for command in (["evaluate"], ["replay"], ["breakdown", "--at", 100, "-o", tmp_path / "after.json"]):
@@ -57,8 +59,8 @@ def test_the_plan_s_time_stands_still_in_a_machine_s_overtime():
     plan = cell_of(
         17, 2, first={"extra": [["2026-03-30T22:00", "2026-03-31T00:00"]]}, time_unit="hours", calendar=TWO_SHIFTS
     )
-    timetable = plan.lanes[0]
-    assert timetable.in_plan_time(timetable.end, ending=True).tolist() == [16, 17]
+    assert plan.timetable.end.tolist() == [17, 25]
+    assert plan.problem.hours.worked(plan.timetable.end).tolist() == [16, 17]
 
 
 @settings(max_examples=12)
@@ -93,7 +95,7 @@ def test_no_move_takes_a_pinned_job_from_its_place():
     urgent = {"duration": 30, "due": 100, "late_cost": 1}
     plan = cell_of(50, urgent, {"duration": 20, "position": 3})
     move = priced_options(plan, breakdown_in(plan, 10, 200))["move"]
-    assert not move.others and move.recovery.cost == 190
+    assert move.changed_machines == [0] and move.recovery.cost == 190
 
 
 def test_two_machines_can_be_down_at_once():
@@ -108,7 +110,7 @@ def test_overtime_is_for_the_broken_machine_alone():
     plan = cell_of(job, 20, on="12", first={"resumes": True}, time_unit="hours", calendar=TWO_SHIFTS)
     after = with_recorded(priced_options(plan, breakdown_in(plan, 1, 3))["overtime"])
     assert [machine.extra for machine in after.machines] == [(("2026-03-30T22:00", "2026-03-31T00:00"),), ()]
-    assert (after.calendar, after.lanes[0].lateness[0], after.lanes[1].finish) == (plan.calendar, 0, 20)
+    assert (after.calendar, after.timetable.late[0], after.lanes[1].finish) == (plan.calendar, False, 28)
     assert without_last_recorded(after).machines == plan.machines
 
 
@@ -138,13 +140,6 @@ def test_without_a_schedule_each_job_goes_where_it_would_end_first():
         (lambda plan: plan["schedule"]["machine"].update(W1003="M1"), 'schedule.machine.W1003: "M1" is not among the'),
         (lambda plan: plan["schedule"]["machine"].update(W1001="M9"), 'schedule.machine.W1001: "M9" is not among the'),
         (lambda plan: plan["machines"][0].update(shifts=MORNINGS), "machines[0]: has hours of its own, which need a"),
-        (
-            lambda plan: (
-                plan.update(calendar=TWO_SHIFTS),
-                plan["machines"][0].update(shifts={"sat": MORNINGS["mon"]}),
-            ),
-            "machines[0].shifts.sat: 06:00–14:00 does not lie within the plan's shifts",
-        ),
         (lambda plan: plan.update(machines=[plan["machines"][0]] * 101), "machines: must have at most 100 entries"),
         (lambda plan: plan.update(machine=plan["machines"][0]), "machine: cannot stand beside machines"),
     ],

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from solver.files.export import export_jobs, export_schedule, export_template, guarded, unguarded
 from solver.files.job_import.guessing import guess_recipe
 from solver.files.plan_file import save_plan
-from solver.plan.new import generate_plan, new_plan
 from solver.model.schedule import Schedule
+from solver.plan.new import generate_plan, new_plan
 from tests.solver.sheets import imported, table_in
 
 FORMS = [(".xlsx", False), (".csv", False), (".csv", True)]

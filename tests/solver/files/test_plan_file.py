@@ -36,8 +36,8 @@ def changed(old, new):
         ("{,}", "line 1, column 2: not valid JSON"),
         ("[1]", "format: must be"),
         ("[" * 100_000, "nested"),
-        (changed('"version": 1', '"version": 3'), "version: is 3, so a newer Matchup"),
-        (changed('"version": 1', '"version": true'), "version: must be a number from 1 to 2"),
+        (changed('"version": 1', '"version": 4'), "version: is 4, so a newer Matchup"),
+        (changed('"version": 1', '"version": true'), "version: must be a number from 1 to 3"),
         (changed('"duration": 20', '"duraton": 20'), 'jobs[1].duraton (job "B"): is not a known field'),
         (changed('"duration": 20', '"duration": 0'), 'jobs[1].duration (job "B"): must be more than 0, not 0'),
         (changed('"duration": 20', '"duration": NaN'), "must be a finite number"),
@@ -57,7 +57,7 @@ def changed(old, new):
         (changed('"mean": 30', '"mean": -1'), "breakdown.mean: must be more than 0"),
         (changed('"exponential"', '"gamma"'), "breakdown: has the distribution 'gamma'"),
         (changed('"wear_rate": 0.1', '"wear_rate": 0.1, "age": 30000'), "machine.age: by its failure law"),
-        (changed('"wear_rate": 0.1, ', ""), "machine.wear_rate: is missing"),
+        (changed('"completion": 1, ', ""), "costs.completion: is missing"),
         (changed('["A", "B", "C"]', '["A", "B"]'), 'schedule.sequence: job "C" is missing'),
         (changed('["A", "B", "C"]', '["A", "B", "B"]'), 'schedule.sequence[2]: "B" is listed twice'),
         (changed('{"A": 2}', '{"A": 5}'), "schedule.resource.A: is 5, but the job's max_resource is 4"),
@@ -187,7 +187,7 @@ def test_a_new_plan_prices_time_off_plan_once_a_job_can_be_sped_up():
 
 def test_cautions():
     plan = plan_of({"duration": 1, "due": 5, "family": "steel"}, {"duration": 1, "family": "Steel."})
-    assert [text[:24] for text in cautions(plan)] == ["Jobs have due dates, but", '"steel" and "Steel." cou']
+    assert [text[:24] for text in cautions(plan)] == ["Orders have due dates, b", '"steel" and "Steel." cou']
 
 
 def test_a_job_list_given_for_a_plan_is_sent_to_import(matchup, tmp_path):

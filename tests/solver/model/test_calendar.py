@@ -9,7 +9,7 @@ from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS
 from solver.paper.first_failure import first_failure_risk
 from solver.plan.edits.conversion import in_unit
 from solver.plan.edits.editing import with_calendar
-from tests.plans import CALENDAR, OFFICE_HOURS, plan_of, random_plan, seeds
+from tests.plans import CALENDAR, OFFICE_HOURS, local, plan_of, random_plan, seeds
 
 
 def ends(*hours, **calendar):
@@ -41,8 +41,8 @@ def test_a_night_shift_across_daylight_saving(evening, morning, hours):
     nights = {"start": f"2026-{evening}T22:00", "shifts": {day: [["22:00", "06:00"]] for day in WEEKDAYS}}
     clock = plan_of(time_unit="hours", calendar=CALENDAR | nights).clock
     assert clock.time_of(f"2026-{morning}T06:00") == hours
-    assert f"{clock.moment(hours, ending=True):%m-%d %H:%M}" == f"{morning} 06:00"
-    assert f"{clock.moment(hours):%m-%d %H:%M}" == f"{morning} 22:00"
+    assert f"{clock.local(clock.stamps(hours, ending=True)):%m-%d %H:%M}" == f"{morning} 06:00"
+    assert f"{clock.local(clock.stamps(hours)):%m-%d %H:%M}" == f"{morning} 22:00"
 
 
 def test_dates_as_due_and_release_times(matchup, tmp_path):
@@ -52,8 +52,8 @@ def test_dates_as_due_and_release_times(matchup, tmp_path):
         {"duration": 60, "due": "9999-12-31", "release": "2020-01-01"},
     ]
     plan = plan_of(*jobs, calendar=CALENDAR)
-    assert plan.timetable.shop.jobs["due"][:2].tolist() == [480, -240]
-    assert plan.timetable.shop.jobs["release"].tolist() == [0, 960, 0]
+    assert plan.timetable.shop.orders["due_worked"][:2].tolist() == [480, -240]
+    assert plan.timetable.shop.jobs["release"].tolist() == [0, 4 * 1440 - 9 * 60, 0]
     save_plan(plan, tmp_path / "plan.matchup")
     listed = json.loads(matchup("evaluate", tmp_path / "plan.matchup", "--json")[1])["jobs"]
     assert [(job["start_clock"], job["end_clock"], job["on_time_probability"]) for job in listed] == [
@@ -111,4 +111,4 @@ def test_another_unit_changes_no_cost_and_no_date(seed):
     assert hours.timetable.operating_cost == pytest.approx(plan.timetable.operating_cost)
     risks = [first_failure_risk(each.timetable).expected_recovery_cost for each in (hours, plan)]
     assert risks[0] == pytest.approx(risks[1], rel=1e-5, abs=1e-5)
-    assert hours.clock.stamps(hours.lanes[0].end) == pytest.approx(plan.clock.stamps(plan.lanes[0].end), abs=0.01)
+    assert hours.clock.instant(hours.lanes[0].end) == pytest.approx(plan.clock.instant(plan.lanes[0].end), abs=0.01)

@@ -1,7 +1,7 @@
 import pytest
 
-from solver.model.calendar import SHIFT_PRESETS
 from solver.engine.revisions import revisions
+from solver.model.calendar import SHIFT_PRESETS
 from solver.model.shifts import shift_at
 from solver.plan.edits.arranging import with_resource
 from tests.plans import CALENDAR, plan_of
@@ -30,5 +30,5 @@ def test_the_shift_of_an_instant(shifts, moment, ending, wanted):
 
 def test_a_speed_up_is_news_for_its_job_and_for_one_that_changes_shifts():
     old = plan_of({"duration": 300, "compression_rate": 1, "max_resource": 60}, 200, 100, 50, calendar=CALENDAR)
-    assert revisions(old.lanes, with_resource(old, "A", 30).timetable) == {"A": ("speed",), "C": ("shift",)}
-    assert revisions(old.lanes, with_resource(old, "A", 0.01).timetable) == {}
+    assert revisions(old.timetable, with_resource(old, "A", 30).timetable) == {"A": ("speed",), "C": ("shift",)}
+    assert revisions(old.timetable, with_resource(old, "A", 0.01).timetable) == {}

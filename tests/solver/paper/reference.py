@@ -1,4 +1,4 @@
-"""The model a second time, slowly and with none of the solver's code, to hold the solver against.
+"""The risk of one machine a second time, slowly and with none of the solver's code, to hold the solver against.
 
 It knows no calendar, so a machine's own hours and planned stops are tested against replays instead.
 """
@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, stats
+
+from tests.solver.reference import setup_of
 
 
 class Run(NamedTuple):
@@ -21,17 +23,6 @@ class Run(NamedTuple):
     end: float
     age: float
     left: float = 1.0
-
-
-def setup_of(machine, mounted, job):
-    own = job.setup or 0
-    if not (job.family and mounted):
-        return own
-    least = own * machine.same_family_setup
-    if job.family == mounted:
-        return least
-    table = {(entry.source, entry.to): entry.time for entry in machine.changeovers}
-    return max(least, table.get((mounted, job.family), machine.changeover if job.setup is None else job.setup))
 
 
 def speeds_of(machine, job):
@@ -70,18 +61,6 @@ def penalty(plan, run):
 
 def is_late(run, end):
     return end > due(run) + 1e-9 * max(1, abs(due(run)))
-
-
-def operating_cost(plan):
-    total = 0
-    for machine in plan.machines:
-        runs = timetable(plan, machine)
-        total += machine.time_cost * runs[-1].end if runs else 0
-        for run in runs:
-            total += plan.costs.completion * run.job.weight * run.end + run.job.resource_cost * run.resource
-            total += late_cost(plan, run) * max(0, run.end - due(run)) + penalty(plan, run) * is_late(run, run.end)
-            total += machine.service.cost if run.service else 0
-    return total
 
 
 def recovered(plan, machine, runs, first, at, repair, full):
@@ -139,7 +118,7 @@ def replayed_risk(plan, points=4200):
     as_planned = np.array([not is_late(run, run.end) for run in runs], dtype=float)
     on_time = as_planned.copy()
     for since in (k for k, run in enumerate(runs) if k == 0 or run.service):
-        ages = ages_at(plan.breakdown, runs[since].age, (np.arange(points) + 0.5) / points)
+        ages = ages_at(plan.machines[0].breakdown, runs[since].age, (np.arange(points) + 0.5) / points)
         failures = [each for each in (failure_at_age(plan, runs, age, since) for age in ages) if each[0] is not None]
         for cost, ends in failures:
             total, dearest = total + lasting * cost / points, max(dearest, cost)
@@ -148,28 +127,39 @@ def replayed_risk(plan, points=4200):
     return total, on_time, dearest
 
 
-def replays(plan, machine, full, count, rng):
-    """The cost and the jobs' ends in each replay with every failure, and time off plan paid once."""
-    planned, law = timetable(plan, machine), machine.breakdown
-    firsts, costs, ends = ages_at(law, planned[0].age, rng.random(count)), [], []
-    fresh = iter(ages_at(law, 0, rng.random(count * 100)))
-    for fails_at in firsts:
-        runs, age, total, paid_until = planned, planned[0].age, 0, 0
-        for k in range(len(runs)):
-            if k and runs[k].service:
-                age, fails_at = 0, next(fresh)
-            while fails_at < age + runs[k].end - runs[k].start:
-                at, spread = runs[k].start + fails_at - age, machine.repair_spread
-                repair = (machine.repair_base + machine.repair_growth * fails_at) * rng.lognormal(
-                    -(spread**2) / 2, spread
-                )
-                runs, cost, matched = recovered(plan, machine, runs, k, at, repair, full)
-                total += cost + plan.costs.match_up * max(0, matched - max(at, paid_until))
-                age, fails_at, paid_until = 0, next(fresh), max(paid_until, matched)
-            age += runs[k].end - runs[k].start
-        costs.append(total)
-        ends.append([run.end for run in runs])
-    return np.array(costs), np.array(ends)
+def replays(plan, full, count, rng):
+    """The cost and the jobs' ends in each replay with every failure."""
+    machine, planned = plan.machines[0], timetable(plan)
+    firsts = ages_at(machine.breakdown, planned[0].age, rng.random(count))
+    fresh = iter(ages_at(machine.breakdown, 0, rng.random(count * 100)))
+    found = [_replay(plan, planned, full, fails_at, fresh, rng) for fails_at in firsts]
+    return np.array([cost for cost, _ in found]), np.array([ends for _, ends in found])
+
+
+def _replay(plan, planned, full, fails_at, fresh, rng):
+    machine, spread = plan.machines[0], plan.machines[0].repair_spread
+    time, age, hit, cost, paid_until, ends = 0, planned[0].age, False, 0, 0, []
+    for k, run in enumerate(planned):
+        hit = hit and time > run.start - run.service + 1e-9 * max(1, time)
+        if k and run.service:
+            age, fails_at = 0, next(fresh)
+        time = max(time + run.service, run.job.release, run.start if plan.schedule.buffer.get(run.job.id) else 0)
+        off_from, left, resource = run.start, 1, run.job.max_resource if hit and full else run.resource
+        length = run.setup + run.duration - run.rate * resource + machine.wear_rate * age
+        while fails_at < age + length:
+            time, left = time + fails_at - age, left * (1 - (fails_at - age) / length * machine.resumes)
+            off_from, hit, resource = off_from if hit else time, True, run.job.max_resource if full else resource
+            time += (machine.repair_base + machine.repair_growth * fails_at) * rng.lognormal(-(spread**2) / 2, spread)
+            age, fails_at, length = 0, next(fresh), left * (run.setup + run.duration - run.rate * resource)
+        time, age = time + length, age + length
+        if hit:
+            cost += plan.costs.match_up * max(0, max(time, run.end) - max(off_from, paid_until))
+            paid_until = max(paid_until, time, run.end)
+        cost += run.job.resource_cost * (resource - run.resource)
+        cost += late_cost(plan, run) * (max(0, time - due(run)) - max(0, run.end - due(run)))
+        cost += penalty(plan, run) * (is_late(run, time) - is_late(run, run.end))
+        ends.append(time)
+    return cost + machine.time_cost * (time - planned[-1].end), ends
 
 
 def cheapest_cost(plan, first, at, repair_end, good_share):

@@ -7,8 +7,8 @@ from pymoo.indicators.igd import IGD
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.util.nds.fast_non_dominated_sort import fast_non_dominated_sort
 
-from solver.paper.study.indicators import CORNER, qualities
 from solver.paper.selection import best_first, crowding, ranks
+from solver.paper.study.indicators import CORNER, qualities
 
 
 @pytest.fixture(params=range(5))

@@ -19,11 +19,12 @@ from solver.paper.moead import even_weights, moead, nearest, replace_beaten
 from solver.paper.open_jobs import OpenJobs
 from solver.paper.population import SLOT, Genes, Population, stacked
 from solver.paper.published import Nsga2, screened_quotas, simulation_budget
-from solver.search.run import method_of, search
-from solver.search.settings import SearchSettings
-from solver.search.stopping import Limits
+from solver.paper.running import method_of
 from solver.paper.surrogate import Surrogate
 from solver.paper.variation import crossed, mutated, random_genes, replace_duplicates
+from solver.plan.solving import searching
+from solver.search.settings import SearchSettings
+from solver.search.task import Stability, Task
 
 PUBLISHED = ("adk-sa-nsga2", "sa-nsga2", "nsga2", "moead")
 #: A budget of 10 × 20 × 0.5 = 100 simulations.
@@ -45,7 +46,7 @@ def population_of(genes, costs):
 
 
 def evaluator_of(plan):
-    return Evaluator(OpenJobs(plan.timetable))
+    return Evaluator(OpenJobs(Task(plan.timetable, Stability())))
 
 
 def outcome(steps):
@@ -205,6 +206,7 @@ def test_moead_replaces_by_tchebycheff_whatever_the_scale_of_a_cost(unit):
 def test_moead_never_changes_a_population_that_it_has_reported(plan):
     steps = moead(evaluator_of(plan), SMALL)
     seen = [(step.population, step.population.costs.copy()) for step in steps if step.population]
+    assert len(seen) > 1
     assert all(np.array_equal(population.costs, costs) for population, costs in seen)
     assert any(not np.array_equal(one, other) for (_, one), (_, other) in pairwise(seen))
 
@@ -237,9 +239,7 @@ def test_degenerate_plans_are_searched(plan, algorithm, change):
 @pytest.mark.parametrize("algorithm", PUBLISHED)
 def test_stop_is_heard_at_the_next_step(plan, algorithm):
     answers = iter([False, False, True])  # to ask a fourth time would be an error
-    *_, result = search(
-        OpenJobs(plan.timetable), (), SMALL.replace(algorithm=algorithm), Limits(should_stop=lambda: next(answers))
-    )
+    *_, result = searching(plan, algorithm=algorithm, should_stop=lambda: next(answers))
     assert result.evaluations <= 30
 
 

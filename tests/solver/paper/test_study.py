@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from solver import generate_plan, solve
+from solver.paper import surrogate
 from solver.paper.study import paper
 from solver.paper.study.audit import ranking
 from solver.paper.study.claims import claims_table
@@ -19,7 +20,6 @@ from solver.paper.study.significance import Anova, Spread, sign_of, trend_of
 from solver.paper.study.table import Column, Table
 from solver.paper.study.trial import Trial, run_trial
 from solver.paper.study.verdicts import by_count, by_parts
-from solver.paper import surrogate
 from solver.search.settings import SearchSettings
 
 SMALL = SearchSettings(population=10, generations=30, train_set_scale=2)

@@ -188,7 +188,7 @@ class Day:
 
     def break_down(self):
         plan, lane = self.plan, self.pick([lane for lane in self.plan.lanes if not lane.unlimited] or [None])
-        earliest = max(plan.now, lane and lane.repair_end or 0)
+        earliest = max(plan.now, (lane and lane.repair_end) or 0)
         if lane is None or earliest >= lane.finish - self.minutes(0.01, 0.01):
             return
         first, last = lane.hours.worked([earliest, lane.finish])
@@ -291,7 +291,8 @@ def few_replays(monkeypatch):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 4)) for seed in range(int(os.environ.get("DAYS", 16)))]
+    "seed",
+    [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 4)) for seed in range(int(os.environ.get("DAYS", 16)))],
 )
 def test_any_day(kind, seed):
     day = Day(KINDS[kind](seed), seed)

@@ -14,6 +14,7 @@ from tests.plans import ROOT
 
 SHIP = ROOT / "resources" / "packaging" / "kernels.py"
 KERNELS = {call.kernel for call in native_calls()}
+FIRST, SECOND, THIRD, *_ = sorted(KERNELS)
 
 
 @pytest.fixture
@@ -25,32 +26,34 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_the_command_compiles_every_kernel(matchup):
-    """It also gives `one_signature_for_each_kernel` the rehearsal's types, to hold all other tests against."""
+    """It also gives `one_signature_for_each_kernel` the precompiled types, to hold all other tests against."""
     assert matchup("compile")[:2] == (0, "The solver is ready.\n")
     assert {function.__name__ for function, compiled in kernel._compiled.items() if compiled.signatures} >= KERNELS
     assert list(compiling.compiling_in_background(lambda: False)) == []
 
 
-def test_the_rehearsal_reaches_every_native_call(tmp_path):
+def test_precompiling_reaches_every_native_call(matchup, tmp_path):
+    """The build finds on disk what the command has compiled, so nothing is compiled twice."""
+    assert matchup("compile")[0] == 0
     done = subprocess.run([sys.executable, SHIP, tmp_path / "kernels"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "Kernels:" not in done.stderr, done.stderr
     assert sorted(path.name.partition("-")[0] for path in (tmp_path / "kernels").iterdir()) == sorted(KERNELS)
 
 
-def test_a_build_fails_if_the_rehearsal_misses_a_call(tmp_path):
+def test_a_build_fails_if_precompiling_misses_a_call(tmp_path):
     script = f"""
 import runpy
-from solver.plan import precompile as rehearsal
-rehearsal.rehearse = lambda: None
+from solver.plan import precompile
+precompile.precompile = lambda: None
 runpy.run_path({str(SHIP)!r}, run_name="__main__")
 """
     done = subprocess.run([sys.executable, "-c", script, tmp_path / "k"], cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 1 and "native(_watch) in solver.model.insertion.forecast" in done.stderr
+    assert done.returncode == 1 and "native(_replay) in solver.engine.replay.tally_of" in done.stderr
     assert not (tmp_path / "k").exists()
 
 
 def test_calls_are_found_where_they_are_looked_for():
-    assert NativeCall("solver.engine.replay", "batch", "replay_many") in native_calls()
+    assert NativeCall("solver.engine.replay", "tally_of", "_replay") in native_calls()
     sources = [path for package in ("gui", "solver") for path in (ROOT / package).rglob("*.py")]
     assert {path for path in sources if b"native(" in path.read_bytes()} <= set(kernel_folders.kernel_sources())
 
@@ -65,7 +68,7 @@ def test_the_faster_kernels_need_every_feature_of_theirs():
 
 
 def test_progress_counts_the_kernels_on_disk(folder):
-    for name in ("anneal-1.kernel", "anneal-2.kernel", "tune-1.kernel", "load-1.5f.tmp", "of_a_test-1.kernel"):
+    for name in (f"{FIRST}-1.kernel", f"{FIRST}-2.kernel", f"{SECOND}-1.kernel", f"{THIRD}-1.5f.tmp", "x-1.kernel"):
         (folder / name).touch()
     assert str(progress()) == f"2 of {len(KERNELS)}"
 
@@ -74,7 +77,7 @@ def test_a_command_tells_each_step_once(folder, capsys):
     from solver.cli.compiling import announced
 
     with announced():
-        for name in ("anneal", "anneal", "tune"):
+        for name in (FIRST, FIRST, SECOND):
             (folder / f"{name}-1.kernel").touch()
             kernel_folders.compile_listeners[-1]()
     opening, *steps = capsys.readouterr().err.splitlines()

@@ -2,14 +2,10 @@
 
 import json
 
-import numpy as np
 import pytest
-from hypothesis import given, settings
 
 from solver import InputError, Job, load_plan, save_plan, solve, with_result
-from solver.files.plan_file import plan_from_bytes, plan_text
-from solver.engine.figures import changes
-from solver.paper.first_failure import first_failure_risk
+from solver.engine.figures import changed_jobs, delays
 from solver.plan.edits import arranging, editing
 from solver.plan.edits.conversion import in_unit
 from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
@@ -22,85 +18,11 @@ from solver.plan.floor.breakdowns import (
     without_last_recorded,
 )
 from solver.plan.floor.options import RULES, ruled_option, same_outcome
-from solver.plan.floor.overtime import Overtime, overtime_option
+from solver.plan.floor.overtime import overtime_option
 from solver.plan.floor.replanning import replan_option
-from tests.plans import CALENDAR, CASES, plan_of, random_plan, seeds
-
-
-def recorded(plan, at, rule="cheapest", **facts):
-    return with_recorded(ruled_option(plan, breakdown_in(plan, at, **facts), rule))
-
-
-def assert_sound(plan):
-    timetable = plan.timetable
-    assert sorted(timetable.ids) == sorted(plan.ids)
-    assert (timetable.end > timetable.start).all()
-    assert (timetable.start[1:] >= timetable.end[:-1] - 1e-5).all()
-    assert (timetable.start >= timetable.jobs["release"] - 1e-5).all()
-    assert (timetable.start[len(plan.started) :] >= plan.now - 1e-5).all()
-    for record in plan.recorded:
-        assert not ((timetable.start < record.repair_end - 1e-5) & (timetable.end > record.at + 1e-5)).any()
-    opened = plan_from_bytes(plan_text(plan).encode())
-    assert opened == plan and opened.fingerprint == plan.fingerprint
-    assert opened.timetable.rows.tolist() == timetable.rows.tolist()
-
-
-def break_down(plan, rng):
-    before, earliest = plan.timetable, (plan.progress and plan.progress.repair_end) or plan.now
-    at = rng.uniform(max(plan.now, earliest), max(plan.now, earliest) + 0.4 * (before.finish - earliest))
-    stop = breakdown_in(plan, at, rng.choice([None, rng.uniform(0, 200)]), rng.choice([None, 0.5]))
-    options = [ruled_option(plan, stop, rule) for rule in RULES]
-    assert options[0].recovery.cost <= min(option.recovery.cost for option in options) + 1e-5
-    for option in options:
-        recovery = option.recovery
-        untouched = (before.start >= recovery.match_up_at) & recovery.matched | (before.end <= at)
-        untouched[stop.row] &= not stop.running
-        assert not changes(before, recovery.adjusted).changed[untouched].any()
-    options += [replan_option(options[0], evaluations=1500), *filter(None, [overtime_option(options[:2], Overtime())])]
-    after = with_recorded(options[rng.integers(len(options))])
-    assert after.timetable.rows[: stop.row].tolist() == before.rows[: stop.row].tolist()
-    taken_back = without_last_recorded(after)
-    assert taken_back.lanes[0].ids == before.ids and taken_back.calendar == plan.calendar
-    assert taken_back.lanes[0].end == pytest.approx(before.end, abs=0.02)
-    return after
-
-
-def edit(plan, rng):
-    waiting = plan.lanes[0].ids[len(plan.started) :]
-    job, kind = plan.jobs[plan.index_of[rng.choice(waiting)]], rng.integers(7)
-    if kind == 0:
-        result = solve(plan, evaluations=1500)
-        after = with_result(plan, result)
-        right = after.timetable.operating_cost, first_failure_risk(after.timetable).expected_recovery_cost
-        assert result.costs[result.recommended] == pytest.approx(right, rel=1e-7, abs=1e-7)
-        return after
-    edits = [
-        lambda: arranging.with_job_moved(plan, job.id, int(rng.integers(len(plan.jobs)))),
-        lambda: arranging.with_resource(plan, job.id, job.max_resource * rng.random()),
-        lambda: editing.with_jobs(plan, [*plan.jobs, Job(id=f"Rush {rng.integers(10**9)}", duration=30, due=0)]),
-        lambda: editing.with_jobs(plan, [j.replace(duration=2 * j.duration) if j is job else j for j in plan.jobs]),
-        lambda: editing.without_jobs(plan, [job.id] if len(waiting) > 1 else []),
-        lambda: editing.with_values(plan, "machine", wear_rate=0.01),
-    ]
-    return edits[kind - 1]()
-
-
-@settings(max_examples=80)
-@given(seeds)
-def test_chains_of_breakdowns_replans_and_edits(seed):
-    plan, rng = random_plan(seed, 9, services=seed % 3 == 0), np.random.default_rng(seed)
-    for _ in range(7):
-        if len(plan.started) == len(plan.jobs):
-            break
-        if (draw := rng.random()) < 0.45:
-            plan = break_down(plan, rng)
-        elif draw < 0.55:
-            report = as_planned(plan, float(np.ceil(plan.now + 0.2 * (plan.timetable.finish - plan.now))))
-            plan = started_from_now(plan, report._replace(age=0.0))
-        else:
-            past, plan = plan.timetable.stored()[: len(plan.started)], edit(plan, rng)
-            assert plan.timetable.stored()[: len(past)] == past
-        assert_sound(plan)
+from tests.plans import CALENDAR, CASES, local, plan_of, random_plan, routed_plan
+from tests.solver.audit import assert_runnable
+from tests.solver.day import recorded
 
 
 def test_shares_compound_and_age_counts_from_the_last_repair():
@@ -125,14 +47,14 @@ def test_a_shop_without_speed_ups_gets_one_rule_and_a_replan_that_saves_the_orde
     options = [ruled_option(plan, breakdown_in(plan, 0, repair=40), rule) for rule in RULES]
     assert all(same_outcome(options[0], option) for option in options)
     assert options[0].recovery.cost == 80
-    replanned = replan_option(options[0]).recovery
+    replanned = replan_option(options[0], evaluations=1500).recovery
     assert (replanned.adjusted.lanes[0].ids, replanned.cost, replanned.matched) == (tuple("ACB"), 0, False)
 
 
 def overtime_for(*dues, repair, most_hours=4, **calendar):
     jobs = [{"duration": 240, "due": due} for due in dues]
     plan = plan_of(*jobs, calendar=CALENDAR | calendar, costs={"match_up": 0, "late": 1, "overtime": 2})
-    return plan, overtime_option([ruled_option(plan, breakdown_in(plan, 0, repair), "cheapest")], Overtime(most_hours))
+    return plan, overtime_option([ruled_option(plan, breakdown_in(plan, 0, repair), "cheapest")], most_hours)
 
 
 def test_overtime_is_the_fewest_hours_that_save_the_orders():
@@ -164,12 +86,19 @@ def test_starting_from_now_with_a_calendar():
         {"duration": 60, "due": 900, "position": 3},
     ]
     plan = plan_of(*jobs, calendar=CALENDAR, machine={"age": 100, "resumes": True})
-    assert as_planned(plan, 540) == FloorReport(540, ("A",), "B", 60)
-    fresh = started_from_now(plan, FloorReport(540, ["A"], "B", time_left=120))
+    assert as_planned(plan, monday := plan.clock.time_named("2026-03-30T09:00")) == (
+        monday,
+        ("A",),
+        {"B": 60},
+        None,
+        None,
+        0,
+    )
+    fresh = started_from_now(plan, FloorReport(monday, ["A"], {"B": 120}))
     assert (fresh.calendar.start, fresh.machines[0].age, fresh.machines[0].family) == ("2026-03-30T09:00", 580, "b")
     assert (fresh.lanes[0].ids, fresh.lanes[0].end.tolist()) == (("B", "C"), [120, 180])
     assert (fresh.jobs[1].due, fresh.jobs[1].position) == ("2026-03-30T15:00", 2)
-    assert changes(fresh.reference, fresh.timetable).longest_delay == 60
+    assert delays(fresh.reference, fresh.timetable).max() == 60
 
 
 def test_starting_from_now_without_a_calendar_keeps_the_origin():
@@ -251,14 +180,14 @@ def test_a_breakdown_by_the_clock(matchup, tmp_path):
 
 
 def test_a_breakdown_respects_the_time_that_the_floor_says_is_left():
-    plan = started_from_now(plan_of(100, 10, machine={"resumes": True}), FloorReport(50, [], "A", time_left=300))
+    plan = started_from_now(plan_of(100, 10, machine={"resumes": True}), FloorReport(50, [], {"A": 300}))
     assert recorded(plan, 60, "none", repair=30).lanes[0].end[0] == pytest.approx(380)
 
 
 def test_a_repair_that_ended_early():
     plan = recorded(plan_of(100, 10), 50, repair=600)
-    assert started_from_now(plan, FloorReport(200, [], "A", 30)).lanes[0].end.tolist() == [680, 690]
-    assert started_from_now(plan, FloorReport(200, [], "A", 30, repair_left=0)).lanes[0].end.tolist() == [230, 240]
+    assert started_from_now(plan, FloorReport(200, [], {"A": 30})).lanes[0].end.tolist() == [680, 690]
+    assert started_from_now(plan, FloorReport(200, [], {"A": 30}, repair_left=0)).lanes[0].end.tolist() == [230, 240]
 
 
 def test_a_running_job_may_be_edited():
@@ -266,21 +195,23 @@ def test_a_running_job_may_be_edited():
     plan = recorded(plan_of(fast, 10, 10), 50, "full")
     plan = editing.with_jobs(plan, [plan.jobs[0].replace(max_resource=10, duration=50), *plan.jobs[1:]])
     assert with_result(plan, solve(plan, evaluations=100)).lanes[0].end[0] == 100
-    assert_sound(recorded(plan, 70))
+    assert_runnable(recorded(plan, 70))
 
 
 def test_taking_a_breakdown_back_keeps_later_edits():
     fast = {"duration": 100, "compression_rate": 1, "max_resource": 60}
     plan = recorded(plan_of(fast, fast, fast, fast), 10, "full")
     plan = without_last_recorded(arranging.with_resource(arranging.with_job_moved(plan, "D", 1), "C", 5))
-    assert (plan.schedule.sequence, plan.schedule.resource, plan.progress) == (tuple("ADBC"), {"C": 5}, None)
+    assert (plan.schedule.sequence, plan.schedule.resource, bool(plan.past)) == (tuple("ADBC"), {"C": 5}, False)
 
 
 def test_harmless_edits_leave_the_times_in_force():
     first = recorded(plan_of(*[100] * 9, machine={"wear_rate": 0.1}, calendar=CALENDAR), 250)
     far_closure = first.calendar.replace(closed=[["2026-12-24", "2026-12-26"]])
     assert editing.with_calendar(first, far_closure).timetable.finish == first.timetable.finish
-    second = editing.with_values(in_unit(recorded(first, 700), "hours"), "costs", match_up=1)
+    second = editing.with_values(
+        in_unit(recorded(first, first.problem.hours.moment(700)), "hours"), "costs", match_up=1
+    )
     assert without_last_recorded(second).lanes[0].end * 60 == pytest.approx(first.lanes[0].end)
 
 
@@ -308,3 +239,26 @@ def test_an_order_that_comes_with_the_start_from_now_has_no_old_times():
     plan = plan_of(10, 10)
     imported = editing.with_jobs(plan, [*plan.jobs, Job(id="New", duration=5)])
     assert started_from_now(imported, FloorReport(10, ["A"]), known=plan).reference.lanes[0].ids == ("B",)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_recovery_leaves_alone_what_has_ended_and_what_comes_after_the_match_up(seed):
+    plan = random_plan(seed, 9, services=seed % 3 == 0)
+    before, at = plan.timetable, float(plan.problem.hours.moment(0.3 * plan.timetable.length.sum()))
+    for rule in RULES:
+        recovery = ruled_option(plan, breakdown_in(plan, at), rule).recovery
+        untouched = (before.start >= recovery.match_up_at) & recovery.matched | (before.end <= at)
+        assert not changed_jobs(before, recovery.adjusted)[untouched].any()
+
+
+def test_a_step_of_no_length_that_has_just_passed_is_done():
+    plan = routed_plan({"A": [("Saw", 10), ("Bench", 0), ("Mill", 10)], "B": [("Drill", 50)]})
+    plan = recorded(plan, 10, repair=5, machine=3)
+    assert started_from_now(plan, as_planned(plan, 10, machine=1)).ids == ("A-3", "B-1")
+
+
+@pytest.mark.parametrize("recovery", ["replan", "move", "best"])
+def test_a_counted_search_after_a_breakdown_repeats(matchup, recovery):
+    flags = "--machine", "Lathe 2", "--at", "2027-03-02T12:26", "--recovery", recovery, "--evaluations", 300, "--json"
+    one, again = (matchup("breakdown", CASES / "v3-setters.json", *flags) for _ in range(2))
+    assert one == again and one[0] == 0

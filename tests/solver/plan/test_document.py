@@ -23,18 +23,14 @@ from solver import (
     with_result,
 )
 from solver.model.problem import Problem
+from solver.paper.walk import auto
 from solver.plan.edits import editing
 from solver.plan.floor.advancing import FloorReport, started_from_now
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from solver.plan.floor.options import ruled_option
-from solver.paper.walk import auto
+from solver.plan.floor.breakdowns import without_last_recorded
 from tests.plans import CALENDAR, CASES, plan_of, random_cell, random_plan
+from tests.solver.day import recorded
 
 LAW = {"distribution": "exponential", "mean": 100}
-
-
-def recorded(plan, at, repair=None):
-    return with_recorded(ruled_option(plan, breakdown_in(plan, at, repair), "none"))
 
 
 def lengthened(plan, job, duration):
@@ -46,14 +42,19 @@ def test_a_plan_holds_its_problem_and_reads_as_it_always_did():
     fields = {"machine": machine, "costs": Costs(completion=1, match_up=1), "breakdown": LAW}
     plan = Plan(jobs=[Job(id="A", duration=5)], schedule=Schedule(sequence=["A"], resource={"A": 0}), **fields)
     assert not isinstance(plan, Problem) and plan.problem.jobs is plan.jobs
-    assert (plan.machines[0], plan.version, plan.format, json.dumps(plan.schedule.resource)) == (
+    assert (
+        plan.machines[0].replace(breakdown=None),
+        plan.version,
+        plan.format,
+        json.dumps(plan.schedule.resource),
+    ) == (
         machine,
-        1,
+        3,
         "matchup-plan",
         '{"A": 0.0}',
     )
-    assert plan.replace(machine=machine.replace(age=3)).breakdown == plan.machines[0].breakdown
-    assert plan.replace(breakdown=None).breakdown is None and plan.replace(name="x").problem is plan.problem
+    assert plan.replace(machine=machine.replace(age=3)).machines[0].breakdown == plan.machines[0].breakdown
+    assert plan.replace(breakdown=None).machines[0].breakdown is None and plan.replace(name="x").problem is plan.problem
     assert plan.model_dump()["jobs"][0]["id"] == "A"
 
 
@@ -78,7 +79,7 @@ def test_a_plan_is_frozen_all_the_way_down():
         return 1 + sum(map(walk, [*parts, *fields, *(value if isinstance(value, tuple) else ())]))
 
     assert walk(plan) > 300 and walk(plan.index_of)
-    for array in (plan.timetable.shop.jobs, plan.timetable.rows, plan.timetable.jobs):
+    for array in (plan.timetable.shop.jobs, plan.timetable.end, plan.timetable.machine, plan.lanes[0].start):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = array[1]
 
@@ -86,10 +87,14 @@ def test_a_plan_is_frozen_all_the_way_down():
 @pytest.mark.parametrize(
     "make, message",
     [
-        (lambda: Job(id="A", duration=-1), "duration: must be more than 0, not -1"),
+        (lambda: Job(id="A", duration=-1), "duration: must be at least 0, not -1"),
+        (lambda: Job(id="A", duration=0), "duration: must be more than 0, not 0"),
         (lambda: Costs(completion=1), "match_up: is missing"),
         (lambda: Schedule(sequence=[""]), r"sequence\[0\]: must not be empty"),
-        (lambda: Plan(jobs=[], costs={"completion": 1, "match_up": 1}, machine={}), "machine.wear_rate: is missing"),
+        (
+            lambda: Plan(jobs=[], costs={"completion": 1, "match_up": 1}, machine={"age": -1}),
+            "machine.age: must be at least 0",
+        ),
         (lambda: plan_of(1).replace(job=[]), "job: is not a known field"),
     ],
 )
@@ -112,14 +117,12 @@ def test_a_job_that_was_lengthened_while_it_ran_keeps_that_when_the_breakdown_is
 
 def test_an_edit_by_a_script_or_in_the_file_retimes_too(tmp_path):
     plan = recorded(plan_of(*[100] * 6, machine={"wear_rate": 0.1}), 250, repair=1)
-    assert plan.lanes[0].end[-1] < 900 and len(plan.held[""]) == 3
+    assert plan.lanes[0].end[-1] < 900 and len(plan.held) == 3
     edited = plan.replace(jobs=lengthened(plan, "E", 100.5))
     save_plan(plan, path := tmp_path / "day.matchup")
     path.write_text(path.read_text().replace('"E", "duration": 100.0', '"E", "duration": 100.5'))
-    assert load_plan(path) == edited and [row.id for row in edited.held[""]] == ["D"]
-    assert edited.lanes[0].end[4] - edited.lanes[0].start[4] == pytest.approx(
-        100.5 + 0.1 * edited.lanes[0].age[4]
-    )
+    assert load_plan(path) == edited and edited.timetable.end[3] == plan.timetable.end[3]
+    assert edited.lanes[0].end[4] - edited.lanes[0].start[4] == pytest.approx(100.5 + 0.1 * edited.lanes[0].age[4])
 
 
 def test_a_job_waits_no_longer_for_a_release_that_has_gone():
@@ -137,7 +140,7 @@ def old_times(matchup, plan, folder):
 @pytest.mark.parametrize("starts_from_now", [False, True])
 def test_old_times_stay_when_a_stop_is_added_and_new_orders_get_none(matchup, tmp_path, starts_from_now):
     plan = recorded(plan_of(*[100] * 6, calendar=CALENDAR), 50)
-    plan = started_from_now(plan, FloorReport(70, [], "A", 90)) if starts_from_now else plan
+    plan = started_from_now(plan, FloorReport(70, [], {"A": 90})) if starts_from_now else plan
     before = old_times(matchup, plan, tmp_path)
     stop = {"start": "2026-03-27T11:00", "end": "2026-03-27T14:00"}  # B and C were to end inside it
     plan = editing.with_calendar(plan, plan.calendar.replace(stops=[stop]))
@@ -150,7 +153,7 @@ def test_a_running_job_s_risk_counts():
     plan = plan_of({"duration": 100, "due": 105}, breakdown=LAW, machine={"resumes": True})
     result = solve(
         started_from_now(
-            editing.with_jobs(plan, [*plan.jobs, Job(id="B", duration=1e-6)]), FloorReport(44, [], "A", 56)
+            editing.with_jobs(plan, [*plan.jobs, Job(id="B", duration=1e-6)]), FloorReport(44, [], {"A": 56})
         ),
         evaluations=50,
     )
@@ -177,7 +180,7 @@ def test_lemma_1_is_solved_exactly_only_where_that_is_quick(monkeypatch, jobs, d
     plan, sizes = generate_plan(jobs, wear_rate=0.0001), []
     plan = plan.replace(jobs=[job.replace(due=due, late_cost=1) for job in plan.jobs])
     solve(generate_plan(2), evaluations=1)
-    monkeypatch.setattr(auto, "cheapest_schedule", lambda shop: sizes.append(len(shop.jobs)) or auto.alternated(shop))
+    monkeypatch.setattr(auto, "cheapest_schedule", lambda one: sizes.append(len(one.jobs)) or auto.alternated(one))
     threads = threading.active_count()
     solve(plan, evaluations=30)
     assert sizes == [jobs] * assigned and threading.active_count() <= threads + 1
@@ -190,3 +193,8 @@ def test_a_published_algorithm_that_ends_far_worse_is_applied_with_a_warning(mat
     assert code == 0 and "Warning: the best schedule found costs" in err
     assert load_plan(path).operating_cost > good.operating_cost
     assert "Warning" not in matchup("solve", path, "--evaluations", 100)[2]
+
+
+def test_a_plan_counts_every_failure_unless_it_says_otherwise():
+    plan = Plan(machine={}, costs={"completion": 1, "match_up": 1}, jobs=[])
+    assert (plan.risk.failures, plan.machines[0].repair_base) == ("all", 0)

@@ -5,7 +5,6 @@ from hypothesis import given, settings
 
 from solver import load_plan, save_plan
 from solver.model.job import Job
-from solver.model.stability import firm_rows
 from solver.plan.edits import arranging, editing, machines
 from solver.plan.edits.conversion import in_unit
 from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
@@ -20,11 +19,10 @@ from solver.plan.floor.move_limits import (
     waiting_jobs,
     worth_offering,
 )
-from solver.plan.front import Front
 from solver.plan.floor.promising import promised_due, quotes, with_quoted
+from solver.plan.front import Front
 from solver.plan.solving import solve, stability_of, with_result
-from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds
-from tests.plans import cell_of
+from tests.plans import CALENDAR, cell_of, plan_of, random_cell, random_plan, seeds
 
 
 def with_job(plan, job="N", duration=10):
@@ -48,7 +46,7 @@ def test_an_issued_schedule_survives_what_moves_no_job(tmp_path_factory, seed):
             editing.with_jobs(issued, issued.jobs[::-1]),
         ):
             assert is_as_issued(edited) and drift_of(edited) == (0, 0, False)
-        assert not any(withdrawn(issued).references)
+        assert withdrawn(issued).reference is None
 
 
 def test_a_list_in_another_order_does_not_reorder_an_issued_schedule():
@@ -81,11 +79,11 @@ def test_which_jobs_are_new_and_which_still_wait():
 def test_the_real_time_holds_the_past_of_an_issued_schedule_but_not_of_a_draft():
     draft = plan_of(100, 100, 100, calendar=CALENDAR)
     firm = editing.with_values(draft, "search", firm_period=60)
-    untils = [replan_stability(plan, 150).firm_until for plan in (draft, as_issued(draft), firm)]
-    assert untils == [0, 150, 210] and fitting_stability(draft, 150).firm_until == 150
-    assert [replan_stability(firm, now).firm_until for now in (None, 9000)] == [60, 60]
+    held = [replan_stability(plan, 150).firm for plan in (draft, as_issued(draft), firm)]
+    assert held == [set(), set("AB"), set("ABC")] and fitting_stability(draft, 150).firm == set("AB")
+    assert [replan_stability(firm, now).firm for now in (None, 9000)] == [{"A"}, {"A"}]
     tomorrow = started_from_now(firm, as_planned(firm, 150))
-    assert replan_stability(tomorrow, 0).firm_until == 60
+    assert replan_stability(tomorrow, 0).firm == set("BC")
 
 
 def test_a_new_job_is_not_firm_because_its_machine_is_idle():
@@ -93,7 +91,7 @@ def test_a_new_job_is_not_firm_because_its_machine_is_idle():
     typed = with_job(with_job(issued, "N", 30), "O", 5)
     assert typed.lanes[1].ids == tuple("CNO")
     for stability in (replan_stability(typed, None), fitting_stability(typed, None)):
-        assert [firm_rows(each, stability.firm_until) for each in typed.lanes] == [1, 1]
+        assert stability.firm == set("AC")
 
 
 def test_the_steps_of_a_replan():

@@ -1,4 +1,4 @@
-"""Editing the machines of a cell, and the operations of an order across them."""
+"""Editing the machines of a cell."""
 
 import pytest
 
@@ -8,11 +8,11 @@ from solver.files.reading.machine_names import names_text, parse_names, parse_ti
 from solver.model.problem import MAX_MACHINES
 from solver.plan.edits import machines
 from solver.plan.edits.editing import with_values
+from solver.plan.edits.isolating import with_machine_alone
 from solver.plan.floor.advancing import FloorReport, started_from_now
 from solver.plan.front import Front, FrontPoint
 from solver.plan.new import is_guess, new_plan
-from solver.plan.operations import out_of_order
-from tests.plans import CALENDAR, ROOT, plan_of
+from tests.plans import CALENDAR, ROOT, plan_of, routed_plan, weekdays
 
 RELEASED = ROOT / "tests" / "released" / "1"
 
@@ -49,10 +49,10 @@ def test_a_rename_reaches_everything_and_changes_no_time(name):
     assert renamed.front_is_current == plan.front_is_current and len(renamed.held) == len(plan.held)
     cell = machines.with_machine_renamed(machines.with_machine_added(renamed), 0, "Lathe")
     assert plan_from_bytes(plan_text(cell).encode()) == cell
-    assert cell.lanes[0].stored() == plan.timetable.stored()
-    assert (cell.references[0] is None) == (plan.references[0] is None)
-    assert cell.lanes[1].past.now == pytest.approx(plan.now)
-    assert machines.without_machine(cell, 1).timetable.stored() == plan.timetable.stored()
+    assert cell.timetable.stored() == (rows := tuple(row.replace(machine="Lathe") for row in plan.timetable.stored()))
+    assert (cell.reference is None) == (plan.reference is None)
+    assert cell.now == pytest.approx(plan.now)
+    assert machines.without_machine(cell, 1).timetable.stored() == rows
 
 
 def test_a_rename_keeps_the_front_of_a_cell_and_the_old_name_for_tables():
@@ -71,7 +71,7 @@ def test_the_jobs_of_a_removed_machine_go_last_on_the_others():
     assert lanes(machines.without_machine(plan, 0, with_its_jobs=True)) == {"Saw": "BA"}
 
 
-BUSY = started_from_now(cell_of((10, "Mill Saw"), (20, "Saw")), FloorReport(5, (), "A", 5))
+BUSY = started_from_now(cell_of((10, "Mill Saw"), (20, "Saw")), FloorReport(5, (), {"A": 5}))
 FULL = cell_of(names=[f"M{index}" for index in range(MAX_MACHINES)])
 
 
@@ -86,10 +86,6 @@ FULL = cell_of(names=[f"M{index}" for index in range(MAX_MACHINES)])
         (lambda: machines.with_machine_added(FULL), "at most 100 machines"),
         (lambda: machines.with_work_shared(BUSY, ["Mill", "Drill"]), '"Drill" is not among the machines'),
         (lambda: machines.with_work_shared(BUSY, ["Mill"]), "at least two"),
-        (
-            lambda: machines.with_own_hours(cell_of(calendar=CALENDAR), 1, shifts={"sat": [["08:00", "12:00"]]}),
-            "within the plan's shifts",
-        ),
     ],
 )
 def test_refusals(edit, message):
@@ -122,19 +118,15 @@ def test_lists_of_machines_read_back():
         parse_times("Mill 3", float)
 
 
-def test_an_operation_that_starts_before_an_earlier_one_ends():
-    def step(number, order="7"):
-        return {"order": order, "step": number}
-
-    plan = cell_of((10, "Mill", step(10)), (10, "Saw", step(20)), (5, "Saw", step(30)), (5, "Mill", step(5, "8")))
-    assert out_of_order(plan.lanes) == {"B": "A"}
-    assert plan.fingerprint == plan.replace(jobs=[job.replace(order="", step=None) for job in plan.jobs]).fingerprint
+def test_a_machine_alone_has_its_jobs_released_and_due_as_their_routings_demand():
+    steps = [("Saw", 30, {"wait": 10}), ("Mill", 60, {"wait": 20}), ("Pack", 40, {"wait": 5})]
+    alone = with_machine_alone(routed_plan({"A": steps}, orders={"A": {"due": 500, "weight": 2}}), 1)
+    assert [(job.id, job.release, job.due, job.weight) for job in alone.jobs] == [("A-2", 40, 500 - 5 - 40 - 20, 2)]
+    assert (alone.problem.names, alone.orders, alone.timetable.end.tolist()) == (("Mill",), (), [100])
 
 
-def test_operations_are_compared_across_unequal_shifts():
-    # A ends on Monday at 09:00, after five hours of its machine. B starts on Friday at 14:00, after six of its own.
-    jobs = (300, "Mill", {"order": "7", "step": 1}), (60, "Saw", {"order": "7", "step": 2, "release": 360})
-    plan = cell_of(*jobs, calendar=CALENDAR)
-    assert out_of_order(plan.lanes) == {}
-    mornings = {day: [["08:00", "12:00"]] for day in ("mon", "fri")}
-    assert out_of_order(machines.with_own_hours(plan, 0, shifts=mornings).lanes) == {"B": "A"}
+def test_a_machine_alone_keeps_the_times_that_it_has_outside_the_plan_s_hours():
+    late_shift = {"shifts": weekdays("14:00", "22:00")}
+    machines = {"Saw": late_shift, "Mill": late_shift}
+    plan = routed_plan({"A": [("Saw", 180), ("Mill", 60)]}, machines, calendar=CALENDAR)
+    assert with_machine_alone(plan, 1).timetable.start[0] == plan.timetable.start[1] == 9 * 60

@@ -1,3 +1,5 @@
+"""What time it is on the floor of a shop whose machines have unequal hours."""
+
 from datetime import timedelta
 
 import pytest
@@ -32,13 +34,13 @@ def cell(wear_rate=0):
 
 def test_now_is_when_the_last_machine_got_through_its_finished_jobs():
     assert estimated_now(cell(), BEFORE_THE_PLAN, ["A"]) == 300
-    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A", "C"]) == pytest.approx(480 + 60)
+    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A", "C"]) == pytest.approx(
+        3 * 1440
+    )  # Monday 09:00, after a night of 23 hours
 
 
-def test_times_of_the_plan_become_the_machines_own():
-    assert [default_breakdown_time(cell(), Clocks(500, 0.0), machine) for machine in (0, 1)] == pytest.approx(
-        [500, 260]
-    )
+def test_a_time_is_the_same_for_every_machine():
+    assert [default_breakdown_time(cell(), Clocks(500, 0.0), machine) for machine in (0, 1)] == [500, 500]
     assert default_breakdown_time(cell(), BEFORE_THE_PLAN, 2) == 0
 
 
@@ -51,13 +53,7 @@ def test_timetables_kept_through_edits_are_those_of_a_fresh_plan(edits):
         assert len(plan.lanes) == 3
         plan = with_buffer(with_job_moved(plan, job, place, machine), job, 10 * buffer)
     fresh = Plan.parse(plan.model_dump())
-    assert [each.stored() for each in plan.lanes] == [each.stored() for each in fresh.lanes]
-
-
-def test_a_move_times_only_the_machines_that_it_touches():
-    plan = cell()
-    moved = with_job_moved(plan, "A", 0, 2)
-    assert [new is old for new, old in zip(moved.lanes, plan.lanes, strict=True)] == [False, True, False]
+    assert plan.timetable.stored() == fresh.timetable.stored()
 
 
 def test_a_time_of_day_at_the_end_of_the_calendar():

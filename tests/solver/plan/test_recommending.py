@@ -8,18 +8,25 @@ import pytest
 from hypothesis import given, settings
 
 from solver import InputError, load_plan, save_plan
-from solver.plan.expectation import expectation
-from solver.engine.replay import shown_replays
 from solver.engine.moves import moved_jobs
+from solver.engine.replay import shown_replays
 from solver.plan.edits.arranging import with_job_moved
 from solver.plan.edits.editing import with_values
-from solver.plan.floor.breakdowns import breakdown_in, last_recorded, turning_late, with_recorded, without_last_recorded
-from solver.plan.floor.options import priced_options, ruled_option
-from solver.plan.floor.overtime import Overtime, replan_with_overtime
+from solver.plan.expectation import expectation
+from solver.plan.floor.breakdowns import (
+    breakdown_in,
+    last_recorded,
+    moves_of,
+    turning_late,
+    with_recorded,
+    without_last_recorded,
+)
+from solver.plan.floor.options import ruled_option
+from solver.plan.floor.overtime import replan_with_overtime
 from solver.plan.floor.recommending import advising
-from solver.plan.floor.replanning import moves_of
-from solver.plan.moving import reordered
+from solver.plan.floor.replanning import replan_option
 from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds, with_version_2
+from tests.solver.day import priced_options
 
 LATENESS_ONLY = {"completion": 0, "match_up": 0, "late": 1, "overtime": 0.1}
 
@@ -60,14 +67,14 @@ def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
     broken = max(plan.lanes, key=len)
     stop = breakdown_in(plan, at := 0.1 * broken.finish, 120, machine=broken.machine)
     advice = advice_on(plan, stop)
-    until = period and plan.problem.plan_time(broken.machine, at) + period
+    until = plan.problem.hours.after(at, period) if period else 0
     totals = {}
     for way, option in advice.options.items():
-        after = with_recorded(option).lanes
+        after = with_recorded(option).timetable
         assert last_recorded(with_recorded(option)).recovery.matched == option.recovery.matched
-        assert len(moved_jobs(plan.lanes, after)) <= limit
-        firm = [firm_rows(old, until) for old in plan.lanes]
-        if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.lanes, after, firm, strict=True)):
+        assert len(moved_jobs(plan.timetable, after)) <= limit
+        firm = [int((old.start < until - 1e-6).sum()) for old in plan.lanes]
+        if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.lanes, after.lanes, firm, strict=True)):
             totals[way] = option.recovery.cost + expectation(after).recovery_cost
         else:
             assert way == "move"
@@ -111,15 +118,17 @@ def test_the_command_s_replan_counts_time_off_plan(matchup, tmp_path):
     """A search would put the short jobs first to save a little, and so take all of them off plan."""
     jobs = [10, {"duration": 50, "release": 40}, {"duration": 20, "release": 40}, {"duration": 5, "release": 40}]
     save_plan(plan_of(*jobs, costs={"completion": 0.01, "match_up": 1}), path := tmp_path / "plan.json")
-    told = json.loads(matchup("breakdown", path, "--at", 0, "--repair", 5, "--recovery", "replan", "--json")[1])
+    told = json.loads(
+        matchup("breakdown", path, "--at", 0, "--repair", 5, "--recovery", "replan", "--evaluations", 800, "--json")[1]
+    )
     assert (told["moved"], told["recovery_cost"]) == ([], 15)
 
 
-def overtime(due, repair, jobs=3, allowed=None, **calendar):
+def overtime(due, repair, jobs=3, repaired=None, **calendar):
     plan = plan_of(
         *[240] * (jobs - 1), {"duration": 240, "due": due}, calendar=CALENDAR | calendar, costs=LATENESS_ONLY
     )
-    return priced_options(plan, breakdown_in(plan, 0, repair), allowed).get("overtime")
+    return priced_options(plan, breakdown_in(plan, 0, repair, repaired=repaired)).get("overtime")
 
 
 def test_a_day_off_is_used_once_the_evenings_are_not_enough():
@@ -132,8 +141,8 @@ def test_a_day_off_is_used_once_the_evenings_are_not_enough():
 
 
 def test_overtime_waits_for_a_repair_that_ends_on_a_day_off():
-    repaired = plan_of(1, calendar=CALENDAR).calendar.local("2026-03-28T11:00").timestamp()
-    option = overtime("2026-03-30T11:00", 480, jobs=1, allowed=Overtime(repaired=repaired))
+    repaired = plan_of(1, calendar=CALENDAR).clock.time_named("2026-03-28T11:00")
+    option = overtime("2026-03-30T11:00", 480, jobs=1, repaired=repaired)
     assert option.overtime == (("2026-03-28T11:00", "2026-03-28T12:00"),) and not turning_late(option)
 
 
@@ -145,9 +154,11 @@ def test_no_overtime_is_bought_for_an_order_due_in_three_weeks():
 def test_overtime_makes_up_what_a_replan_cannot():
     jobs = [{"duration": 240, "position": 1}, 240, {"duration": 240, "due": "2026-03-30T12:00"}, 240]
     plan = plan_of(*jobs, calendar=CALENDAR, costs=LATENESS_ONLY)
-    stop, allowed = breakdown_in(plan, 0, 300), Overtime(most_hours=1)
+    stop, allowed = breakdown_in(plan, 0, 300), 1
     assert "overtime" not in priced_options(plan, stop, allowed)
-    option = replan_with_overtime(reordered(ruled_option(plan, stop, "cheapest"), 3), allowed)
+    option = replan_with_overtime(
+        replan_option(ruled_option(plan, stop, "cheapest"), evaluations=800, most_moves=3), allowed
+    )
     assert option.overtime == (("2026-03-27T16:00", "2026-03-27T17:00"),) and len(moves_of(option)) == 1
     assert option.recovery.cost == pytest.approx(6) and not (after := with_recorded(option)).timetable.lateness.any()
     assert without_last_recorded(after).lanes[0].end == pytest.approx(plan.lanes[0].end)
@@ -192,7 +203,7 @@ def test_pieces_that_cannot_be(job, at, pieces, cause):
 def test_the_command_counts_pieces_and_recommends(matchup, tmp_path):
     plan = slack_jobs_first(3)
     save_plan(plan.replace(jobs=[plan.jobs[0].replace(quantity=10), *plan.jobs[1:]]), path := tmp_path / "plan.json")
-    flags = "--at", 5, "--repair", 15, "--good-pieces", 5, "--recovery", "best", "--most-moves", 1
+    flags = "--at", 5, "--repair", 15, "--good-pieces", 5, "--recovery", "best", "--most-moves", 1, "--evaluations", 800
     assert "recommended" in matchup("breakdown", path, *flags)[1]
     told = json.loads(matchup("breakdown", path, *flags, "--json", "-o", path)[1])
     (best,) = (choice for choice in told["choices"] if choice["recommended"])

@@ -9,26 +9,29 @@ import pytest
 from hypothesis import given, settings
 
 from solver import InputError, Job, load_plan, save_plan, solve, with_result
-from solver.plan.expectation import expectation
-from solver.engine.replay import replay
 from solver.engine.moves import moved_jobs
+from solver.engine.replay import replay
 from solver.plan.edits import arranging, editing
+from solver.plan.expectation import expectation
 from solver.plan.floor.advancing import as_planned, started_from_now
 from solver.plan.floor.breakdowns import breakdown_in, last_recorded, with_recorded
 from solver.plan.floor.issuing import as_issued, moved_since_issued
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.promising import promises, with_promised
-from solver.search.estimated.walker import Walker
-from solver.paper.evaluator import Evaluator
-from solver.paper.open_jobs import OpenJobs
-from tests.plans import CALENDAR, best_known_book, plan_of, random_cell, seeds
-from tests.plans import cell_of
-from tests.solver.test_estimated_search import any_plan
+from tests.plans import CALENDAR, best_known_book, cell_of, plan_of, random_cell, random_plan, seeds, with_version_2
+
+
+def any_plan(seed, failures):
+    if seed % 2:
+        return random_cell(seed, 10, failures, own_hours=seed % 4 == 1)
+    return with_version_2(random_plan(seed, 8, laws=range(3)), seed, failures)
 
 
 def after_a_breakdown(plan):
     timetable = max(plan.lanes, key=len)
-    stop = breakdown_in(plan, 0.2 * timetable.finish, 60, machine=timetable.machine)
+    stop = breakdown_in(
+        plan, timetable.hours.moment(0.2 * timetable.hours.worked(timetable.finish)), 60, machine=timetable.machine
+    )
     return with_recorded(ruled_option(plan, stop, "cheapest"))
 
 
@@ -48,11 +51,8 @@ def test_moves_are_the_fewest_jobs_to_take_out(seed):
     new = old.replace(schedule={"sequence": rng.permutation(old.ids).tolist(), "machine": machine})
     moved = moved_jobs(old.timetable, new.timetable)
     assert orders(old, moved) == orders(new, moved)
-    assert (
-        not any(orders(old, fewer) == orders(new, fewer) for fewer in combinations(old.ids, len(moved) - 1))
-        if moved
-        else True
-    )
+    smaller = (fewer for size in range(len(moved)) for fewer in combinations(old.ids, size))
+    assert not any(orders(old, fewer) == orders(new, fewer) for fewer in smaller)
 
 
 @pytest.mark.parametrize("failures", ["first", "all"])
@@ -64,13 +64,14 @@ def test_firm_jobs_stay_and_the_limit_on_moves_holds(failures, seed):
     most, period = [None, 0, 1, 3][seed // 4 % 4], [0, 150][seed // 16 % 2]
     plan = editing.with_values(plan, "search", most_moves=most, firm_period=period)
     solved = with_result(plan, solve(plan, evaluations=15_000))
-    choices = ["job", "resource", "buffer", "service"]
+    choices = ["jobs", "resource", "buffer", "service"]
     for index in {0, solved.front.recommended, len(solved.front.points) - 1}:
         picked = arranging.with_schedule(solved, solved.front.schedule(index))
         assert len(moved_jobs(plan.timetable, picked.timetable)) <= (99 if most is None else most)
         for old, new in zip(plan.lanes, picked.lanes, strict=True):
-            firm = int((old.in_plan_time(old.start) < plan.now + period - 1e-6).sum()) if period else 0
-            assert new.rows[choices][:firm].tolist() == old.rows[choices][:firm].tolist()
+            firm = int((old.start < plan.problem.hours.after(plan.now, period) - 1e-6).sum()) if period else 0
+            for choice in choices:
+                assert getattr(new, choice)[:firm].tolist() == getattr(old, choice)[:firm].tolist()
         right = picked.operating_cost, expectation(picked.timetable).recovery_cost
         assert solved.front.costs[index] == pytest.approx(right, rel=1e-6)
 
@@ -92,8 +93,8 @@ def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed
         places = (
             (job, place, k)
             for job in plan.jobs
-            for k, name in enumerate(plan.problem.names)
-            if job.runs_on(name)
+            for k in range(len(plan.machines))
+            if plan.machines[k].runs(job)
             for place in range(7)
         )
         greedy = min(
@@ -111,16 +112,14 @@ def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
     pin = seed % len(ids)
     plan = arranging.with_pin(plan, ids[pin], pin + 1)
     least = plan.operating_cost
-    for job, (k, name), place in product(plan.jobs, enumerate(plan.problem.names), range(9)):
-        if job.runs_on(name) and not job.position:
+    for job, k, place in product(plan.jobs, range(len(plan.machines)), range(9)):
+        if plan.machines[k].runs(job) and not job.position:
             with suppress(InputError):
                 moved = arranging.with_job_moved(plan, job.id, place, k)
                 if moved.timetable.lane_of(ids[pin]).ids[pin : pin + 1] == (ids[pin],):
                     least = min(least, moved.operating_cost)
-    walker = Walker(Evaluator(OpenJobs(*plan.lanes)), np.random.default_rng(0), True)
-    list(walker._greedy_walk(1))
-    found = walker.evaluator.exact_costs(*walker.jobs.encoded([lane.filled for lane in walker.lanes]))
-    assert found[0, 0] == pytest.approx(least)
+    limited = editing.with_values(plan, "search", most_moves=1)
+    assert solve(limited, evaluations=3000).costs[0, 0] <= least * (1 + 1e-9)
 
 
 def test_new_orders_are_fitted_in_and_the_rest_stay_in_order():
@@ -136,7 +135,10 @@ def test_changes_are_shown_against_the_issued_schedule_through_the_day():
     assert (plan.reference.lanes[0].ids, moved_since_issued(plan)) == (tuple("ABCD"), {"D"})
     assert last_recorded(plan).recovery.baseline.lanes[0].ids == tuple("ADBC")
     tomorrow = started_from_now(plan, as_planned(plan, 250))
-    assert (tomorrow.reference.lanes[0].ids, tomorrow.reference.lanes[0].start.tolist()) == (tuple("BCD"), [-150, -50, 50])
+    assert (tomorrow.reference.lanes[0].ids, tomorrow.reference.lanes[0].start.tolist()) == (
+        tuple("BCD"),
+        [-150, -50, 50],
+    )
 
 
 def test_the_flags_of_solve(matchup, tmp_path):
@@ -186,7 +188,7 @@ def test_a_promise_holds_in_further_replays(book):
     before = replay(plan.timetable, 100_000)
     for option in (found.options[0], found.options[found.recommended]):
         taken = with_promised(plan, job, option)
-        after, row = replay(taken.timetable, 100_000), [j for each in taken.lanes for j in each.ids].index("Rush")
+        after, row = replay(taken.timetable, 100_000), taken.problem.routing.index_of["Rush"]
         assert option.end == pytest.approx(taken.lanes[option.machine].end[option.place])
         assert option.safe_end == pytest.approx(after.safe_end[row], rel=0.01)
         added = taken.operating_cost + after.recovery_cost - plan.operating_cost - before.recovery_cost
