@@ -12,7 +12,7 @@ from statistics import median
 from measuring import BOOKS, print_head, print_row
 
 from solver import Plan, load_plan, solve, with_result
-from solver.model.replay import replay
+from solver.engine.replay import replay
 
 #: By book: the seconds that the search gets, and the gap in percent that it must then be within.
 TARGETS = {
@@ -30,7 +30,7 @@ REPLAYS, SEED = 100_000, 20_151
 
 def priced(plan: Plan) -> tuple[float, float]:
     """The total, and its standard error."""
-    replays = replay(plan.timetables, REPLAYS, SEED)
+    replays = replay(plan.timetable, REPLAYS, SEED)
     return plan.operating_cost + replays.recovery_cost, replays.standard_error
 
 

@@ -11,17 +11,18 @@ from large_plans import large_cell, many_orders
 from measuring import PLANS, Targets, milliseconds
 
 from solver import Plan, generate_plan, load_plan, solve, with_result
-from solver.model.replay import replay
+from solver.engine.replay import replay
 from solver.plan.edits.editing import with_law
 from solver.plan.floor.breakdowns import breakdown_in
-from solver.plan.floor.options import RULES, priced_options, ruled_option
+from solver.plan.floor.options import RULES, ruled_option
+from solver.plan.floor.recommending import advising
 from solver.plan.solving import get_ready
 
 
 def with_due_dates(plan: Plan) -> Plan:
     """Each job is due shortly after its planned end, so that any breakdown threatens many."""
     slack = np.random.default_rng(0).uniform(0, 120, len(plan.jobs))
-    due = dict(zip(plan.timetable.ids, (plan.timetable.end + slack).tolist(), strict=True))
+    due = dict(zip(plan.ids, (plan.timetable.end + slack).tolist(), strict=True))
     return plan.replace(jobs=[job.replace(due=due[job.id], late_cost=2) for job in plan.jobs])
 
 
@@ -44,9 +45,9 @@ def cell(targets: Targets) -> None:
     targets.check(f"20 machines, 2,000 jobs, no limit: a front of {len(result.costs)} in", result.seconds, "s", most=30)
     targets.check("The same: peak memory", peak_memory(), "MB", most=1000)
     plan = with_result(plan, result)
-    stop = breakdown_in(plan, plan.timetables[0].finish / 10, 480, machine=0)
-    time = milliseconds(lambda: list(priced_options(plan, stop)), 3)
-    targets.check("The same: the priced choices of a breakdown", time, "ms", most=3000)
+    stop = breakdown_in(plan, plan.lanes[0].finish / 10, 480, machine=0)
+    time = milliseconds(lambda: next(advising(plan, stop)), 3)
+    targets.check("The same: the first priced choices of a breakdown", time, "ms", most=3000)
 
 
 def main() -> int:
@@ -68,8 +69,8 @@ def main() -> int:
 
     plan = with_due_dates(generate_plan(200, wear_rate=0.0002))
     plan = with_law(plan, {"distribution": "weibull", "shape": 1.5, "scale": plan.timetable.finish / 4})
-    failures = replay(plan.timetables).failures
-    time = milliseconds(lambda: replay(plan.timetables, 10_000))
+    failures = replay(plan.timetable).failures
+    time = milliseconds(lambda: replay(plan.timetable, 10_000))
     targets.check(f"10,000 replays of 200 jobs, with {failures:.1f} failures each", time, "ms", most=1000)
 
     plan = load_plan(PLANS / "published-500.json")

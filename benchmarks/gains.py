@@ -14,13 +14,13 @@ from books import REPLAYS, SEED
 from measuring import EXAMPLES, print_head, print_row
 
 from solver import Plan, load_plan, solve, with_result
-from solver.model.figures import key_figures
-from solver.model.replay import replay
+from solver.engine.figures import key_figures
+from solver.engine.replay import replay
 from solver.model.units import convert
 from solver.plan.assessment import due_date_order
 
 
-class Outcome(NamedTuple):
+class Figures(NamedTuple):
     total: float
     standard_error: float
     recovery_cost: float
@@ -29,16 +29,16 @@ class Outcome(NamedTuple):
     failures: float
 
 
-def outcome(plan: Plan) -> Outcome:
-    replays = replay(plan.timetables, REPLAYS, SEED)
-    setups = convert(key_figures(*plan.timetables).setup_time, plan.time_unit, "hours")
+def figures_of(plan: Plan) -> Figures:
+    replays = replay(plan.timetable, REPLAYS, SEED)
+    setups = convert(key_figures(plan.timetable).setup_time, plan.time_unit, "hours")
     total = plan.operating_cost + replays.recovery_cost
-    return Outcome(total, replays.standard_error, replays.recovery_cost, replays.late_jobs, setups, replays.failures)
+    return Figures(total, replays.standard_error, replays.recovery_cost, replays.late_orders, setups, replays.failures)
 
 
-def searched(plan: Plan, seeds: int, seconds: float | None) -> Outcome:
-    outcomes = sorted(outcome(with_result(plan, solve(plan, seconds=seconds, seed=seed))) for seed in range(seeds))
-    return outcomes[seeds // 2]
+def searched(plan: Plan, seeds: int, seconds: float | None) -> Figures:
+    found = sorted(figures_of(with_result(plan, solve(plan, seconds=seconds, seed=seed))) for seed in range(seeds))
+    return found[seeds // 2]
 
 
 def main() -> None:
@@ -54,7 +54,7 @@ def main() -> None:
         "With services": unbuffered,
         "With services and buffers": plan,
     }
-    base = outcome(plan.replace(schedule=due_date_order(plan)))
+    base = figures_of(plan.replace(schedule=due_date_order(plan)))
     found = {name: searched(task, options.seeds, options.seconds) for name, task in tasks.items()}
     whole_gain = base.total - found["With services and buffers"].total
     figures = ["Of which recovery", "Orders expected late", "Setup hours", "Failures"]

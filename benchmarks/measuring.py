@@ -9,6 +9,7 @@ from statistics import median
 
 PLANS = Path(__file__).parent / "plans"
 BOOKS = PLANS.with_name("books")
+SHOPS = PLANS.with_name("shops")
 EXAMPLES = PLANS.parents[1] / "resources" / "examples"
 sys.path.insert(0, str(PLANS.parents[1]))
 

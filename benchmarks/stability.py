@@ -12,10 +12,12 @@ from books import TARGETS, priced
 from measuring import BOOKS, Targets, milliseconds, print_head, print_row
 
 from solver import Job, Plan, load_plan, solve, with_result
+from solver.engine.replay import replay
+from solver.engine.timetable import Lane
 from solver.jit.kernel import native
-from solver.model.replay import replay
-from solver.model.timetable import Timetable
-from solver.model.timing import operating_cost, time_rows
+from solver.paper.lanes import rows_of, single_of
+from solver.paper.single_machine import MachineState
+from solver.paper.timing import operating_cost, time_rows
 from solver.plan.edits.editing import with_values
 from solver.plan.floor.breakdowns import breakdown_in, with_recorded
 from solver.plan.floor.options import ruled_option
@@ -31,25 +33,32 @@ def solved(plan: Plan, seconds: float, most_moves: int | None = None) -> Plan:
 
 def after_a_breakdown(plan: Plan) -> Plan:
     """The busiest machine stops a tenth of the way through its work, for as long again."""
-    timetable = max(plan.timetables, key=len)
-    stop = breakdown_in(plan, timetable.finish / 10, timetable.finish / 10, machine=timetable.machine)
+    lane = max(plan.lanes, key=len)
+    stop = breakdown_in(plan, lane.finish / 10, lane.finish / 10, machine=lane.machine)
     return with_recorded(ruled_option(plan, stop, "cheapest"))
 
 
 def greedy_totals(plan: Plan) -> list[float]:
     """After each of so many best single moves, by trying them all. It shares no code with the search."""
 
-    def cost(timetable: Timetable, ahead: np.ndarray) -> float:
-        native(time_rows)(timetable.shop, ahead, ready[timetable.machine])
-        return native(operating_cost)(timetable.shop, ahead)
+    def cost(lane: Lane, ahead: np.ndarray) -> float:
+        native(time_rows)(singles[lane], ahead, singles[lane].ready)
+        return native(operating_cost)(singles[lane], ahead)
 
-    ready = [each.state_before(each.started) for each in plan.timetables]
-    lanes, totals = {each: each.rows[each.started :].copy() for each in plan.timetables}, []
-    past = plan.operating_cost - sum(native(operating_cost)(each.shop, rows) for each, rows in lanes.items())
+    singles, lanes, totals = {}, {}, []
+    for lane in plan.lanes:
+        single, rows = single_of(lane, np.arange(len(plan.jobs)), with_changeovers=True), rows_of(lane, 0)
+        rows["job"] = lane.jobs
+        if lane.started and lane.end[last := lane.started - 1] > plan.now:  # it is free once its running job has ended
+            run, family = lane.runs[last], int(single.jobs["family"][lane.jobs[last]])
+            ready = MachineState(float(run["end_worked"]), float(run["age_after"]), family, float(run["start_worked"]))
+            single = single._replace(ready=ready)
+        singles[lane], lanes[lane] = single, rows[lane.started :]
+    past = plan.operating_cost - sum(cost(lane, rows) for lane, rows in lanes.items())
     for _ in range(max(LIMITS)):
         costs, least, best = {each: cost(each, rows) for each, rows in lanes.items()}, 0.0, {}
         for (source, rows), target in product(lanes.items(), lanes):
-            for k in np.flatnonzero(target.shop.jobs["can_run"][rows["job"]]):
+            for k in np.flatnonzero(np.isfinite(singles[target].jobs["duration"][rows["job"]])):
                 rest = np.delete(rows, k)
                 before = costs[source] + (0 if source is target else costs[target] - cost(source, rest))
                 trial = np.insert(rest if source is target else lanes[target], 0, rows[k])
@@ -89,12 +98,8 @@ def promise(targets: Targets, book: str) -> None:
     job = Job(id="Rush", duration=120, family=plan.jobs[0].family, due=plan.timetable.finish / 4)
     found = promises(plan, job)
     targets.check(f"A promise on {book}", milliseconds(lambda: promises(plan, job)), "ms", most=1000)
-    errors = [
-        abs(
-            option.safe_end / replay(with_promised(plan, job, option).timetables, 100_000, 1).safe_end[option.place] - 1
-        )
-        for option in found.options
-    ]
+    replayed = [replay(with_promised(plan, job, option).timetable, 100_000, 1).safe_end[-1] for option in found.options]
+    errors = [abs(option.safe_end / end - 1) for option, end in zip(found.options, replayed, strict=True)]
     targets.check("Its safe end is off that of 100,000 replays by", 100 * errors[found.recommended], "%", most=1)
     targets.check(f"The worst of its {len(errors)} options is off by", 100 * max(errors), "%")
 

@@ -31,7 +31,7 @@ def public_data():
 
 @pytest.fixture(autouse=True)
 def one_signature_for_each_kernel():
-    """The stand-alone program ships a kernel for the types that it is precompiled with. Any others would compile at a desk."""
+    """The stand-alone program ships a kernel for the precompiled types. Any others would compile at a desk."""
     from solver.jit.kernel import _compiled
 
     before = {function: len(compiled.signatures) for function, compiled in _compiled.copy().items()}

@@ -23,7 +23,8 @@ SIGNATURES = {
     "with_result": "plan result",
 }
 FLAGS = {
-    "solve": "--alone --machine --most-moves --firm-until --algorithm --seconds --evaluations --seed -o --output --json",
+    "solve": "--alone --machine --most-moves --firm-until --algorithm --seconds --evaluations --seed "
+    "-o --output --json",
     "evaluate": "--json",
     "promise": "--duration --family --due --id -o --output --json",
     "generate": "--jobs --seed --wear-rate -o --output --json",

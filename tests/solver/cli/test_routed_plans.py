@@ -44,7 +44,8 @@ def test_a_published_algorithm_says_why_it_cannot_run_and_runs_on_a_machine_alon
     assert code == 2 and "jobs wait for steps on other machines" in err and "--alone" in err
     before = path.read_bytes()
     assert matchup("solve", path, *flags, "--alone", "-o", path)[0] == 2 and path.read_bytes() == before
-    assert matchup("solve", path, *flags, "--alone", "-o", copy := path.with_name("mill.matchup"))[0] == 0
+    copy = path.with_name("mill.matchup")
+    assert matchup("solve", path, *flags, "--alone", "-o", copy)[0] == 0
     alone = load_plan(copy)
     assert (alone.problem.names, alone.ids, alone.front.algorithm) == (("Mill",), ("A-2", "B-2"), "nsga2")
 

@@ -208,7 +208,8 @@ class Day:
             assert after.timetable.end == pytest.approx(option.recovery.adjusted.end, abs=self.minutes(0.02, 0.02))
             assert after.timetable.end[ended].tolist() == plan.timetable.end[ended].tolist()
             assert_runnable(after)
-            assert places(back := without_last_recorded(after)) == places(plan) and back.machines == plan.machines
+            back = without_last_recorded(after)
+            assert places(back) == places(plan) and back.machines == plan.machines
             assert_same_times(back, plan)
             outcomes.append(after)
         self.plan = self.pick(outcomes)
