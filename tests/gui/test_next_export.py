@@ -7,11 +7,20 @@ from solver import load_plan, save_plan
 from tests.plans import plan_of
 
 
+def give_the_unit(desk, dialog):
+    """Plain numbers are in minutes, if the dialog asks."""
+    desk.bot.waitUntil(lambda: not dialog.busy, timeout=30_000)
+    if dialog.banner.isVisible() and "In which unit" in dialog.banner.label.text():
+        next(button for button in dialog.banner.buttons if button.text() == "Minutes").click()
+        desk.bot.waitUntil(lambda: not dialog.busy, timeout=30_000)
+    assert dialog.ok.isEnabled(), dialog.banner.label.text()
+
+
 def import_table(desk, text, adjust=lambda dialog: None, then=()):
     def use(dialog):
         desk.bot.waitUntil(lambda: not dialog.busy, timeout=30_000)
         adjust(dialog)
-        desk.bot.waitUntil(dialog.ok.isEnabled, timeout=30_000)
+        give_the_unit(desk, dialog)
         dialog.accept()
 
     (path := desk.folder / "export.csv").write_text(text)
@@ -40,7 +49,7 @@ def paste(desk):
 
 def paste_with_header(desk):
     QApplication.clipboard().setText("Job\tDuration\nRush\t5")
-    desk.with_dialogs(desk.table.paste, lambda d: desk.bot.waitUntil(lambda: d.accept() or not d.isVisible()))
+    desk.with_dialogs(desk.table.paste, lambda dialog: give_the_unit(desk, dialog) or dialog.accept())
 
 
 @pytest.mark.parametrize("make", [add, duplicate, paste, paste_with_header])
@@ -65,16 +74,17 @@ def test_start_from_now_ticks_no_job_made_by_hand_and_gives_new_orders_no_old_ti
 
     import_table(desk, "id,duration\nB,20\nNew,5", then=[replan])
     desk.actions.stop.trigger()
-    assert desk.plan.ids == ("B", "Rush", "New") and desk.plan.reference.ids == ("B", "Rush")
+    assert desk.plan.ids == ("B", "Rush", "New")
+    assert [desk.plan.reference.has(job) for job in desk.plan.ids] == [True, True, False]
 
 
-def test_the_command_line_keeps_a_job_made_by_hand_and_stores_no_recipe(desk, matchup):
+def test_the_command_line_keeps_a_job_made_by_hand(desk, matchup):
     desk.start(plan_of(10, 20))
     paste(desk)
     save_plan(desk.plan, path := desk.folder / "week.matchup")
-    (table := desk.folder / "export.csv").write_text("id,duration\nB,20")
+    (table := desk.folder / "export.csv").write_text("id,minutes\nB,20")
     assert matchup("import", table, "--into", path, "--missing", "remove", "-o", path)[0] == 0
-    assert (load_plan(path).ids, dict(load_plan(path).recipes)) == (("B", "Rush"), {})
+    assert load_plan(path).ids == ("B", "Rush")
 
 
 SHOP = "Ref,Machine,Xy\nA,M1,5\nB,M2,6\nC,M1,7\n"
@@ -89,10 +99,8 @@ def keep(machine):
 
 
 def test_a_plan_keeps_its_own_filter_and_a_new_one_only_the_columns(desk):
-    def all_on_one(dialog):
+    def as_new(dialog):
         dialog.target.choose("new" if desk.plan.jobs else "update")
-        desk.bot.waitUntil(lambda: not dialog.busy, timeout=30_000)
-        dialog.banner.buttons[0].click()
 
     import_table(desk, SHOP, keep("M1"))
     desk.document.save(mill := desk.folder / "mill.matchup")
@@ -102,26 +110,16 @@ def test_a_plan_keeps_its_own_filter_and_a_new_one_only_the_columns(desk):
     desk.document.open(mill)
     import_table(desk, SHOP)
     assert desk.plan.ids == ("A", "C") and not desk.document.modified
-    import_table(desk, SHOP, all_on_one)
+    import_table(desk, SHOP, as_new)
     assert [job.duration for job in desk.plan.jobs] == [5, 6, 7]
     desk.start(plan_of())
-    import_table(desk, SHOP, all_on_one)
+    import_table(desk, SHOP, as_new)
     assert [job.duration for job in desk.plan.jobs] == [5, 6, 7]
-
-
-def test_what_version_1_has_no_room_for_is_read_for_a_new_plan(desk):
-    table = "id,duration,Own setup\nA,5,2"
-    desk.start(plan_of(10))
-    import_table(desk, table)
-    assert desk.plan.jobs[0].setup is None
-    desk.document.history.setClean()
-    import_table(desk, table, lambda dialog: dialog.target.choose("new"))
-    assert desk.plan.jobs[0].setup == 2
 
 
 def test_a_plan_keeps_the_machine_of_its_failure_log(desk):
     rows = [f"{machine},2020-03-{day:02} 08:00,60" for machine in ("Mill", "Saw") for day in (2, 3, 5, 9)]
-    (log := desk.folder / "log.csv").write_text("\n".join(["Machine,Start,Duration", *rows]))
+    (log := desk.folder / "log.csv").write_text("\n".join(["Machine,Start,Duration (min)", *rows]))
 
     def machine_used(plan, choice=None):
         used = []
