@@ -91,6 +91,7 @@ def measure(path: Path) -> dict[str, float]:
         return ticks[-1]
 
     previewed, cpu = wait(), time.process_time() - cpu
+    dialog.change_button.click()
     dialog.filters[0].values.choose(frozenset(["Machine 0"]))
     filtered = wait()
     if not dialog.ok.isEnabled():

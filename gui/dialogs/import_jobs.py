@@ -39,7 +39,6 @@ from solver.files.tables.sheet import Sheet, cleaned
 from solver.model.data import InputError
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
-from solver.plan.new import new_plan
 
 _USUAL = ("id", "operation", "name", "machine", "duration", "setup", "due")
 _ASK = ("Ask", None)
@@ -355,8 +354,12 @@ class ImportDialog(TableDialog[JobRecipe]):
 
 def _is_untouched(plan: Plan) -> bool:
     """An open plan with no jobs may already describe the shop, and is then worth keeping."""
-    blank = (new_plan(plan.time_unit, plan.name), local_plan(plan.time_unit, plan.name))
-    return not plan.jobs and plan in [each.replace(currency=plan.currency) for each in blank]
+    blank = local_plan(plan.time_unit, plan.name).replace(currency=plan.currency)
+    assert blank.calendar
+    calendar = plan.calendar
+    if calendar and calendar.start <= blank.calendar.start:  # it was made a while ago
+        calendar = calendar.replace(start=blank.calendar.start)
+    return not plan.jobs and plan.replace(calendar=calendar or blank.calendar) == blank
 
 
 def _lists_any(listed: JobList, plan: Plan) -> bool:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication
 
 from solver import load_plan, save_plan
 from tests.plans import plan_of
+from tests.solver.importing import INPUTS
 
 
 def give_the_unit(desk, dialog):
@@ -29,6 +30,23 @@ def import_table(desk, text, adjust=lambda dialog: None, then=()):
 
 def remove_missing(dialog):
     dialog.missing.choose("remove")
+
+
+def test_a_shops_export_goes_into_a_window_that_has_been_open_for_a_while(desk):
+    def two_shifts(dialog):
+        assert dialog.shifts.isVisible()
+        dialog.shifts.choose("Two shifts")
+
+    desk.set_time("2027-01-03T09:00")
+    desk.actions.new.trigger()
+    desk.set_time("2027-01-03T11:00")
+    import_table(desk, (INPUTS / "shop-monday.csv").read_text("utf-8"), two_shifts)
+    plan = desk.plan
+    assert (len(plan.orders), len(plan.jobs), len(plan.calendar.shifts["mon"])) == (50, 216, 2)
+    assert [machine.name for machine in plan.machines if machine.unlimited] == ["HEAT-OUT"]
+    assert plan.problem.order_of("WO-26106-10").release == "2027-01-11"
+    saw, turn = (plan.index_of[f"WO-26101-{step}"] for step in (10, 20))
+    assert plan.timetable.end[saw] <= plan.timetable.start[turn]
 
 
 def add(desk):
