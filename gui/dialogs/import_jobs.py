@@ -194,6 +194,7 @@ class ImportDialog(TableDialog[JobRecipe]):
             recipe = replace(recipe, shifts=recipe.shifts or default_shifts(unit))
             base = local_plan(unit, self._name).replace(calendar=None)
         missing: Missing = "remove" if self.missing.value == "remove" else "keep"
+        chosen = self.missing.value if self._missing_is_chosen else None
 
         def preview() -> _Preview:
             listed = read_jobs(table, recipe, base)
@@ -202,7 +203,8 @@ class ImportDialog(TableDialog[JobRecipe]):
             merge = partial(merged, listed=listed, missing=missing, by_hand=by_hand)
             outcome = merge(base)
             outcome.findings.notes += cautions(outcome.plan) if outcome.plan else []
-            return _Preview(base, listed, outcome, merge, overview_of(outcome))
+            are_finished = chosen == "finished" if chosen else _lists_any(listed, base)
+            return _Preview(base, listed, outcome, merge, overview_of(outcome, are_finished))
 
         return preview
 

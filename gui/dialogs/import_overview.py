@@ -31,16 +31,17 @@ class Overview(NamedTuple):
     samples: list[tuple[str, str]]  # an order, and its routing
 
 
-def overview_of(outcome: Outcome) -> Overview | None:
+def overview_of(outcome: Outcome, missing_are_finished: bool) -> Overview | None:
     """For the worker's thread."""
     if not (plan := outcome.plan):
         return None
     ids, routing = {job.id for job in outcome.jobs.values()}, plan.problem.routing
     listed = [index for index, jobs in enumerate(routing.jobs_of) if any(plan.ids[job] in ids for job in jobs)]
+    finished = set(outcome.missing if missing_are_finished else ())
     away = {machine.centre for machine in plan.machines if machine.unlimited}
 
     def jobs_of(order: int) -> list[Job]:
-        return [plan.jobs[job] for job in routing.jobs_of[order]]
+        return [plan.jobs[job] for job in routing.jobs_of[order] if plan.ids[job] not in finished]
 
     # A wrong unit shows best in the longest order, and a supplier is the likeliest step to be misread.
     longest = max(
@@ -48,7 +49,7 @@ def overview_of(outcome: Outcome) -> Overview | None:
     )
     sent = [order for order in listed if any(away.intersection(job.machines or ()) for job in jobs_of(order))]
     chosen = list(dict.fromkeys([listed[0], *sent[:1], longest, *listed[:_SAMPLES]]))[:_SAMPLES]
-    return Overview(totals(plan, ids), loads(plan), [_written_out(plan, jobs_of(order)) for order in chosen])
+    return Overview(totals(plan, ids), loads(plan, finished), [_written_out(plan, jobs_of(order)) for order in chosen])
 
 
 def _written_out(plan: Plan, jobs: Sequence[Job]) -> tuple[str, str]:

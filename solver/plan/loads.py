@@ -45,7 +45,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def loads(plan: Plan) -> list[Load]:
+def loads(plan: Plan, finished: Collection[str] = ()) -> list[Load]:
     problem, clock = plan.problem, plan.clock
     centres, centres_of = defaultdict(list), defaultdict(set)
     for index, machine in enumerate(plan.machines):
@@ -54,7 +54,7 @@ def loads(plan: Plan) -> list[Load]:
             centres_of[name].add(machine.centre)
     own = [centre for centre, indices in centres.items() if not plan.machines[indices[0]].unlimited] or list(centres)
     work = defaultdict[str, list[tuple[float, float | None]]](list)
-    for job in plan.jobs:
+    for job in (job for job in plan.jobs if job.id not in finished):
         able = {centre for name in job.machines for centre in centres_of[name]} if job.machines else own
         due = problem.order_of(job.id).due
         if clock and due is not None:

@@ -347,6 +347,9 @@ def test_the_table_of_work_centres(settled, qtbot):
     assert machines["SAW"].shifts["mon"] == (("08:00", "16:00"),) and machines["QC-PACK"].unlimited
 
     tuesday = settled(ImportDialog(plan, INPUTS / "shop-tuesday.csv"))
+    for fate, count in (("keep", 222), ("finished", 190)):
+        tuesday.missing.choose(fate)
+        assert sum(int(row[2]) for row in shown(settled(tuesday).overview.loads)) == count
     assert not tuesday.next.isVisible() and accepted(tuesday).machines == plan.machines
     assert len(tuesday.finished_ids) == 32
 
