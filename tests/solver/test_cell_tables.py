@@ -8,7 +8,6 @@ import pytest
 from solver.files.export import export_jobs, export_schedule
 from solver.files.plan_file import load_plan, save_plan
 from solver.files.tables.recipe import Filter
-from solver.plan.document import Plan
 from solver.plan.edits.arranging import with_job_moved
 from solver.plan.edits.editing import with_own_hours, with_values
 from solver.plan.edits.machines import with_machine_renamed, with_work_shared
@@ -16,27 +15,11 @@ from solver.plan.floor.advancing import FloorReport, started_from_now
 from solver.plan.new import new_plan
 from tests.plans import CALENDAR
 from tests.solver.files.test_export import FORMS
+from tests.solver.plan.test_machines import cell_of, lanes
 from tests.solver.sheets import imported
 
 HEADER = "id,Work center,duration\n"
 TODAY = HEADER + "A,Saw,10\nB,Mill 10,20\nC,saw.,30\nD,Mill 9,5"
-
-
-def cell_of(*jobs, names=("Mill", "Saw"), **fields):
-    """Each job is its duration, the machines that can run it, and perhaps other fields."""
-    return Plan(
-        machines=[{"name": name, "wear_rate": 0, "repair_base": 10, "repair_growth": 0} for name in names],
-        costs={"completion": 1, "match_up": 10},
-        jobs=[
-            {"id": chr(65 + index), "duration": duration, "machines": on and on.split(), **dict(*more)}
-            for index, (duration, on, *more) in enumerate(jobs)
-        ],
-        **fields,
-    )
-
-
-def lanes(plan):
-    return {lane.name: "".join(lane.ids) for lane in plan.lanes}
 
 
 @pytest.fixture
