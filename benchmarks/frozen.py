@@ -131,7 +131,9 @@ def try_commands(program: Program) -> None:
     check(len(program.json("replay", "solved.matchup", "--replays", "200")["jobs"]) == jobs, "replay")
     check(program.json("promise", "solved.matchup", "--duration", "60")["options"], "promise")
     cell = shutil.copy(EXAMPLE.with_name("three-mills.matchup"), home / "cell.matchup")
-    check(program.json("solve", cell.name, "--evaluations", "20000", "--most-moves", "3")["front"], "solve a cell")
+    check(program.json("solve", cell.name, "--evaluations", "20000", "--most-moves", "3")["front"], "solve three mills")
+    routed = shutil.copy(Path(__file__).with_name("shops") / "setters-50.json", home / "shop.matchup")
+    check(program.json("solve", routed.name, "--evaluations", "20000")["front"], "solve a routed shop")
     program.run("export", "solved.matchup", "-o", "schedule.pdf")
     check(f"{jobs} jobs" in pdf_text(home / "schedule.pdf"), "export to PDF, with no display")
     for name in ("jobs.xlsx", "jobs.csv"):

@@ -21,8 +21,8 @@ from gui.state.incident import Facts
 from solver import Plan
 
 IMAGES = PLANS.parents[1] / "docs" / "images"
-#: In working minutes of the example: one that the buffers take up, and one that calls for a choice.
-SHORT_STOP, LONG_STOP = Facts(1_200), Facts(300, repair=720)
+#: In minutes on the example's clock: one that the buffers take up, and one that calls for a choice.
+SHORT_STOP, LONG_STOP = Facts(1_680), Facts(300, repair=720)
 FRAME_MS = 60
 NEW_ORDER = {"duration": "5 h", "family": "steel"}
 
@@ -46,7 +46,7 @@ def film_recovery(bench: Bench) -> None:
 
 def next_export(plan: Plan) -> list[str]:
     """The first jobs are done, one takes longer, and three are new."""
-    done = plan.timetable.ids[:7]
+    done = plan.lanes[0].ids[:7]
     rows = ["Order,Description,Customer,Qty,Duration (min),Family,Due date"]
     for index, job in enumerate(job for job in plan.jobs if job.id not in done):
         cells = [job.id, job.name, job.details["Customer"], f"{job.quantity:g}", job.duration + 30 * (index == 0)]

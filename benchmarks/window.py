@@ -1,6 +1,6 @@
 """How quickly the window answers, and how that grows with the jobs. Give it a display, such as Xvfb's.
 
-python benchmarks/window.py [--rounds 200]
+python benchmarks/window.py [--rounds 200] [--only drags]
 """
 
 import argparse
@@ -18,7 +18,7 @@ from pathlib import Path
 from statistics import median
 
 import psutil
-from large_plans import large_cell
+from large_plans import large_cell, routed_on_own_hours
 from measuring import BOOKS, PLANS, Targets, milliseconds, print_head, print_row
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -28,6 +28,7 @@ from gui.main_window import MainWindow
 from gui.state.dragging import Drop
 from gui.state.worker import Worker
 from solver import Plan, generate_plan, load_plan, save_plan
+from solver.plan.floor.issuing import as_issued
 
 #: Starts the application as main.py does, and ends it at the window's first paint.
 FIRST_PAINT = """
@@ -94,7 +95,7 @@ class Bench:
         return self.drawn(lambda: table.jobs.setData(table.cell("J1", "duration"), str(next(values))))
 
     def drags(self) -> Callable[[], None]:
-        """Each call drags one job further: to another place and, in a cell, to another machine."""
+        """Each call drags one job further: to another place and, if there are several, to another machine."""
         plan, steps, gesture = self.document.plan, count(1), object()
         job = next(job.id for job in plan.jobs if job.machines is None)
 
@@ -175,8 +176,17 @@ def responsiveness(bench: Bench, targets: Targets) -> None:
     targets.check("An edit redrawn at 500 jobs", bench.edit(), "ms", most=200)
     bench.start(load_plan(BOOKS / "plain-200.json"))
     targets.check("Figures after a drag on plain-200", bench.figures_after_a_drag(), "ms", most=300)
-    bench.start(large_cell())
-    targets.check("A drag redrawn at 20 machines and 2,000 jobs", bench.drag(), "ms", most=100)
+
+
+def large_drags(bench: Bench, targets: Targets) -> None:
+    routed = routed_on_own_hours()
+    for name, plan in (
+        ("on 20 machines", large_cell()),
+        ("of routed orders on 50 machines with their own hours", routed),
+        ("of the same, set against their issued schedule", as_issued(routed)),
+    ):
+        bench.start(plan)
+        targets.check(f"A drag redrawn at 2,000 jobs {name}", bench.drag(), "ms", most=100)
 
 
 def leaks(bench: Bench, targets: Targets, rounds: int) -> None:
@@ -222,13 +232,16 @@ def growth(bench: Bench, folder: Path) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=200)
-    rounds = parser.parse_args().rounds
-    targets = Targets()
-    warm_start(targets)
+    parser.add_argument("--only", choices=["drags"])
+    options, targets = parser.parse_args(), Targets()
+    if not options.only:
+        warm_start(targets)
     with new_users_window() as (bench, folder):
-        responsiveness(bench, targets)
-        leaks(bench, targets, rounds)
-        growth(bench, folder)
+        large_drags(bench, targets)
+        if not options.only:
+            responsiveness(bench, targets)
+            leaks(bench, targets, options.rounds)
+            growth(bench, folder)
     return targets.missed
 
 

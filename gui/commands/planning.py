@@ -99,8 +99,8 @@ class PlanningCommands(QObject):
         except InputError as error:
             raise InputError(f"{refusal}\n\n{error.cause} Select another machine for a copy.") from None
         offer = (
-            f"It can run on a copy with {plan.problem.names[machine] or 'the machine'} alone. There each job is released "
-            "when this schedule has it ready, and is due in time for its order's later steps."
+            f"It can run on a copy with {plan.problem.names[machine] or 'the machine'} alone. There each job is "
+            "released when this schedule has it ready, and is due in time for its order's later steps."
         )
         return copy if ask(self.window, "One machine at a time", f"{refusal}\n\n{offer}", answer) else None
 

@@ -1,5 +1,6 @@
 """Drives the main window as a user would. Only the system's own file and message boxes are stood in for."""
 
+import time
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -14,6 +15,8 @@ from gui.state import playback
 from gui.state.worker import Worker
 
 PATIENCE = 180_000  # the first run compiles the kernels
+#: The schedules that each search of the window tries, and so many that only Stop ends it.
+EVALUATIONS, ENDLESS = 4_000, 10**12
 
 
 def pdf_pages(path):
@@ -35,6 +38,7 @@ class Desk:
         window.show()
         self.activate()
         self.document, self.actions, self.workspace = window.document, window.commands, window.workspace
+        self.workspace.effort.evaluations = EVALUATIONS
         self.table, self.gantt = window.jobs.table, window.timeline.gantt
 
     def _hear(self, text):
@@ -59,8 +63,12 @@ class Desk:
         self.settle()
 
     def settle(self):
+        """Until all background work has ended and been shown."""
+        deadline = time.monotonic() + PATIENCE / 1000
         self.bot.wait(1)
-        self.bot.waitUntil(lambda: not any(w.busy for w in self.window.findChildren(Worker)), timeout=PATIENCE)
+        while any(worker.busy for worker in self.window.findChildren(Worker)):
+            assert time.monotonic() < deadline
+            self.bot.wait(2)
 
     def press(self, keys):
         key = QKeySequence(keys)[0]
@@ -105,6 +113,35 @@ class Desk:
         listing = self.window.schedule.rows.listing
         columns = {column.key: column for column in listing.columns}
         return [tuple(columns[key].text(line) for key in keys) for line in listing.lines]
+
+    def point(self, machine, time):
+        """Where a time is drawn in a machine's lane."""
+        layout = self.gantt.layout_now()
+        return QPointF(float(layout.pixels(time)), layout.bands[layout.scene.lane_index(machine)].center().y())
+
+    def printed(self, **kind):
+        """The pages of the report, or of the change sheets, each as one line."""
+        list(self.window.output.report(**kind).write_pdf(path := self.folder / "plan.pdf"))
+        return [" ".join(page.split()) for page in pdf_pages(path)]
+
+    def choose(self, chooser, text):
+        chooser.setCurrentIndex(index := chooser.findText(text))
+        assert index >= 0
+        chooser.activated.emit(index)
+
+    def import_table(self, source, *then):
+        """Import a file with every proposed answer, and hand each dialog that follows to the next of `then`."""
+
+        def accept(dialog):
+            self.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
+            while dialog.isVisible():
+                assert dialog.ok.isEnabled() or dialog.banner.buttons, dialog.banner.label.text()
+                (dialog.ok if dialog.ok.isEnabled() else dialog.banner.buttons[0]).click()
+                self.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
+
+        self.file = source
+        self.with_dialogs(lambda: self.press("Ctrl+I"), accept, *then)
+        self.settle()
 
     def with_dialogs(self, opening, *uses):
         """Call `opening`, and hand each modal dialog that appears to the next of `uses`."""

@@ -4,7 +4,14 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from tests.plans import CALENDAR, plan_of
-from tests.solver.plan.test_recommending import LATENESS_ONLY, slack_jobs_first
+
+LATENESS_ONLY = {"completion": 0, "match_up": 0, "late": 1, "overtime": 0.1}
+
+
+def slack_jobs_first(count):
+    """Each urgent job is on time to the minute, and behind a short one that can wait."""
+    jobs = [job for k in range(count) for job in ({"duration": 10}, {"duration": 50, "due": 60 * (k + 1) + 10})]
+    return plan_of({"duration": 10, "position": 1}, *jobs, costs=LATENESS_ONLY)
 
 
 @pytest.fixture
@@ -44,7 +51,7 @@ def test_good_pieces_are_counted_recorded_and_corrected(desk):
     desk.settle()
     assert "That job has 10 good pieces, and its setup is kept." in panel.story.text()
     desk.actions.record_breakdown.trigger()
-    assert desk.plan.timetable.end[0] == 70 + 10 + 75
+    assert desk.plan.lanes[0].end[0] == 70 + 10 + 75
     desk.actions.correct_breakdown.trigger()
     assert panel.entries["good"].text() == "10"
     desk.type(panel.entries["good"], "40")

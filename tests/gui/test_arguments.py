@@ -78,14 +78,14 @@ def test_such_a_name_in_the_title_and_in_messages(desk, tmp_path):
 def test_such_a_name_on_the_command_line(matchup, tmp_path):
     (table := tmp_path / f"{NOT_UTF8}.csv").write_text("id,duration\nA,5\n")
     plan = table.with_suffix(".matchup")
-    assert matchup("import", table, "-o", plan)[0] == 0
+    assert matchup("import", table, "--unit", "minutes", "-o", plan)[0] == 0
     for suffix in (".pdf", ".xlsx", ".csv"):
         assert matchup("export", plan, "-o", table.with_suffix(suffix))[0] == 0
 
 
 @any_bytes
 def test_such_a_name_among_the_recent_files(desk, tmp_path):
-    QSettings().setValue("recent", [str(plain := tmp_path / "100%25 old.matchup")])
+    QSettings().setValue("recent", [(plain := tmp_path / "100%25 old.matchup").as_uri()])
     save_plan(plan_of(7), path := tmp_path / f"{NOT_UTF8} 50%.matchup")
     desk.window.files.open(path)
     QSettings().sync()

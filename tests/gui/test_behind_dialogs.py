@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from gui.state import optimiser
-from solver.plan.edits.editing import with_values
 from solver.model.schedule import Schedule
 from tests.plans import plan_of
 
@@ -27,10 +26,18 @@ def set_changeover(desk, dialog):
 
 #: How each dialog is opened, what is done in it, and what shows that its edit was taken.
 DIALOGS = {
-    "import": (lambda desk: desk.window.files.import_jobs("id,duration\nD,5"), ready, lambda plan: "D" in plan.ids),
-    "log": (lambda desk: desk.actions.failure_log.trigger(), type_log, lambda plan: plan.breakdown),
+    "import": (
+        lambda desk: desk.window.files.import_jobs("id,duration (min)\nD,5"),
+        ready,
+        lambda plan: "D" in plan.ids,
+    ),
+    "log": (lambda desk: desk.actions.failure_log.trigger(), type_log, lambda plan: plan.machines[0].breakdown),
     "hours": (lambda desk: desk.actions.working_hours.trigger(), lambda *_: None, lambda plan: plan.calendar),
-    "changeovers": (lambda desk: desk.actions.changeovers.trigger(), set_changeover, lambda p: p.machine.changeovers),
+    "changeovers": (
+        lambda desk: desk.actions.changeovers.trigger(),
+        set_changeover,
+        lambda p: p.machines[0].changeovers,
+    ),
     "fill": (
         lambda desk: desk.actions.fill.trigger(),
         lambda desk, dialog: desk.type(dialog.entries["weight"], "2", enter=False),
@@ -51,7 +58,7 @@ DIALOGS = {
 
 @pytest.fixture
 def shop(desk):
-    desk.start(with_values(plan_of(FAST, {"duration": 20, "family": "y"}, 10), "search", seconds=0.2))
+    desk.start(plan_of(FAST, {"duration": 20, "family": "y"}, 10))
     desk.document.select("A")
 
 
@@ -66,7 +73,7 @@ def test_a_search_that_ends_behind_a_dialog_is_kept_with_its_edit(desk, shop, na
         dialog.accept()
 
     desk.with_dialogs(lambda: opening(desk), search_and_accept)
-    order = [job for job in desk.plan.timetable.ids if job in "AC"]
+    order = [job for job in desk.plan.lanes[0].ids if job in "AC"]
     assert taken(desk.plan) and desk.plan.front and order == ["C", "A"]
     desk.actions.stop.trigger()
 
@@ -96,9 +103,9 @@ def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, s
 
     monkeypatch.setattr(optimiser, "searching", worst_first)
     desk.optimise()
-    assert desk.plan.timetable.ids == tuple("ABC") and "140 in all, against 100" in results.notices.setback.words.text()
+    assert desk.plan.lanes[0].ids == tuple("ABC") and "140 in all, against 100" in results.notices.setback.words.text()
     desk.click(results.notices.restore)
-    assert desk.plan.timetable.ids == tuple("CBA") and desk.plan.front and not results.notices.setback.isVisible()
+    assert desk.plan.lanes[0].ids == tuple("CBA") and desk.plan.front and not results.notices.setback.isVisible()
 
 
 def test_an_export_that_had_to_wait_does_not_open_over_another_dialog(desk, shop):

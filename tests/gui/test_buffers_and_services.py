@@ -1,7 +1,6 @@
 """Buffers and services: by hand, in the lists, in the animation and in words."""
 
 import pytest
-from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.desk import pdf_pages
@@ -16,11 +15,6 @@ def shop(buffer=(), services=(), machine=SERVICE, **fields):
     """Four jobs of 100 minutes."""
     schedule = {"sequence": list("ABCD"), "buffer": dict(buffer), "services": list(services)}
     return plan_of(100, 100, 100, 100, machine=machine, schedule=schedule, **fields)
-
-
-def at_time(desk, time):
-    layout = desk.gantt.layout_now()
-    return QPointF(float(layout.pixels(time)), layout.bands[-1].center().y())
 
 
 def legend(desk):
@@ -72,7 +66,7 @@ def test_a_wrong_buffer_and_a_service_without_a_duration_change_nothing(desk):
 
 def test_a_dragged_buffer_leaves_those_that_it_passes(desk):
     desk.start(shop({"B": 30, "C": 10}))
-    desk.drag(desk.gantt, desk.bar("B", "buffer").center(), at_time(desk, 235), at_time(desk, 345))
+    desk.drag(desk.gantt, desk.bar("B", "buffer").center(), desk.point(0, 235), desk.point(0, 345))
     assert desk.plan.schedule.buffer == {"C": 10, "D": 30} and desk.document.history.count() == 1
     assert desk.gantt.picked[:2] == ("D", "buffer")
     desk.press("Ctrl+Up")
@@ -81,17 +75,17 @@ def test_a_dragged_buffer_leaves_those_that_it_passes(desk):
 
 def test_a_buffer_is_resized_at_its_end(desk):
     desk.start(shop({"B": 30}))
-    desk.drag(desk.gantt, at_time(desk, 130), at_time(desk, 60), at_time(desk, 175))
+    desk.drag(desk.gantt, desk.point(0, 130), desk.point(0, 60), desk.point(0, 175))
     assert desk.plan.schedule.buffer == {"B": 75} and desk.document.history.count() == 1
-    desk.drag(desk.gantt, at_time(desk, 175), at_time(desk, 20))
-    assert not desk.plan.schedule.buffer and desk.plan.timetable.ids == tuple("ABCD")
+    desk.drag(desk.gantt, desk.point(0, 175), desk.point(0, 20))
+    assert not desk.plan.schedule.buffer and desk.plan.lanes[0].ids == tuple("ABCD")
 
 
 def test_a_service_is_dragged_in_the_gantt_and_in_the_list_but_not_onto_another(desk):
     desk.start(shop(services="BC"))
     desk.drag(desk.gantt, desk.bar("B", "service").center(), desk.bar("C", "service").center())
     assert "already has a service" in desk.window.status.currentMessage() and not desk.document.modified
-    desk.drag(desk.gantt, desk.bar("B", "service").center(), at_time(desk, 345))
+    desk.drag(desk.gantt, desk.bar("B", "service").center(), desk.point(0, 345))
     assert desk.plan.schedule.services == ("C", "D")
 
     desk.window.left.setCurrentWidget(desk.window.schedule)
@@ -121,8 +115,9 @@ def test_the_animation_uses_a_buffer_up_and_moves_a_service_with_its_job(desk):
     frames = []
     for time in (0, 1080, 1650, 3600):  # the repair grows from 540 to 1,620 ms
         desk.window.timeline.animation.setCurrentTime(time)
-        lane = desk.gantt.scene.lanes[1]
-        frames.append((lane.start[1], lane.service[1], lane.buffer[2], lane.start[2]))
+        times = desk.gantt.scene.lanes[1].times
+        service, buffer = times.service_end - times.service_start, times.buffer_end - times.buffer_start
+        frames.append((times.start[1], service[1], buffer[2], times.start[2]))
     assert frames == [pytest.approx((120 + delay, 20, 50 - delay, 270)) for delay in (0, 20, 40, 40)]
     assert "Uses up 40 min of buffer" in desk.window.breakdown.outcome.text()
 

@@ -14,7 +14,7 @@ from solver import generate_plan, solve
 from solver.plan.new import new_plan
 from solver.search.settings import SearchSettings
 
-SHORT = generate_plan(10).replace(search=SearchSettings(population=8, generations=10, seconds=0.2))
+SHORT = generate_plan(10).replace(search=SearchSettings(population=8, generations=10))
 ENDLESS = SHORT.replace(search=SearchSettings(generations=100_000))
 #: The first search on a computer compiles the solver.
 PATIENCE = 300_000

@@ -50,7 +50,7 @@ def test_a_wrong_value_is_explained_beside_its_field(desk):
     assert desk.plan is plan and age.entry.text() == "2 h"
     assert age.hint.text() == "By its failure law the machine cannot reach an age of 120. Still using 0."
     desk.type(age.entry, "0:30")
-    assert (desk.plan.machine.age, age.entry.text(), age.hint.property("role")) == (30, "30", "hint")
+    assert (desk.plan.machines[0].age, age.entry.text(), age.hint.property("role")) == (30, "30", "hint")
     desk.press("Ctrl+Z")
     assert desk.plan is plan and age.entry.text() == "0"
 
@@ -133,7 +133,7 @@ def test_working_hours_from_a_preset_and_undo_of_everything(desk):
     desk.with_dialogs(desk.actions.changeovers.trigger, changeovers)
     calendar = desk.plan.calendar
     assert calendar.shifts == SHIFT_PRESETS["Two shifts"] and len(calendar.closed) == len(calendar.stops) == 1
-    assert desk.plan.timetable.setup.tolist() == [0, 25]
+    assert desk.plan.lanes[0].setup.tolist() == [0, 25]
     desk.type_cell("B", "due", "31/12/2099 14:00")
     desk.field("age")
     desk.bot.keyClick(desk.window.machine.unit, Qt.Key.Key_Down)
@@ -155,7 +155,7 @@ def test_each_failure_law_can_be_chosen_and_is_plotted(desk, index):
     desk.field("age")
     panel.law.setCurrentIndex(index)
     panel.law.activated.emit(index)
-    assert desk.plan.breakdown.mean_life() == pytest.approx(2400, rel=0.15)
+    assert desk.plan.machines[0].breakdown.mean_life() == pytest.approx(2400, rel=0.15)
     failed = panel.curve.plotItem.listDataItems()[0].yData
     assert (failed[0], failed[-1] > 95) == (0, True)
 
@@ -178,6 +178,7 @@ def test_what_a_cell_shows_for_editing_reads_back_in_any_locale(locale):
     QLocale.setDefault(QLocale(locale))
     plan = load_plan(EXAMPLES / "small-shop.matchup")
     formats, blank = Formats(plan), plan_of(1e6, calendar=CALENDAR).jobs[0]
+    assert len(plan.jobs) == 24
     for job in plan.jobs:
         cells = {column.key: column.entry(job, formats) for column in COLUMNS}
         assert retyped(blank.replace(details=job.details), cells, formats) == job

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from gui.charts.time_scale import TimeScale
+from gui.charts.time_scale import scale_for
 from gui.formats import Formats
 from solver import save_plan
 from tests.plans import CALENDAR, plan_of
@@ -28,7 +28,7 @@ def plan(request):
 
 
 def test_the_axis_at_any_zoom(plan):
-    scale = TimeScale(plan.problem, 0, finish := plan.timetable.finish)
+    scale = scale_for(plan.problem, 0, finish := plan.timetable.finish)
     right = float(scale.x(finish))
     for width in (right, right / 1e3, 1e4, 100, 1e-3):
         for left in (0, right / 2, right - width):
@@ -38,7 +38,7 @@ def test_the_axis_at_any_zoom(plan):
 def test_the_window(desk, plan):
     desk.start(plan)
     assert not desk.gantt.grab().isNull()
-    desk.window.planning.break_at(float(plan.timetable.start[-1]))
+    desk.window.planning.break_at(float(plan.lanes[0].start[-1]))
     desk.settle()
     assert not desk.window.grab().isNull()
 
@@ -59,7 +59,7 @@ def test_the_commands(matchup, plan, tmp_path):
 
 def test_a_far_time_is_shown_in_its_own_year():
     plan = plan_of({"duration": 60, "release": "5000-06-15"}, calendar=CALENDAR)
-    assert "Jun 5000" in Formats(plan).moment(plan.timetable.start[0])
+    assert "Jun 5000" in Formats(plan).moment(plan.lanes[0].start[0])
 
 
 @pytest.mark.parametrize(

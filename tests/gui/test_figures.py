@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QLocale
 
 from gui.formats import cost
-from gui.tables.dispatch import Dispatch
+from gui.tables.standing import Standing
 from solver import save_plan
 from tests.gui.desk import pdf_pages
 from tests.plans import CALENDAR, plan_of
@@ -40,7 +40,7 @@ def test_the_figures_lead_with_the_orders_and_costs_carry_the_currency(desk):
         "Total",
     ]
     # C is late as planned, and B survives one failure of the one that it expects: 1 + (1 − 2/e) of 3.
-    assert list(shown.values())[:5] == ["1.3 of 3", "58%", "10 min", "310.0 min", "<b>680"]
+    assert list(shown.values())[:5] == ["1.3 of 3 orders", "58%", "10 min", "310.0 min", "<b>680"]
     desk.window.planning.break_at(50)
     desk.settle()
     assert desk.window.breakdown.cards["cheapest"].cost.text() == "<b>10.00"
@@ -84,12 +84,12 @@ def test_each_order_shows_its_safe_end(desk):
     ],
 )
 def test_lateness_is_counted_as_a_customer_would(duration, due, status):
-    assert Dispatch(plan_of({"duration": duration, "due": due}, calendar=CALENDAR).timetable).status(0) == status
+    assert Standing(plan_of({"duration": duration, "due": due}, calendar=CALENDAR).timetable).status(0) == status
 
 
 def test_an_order_that_ends_at_midnight_ends_on_the_day_before():
     plan = plan_of({"duration": 2880, "due": "2026-03-02"}, calendar={"start": "2026-03-02T00:00"})
-    assert Dispatch(plan.timetable).status(0) == "1 day late"
+    assert Standing(plan.timetable).status(0) == "1 day late"
 
 
 def test_one_click_counts_every_failure_and_one_allows_buffers(desk):

@@ -1,5 +1,6 @@
 """Nothing is lost."""
 
+import json
 import logging
 import os
 import time
@@ -13,10 +14,10 @@ from PySide6.QtWidgets import QFileDialog
 from gui.app import ErrorReporter
 from gui.commands.files import recent_files
 from gui.commands.prompts import file_stem
+from gui.state import optimiser
 from gui.theme import DARK, LIGHT, colours
 from solver import load_plan, save_plan
 from solver.files.disk import backup_of
-from solver.paper.walk import auto
 from tests.gui.desk import pdf_pages
 from tests.plans import plan_of
 
@@ -45,6 +46,22 @@ def test_a_question_before_unsaved_work_is_dropped(desk, opened, answer, kept, o
 def test_closing_can_be_cancelled(desk, opened):
     desk.answers = ["Cancel"]
     assert not desk.window.close() and desk.window.isVisible()
+
+
+def test_what_opening_an_older_plan_has_changed_is_told_once(desk):
+    jobs = [{"id": name, "duration": 5, "order": "7", "step": step} for name, step in (("late", 2), ("early", 1))]
+    old = {"format": "matchup-plan", "version": 2, "machine": {}, "costs": {"completion": 1, "match_up": 1}}
+    desk.file = desk.folder / "old.matchup"
+    desk.file.write_text(json.dumps(old | {"jobs": jobs, "schedule": {"sequence": ["late", "early"]}}))
+    notices = load_plan(desk.file).notices
+    desk.press("Ctrl+O")
+    desk.type_cell("late", "duration", "6")
+    desk.actions.undo.trigger()
+    (message,) = desk.messages
+    assert notices and all(notice in message for notice in notices) and desk.plan.lanes[0].ids == ("early", "late")
+    desk.press("Ctrl+S")
+    desk.press("Ctrl+O")
+    assert len(desk.messages) == 1 and load_plan(desk.file) == desk.plan
 
 
 def test_a_bad_plan_leaves_the_open_one_as_it_was(desk, opened):
@@ -98,7 +115,7 @@ def test_unsaved_work_is_offered_back_after_a_crash(desk, opened):
 def test_unexpected_errors_are_told_and_logged_and_the_plan_can_be_saved(desk, opened, monkeypatch):
     reporter = ErrorReporter(desk.window)
     desk.settle()
-    monkeypatch.setattr(auto, "first_population", lambda jobs: 1 / 0)
+    monkeypatch.setattr(optimiser, "searching", lambda *_, **__: 1 / 0)
     desk.optimise()
     reporter(KeyError, KeyError("in the window"), None)
     desk.bot.waitUntil(lambda: len(desk.messages) == 2)
@@ -111,7 +128,7 @@ def test_unexpected_errors_are_told_and_logged_and_the_plan_can_be_saved(desk, o
 
 
 def test_a_dropped_job_list_opens_the_import(desk):
-    (path := desk.folder / "jobs.csv").write_text("Job,Duration\nA,5\n")
+    (path := desk.folder / "jobs.csv").write_text("Job,Duration (min)\nA,5\n")
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(os.fspath(path))])
     drop = QDropEvent(
@@ -141,14 +158,11 @@ def test_the_window_fits_a_small_screen(desk):
     assert least.width() <= 1366 and least.height() <= 690
 
 
-@pytest.mark.parametrize("by_the_release", [False, True])
-def test_work_brought_back_does_not_overwrite_a_colleagues_save_unasked(desk, opened, by_the_release):
+def test_work_brought_back_does_not_overwrite_a_colleagues_save_unasked(desk, opened):
     keeper = desk.workspace.autosave
     save_plan(theirs := plan_of(1, 2, 3), opened)
     keeper.set_aside()
     desk.settle()
-    if by_the_release:
-        keeper.copy.with_suffix(".origin").write_text(str(opened))
     for suffix in (".matchup", ".origin"):
         keeper.copy.with_suffix(suffix).rename(keeper.copy.with_name(f"crashed{suffix}"))
     desk.start(plan_of())

@@ -9,8 +9,8 @@ from gui.charts.front import FrontView
 from gui.main_window import MainWindow
 from gui.theme import LIGHT
 from solver import generate_plan, load_plan, solve
-from solver.plan.edits.editing import with_values
 from solver.plan.solving import with_result
+from tests.gui.desk import ENDLESS
 from tests.plans import EXAMPLES, plan_of
 
 
@@ -79,7 +79,7 @@ def test_the_schedule_sorts_by_value_and_goes_back_to_the_running_order(shop):
 
 def test_the_orders_in_trouble_are_counted_and_listed(shop):
     chip = shop.window.schedule.trouble
-    assert chip.text() == "1 late, 1 at risk"
+    assert chip.text() == "1 order late, 1 at risk"
     shop.click(chip)
     assert ids(shop) == ["J9", "J1"]
     shop.press("Ctrl+Shift+F")
@@ -109,7 +109,8 @@ def test_end_due_and_on_time_are_in_view(desk, long):
 
 
 def test_the_curves_have_the_stage_only_during_a_search_whose_end_switches_no_tab(desk):
-    desk.start(with_values(plan_of(30, 20, 10), "search", seconds=30))
+    desk.start(plan_of(30, 20, 10))
+    desk.workspace.effort.evaluations = ENDLESS
     window, results = desk.window, desk.window.results
     desk.press("F5")
     desk.bot.waitUntil(

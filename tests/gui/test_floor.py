@@ -1,4 +1,4 @@
-"""Breakdowns, and the scheduler's own hand."""
+"""Breakdowns, and changes by hand."""
 
 import pytest
 from PySide6.QtCore import QPointF
@@ -68,7 +68,7 @@ def test_record_correct_and_take_back(desk, by_hand):
     desk.type(by_hand.entries["at"], "5")
     desk.settle()
     desk.actions.record_breakdown.trigger()
-    assert desk.plan.timetable.start[0] == 10 and by_hand.status.text().startswith("Recorded")
+    assert desk.plan.lanes[0].start[0] == 10 and by_hand.status.text().startswith("Recorded")
     desk.type(by_hand.entries["at"], "3")
     assert "before the last recorded breakdown" in by_hand.fault.text()
 
@@ -101,13 +101,13 @@ def test_a_shop_without_speed_ups_sees_three_cards(desk):
     }
     desk.click(panel.cards["overtime"])
     desk.actions.record_breakdown.trigger()
-    assert desk.plan.calendar.extra == (("2026-03-27T16:00", "2026-03-27T17:00"),)
+    assert desk.plan.machines[0].extra == (("2026-03-27T16:00", "2026-03-27T17:00"),)
 
 
 def test_dragging_in_the_gantt_is_one_edit_and_a_point_beside_the_front(desk):
     plan = generate_plan(8)
     desk.start(plan := with_result(plan, solve(plan, evaluations=20_000)))
-    ids = plan.timetable.ids
+    ids = plan.lanes[0].ids
     desk.drag(
         desk.gantt,
         desk.bar(ids[-1]).center(),
@@ -115,7 +115,7 @@ def test_dragging_in_the_gantt_is_one_edit_and_a_point_beside_the_front(desk):
         desk.bar(ids[0]).topLeft() + QPointF(1, 9),
     )
     desk.settle()
-    assert desk.plan.timetable.ids == (ids[-1], *ids[:-1]) and desk.document.history.count() == 1
+    assert desk.plan.lanes[0].ids == (ids[-1], *ids[:-1]) and desk.document.history.count() == 1
     assert desk.window.results.front.view.edited[0] == desk.plan.timetable.operating_cost
     assert desk.window.schedule.table.currentIndex().row() == 0
 
@@ -125,11 +125,11 @@ def test_dragging_in_the_table_and_pinning(desk):
     desk.window.left.setCurrentWidget(desk.window.schedule)
     table = desk.window.schedule.table
     desk.drag(table.viewport(), *(table.visualRect(table.model().index(row, 1)).center() for row in (3, 2, 1)))
-    assert desk.plan.timetable.ids == tuple("ADBC") and desk.gantt.selection == "D"
+    assert desk.plan.lanes[0].ids == tuple("ADBC") and desk.gantt.selection == "D"
     desk.press("Ctrl+Up")
     desk.press("Ctrl+K")
     desk.optimise()
-    assert desk.plan.timetable.ids == tuple("DABC")
+    assert desk.plan.lanes[0].ids == tuple("DABC")
 
 
 def test_a_speed_up_by_hand_shows_at_once_and_cancel_takes_it_back(desk, by_hand):
@@ -153,7 +153,7 @@ def test_comparing_two_schedules(desk, by_hand):
         desk.bot.waitUntil(lambda: not dialog.worker.busy)
         # Without A's speed-up the jobs end at 10, 31 and 64.1.
         assert [dialog.figures.cells[row, 2].text() for row in (1, 2)] == ["105", "102"]
-        assert [lane.end[-1] for lane in dialog.gantt.scene.lanes] == pytest.approx([64.1, 61.68])
+        assert [lane.times.end[-1] for lane in dialog.gantt.scene.lanes] == pytest.approx([64.1, 61.68])
         dialog.reject()
 
     desk.with_dialogs(desk.actions.compare.trigger, compare)
@@ -207,7 +207,7 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
     def look(dialog):
         report = dialog.reports()[0]
         # B begins again at 28, and ends at 40.44, so that C at full speed ends as planned, at 61.68.
-        assert (report.done, report.running, report.time_left) == (["A"], "B", pytest.approx(12.44))
+        assert (report.done, report.running) == (["A"], {"B": pytest.approx(12.44)})
         dialog.reject()
 
     desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)
@@ -219,6 +219,7 @@ def test_comparing_leaves_out_the_recoveries_of_an_earlier_job_list(desk, by_han
     desk.document.edit("Delete jobs", lambda plan: without_jobs(plan, ["C"]))
 
     def compare(dialog):
+        assert "Schedule in force" in dialog.schedules
         assert not any(name.startswith("After the breakdown") for name in dialog.schedules)
         dialog.reject()
 

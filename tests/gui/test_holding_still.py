@@ -12,11 +12,11 @@ from tests.plans import CALENDAR, plan_of
 
 def longest_first(count, **fields):
     """Shortest first is best, so every job but one would move."""
-    return with_values(plan_of(*range(10 * count, 0, -10), **fields), "search", seconds=0.2)
+    return plan_of(*range(10 * count, 0, -10), **fields)
 
 
 def order(desk):
-    return "".join(desk.plan.timetable.ids)
+    return "".join(desk.plan.lanes[0].ids)
 
 
 def flags(desk):
@@ -85,7 +85,7 @@ def test_a_replan_of_an_issued_schedule_offers_few_moves_first(desk):
 @pytest.mark.parametrize(("second", "issued", "after"), [(99.9, True, "AB"), (99, True, "BA"), (99.9, False, "BA")])
 def test_an_issued_schedule_is_not_changed_for_a_trifle(desk, second, issued, after):
     """The exchange saves the difference of the two durations, out of 300."""
-    desk.start(with_values(plan_of(100, second), "search", seconds=0.2))
+    desk.start(plan_of(100, second))
     if issued:
         desk.actions.issue.trigger()
     desk.optimise()

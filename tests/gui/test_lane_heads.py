@@ -15,7 +15,7 @@ from tests.plans import CALENDAR, plan_of
 
 def test_load_does_not_count_the_days_of_the_issued_schedule_that_are_past():
     cell = as_issued(with_machines_added(plan_of(*[240] * 4, calendar=CALENDAR), ["Saw"]))
-    plan = started_from_now(cell, [FloorReport(now=480, done=(), machine=machine) for machine in (0, 1)])
+    plan = started_from_now(cell, [FloorReport(now=3 * 1440 - 60, done=(), machine=machine) for machine in (0, 1)])
     scenes = [view_of(plan, None, None, with_issued).scene for with_issued in (False, True)]
     alone, beside = ([load_of(scene, lane) for lane in scene.lanes if not lane.reference] for scene in scenes)
     assert scenes[1].left < scenes[1].own[0] and beside == alone and max(alone) == 1

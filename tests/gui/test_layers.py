@@ -9,5 +9,6 @@ ROOT = Path(__file__).parents[2]
 
 def test_the_state_loads_no_widgets():
     modules = ", ".join(f"gui.state.{path.stem}" for path in (ROOT / "gui" / "state").glob("[!_]*.py"))
+    assert "gui.state.document" in modules
     code = f"import sys, {modules}; print('PySide6.QtWidgets' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "False"

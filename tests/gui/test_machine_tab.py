@@ -1,20 +1,36 @@
 """The tab for machines and costs, and the dialogs that say what several machines do."""
 
-import json
+import csv
 
 import pytest
 from PySide6.QtCore import Qt
 
-from solver import load_plan, save_plan
+from solver import Plan
 from solver.plan.new import new_plan
 from tests.gui.desk import pdf_pages
-from tests.gui.test_next_export import import_table
 from tests.plans import CALENDAR, EXAMPLES, plan_of
-from tests.solver.test_cell_tables import HEADER, TODAY, rows_of
-from tests.solver.test_failure_log import CLUSTERED
-from tests.solver.plan.test_machines import cell_of, lanes
 
 WEARING = {"distribution": "weibull", "shape": 3.0, "scale": 500.0}
+
+
+CLUSTERED = [0.3, 0.5, 0.7, 1, 1.2, 1.5, 2, 2.5, 3, 4, 6, 9, 15, 30, 60, 110, 180, 290, 420, 600]
+
+
+def cell_of(*jobs, names=("Mill", "Saw"), **fields):
+    """Each job is its duration, the machines that can run it, and perhaps other fields."""
+    return Plan(
+        machines=[{"name": name, "repair_base": 10} for name in names],
+        costs={"completion": 1, "match_up": 10},
+        jobs=[
+            {"id": chr(65 + index), "duration": duration, "machines": on and on.split(), **dict(*more)}
+            for index, (duration, on, *more) in enumerate(jobs)
+        ],
+        **fields,
+    )
+
+
+def lanes(plan):
+    return {lane.name: "".join(lane.ids) for lane in plan.lanes}
 
 
 def enter(desk, key, text):
@@ -30,6 +46,8 @@ def shown(desk):
 def test_a_new_plan_shows_little_and_marks_its_guesses(desk):
     desk.actions.new.trigger()
     panel, hidden = desk.window.machine, {"machine_name", "speed", "service", "repair_spread", "same_family_setup"}
+    hidden |= {"work_centre", "overrun", "own_scatter"}
+    assert desk.plan.calendar and "scatter" in shown(desk) and not panel.setters.isVisible()
     assert not shown(desk) & hidden and not any(w.isVisible() for w in (panel.bar.chooser, panel.buffers))
     assert not desk.actions.share_work.isVisible() and "machines" not in desk.table.shown_keys
     assert [panel.rows[key].unit.text() for key in ("time_cost", "late_penalty")] == [
@@ -45,7 +63,7 @@ def test_a_new_plan_shows_little_and_marks_its_guesses(desk):
     }.items():
         enter(desk, key, text)
     assert "Eight repairs in ten take from 1 h 31 min to 2 h 32 min" in enter(desk, "repair_spread", "0.2")
-    machine = desk.plan.machine
+    machine = desk.plan.machines[0]
     assert (machine.time_cost, machine.same_family_setup, desk.plan.costs.late_penalty) == (0.5, 0.25, 250)
     assert panel.rows["time_cost"].unit.text() == "kr an hour"
 
@@ -56,12 +74,12 @@ def test_a_service_needs_a_duration_and_goes_when_that_is_emptied(desk):
     assert "needs a duration" in enter(desk, "service", "0")
     enter(desk, "service", "1:30")
     enter(desk, "service_cost", "50")
-    assert dict(desk.plan.machine.service) == {"duration": 90, "cost": 50}
+    assert dict(desk.plan.machines[0].service) == {"duration": 90, "cost": 50}
     assert "soon after a repair" in (enter(desk, "shape", "0.5") and desk.field("scale").hint.text())
     assert "cannot help" in desk.field("service").hint.text()
     desk.document.apply(desk.plan.replace(schedule={"sequence": ["A", "B"], "services": ["B"]}), "Service")
     enter(desk, "service", "")
-    assert desk.plan.machine.service is None and desk.plan.schedule.services == ()
+    assert desk.plan.machines[0].service is None and desk.plan.schedule.services == ()
 
 
 def test_every_failure_and_buffers_are_one_click_each(desk):
@@ -71,7 +89,7 @@ def test_every_failure_and_buffers_are_one_click_each(desk):
     panel.counted.show_data("all")
     panel.counted.activated.emit(panel.counted.currentIndex())
     panel.buffers.click()
-    assert dict(desk.plan.risk) == {"failures": "all", "buffers": True}
+    assert dict(desk.plan.risk) == {"failures": "all", "buffers": True, "scatter": 0}
     assert desk.plan.costs.match_up > 0 and "a guess" in panel.rows["match_up"].unit.text()
 
 
@@ -101,19 +119,7 @@ def test_a_far_off_law_is_not_preselected(desk):
         dialog.accept()
 
     desk.with_dialogs(desk.actions.failure_log.trigger, use)
-    assert desk.plan.breakdown.distribution == "weibull"
-
-
-def test_a_plan_of_version_1_is_saved_as_one_and_still_remembers_its_filter(desk):
-    save_plan(plan_of(5), path := desk.folder / "old.matchup")
-    desk.document.open(path)
-    table = "id,Machine,duration,setup,family\nA,Saw,5,2,a\nB,Mill,5,2,b\nC,Saw,5,2,b"
-    import_table(desk, table, lambda dialog: dialog.filters[0].values.choose(frozenset(["Saw"])))
-    desk.document.save(path)
-    assert json.loads(path.read_text())["version"] == 1 and load_plan(path).machine.changeover == 2
-    desk.document.open(path)
-    import_table(desk, table)
-    assert desk.plan.ids == ("A", "C") and not desk.document.modified
+    assert desk.plan.machines[0].breakdown.distribution == "weibull"
 
 
 def test_machines_are_added_renamed_copied_and_removed(desk):
@@ -168,11 +174,8 @@ def test_a_machine_has_hours_stops_and_changeovers_of_its_own(desk):
     desk.document.select_machine(1)
 
     def shifts(dialog):
-        dialog.works_less.click()
-        dialog.days["fri"].setText("6-12")
-        dialog.accept()
-        assert dialog.fault.text() == "Saw: Shifts, Friday: 06:00–12:00 does not lie within the plan's shifts."
-        dialog.days["fri"].setText("9-12")
+        dialog.own_shifts.click()
+        dialog.days["fri"].setText("6-12")  # from before the plan's own shift
         dialog.accept()
 
     def changeover(dialog):
@@ -184,12 +187,11 @@ def test_a_machine_has_hours_stops_and_changeovers_of_its_own(desk):
     desk.with_dialogs(desk.actions.changeovers.trigger, changeover)
     mill, saw = desk.plan.machines
     assert not (mill.has_own_hours or mill.changeovers or desk.plan.calendar.stops)
-    assert (saw.shifts["fri"], len(saw.stops), saw.changeovers[0].time) == ((("09:00", "12:00"),), 1, 7)
+    assert (saw.shifts["fri"], len(saw.stops), saw.changeovers[0].time) == ((("06:00", "12:00"),), 1, 7)
 
 
-@pytest.mark.parametrize(("answer", "drill"), [(0, {"Drill": "F"}), (1, {})])
-def test_two_days_of_a_cell(desk, answer, drill):
-    import_table(desk, TODAY, lambda dialog: dialog.by_machine.click())
+def test_shared_work_holds_for_the_next_export_and_each_machine_reports_its_job(desk):
+    desk.start(cell_of((10, "Saw"), (20, "Mill2"), (30, "Saw"), (5, "Mill1"), names=("Mill1", "Mill2", "Saw")))
 
     def share(dialog):
         for row in (0, 1):
@@ -197,29 +199,21 @@ def test_two_days_of_a_cell(desk, answer, drill):
         assert dialog.summary.text().startswith("2 jobs will get more machines")
         dialog.accept()
 
-    def settle_the_drill(dialog):
-        assert "lacks: Drill" in dialog.banner.label.text()
-        dialog.banner.buttons[answer].click()
-
     def report(dialog):
         desk.type(dialog.time, "10", enter=False)
         for machine, job in ((0, "B"), (2, "C")):
-            (running := dialog.machines[machine].running).setCurrentText(job)
-            running.activated.emit(running.currentIndex())
-        desk.type(dialog.machines[2].left, "0", enter=False)
+            desk.choose(dialog.machines[machine].lines[0].chooser, job)
+        desk.type(dialog.machines[2].lines[0].left, "0", enter=False)
         dialog.accept()
         assert dialog.fault.text().startswith("Saw, time left: must be more than 0")
-        desk.type(dialog.machines[2].left, "25", enter=False)
+        desk.type(dialog.machines[2].lines[0].left, "25", enter=False)
         dialog.accept()
 
     desk.with_dialogs(desk.actions.share_work.trigger, share)
-    import_table(desk, HEADER + "B,Mill 10,20\nC,Saw,30\nE,Mill 10,8\nF,Drill,1", settle_the_drill, then=[report])
-    desk.actions.stop.trigger()
-    running = {past.machine: [(row.id, row.end) for row in past.started] for past in desk.plan.problem.pasts}
-    assert (running["Mill 9"], running["Mill 10"], running["Saw"]) == ([("B", 30)], [], [("C", 35)])
-    assert desk.plan.jobs[2].machines == ("Mill 9", "Mill 10") and list(lanes(desk.plan).items())[3:] == [
-        *drill.items()
-    ]
+    (path := desk.folder / "export.csv").write_text("id,Machine,duration (min)\nB,Mill2,20\nC,Saw,30\nE,Mill2,8")
+    desk.import_table(path, report)
+    assert [(row.machine, row.id, row.end) for row in desk.plan.started] == [("Mill1", "B", 30), ("Saw", "C", 35)]
+    assert desk.plan.jobs[2].machines == ("Mill1", "Mill2")
 
 
 def test_one_log_for_all_machines(desk):
@@ -244,15 +238,16 @@ def test_exports_are_of_all_machines_or_of_one(desk, matchup):
     desk.window.files.open_example(example := EXAMPLES / "three-mills.matchup")
     desk.settle()
     desk.file = desk.folder / "out.csv"
-    for machine, ids in ((None, desk.plan.ids), (2, desk.plan.timetables[2].ids)):
+    for machine, ids in ((None, desk.plan.ids), (2, desk.plan.lanes[2].ids)):
         desk.workspace.selection.show_only(machine)
         desk.actions.export_schedule.trigger()
         desk.settle()
-        rows = rows_of(desk.file)
+        rows = list(csv.DictReader(desk.file.read_text("utf-8-sig").splitlines()))
+        assert len(ids) > 1
         assert sorted(row["Job"] for row in rows) == sorted(ids) and all(r["Safe end"] >= r["End"] for r in rows)
     assert matchup("export", example, "--machine", "old mill", "-o", desk.folder / "old.pdf")[0] == 0
     text = " ".join(pdf_pages(desk.folder / "old.pdf"))
-    assert {job for job in desk.plan.ids if job in text} == set(desk.plan.timetables[2].ids)
+    assert {job for job in desk.plan.ids if job in text} == set(desk.plan.lanes[2].ids)
 
 
 @pytest.mark.parametrize("removed", [0, 2])
@@ -264,4 +259,5 @@ def test_a_machine_is_removed_while_a_breakdown_is_tried(desk, removed):
     desk.window.machine.bar.remove.click()
     desk.settle()
     facts = desk.workspace.incident.facts
-    assert len(desk.plan.machines) == 2 and (facts is None or desk.plan.problem.names[facts.machine] == "Drill")
+    assert len(desk.plan.machines) == 2
+    assert (facts and desk.plan.problem.names[facts.machine]) == (None if removed == 2 else "Drill")

@@ -23,9 +23,12 @@ def test_f1_opens_the_guide_and_a_link_goes_to_its_heading(desk, link, heading):
     desk.bot.waitUntil(lambda: pages.cursorForPosition(QPoint(30, 8)).block().text() == heading)
 
 
-@pytest.mark.parametrize("page", sorted(MANUAL.glob("*.md")), ids=lambda page: page.name)
-def test_every_link_leads_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        assert (target := page.parent / file if file else page).exists()
+def test_every_link_leads_somewhere():
+    pattern = r"\]\((?!http)([^)#]*)#?([^)]*)\)"
+    links = [(page, *link) for page in MANUAL.glob("*.md") for link in re.findall(pattern, page.read_text("utf-8"))]
+    assert len(links) > 20
+    for page, file, anchor in links:
+        assert (target := page.parent / file if file else page).exists(), (page.name, file)
         if anchor:
-            assert anchor in map(anchor_of, re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE))
+            headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in map(anchor_of, headings), (page.name, file)

@@ -88,9 +88,9 @@ def test_a_setup_that_is_done_is_not_printed_again(lines, facts, line):
 def test_the_next_morning_marks_nothing_that_has_only_slid(lines):
     plan = as_issued(plan_of(*[FLANGE] * 6, calendar=TWO_SHIFTS))
     report = as_planned(plan, 500)
-    text = lines(started_from_now(plan, report._replace(time_left=report.time_left + 20)))
+    text = lines(started_from_now(plan, report._replace(running={"C": report.running["C"] + 20})))
     assert not marked(text) and any(line.startswith("14:20 C rest of 40 3 h 30 min") for line in text)
-    assert marked(lines(started_from_now(plan, report._replace(time_left=report.time_left + 60)))) == ["E"]
+    assert marked(lines(started_from_now(plan, report._replace(running={"C": report.running["C"] + 60})))) == ["E"]
 
 
 def test_one_move_marks_one_row_on_screen_on_paper_and_in_exports(desk, lines, tmp_path):
@@ -108,7 +108,7 @@ def test_exporting_issues_the_schedule_and_a_second_copy_is_the_same(desk):
     assert not marked(exported(desk)) and desk.plan.issued
     desk.document.edit("Move", lambda plan: with_job_moved(plan, "C", 0))
     assert marked(exported(desk)) == marked(exported(desk)) == ["C"]
-    assert desk.plan.reference.ids == tuple("CAB")
+    assert desk.plan.reference.lanes[0].ids == tuple("CAB")
     desk.document.edit("Move", lambda plan: with_job_moved(plan, "B", 0))
     assert marked(exported(desk)) == ["B"]
     desk.window.planning.break_at(5)
@@ -178,14 +178,14 @@ def test_details_that_fill_pages_lose_nothing(lines):
 def test_the_command_writes_a_sheet_for_each_machine_or_one(matchup, tmp_path):
     save_plan(plan := random_cell(1, 12, own_hours=True), path := tmp_path / "cell.matchup")
     pdf = tmp_path / "sheet.pdf"
-    for flags, machines in (((), plan.timetables), (("--machine", "M2"), plan.timetables[1:2])):
+    for flags, machines in (((), plan.lanes), (("--machine", "M2"), plan.lanes[1:2])):
         assert matchup("export", path, "-o", pdf, "--sheet", "operator", *flags)[0] == 0
         sheets = re.split(r"(M\d): operator's sheet", "".join(pdf_pages(pdf)))[1:]
         listed = {
             name: tuple(dict.fromkeys(re.findall(r"J\d+", text)))
             for name, text in zip(sheets[::2], sheets[1::2], strict=True)
         }
-        assert listed == {each.name: each.ids for each in machines if len(each)}
+        assert listed and listed == {each.name: each.ids for each in machines if len(each)}
     code, _, error = matchup("export", path, "-o", tmp_path / "sheet.csv", "--sheet", "operator")
     assert code == 2 and "--sheet" in error
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtPrintSupport import QPrintPreviewWidget
 from PySide6.QtWidgets import QToolButton
 
-from gui.charts.time_scale import TimeScale
+from gui.charts.time_scale import scale_for
 from solver import generate_plan, save_plan, solve, with_result
 from solver.model.calendar import WEEKDAYS
 from tests.gui.desk import pdf_pages
@@ -60,7 +60,7 @@ def test_axis_table_and_pdf_agree_across_daylight_saving(desk):
     desk.start(plan := plan_of(420, 60, calendar=nights))
     assert desk.window.schedule.rows.index(0, 3).data() == "Sun 29 Mar 06:00"
     assert "Sat 28 Mar 22:00 Sun 29 Mar 06:00" in pdf_pages(exported(desk))[0]
-    scale = TimeScale(plan.problem, 0, 480)
+    scale = scale_for(plan.problem, 0, 480)
     hours = {tick.text: scale.time(tick.x) for tick in scale.ticks(scale.x(0), scale.x(400), 6) if not tick.major}
     assert hours == pytest.approx(
         {"22:00": 0, "23:00": 60, "00:00": 120, "01:00": 180, "03:00": 240, "04:00": 300, "05:00": 360}

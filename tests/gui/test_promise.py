@@ -26,7 +26,7 @@ def test_dates_are_shown_without_touching_the_plan_and_one_click_takes_one(desk)
     panel.table.setCurrentCell(0, 0)
     assert "endangers 1 order: A" in panel.words.text() and desk.gantt.scene.lanes[0].ids[0] == "Rush"
     desk.click(panel.take)
-    assert (desk.plan.timetable.ids, desk.plan.jobs[-1].due) == (("Rush", "A", "B", "C"), 20)
+    assert (desk.plan.lanes[0].ids, desk.plan.jobs[-1].due) == (("Rush", "A", "B", "C"), 20)
     assert desk.document.selection == "Rush" and not panel.entries["duration"].text() and desk.gantt.editable
     desk.actions.undo.trigger()
     assert desk.plan == plan

@@ -1,6 +1,6 @@
 """A seeded random walk through the real window. MATCHUP_WALKS=first:last:steps takes other and longer ones.
 
-The seed fixes the choices, and whether the plan is a cell and counts every failure.
+The seed fixes the choices, and whether the plan is a routed shop and counts every failure.
 When a search ends is left to the threads, as it is for a user.
 """
 
@@ -29,7 +29,6 @@ from gui.dialogs.tables.frame import TableDialog
 from gui.panels.machine_bar import MachineBar
 from gui.state.worker import Worker
 from solver import load_plan, save_plan
-from solver.plan.edits.editing import with_values
 from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 
@@ -41,10 +40,10 @@ RARE = """add_job duplicate_jobs delete_jobs fill working_hours changeovers plan
     move_later speed_up pin start_from_now discard_breakdown correct_breakdown remove_breakdown replay_recovery play
     show_changes zoom_in zoom_all copy paste change_sheet failure_log buffer buffer service service remove_buffer
     drop_service move_above move_below share_work machine_hours preview issue issue issue withdraw fit_in fit_in
-    by_family only_trouble find_next take_promise compare""".split()  # noqa: SIM905
+    by_family only_trouble find_next take_promise compare new_crew edit_crew""".split()  # noqa: SIM905
 
 
-def small_shop(dated, every_failure, cell):
+def small_shop(dated, every_failure, routed):
     fast = {"compression_rate": 1, "max_resource": 30, "resource_cost": 0.5}
     jobs = [{"duration": 120 + 40 * n, "due": 300 * (n + 1), "family": "xy"[n % 2]} | fast for n in range(6)]
     plan = plan_of(
@@ -56,29 +55,31 @@ def small_shop(dated, every_failure, cell):
         risk={"failures": "all" if every_failure else "first", "buffers": every_failure},
         schedule={"sequence": list("ABCDEF"), "buffer": {"B": 60, "E": 30}, "services": ["D", "E"]},
     )
-    if cell:
+    if routed:
         mornings = {"shifts": {day: [["08:00", "12:00"]] for day in OFFICE_HOURS}} if dated else {}
         own = [
-            {"name": "M1"},
+            {"name": "M1", "setters": "Setters"},
             {"name": "<b>M2", "speed": 0.8} | mornings,
-            {"name": "M3", "service": None, "breakdown": None},
+            {"name": "M3", "service": None, "breakdown": None, "unlimited": True},
         ]
-        jobs = [
-            job.replace(order="7", step=n, machines=["M1", "M3"] if n == 0 else None) for n, job in enumerate(plan.jobs)
-        ]
+        steps = [{"order": "78"[n % 2], "step": n, "due": None, "wait": 15 * (n == 1)} for n in range(6)]
+        steps[0]["machines"], steps[5]["after"] = ["M1", "M3"], ["7"]
+        jobs = [job.replace(**step) for job, step in zip(plan.jobs, steps, strict=True)]
         machines = dict(zip("ABCDEF", ["M1", "M1", "M3", "<b>M2", "M1", "<b>M2"], strict=True))
         plan = plan.replace(
             machines=[plan.machines[0].replace(**each) for each in own],
+            crews=[{"name": "Setters", "size": 1}],
+            orders=[{"id": "7", "due": 900}, {"id": "8", "due": 1800}],
             jobs=jobs,
             schedule=plan.schedule.replace(machine=machines),
         )
-    return with_values(plan, "search", seconds=0.2)
+    return plan
 
 
 class Walk:
     def __init__(self, desk, seed):
         self.desk, self.window, self.rng = desk, desk.window, random.Random(seed)
-        self.pick, self.kind = self.rng.choice, {"every_failure": seed % 4 in (1, 2), "cell": seed % 4 > 1}
+        self.pick, self.kind = self.rng.choice, {"every_failure": seed % 4 > 0, "routed": seed % 4 > 1}
         self.saved, self.errors, self._open_dialogs = None, [], []
         self.path = desk.folder / "plan.matchup"
         self.reopen()
@@ -94,7 +95,7 @@ class Walk:
             self.gantt: 2,
             self.drag: 4,
             self.keys: 2,
-            self.machines: 2 * self.kind["cell"] or 0.2,
+            self.machines: 2 * self.kind["routed"] or 0.2,
             self.card: 2,
             self.promise: 2,
             self.find: 1,
@@ -121,12 +122,15 @@ class Walk:
         assert self.window.isWindowModified() == document.modified
         assert document.modified or not document.path or document.plan == self.saved
         assert sorted(self.desk.table.jobs.ids) == sorted(document.plan.ids)
-        for timetable in document.plan.timetables:
-            assert all(document.plan.jobs[job].runs_on(timetable.name) for job in timetable.rows["job"])
+        plan, timetable = document.plan, document.plan.timetable
+        for index, job in enumerate(plan.jobs):
+            assert plan.machines[timetable.machine[index]].runs(job)
+            for earlier in () if timetable.has_started[index] else plan.problem.routing.follows[index]:
+                assert timetable.start[index] >= timetable.end[earlier] * (1 - 1e-9) - 1e-6
         enquiry = self.desk.workspace.enquiry
         if document.plan.jobs and not self.desk.workspace.incident.option and not (enquiry.watched and enquiry.cells):
             drawn = [lane.ids for lane in self.desk.gantt.scene.lanes if not lane.reference]
-            assert drawn == [timetable.ids for timetable in document.plan.timetables]
+            assert drawn == [lane.ids for lane in document.plan.lanes]
         assert not any("went wrong" in message for message in self.desk.messages)
 
     def trigger(self, name):
@@ -156,7 +160,10 @@ class Walk:
         self.window.left.setCurrentWidget(self.window.jobs)
         table.setFocus()
         if table.jobs.ids:
-            job, key = self.pick(table.jobs.ids), self.pick([*table.shown_keys, "release", "position"])
+            job, key = (
+                self.pick(table.jobs.ids),
+                self.pick([*table.shown_keys, "release", "position", "order", "step", "after"]),
+            )
             print(job, key, end=" ")
             self.window.jobs.show_column(key, True)
             table.setCurrentIndex(index := table.cell(job, key))
@@ -178,7 +185,9 @@ class Walk:
 
     def chooser(self):
         self.window.left.setCurrentWidget(machine := self.window.machine)
-        self.choose(self.pick([machine.unit, machine.unit, machine.law]))
+        self.choose(self.pick([machine.unit, machine.unit, machine.law, machine.setters.chooser]))
+        if self.rng.random() < 0.15:
+            machine.unlimited.click()
 
     def gantt(self):
         gantt, bot, left = self.desk.gantt, self.desk.bot, Qt.MouseButton.LeftButton
@@ -212,7 +221,7 @@ class Walk:
         if self.rng.random() < 0.4:
             (button := self.pick([each for each in (bar.add, bar.copy, bar.remove) if each.isVisible()])).click()
             print(button.text(), end=" ")
-        elif self.desk.plan.problem.is_cell:
+        elif len(self.desk.plan.machines) > 1:
             self.choose(self.pick([bar.chooser, self.window.schedule.scope, self.window.breakdown.machine]))
 
     def card(self):

@@ -28,6 +28,7 @@ def formats():
 def unread(pairs):
     """The locales in which a text does not give its value."""
     faults = {}
+    assert len(LOCALES) > 100
     for name, locale in LOCALES:
         QLocale.setDefault(locale)
         for read, text, value in pairs():

@@ -63,6 +63,29 @@ def test_a_repair_past_midnight(desk, panel, key, text):
     assert texts(panel) == ["02/03/2026 23:00", "180", "03/03/2026 02:00"]
 
 
+def test_correcting_a_repair_that_ends_on_the_clock_changes_nothing(desk, panel):
+    jobs = [240, {"duration": 480, "due": "2026-03-31"}]
+    desk.start(plan_of(*jobs, calendar=CALENDAR, costs={"completion": 0, "match_up": 0, "late": 5, "overtime": 0.1}))
+    desk.window.right.setCurrentWidget(panel)
+    desk.type(panel.entries["at"], "27/03/2026 08:00")
+    desk.type(panel.entries["until"], "30/03/2026 14:00")
+    desk.settle()
+    desk.click(panel.cards["overtime"])
+    desk.actions.record_breakdown.trigger()
+    recorded = desk.plan
+    desk.actions.correct_breakdown.trigger()
+    desk.actions.record_breakdown.trigger()
+    desk.settle()
+    assert recorded.machines[0].extra[0][0] == "2026-03-30T16:00" and desk.plan.machines == recorded.machines
+
+
+def test_the_gantts_clock_passes_a_weekend_as_quickly_as_it_is_drawn(desk):
+    desk.start(plan_of(480, 480, calendar=CALENDAR))
+    slider = desk.window.timeline.slider
+    slider.setValue(slider.maximum() // 4)
+    assert desk.window.timeline.clock.text() == "Fri 27 Mar 12:57"  # a quarter of 16 hours and 6% of 63
+
+
 def test_a_stop_and_a_repair_between_two_shifts_cost_no_working_time(desk, panel):
     desk.start(plan_of(*[400] * 9, calendar=CALENDAR))
     desk.window.right.setCurrentWidget(panel)
@@ -114,13 +137,12 @@ def test_time_left_follows_the_time_after_an_import_until_it_is_typed(desk):
     desk.start(plan_of(100, 100, 100))
 
     def look(dialog):
-        dialog.machines[0].running.setCurrentIndex(2)
-        dialog.machines[0].running.activated.emit(2)
+        desk.choose(dialog.machines[0].lines[0].chooser, "B")
         desk.type(dialog.time, "130", enter=False)
-        assert dialog.machines[0].left.text() == "70"
-        desk.type(dialog.machines[0].left, "55", enter=False)
+        assert dialog.machines[0].lines[0].left.text() == "70"
+        desk.type(dialog.machines[0].lines[0].left, "55", enter=False)
         desk.type(dialog.time, "140", enter=False)
-        assert dialog.machines[0].left.text() == "55"
+        assert dialog.machines[0].lines[0].left.text() == "55"
         dialog.reject()
 
     desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)

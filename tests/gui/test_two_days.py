@@ -1,4 +1,4 @@
-"""Two days of a three-machine cell in the real window. Each screen is left in the test's folder as a picture."""
+"""Two days of a shop of three machines in the real window. Each screen is left in the test's folder as a picture."""
 
 import random
 
@@ -43,21 +43,9 @@ class Days:
         assert (self.window.width(), self.window.height()) == (1366, 720) and not self.desk.messages
 
     def take_export(self, rows, *then):
-        def accept(dialog):
-            self.desk.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
-            if not dialog.by_machine.isChecked():
-                dialog.by_machine.click()
-            if not self.desk.plan.jobs:  # the plan remembers it
-                self.desk.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
-                next(each for each in dialog.carried.list.actions() if each.text() == "Customer").trigger()
-            self.desk.bot.waitUntil(lambda: not dialog.busy and dialog.ok.isEnabled(), timeout=PATIENCE)
-            self.look("import", dialog)
-            dialog.accept()
-
-        self.desk.file = self.desk.folder / "open orders.csv"
-        self.desk.file.write_text("\n".join([HEAD, *(",".join(map(str, [job, *row])) for job, row in rows.items())]))
-        self.desk.with_dialogs(lambda: self.desk.press("Ctrl+I"), accept, *then)
-        self.desk.settle()
+        path = self.desk.folder / "open orders.csv"
+        path.write_text("\n".join([HEAD, *(",".join(map(str, [job, *row])) for job, row in rows.items())]))
+        self.desk.import_table(path, *then)
 
     def sheet(self, name):
         self.desk.file = self.desk.folder / f"{name}.pdf"
@@ -72,7 +60,7 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     desk.set_time("2027-03-01T05:40")
     calendar = {"start": "2027-03-01T06:00", "time_zone": "Europe/Berlin", "shifts": SHIFT_PRESETS["Two shifts"]}
     fails = {"distribution": "exponential", "mean": 3000}
-    desk.start(local_plan(name="Milling").replace(calendar=calendar, search={"seconds": 1.0}))
+    desk.start(local_plan(name="Milling").replace(calendar=calendar))
     days.take_export(export)
     assert sorted(desk.plan.problem.names) == ["Mill 1", "Mill 2", "Mill 3"]
     desk.document.edit("Laws", lambda plan: plan.replace(machines=[m.replace(breakdown=fails) for m in plan.machines]))
@@ -109,14 +97,14 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     assert f"{stopped.quantity - 4:g} left of {stopped.quantity:g}" in days.sheet("Monday after the breakdown")
 
     desk.set_time("2027-03-01T13:00")
-    before = [timetable.ids for timetable in desk.plan.timetables]
-    panel = desk.enquire(duration="4 h", family="steel", setup="30", id="RUSH")
+    before = [lane.ids for lane in desk.plan.lanes]
+    panel = desk.enquire(duration="6 h", family="steel", setup="30", id="RUSH")
     days.look("promise")
     desk.click(panel.take)
     desk.settle()
-    rush = desk.plan.timetable_of("RUSH")
+    rush = desk.plan.timetable.lane_of("RUSH")
     assert rush.start[rush.ids.index("RUSH")] >= 7 * 60 + 4 * 60  # after now, and after the firm period
-    assert [tuple(job for job in each.ids if job != "RUSH") for each in desk.plan.timetables] == before
+    assert [tuple(job for job in each.ids if job != "RUSH") for each in desk.plan.lanes] == before
     assert desk.workspace.analysis.current.on_time["RUSH"] > 0.88
     days.look("rush order")
 
@@ -130,20 +118,20 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     assert "RUSH" in days.sheet("Monday with the rush order")
 
     desk.set_time("2027-03-02T06:00")
-    done = {job for each in desk.plan.timetables for job, end in zip(each.ids, each.end, strict=True) if end <= 960}
+    done = {job for each in desk.plan.lanes for job, end in zip(each.ids, each.end, strict=True) if end <= 1440}
     new = orders(range(131, 140), [3, 4, 5, 5])
 
     def start_from_now(dialog):
         days.look("start from now", dialog)
-        # No export ticks the rush order, so nothing is taken to run behind it. Where it goes depends on the search.
-        reports = [as_planned(desk.plan, 960, machine) for machine in range(3)]
-        planned = [None if "RUSH" in report.done else report.running for report in reports]
-        assert [machine.job for machine in dialog.machines] == planned
+        reports = [as_planned(desk.plan, 1440, machine) for machine in range(3)]
+        assert [machine.jobs for machine in dialog.machines] == [list(report.running) for report in reports]
+        assert any(report.running for report in reports)
         dialog.accept()
 
     days.take_export({job: row for job, row in export.items() if job not in done} | new, start_from_now)
     plan, (moved, arrived, _) = desk.plan, drift_of(desk.plan)
-    assert plan.calendar.start[:13] in ("2027-03-01T22", "2027-03-02T06") and not set(plan.ids) & done - {"RUSH"}
+    assert plan.calendar.start == "2027-03-02T06:00" and len(done) > 5
+    assert set(plan.ids) == {*export, *new, "RUSH"} - done
     assert moved <= 3 and arrived == len(new) and window.results.notices.moves.isVisible()
     days.look("Tuesday")
     sheet = days.sheet("Tuesday")

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtGui import QTextDocumentFragment
 
 from solver import load_plan, save_plan
-from solver.plan.edits.editing import with_calendar, with_values
+from solver.plan.edits.editing import with_calendar
 from tests.plans import CALENDAR, plan_of
 
 
@@ -69,11 +69,11 @@ def test_every_way_out_asks_about_what_is_half_typed(desk, way, typed_in):
         "close": desk.window.close,
     }[way]()
     saved = load_plan(path)
-    assert (saved.jobs[0].duration if typed_in == "cell" else saved.machine.age) == 77
+    assert (saved.jobs[0].duration if typed_in == "cell" else saved.machines[0].age) == 77
 
 
 def test_a_search_that_ends_leaves_a_half_typed_cell_alone(desk):
-    desk.start(with_values(plan_of(30, 20, 10), "search", seconds=0.2))
+    desk.start(plan_of(30, 20, 10))
     desk.actions.optimise.trigger()
     editor = half_typed_cell(desk)
     desk.settle()
@@ -96,7 +96,7 @@ def test_an_action_that_the_half_typed_text_disables_does_nothing(desk):
     desk.table.edit(index)
     desk.type(desk.table.indexWidget(index), "Z", enter=False)
     desk.actions.move_later.trigger()
-    assert desk.plan.timetable.ids == ("Z", "B")
+    assert desk.plan.lanes[0].ids == ("Z", "B")
 
 
 def test_undo_names_a_job_as_it_is_written(desk):

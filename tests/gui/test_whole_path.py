@@ -5,10 +5,9 @@ from PySide6.QtCore import QDateTime, Qt
 from PySide6.QtWidgets import QApplication
 
 from gui.formats import money
-from gui.state.worker import Worker
 from solver import generate_plan, load_plan
 from solver.plan.edits.editing import with_values
-from tests.gui.desk import PATIENCE, pdf_pages
+from tests.gui.desk import ENDLESS, EVALUATIONS, PATIENCE, pdf_pages
 from tests.plans import plan_of
 
 
@@ -24,6 +23,7 @@ def print_to(desk, path):
 def test_type_optimise_pick_break_and_print(desk):
     window = desk.window
     assert "Matchup" in window.windowTitle() and window.welcome.isVisible()
+    desk.set_time("2026-03-02T00:00")
     desk.press("Ctrl+N")
     for job, duration in zip("ABCDEF", ("2 h", "1:30", "45", "200", "30", "75"), strict=True):
         desk.press("Ctrl+J")
@@ -43,7 +43,7 @@ def test_type_optimise_pick_break_and_print(desk):
     desk.type(desk.field("completion").entry, "1", enter=False)  # F5 must take it
     desk.optimise()
     plan = desk.plan
-    assert (plan.costs.completion, plan.breakdown.mean) == (1 / 60, 360)
+    assert (plan.costs.completion, plan.machines[0].breakdown.mean) == (1 / 60, 360)
     assert plan.schedule == plan.front.schedule(plan.front.recommended) and len(plan.front.points) > 1
     assert window.results.heading.text().startswith("Recommended")
     assert "order as typed" in window.results.words.text()
@@ -59,7 +59,7 @@ def test_type_optimise_pick_break_and_print(desk):
     assert desk.plan == plan
 
     desk.press("Ctrl+Space")
-    desk.bot.waitUntil(lambda: desk.workspace.playback.time > 1)
+    desk.bot.waitUntil(lambda: desk.workspace.playback.time > plan.timetable.start.min() + 1)
     desk.press("Ctrl+B")
     at = desk.workspace.playback.time
     desk.bot.waitUntil(lambda: desk.workspace.incident.option is not None)
@@ -68,9 +68,10 @@ def test_type_optimise_pick_break_and_print(desk):
     frames = []
     for time in (0, 1650, 3600):
         timeline.animation.setCurrentTime(time)
-        frames.append(desk.gantt.scene.lanes[1].end.tolist())
-    assert frames[0] == recovery.baseline.end.tolist() and frames[2] == recovery.adjusted.end.tolist()
-    assert frames[1][-1] == pytest.approx(recovery.baseline.finish + 40)
+        frames.append(desk.gantt.scene.lanes[1].times.end.tolist())
+    assert frames[0] == pytest.approx(recovery.baseline.lanes[0].end.tolist())
+    assert frames[2] == recovery.adjusted.lanes[0].end.tolist()
+    assert frames[1][-1] == pytest.approx(plan.problem.hours.after(recovery.baseline.finish, 40))
     assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan"]
     card = window.breakdown.cards["cheapest"]
     assert card.radio.isChecked() and money(recovery.cost) in card.cost.text() and "time off plan" in card.toolTip()
@@ -85,9 +86,23 @@ def test_type_optimise_pick_break_and_print(desk):
     assert load_plan(desk.folder / "week.matchup") == plan and not window.isWindowModified()
 
 
+def test_ids_and_durations_are_enough_to_optimise_and_print_with_dates(desk):
+    desk.set_time("2026-03-02T09:05")
+    desk.press("Ctrl+N")
+    for job, duration in (("A", "2 h"), ("B", "30")):
+        desk.press("Ctrl+J")
+        desk.type(QApplication.focusWidget(), job)
+        desk.type_cell(job, "duration", duration)
+    desk.optimise()
+    assert desk.plan.clock.origin - desk.workspace.playback.clocks.wall == 600
+    assert desk.table.shown_keys == ["id", "duration", "saved", "price"] and desk.plan.lanes[0].ids == ("B", "A")
+    assert not desk.messages and not desk.window.results.notices.isVisible()
+    assert "1 B Mon 2 Mar" in print_to(desk, desk.folder / "plan.pdf")[0]
+
+
 def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     desk.click(desk.window.welcome.examples[-1])
-    desk.document.apply(with_values(desk.plan, "search", generations=100_000), "Longer")
+    desk.workspace.effort.evaluations = ENDLESS
     optimiser, results = desk.workspace.optimiser, desk.window.results
     desk.press("F5")
     desk.bot.waitUntil(lambda: bool(optimiser.live and len(optimiser.live.history) > 2), timeout=PATIENCE)
@@ -97,7 +112,8 @@ def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     published = desk.plan.front
     assert published.algorithm == "adk-sa-nsga2" and desk.window.status.currentMessage().startswith("Stopped")
 
-    desk.document.apply(with_values(desk.plan, "search", algorithm="auto", seconds=0.3), "Auto")
+    desk.document.apply(with_values(desk.plan, "search", algorithm="auto"), "Auto")
+    desk.workspace.effort.evaluations = EVALUATIONS
     desk.optimise()
     assert results.front.view.previous.tolist() == published.costs.tolist()
     desk.type_cell("J1", "duration", "500")
@@ -107,7 +123,8 @@ def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
 
 
 def test_an_edit_during_a_search_keeps_its_schedule(desk):
-    desk.start(generate_plan(20).replace(search={"seconds": 1000}))
+    desk.start(generate_plan(20))
+    desk.workspace.effort.evaluations = ENDLESS
     desk.press("F5")
     desk.type_cell("J1", "duration", "500")
     desk.actions.stop.trigger()
@@ -117,7 +134,8 @@ def test_an_edit_during_a_search_keeps_its_schedule(desk):
 
 
 def test_a_search_of_a_plan_that_was_closed_is_dropped(desk):
-    desk.start(generate_plan(20).replace(search={"seconds": 1000}))
+    desk.start(generate_plan(20))
+    desk.workspace.effort.evaluations = ENDLESS
     desk.press("F5")
     desk.press("Ctrl+N")
     desk.settle()
@@ -130,37 +148,35 @@ def test_two_days_in_a_row_without_retyping(desk):
         desk.file = desk.folder / "export.csv"
         desk.file.write_text("Auftrag;Dauer (min);Liefertermin\n" + "\n".join(rows), encoding="cp1252")
 
-    def accept_import(dialog):
-        desk.bot.waitUntil(lambda: not any(w.busy for w in dialog.findChildren(Worker)))
-        desk.bot.waitUntil(lambda: dialog.accept() or not dialog.isVisible())
-
     export("A1;240;16.03.2099", "A2;180,5;17.03.2099", "A3;300;17.03.2099", "A4;120;18.03.2099")
-    desk.with_dialogs(lambda: desk.press("Ctrl+I"), accept_import)
+    desk.set_time("2026-03-02T00:00")
+    desk.press("Ctrl+N")
+    desk.import_table(desk.file)
+    hours = desk.plan.problem.hours
     desk.type_cell("A3", "duration", "330")
     desk.optimise()
-    assert desk.plan.timetable.ids == ("A4", "A2", "A1", "A3")
+    assert desk.plan.lanes[0].ids == ("A4", "A2", "A1", "A3")
     assert all(job in print_to(desk, desk.folder / "day 1.pdf")[0] for job in desk.plan.ids)
 
-    desk.window.planning.break_at(150)
+    desk.window.planning.break_at(hours.moment(150))
     desk.settle()
     desk.actions.record_breakdown.trigger()
     yesterday = desk.plan
-    assert yesterday.timetable.finish == 870.5 + 120
+    assert hours.worked(yesterday.timetable.finish) == 870.5 + 120
 
     def start_from_now(dialog):
         assert dialog.reports()[0].done == ["A4", "A2"]
-        morning = yesterday.clock.moment(500)
+        morning = yesterday.clock.local(yesterday.clock.stamps(500))
         dialog.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
-        dialog.machines[0].running.setCurrentText("A1")
-        dialog.machines[0].running.activated.emit(dialog.machines[0].running.currentIndex())
-        desk.type(dialog.machines[0].left, "1 h")
+        desk.choose(dialog.machines[0].lines[0].chooser, "A1")
+        desk.type(dialog.machines[0].lines[0].left, "1 h")
 
     export("A1;240;16.03.2099", "A3;300;17.03.2099", "A5;20;19.03.2099")
-    desk.with_dialogs(lambda: desk.press("Ctrl+I"), accept_import, start_from_now)
+    desk.import_table(desk.file, start_from_now)
     desk.settle()
-    assert desk.plan.timetable.ids == ("A1", "A5", "A3")
-    assert desk.plan.timetable.end.tolist() == [60, 80, 410]  # the duration typed yesterday is kept
-    assert desk.plan.clock.moment(0) == yesterday.clock.moment(500)
+    assert desk.plan.lanes[0].ids == ("A1", "A5", "A3")
+    assert desk.plan.lanes[0].end.tolist() == [60, 80, 410]  # the duration typed yesterday is kept
+    assert desk.plan.clock.origin == yesterday.clock.stamps(500)
     assert [lane.title for lane in desk.gantt.scene.lanes] == ["Old", "New"]
     desk.press("Ctrl+Z")
     desk.press("Ctrl+Z")
@@ -169,7 +185,7 @@ def test_two_days_in_a_row_without_retyping(desk):
 
 def test_a_machine_that_never_fails_gets_words_for_a_chart_of_one_point(desk):
     results = desk.window.results
-    desk.start(with_values(plan_of(30, 20, 10), "search", seconds=0.2))
+    desk.start(plan_of(30, 20, 10))
     assert "best order" in results.empty.text()
     desk.optimise()
     assert not results.front.isVisible() and results.words.isVisible()

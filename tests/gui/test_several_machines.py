@@ -1,4 +1,4 @@
-"""A cell in the Gantt, in the list, in a breakdown and on paper."""
+"""Several machines in the Gantt, in the list, in a breakdown and on paper."""
 
 import numpy as np
 import pytest
@@ -9,10 +9,9 @@ from PySide6.QtWidgets import QApplication
 from gui.charts.gantt_heads import describe_machine
 from gui.dialogs.compare_algorithms import CompareAlgorithmsDialog
 from solver import Plan
-from solver.model.expectation import expectation
 from solver.plan.edits.editing import with_values
 from solver.plan.edits.machines import with_machine_renamed, without_machine
-from tests.gui.desk import PATIENCE, pdf_pages
+from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 
 MACHINE = {"wear_rate": 0, "repair_base": 120, "repair_growth": 0, "resumes": True}
@@ -28,30 +27,13 @@ def cell(*lanes, jobs=(), machines=(), **fields):
             "costs": {"completion": 0.01, "match_up": 0, "late": 1, "overtime": 0.1},
             "jobs": [{"id": job, "duration": 100} | jobs.get(job, {}) for job in on],
             "schedule": {"sequence": list(on), "machine": on},
-            "search": {"seconds": 0.2},
             **fields,
         }
     )
 
 
 def lanes(desk):
-    return ["".join(timetable.ids) for timetable in desk.plan.timetables]
-
-
-def point(desk, machine, time):
-    layout = desk.gantt.layout_now()
-    band = layout.bands[layout.scene.lane_index(machine)]
-    return QPointF(float(layout.pixels(time, machine)), band.center().y())
-
-
-def printed(desk, **kind):
-    list(desk.window.output.report(**kind).write_pdf(path := desk.folder / "plan.pdf"))
-    return [" ".join(page.split()) for page in pdf_pages(path)]
-
-
-def choose(chooser, text):
-    chooser.setCurrentText(text)
-    chooser.activated.emit(chooser.currentIndex())
+    return ["".join(lane.ids) for lane in desk.plan.lanes]
 
 
 @pytest.fixture
@@ -64,10 +46,11 @@ def rush(desk):
     return desk.window.breakdown
 
 
-def test_one_machine_shows_nothing_of_cells(desk):
+def test_one_machine_has_a_lane_like_any_other_and_nothing_to_choose(desk):
     desk.start(plan_of(30, 40))
     assert desk.window.schedule.scope.isHidden() and desk.window.breakdown.machine.isHidden()
-    assert not desk.actions.move_below.isVisible() and desk.gantt.layout_now().plot.left() < 10
+    assert not desk.actions.move_below.isVisible()
+    assert describe_machine(desk.gantt.scene, desk.gantt.scene.lanes[0])[:2] == ["Machine", "1 h 10 min, ends 70.0 min"]
 
 
 def test_each_machine_has_a_lane_with_its_load_and_finish(desk):
@@ -78,8 +61,8 @@ def test_each_machine_has_a_lane_with_its_load_and_finish(desk):
         ["M2", "3 h, ends 200.0 min"],
         ["M3", "No jobs"],
     ]
-    assert "Busy for 50%" in desk.gantt.tip_at(QPointF(20, point(desk, 1, 0).y()))
-    desk.click(desk.gantt, point(desk, 2, 300))
+    assert "Busy for 50%" in desk.gantt.tip_at(QPointF(20, desk.point(1, 0).y()))
+    desk.click(desk.gantt, desk.point(2, 300))
     assert desk.document.machine == 2
     desk.click(desk.gantt, desk.bar("E").center())
     assert desk.document.machine == 1
@@ -89,13 +72,13 @@ def test_each_machine_has_a_lane_with_its_load_and_finish(desk):
 
 def test_a_job_is_dragged_across_but_not_onto_a_machine_that_cannot_run_it(desk):
     desk.start(first := cell("AB", "C", "DE", jobs={"A": {"machines": ["M1", "M3"]}}))
-    desk.drag(desk.gantt, desk.bar("A").center(), point(desk, 2, 100), over := point(desk, 1, 100), release=False)
+    desk.drag(desk.gantt, desk.bar("A").center(), desk.point(2, 100), over := desk.point(1, 100), release=False)
     assert desk.gantt._drag.refusals == {1: "M2 cannot run A"}
     assert desk.gantt.cursor().shape() == Qt.CursorShape.ForbiddenCursor
     desk.bot.mouseRelease(desk.gantt, Qt.MouseButton.LeftButton, pos=over.toPoint())
     assert desk.plan is first and not desk.document.modified
 
-    desk.drag(desk.gantt, desk.bar("A").center(), point(desk, 1, 100), point(desk, 2, 100))
+    desk.drag(desk.gantt, desk.bar("A").center(), desk.point(1, 100), desk.point(2, 100))
     assert lanes(desk) == ["B", "C", "DAE"] and desk.document.history.count() == 1 and desk.document.machine == 2
     desk.press("Ctrl+Shift+Up")
     assert lanes(desk) == ["BA", "C", "DE"] and desk.document.machine == 0
@@ -105,7 +88,7 @@ def test_a_job_is_dragged_across_but_not_onto_a_machine_that_cannot_run_it(desk)
 
 def test_twenty_lanes_scroll_and_all_of_them_print(desk):
     desk.start(cell(*([f"J{k}x"] for k in range(20))))
-    gantt, spot = desk.gantt, point(desk, 0, 50)
+    gantt, spot = desk.gantt, desk.point(0, 50)
 
     def on_show():
         return [lane.machine for _, lane in gantt.layout_now().lanes_on_show]
@@ -120,10 +103,10 @@ def test_twenty_lanes_scroll_and_all_of_them_print(desk):
 
     below = QPointF(spot.x() + 100, gantt.height() + 200)
     desk.drag(gantt, spot, below, release=False)
-    desk.bot.waitUntil(lambda: desk.plan.timetables[19].ids == ("J19x", "J0x"))
+    desk.bot.waitUntil(lambda: desk.plan.lanes[19].ids == ("J19x", "J0x"))
     desk.bot.mouseRelease(gantt, Qt.MouseButton.LeftButton, pos=below.toPoint())
     desk.settle()
-    assert desk.document.history.count() == 1 and " ".join(printed(desk)).count("% load") == 20
+    assert desk.document.history.count() == 1 and " ".join(desk.printed()).count("% load") == 20
     desk.file = desk.folder / "chart.png"
     desk.actions.export_charts["gantt"].trigger()
     assert QImage(str(desk.file)).height() > 2 * 20 * 28
@@ -141,7 +124,7 @@ def test_a_machines_own_pauses_and_stops_are_in_its_lane(desk):
     assert [end for (end,) in desk.listed("end")] == ["Mon 30 Mar 10:00", "Tue 31 Mar 10:00", "Mon 30 Mar 09:00"]
     assert desk.bar("C").right() < desk.bar("A").right() < desk.bar("B").right()
     scale = desk.gantt.scene.scale
-    noon, evening = float(scale.x(240)), float(scale.x(480, ending=True))
+    noon, evening = float(scale.x(240)), float(scale.x(480))
     assert any(np.allclose(band[:2], (noon, evening + 120)) for band in scale.own[1].pauses)
     assert [[band.name for band in own.stops] for own in scale.own] == [[], [], ["Calibration"]]
     (overtime,) = scale.own[2].overtime
@@ -151,39 +134,25 @@ def test_a_machines_own_pauses_and_stops_are_in_its_lane(desk):
 def test_the_list_and_the_paper_are_for_all_machines_or_one(desk):
     desk.start(cell("AB", "C", "", jobs={"C": {"due": 50}, "A": {"due": 500}}, name="Mills"))
     assert desk.listed("machine", "place", "id") == [("M1", "1", "A"), ("M1", "2", "B"), ("M2", "1", "C")]
-    (page,) = printed(desk)
+    (page,) = desk.printed()
     assert all(words in page for words in ("3 jobs on 3 machines", "Orders late 1 of 2", "M1: 2 jobs", "M2: 1 job,"))
-    choose(desk.window.schedule.scope, "M2")
+    desk.choose(desk.window.schedule.scope, "M2")
     assert desk.listed("id") == [("C",)]
-    (page,) = printed(desk)
+    (page,) = desk.printed()
     assert "Mills: schedule of M2" in page and "Orders late 1 of 1" in page and "M1" not in page
     desk.click(desk.gantt, desk.bar("B").center())
     assert desk.listed("id") == [("A",), ("B",)] and desk.window.schedule.table.currentIndex().row() == 1
-    choose(desk.window.schedule.scope, "M3")
-    assert not desk.listed("id") and "0 jobs" in printed(desk)[0]
+    desk.choose(desk.window.schedule.scope, "M3")
+    assert not desk.listed("id") and "0 jobs" in desk.printed()[0]
 
 
-@pytest.mark.parametrize("failures", ["first", "all"])
-def test_one_machines_report_has_its_own_expected_recovery(desk, failures):
-    laws = {name: {"breakdown": {"distribution": "exponential", "mean": 300}} for name in ("M2", "M3")}
-    costs = {"completion": 0, "match_up": 1}
-    desk.start(cell("A", "BC", "D", machines=laws, costs=costs, risk={"failures": failures}))
-    assessment = desk.workspace.analysis.current
-    own = [assessment.of_machine(machine).expected_recovery_cost for machine in range(3)]
-    runs = assessment.replays.runs
-    assert own == pytest.approx([expectation([each], runs).recovery_cost for each in desk.plan.timetables])
-    assert 0 == own[0] < own[2] < own[1] and sum(own) == pytest.approx(assessment.in_force.expected_recovery_cost)
-    choose(desk.window.schedule.scope, "M3")
-    assert f"Expected recovery {own[2]:.2f}" in printed(desk)[0]
-
-
-def test_a_job_ahead_of_an_earlier_operation_is_marked(desk):
-    desk.start(cell("AB", "CD", jobs={"A": {"order": "7", "step": 10}, "C": {"order": "7", "step": 20}}))
-    assert desk.listed("id", "too_early")[2] == ("C ⚠", "A")
-    assert "Starts before A, an earlier operation" in desk.gantt.tip_at(desk.bar("C").center())
-    assert "Before an earlier operation ends" in (page := printed(desk)[0]) and "1 C ⚠ 0.0 100.0 A" in page
-    desk.drag(desk.gantt, desk.bar("C").center(), point(desk, 1, 190))
-    assert desk.listed("id")[3] == ("C",) and "⚠" not in printed(desk)[0]
+def test_one_machines_report_has_its_own_orders_and_no_costs_of_the_shop(desk):
+    law = {"M2": {"breakdown": {"distribution": "exponential", "mean": 300}}}
+    desk.start(cell("A", "BC", jobs={"A": {"due": 50}, "B": {"due": 110}, "C": {"due": 9000}}, machines=law))
+    assert "Expected recovery" in desk.printed()[0]
+    desk.choose(desk.window.schedule.scope, "M2")
+    (page,) = desk.printed()
+    assert "Orders late 0 of 2 Orders at risk 1 of 2 Finish 200.0 min" in page and "Expected recovery" not in page
 
 
 def test_moving_is_a_priced_choice_and_its_jobs_cross_lanes(desk, rush):
@@ -209,19 +178,19 @@ def test_each_machine_that_is_touched_gets_a_change_sheet(desk, rush):
     desk.actions.record_breakdown.trigger()
     desk.settle()
     assert lanes(desk) == ["AC", "DB", "EF"]
-    choose(desk.window.schedule.scope, "M3")
-    broken, other = printed(desk, change_sheet=True)
+    desk.choose(desk.window.schedule.scope, "M3")
+    broken, other = desk.printed(change_sheet=True)
     assert all(words in broken for words in ("change sheet for M1", "Hand over B to M2.", "At 170.0 min, run A"))
     assert all(words in other for words in ("change sheet for M2", "Take over B from M1.", "At 100.0 min, run B"))
 
 
 def test_two_machines_are_down_at_once(desk, rush):
     desk.actions.record_breakdown.trigger()
-    choose(rush.machine, "M3")
+    desk.choose(rush.machine, "M3")
     desk.type(rush.entries["at"], "60")
     desk.settle()
     assert "M3 stopped at 60.0 min" in rush.story.text() and "M1 is down too, until 170.0 min." in rush.story.text()
-    choose(rush.machine, "M1")
+    desk.choose(rush.machine, "M1")
     assert "still being repaired" in rush.fault.text() and rush.machine.currentText() == "M3"
     desk.actions.record_breakdown.trigger()
     desk.settle()
@@ -237,7 +206,7 @@ def test_a_trial_follows_its_machine_through_edits(desk):
     incident, panel = desk.workspace.incident, desk.window.breakdown
     desk.window.right.setCurrentWidget(panel)
     desk.type(panel.entries["at"], "09:00")
-    choose(panel.machine, "M3")
+    desk.choose(panel.machine, "M3")
     desk.type(panel.entries["until"], "14:00")
     for edit in (lambda p: with_machine_renamed(p, 2, "Old mill"), lambda p: without_machine(p, 0)):
         desk.document.edit("Edit", edit)
@@ -260,7 +229,7 @@ def test_overtime_is_for_the_broken_machine(desk):
     assert desk.listed("end") == [("Mon 30 Mar 08:20",), ("Mon 30 Mar 08:30",)]
 
 
-def test_comparing_schedules_of_a_cell(desk):
+def test_comparing_schedules_of_several_machines(desk):
     desk.start(cell("ABC", "D"))
 
     def compare(dialog):
@@ -279,8 +248,9 @@ def test_comparing_schedules_of_a_cell(desk):
 def test_a_published_algorithm_solves_the_selected_machine_and_says_so(desk):
     short = {"duration": 10}
     plan = cell("AB", "CD", jobs={"B": short, "D": short})
-    desk.start(plan := with_values(plan, "search", algorithm="nsga2", population=10, generations=5, seconds=None))
+    desk.start(plan := with_values(plan, "search", algorithm="nsga2", population=10, generations=5))
     desk.document.select_machine(1)
+    desk.workspace.effort.evaluations = 50
     assert "only the selected machine, M2" in desk.window.search.summary.text()
     desk.optimise()
     assert lanes(desk) == ["AB", "DC"] and "M2 only; the other machines stay" in desk.window.status.currentMessage()
