@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor
 from gui.charts.gantt_canvas import Align, Canvas
 from gui.charts.gantt_layout import GanttLayout
 from gui.charts.gantt_scene import DrawnLane, Scene
-from gui.formats import counted, percent
+from gui.formats import percent
 from gui.theme import translucent
 
 _LINE = 14.0
@@ -63,5 +63,5 @@ def _work(drawn: DrawnLane) -> str:
     lane, formats = drawn.dispatch.lane, drawn.dispatch.formats
     work = float(lane.length.sum())
     rounded = round(work / formats.hour) * formats.hour if work > 3 * formats.hour else work
-    amount = counted(len(lane), "job") if lane.unlimited else formats.duration(rounded)
-    return f"{amount}, {_ending(drawn)}" if len(lane) else "No jobs"
+    amount = "Work" if lane.unlimited else f"{formats.duration(rounded)},"
+    return f"{amount} {_ending(drawn)}" if len(lane) else "No jobs"

@@ -29,7 +29,7 @@ class LanePainter:
         if layout.scene.flights:
             self.visible[list(lane.dispatch.arrivals)] &= lane.reference
         self.after_setup = np.clip(layout.pixels(lane.times.setup_end), self.left, self.right)
-        self.strip = min(5.0, self.height / 7)
+        self.strip, self.unlimited = min(5.0, self.height / 7), lane.dispatch.lane.unlimited
 
     def bars(self) -> None:
         canvas, colours, lane, strip = self.canvas, self.canvas.colours, self.lane, self.strip

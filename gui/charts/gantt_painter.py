@@ -47,11 +47,16 @@ class GanttPainter(GanttLayout):
         painter.setClipRect(self.plot, Qt.ClipOperation.IntersectClip)
         lanes = [LanePainter(canvas, self, index) for index, _ in self.lanes_on_show]
         self._links(painter)
+        # Closed hours would cut an unlimited machine's thin bars to pieces, so there the bars lie on top.
         for lane in lanes:
-            lane.bars()
+            if not lane.unlimited:
+                lane.bars()
         shared = self._calendar(canvas, scene.scale.shared, self.plot)
         for lane in lanes:
             pauses = np.concatenate([shared, self._calendar(canvas, scene.scale.own[lane.lane.machine], lane.band)])
+            if lane.unlimited:
+                lane.bars()
+                pauses = pauses[:0]
             lane.labels(pauses[np.argsort(pauses[:, 0])])
             lane.marks()
             if picked.found is not None:

@@ -229,7 +229,7 @@ class SchedulePanel(QWidget):
             widest = {"place": "◆ 10"} | {key: self._longest(key) for key in ("due", "status") if key in keys}
             for index, key in enumerate(keys):
                 least = self.fontMetrics().horizontalAdvance(widest.get(key, "")) + 10
-                if key == "safe_end":  # it is empty until the replays are in
+                if key in ("safe_end", "old_start", "old_end"):  # their first rows may be empty
                     least = self.table.columnWidth(keys.index("end")) + 6
                 self.table.setColumnWidth(index, max(self.table.columnWidth(index), least))
             self._widths = {key: self.table.columnWidth(index) for index, key in enumerate(keys)}

@@ -28,7 +28,8 @@ def test_every_link_leads_somewhere():
     links = [(page, *link) for page in MANUAL.glob("*.md") for link in re.findall(pattern, page.read_text("utf-8"))]
     assert len(links) > 20
     for page, file, anchor in links:
-        assert (target := page.parent / file if file else page).exists(), (page.name, file)
+        target = page.parent / file if file else page
+        assert target.exists(), (page.name, file)
         if anchor:
             headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in map(anchor_of, headings), (page.name, file)
