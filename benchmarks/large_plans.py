@@ -20,22 +20,6 @@ def large_cell() -> Plan:
     return book.replace(machines=machines, jobs=jobs, calendar=calendar)
 
 
-def routed_on_own_hours() -> Plan:
-    """2,000 jobs in orders of five steps. No two of its 50 machines have the same hours, and any can run any job."""
-    cell, days = large_cell(), WEEKDAYS[:5]
-    shop = [
-        each.replace(
-            name=f"M{k + 1}", shifts={day: [[f"{5 + k % 4:02}:{k:02}", f"{15 + k % 7}:{k:02}"]] for day in days}
-        )
-        for k, each in zip(range(50), cycle(cell.machines))
-    ]
-    of_the_order = {"due": None, "weight": 1, "late_cost": None, "late_penalty": None}
-    jobs = [job.replace(order=f"O{k // 5}", step=k % 5, **of_the_order) for k, job in enumerate(cell.jobs)]
-    orders = [{"id": f"O{k}", "due": job.due} for k, job in enumerate(cell.jobs[::5])]
-    plan = cell.replace(machines=shop, orders=orders, jobs=jobs, risk={"scatter": 0.3})
-    return plan.replace(schedule=plan.timetable.schedule)
-
-
 def many_orders() -> Plan:
     """10,000 jobs with due dates and speed-ups, from orders-120."""
     book, count = load_plan(PLANS / "orders-120.json"), 10_000

@@ -17,8 +17,9 @@ from itertools import count, pairwise
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 import psutil
-from large_plans import large_cell, routed_on_own_hours
+from large_plans import large_cell, routed_shop
 from measuring import BOOKS, PLANS, Targets, milliseconds, print_head, print_row
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -97,11 +98,13 @@ class Bench:
     def drags(self) -> Callable[[], None]:
         """Each call drags one job further: to another place and, if there are several, to another machine."""
         plan, steps, gesture = self.document.plan, count(1), object()
-        job = next(job.id for job in plan.jobs if job.machines is None)
+        able = np.isfinite(plan.timetable.shop.durations)
+        index = int(able.sum(axis=1).argmax())
+        job, machines = plan.ids[index], np.flatnonzero(able[index]).tolist()
 
         def drag() -> None:
             step = next(steps)
-            self.window.timeline.gantt.dragged.emit(Drop(job, "job", step % len(plan.machines), 7 * step), gesture)
+            self.window.timeline.gantt.dragged.emit(Drop(job, "job", machines[step % len(machines)], 7 * step), gesture)
 
         self.window.left.setCurrentWidget(self.window.schedule)
         return drag
@@ -179,7 +182,7 @@ def responsiveness(bench: Bench, targets: Targets) -> None:
 
 
 def large_drags(bench: Bench, targets: Targets) -> None:
-    routed = routed_on_own_hours()
+    routed = routed_shop(2000, machines=50)
     for name, plan in (
         ("on 20 machines", large_cell()),
         ("of routed orders on 50 machines with their own hours", routed),

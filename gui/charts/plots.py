@@ -21,8 +21,9 @@ class NumberAxis(pg.AxisItem):
 
 
 def new_plot() -> Any:
-    plot = pg.PlotItem(axisItems={side: NumberAxis(side, maxTickLength=3) for side in ("left", "bottom")})
-    plot.setMenuEnabled(False)
+    plot = pg.PlotItem(
+        enableMenu=False, axisItems={side: NumberAxis(side, maxTickLength=3) for side in ("left", "bottom")}
+    )
     plot.hideButtons()
     for side in ("left", "bottom"):
         axis = plot.getAxis(side)

@@ -13,6 +13,7 @@ from gui.app import prepare
 from gui.main_window import MainWindow
 from gui.state import playback
 from gui.state.worker import Worker
+from gui.theme import LIGHT, colours
 
 PATIENCE = 180_000  # the first run compiles the kernels
 #: The schedules that each search of the window tries, and so many that only Stop ends it.
@@ -32,7 +33,8 @@ class Desk:
         monkeypatch.setattr(QMessageBox, "exec", lambda box: self._answer(box))
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_: (str(self.file or ""), ""))
-        prepare(app)
+        if not app.styleSheet() or colours() is not LIGHT:  # styling the application anew is slow
+            prepare(app)
         self.window = window = MainWindow()
         window.resize(1366, 720)
         window.show()

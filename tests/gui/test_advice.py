@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, plan_of
 
 LATENESS_ONLY = {"completion": 0, "match_up": 0, "late": 1, "overtime": 0.1}
@@ -19,7 +20,7 @@ def panel(desk):
     desk.start(slack_jobs_first(8).replace(machine={"wear_rate": 0, "repair_base": 60, "repair_growth": 0}))
     desk.window.breakdown.incident.shown.connect(lambda _: desk.messages.append(desk.workspace.incident.choice))
     desk.window.planning.break_at(0)
-    desk.bot.waitUntil(lambda: desk.workspace.incident.option is not None, timeout=60_000)
+    desk.bot.waitUntil(lambda: desk.workspace.incident.option is not None, timeout=PATIENCE)
     return desk.window.breakdown
 
 

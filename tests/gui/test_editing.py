@@ -27,7 +27,8 @@ def paste(desk, text):
     "key, text, message",
     [
         ("duration", "soon", "'soon' is not a duration"),
-        ("duration", "-5", "Must be more than 0"),
+        ("duration", "-5", "Must be at least 0"),
+        ("duration", "0", "Must be more than 0"),
         ("duration", "15", "A job of 15 min cannot be shortened by 20 min"),
         ("saved", "100%", "A job of 1 h cannot be shortened by 1 h"),
         ("price", "inf", "is not a number"),

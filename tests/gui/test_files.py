@@ -68,7 +68,7 @@ def test_a_bad_plan_leaves_the_open_one_as_it_was(desk, opened):
     before, desk.file = desk.plan, desk.folder / "bad.matchup"
     desk.file.write_text(opened.read_text().replace("20.0", "-20"))
     desk.press("Ctrl+O")
-    assert desk.messages == [f'{desk.file}: jobs[1].duration (job "B"): must be more than 0, not -20']
+    assert desk.messages == [f'{desk.file}: jobs[1].duration (job "B"): must be at least 0, not -20']
     assert desk.plan is before and desk.document.path == opened
 
 

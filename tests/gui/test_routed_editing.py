@@ -71,7 +71,7 @@ def test_a_routing_that_cannot_be_is_refused_at_its_cell(edits, words):
 
 
 def test_no_due_date_is_lost_when_a_job_joins_or_leaves_an_order():
-    plan = plan_of({"duration": 10, "due": 50}, {"duration": 20, "weight": 2}, {"duration": 5, "after": ["A"]})
+    plan = plan_of({"duration": 10, "due": 50}, {"duration": 20, "weight": 2}, {"duration": 5, "after": ["A"]}, risk={})
     joined = with_cells(plan, {"A": {"order": "7", "step": "2"}, "B": {"order": "7", "step": "1"}})
     assert [(order.id, order.due, order.weight) for order in joined.orders] == [("7", 50, 2)]
     assert joined.lanes[0].ids == tuple("BAC") and joined.jobs[2].after == ("7",)

@@ -199,10 +199,10 @@ def test_an_issued_schedule_is_compared_after_its_routing_has_changed(desk):
 
 
 def break_down_and_print(desk):
-    """The busiest machine stops for five hours in its second job. Returns the operator's sheets."""
+    """The busiest machine stops for two days of work in its second job. Returns the operator's sheets."""
     lane = max((lane for lane in desk.plan.lanes if not lane.unlimited), key=lambda lane: lane.length.sum())
     desk.window.planning.break_at(float(lane.hours.after(lane.start[1], lane.length[1] / 2)), lane.machine)
-    desk.type(desk.window.breakdown.entries["repair"], "5 h")
+    desk.type(desk.window.breakdown.entries["repair"], "32 h")
     desk.settle()
     recovery = desk.workspace.incident.option.recovery
     for time in range(0, 3601, 600):

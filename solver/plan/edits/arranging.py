@@ -59,6 +59,10 @@ def with_job_moved(plan: Plan, job: str, place: int, machine: int | None = None)
         except InputError as error:
             raise InputError(f'Job "{job}" cannot go there while job "{error.job}" stays pinned.') from None
         reached = [each for each in sequence if machines[each] == target.machine].index(index)
+        if reached != place and sequence == plan.timetable.sequence.tolist() and target is source:
+            steps = problem.routing.upstream(index) | problem.routing.downstream(index)
+            if held := [problem.ids[each] for each in pins.values() if each in steps]:
+                raise InputError(f'Job "{job}" cannot go there while job "{held[0]}" stays pinned.')
 
     schedule = in_force(plan).replace(sequence=_ids(problem, sequence))
     if target is not source:  # the service is the machine's, so it does not go along
