@@ -19,8 +19,8 @@ from gui.theme import LIGHT
 
 _OPTIONAL = ("revision", "quantity", "old_end", "order", "family", "detail")
 _LANE, _LOW_LANE = 62.0, 48.0
-#: Lanes that fit the first page, under its heading and figures.
-_TALLEST_STACK = 440.0
+#: Lanes that fit the first page, under its heading and figures, and lanes that fit any other.
+_FIRST_STACK, _TALLEST_STACK = 350.0, 540.0
 
 
 def gantt_block(scene: Scene, window: Window, width: float, legend: bool) -> Block:
@@ -35,12 +35,12 @@ def _draw_gantt(scene: Scene, window: Window, legend: bool, painter: QPainter, b
 
 def in_page_lengths(scene: Scene) -> Iterator[Scene]:
     """The lanes, a few machines at a time."""
-    part = replace(scene, lanes=())
+    part, tallest = replace(scene, lanes=()), _FIRST_STACK
     for _, group in groupby(scene.lanes, key=lambda lane: lane.machine):
         lanes = tuple(group)
-        if part.lanes and stack_height(replace(part, lanes=part.lanes + lanes), _LOW_LANE) > _TALLEST_STACK:
+        if part.lanes and stack_height(replace(part, lanes=part.lanes + lanes), _LOW_LANE) > tallest:
             yield part
-            part = replace(scene, lanes=())
+            part, tallest = replace(scene, lanes=()), _TALLEST_STACK
         part = replace(part, lanes=part.lanes + lanes)
     yield part
 

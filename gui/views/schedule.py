@@ -33,7 +33,9 @@ class View(NamedTuple):
         if machine is None or not (own := [each for each in self.dispatches if each.lane.machine == machine]):
             return self
         if scene := self.scene:
-            scene = replace(scene, lanes=tuple(lane for lane in scene.lanes if lane.machine == machine))
+            broken = self.option is not None and self.option.recovery.breakdown.machine == machine
+            flags = tuple(flag for flag in scene.flags if broken or flag.kind not in ("matched", "unmatched"))
+            scene = replace(scene, lanes=tuple(lane for lane in scene.lanes if lane.machine == machine), flags=flags)
         return View(tuple(own), scene, self.option)
 
 

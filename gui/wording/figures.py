@@ -9,6 +9,7 @@ import numpy as np
 from gui.formats import Formats, cost, counted, machine_label, number, percent, tenths
 from gui.tables.dispatch import Dispatch
 from gui.tables.standing import Standing
+from solver.engine.replay import MOST_ERROR
 from solver.engine.timetable import Timetable
 from solver.model.problem import Problem
 from solver.plan.assessment import Assessment, Score
@@ -42,7 +43,8 @@ def figure_cells(score: Score, problem: Problem, currency: str, beside: Sequence
         cells["Setups"] = formats.duration(figures.setup_time)
     cells["Finish"] = formats.moment(figures.finish)
     cells["Operating cost"] = cost(figures.operating_cost, currency)
-    if problem.is_uncertain and not math.isnan(score.total):
+    at_risk = any(abs(each.expected_recovery_cost) > MOST_ERROR * abs(each.total) for each in (score, *beside))
+    if (problem.can_fail or at_risk) and not math.isnan(score.total):  # scatter alone may add nothing but noise
         cells["Expected recovery"] = cost(score.expected_recovery_cost, currency)
         cells["Total"] = cost(score.total, currency)
     return cells

@@ -19,16 +19,20 @@ def revisions(old: Timetable | None, new: Timetable) -> dict[str, tuple[Revision
         return {}
     moved, problem = moved_jobs(old, new), new.problem
 
+    # Lists, since reading an array's elements one by one takes several times as long.
+    were_on, are_on, old_starts, starts = (each.tolist() for each in (old.machine, new.machine, old.start, new.start))
+    faster, started = abs(new.resource - old.resource).tolist(), new.has_started.tolist()
+
     def of_job(job: int) -> tuple[Revision, ...]:
-        if old.machine[job] != new.machine[job]:
-            return ("new",) if old.machine[job] == NONE else ("machine",)
-        facts, then, now = problem.jobs[job], float(old.start[job]), float(new.start[job])
+        if were_on[job] != are_on[job]:
+            return ("new",) if were_on[job] == NONE else ("machine",)
+        facts, then, now = problem.jobs[job], old_starts[job], starts[job]
         found: list[Revision] = ["place"] if facts.id in moved else []
-        if abs(new.resource[job] - old.resource[job]) * facts.compression_rate > _SAME_SPEED * facts.duration:
+        if faster[job] * facts.compression_rate > _SAME_SPEED * facts.duration:
             found.append("speed")
         # A job that is under way when the plan starts again has not changed shifts.
-        under_way = new.has_started[job] and max(then, now) <= new.past.now
-        if (clock := problem.clocks[new.machine[job]]) and not under_way and then != now:
+        under_way = started[job] and max(then, now) <= new.past.now
+        if (clock := problem.clocks[are_on[job]]) and not under_way and then != now:
             found += ["shift"] if shift_at(clock, clock.instant(then)) != shift_at(clock, clock.instant(now)) else []
         return tuple(found)
 

@@ -44,7 +44,8 @@ Guess = Literal[
 ]
 
 
-_TIMED_FROM = "problem", "schedule", "held"
+#: What is worked out once and handed on to an edited plan, unless the problem or one of these fields changes.
+_KEPT = {"timetable": ("schedule", "held"), "reference": ("previous", "recorded", "issued")}
 
 
 class Plan(Data):
@@ -119,8 +120,9 @@ class Plan(Data):
             records = self.retimed_records(lambda time, _: float(new.time_at(old.instant(time))))
             own = {name: records[name] for name in ("previous", "recorded")} | own
         plan = super().replace(**own)
-        if "timetable" in self.__dict__ and all(getattr(plan, name) is getattr(self, name) for name in _TIMED_FROM):
-            plan.__dict__["timetable"] = self.timetable
+        for kept, sources in _KEPT.items():
+            if kept in self.__dict__ and problem is self.problem and own.keys().isdisjoint(sources):
+                plan.__dict__[kept] = self.__dict__[kept]
         return plan
 
     def retimed_records(self, moved: Retiming) -> dict[str, Any]:

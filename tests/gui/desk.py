@@ -177,9 +177,10 @@ class Desk:
         self.settle()
 
     def set_time(self, text):
-        """The real time, in Berlin."""
+        """The real time, on a computer in Berlin."""
         instant = datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("Europe/Berlin")).timestamp()
         self.monkeypatch.setattr(playback, "wall_time", lambda: instant)
+        self.monkeypatch.setattr("solver.plan.new.local_zone", lambda: "Europe/Berlin")
         self.workspace.present.ticked.emit()
 
     def enquire(self, **cells):

@@ -51,6 +51,7 @@ def test_a_word_too_long_for_a_name_goes_to_the_commands():
 
 
 @any_bytes
+@pytest.mark.slow
 def test_the_program_opens_and_saves_a_name_that_is_not_utf8(tmp_path):
     path = shutil.copy(EXAMPLES / "small-shop.matchup", tmp_path / f"{NOT_UTF8}.matchup")
     done = subprocess.run(

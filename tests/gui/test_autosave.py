@@ -89,6 +89,7 @@ def test_the_work_of_a_living_window_is_not_taken_even_if_its_lock_is_empty(new_
     assert list(new_autosave().leftovers()) == []
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_shown_until_autosave_works_again(request, monkeypatch):
     monkeypatch.setattr(autosave, "RETRY_MS", 50)
     desk = request.getfixturevalue("desk")

@@ -49,6 +49,7 @@ def markers(chart):
     return {item.opts["symbol"]: np.transpose(item.getOriginalDataset()) for item in items if item.opts["symbol"]}
 
 
+@pytest.mark.slow
 def test_it_shows_what_each_chosen_algorithm_finds(qtbot, dialog_for):
     dialog = dialog_for(SHORT, "adk-sa-nsga2", "moead")
     press_compare(qtbot, dialog, until=dialog.worker.finished)
@@ -120,6 +121,7 @@ def test_it_fits_a_small_screen(dialog_for):
     assert least.height() <= 680
 
 
+@pytest.mark.slow
 def test_it_needs_neither_dask_nor_matplotlib():
     script = (
         "import sys\n"

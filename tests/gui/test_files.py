@@ -95,6 +95,7 @@ def test_a_save_that_fails_keeps_the_work(desk, opened):
     assert "read-only" in desk.messages[0] and desk.document.modified
 
 
+@pytest.mark.slow
 def test_unsaved_work_is_offered_back_after_a_crash(desk, opened):
     keeper, unsaved = desk.workspace.autosave, desk.plan
     desk.bot.waitUntil(keeper.copy.exists, timeout=30_000)

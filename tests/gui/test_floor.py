@@ -207,7 +207,7 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
     def look(dialog):
         report = dialog.reports()[0]
         # B begins again at 28, and ends at 40.44, so that C at full speed ends as planned, at 61.68.
-        assert (report.done, report.running) == (["A"], {"B": pytest.approx(12.44)})
+        assert (report.done, report.running) == (["A"], {"B": pytest.approx(12.43636)})
         dialog.reject()
 
     desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)

@@ -218,7 +218,7 @@ def test_shared_work_holds_for_the_next_export_and_each_machine_reports_its_job(
 
 def test_one_log_for_all_machines(desk):
     rows = [f"{name},2020-03-{day:02} 08:00,{n}" for name, n in (("Mill", 60), ("Saw", 30)) for day in (2, 3, 5, 9)]
-    (log := desk.folder / "log.csv").write_text("\n".join(["Machine,Start,Duration", *rows]))
+    (log := desk.folder / "log.csv").write_text("\n".join(["Machine,Start,Duration (min)", *rows]))
     desk.start(cell_of((10, "Saw")))
 
     def use(dialog):

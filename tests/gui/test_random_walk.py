@@ -330,6 +330,7 @@ class Walk:
                 widget.item(self.rng.randrange(widget.count())).setCheckState(Qt.CheckState.Checked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
 def test_a_random_walk_raises_nothing(desk, monkeypatch, caplog, seed):
     """pytest-qt fails the test for an exception in a slot, and a worker logs its own. The output lists the steps."""

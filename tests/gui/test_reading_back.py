@@ -41,6 +41,7 @@ def unread(pairs):
     return faults
 
 
+@pytest.mark.slow
 def test_dates_read_back_in_every_locale(formats):
     # The plan starts in March, so by December the year before is nearer, and only the weekday tells.
     days = [f"2026-{month:02}-{month + 2:02}" for month in range(1, 13)] + ["2026-12-29T14:30", "2031-03-04T08:05"]

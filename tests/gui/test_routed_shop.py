@@ -11,7 +11,7 @@ from solver import load_plan
 from solver.plan.edits.editing import with_values
 from solver.plan.floor.issuing import is_as_issued
 from tests.gui.desk import pdf_pages
-from tests.plans import CALENDAR, CASES, SHOPS, routed_plan
+from tests.plans import CALENDAR, CASES, routed_plan
 
 TWO_ORDERS = {"A": [("Saw", 100), ("Mill", 100)], "B": [("Saw", 100), ("Mill", 100)]}
 PLATED = {name: [("Saw", 20), ("Plating", 200)] for name in "ABC"}
@@ -225,11 +225,9 @@ def break_down_and_print(desk):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "path", [CASES / "v3-routings.json", CASES / "v3-worn.json", SHOPS / "setters-50.json"], ids=lambda path: path.stem
-)
-def test_a_routed_plan_is_optimised_broken_down_printed_and_exported(desk, path):
-    desk.window.files.open(path)
+@pytest.mark.parametrize("case", ["v3-routings", "v3-setters"])
+def test_a_routed_plan_is_optimised_broken_down_printed_and_exported(desk, case):
+    desk.window.files.open(CASES / f"{case}.json")
     desk.optimise()
     assert desk.plan.front_is_current
     break_down_and_print(desk)

@@ -2,6 +2,7 @@
 
 import random
 
+import pytest
 from PySide6.QtCore import Qt
 
 from gui.state.local_plan import local_plan
@@ -55,6 +56,7 @@ class Days:
         return "".join(pdf_pages(self.desk.file))
 
 
+@pytest.mark.slow
 def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk):
     days, window, export = Days(desk), desk.window, orders(range(101, 131), [1, 2, 2, 3, 3, 3, 4, 4])
     desk.set_time("2027-03-01T05:40")

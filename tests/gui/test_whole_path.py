@@ -20,6 +20,7 @@ def print_to(desk, path):
     return pdf_pages(path)
 
 
+@pytest.mark.slow
 def test_type_optimise_pick_break_and_print(desk):
     window = desk.window
     assert "Matchup" in window.windowTitle() and window.welcome.isVisible()
@@ -72,7 +73,7 @@ def test_type_optimise_pick_break_and_print(desk):
     assert frames[0] == pytest.approx(recovery.baseline.lanes[0].end.tolist())
     assert frames[2] == recovery.adjusted.lanes[0].end.tolist()
     assert frames[1][-1] == pytest.approx(plan.problem.hours.after(recovery.baseline.finish, 40))
-    assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan"]
+    assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan", "Now"]
     card = window.breakdown.cards["cheapest"]
     assert card.radio.isChecked() and money(recovery.cost) in card.cost.text() and "time off plan" in card.toolTip()
     desk.click(card)
@@ -100,6 +101,7 @@ def test_ids_and_durations_are_enough_to_optimise_and_print_with_dates(desk):
     assert "1 B Mon 2 Mar" in print_to(desk, desk.folder / "plan.pdf")[0]
 
 
+@pytest.mark.slow
 def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     desk.click(desk.window.welcome.examples[-1])
     desk.workspace.effort.evaluations = ENDLESS
@@ -143,6 +145,7 @@ def test_a_search_of_a_plan_that_was_closed_is_dropped(desk):
     assert desk.plan.front is None and not desk.document.modified
 
 
+@pytest.mark.slow
 def test_two_days_in_a_row_without_retyping(desk):
     def export(*rows):
         desk.file = desk.folder / "export.csv"

@@ -178,7 +178,8 @@ def without_last_recorded(plan: Plan) -> Plan:
     schedule = _schedule_without(plan, record, problem)
     if any(job.position for job in plan.jobs):
         problem = _with_pins_where_their_jobs_are(plan, problem, schedule)
-    return plan.replace(problem=problem, schedule=schedule, held=record.ahead, recorded=plan.recorded[:-1])
+    before = plan.replace(problem=problem, schedule=schedule, held=record.ahead, recorded=plan.recorded[:-1])
+    return before.replace(held=held_for(problem, before.timetable))
 
 
 def _schedule_without(plan: Plan, record: RecordedBreakdown, problem: Problem) -> Schedule:
