@@ -156,6 +156,15 @@ def with_version_2(plan, seed, failures="first"):
     return Plan.parse(fields | {"risk": {"failures": failures, "buffers": bool(buffered)}})
 
 
+def without_gains(plan):
+    """Without wear, speed-ups and spread, no failure ends a job sooner, so replays recover as the paper does."""
+    return plan.replace(
+        machines=[machine.replace(wear_rate=0, repair_spread=0, repair_times=()) for machine in plan.machines],
+        jobs=[job.replace(max_resource=0) for job in plan.jobs],
+        schedule=plan.schedule.replace(resource={}),
+    )
+
+
 def random_cell(seed, jobs=9, failures="first", own_hours=False):
     """Three unequal machines. With `own_hours`, one works mornings, and one has a stop and overtime."""
     rng, names = np.random.default_rng([seed, 3]), ["M1", "M2", "M3"]

@@ -10,6 +10,7 @@ from solver.model.order import Order, number_or_moment
 
 #: A job with an order leaves these to it.
 FIELDS_OF_THE_ORDER = ("due", "weight", "late_cost", "late_penalty")
+_DEFAULTS_OF_THE_ORDER = [(field, Order.model_fields[field].default) for field in FIELDS_OF_THE_ORDER]
 
 
 class Job(Data):
@@ -69,8 +70,8 @@ class Job(Data):
     @model_validator(mode="after")
     def _fields_agree(self) -> Self:
         if self.order:
-            for field in FIELDS_OF_THE_ORDER:
-                if getattr(self, field) != Job.model_fields[field].default:
+            for field, default in _DEFAULTS_OF_THE_ORDER:
+                if getattr(self, field) != default:
                     cause = f'belongs to the order "{self.order:.60}", and not to one of its jobs'
                     raise InputError(cause, (field,), job=self.id)
         elif not (self.duration and all(self.durations.values())):

@@ -7,10 +7,10 @@ from pydantic import ConfigDict, Field
 
 from solver.files.migrations.routings import with_orders, with_runnable_schedule
 from solver.files.migrations.to_version_2 import as_lists
-from solver.model.calendar import Calendar
+from solver.model.calendar import Calendar, Period
 from solver.model.clock import clock_of
 from solver.model.data import Amount, Computed, Data, InputError, Name, Positive, Text, within
-from solver.model.hours import Hours
+from solver.model.hours import Hours, Span
 from solver.model.problem import Problem
 from solver.plan.file_schema import parted
 from solver.plan.new import GUESSED_SCATTER
@@ -49,6 +49,7 @@ class _Record(Data):
     at: Amount
     repair_end: Amount
     match_up_at: Computed
+    overtime: tuple[Period, ...] = ()
     before: _Progress
     others: tuple[_Progress, ...] = ()
 
@@ -138,13 +139,22 @@ def _on_the_clock(day: _Day, problem: Problem) -> Fields:
 
     def record(index: int, old: _Record) -> Fields:
         at, before = max(0.0, moment(old.before, old.at, False)), (old.before, *old.others)
+        name, earlier = problem.names[machine_of(old.before)], past(before, day.recorded[:index])
+        overtime = _overtime_on_the_clock(old, problem)
+
+        def without_overtime(row: Fields) -> Fields:
+            """Its times count the overtime that the recovery added, in which it was not planned to run."""
+            inside = sum(max(0.0, min(end, row["end"]) - max(start, row["start"])) for start, end in overtime)
+            return row | {"length": max(0.0, row["length"] - inside)} if row["machine"] == name else row
+
         return (old.model_extra or {}) | {
-            "machine": problem.names[machine_of(old.before)],
+            "machine": name,
+            "overtime": old.overtime,
             "at": at,
             "repair_end": max(at, moment(old.before, old.repair_end, True)),
             "match_up_at": moment(old.before, old.match_up_at, True),
-            "past": past(before, day.recorded[:index]),
-            "ahead": rows(before, started=False),
+            "past": earlier | {"started": list(map(without_overtime, earlier["started"]))},
+            "ahead": list(map(without_overtime, rows(before, started=False))),
         }
 
     return {
@@ -153,3 +163,9 @@ def _on_the_clock(day: _Day, problem: Problem) -> Fields:
         "previous": rows(day.previous, started=True) + rows(day.previous, started=False),
         "recorded": [record(index, each) for index, each in enumerate(day.recorded)],
     }
+
+
+def _overtime_on_the_clock(record: _Record, problem: Problem) -> list[Span]:
+    if not (clock := problem.clock):
+        return []
+    return [(clock.time_named(start), clock.time_named(end, day_ends=True)) for start, end in record.overtime]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from solver.engine.hours import slack
 from solver.engine.tabulating import clock_times
 from solver.model.calendar import Calendar
 from solver.model.data import InputError
@@ -238,4 +239,16 @@ def with_past_in_place(plan: Plan, edited: Plan) -> Plan:
     for old, new in zip(plan.problem.machine_hours, edited.problem.machine_hours, strict=True):
         if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > rounding:
             raise InputError("This would change the working time that has already passed. Use Start from now first.")
-    return edited
+    started = [_resumed_in(plan, edited, row) for row in edited.started]
+    return edited if started == list(edited.started) else edited.replace(past=edited.past.replace(started=started))
+
+
+def _resumed_in(plan: Plan, edited: Plan, row: ScheduledJob) -> ScheduledJob:
+    """An interrupted job that waits only for its machine to open goes on when that now is."""
+    machine = plan.problem.machine_index(row.machine)
+    old, new = (each.problem.machine_hours[machine] for each in (plan, edited))
+    repaired = max(plan.now, plan.past.repairs.get(row.machine, 0.0))
+    if old is new or row.start <= repaired or old.worked(row.start) > old.worked(repaired) + slack(row.start):
+        return row
+    start = float(new.moment(new.worked(repaired)))
+    return row if start == row.start else row.replace(start=start, end=float(new.after(start, row.length)))

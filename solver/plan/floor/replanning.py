@@ -14,6 +14,7 @@ from solver.engine.records import UNPLANNED
 from solver.engine.recovery import Aftermath, Recovery, advanced, settled
 from solver.engine.shop import NONE
 from solver.engine.timetable import Timetable
+from solver.plan.edits.carrying import sequence_with_job_at
 from solver.plan.floor.breakdowns import Option, moves_of
 from solver.plan.records import Choice
 from solver.plan.solving import firm_after, starting_before
@@ -26,6 +27,9 @@ REPLAN_SECONDS, _MOVE_SECONDS = 3.0, 0.4
 
 #: Of a replan's time, what goes to the search without the breakdown that it is charged against.
 _BASELINE_SHARE = 0.3
+
+#: Each move that is tried without costs a few passes, so a replan with more than these is taken as it is.
+_MOST_MOVES_UNDONE = 10
 
 
 def within_limit(option: Option, most_moves: int | None) -> int | None:
@@ -111,25 +115,51 @@ def _searched(
     """The least in cost of what a search finds from each start, charged against what it finds without the breakdown."""
     baseline, settings = base.recovery.baseline, base.plan.search
     share = (1 - _BASELINE_SHARE) / len(starts)
-    found = [base.recovery.adjusted]
+    kept, found = base.recovery.adjusted, list[Timetable]()
     for start in starts:
         used = len(moved_jobs(baseline, start))
         left = stability._replace(most_moves=None if stability.most_moves is None else stability.most_moves - used)
         choices = best_choices(Task(start, left), settings, limits.shared(share))
         found += _timings(base, outset_after(start.problem, start.past), choices)
-    allowed = (
-        each
-        for each in found
-        if stability.most_moves is None or len(moved_jobs(baseline, each)) <= stability.most_moves
-    )
-    best = min(allowed, key=lambda each: sum(_net_cost(base, each, baseline)))
-    if best is base.recovery.adjusted:
+    most = len(baseline) if stability.most_moves is None else stability.most_moves
+    allowed = [each for each in found if len(moved_jobs(baseline, each)) <= most]
+    # A replan may cost more now for the risk that it removes, which is for its caller to weigh.
+    for_less_risk = choice == "replan" and baseline.problem.is_uncertain
+    others = [each for each in allowed if moved_jobs(baseline, each)] if for_less_risk else []
+    best = min(others or [kept, *allowed], key=lambda each: sum(_net_cost(base, each, baseline)))
+    best = best if for_less_risk else _without_needless_moves(base, best)
+    if best is kept:
         return replace(base, choice=choice)
 
     past, planned = advanced(baseline, base.recovery.breakdown.at)
     calm = timed(outset_after(baseline.problem, past), planned)
     searched = best_choices(Task(calm, stability), settings, limits.shared(_BASELINE_SHARE), seeds=[Choices.of(best)])
     return _priced(base, choice, best, [timed(outset_after(baseline.problem, past), searched)])
+
+
+def _without_needless_moves(base: Option, timetable: Timetable) -> Timetable:
+    """With each of a few moved jobs back where it was, if that costs no more. A search takes any of equal schedules."""
+    baseline, problem = base.recovery.baseline, timetable.problem
+    moved = moved_jobs(baseline, timetable)
+    if not 1 < len(moved) <= _MOST_MOVES_UNDONE or any(job.position for job in problem.jobs):
+        return timetable
+    outset = outset_after(problem, timetable.past)
+    for job in sorted(problem.index_of[each] for each in moved):
+        if timetable.has_started[job]:
+            continue
+        was, lane = baseline.lanes[baseline.machine[job]], timetable.lanes[baseline.machine[job]]
+        ahead = set(was.ids[: was.ids.index(problem.ids[job])]) - moved
+        others = (each for each in lane.ids if each != problem.ids[job])
+        place = max([lane.started, *(place for place, each in enumerate(others, 1) if each in ahead)])
+        sequence = np.array(sequence_with_job_at(timetable, job, lane, place), np.int32)
+        choices = Choices.of(timetable)._replace(sequence=sequence)
+        choices.serviced[job] &= choices.machine[job] == lane.machine
+        choices.machine[job] = lane.machine
+        back = min(_timings(base, outset, choices), key=lambda each: sum(_net_cost(base, each, baseline)))
+        before, after = (sum(_net_cost(base, each, baseline)) for each in (timetable, back))
+        if after <= before + slack(before) and len(fewer := moved_jobs(baseline, back)) < len(moved):
+            timetable, moved = back, fewer
+    return timetable
 
 
 def _timings(base: Option, outset: Outset, choices: Choices) -> Iterator[Timetable]:

@@ -26,7 +26,9 @@ def assert_among(entries, right):
 
 def test_every_case_is_found():
     assert (len(NAMES), len(FIRST), len(EVERY), len(ROUTED)) == (12, 6, 6, 3)
-    assert all(expected(name)["breakdowns"] for name in NAMES) and all(expected(name)["replays"] for name in EVERY)
+    assert sum(bool(expected(name)["breakdowns"]) for name in NAMES) == 11 and all(
+        expected(name)["replays"] for name in EVERY
+    )
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -75,7 +75,9 @@ def test_json_output(matchup, command):
 
 def test_a_version_1_plan_has_the_costs_that_it_had():
     plan = solver.load_plan(RELEASED)
-    assert plan.timetable.operating_cost == pytest.approx(500.138625616)
+    assert plan.operating_cost == pytest.approx(500.138625616 + 77)  # version 1.0 left its overtime out
+    plan = plan.replace(costs=plan.costs.replace(overtime=0))
+    assert plan.operating_cost == pytest.approx(500.138625616)
     # Version 1.0 gave 2104.57, without the risk to the running job.
     assert first_failure_risk(plan.timetable).expected_recovery_cost == pytest.approx(2256.9246226)
 

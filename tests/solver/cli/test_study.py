@@ -15,6 +15,8 @@ from distributed import Client
 from solver import cli
 from solver.paper.study.folder import Folder
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 #: Two instances of 12 runs. They are just long enough to train an SVR.
 TINY = ["--cases", "1,2", "--population", "6", "--generations", "14", "--auto-evaluations", "0", "--instances", "2"]

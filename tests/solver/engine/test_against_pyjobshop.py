@@ -61,6 +61,7 @@ def test_a_sequence_is_timed_as_early_as_it_can_be(seed):
     assert plan.operating_cost == solved_by_the_peer(plan, as_scheduled=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_the_search_finds_the_proven_optimum(seed):
     plan = small_shop(seed)

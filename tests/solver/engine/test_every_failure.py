@@ -31,6 +31,7 @@ def test_timetable_and_operating_cost(seed):
     assert plan.operating_cost == pytest.approx(operating_cost(plan))
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(seeds)
 def test_the_three_recoveries(seed):
@@ -52,6 +53,7 @@ def test_the_three_recoveries(seed):
         assert found["cheapest"].cost == pytest.approx(right, rel=1e-6, abs=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds)
 def test_replays_of_every_failure(seed):

@@ -11,7 +11,7 @@ from solver.engine.replay import replay
 from solver.plan.edits import arranging
 from solver.plan.expectation import expectation
 from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
-from tests.plans import CASES, OFFICE_HOURS, cell_of, random_cell, random_plan, seeds, with_version_2
+from tests.plans import CASES, OFFICE_HOURS, cell_of, random_cell, random_plan, seeds, with_version_2, without_gains
 from tests.solver import reference
 from tests.solver.day import priced_options
 
@@ -63,11 +63,11 @@ def test_the_plan_s_time_stands_still_in_a_machine_s_overtime():
     assert plan.problem.hours.worked(plan.timetable.end).tolist() == [16, 17]
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(seeds)
 def test_with_own_hours_replays_of_one_failure_converge_on_the_closed_form(seed):
-    plan = random_cell(seed, 12, own_hours=True)
-    plan = plan.replace(machines=[machine.replace(repair_spread=0) for machine in plan.machines])
+    plan = without_gains(random_cell(seed, 12, own_hours=True))
     exact, replayed = expectation(plan.timetable), replay(plan.timetable, 200_000, most_failures=1)
     assert exact.recovery_cost == pytest.approx(replayed.recovery_cost, abs=4.5 * replayed.standard_error)
     assert exact.on_time == pytest.approx(replayed.on_time, abs=0.006)

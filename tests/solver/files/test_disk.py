@@ -92,6 +92,7 @@ def test_a_plan_made_private_is_not_copied_into_a_colleagues_open_backup(shared_
     assert (shared_plan.read_bytes(), backup.read_bytes()) == (b"the first", b"older")
 
 
+@pytest.mark.slow
 @as_root
 @pytest.mark.parametrize(
     "folder_mode, saver, reader",

@@ -76,7 +76,7 @@ def test_the_limits(tmp_path, monkeypatch):
     assert len(plan_of(*jobs[:-1]).jobs) == 10_000
     with pytest.raises(InputError, match="at most 10,000 jobs"):
         plan_of(*jobs)
-    with pytest.raises(InputError, match=r"machine\.wear_rate: .* would overflow"):
+    with pytest.raises(InputError, match=r"machines\[0\]\.wear_rate: .* would overflow"):
         plan_of(*jobs[:2000], machine={"wear_rate": 0.5})
     with (path := tmp_path / "huge.matchup").open("wb") as file:
         file.truncate(plan_file.MAX_BYTES + 1)
@@ -128,7 +128,7 @@ def test_mutated_plans_are_refused_clearly_or_work():
             continue
         accepted += 1
         assert plan.timetable.operating_cost + first_failure_risk(plan.timetable)[0] < float("inf")
-        assert plan_file.plan_from_bytes(plan_file.plan_text(plan).encode()) == plan
+        assert plan_file.plan_from_bytes(plan_file.plan_text(plan).encode()) == plan.replace(notices=())
     assert 100 < accepted < 1400
 
 

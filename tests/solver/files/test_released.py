@@ -7,7 +7,7 @@ import pytest
 from solver import load_plan, save_plan
 from solver.files.plan_file import plan_fields, plan_from_bytes
 from solver.plan.floor.breakdowns import last_recorded, without_last_recorded
-from tests.plans import ROOT
+from tests.plans import ROOT, without_gains
 from tests.solver.audit import assert_runnable
 
 FOLDER = ROOT / "tests" / "released"
@@ -72,6 +72,9 @@ def test_a_command_prints_what_it_printed(matchup, name, command, output):
         output = without(output, "expected_recovery_cost", "standard_error", "on_time_probability")
     if has_overtime(name):
         output = without(output, "operating_cost")
+        if "recovery_cost" in answer:
+            answer["recovery_cost"] -= answer["cost_parts"]["overtime"]
+            answer["cost_parts"]["overtime"] = 0
     assert within(answer, output, rel=1e-9, abs=1e-9)
 
 
@@ -118,9 +121,11 @@ def test_every_recorded_breakdown_can_be_shown_and_taken_back(name):
     assert not plan.recorded
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CORRECTED)
-def test_a_corrected_risk_is_that_of_replays_with_one_failure(matchup, name):
-    path, flags = path_of(name), ("--replays", 400_000, "--max-failures", 1, "--json")
+def test_a_corrected_risk_is_that_of_replays_with_one_failure(matchup, name, tmp_path):
+    save_plan(without_gains(load_plan(path_of(name))), path := tmp_path / "plan.matchup")
+    flags = ("--replays", 400_000, "--max-failures", 1, "--json")
     exact, replayed = json.loads(matchup("evaluate", path, "--json")[1]), json.loads(matchup("replay", path, *flags)[1])
     error = 4 * replayed["standard_error"]
     assert exact["expected_recovery_cost"] == pytest.approx(replayed["mean_recovery_cost"], abs=error)

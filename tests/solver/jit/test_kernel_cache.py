@@ -9,6 +9,8 @@ import pytest
 
 from tests.plans import ROOT
 
+pytestmark = pytest.mark.slow
+
 START = """
 import sys
 from pathlib import Path

@@ -9,10 +9,11 @@ from solver.paper.evaluator import Evaluator
 from solver.paper.first_failure import first_failure_risk
 from solver.paper.open_jobs import OpenJobs
 from solver.search.task import Stability, Task
-from tests.plans import random_plan, seeds, with_version_2
+from tests.plans import random_plan, seeds, with_version_2, without_gains
 from tests.solver.paper import reference
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(seeds)
 def test_the_closed_form_equals_replayed_breakdowns(seed):
@@ -22,9 +23,10 @@ def test_the_closed_form_equals_replayed_breakdowns(seed):
     # The grid of quantiles misplaces each jump of the cost by up to one step, and an empirical law has no grid.
     error = 1e-9 if plan.machines[0].breakdown.distribution == "empirical" else 1e-3
     assert risk.expected_recovery_cost == pytest.approx(cost, abs=error * dearest + 1e-9)
-    assert risk.on_time == pytest.approx(on_time, abs=error)
+    assert risk.on_time[plan.lanes[0].jobs] == pytest.approx(on_time, abs=error)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(seeds)
 def test_it_does_so_with_buffers_services_and_penalties_too(seed):
@@ -32,7 +34,7 @@ def test_it_does_so_with_buffers_services_and_penalties_too(seed):
     cost, on_time, dearest = reference.replayed_risk(plan)
     risk = first_failure_risk(plan.timetable)
     assert risk.expected_recovery_cost == pytest.approx(cost, abs=1e-3 * dearest + 1e-9)
-    assert risk.on_time == pytest.approx(on_time, abs=1e-3)
+    assert risk.on_time[plan.lanes[0].jobs] == pytest.approx(on_time, abs=1e-3)
 
 
 @given(seeds)
@@ -53,10 +55,11 @@ def test_the_sampled_estimate_is_the_mean_of_its_scenarios(seed):
     assert ending.value.value.costs[0, 1] == pytest.approx(right)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(seeds)
 def test_with_a_service_replays_still_converge_on_the_closed_form(seed):
-    timetable = random_plan(seed, 8, services=True).timetable
+    timetable = without_gains(random_plan(seed, 8, services=True)).timetable
     result, risk = replay(timetable, 100_000, most_failures=1), first_failure_risk(timetable)
     assert result.recovery_cost == pytest.approx(risk.expected_recovery_cost, rel=0.03)
     assert result.on_time == pytest.approx(risk.on_time, abs=0.01)

@@ -252,6 +252,7 @@ def test_the_grid_search_hands_back_control_after_every_fit(monkeypatch):
     assert np.diff(counts).max() == 1
 
 
+@pytest.mark.slow
 def test_nsga2_and_moead_do_without_scikit_learn():
     script = (
         "import sys, solver\n"

@@ -67,6 +67,7 @@ def test_a_control_parts_from_its_twin_only_when_prescreening_begins(control, tw
     assert not np.array_equal(one.exact, other.exact)
 
 
+@pytest.mark.slow
 def test_auto_repeats_on_a_fixed_number_of_evaluations():
     design = Design(auto_evaluations=5_000)
     one, again = (perform(design, Run(1, 1, "auto")) for _ in range(2))
@@ -134,6 +135,7 @@ def made_up_study(path, order):
     return Results(folder)
 
 
+@pytest.mark.slow
 def test_claims_point_the_right_way(tmp_path):
     order = ["adk-sa-nsga2", "sa-nsga2", "nsga2", "moead"]
     forward, backward = (
@@ -164,6 +166,7 @@ def test_a_table_is_rounded_for_reading_and_whole_in_csv():
     assert table.csv() == b"name,hv_exact_mean,hv_exact_deviation,test_f,test_p,paper\na,1234.5,,2.25,1e-05,\n"
 
 
+@pytest.mark.slow
 def test_the_report_has_every_table_of_the_paper_and_only_whole_instances(tmp_path):
     folder = Folder(tmp_path, Design(cases=(1, 2), population=6, generations=4, auto_evaluations=0))
     for run in [*folder.design.runs(instances=2, tuning=1), Run(1, 3, "nsga2")]:

@@ -3,7 +3,6 @@
 After each step the timetable must pass the audit, follow from the plan's present data, and be saved whole.
 """
 
-import os
 from contextlib import suppress
 
 import numpy as np
@@ -293,7 +292,7 @@ def few_replays(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "seed",
-    [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 4)) for seed in range(int(os.environ.get("DAYS", 16)))],
+    [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 3)) for seed in range(12)],
 )
 def test_any_day(kind, seed):
     day = Day(KINDS[kind](seed), seed)

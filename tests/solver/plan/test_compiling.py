@@ -25,6 +25,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_command_compiles_every_kernel(matchup):
     """It also gives `one_signature_for_each_kernel` the precompiled types, to hold all other tests against."""
     assert matchup("compile")[:2] == (0, "The solver is ready.\n")
@@ -32,6 +33,7 @@ def test_the_command_compiles_every_kernel(matchup):
     assert list(compiling.compiling_in_background(lambda: False)) == []
 
 
+@pytest.mark.slow
 def test_precompiling_reaches_every_native_call(matchup, tmp_path):
     """The build finds on disk what the command has compiled, so nothing is compiled twice."""
     assert matchup("compile")[0] == 0

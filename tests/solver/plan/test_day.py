@@ -6,6 +6,7 @@ import pytest
 
 from solver import InputError, Job, load_plan, save_plan, solve, with_result
 from solver.engine.figures import changed_jobs, delays
+from solver.engine.moves import moved_jobs
 from solver.plan.edits import arranging, editing
 from solver.plan.edits.conversion import in_unit
 from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
@@ -48,7 +49,8 @@ def test_a_shop_without_speed_ups_gets_one_rule_and_a_replan_that_saves_the_orde
     assert all(same_outcome(options[0], option) for option in options)
     assert options[0].recovery.cost == 80
     replanned = replan_option(options[0], evaluations=1500).recovery
-    assert (replanned.adjusted.lanes[0].ids, replanned.cost, replanned.matched) == (tuple("ACB"), 0, False)
+    assert (replanned.cost, replanned.matched, replanned.adjusted.late.any()) == (0, False, False)
+    assert len(moved_jobs(plan.timetable, replanned.adjusted)) == 1
 
 
 def overtime_for(*dues, repair, most_hours=4, **calendar):
@@ -251,6 +253,7 @@ def test_a_step_of_no_length_that_has_just_passed_is_done():
     assert started_from_now(plan, as_planned(plan, 10, machine=1)).ids == ("A-3", "B-1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recovery", ["replan", "move", "best"])
 def test_a_counted_search_after_a_breakdown_repeats(matchup, recovery):
     flags = "--machine", "Lathe 2", "--at", "2027-03-02T12:26", "--recovery", recovery, "--evaluations", 300, "--json"

@@ -170,11 +170,12 @@ def test_the_fingerprint_is_canonical():
         machine=plan.machines[0].replace(changeovers=pairs[::-1], time_cost=0),
     )
     # A change to this value makes every saved front stale, and needs a migration.
-    assert plan.fingerprint == spelt_out.fingerprint == "2:b3cefffe6250e185d6d424d3f8956608"
+    assert plan.fingerprint == spelt_out.fingerprint == "3:525090e89729fc2b234a80f624244eeb"
     for change in ({"risk": {"buffers": True}}, {"costs": plan.costs.replace(late_penalty=1)}, {"breakdown": None}):
         assert plan.replace(**change).fingerprint != plan.fingerprint
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs, due, assigned", [(400, None, True), (400, 50.0, False), (5001, None, False)])
 def test_lemma_1_is_solved_exactly_only_where_that_is_quick(monkeypatch, jobs, due, assigned):
     plan, sizes = generate_plan(jobs, wear_rate=0.0001), []

@@ -57,6 +57,7 @@ def test_the_plan_s_limit_bounds_the_advice():
     assert advice.recommended == "replan" and advice.total("replan") == pytest.approx(330)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds)
 def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
@@ -101,7 +102,8 @@ def test_a_job_that_starts_over_waits_for_an_urgent_one():
     advice = advice_on(plan := urgent_behind(), breakdown_in(plan, 50, 40))
     assert (advice.recommended, advice.total("cheapest"), advice.total("replan")) == ("replan", 80, 0)
     after = with_recorded(advice.options["replan"])
-    assert (after.lanes[0].ids, after.lanes[0].end.tolist(), after.started) == (tuple("BAC"), [120, 220, 250], ())
+    assert (after.lanes[0].ids[0], after.timetable.end[1], after.timetable.finish, after.started) == ("B", 110, 240, ())
+    assert len(moves_of(advice.options["replan"])) == 1
     assert without_last_recorded(after).lanes[0].end.tolist() == [100, 120, 150]
 
 

@@ -55,6 +55,7 @@ def test_moves_are_the_fewest_jobs_to_take_out(seed):
     assert not any(orders(old, fewer) == orders(new, fewer) for fewer in smaller)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failures", ["first", "all"])
 @settings(max_examples=15)
 @given(seeds)
@@ -104,6 +105,7 @@ def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed
     assert solve(limited, evaluations=3000).costs[0, 0] <= greedy.operating_cost * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds)
 def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
@@ -116,7 +118,8 @@ def test_the_best_single_move_is_the_best_of_all_that_the_pins_allow(seed):
         if plan.machines[k].runs(job) and not job.position:
             with suppress(InputError):
                 moved = arranging.with_job_moved(plan, job.id, place, k)
-                if moved.timetable.lane_of(ids[pin]).ids[pin : pin + 1] == (ids[pin],):
+                stays = moved.timetable.lane_of(ids[pin]).ids[pin : pin + 1] == (ids[pin],)
+                if stays and len(moved_jobs(plan.timetable, moved.timetable)) <= 1:
                     least = min(least, moved.operating_cost)
     limited = editing.with_values(plan, "search", most_moves=1)
     assert solve(limited, evaluations=3000).costs[0, 0] <= least * (1 + 1e-9)
@@ -176,6 +179,7 @@ def test_a_promise_leaves_started_firm_and_pinned_jobs_and_tries_each_machine():
     assert promises(plan, job.replace(machines=["M1"])).options[0][:3] == (0, 2, "B")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("book", ["steady-50", "cell-3x60"])
 def test_a_promise_holds_in_further_replays(book):
     plan, job = (
