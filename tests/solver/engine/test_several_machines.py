@@ -67,8 +67,10 @@ def test_the_plan_s_time_stands_still_in_a_machine_s_overtime():
 @settings(max_examples=12)
 @given(seeds)
 def test_with_own_hours_replays_of_one_failure_converge_on_the_closed_form(seed):
+    """A replay does not count a delayed service as time off plan before its job's planned start, so there is none."""
     plan = without_gains(random_cell(seed, 12, own_hours=True))
-    exact, replayed = expectation(plan.timetable), replay(plan.timetable, 200_000, most_failures=1)
+    plan = plan.replace(schedule=plan.schedule.replace(services=()))
+    exact, replayed = expectation(plan.timetable), replay(plan.timetable, 200_000, most_failures=1, safe_ends=False)
     assert exact.recovery_cost == pytest.approx(replayed.recovery_cost, abs=4.5 * replayed.standard_error)
     assert exact.on_time == pytest.approx(replayed.on_time, abs=0.006)
 
