@@ -47,7 +47,8 @@ def greedy_totals(plan: Plan) -> list[float]:
 
     singles, lanes, totals = {}, {}, []
     for lane in plan.lanes:
-        single, rows = single_of(lane, np.arange(len(plan.jobs)), with_changeovers=True), rows_of(lane, 0)
+        with np.errstate(invalid="ignore"):  # a job takes forever on a machine that cannot run it
+            single, rows = single_of(lane, np.arange(len(plan.jobs)), with_changeovers=True), rows_of(lane, 0)
         rows["job"] = lane.jobs
         if lane.started and lane.end[last := lane.started - 1] > plan.now:  # it is free once its running job has ended
             run, family = lane.runs[last], int(single.jobs["family"][lane.jobs[last]])

@@ -18,3 +18,4 @@ def precompile() -> None:
     first_failure_risk(paper.timetable, plain_up_to=0)
     for algorithm in get_args(Algorithm):
         solve(paper, algorithm=algorithm, evaluations=300)
+    solve(paper.replace(breakdown=None), algorithm="nsga2", evaluations=100)
