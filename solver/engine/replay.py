@@ -35,6 +35,9 @@ URGENCIES = (0.0, 1.0, 2.5, 6.0, 1e12, math.inf)
 #: It chooses on draws of its own, so that the figures are not flattered: so many jobs' runs, within these counts.
 _TRIAL_DRAWS, _TRIAL_RUNS, _TRIAL_REPLAYS = Draws(0x7121A1, 64), 60_000, (64, 1_024)
 
+#: The least of several close trials is often so by chance. It must beat `none` and `full` by so many standard errors.
+_SURE_ERRORS = 3.0
+
 #: Jobs to time in one batch, about 10 ms.
 _BATCH_RUNS = 250_000
 
@@ -148,7 +151,10 @@ def urgency_of(timetable: Timetable, rule: Rule, most_failures: int = NO_LIMIT) 
         return math.inf if rule == "full" else 0.0
     count = int(np.clip(_TRIAL_RUNS // len(spare), *_TRIAL_REPLAYS)) & -_TRIAL_DRAWS.strata
     costs = [tally_of(timetable, Rules(each, _TRIAL_DRAWS, most_failures), range(count)).costs for each in URGENCIES]
-    return URGENCIES[int(np.argmin(np.sum(costs, axis=1)))]
+    totals = np.sum(costs, axis=1)
+    best, plain = int(totals.argmin()), 0 if totals[0] <= totals[-1] else -1
+    gains = costs[plain] - costs[best]
+    return URGENCIES[best if gains.mean() > _SURE_ERRORS * gains.std() / math.sqrt(count) else plain]
 
 
 class Replayer:

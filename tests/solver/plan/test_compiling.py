@@ -39,7 +39,9 @@ def test_precompiling_reaches_every_native_call(matchup, tmp_path):
     assert matchup("compile")[0] == 0
     done = subprocess.run([sys.executable, SHIP, tmp_path / "kernels"], capture_output=True, text=True)
     assert done.returncode == 0 and "Kernels:" not in done.stderr, done.stderr
-    assert sorted(path.name.partition("-")[0] for path in (tmp_path / "kernels").iterdir()) == sorted(KERNELS)
+    shipped = sorted(path.name.partition("-")[0] for path in (tmp_path / "kernels").iterdir())
+    assert shipped == sorted(function.__name__ for function in kernel._compiled if function.__name__ in KERNELS)
+    assert set(shipped) == KERNELS
 
 
 def test_a_build_fails_if_precompiling_misses_a_call(tmp_path):
