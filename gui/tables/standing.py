@@ -1,6 +1,6 @@
 """How the orders and jobs of a timetable stand: what is late or at risk, and what has changed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -11,12 +11,13 @@ from solver.engine.figures import changed_jobs, overdue_orders
 from solver.engine.revisions import Revision, revisions
 from solver.engine.timetable import Timetable
 from solver.model.data import FrozenDict
-from solver.plan.reasons import SAFE_CHANCE, reason_for
 
-#: An order with less chance than this of being on time is unlikely to be.
-UNLIKELY = 0.5
+#: An order with less chance than this of being on time is at risk, and with less than the second, unlikely to be.
+AT_RISK, UNLIKELY = 0.9, 0.5
 
 Concern = Literal["late", "risk"] | None
+#: From a timetable, an order and its chance of being on time, to a sentence on what holds it up, if anything does.
+Reason = Callable[[Timetable, int, float], str | None]
 
 
 class Chances(NamedTuple):
@@ -40,14 +41,20 @@ class Standing:
     Orders are given by their indices in the problem's routing.
     """
 
-    def __init__(self, timetable: Timetable, old: Timetable | None = None, chances: Chances | None = None) -> None:
-        self.timetable, self.old, self.problem = timetable, old, timetable.problem
+    def __init__(
+        self,
+        timetable: Timetable,
+        old: Timetable | None = None,
+        chances: Chances | None = None,
+        reason: Reason | None = None,
+    ) -> None:
+        self.timetable, self.old, self.problem, self._reason = timetable, old, timetable.problem, reason
         self.replayed, (self.on_time, self.safe_end) = chances is not None, chances or Chances()
         self.formats, self.orders = Formats(self.problem), self.problem.routing.orders
         # These are by order.
         self.due, self.late, self.overdue = timetable.shop.orders["due"], timetable.late, overdue_orders(timetable)
         self.chance = np.array([self.on_time.get(order.id, 1.0) for order in self.orders])
-        self.likely_late, self.at_risk = self.late | (self.chance < UNLIKELY), self.chance < SAFE_CHANCE
+        self.likely_late, self.at_risk = self.late | (self.chance < UNLIKELY), self.chance < AT_RISK
         #: By job, whether it runs at another time or speed, or on another machine.
         self.retimed = np.zeros(len(self.problem.jobs), bool) if old is None else changed_jobs(old, timetable)
 
@@ -98,6 +105,6 @@ class Standing:
             lines.append(f"Due {self.due_text(order)}: {outlook}")
         if facts.id in self.safe_end:
             lines.append(f"Safe end {self.formats.moment(self.safe_end[facts.id])}, kept 9 times in 10")
-        if len(self.timetable) == len(self.problem.jobs):
-            lines += filter(None, [reason_for(self.timetable, order, float(self.chance[order]))])
+        if self._reason:
+            lines += filter(None, [self._reason(self.timetable, order, float(self.chance[order]))])
         return lines

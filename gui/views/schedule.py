@@ -16,6 +16,7 @@ from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option, last_recorded
 from solver.plan.floor.issuing import floor_has_baseline
+from solver.plan.reasons import reason_for
 from solver.plan.records import RecordedBreakdown
 
 
@@ -60,7 +61,7 @@ def view_of(
     chances = None
     if plan.problem.is_uncertain and not trial and not (assessment and assessment.refusal):
         chances = Chances(assessment.on_time, assessment.safe_end) if assessment else Chances()
-    dispatches = dispatches_of(Standing(timetable, old, chances))
+    dispatches = dispatches_of(Standing(timetable, old, chances, reason_for))
     if not plan.jobs:
         return View(dispatches, None, None)
     flags = _flags(option) if option else _start_flags(plan, old)

@@ -25,10 +25,12 @@ def clean_desk(qapp, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def desk(qtbot, qapp, clean_desk, tmp_path, monkeypatch):
+def desk(request, qtbot, qapp, clean_desk, tmp_path, monkeypatch):
     """The real window, with a user's hands. It must leave no thread behind."""
     from tests.gui.desk import Desk
 
     desk = Desk(qtbot, qapp, tmp_path, monkeypatch)
+    if not request.node.get_closest_marker("slow"):  # most tests never search, and need not wait for it to be ready
+        desk.workspace.analysis.worker.finished.disconnect(desk.workspace.optimiser.prepare)
     yield desk
     desk.leave()

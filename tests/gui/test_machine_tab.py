@@ -5,32 +5,15 @@ import csv
 import pytest
 from PySide6.QtCore import Qt
 
-from solver import Plan
 from solver.plan.new import new_plan
 from tests.gui.desk import pdf_pages
 from tests.plans import CALENDAR, EXAMPLES, plan_of
+from tests.solver.plan.test_machines import cell_of, lanes
 
 WEARING = {"distribution": "weibull", "shape": 3.0, "scale": 500.0}
 
 
 CLUSTERED = [0.3, 0.5, 0.7, 1, 1.2, 1.5, 2, 2.5, 3, 4, 6, 9, 15, 30, 60, 110, 180, 290, 420, 600]
-
-
-def cell_of(*jobs, names=("Mill", "Saw"), **fields):
-    """Each job is its duration, the machines that can run it, and perhaps other fields."""
-    return Plan(
-        machines=[{"name": name, "repair_base": 10} for name in names],
-        costs={"completion": 1, "match_up": 10},
-        jobs=[
-            {"id": chr(65 + index), "duration": duration, "machines": on and on.split(), **dict(*more)}
-            for index, (duration, on, *more) in enumerate(jobs)
-        ],
-        **fields,
-    )
-
-
-def lanes(plan):
-    return {lane.name: "".join(lane.ids) for lane in plan.lanes}
 
 
 def enter(desk, key, text):
