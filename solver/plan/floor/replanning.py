@@ -141,11 +141,13 @@ def _without_needless_moves(base: Option, timetable: Timetable) -> Timetable:
     """With each of a few moved jobs back where it was, if that costs no more. A search takes any of equal schedules."""
     baseline, problem = base.recovery.baseline, timetable.problem
     moved = moved_jobs(baseline, timetable)
-    if not 1 < len(moved) <= _MOST_MOVES_UNDONE or any(job.position for job in problem.jobs):
+    if not 1 < len(moved) <= _MOST_MOVES_UNDONE:
         return timetable
+    pins = _places_of_pins(timetable)
     outset = outset_after(problem, timetable.past)
-    for job in sorted(problem.index_of[each] for each in moved):
-        if timetable.has_started[job]:
+    untried = _with_neighbours(baseline, moved)
+    while untried:
+        if timetable.has_started[job := untried.pop()]:
             continue
         was, lane = baseline.lanes[baseline.machine[job]], timetable.lanes[baseline.machine[job]]
         ahead = set(was.ids[: was.ids.index(problem.ids[job])]) - moved
@@ -157,9 +159,25 @@ def _without_needless_moves(base: Option, timetable: Timetable) -> Timetable:
         choices.machine[job] = lane.machine
         back = min(_timings(base, outset, choices), key=lambda each: sum(_net_cost(base, each, baseline)))
         before, after = (sum(_net_cost(base, each, baseline)) for each in (timetable, back))
-        if after <= before + slack(before) and len(fewer := moved_jobs(baseline, back)) < len(moved):
-            timetable, moved = back, fewer
+        harmless = after <= before + slack(before) and _places_of_pins(back) == pins
+        if harmless and len(fewer := moved_jobs(baseline, back)) < len(moved):
+            timetable, moved, untried = back, fewer, _with_neighbours(baseline, fewer)
     return timetable
+
+
+def _with_neighbours(baseline: Timetable, moved: set[str]) -> list[int]:
+    """These jobs and the one that was before each. Of two that have changed places, either may count as moved."""
+    pairs = (
+        lane.jobs[max(0, k - 1) : k + 1] for lane in baseline.lanes for k, job in enumerate(lane.ids) if job in moved
+    )
+    return sorted({int(job) for pair in pairs for job in pair})
+
+
+def _places_of_pins(timetable: Timetable) -> dict[int, tuple[int, int]]:
+    """By pinned job, its machine and its place there."""
+    jobs = timetable.problem.jobs
+    placed = ((job, lane.machine, place) for lane in timetable.lanes for place, job in enumerate(lane.jobs.tolist()))
+    return {job: (machine, place) for job, machine, place in placed if jobs[job].position}
 
 
 def _timings(base: Option, outset: Outset, choices: Choices) -> Iterator[Timetable]:
