@@ -1,13 +1,12 @@
 """Where everything in a Gantt goes, in units of 1/96 inch."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 
 from gui.charts.gantt_scene import DrawnLane, Scene
-from gui.charts.time_scale import Band
 from gui.tables.dispatch import Part
 
 FLAG_ROW = 20.0
@@ -111,9 +110,9 @@ class GanttLayout:
     def pixels(self, times: np.ndarray | float) -> np.ndarray:
         return self.to_pixels(self.scene.scale.x(times))
 
-    def band_edges(self, bands: Sequence[Band]) -> np.ndarray:
-        """Rows of left and right, for those in view."""
-        edges = self.to_pixels(np.array([band[:2] for band in bands]).reshape(-1, 2))
+    def band_edges(self, bands: ArrayLike) -> np.ndarray:
+        """Of these rows of left and right x, the pixels of those in view."""
+        edges = self.to_pixels(np.reshape(bands, (-1, 2)))
         return edges[(edges[:, 1] >= self.plot.left()) & (edges[:, 0] <= self.plot.right())]
 
     def x_at(self, pixel: float) -> float:

@@ -42,7 +42,7 @@ def _entries(scene: Scene, colours: Colours) -> Iterator[Look]:
         Look("Sped up", colours.sped_up): any(each.saved.any() for each in dispatches),
         Look("Setup", colours.setup): any(each.lane.setup.any() for each in dispatches),
         Look("Wear", colours.worn): any(each.wear_rate > 0 and not each.unlimited for each in machines),
-        Look("No work", colours.shade): any(each.pauses for each in hours),
+        Look("No work", colours.shade): any(len(each.pauses) for each in hours),
         Look("Overtime", colours.warning): any(each.overtime for each in hours),
     }
     yield from (look for look, present in shown.items() if present)

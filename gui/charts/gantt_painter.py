@@ -117,7 +117,7 @@ class GanttPainter(GanttLayout):
 
     def _calendar(self, canvas: Canvas, hours: Shading, box: QRectF) -> np.ndarray:
         """Returns the edges of the pauses."""
-        pauses, overtime = self.band_edges(hours.pauses), self.band_edges(hours.overtime)
+        pauses, overtime = self.band_edges(hours.pauses), self.band_edges([band[:2] for band in hours.overtime])
         canvas.fill(
             translucent(self.colours.shade, 0.85 if box is self.plot else 0.94),
             pauses[:, 0],

@@ -39,7 +39,7 @@ class Band(NamedTuple):
 class Shading(NamedTuple):
     """What the calendar puts on a chart."""
 
-    pauses: Sequence[Band] = ()
+    pauses: np.ndarray = np.empty((0, 2))  # rows of left and right
     stops: Sequence[Band] = ()
     overtime: Sequence[Band] = ()
 
@@ -91,9 +91,8 @@ class TimeScale:
         }
         self.own = [own[each] for each in clocks]
 
-    def _pauses(self, idle: np.ndarray) -> list[Band]:
-        edges = self._xs[np.flatnonzero(np.diff(idle, prepend=False, append=False))].reshape(-1, 2).tolist()
-        return [Band(left, right, "") for left, right in edges]
+    def _pauses(self, idle: np.ndarray) -> np.ndarray:
+        return self._xs[np.flatnonzero(np.diff(idle, prepend=False, append=False))].reshape(-1, 2)
 
     def _bands(self, periods: list[tuple[float, float, str]]) -> list[Band]:
         edges = self.x([period[:2] for period in periods]).tolist()
