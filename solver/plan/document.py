@@ -15,6 +15,7 @@ from solver.model.costs import Costs, RiskSettings
 from solver.model.crew import Crew
 from solver.model.data import Data, Flag, FrozenDict, FrozenMap, Text, within
 from solver.model.fingerprint import fingerprint_of
+from solver.model.history import History
 from solver.model.job import Job
 from solver.model.machine import Machine
 from solver.model.order import Order
@@ -74,6 +75,7 @@ class Plan(Data):
     alike: tuple[tuple[Text, ...], ...] = ()
     #: What each renamed machine is called now, by the name that tables may still use.
     former_names: FrozenMap[str, Text] = Field(default_factory=FrozenDict)
+    history: History = Field(default_factory=History)
 
     #: What opening a plan of an older version has changed, for the user to be told. It is not saved.
     notices: tuple[str, ...] = Field(default=(), exclude=True)

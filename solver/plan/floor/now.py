@@ -29,6 +29,11 @@ def real_time(plan: Plan, clocks: Clocks) -> float | None:
     return _wall_time(plan.clock, clocks) if plan.clock and clocks.wall >= plan.clock.origin else None
 
 
+def present(plan: Plan, wall: float) -> float:
+    """Now, where nobody has typed it: the real instant `wall`, but nothing earlier than the plan's own now."""
+    return max(plan.now, _wall_time(plan.clock, Clocks(None, wall))) if plan.clock else plan.now
+
+
 def start_has_passed(plan: Plan, clocks: Clocks) -> bool:
     """Whether working time has gone by that the plan still takes to be ahead."""
     now = real_time(plan, clocks)

@@ -1,0 +1,1 @@
+"""Writing a plan's history, and taking work back out of it."""
