@@ -185,7 +185,9 @@ def check_kernels(program: Path) -> None:
             sys.exit(f"{program} does not run on the kernels that it ships for {processor}:\n{done.stderr}")
 
 
-algorithms = [module_name(path) for path in sorted((ROOT / "solver" / "paper").rglob("*.py")) if "study" not in path.parts]
+algorithms = [
+    module_name(path) for path in sorted((ROOT / "solver" / "paper").rglob("*.py")) if "study" not in path.parts
+]
 analysis = Analysis(
     [str(ROOT / "main.py")],
     datas=[

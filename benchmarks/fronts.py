@@ -15,11 +15,11 @@ import numpy as np
 from measuring import BEST_KNOWN, PLANS, print_head, print_row
 
 from solver import load_plan
-from solver.plan.solving import searching
 from solver.paper.evaluator import Evaluator
 from solver.paper.lemmas import cheapest_schedule
 from solver.paper.open_jobs import OpenJobs
 from solver.paper.population import Genes
+from solver.plan.solving import searching
 
 
 def shares(name: str, costs: np.ndarray) -> tuple[float, float]:

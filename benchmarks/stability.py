@@ -19,9 +19,10 @@ from solver.paper.lanes import rows_of, single_of
 from solver.paper.single_machine import MachineState
 from solver.paper.timing import operating_cost, time_rows
 from solver.plan.edits.editing import with_values
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.promising import promises, with_promised
+from solver.plan.floor.recording import with_recorded
 
 LIMITS = (3, 10)
 

@@ -20,8 +20,8 @@ from gui.views.schedule import view_of
 from solver.engine.figures import differ
 from solver.engine.timetable import Timetable
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import with_recorded
 from solver.plan.floor.issuing import as_issued
+from solver.plan.floor.recording import with_recorded
 
 _TABLES = {".xlsx": "Excel workbook", ".csv": "CSV file"}
 _RETRY_MS = 200

@@ -26,10 +26,10 @@ from gui.wording.promises import taken
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits.isolating import with_machine_alone
-from solver.plan.floor.breakdowns import without_last_recorded
 from solver.plan.floor.issuing import as_issued, withdrawn
 from solver.plan.floor.now import default_breakdown_time, estimated_now, known_breakdown_time
 from solver.plan.floor.random_breakdown import random_breakdown_time
+from solver.plan.floor.taking_back import without_last_recorded
 from solver.plan.solving import why_not
 
 

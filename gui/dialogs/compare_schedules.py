@@ -25,9 +25,10 @@ from solver.engine.timetable import Timetable
 from solver.model.problem import Problem
 from solver.plan.assessment import Score, due_date_order, scoring
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import Option, with_recorded
+from solver.plan.floor.breakdowns import Option
 from solver.plan.floor.issuing import as_stored, is_as_issued
 from solver.plan.floor.now import same_moment
+from solver.plan.floor.recording import with_recorded
 from solver.plan.front import Front
 from solver.plan.holding import open_rows
 

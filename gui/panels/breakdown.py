@@ -18,8 +18,8 @@ from gui.widgets import MachineChooser, column, label, row, say, set_role
 from gui.wording import recoveries as wording
 from gui.wording.services import about_dropping
 from solver.model.data import InputError
-from solver.plan.floor.breakdowns import last_recorded
 from solver.plan.floor.recommending import Advice
+from solver.plan.floor.recording import last_recorded
 from solver.plan.servicing import service_to_drop
 
 _MOMENTS = ("at", "until")

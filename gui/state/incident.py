@@ -14,10 +14,12 @@ from solver.model.data import InputError
 from solver.model.problem import Problem
 from solver.model.units import convert
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import Option, breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.breakdowns import Option, breakdown_in
 from solver.plan.floor.now import same_moment
 from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT
 from solver.plan.floor.recommending import Advice, Way, advising
+from solver.plan.floor.recording import with_recorded
+from solver.plan.floor.taking_back import without_last_recorded
 from solver.plan.records import RecordedBreakdown
 
 

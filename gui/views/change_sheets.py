@@ -15,7 +15,8 @@ from gui.views.operator_sheets import work_table
 from gui.views.schedule import View
 from gui.wording.figures import sentence
 from gui.wording.recoveries import by_machine, crossings, outcome, overtime, what_happened
-from solver.plan.floor.breakdowns import Option, with_recorded
+from solver.plan.floor.breakdowns import Option
+from solver.plan.floor.recording import with_recorded
 
 _SHIFTS, _MOST_LINES = 3, 14
 

@@ -14,8 +14,9 @@ from solver.engine.figures import differ
 from solver.engine.timetable import Timetable
 from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import Option, last_recorded
+from solver.plan.floor.breakdowns import Option
 from solver.plan.floor.issuing import floor_has_baseline
+from solver.plan.floor.recording import last_recorded
 from solver.plan.reasons import reason_for
 from solver.plan.records import RecordedBreakdown
 

@@ -15,10 +15,11 @@ from solver.files.reading.command_times import command_due, command_duration, co
 from solver.model.data import InputError, reading
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import next_service
-from solver.plan.floor.breakdowns import Option, breakdown_in, moves_of, turning_late, when, with_recorded
+from solver.plan.floor.breakdowns import Option, breakdown_in, moves_of, turning_late, when
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.overtime import DAYS_AHEAD, overtime_option, replan_with_overtime
 from solver.plan.floor.recommending import Advice, advising, best_replan
+from solver.plan.floor.recording import with_recorded
 from solver.plan.floor.replanning import move_option
 
 _ALWAYS_LISTED = ("off_plan", "resource", "late", "overtime")

@@ -15,9 +15,10 @@ from solver.files.export import export_schedule
 from solver.model.calendar import SHIFT_PRESETS
 from solver.plan.edits.arranging import with_job_moved
 from solver.plan.floor.advancing import as_planned, started_from_now
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued
 from solver.plan.floor.options import ruled_option
+from solver.plan.floor.recording import with_recorded
 from tests.gui.desk import pdf_pages
 from tests.plans import CALENDAR, plan_of, random_cell
 

@@ -1,8 +1,9 @@
 """Short ways to a recovery, and to a plan that has had a breakdown."""
 
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.options import RULES, ruled_option
 from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option
+from solver.plan.floor.recording import with_recorded
 from solver.plan.floor.replanning import move_option
 
 

@@ -1,26 +1,20 @@
-"""Breakdowns on the floor: trying one, recording it, and taking it back. Times are on the clock."""
+"""A breakdown on the floor, and a way to go on after it. Times are on the clock."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from solver.engine import figures
-from solver.engine.building import restored
 from solver.engine.hours import slack
 from solver.engine.moves import moved_jobs
 from solver.engine.recovery import Breakdown, Recovery, breakdown_at, with_good_pieces
-from solver.engine.timetable import Timetable
 from solver.model.calendar import Period
 from solver.model.data import LARGEST, InputError
 from solver.model.problem import Problem
-from solver.model.schedule import Schedule
 from solver.model.units import convert
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force, runnable_ids
-from solver.plan.holding import held_for, open_rows, with_derived_times
-from solver.plan.records import Choice, RecordedBreakdown
+from solver.plan.records import Choice
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,61 +94,6 @@ def moves_of(option: Option) -> set[str]:
     return moved_jobs(option.recovery.baseline, option.recovery.adjusted)
 
 
-def with_timetable(plan: Plan, timetable: Timetable, **changes: object) -> Plan:
-    """With a timetable in force, and with its hours and its past."""
-    problem = timetable.problem.replace(past=timetable.past)
-    return plan.replace(problem=problem, schedule=timetable.schedule, held=held_for(problem, timetable), **changes)
-
-
-def with_recorded(option: Option) -> Plan:
-    """The plan that the option was made for, with the adjusted timetable in force."""
-    plan, recovery, breakdown = option.plan, option.recovery, option.recovery.breakdown
-    ahead = with_derived_times(plan.problem, in_force(plan), open_rows(recovery.baseline))
-    record = RecordedBreakdown.parse(
-        {
-            "machine": plan.problem.names[breakdown.machine],
-            "job": plan.ids[breakdown.job] if breakdown.running else None,
-            **{name: getattr(breakdown, name) for name in ("at", "repair_end", "good_share", "good_pieces")},
-            "recovery": option.choice,
-            "match_up_at": recovery.match_up_at,
-            "matched": recovery.matched,
-            **{f"{part}_cost": float(cost) for part, cost in recovery.parts._asdict().items() if part != "completion"},
-            "overtime": option.overtime,
-            "past": plan.past,
-            "ahead": ahead,
-            "outcome": _digest(recovery.adjusted, [row.id for row in ahead]),
-        }
-    )
-    return with_timetable(plan, recovery.adjusted, recorded=(*plan.recorded, record))
-
-
-def _digest(timetable: Timetable, jobs: Sequence[str]) -> str:
-    """Of where these jobs run, in which order and how fast. Their names play no part."""
-    number = {job: index for index, job in enumerate(jobs)}
-    lanes = (zip(lane.ids, lane.resource.round(6).tolist(), strict=True) for lane in timetable.lanes)
-    facts = [[(number[job], resource) for job, resource in lane if job in number] for lane in lanes]
-    return hashlib.sha256(repr(list(filter(None, facts))).encode()).hexdigest()[:16]
-
-
-def last_recorded(plan: Plan) -> Option | None:
-    """The last recorded breakdown, with the timetable in force as its outcome."""
-    if not plan.recorded:
-        return None
-    record, adjusted = plan.recorded[-1], plan.timetable
-    machine, baseline = plan.problem.machine_index(record.machine), record.baseline(plan.problem)
-    if not len(lane := baseline.lanes[machine]):
-        return None
-    job = int(lane.jobs[min(lane.place_at(record.at), len(lane) - 1)])
-    facts = record.job is not None, record.good_share, record.good_pieces
-    breakdown = Breakdown(machine, record.at, record.repair_end, job, *facts)
-    # A search or an edit since then may have changed the jobs that were to start as planned.
-    error = convert(1, "seconds", plan.time_unit) + slack(record.match_up_at)
-    later = baseline.start >= record.match_up_at - error
-    matched = record.matched and bool(np.all(np.abs(adjusted.start[later] - baseline.start[later]) <= error))
-    recovery = Recovery(baseline, adjusted, breakdown, record.match_up_at, matched, record.parts)
-    return Option(plan, record.recovery, recovery, record.overtime)
-
-
 def with_overtime(problem: Problem, machine: int, add: Sequence[Period] = (), remove: Sequence[Period] = ()) -> Problem:
     """With periods added to a machine's own hours, or taken from them and from the plan's."""
     if not (add or remove):
@@ -166,61 +105,3 @@ def with_overtime(problem: Problem, machine: int, add: Sequence[Period] = (), re
     if calendar and set(remove).intersection(calendar.extra):
         calendar = calendar.replace(extra=[period for period in calendar.extra if period not in remove])
     return problem.replace(machines=machines, calendar=calendar)
-
-
-def without_last_recorded(plan: Plan) -> Plan:
-    """As if the last breakdown had not been recorded. Edits made since then stay."""
-    if not plan.recorded:
-        raise InputError("No breakdown has been recorded.")
-    record = plan.recorded[-1]
-    problem = with_overtime(plan.problem, plan.problem.machine_index(record.machine), remove=record.overtime)
-    problem = problem.replace(past=record.past)
-    schedule = _schedule_without(plan, record, problem)
-    if any(job.position for job in plan.jobs):
-        problem = _with_pins_where_their_jobs_are(plan, problem, schedule)
-    before = plan.replace(problem=problem, schedule=schedule, held=record.ahead, recorded=plan.recorded[:-1])
-    return before.replace(held=held_for(problem, before.timetable))
-
-
-def _schedule_without(plan: Plan, record: RecordedBreakdown, problem: Problem) -> Schedule:
-    """What the recovery decided goes back. Once the scheduler or a replan has moved a job, only its speed-ups do."""
-    before = restored(problem, record.ahead, record.past)
-    old, present = before.schedule, in_force(plan)
-    untouched = record.outcome in ("", _digest(plan.timetable, [row.id for row in record.ahead]))
-    undone = set(old.sequence)
-    if not untouched:
-        undone = {
-            row.id for row in record.ahead if (row.free or row.start) - row.service - row.buffer < record.match_up_at
-        }
-        undone |= {row.id for row in plan.started}
-
-    def merged(field: str) -> dict[str, float]:
-        theirs, ours = getattr(old, field), getattr(present, field)
-        return {job: value for job in present.sequence if (value := (theirs if job in undone else ours).get(job))}
-
-    machines = dict(zip(problem.names, problem.machines, strict=True))
-    able = {job: name for job, name in old.machine.items() if machines[name].runs(plan.jobs[plan.index_of[job]])}
-    machine = {**present.machine, **{job: name for job, name in able.items() if untouched or job == record.job}}
-    services = {*present.services, *(job for job in old.services if job in undone)}
-    services -= set(old.sequence) - set(old.services) if untouched else set()
-    return Schedule(
-        sequence=runnable_ids(problem, dict.fromkeys((old.sequence if untouched else ()) + present.sequence)),
-        resource=merged("resource"),
-        buffer=merged("buffer"),
-        services=tuple(
-            job
-            for job in present.sequence
-            if job in services and machines[machine.get(job, record.machine)].can_be_serviced
-        ),
-        machine=machine,
-    )
-
-
-def _with_pins_where_their_jobs_are(plan: Plan, problem: Problem, schedule: Schedule) -> Problem:
-    """A job that was pinned after a recovery had moved it, or its neighbours, is pinned to the place it gets back."""
-    places, counts = {}, dict[str | None, int]()
-    for job in schedule.sequence:
-        places[job] = counts[schedule.machine.get(job)] = counts.get(schedule.machine.get(job), 0) + 1
-    if all(places[job] == place for lane in plan.lanes for place, job in enumerate(lane.ids, 1)):
-        return problem
-    return problem.replace(jobs=[job.replace(position=places[job.id]) if job.position else job for job in plan.jobs])

@@ -11,7 +11,8 @@ from solver.engine.timetable import Timetable
 from solver.model.data import InputError
 from solver.paper.first_failure import cheapest_amounts
 from solver.plan.document import Plan
-from solver.plan.floor.breakdowns import Option, breakdown_in, without_last_recorded
+from solver.plan.floor.breakdowns import Option, breakdown_in
+from solver.plan.floor.taking_back import without_last_recorded
 
 RULES: tuple[Rule, ...] = ("cheapest", "full", "none")
 

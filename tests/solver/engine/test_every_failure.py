@@ -13,7 +13,7 @@ from solver.engine import replay as replaying
 from solver.engine.replay import replay
 from solver.plan.edits import arranging
 from solver.plan.expectation import expectation
-from solver.plan.floor.breakdowns import without_last_recorded
+from solver.plan.floor.taking_back import without_last_recorded
 from solver.plan.new import allowing_buffers, counting_every_failure, new_plan
 from tests.plans import CASES, plan_of, random_plan, random_shop, seeds, with_version_2
 from tests.solver.day import recorded, recovery

@@ -10,7 +10,9 @@ from solver import load_plan, save_plan
 from solver.engine.replay import replay
 from solver.plan.edits import arranging
 from solver.plan.expectation import expectation
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.breakdowns import breakdown_in
+from solver.plan.floor.recording import with_recorded
+from solver.plan.floor.taking_back import without_last_recorded
 from tests.plans import CASES, OFFICE_HOURS, cell_of, random_cell, random_plan, seeds, with_version_2, without_gains
 from tests.solver import reference
 from tests.solver.day import priced_options

@@ -3,9 +3,10 @@ import pytest
 from solver import InputError, save_plan
 from solver.files.overwriting import require_replaceable
 from solver.plan.floor.advancing import as_planned, started_from_now
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued
 from solver.plan.floor.options import ruled_option
+from solver.plan.floor.recording import with_recorded
 from tests.plans import plan_of
 
 

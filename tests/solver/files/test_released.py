@@ -6,7 +6,8 @@ import pytest
 
 from solver import load_plan, save_plan
 from solver.files.plan_file import plan_fields, plan_from_bytes
-from solver.plan.floor.breakdowns import last_recorded, without_last_recorded
+from solver.plan.floor.recording import last_recorded
+from solver.plan.floor.taking_back import without_last_recorded
 from tests.plans import ROOT, without_gains
 from tests.solver.audit import assert_runnable
 

@@ -16,11 +16,13 @@ from solver.plan.edits import arranging, editing, machines
 from solver.plan.edits.conversion import in_unit
 from solver.plan.expectation import expectation
 from solver.plan.floor.advancing import as_planned, started_from_now
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded, without_last_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued, is_as_issued
 from solver.plan.floor.overtime import replan_with_overtime
 from solver.plan.floor.promising import promises, with_promised
+from solver.plan.floor.recording import with_recorded
 from solver.plan.floor.replanning import replan_option
+from solver.plan.floor.taking_back import without_last_recorded
 from solver.plan.solving import stability_of
 from tests.plans import random_cell, random_plan, random_shop, with_version_2
 from tests.solver import reference

@@ -10,17 +10,12 @@ from solver.engine.moves import moved_jobs
 from solver.plan.edits import arranging, editing
 from solver.plan.edits.conversion import in_unit
 from solver.plan.floor.advancing import FloorReport, as_planned, started_from_now
-from solver.plan.floor.breakdowns import (
-    breakdown_in,
-    last_recorded,
-    turning_late,
-    when,
-    with_recorded,
-    without_last_recorded,
-)
+from solver.plan.floor.breakdowns import breakdown_in, turning_late, when
 from solver.plan.floor.options import RULES, ruled_option, same_outcome
 from solver.plan.floor.overtime import overtime_option
+from solver.plan.floor.recording import last_recorded, with_recorded
 from solver.plan.floor.replanning import replan_option
+from solver.plan.floor.taking_back import without_last_recorded
 from tests.plans import CALENDAR, CASES, local, plan_of, random_plan, routed_plan
 from tests.solver.audit import assert_runnable
 from tests.solver.day import recorded

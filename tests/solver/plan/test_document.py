@@ -26,7 +26,7 @@ from solver.model.problem import Problem
 from solver.paper.walk import auto
 from solver.plan.edits import editing
 from solver.plan.floor.advancing import FloorReport, started_from_now
-from solver.plan.floor.breakdowns import without_last_recorded
+from solver.plan.floor.taking_back import without_last_recorded
 from tests.plans import CALENDAR, CASES, plan_of, random_cell, random_plan
 from tests.solver.day import recorded
 

@@ -13,18 +13,13 @@ from solver.engine.replay import shown_replays
 from solver.plan.edits.arranging import with_job_moved
 from solver.plan.edits.editing import with_values
 from solver.plan.expectation import expectation
-from solver.plan.floor.breakdowns import (
-    breakdown_in,
-    last_recorded,
-    moves_of,
-    turning_late,
-    with_recorded,
-    without_last_recorded,
-)
+from solver.plan.floor.breakdowns import breakdown_in, moves_of, turning_late
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.overtime import replan_with_overtime
 from solver.plan.floor.recommending import advising
+from solver.plan.floor.recording import last_recorded, with_recorded
 from solver.plan.floor.replanning import replan_option
+from solver.plan.floor.taking_back import without_last_recorded
 from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds, with_version_2
 from tests.solver.day import priced_options
 

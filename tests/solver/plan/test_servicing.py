@@ -1,8 +1,9 @@
 import pytest
 
 from solver.plan.edits.arranging import with_service
-from solver.plan.floor.breakdowns import breakdown_in, with_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.options import ruled_option
+from solver.plan.floor.recording import with_recorded
 from solver.plan.servicing import age_costs_time, doubts, service_to_drop
 from solver.reliability.habits import failure_pattern, habit
 from tests.plans import plan_of

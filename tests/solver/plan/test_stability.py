@@ -14,10 +14,11 @@ from solver.engine.replay import replay
 from solver.plan.edits import arranging, editing
 from solver.plan.expectation import expectation
 from solver.plan.floor.advancing import as_planned, started_from_now
-from solver.plan.floor.breakdowns import breakdown_in, last_recorded, with_recorded
+from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued, moved_since_issued
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.promising import promises, with_promised
+from solver.plan.floor.recording import last_recorded, with_recorded
 from tests.plans import CALENDAR, best_known_book, cell_of, plan_of, random_cell, random_plan, seeds, with_version_2
 
 
