@@ -6,27 +6,27 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy.optimize import linear_sum_assignment
+
+from solver import InputError, Schedule, generate_plan, load_plan, solve, with_result
+from solver.jit.kernel import native
 from solver.model.risk import first_failure_risk
+from solver.plan.edits.arranging import with_pin
+from solver.plan.solving import searching
+from solver.paper.walk import auto
+from solver.paper.archive import FRONT_SIZE, Archive, thinned
+from solver.paper.evaluator import Evaluator
 from solver.search.exact import annealing
 from solver.search.exact.chain import Chain, first_affected
 from solver.search.exact.risk_estimate import least_risk
 from solver.search.exact.screening import cost_change
 from solver.search.exact.walker import space_of
-
-from solver import InputError, Schedule, generate_plan, load_plan, solve, with_result
-from solver.jit.kernel import native
-from solver.paper.archive import FRONT_SIZE, Archive, thinned
-from solver.paper.evaluator import Evaluator
+from solver.paper.walk.layout import Draft
 from solver.paper.lemmas import cheapest_schedule, position_weights, shortest_first
+from solver.paper.walk.moves import random_move
 from solver.paper.open_jobs import OpenJobs
 from solver.paper.population import SLOT, Genes, Population
-from solver.paper.walk import auto
-from solver.paper.walk.layout import Draft
-from solver.paper.walk.moves import random_move
-from solver.paper.walk.traits import traits_of
-from solver.plan.edits.arranging import with_pin
-from solver.plan.solving import searching
 from solver.search.settings import ALGORITHMS
+from solver.paper.walk.traits import traits_of
 from tests.plans import BENCHMARKS, plan_of, random_plan, seeds
 from tests.solver import reference
 

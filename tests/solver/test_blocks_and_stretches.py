@@ -7,19 +7,19 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 import pytest
 from hypothesis import given, settings
+
+from solver import load_plan, solve
+from solver.jit.kernel import native
+from solver.plan.edits.arranging import with_pin
 from solver.search.estimated.blocks import Chain, exchange_blocks
 from solver.search.estimated.lane import Change, adopt_trial
 from solver.search.estimated.sequencing import Round
 from solver.search.estimated.stretch import adopt_stretch, kick, stretch_of
 from solver.search.estimated.walker import Walker
-
-from solver import load_plan, solve
-from solver.jit.kernel import native
 from solver.paper.evaluator import Evaluator
 from solver.paper.open_jobs import OpenJobs
-from solver.paper.population import Genes
 from solver.paper.walk.parameters import BLOCKS
-from solver.plan.edits.arranging import with_pin
+from solver.paper.population import Genes
 from tests.plans import BENCHMARKS, BOOKS, ROOT, plan_of, random_plan, seeds
 
 #: Nothing is skipped for its setups, so only the bounds turn an exchange away.

@@ -5,19 +5,19 @@ from itertools import permutations
 import numpy as np
 import pytest
 from hypothesis import given, settings
+
+from solver import solve, with_result
 from solver.model.timing import ROW
+from solver.plan.edits.arranging import with_pin
+from solver.paper.walk.auto import walkers_for
 from solver.search.crossover import Member
 from solver.search.estimated import breeding
 from solver.search.estimated.breeding import Breeder, Pool, broken_pairs
-
-from solver import solve, with_result
 from solver.paper.evaluator import Evaluator
 from solver.paper.open_jobs import OpenJobs
-from solver.paper.walk.auto import walkers_for
 from solver.paper.walk.parameters import BREEDING
 from solver.paper.walk.starts import first_population
 from solver.paper.walk.traits import traits_of
-from solver.plan.edits.arranging import with_pin
 from tests.plans import random_plan, seeds, with_version_2
 from tests.solver.test_blocks_and_stretches import book, costs_of
 

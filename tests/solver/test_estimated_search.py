@@ -5,19 +5,19 @@ from itertools import permutations
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from solver.model.expectation import expectation
-from solver.model.replay import replay
-from solver.search.estimated.lane import Change, adopt_trial
-from solver.search.estimated.sequencing import Round, reassign, reorder
-from solver.search.estimated.walker import Walker
 
 from solver import load_plan, solve, with_result
 from solver.jit.kernel import native
+from solver.model.expectation import expectation
+from solver.model.replay import replay
+from solver.plan.edits import arranging
 from solver.model.schedule import Schedule
+from solver.paper.walk import auto
+from solver.search.estimated.lane import Change, adopt_trial
+from solver.search.estimated.sequencing import Round, reassign, reorder
+from solver.search.estimated.walker import Walker
 from solver.paper.evaluator import Evaluator
 from solver.paper.open_jobs import OpenJobs
-from solver.paper.walk import auto
-from solver.plan.edits import arranging
 from solver.search.settings import ALGORITHMS
 from tests.plans import BOOKS, best_known_book, plan_of, random_cell, random_plan, seeds, with_version_2
 from tests.solver.test_cell import cell_of

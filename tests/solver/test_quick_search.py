@@ -6,23 +6,23 @@ import moocore
 import numpy as np
 import pytest
 from hypothesis import given, settings
+
+from solver import Plan, load_plan, solve, with_result
+from solver.jit.kernel import native
+from solver.plan.edits.arranging import with_pin
+from solver.paper.walk import order_moves
+from solver.paper.archive import Archive
 from solver.search.crossover import Member, crossed
+from solver.paper.evaluator import Evaluator
 from solver.search.exact.pricing import pricing_of
+from solver.paper.walk.layout import Draft, Exchange, OrderMove, Touched
+from solver.paper.walk.moves import layout_of
+from solver.paper.open_jobs import OpenJobs
 from solver.search.quick.annealing import Round, anneal_quickly
 from solver.search.quick.chain import Chain, refresh
 from solver.search.quick.pool import Pool, distance
 from solver.search.quick.screening import Stakes, cost_change, may_pay
-
-from solver import Plan, load_plan, solve, with_result
-from solver.jit.kernel import native
-from solver.paper.archive import Archive
-from solver.paper.evaluator import Evaluator
-from solver.paper.open_jobs import OpenJobs
-from solver.paper.walk import order_moves
-from solver.paper.walk.layout import Draft, Exchange, OrderMove, Touched
-from solver.paper.walk.moves import layout_of
 from solver.paper.walk.traits import traits_of
-from solver.plan.edits.arranging import with_pin
 from tests.plans import BENCHMARKS, plan_of, random_plan, seeds, with_version_2
 
 SELDOM = {"breakdown": {"distribution": "exponential", "mean": 1e5}}
