@@ -20,8 +20,10 @@ from solver.paper.single_machine import MachineState
 from solver.paper.timing import operating_cost, time_rows
 from solver.plan.edits.editing import with_values
 from solver.plan.floor.breakdowns import breakdown_in
+from solver.plan.floor.new_orders import NewOrder
 from solver.plan.floor.options import ruled_option
-from solver.plan.floor.promising import promises, with_promised
+from solver.plan.floor.promising import promises
+from solver.plan.floor.quoting import with_promised
 from solver.plan.floor.recording import with_recorded
 
 LIMITS = (3, 10)
@@ -98,9 +100,12 @@ def few_moves(seconds: float) -> int:
 def promise(targets: Targets, book: str) -> None:
     plan = solved(load_plan(BOOKS / f"{book}.json"), 3)
     job = Job(id="Rush", duration=120, family=plan.jobs[0].family, due=plan.timetable.finish / 4)
-    found = promises(plan, job)
-    targets.check(f"A promise on {book}", milliseconds(lambda: promises(plan, job)), "ms", most=1000)
-    replayed = [replay(with_promised(plan, job, option).timetable, 100_000, 1).safe_end[-1] for option in found.options]
+    new = NewOrder((job,))
+    found = promises(plan, new, most_moves=0)
+    targets.check(f"A promise on {book}", milliseconds(lambda: promises(plan, new, most_moves=0)), "ms", most=1000)
+    replayed = [
+        replay(with_promised(plan, found, option).timetable, 100_000, 1).safe_end[-1] for option in found.options
+    ]
     errors = [abs(option.safe_end / end - 1) for option, end in zip(found.options, replayed, strict=True)]
     targets.check("Its safe end is off that of 100,000 replays by", 100 * errors[found.recommended], "%", most=1)
     targets.check(f"The worst of its {len(errors)} options is off by", 100 * max(errors), "%")

@@ -212,7 +212,7 @@ class MainWindow(QMainWindow):
     def _show_offer(self) -> None:
         enquiry, plan = self.workspace.enquiry, self.document.plan
         if enquiry.watched and enquiry.answer and (option := enquiry.option):
-            scene = scene_on_offer(plan, enquiry.answer.found.job, option, self.workspace.analysis.current)
+            scene = scene_on_offer(plan, enquiry.answer.found, option, self.workspace.analysis.current)
             self.timeline.show_offer(scene, option.machine)
         elif not enquiry.busy:
             self.timeline.show_offer(None)

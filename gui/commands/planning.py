@@ -111,7 +111,7 @@ class PlanningCommands(QObject):
     def take_promise(self) -> None:
         enquiry, plan = self.workspace.enquiry, self.document.plan
         if enquiry.answer and (option := enquiry.option):
-            said = taken(plan, enquiry.answer.found.job, option)
+            said = taken(plan, enquiry.answer.found.new, option)
             enquiry.take()
             self.promised.emit()
             self.told.emit(said)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.state.document import Document
+from gui.state.effort import Effort
 from gui.state.present import Present
+from gui.state.typed_order import is_enough, typed_moves, typed_order
 from gui.state.worker import Worker
-from gui.tables.job_edits import with_cells
 from solver.model.data import InputError
-from solver.model.job import Job
 from solver.plan.document import Plan
-from solver.plan.floor.promising import Promise, Promises, quotes, with_quoted
+from solver.plan.floor.promising import Promise, Promises, promises
+from solver.plan.floor.quoting import quotes, with_promised
 
 _TYPING_PAUSE_MS = 250
 
@@ -28,10 +29,10 @@ class Enquiry(QObject):
     changed = Signal()
     ended = Signal()  # what was typed is done with
 
-    def __init__(self, document: Document, present: Present) -> None:
+    def __init__(self, document: Document, present: Present, effort: Effort) -> None:
         super().__init__(document)
-        self.document, self.present = document, present
-        self.cells: dict[str, str] = {}  # as typed, by the key of the job table's column
+        self.document, self.present, self.effort = document, present, effort
+        self.cells: dict[str, str] = {}  # as typed, by the key of the field
         self.answer: Answer | None = None
         self.choice = 0
         self.error: Exception | None = None
@@ -71,8 +72,9 @@ class Enquiry(QObject):
         self._drop()
         plan, now, self.error = self.document.plan, self.present.time, None
         try:
-            if job := self._job(plan):
-                self.worker.start(lambda _: [Answer(plan, quotes(plan, job, now))])
+            if is_enough(self.cells):
+                asked = typed_order(plan, self.cells), now, typed_moves(self.cells), self.effort.evaluations
+                self.worker.start(lambda should_stop: [Answer(plan, quotes(plan, promises(plan, *asked, should_stop)))])
             else:
                 self.answer = None
         except InputError as error:
@@ -87,19 +89,16 @@ class Enquiry(QObject):
     def take(self) -> None:
         """Raises InputError, and then changes nothing."""
         if self.answer and (option := self.option):
-            job = self.answer.found.job
-            self.document.edit(f"Promise job {job.id}", lambda plan: with_quoted(plan, job, option))
+            found = self.answer.found
+            self.document.edit(f"Promise order {found.new.order.id}", lambda plan: with_promised(plan, found, option))
             self.end()
-            self.document.select(job.id)
+            self.document.select(found.new.jobs[0].id)
 
     def end(self) -> None:
         self._drop()
         self.cells, self.answer, self.error = {}, None, None
         self.ended.emit()
         self.changed.emit()
-
-    def _job(self, plan: Plan) -> Job | None:
-        return with_cells(plan, {}, [self.cells]).jobs[-1] if "duration" in self.cells else None
 
     def _drop(self) -> None:
         self._pause.stop()

@@ -28,7 +28,7 @@ class Workspace(QObject):
         self.present = Present(self.document, self.playback)
         self.optimiser = Optimiser(self.document, self.present, self.effort)
         self.incident = Incident(self.document, self.effort)
-        self.enquiry = Enquiry(self.document, self.present)
+        self.enquiry = Enquiry(self.document, self.present, self.effort)
         self.finder = Finder(self.document)
         self.autosave = Autosave(self.document)
         self.compilation = Compilation(self)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gui.charts.gantt_scene import ENDANGERED, LATE, OFFERED, DrawnLane, Flag, Scene, scene_of
+from gui.charts.gantt_scene import ENDANGERED, LATE, MOVED, OFFERED, DrawnLane, Flag, Scene, scene_of
 from gui.formats import Formats
 from gui.views.schedule import view_of
-from solver.model.job import Job
 from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
 from solver.plan.floor.move_limits import firm_until
-from solver.plan.floor.promising import Promise, with_quoted
+from solver.plan.floor.promising import Promise, Promises
+from solver.plan.floor.quoting import with_promised
 
 #: A breakdown within this share of the chart from now says the time well enough.
 _NEAR = 0.005
@@ -32,16 +32,16 @@ def with_present(scene: Scene, plan: Plan, now: float | None) -> Scene:
     return replace(scene, flags=tuple(flags))
 
 
-def scene_on_offer(plan: Plan, job: Job, option: Promise, assessment: Assessment | None) -> Scene:
+def scene_on_offer(plan: Plan, found: Promises, option: Promise, assessment: Assessment | None) -> Scene:
     """The plan as it would be with the order. The others have the risks that they had, unless it harms them."""
-    scene = view_of(with_quoted(plan, job, option), assessment=assessment, changes=False).scene
+    scene = view_of(with_promised(plan, found, option), assessment=assessment, changes=False).scene
     assert scene
 
     def marked(lane: DrawnLane) -> DrawnLane:
-        ids = np.array(lane.ids, dtype=object)
+        offered, moved = lane.dispatch.lane.jobs >= len(plan.jobs), np.isin(lane.ids, option.moved)
         orders = [plan.problem.routing.index_of[order] for order in option.harmed]
         harmed = np.isin(lane.dispatch.orders, orders) & (lane.tone != LATE)
-        return replace(lane, tone=np.select([ids == job.id, harmed], [OFFERED, ENDANGERED], lane.tone))
+        return replace(lane, tone=np.select([offered, harmed, moved], [OFFERED, ENDANGERED, MOVED], lane.tone))
 
-    safe_end = Flag(option.safe_end, f"{job.id:.30}: safe end", "promise")
+    safe_end = Flag(option.safe_end, f"{found.new.order.id:.30}: safe end", "promise")
     return scene_of(*map(marked, scene.lanes), flags=[*scene.flags, safe_end])

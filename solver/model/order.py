@@ -34,4 +34,9 @@ class Order(Data):
     quantity: Positive | None = None
     details: FrozenMap[Text, Text] = Field(default_factory=FrozenDict)
 
+    @property
+    def customer(self) -> str:
+        """As its details name them, or empty."""
+        return next((text for key, text in self.details.items() if key.casefold() == "customer"), "")
+
     _times = field_validator("due", "release", mode="before")(number_or_moment)

@@ -150,7 +150,7 @@ def test_a_supplier_has_several_jobs_running_on_the_next_morning(desk):
 def test_a_promise_names_and_marks_the_orders_that_it_endangers(desk):
     costs = {"completion": 0, "late": 1}
     desk.start(routed_plan(TWO_ORDERS, costs=costs, orders={"A": {"due": 205}}))
-    panel = desk.enquire(duration="20", machines="Saw", id="Rush")
+    panel = desk.enquire(duration="20", machines="Saw", id="Rush", moves="0")
     assert panel.headline.text() == "Promise 120.0 min"
     panel.table.setCurrentCell(0, 0)
     assert "endangers 1 order: A" in panel.words.text()

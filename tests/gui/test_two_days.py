@@ -100,7 +100,7 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
 
     desk.set_time("2027-03-01T13:00")
     before = [lane.ids for lane in desk.plan.lanes]
-    panel = desk.enquire(duration="6 h", family="steel", setup="30", id="RUSH")
+    panel = desk.enquire(duration="6 h", family="steel", setup="30", id="RUSH", moves="0")
     days.look("promise")
     desk.click(panel.take)
     desk.settle()

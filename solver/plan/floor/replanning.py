@@ -14,8 +14,8 @@ from solver.engine.records import UNPLANNED
 from solver.engine.recovery import Aftermath, Recovery, advanced, settled
 from solver.engine.shop import NONE
 from solver.engine.timetable import Timetable
-from solver.plan.edits.carrying import sequence_with_job_at
 from solver.plan.floor.breakdowns import Option, moves_of
+from solver.plan.floor.needless_moves import without_needless_moves
 from solver.plan.records import Choice
 from solver.plan.solving import firm_after, starting_before
 from solver.search.solve import best_choices
@@ -27,9 +27,6 @@ REPLAN_SECONDS, _MOVE_SECONDS = 3.0, 0.4
 
 #: Of a replan's time, what goes to the search without the breakdown that it is charged against.
 _BASELINE_SHARE = 0.3
-
-#: Each move that is tried without costs a few passes, so a replan with more than these is taken as it is.
-_MOST_MOVES_UNDONE = 10
 
 
 def within_limit(option: Option, most_moves: int | None) -> int | None:
@@ -138,46 +135,15 @@ def _searched(
 
 
 def _without_needless_moves(base: Option, timetable: Timetable) -> Timetable:
-    """With each of a few moved jobs back where it was, if that costs no more. A search takes any of equal schedules."""
-    baseline, problem = base.recovery.baseline, timetable.problem
-    moved = moved_jobs(baseline, timetable)
-    if not 1 < len(moved) <= _MOST_MOVES_UNDONE:
-        return timetable
-    pins = _places_of_pins(timetable)
-    outset = outset_after(problem, timetable.past)
-    untried = _with_neighbours(baseline, moved)
-    while untried:
-        if timetable.has_started[job := untried.pop()]:
-            continue
-        was, lane = baseline.lanes[baseline.machine[job]], timetable.lanes[baseline.machine[job]]
-        ahead = set(was.ids[: was.ids.index(problem.ids[job])]) - moved
-        others = (each for each in lane.ids if each != problem.ids[job])
-        place = max([lane.started, *(place for place, each in enumerate(others, 1) if each in ahead)])
-        sequence = np.array(sequence_with_job_at(timetable, job, lane, place), np.int32)
-        choices = Choices.of(timetable)._replace(sequence=sequence)
-        choices.serviced[job] &= choices.machine[job] == lane.machine
-        choices.machine[job] = lane.machine
+    baseline, outset = base.recovery.baseline, outset_after(timetable.problem, timetable.past)
+    most = sum(_net_cost(base, timetable, baseline))
+
+    def if_as_good(choices: Choices) -> Timetable | None:
         back = min(_timings(base, outset, choices), key=lambda each: sum(_net_cost(base, each, baseline)))
-        before, after = (sum(_net_cost(base, each, baseline)) for each in (timetable, back))
-        harmless = after <= before + slack(before) and _places_of_pins(back) == pins
-        if harmless and len(fewer := moved_jobs(baseline, back)) < len(moved):
-            timetable, moved, untried = back, fewer, _with_neighbours(baseline, fewer)
-    return timetable
+        return back if sum(_net_cost(base, back, baseline)) <= most + slack(most) else None
 
-
-def _with_neighbours(baseline: Timetable, moved: set[str]) -> list[int]:
-    """These jobs and the one that was before each. Of two that have changed places, either may count as moved."""
-    pairs = (
-        lane.jobs[max(0, k - 1) : k + 1] for lane in baseline.lanes for k, job in enumerate(lane.ids) if job in moved
-    )
-    return sorted({int(job) for pair in pairs for job in pair})
-
-
-def _places_of_pins(timetable: Timetable) -> dict[int, tuple[int, int]]:
-    """By pinned job, its machine and its place there."""
-    jobs = timetable.problem.jobs
-    placed = ((job, lane.machine, place) for lane in timetable.lanes for place, job in enumerate(lane.jobs.tolist()))
-    return {job: (machine, place) for job, machine, place in placed if jobs[job].position}
+    several = len(moved_jobs(baseline, timetable)) > 1
+    return without_needless_moves(baseline, timetable, if_as_good) if several else timetable
 
 
 def _timings(base: Option, outset: Outset, choices: Choices) -> Iterator[Timetable]:

@@ -26,7 +26,8 @@ FLAGS = {
     "solve": "--alone --machine --most-moves --firm-until --algorithm --seconds --evaluations --seed "
     "-o --output --json",
     "evaluate": "--json",
-    "promise": "--duration --family --due --id -o --output --json",
+    "promise": "--like --quantity --step --machine --most-moves --now "
+    "--duration --family --due --id -o --output --json",
     "generate": "--jobs --seed --wear-rate -o --output --json",
     "breakdown": "--evaluations --machine --at --repair --good-share --recovery -o --output --json",
     "replay": "--recovery --replays --seed --max-failures --json",

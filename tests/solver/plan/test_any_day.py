@@ -18,8 +18,10 @@ from solver.plan.expectation import expectation
 from solver.plan.floor.advancing import as_planned, started_from_now
 from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued, is_as_issued
+from solver.plan.floor.new_orders import NewOrder
 from solver.plan.floor.overtime import replan_with_overtime
-from solver.plan.floor.promising import promises, with_promised
+from solver.plan.floor.promising import promises
+from solver.plan.floor.quoting import with_promised
 from solver.plan.floor.recording import with_recorded
 from solver.plan.floor.replanning import replan_option
 from solver.plan.floor.taking_back import without_last_recorded
@@ -247,10 +249,11 @@ class Day:
 
     def promise(self):
         plan, job = self.plan, Job(id=self.name(), duration=self.minutes(90, 1))
-        option = self.pick(promises(plan, job).options)
-        self.edit(lambda plan: with_promised(plan, job, option))
+        found = promises(plan, NewOrder((job,)), evaluations=200)
+        option = self.pick(found.options)
+        self.edit(lambda plan: with_promised(plan, found, option))
         assert self.plan.timetable.order_end[-1] == pytest.approx(option.end)
-        assert moved_jobs(plan.timetable, self.plan.timetable) == set()
+        assert moved_jobs(plan.timetable, self.plan.timetable) == set(option.moved) and len(option.moved) <= 3
 
     def check_that_times_follow_from_the_data(self):
         plan, error = self.plan, self.minutes(0.02, 0.02)

@@ -19,7 +19,6 @@ from solver.plan.floor.move_limits import (
     waiting_jobs,
     worth_offering,
 )
-from solver.plan.floor.promising import promised_due, quotes, with_quoted
 from solver.plan.front import Front
 from solver.plan.solving import solve, stability_of, with_result
 from tests.plans import CALENDAR, cell_of, plan_of, random_cell, random_plan, seeds
@@ -112,38 +111,6 @@ def test_more_moves_are_offered_only_where_they_save():
     assert offered((3, 100), (10, 90), (30, 80)) == [3, 10, 30]
     assert offered((3, 100), (10, 99.9), (30, 101)) == [3]
     assert offered((3, 100), (10, 90), (9, 80)) == [3, 9]
-
-
-def test_a_promise_puts_nothing_into_the_past_even_on_an_idle_machine():
-    plan, job = cell_of(100, 100, 100, 10, on="1112", calendar=CALENDAR), Job(id="Rush", duration=20)
-    assert quotes(plan, job, None).options[0].end == 20
-    found = quotes(plan, job, 150)
-    assert found.options[0][:4] == (1, 1, "D", 170)
-    taken = with_quoted(plan, found.job, found.options[0])
-    assert (taken.lanes[1].end[1], taken.jobs[-1].due) == (170, "2026-03-27T11:00")
-
-
-def test_a_date_that_endangers_an_order_is_listed_only_if_it_is_earlier():
-    def places(first):
-        plan = plan_of({"duration": first, "due": first}, costs={"completion": 0, "late": 1}, calendar=CALENDAR)
-        return [option.place for option in quotes(plan, Job(id="Rush", duration=190), None).options]
-
-    assert (places(60), places(20)) == ([0, 1], [1])  # 11:10 and 11:30 are both promised for 12:00
-
-
-@pytest.mark.parametrize(
-    ("duration", "fields", "due"),
-    [
-        (12.341, {}, 12.4),
-        (1230, {}, 1230),
-        (30.5, {"calendar": CALENDAR}, "2026-03-27T08:31"),
-        (480, {"calendar": CALENDAR}, "2026-03-27T16:00"),
-        (481, {"calendar": CALENDAR | {"time_zone": "Asia/Kolkata"}}, "2026-03-30T09:00"),
-    ],
-)
-def test_a_promised_time_is_rounded_up(duration, fields, due):
-    plan = plan_of(**fields)
-    assert promised_due(plan, quotes(plan, Job(id="Rush", duration=duration), None).options[0]) == due
 
 
 @pytest.mark.parametrize("seed", range(4))

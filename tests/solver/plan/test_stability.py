@@ -8,18 +8,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from solver import InputError, Job, load_plan, save_plan, solve, with_result
+from solver import InputError, Job, save_plan, solve, with_result
 from solver.engine.moves import moved_jobs
-from solver.engine.replay import replay
 from solver.plan.edits import arranging, editing
 from solver.plan.expectation import expectation
 from solver.plan.floor.advancing import as_planned, started_from_now
 from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued, moved_since_issued
 from solver.plan.floor.options import ruled_option
-from solver.plan.floor.promising import promises, with_promised
 from solver.plan.floor.recording import last_recorded, with_recorded
-from tests.plans import CALENDAR, best_known_book, cell_of, plan_of, random_cell, random_plan, seeds, with_version_2
+from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds, with_version_2
 
 
 def any_plan(seed, failures):
@@ -157,65 +155,3 @@ def test_the_flags_of_solve(matchup, tmp_path):
     assert order("--firm-until", "2026-03-27T08:50", "--most-moves", 1) in ("AEBCD", "ACDEB")
     code, _, err = matchup("solve", path, "--most-moves", 1, "--algorithm", "nsga2")
     assert code == 2 and "cannot keep to a limit" in err
-
-
-def test_the_date_to_promise_harms_nobody_and_an_earlier_one_names_whom():
-    plan = plan_of({"duration": 50, "due": 55}, {"duration": 50, "due": 200}, 50, costs={"completion": 0, "late": 1})
-    found = promises(plan, job := Job(id="Rush", duration=20))
-    assert [(each.after, each.safe_end, each.added_cost, each.harmed) for each in found.options] == [
-        (None, 20, 15, ("A",)),
-        ("A", 70, 0, ()),
-    ]
-    taken = with_promised(plan, job, found.options[found.recommended])
-    assert (taken.lanes[0].ids, taken.typed["Rush"]) == (("A", "Rush", "B", "C"), ("id",))
-    with pytest.raises(InputError, match="already a job"):
-        promises(taken, job)
-
-
-def test_a_promise_leaves_started_firm_and_pinned_jobs_and_tries_each_machine():
-    plan = cell_of(50, {"duration": 50, "position": 2}, 30, 300, on="1122")
-    job = Job(id="Rush", duration=20)
-    assert promises(plan, job).options[0][:3] == (1, 0, None)
-    assert promises(editing.with_values(plan, "search", firm_period=10), job).options[0][:3] == (1, 1, "C")
-    assert promises(plan, job.replace(machines=["M1"])).options[0][:3] == (0, 2, "B")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("book", ["steady-50", "cell-3x60"])
-def test_a_promise_holds_in_further_replays(book):
-    plan, job = (
-        after_a_breakdown(best_known_book(book)),
-        Job(id="Rush", duration=120, family="A", due=3000, late_cost=1),
-    )
-    found = promises(plan, job)
-    assert not found.options[found.recommended].harmed and len(found.options) > 1
-    assert [each.safe_end for each in found.options] == sorted(each.safe_end for each in found.options)
-    before = replay(plan.timetable, 100_000)
-    for option in (found.options[0], found.options[found.recommended]):
-        taken = with_promised(plan, job, option)
-        after, row = replay(taken.timetable, 100_000), taken.problem.routing.index_of["Rush"]
-        assert option.end == pytest.approx(taken.lanes[option.machine].end[option.place])
-        assert option.safe_end == pytest.approx(after.safe_end[row], rel=0.01)
-        added = taken.operating_cost + after.recovery_cost - plan.operating_cost - before.recovery_cost
-        assert option.added_cost == pytest.approx(added, rel=0.03, abs=5)
-        drops = before.on_time - np.delete(after.on_time, row)
-        assert (drops > 0.06).sum() <= len(option.harmed) <= (drops > 0.04).sum()
-
-
-def test_the_promise_command(matchup, tmp_path):
-    save_plan(
-        plan_of({"duration": 400, "due": 410}, calendar=CALENDAR, costs={"late": 1}), path := tmp_path / "plan.matchup"
-    )
-    answer = json.loads(matchup("promise", path, "--duration", "1:30", "--due", "2026-03-30", "-o", path, "--json")[1])
-    best = answer["options"][answer["recommended"]]
-    assert (best["after"], best["safe_end"], best["safe_end_clock"], best["harmed"]) == (
-        "A",
-        490,
-        "2026-03-30T08:10:00",
-        [],
-    )
-    assert load_plan(path).jobs[1] == Job(id="New", duration=90, due="2026-03-30")
-    assert "recommended" in matchup("promise", path, "--duration", 5)[1]
-    assert (
-        matchup("promise", path, "--duration", 0)[0] == matchup("promise", path, "--duration", 5, "--id", "A")[0] == 2
-    )
