@@ -28,7 +28,8 @@ class Actions(QObject):
         self.import_jobs = add(
             "&Import jobs…", "table-arrow-left", "Ctrl+I", "Import a job list, or update this plan from one", "Import"
         )
-        self.failure_log = add("Import a &failure log…")
+        self.refresh = add("Re&fresh", "refresh", "F6", "Read the same export again, and start from now")
+        self.failure_log = add("Import a failure &log…")
         self.save = add("&Save", "content-save-outline", Key.Save)
         self.save_as = add("Save &as…", keys="Ctrl+Shift+S")
         self.export_pdf = add("Schedule as &PDF…", "file-pdf-box", "Ctrl+E")
@@ -118,6 +119,10 @@ class Actions(QObject):
         self.pin = add(
             "&Pin job to its place", "pin-outline", "Ctrl+K", "Every search leaves a pinned job in its place", "Pin"
         )
+        self.pin_to_time = add("Pin job to a &time…", "clock-outline", "Ctrl+Shift+K", "Keep the job's start at a time")
+        self.history = add("Histor&y…", "history", "Ctrl+Shift+H", "What is finished, and reopening it")
+        self.remake = add("Remake", tip="Add an order for the scrapped pieces, through the same steps")
+        self.ship_short = add("Ship short", tip="The customer does without the scrapped pieces")
         self.start_from_now = add(
             "Start from &now…", "clock-check-outline", "Ctrl+T", "Tick what is done, and replan the rest"
         )
@@ -177,7 +182,8 @@ class Actions(QObject):
     def by_hand(self) -> list[list[QAction]]:
         """What can be done to the selected job, in groups."""
         return [
-            [self.move_earlier, self.move_later, self.move_above, self.move_below, self.speed_up, self.pin],
+            [self.move_earlier, self.move_later, self.move_above, self.move_below, self.speed_up],
+            [self.pin, self.pin_to_time],
             [self.buffer, self.remove_buffer, self.service],
         ]
 
@@ -208,7 +214,7 @@ class Actions(QObject):
         menus: dict[str, list[Sequence[QAction | QMenu]]] = {
             "&File": [
                 [self.new, self.open, self.recent, self.examples],
-                [self.import_jobs, self.failure_log],
+                [self.import_jobs, self.refresh, self.failure_log],
                 [self.save, self.save_as, export],
                 [self.preview, self.print, self.operator_sheet, self.change_sheet],
                 [self.quit],
@@ -223,7 +229,7 @@ class Actions(QObject):
             ],
             "&Schedule": [
                 [self.optimise, self.fit_in, self.stop],
-                [self.issue, self.withdraw, self.promise, self.start_from_now],
+                [self.issue, self.withdraw, self.promise, self.start_from_now, self.history],
                 *self.by_hand,
                 [self.compare, self.compare_algorithms],
             ],

@@ -102,7 +102,10 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.pages)
 
         actions.fill_menus(self.menuBar())
-        files, history = (actions.open, actions.import_jobs, actions.save), (actions.undo, actions.redo)
+        files, history = (
+            (actions.open, actions.import_jobs, actions.refresh, actions.save),
+            (actions.undo, actions.redo),
+        )
         search = (actions.optimise, AlgorithmChooser(self.document), actions.stop, actions.compare)
         floor = (actions.operator_sheet, actions.print)
         day = (actions.promise, actions.breakdown, actions.start_from_now)
@@ -163,7 +166,7 @@ class MainWindow(QMainWindow):
         self.welcome.example_wanted.connect(self.files.open_example)
         self.welcome.file_wanted.connect(self.files.open)
         self.jobs.table.import_wanted.connect(self.files.import_jobs)
-        self.files.update_imported.connect(self.planning.start_from_now)
+        self.files.update_imported.connect(self.planning.move_on)
         self.timeline.break_wanted.connect(self.planning.break_at)
         self.timeline.gantt.dragged.connect(self.hand.drag)
         self.schedule.table.dragged.connect(self.hand.drag)

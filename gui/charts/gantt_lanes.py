@@ -91,7 +91,7 @@ class LanePainter:
         for row in np.flatnonzero(right - left >= narrowest).tolist() if height >= _ROOM_FOR_TEXT else ():
             start, end = _widest_piece(left[row], right[row], pauses)
             box, job = QRectF(start, self.top[row], end - start, height), dispatch.job(row)
-            if job.position:
+            if job.is_pinned:
                 painter.drawText(QPointF(start + 1, box.top() + 9), "◆")
             if canvas.metrics.horizontalAdvance(job.id) + 6 <= box.width():
                 named = dispatch.name(row) and box.width() > 56 and box.height() > 30

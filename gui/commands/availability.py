@@ -4,6 +4,7 @@ from gui.actions import Actions
 from gui.state.workspace import Workspace
 from solver.plan.floor.issuing import floor_has_baseline, is_as_issued
 from solver.plan.floor.move_limits import new_jobs
+from solver.plan.floor.shortfalls import shortfalls
 from solver.plan.servicing import service_to_drop
 
 
@@ -30,7 +31,10 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (any(each.family for each in plan.jobs), [a.by_family]),
         (plan.front is not None, [a.export_charts["front"], a.export_charts["convergence"]]),
         (in_line, [a.move_earlier, a.move_later, a.pin, a.buffer, a.service]),
-        (movable, [a.move_above, a.move_below]),
+        (movable, [a.move_above, a.move_below, a.pin_to_time]),
+        (plan.source is not None and not searching, [a.refresh]),
+        (bool(plan.history), [a.history]),
+        (bool(shortfalls(plan)), [a.remake, a.ship_short]),
         (plan.machines[workspace.document.machine].crew is not None, [a.edit_crew]),
         (movable and workspace.selection.length_of("buffer") > 0, [a.remove_buffer]),
         (not trying and not searching and service_to_drop(plan) is not None, [a.drop_service]),
@@ -49,5 +53,6 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         action.setVisible(next(enabled for enabled, group in rules if action in group))
     for action in (a.move_above, a.move_below, a.share_work, a.machine_hours):
         action.setVisible(len(plan.machines) > 1)
+    a.refresh.setVisible(plan.source is not None)
     a.service.setChecked(workspace.selection.length_of("service") > 0)
     a.pin.setChecked(bool(job and job.position))

@@ -11,6 +11,8 @@ from gui.actions import Actions
 from gui.commands.prompts import accepted, connect_commands
 from gui.dialogs.buffer import BufferDialog
 from gui.dialogs.speed_up import SpeedUpDialog
+from gui.dialogs.time_pin import TimePinDialog
+from gui.formats import Formats
 from gui.state.dragging import Drop, Resize
 from gui.state.edits import Edit, unchanged
 from gui.state.workspace import Workspace
@@ -21,6 +23,7 @@ from solver.plan.document import Plan
 from solver.plan.edits import arranging
 from solver.plan.edits.carrying import carried_along
 from solver.plan.edits.editing import with_typed
+from solver.plan.edits.timed_pins import delay_of_pin
 from solver.plan.servicing import service_to_drop
 
 
@@ -49,6 +52,7 @@ class HandCommands(QObject):
             actions.move_below: lambda: self.step_across(1),
             actions.speed_up: self.speed_up,
             actions.pin: self.toggle_pin,
+            actions.pin_to_time: self.pin_to_time,
             actions.buffer: self.set_buffer,
             actions.remove_buffer: lambda: self._remove(self.selection.job, "buffer"),
             actions.service: self.toggle_service,
@@ -152,6 +156,14 @@ class HandCommands(QObject):
         place = None if plan.jobs[plan.index_of[job]].position else plan.timetable.lane_of(job).ids.index(job) + 1
         pinned = with_typed(arranging.with_pin(plan, job, place), {job: ["position"]})
         self.document.apply(pinned, f"{'Pin' if place else 'Free'} job {job}")
+
+    def pin_to_time(self) -> None:
+        job = self.selection.job
+        if dialog := accepted(TimePinDialog(self.document.plan, job, self.window)):
+            self.document.edit(f"{'Pin' if dialog.pinned.isChecked() else 'Free'} job {job}", dialog.result_edit)
+            if delay := delay_of_pin(self.document.plan, job):
+                later = Formats(self.document.plan).elapsed(delay)
+                self.told.emit(f"Job {job} cannot start then, and starts {later} later. Optimise to bring it nearer.")
 
     def toggle_service(self) -> None:
         job = self.selection.job

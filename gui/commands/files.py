@@ -1,5 +1,6 @@
 """New, Open, Save and Import, none of which loses work without asking."""
 
+import os
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -41,7 +42,7 @@ def _path_of(entry: str) -> Path:
 
 class FileCommands(QObject):
     told = Signal(str)
-    update_imported = Signal(object, object)  # the Edit, not yet applied, and the ids that have left the export
+    update_imported = Signal(str, object)  # the name of an Edit that starts from now, and the Edit, not yet applied
 
     def __init__(self, window: QWidget, workspace: Workspace, actions: Actions) -> None:
         super().__init__(window)
@@ -51,6 +52,7 @@ class FileCommands(QObject):
             workspace.autosave,
             actions,
         )
+        self.playback = workspace.playback
         self.document.noticed.connect(self._tell_notices)
         actions.new.triggered.connect(self.new)
         actions.open.triggered.connect(
@@ -61,6 +63,7 @@ class FileCommands(QObject):
         actions.import_jobs.triggered.connect(
             lambda: self.import_jobs(file_to_open(window, "Import jobs", f"Tables ({_TABLES})"))
         )
+        actions.refresh.triggered.connect(self.refresh)
         actions.failure_log.triggered.connect(self.import_failures)
         actions.recent.aboutToShow.connect(self._list_recent)
         for name, title, _ in EXAMPLES:
@@ -138,21 +141,29 @@ class FileCommands(QObject):
         self.told.emit(f"Saved {path}")
         return True
 
-    def import_jobs(self, source: Path | str | None) -> None:
+    def import_jobs(self, source: Path | str | None, again: str | None = None) -> None:
         from gui.dialogs.import_jobs import ImportDialog
 
         self.actions.about_to_use_plan.emit()
-        if source is None or not (dialog := accepted(ImportDialog(self.document.plan, source, self.window))):
+        plan, clocks = self.document.plan, self.playback.clocks
+        if source is None or not (dialog := accepted(ImportDialog(plan, source, self.window, clocks, again))):
             return
-        edit, finished = dialog.result_edit, dialog.finished_ids
+        edit = dialog.result_edit
         if dialog.is_new_plan and (self.document.plan.jobs or self.document.path):
             if self.may_drop_work():
                 self.document.start(edit(self.document.plan), modified=True)
-        elif finished is not None:
-            self.update_imported.emit(edit, finished)
+        elif dialog.moves_on:
+            self.update_imported.emit("Import and start from now", edit)
         else:
             with refusals_told(self.window, "Nothing was imported"):
                 self.document.edit("Import jobs", edit)
+
+    def refresh(self) -> None:
+        """Read the last export again. One that is no longer there is asked for."""
+        if (source := self.document.plan.source) and os.path.isfile(source.path):  # noqa: PTH113 (`Path`'s can raise)
+            self.import_jobs(Path(source.path), source.sheet)
+        else:
+            self.import_jobs(file_to_open(self.window, "Where is the export now?", f"Tables ({_TABLES})"))
 
     def import_failures(self) -> None:
         from gui.dialogs.failure_log import FailureLogDialog

@@ -1,6 +1,6 @@
 """Dialogs on the plan, comparisons, breakdowns, and starting from now."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -18,7 +18,7 @@ from gui.dialogs.share_work import ShareWorkDialog
 from gui.dialogs.start_from_now import StartFromNowDialog
 from gui.dialogs.working_hours import MachineHoursDialog, WorkingHoursDialog, planned_stop_dialog
 from gui.formats import percent
-from gui.state.edits import Edit, unchanged, worked_out
+from gui.state.edits import Edit
 from gui.state.incident import Facts
 from gui.state.workspace import Workspace
 from gui.widgets import ask
@@ -29,6 +29,7 @@ from solver.plan.edits.isolating import with_machine_alone
 from solver.plan.floor.issuing import as_issued, withdrawn
 from solver.plan.floor.now import default_breakdown_time, estimated_now, known_breakdown_time
 from solver.plan.floor.random_breakdown import random_breakdown_time
+from solver.plan.floor.shortfalls import shortfalls, with_remake, with_shortfall_settled
 from solver.plan.floor.taking_back import without_last_recorded
 from solver.plan.solving import why_not
 
@@ -65,6 +66,9 @@ class PlanningCommands(QObject):
             actions.withdraw: lambda: document.edit("Withdraw the issued schedule", withdrawn),
             actions.take_promise: self.take_promise,
             actions.start_from_now: self.start_from_now,
+            actions.history: self.show_history,
+            actions.remake: lambda: self._settle_shortfall("Remake the scrap of {order}", with_remake),
+            actions.ship_short: lambda: self._settle_shortfall("Ship {order} short", with_shortfall_settled),
             actions.compare: self.compare,
             actions.compare_algorithms: self.compare_algorithms,
             actions.breakdown: self.break_now,
@@ -131,24 +135,32 @@ class PlanningCommands(QObject):
         ):
             accepted(CompareAlgorithmsDialog(copy, self.window))
 
-    def start_from_now(self, imported: Edit = unchanged, finished: Collection[str] | None = None) -> None:
-        """With an import that is not yet applied, the two are one undo step."""
+    def start_from_now(self) -> None:
+        plan = self.document.plan
+        if dialog := accepted(
+            StartFromNowDialog(plan, estimated_now(plan, self.workspace.playback.clocks), self.window)
+        ):
+            self.move_on("Start from now", dialog.result_edit)
+
+    def move_on(self, text: str, edit: Edit) -> None:
+        """Apply an edit that starts from now, and replan the rest."""
         with refusals_told(self.window, "Nothing was changed"):
-            plan = self.document.plan
-            imported = worked_out(imported, plan, updated := imported(plan))
-            now = estimated_now(updated, self.workspace.playback.clocks, finished or ())
-            if dialog := accepted(StartFromNowDialog(plan, now, finished, self.window, imported)):
-                self.incident.discard()
-                self.document.edit(
-                    "Start from now" if finished is None else "Import and start from now", dialog.result_edit
-                )
-                self.workspace.playback.seek(0)
-                if len(self.document.plan.jobs) > len(self.document.plan.started):
-                    with refusals_told(self.window, "The rest was not replanned"):
-                        self.workspace.optimiser.start()
-            elif finished is not None:
-                self.document.edit("Import jobs", imported)
-                self.told.emit("The jobs are imported. The orders missing from the file are still in the plan.")
+            self.incident.discard()
+            self.document.edit(text, edit)
+            self.workspace.playback.seek(0)
+            if len(self.document.plan.jobs) > len(self.document.plan.started):
+                with refusals_told(self.window, "The rest was not replanned"):
+                    self.workspace.optimiser.start()
+
+    def show_history(self) -> None:
+        from gui.dialogs.history import HistoryDialog
+
+        if dialog := accepted(HistoryDialog(self.document.plan, self.window)):
+            self.document.edit("Reopen jobs", dialog.result_edit)
+
+    def _settle_shortfall(self, text: str, settle: Callable[[Plan, str], Plan]) -> None:
+        order = shortfalls(self.document.plan)[0].order
+        self.document.edit(text.format(order=order), lambda plan: settle(plan, order))
 
     def break_now(self) -> None:
         present = self.document.plan, self.workspace.playback.clocks, self.document.machine

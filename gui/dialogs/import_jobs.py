@@ -1,14 +1,16 @@
 """Importing a job list: into a new plan, or by id into the open one."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFileDialog, QFormLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QFormLayout, QLineEdit, QPushButton, QWidget
 
+from gui.dialogs.floor_form import FloorForm
 from gui.dialogs.import_centres import CentresPage
 from gui.dialogs.import_changeovers import ChangeoverImportDialog
 from gui.dialogs.import_extras import CarriedColumns, PriorityCosts
@@ -21,13 +23,14 @@ from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.grids import Grid
 from gui.dialogs.tables.mapping import MappingForm
 from gui.formats import counted, date_entry, parse_date
-from gui.state.edits import worked_out
+from gui.state.edits import Edit, worked_out
 from gui.state.local_plan import local_plan
 from gui.theme import colours
 from gui.widgets import row, tell
+from gui.wording.figures import sentence
 from solver.files.job_import.fields import FIELDS, NEEDED, TIMED, JobRecipe
 from solver.files.job_import.guessing import guess_recipe, remembered_recipe
-from solver.files.job_import.merging import Missing, Outcome, merged
+from solver.files.job_import.merging import Outcome, merged
 from solver.files.job_import.profiles import save_profile
 from solver.files.job_import.repeats import WAYS
 from solver.files.job_import.rows import AS_CHANGEOVERS, JobList, filter_choices, read_jobs, unit_for_new_plan
@@ -38,7 +41,9 @@ from solver.files.tables.recipe import Check, Option, Question
 from solver.files.tables.sheet import Sheet, cleaned
 from solver.model.data import InputError
 from solver.plan.advice import cautions
-from solver.plan.document import Plan
+from solver.plan.document import Plan, Source
+from solver.plan.floor.advancing import has_moved_on, updated_from_now
+from solver.plan.floor.now import Clocks, estimated_now
 
 _USUAL = ("id", "operation", "name", "machine", "duration", "setup", "due")
 _ASK = ("Ask", None)
@@ -48,7 +53,7 @@ _BLANK_IDS = [("Continue the order above", True), ("Cannot be read", False)]
 _BLANK_TIMES = [("Take no time", True), ("Cannot be read", False)]
 _MERGED = [("Is shared by its rows", True), ("Holds for each row", False)]
 _MISSING = [
-    ("They are finished: start from now", "finished"),
+    ("They are finished", "finished"),
     ("Keep them in the plan", "keep"),
     ("Remove them", "remove"),
 ]
@@ -60,25 +65,34 @@ class _Preview(NamedTuple):
     outcome: Outcome
     merge: Callable[[Plan], Outcome]
     overview: Overview | None
+    is_update: bool
 
 
 class ImportDialog(TableDialog[JobRecipe]):
     """Shows what a table comes to, then its work centres. How it is read is behind Change.
 
-    A str as the `source` is the clipboard's text. `finished_ids` is None unless the user wants to start from now;
-    then it names the jobs that the table no longer lists, which the edit leaves in the plan. With `is_new_plan`, the
-    edit gives that, whatever it is given.
+    A str as the `source` is the clipboard's text. An update has a `floor`, and its edit starts from now, which the
+    `clocks` give. With `is_new_plan`, the edit gives that, whatever it is given. `again` names the sheet of a file
+    that is being read again: the dialog then accepts itself, unless it has something to ask.
     """
 
-    def __init__(self, plan: Plan, source: Path | str, parent: QWidget | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        source: Path | str,
+        parent: QWidget | None = None,
+        clocks: Clocks | None = None,
+        again: str | None = None,
+    ) -> None:
         super().__init__(plan, VOCABULARY, NEEDED, MappingForm(FIELDS, TIMED, _USUAL), JobRecipe(), parent)
-        self.is_new_plan = False
-        self.finished_ids: tuple[str, ...] | None = None
+        self.is_new_plan = self.moves_on = False
+        self.floor: FloorForm | None = None
+        self._clocks, self._again = clocks or Clocks(None, 0.0), again
+        self._proposed_now = 0.0
         self._shown: _Preview | None = None
         self._name = cleaned(source.stem) if isinstance(source, Path) else ""
         self._shifts: str | None = None
         self._start_at: str | None = None
-        self._missing_is_chosen = False
         self.setWindowTitle(f"Import jobs from {source.name if isinstance(source, Path) else 'the clipboard'}")
         self._build_pages()
         self._build_extras()
@@ -136,7 +150,6 @@ class ImportDialog(TableDialog[JobRecipe]):
         self.target = Choice("Import into", [("The open plan, updated by job id", "update"), ("A new plan", "new")])
         self.target.show_value("new" if _is_untouched(self.plan) else "update")
         self.missing = Choice("Jobs that the table no longer lists", _MISSING)
-        self.from_now = QCheckBox("Then start from no&w")
         self.shifts = Choice("Working hours", [(f"{name}: {words}", name) for name, words in SHIFT_WORDS.items()])
         self.start, self.start_fault = QLineEdit(), plain_label(colour=colours().bad)
         self.start.setAccessibleName("The plan starts")
@@ -148,14 +161,13 @@ class ImportDialog(TableDialog[JobRecipe]):
         self._destination = form = QFormLayout()
         form.addRow("Im&port into", self.target)
         form.addRow("&Missing jobs", self.missing)
-        form.addRow("", self.from_now)
         form.addRow("The shop works", self._hours)
         form.setRowVisible(self.target, bool(self.plan.jobs))
         self.right.addLayout(form)
         tab_through(self.tabs, self.overview.loads, self.overview.samples, self.centres.setters, self.preview)
-        tab_through(self.notes, self.target, self.missing, self.from_now, self.shifts, self.start, self.change_button)
+        tab_through(self.notes, self.target, self.missing, self.shifts, self.start, self.change_button)
         self.target.chosen.connect(self._target_chosen)
-        self.missing.chosen.connect(self._missing_chosen)
+        self.missing.chosen.connect(lambda fate: self.change(missing=fate))
         self.shifts.chosen.connect(self._shifts_chosen)
         self.start.editingFinished.connect(self._take_start)
 
@@ -164,6 +176,7 @@ class ImportDialog(TableDialog[JobRecipe]):
         return bool(self.target.value == "new")
 
     def table_in(self, sheets: Sequence[Sheet], sheet: Sheet | None, header_row: int | None) -> Table:
+        sheet = sheet or next((each for each in sheets if each.name == self._again and len(sheets) > 1), None)
         return self.source_choices.sources.table_in(sheets, sheet, header_row)
 
     def recalls(self) -> bool:
@@ -193,27 +206,23 @@ class ImportDialog(TableDialog[JobRecipe]):
             unit = unit_for_new_plan(table, replace(recipe, shifts="One shift"))
             recipe = replace(recipe, shifts=recipe.shifts or default_shifts(unit))
             base = local_plan(unit, self._name).replace(calendar=None)
-        missing: Missing = "remove" if self.missing.value == "remove" else "keep"
-        chosen = self.missing.value if self._missing_is_chosen else None
 
         def preview() -> _Preview:
             listed = read_jobs(table, recipe, base)
             # A paste that only adds to a plan is the scheduler's own, and no export will list it.
             by_hand = pasted and bool(base.jobs) and not _lists_any(listed, base)
-            merge = partial(merged, listed=listed, missing=missing, by_hand=by_hand)
+            merge = partial(merged, listed=listed, by_hand=by_hand)
             outcome = merge(base)
             outcome.findings.notes += cautions(outcome.plan) if outcome.plan else []
-            are_finished = chosen == "finished" if chosen else _lists_any(listed, base)
-            return _Preview(base, listed, outcome, merge, overview_of(outcome, are_finished))
+            return _Preview(base, listed, outcome, merge, overview_of(outcome), bool(base.jobs) and not by_hand)
 
         return preview
 
     def present(self, result: _Preview | None) -> None:
         self._shown, outcome = result, result.outcome if result else None
-        updating = bool(result and result.base.jobs and result.outcome.jobs)
-        some_missing = bool(outcome and outcome.missing)
+        some_missing = bool(result and set(result.outcome.missing) - result.listed.progress.closed)
         self._destination.setRowVisible(self.missing, some_missing)
-        self._destination.setRowVisible(self.from_now, updating and not some_missing)
+        self._show_floor(result)
         calendar = outcome.plan.calendar if result and outcome and outcome.plan and not result.base.calendar else None
         self._destination.setRowVisible(self._hours, bool(calendar))
         self.start_fault.setVisible(bool(calendar and self.start_fault.text()))
@@ -228,12 +237,14 @@ class ImportDialog(TableDialog[JobRecipe]):
         else:
             self._show_result(result)
         self._offer_next()
+        if result and self._again is not None:
+            self._again = None
+            if self.floor and self.table and self.plans_own(self.table):
+                self.accept()
 
     def _show_result(self, result: _Preview) -> None:
-        base, listed, outcome, _, overview = result
-        if not self._missing_is_chosen:
-            # A list with none of the plan's jobs adds to it; it is not that plan's next export.
-            self.missing.show_value("finished" if _lists_any(listed, base) else "keep")
+        base, listed, outcome, _, overview, _ = result
+        self.missing.show_value(outcome.fate)
         self.shifts.show_value(self._shifts or default_shifts(base.time_unit))
         if outcome.plan and overview:
             self.centres.show_centres(base, outcome.plan, overview.loads, self.recipe.centres)
@@ -313,12 +324,51 @@ class ImportDialog(TableDialog[JobRecipe]):
             return
         if not (self.ok.isEnabled() and self.table and (shown := self._shown) and (result := shown.outcome.plan)):
             return
-        missing, self.is_new_plan = shown.outcome.missing, self._into_new
-        from_now = self.missing.value == "finished" if missing else self.from_now.isChecked()
-        self.finished_ids = missing if from_now and not self.is_new_plan else None
-        update = worked_out(partial(_updated, shown.merge), shown.base, result)
-        self.source_choices.sources.remember(self.table)
-        self.accept_with((lambda _: result) if self.is_new_plan else update)
+        self.is_new_plan, table = self._into_new, self.table
+        edit: Edit = (
+            (lambda _: result) if self._into_new else worked_out(partial(_updated, shown.merge), shown.base, result)
+        )
+        try:
+            edit = self._from_now(edit, result) if self.floor else edit
+        except InputError as error:
+            self.banner.say(sentence(str(error)))
+            return
+        self.source_choices.sources.remember(table)
+        sheet = (table.join.orders if table.join else table).sheet.name
+        # A short list whose missing jobs stay is not the export that Refresh is for.
+        is_export = shown.outcome.fate != "keep" or not shown.outcome.missing
+        source = Source.of(self.source, sheet) if isinstance(self.source, Path) and is_export else None
+        self.accept_with((lambda plan: edit(plan).replace(source=source)) if source else edit)
+
+    def _from_now(self, update: Edit, updated: Plan) -> Edit:
+        assert self.floor
+        reports = self.floor.reports()
+        self.moves_on = has_moved_on(updated, reports)
+
+        def edit(plan: Plan) -> Plan:
+            return updated_from_now(plan, update(plan), reports)
+
+        return worked_out(edit, self.plan, edit(self.plan))
+
+    def _show_floor(self, result: _Preview | None) -> None:
+        """A time that the user has typed outlasts a change of the choices."""
+        typed, was_shown = None, self.floor is None or self.tabs.currentWidget() is self.floor
+        if old := self.floor:
+            with suppress(InputError):
+                typed = old.now() if abs(old.now() - self._proposed_now) > 1e-9 else None
+            self.tabs.removeTab(self.tabs.indexOf(old))
+            old.deleteLater()
+        self.floor = None
+        if result and result.is_update and (plan := result.outcome.plan):
+            self._proposed_now = estimated_now(plan, self._clocks, result.outcome.news.finished)
+            self.floor = FloorForm(
+                plan, self._proposed_now if typed is None else typed, result.outcome.news, beside=True
+            )
+            self.floor.setContentsMargins(8, 8, 8, 8)
+            self.tabs.insertTab(0, self.floor, "The floor no&w")
+            if was_shown:
+                self.tabs.setCurrentWidget(self.floor)
+        self.ok.setText("&Import and start from now" if self.floor else "&Import")
 
     def _take_start(self) -> bool:
         """Whether the field held a start that had not been entered yet, or none that can be used."""
@@ -345,10 +395,6 @@ class ImportDialog(TableDialog[JobRecipe]):
             self.show_filters(self.table)
         self.refresh()
 
-    def _missing_chosen(self) -> None:
-        self._missing_is_chosen = True
-        self.refresh()
-
     def _shifts_chosen(self, name: str) -> None:
         self._shifts = name
         self.refresh()
@@ -365,7 +411,7 @@ def _is_untouched(plan: Plan) -> bool:
 
 
 def _lists_any(listed: JobList, plan: Plan) -> bool:
-    return any(job in listed.ids for job in plan.ids)
+    return bool(listed.progress.closed) or any(job in listed.ids for job in plan.ids)
 
 
 def _updated(merge: Callable[[Plan], Outcome], plan: Plan) -> Plan:

@@ -31,13 +31,13 @@ class Overview(NamedTuple):
     samples: list[tuple[str, str]]  # an order, and its routing
 
 
-def overview_of(outcome: Outcome, missing_are_finished: bool) -> Overview | None:
+def overview_of(outcome: Outcome) -> Overview | None:
     """For the worker's thread."""
-    if not (plan := outcome.plan):
+    if not (plan := outcome.plan) or not outcome.jobs:
         return None
     ids, routing = {job.id for job in outcome.jobs.values()}, plan.problem.routing
     listed = [index for index, jobs in enumerate(routing.jobs_of) if any(plan.ids[job] in ids for job in jobs)]
-    finished = set(outcome.missing if missing_are_finished else ())
+    finished = set(outcome.news.finished)
     away = {machine.centre for machine in plan.machines if machine.unlimited}
 
     def jobs_of(order: int) -> list[Job]:

@@ -10,7 +10,9 @@ from gui.formats import Formats, machine_label, number
 from gui.widgets import column, row
 from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.floor.advancing import FloorReport, age_after, as_planned, repair_left, time_left
+from solver.plan.floor.machine_state import age_after
+from solver.plan.floor.news import News, left_of
+from solver.plan.floor.reports import FloorReport, repair_left
 
 FIELD_WIDTH = 110
 
@@ -52,8 +54,9 @@ class MachineReport(QWidget):
     chosen = Signal(object)  # a RunningLine
     typed = Signal()
 
-    def __init__(self, plan: Plan, machine: int) -> None:
+    def __init__(self, plan: Plan, machine: int, news: News) -> None:
         super().__init__()
+        self._news = news
         self.plan, self.lane, self.repair, self.age = plan, plan.lanes[machine], QLineEdit(), QLineEdit()
         taken, facts = {*self.lane.ids, *(each.id for each in plan.started)}, plan.machines[machine]
         jobs = [*self.lane.ids, *(job.id for job in plan.jobs if job.id not in taken and facts.runs(job))]
@@ -101,30 +104,8 @@ class MachineReport(QWidget):
                 line.chooser.setCurrentIndex(0)
                 line.propose(None)
 
-    def under_way(self, done: Collection[str]) -> list[str]:
-        """The jobs that the plan knows to have started here, and that are not done."""
-        started = [job for job in self.lane.ids[: self.lane.started] if job not in done]
-        return started if self.lane.unlimited else started[-1:]
-
-    def likely_running(self, now: float, done: Collection[str]) -> list[str]:
-        """Those that are under way, and those planned to run now if all that they wait for is done."""
-        planned, problem, started = (
-            as_planned(self.plan, now, self.lane.machine),
-            self.plan.problem,
-            self.under_way(done),
-        )
-        if not self.lane.unlimited and (started or not all(job in done for job in planned.done)):
-            return started
-
-        def could_start(job: str) -> bool:
-            return all(problem.ids[each] in done for each in problem.routing.follows[problem.index_of[job]])
-
-        return list(
-            dict.fromkeys([*started, *(job for job in planned.running if job not in done and could_start(job))])
-        )
-
     def propose_time_left(self, line: RunningLine, now: float) -> None:
-        line.propose(time_left(self.plan, line.job, now, self.lane.machine) if line.job else None)
+        line.propose(left_of(self.plan, line.job, now, self.lane.machine, self._news) if line.job else None)
 
     def report(self, now: float, done: Collection[str]) -> FloorReport:
         """Of the jobs that are `done`, those planned here count as done here."""

@@ -10,6 +10,7 @@ from gui.state.workspace import Workspace
 from gui.widgets import button, column, dismiss_button, label, row
 from gui.wording.figures import listed
 from solver.plan.floor.move_limits import FEW_MOVES, waiting_jobs
+from solver.plan.floor.shortfalls import shortfalls
 
 
 class Notice(QFrame):
@@ -44,7 +45,8 @@ class Notices(QWidget):
         for each in self.choices:
             each.setCheckable(True)
         self.moves = Notice(*self.choices, role="offer")
-        self.lines = (self.past, self.stale, self.setback, self.moves)
+        self.short = Notice(action_button(actions.remake), action_button(actions.ship_short))
+        self.lines = (self.past, self.short, self.stale, self.setback, self.moves)
         self.setLayout(layout := column(*self.lines))
         layout.setSpacing(2)
         self.optimiser.started.connect(partial(self._note_search, True))
@@ -58,6 +60,7 @@ class Notices(QWidget):
 
     def refresh(self) -> None:
         self.past.say(self._about_the_past())
+        self.short.say(self._about_scrap())
         self._show_staleness()
         self.setback.say(self._about_a_setback())
         self._show_moves()
@@ -69,6 +72,11 @@ class Notices(QWidget):
         plan = self.document.plan
         began = Formats(plan).moment(plan.problem.hours.moment(plan.problem.hours.worked(plan.now)))
         return f"The plan still starts {began}, so work may lie in the past."
+
+    def _about_scrap(self) -> str:
+        if not (short := shortfalls(self.document.plan)):
+            return ""
+        return str(short[0]) + f" {counted(len(short) - 1, 'more order')} short." * (len(short) > 1)
 
     def _show_staleness(self) -> None:
         plan, running = self.document.plan, self.optimiser.running

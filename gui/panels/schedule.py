@@ -64,9 +64,7 @@ class ScheduleModel(QAbstractTableModel):
         line, shown = self.listing.lines[index.row()], self.listing.columns[index.column()]
         dispatch, place, part = line
         if role == Role.DisplayRole:
-            return "◆ " * (shown.key == "place" and part == "job" and bool(dispatch.job(place).position)) + shown.text(
-                line
-            )
+            return "◆ " * (shown.key == "place" and part == "job" and dispatch.job(place).is_pinned) + shown.text(line)
         if role == Role.TextAlignmentRole and shown.numeric:
             return RIGHT
         if role == Role.ToolTipRole:

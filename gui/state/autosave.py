@@ -16,6 +16,7 @@ from gui.state.worker import Worker
 from solver.files.disk import write_atomically
 from solver.files.plan_file import load_plan, save_plan
 from solver.model.data import InputError
+from solver.model.history import History
 from solver.plan.document import Plan
 
 DELAY_MS = 2000
@@ -37,7 +38,10 @@ class Leftover(NamedTuple):
 
 
 class Autosave(QObject):
-    """Each window locks its own copy, so that a second window does not take it for a leftover."""
+    """Each window locks its own copy, so that a second window does not take it for a leftover.
+
+    A history is written once, with the copy. Until it changes, later edits go into a small file beside that.
+    """
 
     fault_changed = Signal(str)  # why unsaved work cannot be set aside, or "" once it can again
 
@@ -47,6 +51,7 @@ class Autosave(QObject):
         self.copy = state_folder() / "unsaved" / f"{uuid.uuid4().hex}.matchup"
         self._lock = _lock_of(self.copy)
         self._fault = ""
+        self._history: History | None = None  # the one that the copy has; only the worker uses it
         with suppress(OSError):  # the first autosave tries again, and reports it
             self._claim()
         self.worker = Worker(self)
@@ -93,14 +98,25 @@ class Autosave(QObject):
             if modified:
                 self._claim()
                 write_atomically(copy.with_suffix(".origin"), origin.encode())
-                save_plan(plan, copy, backup=False)
-                for path in (copy, copy.with_suffix(".origin")):
-                    path.chmod(0o600)
+                self._write(plan)
+                copy.with_suffix(".origin").chmod(0o600)
             else:
                 _remove(copy)
             yield
 
         self.worker.start(work)
+
+    def _write(self, plan: Plan) -> None:
+        edits = self.copy.with_suffix(".edits")
+        if plan.history and plan.history is self._history and self.copy.exists():
+            save_plan(plan.replace(history=History()), edits, backup=False)
+            edits.chmod(0o600)
+            return
+        self._history = None
+        save_plan(plan, self.copy, backup=False)
+        self.copy.chmod(0o600)
+        edits.unlink(missing_ok=True)
+        self._history = plan.history
 
     def leftovers(self) -> Iterator[Leftover]:
         """The newest first."""
@@ -108,7 +124,7 @@ class Autosave(QObject):
             for copy in sorted(self.copy.parent.glob("*.matchup"), key=lambda path: -path.stat().st_mtime):
                 if copy != self.copy and _take_over(lock := _lock_of(copy)):
                     try:
-                        yield Leftover(load_plan(copy), *_origin_of(copy), copy)
+                        yield Leftover(_latest(copy), *_origin_of(copy), copy)
                     except InputError as error:
                         _log.warning("Unsaved work could not be read back: %s", error)
                     finally:
@@ -121,6 +137,13 @@ class Autosave(QObject):
         self.worker.close()
         _remove(self.copy)
         self._lock.unlock()
+
+
+def _latest(copy: Path) -> Plan:
+    plan, edits = load_plan(copy), copy.with_suffix(".edits")
+    if edits.exists() and edits.stat().st_mtime_ns >= copy.stat().st_mtime_ns:
+        return load_plan(edits).replace(history=plan.history)
+    return plan
 
 
 def _origin_of(copy: Path) -> tuple[Path | None, FileState | None]:
@@ -151,6 +174,6 @@ def _take_over(lock: QLockFile) -> bool:
 
 
 def _remove(copy: Path) -> None:
-    for path in (copy, copy.with_suffix(".origin")):
+    for path in (copy, copy.with_suffix(".origin"), copy.with_suffix(".edits")):
         with suppress(OSError):
             path.unlink()

@@ -127,6 +127,8 @@ class Dispatch:
         job, lines = self.job(row), []
         if job.position:
             lines.append(f"Pinned to place {job.position}")
+        if job.pinned_at is not None:
+            lines.append(f"Pinned to {self.formats.due(job.pinned_at, ending=False)}")
         if job.machines and machine_label(self.lane.problem, self.lane.machine):
             lines.append(f"Runs only on {', '.join(job.machines):.120}")
         if row in self.arrivals:

@@ -67,7 +67,7 @@ def with_cells(plan: Plan, edits: Mapping[str, Cells], new_rows: Sequence[Cells]
     for job in jobs:
         changed[job.id] = [*changed.get(job.id, ()), *of_orders.get(job.order, ())]
     made = {job.id: ["id", *changed[job.id]] for job in jobs[len(plan.jobs) :]}
-    return with_typed(edited, {job: fields for job, fields in changed.items() if fields} | made)
+    return with_typed(edited, {job: fields for job, fields in changed.items() if fields} | made, plan)
 
 
 def _retyped(plan: Plan, before: list[Job], texts: Mapping[str, Cells]) -> tuple[list[Job], list[Order]]:
@@ -144,7 +144,8 @@ def with_copies(plan: Plan, ids: Iterable[str]) -> Plan:
     for job in (plan.jobs[index] for index in chosen):
         order_id = orders[job.order].id if job.order in orders else job.order
         name = order_id + job.id.removeprefix(job.order) if job.id.startswith(job.order) else job.id
-        copies.append(job.replace(id=free_id(name, taken) if name in taken else name, order=order_id, position=None))
+        name = free_id(name, taken) if name in taken else name
+        copies.append(job.replace(id=name, order=order_id, position=None, pinned_at=None))
         taken.add(copies[-1].id)
     larger = with_jobs(plan, [*plan.jobs, *copies], orders=[*plan.orders, *orders.values()])
     return with_typed(larger, {job.id: ["id"] for job in copies})

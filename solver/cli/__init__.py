@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from solver import __version__
-from solver.cli import breakdown, compiling, exporting, fitting, importing, planning, promising, replaying, study
+from solver.cli import (
+    advancing,
+    breakdown,
+    compiling,
+    evaluating,
+    exporting,
+    fitting,
+    importing,
+    planning,
+    promising,
+    replaying,
+    study,
+)
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
 
@@ -22,11 +34,12 @@ app = typer.Typer(
 )
 for _command in (
     planning.solve,
-    planning.evaluate,
+    evaluating.evaluate,
     planning.generate,
     breakdown.breakdown,
     replaying.replay,
     promising.promise,
+    advancing.advance,
     exporting.export,
     fitting.fit,
     study.study,

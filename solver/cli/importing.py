@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from solver.cli import table_options as options
+from solver.cli.advancing import say_what_happened
 from solver.cli.console import AsJson, machine_index, print_json, print_table, warn
+from solver.cli.present import Now, now_of
 from solver.files.overwriting import require_replaceable
 from solver.files.plan_file import load_plan, plan_fields, save_plan
 from solver.files.reading.durations import UNIT_NAMED
@@ -19,8 +21,11 @@ from solver.model.problem import MAX_MACHINES
 from solver.model.text import machine_key
 from solver.model.units import SYMBOL, TimeUnit
 from solver.plan.advice import cautions
-from solver.plan.document import Plan
+from solver.plan.document import Plan, Source
 from solver.plan.edits.centres import Centre
+from solver.plan.floor.advancing import updated_from_now
+from solver.plan.floor.news import reports_from
+from solver.plan.floor.shortfalls import shortfalls
 from solver.plan.loads import totals
 from solver.plan.new import new_plan
 
@@ -105,7 +110,14 @@ def import_jobs(
         str | None, typer.Option(metavar="NAME", help="The one machine that --changeovers is for.")
     ] = None,
     skip_bad: options.SkipBad = False,
-    missing: Annotated[Literal["keep", "remove"], typer.Option(help="Jobs of --into that the table lacks.")] = "keep",
+    missing: Annotated[
+        Literal["finished", "keep", "remove"] | None,
+        typer.Option(help="Jobs of --into that the table lacks. By default they are finished."),
+    ] = None,
+    typed: Annotated[
+        Literal["keep", "replace"] | None, typer.Option(help="Typed values that the export has changed since.")
+    ] = None,
+    now: Now = None,
     shifts: Annotated[
         Literal["one", "two", "three", "always"] | None,
         typer.Option(help="The working hours, if the plan has no calendar."),
@@ -129,6 +141,8 @@ def import_jobs(
 
     if changeovers and not into:
         raise InputError("needs --into, the plan that they are for", ("--changeovers",))
+    if now is not None and (changeovers or not into):
+        raise InputError("is for a job list with --into; --start gives a new plan its start", ("--now",))
     if machine is not None and not changeovers:
         raise InputError("is for --changeovers; --where chooses a machine's jobs", ("--machine",))
     if output and not force and not (into and output.exists() and into.exists() and output.samefile(into)):
@@ -139,6 +153,8 @@ def import_jobs(
     said: dict[str, Any] = {
         "repeats": repeats,
         "steps": steps,
+        "missing": missing,
+        "typed": typed,
         "machines": machines or None,
         "hidden_rows": hidden_rows and hidden_rows == "read",
         "continues": blank_ids and blank_ids == "above",
@@ -184,7 +200,7 @@ def import_jobs(
 
     def outcome_of(recipe: "JobRecipe") -> "Outcome":
         target = plan_for(table, recipe)
-        return merging.merged(target, read_jobs(table, recipe, target), missing=missing)
+        return merging.merged(target, read_jobs(table, recipe, target))
 
     def refuse_too_many(part: "Sheet") -> None:
         try:
@@ -225,10 +241,20 @@ def import_jobs(
         options.report(table, recipe, outcome.findings, recipe.details)
     assert outcome.plan is not None
     _check_centres(outcome.plan, centre)
-    _say_what_else(table, recipe, outcome, missing if into else None)
+    _say_what_else(table, recipe, outcome, bool(into))
     if save_profile:
         profiles.save_profile(table, recipe, save_profile)
     plan = with_recipe(outcome.plan, table, recipe)
+    if base and base.jobs:
+        with reading(into):
+            reports = reports_from(plan, now_of(plan, now), outcome.news)
+            updated, plan = plan, updated_from_now(base, plan, reports)
+        say_what_happened(updated, reports, plan)
+    else:
+        for short in shortfalls(plan):
+            warn(str(short))
+    if output and path.is_file():
+        plan = plan.replace(source=Source.of(path, table.join.orders.sheet.name if table.join else table.sheet.name))
     _finish(plan, output, as_json, *_job_rows(plan), counted(len(plan.jobs), "job"))
 
 
@@ -365,8 +391,7 @@ def _given_priorities(choices: Sequence[str] | None, decimal: DecimalMark | None
     return costs
 
 
-def _say_what_else(table: "Table", recipe: "JobRecipe", outcome: "Outcome", missing: str | None) -> None:
-    """`missing` is None for a new plan."""
+def _say_what_else(table: "Table", recipe: "JobRecipe", outcome: "Outcome", is_update: bool) -> None:
     from solver.files.tables.recipe import some_of
 
     assert outcome.plan
@@ -376,11 +401,20 @@ def _say_what_else(table: "Table", recipe: "JobRecipe", outcome: "Outcome", miss
     if table.sheet.hidden_rows and recipe.hidden_rows is None:
         warn("--hidden-rows skip keeps only the rows that the sheet shows.")
     warn(f"In all: {totals(outcome.plan, {job.id for job in outcome.jobs.values()})}.")
-    if missing:
+    if is_update:
         warn(f"{len(outcome.new):,} new, {len(outcome.changed):,} changed, {len(outcome.missing):,} missing.")
         if outcome.missing:
-            fate = "removed" if missing == "remove" else "kept (--missing remove takes them out)"
-            warn(f"Missing from the table, and {fate}: {some_of(outcome.missing, 50)}.")
+            finished = set(outcome.news.finished)
+            fates = {
+                "Closed or missing, and so finished": [job for job in outcome.missing if job in finished],
+                "Missing from the table, and removed": [j for j in outcome.missing if j not in outcome.plan.index_of],
+                "Missing from the table, and kept (--missing remove takes them out)": [
+                    job for job in outcome.missing if job in outcome.plan.index_of and job not in finished
+                ],
+            }
+            for fate, jobs in fates.items():
+                if jobs:
+                    warn(f"{fate}: {some_of(jobs, 50)}.")
     else:
         whose = "machines'" if len(outcome.plan.machines) > 1 else "machine's"
         warn(f"The {whose} figures and the costs are guesses; check them before you rely on the plan.")

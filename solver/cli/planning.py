@@ -1,4 +1,4 @@
-"""The commands `solve`, `evaluate` and `generate`."""
+"""The commands `solve` and `generate`."""
 
 import sys
 from collections.abc import Iterator
@@ -17,14 +17,14 @@ from solver.cli.console import (
     print_table,
     warn,
 )
-from solver.cli.entries import job_entries, order_entries, print_entries
+from solver.cli.present import Now, now_of
 from solver.engine.timetable import Lane
 from solver.files.plan_file import plan_fields, save_plan
 from solver.files.reading.command_times import command_moment
 from solver.model.data import InputError, reading
 from solver.plan.advice import cautions
 from solver.plan.edits.isolating import with_machine_alone
-from solver.plan.expectation import expectation
+from solver.plan.floor.move_limits import begun_by
 from solver.plan.front import Front
 from solver.plan.new import generate_plan
 from solver.plan.solving import searching, stability_of, starting_before, why_not, with_result
@@ -46,6 +46,7 @@ def solve(
     firm_until: Annotated[
         str | None, typer.Option(metavar="T", help="Leave the jobs that start before this time as they are.")
     ] = None,
+    now: Now = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Save the plan with the front and the recommended schedule."),
@@ -75,6 +76,9 @@ def solve(
         if firm_until is not None:
             until = command_moment(firm_until, plan.time_unit, plan.clock, "--firm-until")
             stability = stability._replace(firm=starting_before(plan.timetable, until))
+        if begun := begun_by(plan, now_of(plan, now)):
+            warn(f"{len(begun):,} of the issued jobs should have begun by now, and stay. `advance` starts from now.")
+            stability = stability._replace(firm=begun.union(stability.firm))
         results = searching(
             plan,
             algorithm=algorithm,
@@ -131,29 +135,6 @@ def _front_document(result: Result) -> dict[str, object]:
         "seconds": result.seconds,
         "ending": result.ending,
     }
-
-
-def evaluate(path: PlanPath, as_json: AsJson = False) -> None:
-    """Time and price the plan's schedule: exactly for the first failure, or by replays if the plan counts all."""
-    plan = opened(path)
-    if not plan.schedule:
-        warn("The plan has no schedule, so the jobs run as listed, at normal speed.")
-    for message in cautions(plan):
-        warn(message)
-    with reading(path):
-        cost, risk, every = plan.operating_cost, expectation(plan.timetable), plan.problem.counts_every_failure
-    jobs, orders = job_entries(plan.timetable, risk.on_time), order_entries(plan.timetable, risk.on_time)
-    if as_json:
-        error = {"standard_error": risk.standard_error} if every else {}
-        costs = {"operating_cost": cost, "expected_recovery_cost": risk.recovery_cost}
-        print_json({**costs, **error, "jobs": jobs, "orders": orders})
-        return
-    print_entries(jobs, orders)
-    print(f"\nOperating cost: {cost:,.2f}")
-    if every:
-        print(f"Expected recovery cost, for every failure: {risk.recovery_cost:,.2f} ± {risk.standard_error:,.2f}")
-    else:
-        print(f"Expected recovery cost, for the first failure only: {risk.recovery_cost:,.2f}")
 
 
 def generate(

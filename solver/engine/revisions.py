@@ -5,7 +5,8 @@ from typing import Literal
 from solver.engine.moves import moved_jobs
 from solver.engine.shop import NONE
 from solver.engine.timetable import Timetable
-from solver.model.shifts import shift_at
+from solver.model.clock import Clock
+from solver.model.shifts import next_shift, shift_at
 
 Revision = Literal["new", "machine", "place", "speed", "shift"]
 
@@ -13,11 +14,23 @@ Revision = Literal["new", "machine", "place", "speed", "shift"]
 _SAME_SPEED = 1e-3
 
 
+def _horizon(clock: Clock, now: float) -> float:
+    """When the second of a machine's shifts from now hands over."""
+    first = shift_at(clock, float(clock.instant(clock.hours.moment(clock.hours.worked(now)))))
+    return float(clock.time_at(next_shift(clock, first).until))
+
+
 def revisions(old: Timetable | None, new: Timetable) -> dict[str, tuple[Revision, ...]]:
-    """By job, for those that have any, against an older timetable of the same problem."""
+    """By job, for those that have any, against an older timetable of the same problem.
+
+    A job that has started is news to nobody. One that only slides is news if it enters or leaves its machine's
+    present shift or the next, unless it is work left over from before now.
+    """
     if not old:
         return {}
-    moved, problem = moved_jobs(old, new), new.problem
+    problem, present = new.problem, new.past.now
+    moved = moved_jobs(old, new, [row.id for row in new.past.started])
+    horizons = [clock and _horizon(clock, present) for clock in problem.clocks]
 
     # Lists, since reading an array's elements one by one takes several times as long.
     were_on, are_on, old_starts, starts = (each.tolist() for each in (old.machine, new.machine, old.start, new.start))
@@ -30,9 +43,9 @@ def revisions(old: Timetable | None, new: Timetable) -> dict[str, tuple[Revision
         found: list[Revision] = ["place"] if facts.id in moved else []
         if faster[job] * facts.compression_rate > _SAME_SPEED * facts.duration:
             found.append("speed")
-        # A job that is under way when the plan starts again has not changed shifts.
-        under_way = started[job] and max(then, now) <= new.past.now
-        if (clock := problem.clocks[are_on[job]]) and not under_way and then != now:
+        is_left_over = then < present and (not started[job] or now <= present)
+        clock, horizon = problem.clocks[are_on[job]], horizons[are_on[job]]
+        if clock and horizon and not is_left_over and then != now and min(then, now) < horizon:
             found += ["shift"] if shift_at(clock, clock.instant(then)) != shift_at(clock, clock.instant(now)) else []
         return tuple(found)
 

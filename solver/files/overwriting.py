@@ -26,6 +26,8 @@ def require_replaceable(path: Path) -> None:
 def _what_would_be_lost(plan: Plan) -> str:
     if plan.issued:
         return "is issued to the floor"
+    if plan.history:
+        return "has a history"
     if plan.recorded:
         return "has recorded breakdowns"
     if plan.started:

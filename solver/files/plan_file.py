@@ -10,11 +10,12 @@ from solver.files.disk import read_saved, write_atomically
 from solver.files.migrations import migrated
 from solver.files.tables.sheet import cleaned
 from solver.model.data import InputError, reading
+from solver.model.history import History, Period
 from solver.plan.document import Plan
 from solver.plan.file_schema import FORMAT, LATEST_VERSION
 
 SUFFIX = ".matchup"
-MAX_BYTES = 64 * 2**20
+MAX_BYTES = 512 * 2**20
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _BLANK = b"\xef\xbb\xbf \t\r\n"
 
@@ -50,7 +51,7 @@ def save_plan(plan: Plan, path: str | os.PathLike[str], *, backup: bool = True) 
     """Atomic and durable. The file that it replaces is kept as `NAME.bak`, or `NAME.damaged` if it does not open."""
     content = plan_text(plan).encode()
     if len(content) > MAX_BYTES:
-        cause = f"would be larger than the limit of {MAX_BYTES // 2**20} MB; Start from now clears old breakdowns"
+        cause = f"would be larger than the limit of {MAX_BYTES // 2**20} MB"
         raise InputError(cause, source=str(path))
     write_atomically(Path(path), content, backup=backup, is_sound=_opens)
     if backup:
@@ -144,7 +145,22 @@ def plan_fields(plan: Plan) -> dict[str, Any]:
 
 
 def plan_text(plan: Plan) -> str:
-    return _laid_out(plan_fields(plan)) + "\n"
+    """The history comes last. Its text is kept with each period, so only a new one has to be written out."""
+    if not (history := plan.history):
+        return _laid_out(plan_fields(plan)) + "\n"
+    rest = _laid_out(plan_fields(plan.replace(history=History()))).removesuffix("\n}")
+    return f'{rest},\n  "history": {history.worked_out(_history_text)}\n}}\n'
+
+
+def _history_text(history: History) -> str:
+    others = history.model_dump(mode="json", exclude={"periods"}, exclude_defaults=True)
+    periods = ",\n      ".join(period.worked_out(_period_text) for period in history.periods)
+    lines = [f'    "{name}": {_laid_out(rows, "    ")}' for name, rows in others.items()]
+    return "{\n" + ",\n".join([*lines, f'    "periods": [\n      {periods}\n    ]']) + "\n  }"
+
+
+def _period_text(period: Period) -> str:
+    return _laid_out(period.model_dump(mode="json", exclude_defaults=True), "      ")
 
 
 def _laid_out(value: Any, indent: str = "") -> str:

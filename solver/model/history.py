@@ -12,13 +12,15 @@ from pydantic import Field
 from solver.model.data import Amount, Computed, Data, Flag, Name, Text
 from solver.model.job import Job
 from solver.model.order import Order
+from solver.model.units import TimeUnit
 
 
 class JobRecord(Data):
     """A job's run, beside what was planned for it. What was not reported is assumed to have gone as planned."""
 
-    #: As it stood in the plan, so that it can be reopened. Its own times are in the unit of its period.
+    #: As it stood in the plan, so that it can be reopened. Its own times are in `time_unit`.
     job: Job
+    time_unit: TimeUnit = "minutes"
     machine: Text = ""
     #: Whether the machine was a supplier, or another unlimited one.
     outside: Flag = False
@@ -46,6 +48,7 @@ class OrderRecord(Data):
     """An order whose last job has finished. Its jobs may lie in earlier periods."""
 
     order: Order
+    time_unit: TimeUnit = "minutes"
     due: Computed | None = None
     #: The date of its last promise.
     promised: Computed | None = None
@@ -87,7 +90,6 @@ class Period(Data):
     """What one start from now has cleared from the plan."""
 
     dated: Flag = True
-    time_unit: Text
     start: Computed
     end: Computed
     jobs: tuple[JobRecord, ...] = ()

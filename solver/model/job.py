@@ -55,6 +55,11 @@ class Job(Data):
         """The time that the job can be shortened by."""
         return self.compression_rate * self.max_resource
 
+    @property
+    def is_pinned(self) -> bool:
+        """To a place or to a time."""
+        return self.position is not None or self.pinned_at is not None
+
     def as_order(self) -> Order:
         """The order that a job without one is by itself."""
         names = Order.model_fields

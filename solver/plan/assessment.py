@@ -6,18 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from solver.engine.figures import KeyFigures, key_figures, overdue_orders
 from solver.engine.replay import Replayer, Replays, shown_replays
-from solver.engine.sequencing import runnable
-from solver.engine.tabulating import shop_of
 from solver.engine.timetable import Timetable
 from solver.model.data import InputError
-from solver.model.schedule import Schedule
 from solver.paper.first_failure import first_failure_risk
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import in_force, with_service
+from solver.plan.edits.arranging import due_date_order, in_force, with_service
 from solver.plan.servicing import service_to_drop
 
 #: Where more failures than this are expected, counting only the first leaves out much of the risk.
@@ -115,12 +110,6 @@ def score(timetable: Timetable) -> Score:
             next(steps)
         except StopIteration as ending:
             return ending.value[0]
-
-
-def due_date_order(plan: Plan) -> Schedule:
-    shop = shop_of(plan.problem)
-    wanted = np.argsort(shop.orders["due"][shop.jobs["order"]], kind="stable").tolist()
-    return Schedule(sequence=tuple(plan.ids[job] for job in runnable(plan.problem, wanted)))
 
 
 def assess(plan: Plan, earlier: Assessment | None = None) -> Iterator[Assessment | None]:

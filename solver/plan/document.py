@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, StrictStr, model_serializer, model_validator
 
 from solver.engine.building import restored, timetable_of
 from solver.engine.sequencing import arranged, check_schedule, machines_of, pins_of, sequence_of
@@ -13,7 +14,7 @@ from solver.model.calendar import Calendar
 from solver.model.clock import Clock
 from solver.model.costs import Costs, RiskSettings
 from solver.model.crew import Crew
-from solver.model.data import Data, Flag, FrozenDict, FrozenMap, Text, within
+from solver.model.data import Computed, Data, Flag, FrozenDict, FrozenMap, Text, within
 from solver.model.fingerprint import fingerprint_of
 from solver.model.history import History
 from solver.model.job import Job
@@ -22,6 +23,7 @@ from solver.model.order import Order
 from solver.model.past import Past, Retiming, ScheduledJob
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
+from solver.model.scrap import Loss
 from solver.model.units import TimeUnit
 from solver.plan import file_schema
 from solver.plan.front import Front
@@ -49,6 +51,21 @@ Guess = Literal[
 _KEPT = {"timetable": ("schedule", "held"), "reference": ("previous", "recorded", "issued")}
 
 
+class Source(Data):
+    """A table's file, and the sheet of it that was read."""
+
+    path: Annotated[str, Field(max_length=4096)]
+    sheet: Text = ""
+
+    @classmethod
+    def of(cls, path: Path, sheet: str) -> "Source | None":
+        """None for a name that is not valid text, which a plan cannot hold."""
+        try:
+            return cls(path=str(path.absolute()).encode().decode(), sheet=sheet)
+        except ValueError:
+            return None
+
+
 class Plan(Data):
     """The fields of its problem can be given, replaced and read as if they were its own."""
 
@@ -67,6 +84,11 @@ class Plan(Data):
     guessed: tuple[Guess, ...] = ()
     #: By job, the fields of it and of its order that the scheduler typed, which a later import leaves alone.
     typed: FrozenMap[str, tuple[str, ...]] = Field(default_factory=FrozenDict)
+    #: By job and field, what the export had when the scheduler typed over it.
+    typed_over: FrozenMap[str, FrozenMap[str, Computed | StrictStr | None]] = Field(default_factory=FrozenDict)
+    #: The file that the jobs were last imported from.
+    source: Source | None = None
+    scrap: tuple[Loss, ...] = ()
     #: How this plan's tables were last read, by their headers.
     recipes: FrozenMap[str, str] = Field(default_factory=FrozenDict)
     #: The sign that costs are shown with.

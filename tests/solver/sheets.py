@@ -28,9 +28,14 @@ def imported(source, into=None, missing="keep", **choices):
     """Plain durations are in the unit of `into`, or in minutes. Any other doubt gets its proposed answer."""
     table = table_in(source)
     recipe = guess_recipe(table, profile=recognised(table), plan=into)
-    recipe = replace(recipe, **{"unit": into.time_unit if into else unit_for_new_plan(table, recipe), **choices})
+    recipe = replace(
+        recipe, **{"unit": into.time_unit if into else unit_for_new_plan(table, recipe), "missing": missing, **choices}
+    )
     base = into or new_plan(unit_for_new_plan(table, recipe))
-    return merged(base, read_jobs(table, recipe, base), missing=missing)
+    return merged(
+        base,
+        read_jobs(table, recipe, base),
+    )
 
 
 def jobs_in(source, *fields, **choices):

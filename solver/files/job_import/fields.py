@@ -86,6 +86,8 @@ NEEDED = ("duration", "run_time")
 Repeats = Literal["once", "sum", "each", "any"]
 #: Where no column numbers an order's operations: they follow the endings of their ids, or their rows, or nothing.
 Steps = Literal["ids", "rows", "none"]
+#: What becomes of a plan's jobs that the table lacks.
+Missing = Literal["finished", "keep", "remove"]
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ class JobRecipe(Recipe):
     setters: int = 1  # on a shift, if a centre needs them and the plan has none
     shifts: str | None = None  # a preset's name and a date, for a plan that has no calendar
     start: str | None = None
+    missing: Missing | None = None
+    typed: Literal["keep", "replace"] | None = None  # a typed value that the export has changed since
 
 
 class Entry(NamedTuple):

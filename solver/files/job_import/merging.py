@@ -3,15 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from solver.files.job_import.centres import named_in
-from solver.files.job_import.fields import FIELDS, MOMENTS
+from solver.files.job_import.fields import FIELDS, MOMENTS, Missing
 from solver.files.job_import.rows import NO_TIME, JobList
+from solver.files.job_import.updating import TypedValues, fate_of_the_missing, made_by_hand, same
 from solver.files.job_import.working_hours import week_of, with_first_calendar
 from solver.files.tables.recipe import Fault, Findings, Option, counted, some_of
-from solver.model.calendar import SHIFT_PRESETS, parse_moment
+from solver.model.calendar import SHIFT_PRESETS
 from solver.model.data import Data, InputError
 from solver.model.job import FIELDS_OF_THE_ORDER, Job
 from solver.model.machine import Machine
@@ -20,12 +20,11 @@ from solver.model.problem import MAX_JOBS
 from solver.model.schedule import Schedule
 from solver.model.units import convert
 from solver.plan.document import Plan
-from solver.plan.edits.arranging import runnable_ids, with_pins_in_place
+from solver.plan.edits.arranging import due_date_order, runnable_ids, with_pins_in_place
 from solver.plan.edits.centres import SUPPLIERS_SHIFTS, by_name_or_centre, with_centres
 from solver.plan.edits.editing import with_jobs, with_typed, without_stranded_pins
 from solver.plan.edits.machines import with_those_alike
-
-Missing = Literal["keep", "remove"]
+from solver.plan.floor.news import News
 
 _SPEED_UP = {"compression_rate", "max_resource", "resource_cost"}
 _DEFAULTS = {name: field.get_default(call_default_factory=True) for name, field in Job.model_fields.items()}
@@ -42,10 +41,13 @@ class Outcome:
     orders: dict[str, Order]  # of those jobs, by id
     new: frozenset[str]
     changed: dict[str, tuple[str, ...]]  # by job, the fields that change in it or in its order
-    missing: tuple[str, ...]
+    missing: tuple[str, ...]  # the plan's jobs that the table lacks, or lists as closed
+    fate: Missing = "keep"  # of those that it lacks
+    #: What a start from now is to take from the table. Until then the finished jobs are still in `plan`.
+    news: News = News()  # noqa: RUF009 (it cannot change)
 
 
-def merged(plan: Plan, listed: JobList, *, missing: Missing = "keep", by_hand: bool = False) -> Outcome:
+def merged(plan: Plan, listed: JobList, *, by_hand: bool = False) -> Outcome:
     """Fields that the table lacks, or that the scheduler typed, stay as they are.
 
     A job that was made by hand is never missing, until a table has listed it. `by_hand` marks the new jobs as such.
@@ -58,8 +60,10 @@ def merged(plan: Plan, listed: JobList, *, missing: Missing = "keep", by_hand: b
         plan = plan if findings.questions else _with_shop(plan, listed, findings.notes)
     except InputError as error:
         findings.ask("nothing", f"{error}.")
-    jobs, orders = _jobs(plan, listed, findings) if len(listed.entries) <= MAX_JOBS else ({}, {})
-    _settle_faults(findings, listed, len(jobs))
+    progress, typed = listed.progress, TypedValues(plan, listed.recipe)
+    jobs, orders = _jobs(plan, listed, findings, typed) if len(listed.entries) <= MAX_JOBS else ({}, {})
+    _settle_faults(findings, listed, len(jobs) + len(progress.closed))
+    typed.ask(findings)
 
     by_id, before = {job.id: job for job in jobs.values()}, {order.id: order for order in plan.orders}
     of_orders = {name: _changed_fields(before[name], order) for name, order in orders.items() if name in before}
@@ -69,25 +73,45 @@ def merged(plan: Plan, listed: JobList, *, missing: Missing = "keep", by_hand: b
         if old.id in by_id
     )
     # An order whose row is bad is still in the export, so it is not finished.
-    unlisted = [job for job in plan.ids if job not in listed.ids] if jobs else []
-    absent = tuple(job for job in unlisted if not _made_by_hand(plan, job))
-    if own := [job for job in unlisted if _made_by_hand(plan, job)]:
+    unlisted = [job for job in plan.ids if job not in listed.ids] if jobs or progress.closed else []
+    absent = tuple(job for job in unlisted if job in progress.closed or not made_by_hand(plan, job))
+    lacking, shares_jobs = set(absent) - progress.closed, bool(progress.closed) or len(unlisted) < len(plan.jobs)
+    fate = listed.recipe.missing or fate_of_the_missing(plan, lacking, shares_jobs, findings)
+    gone = progress.cancelled.intersection(absent) | (lacking if fate == "remove" else set())
+    staying = lacking if fate != "finished" else set()
+    started = {row.id for row in plan.started}
+    finished = [job for job in absent if job not in staying and (job not in gone or job in started)]
+    if own := sorted(set(unlisted).difference(absent), key=plan.index_of.__getitem__):
         findings.notes.append(f"Jobs added by hand stay, though the table lacks them: {some_of(own)}.")
     if any(job.setup is not None for job in jobs.values()) and any(each.changeovers for each in plan.machines):
         findings.notes.append("Where the plan's from-to table has a pair of families, it replaces the job's own setup.")
-    _note_machines_without_rows(plan, listed, absent, findings)
+    _note_machines_without_rows(plan, listed, lacking, findings)
     new = frozenset(by_id.keys() - set(plan.ids))
-    outcome = Outcome(None, findings, jobs, orders, new, {job: fields for job, fields in changes if fields}, absent)
+    changed, news = (
+        {job: fields for job, fields in changes if fields},
+        News(finished, progress.stages, progress.counted),
+    )
+    outcome = Outcome(None, findings, jobs, orders, new, changed, absent, fate, news)
     if findings.questions:
         return outcome
     try:
-        every = _all_jobs(plan, by_id, before | orders, set(absent) if missing == "remove" else set(), findings)
+        every = _all_jobs(plan, by_id, before | orders, set(gone).difference(finished), findings)
         result = _on_listed_machines(with_jobs(plan, every, orders=list((before | orders).values())), listed, plan)
     except InputError as error:
         findings.ask("nothing", f'Job "{error.job}": {error.cause}.' if error.job else f"{error}.")
         return outcome
-    result = with_typed(result, dict.fromkeys(new, ("id",))) if by_hand else _exported(result, listed.ids)
-    return replace(outcome, plan=result)
+    result = with_typed(result, dict.fromkeys(new, ("id",))) if by_hand else typed.settled(result, listed.ids)
+    result = result if original.jobs else _in_a_first_sequence(result)
+    return replace(outcome, plan=result if result.scrap == progress.scrap else result.replace(scrap=progress.scrap))
+
+
+def _in_a_first_sequence(plan: Plan) -> Plan:
+    """Routed orders go by their due times, since the order of an export's rows would make most of them late."""
+    routing = plan.problem.routing
+    if not routing.has_links or all(order.due is None for order in routing.orders):
+        return plan
+    machines = plan.schedule.machine if plan.schedule else {}
+    return with_pins_in_place(plan.replace(schedule=due_date_order(plan).replace(machine=machines)))
 
 
 def _with_shop(plan: Plan, listed: JobList, notes: list[str]) -> Plan:
@@ -163,19 +187,9 @@ def _on_listed_machines(plan: Plan, listed: JobList, before: Plan) -> Plan:
     return with_pins_in_place(plan.replace(schedule=old.replace(sequence=sequence, machine=staying | arriving)))
 
 
-def _made_by_hand(plan: Plan, job: str) -> bool:
-    return "id" in plan.typed.get(job, ())
-
-
-def _exported(plan: Plan, ids: Collection[str]) -> Plan:
-    """From now on these jobs are the export's, and are finished once it lacks them."""
-    if not any(job in ids and _made_by_hand(plan, job) for job in plan.typed):
-        return plan
-    typed = {job: tuple(f for f in fields if f != "id" or job not in ids) for job, fields in plan.typed.items()}
-    return plan.replace(typed={job: fields for job, fields in typed.items() if fields})
-
-
-def _jobs(plan: Plan, listed: JobList, findings: Findings) -> tuple[dict[int, Job], dict[str, Order]]:
+def _jobs(
+    plan: Plan, listed: JobList, findings: Findings, own_values: TypedValues
+) -> tuple[dict[int, Job], dict[str, Order]]:
     jobs, orders, notes = {}, dict[str, Order](), defaultdict[str, list[str]](list)
     started, before = (
         {row.id: row.machine for row in plan.started},
@@ -192,7 +206,12 @@ def _jobs(plan: Plan, listed: JobList, findings: Findings) -> tuple[dict[int, Jo
             fields["details"] = {name: text for name, text in details.items() if text}
         if old is None:
             return fields
-        differing = {field for field, value in fields.items() if not _same(getattr(old, field), value)}
+        differing = {field for field, value in fields.items() if not same(getattr(old, field), value)}
+        if differing & typed:
+            routing = plan.problem.routing
+            of_order = isinstance(old, Order) and old.id in routing.index_of
+            marked = [plan.ids[job] for job in routing.jobs_of[routing.index_of[old.id]]] if of_order else [old.id]
+            typed = own_values.standing(old, marked, {field: fields[field] for field in sorted(differing & typed)})
         notes["What you typed is kept, though the table differs, for"] += [old.id] if differing & typed else []
         return dict(old) | {field: fields[field] for field in differing - typed}
 
@@ -260,18 +279,6 @@ def _header(headers: dict[str, str], field: str) -> str:
         or headers.get(plain.get(field, "machine" if field == "machines" else field))
         or FIELDS.get(field, field)
     )
-
-
-def _same(old: Any, new: Any) -> bool:
-    return old == new or (_moment(old) is not None and _moment(old) == _moment(new))
-
-
-def _moment(value: object) -> datetime | None:
-    """A date and time, however it is spelt."""
-    try:
-        return parse_moment(value) if isinstance(value, str) and value[10:11] in ("T", " ") else None
-    except InputError:
-        return None
 
 
 def _changed_fields(old: Data, new: Data) -> tuple[str, ...]:

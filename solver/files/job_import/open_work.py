@@ -1,7 +1,7 @@
 """Leaving out the rows that are no longer work."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from solver.files.job_import.fields import JobRecipe
 from solver.files.job_import.status import State, state_under
@@ -12,10 +12,18 @@ from solver.files.tables.sheet import Cell, cell_text
 from solver.model.text import folded
 
 READ_ALL = "Read them all"
+CLOSED, DONE = "closed, cancelled or complete", "already done"
 
 
-def keep_open_work(reader: ColumnReader, recipe: JobRecipe) -> bool:
-    """Whether any row is left."""
+def keep_open_work(reader: ColumnReader, recipe: JobRecipe, is_update: Callable[[], bool]) -> bool:
+    """Whether any row is left. Unless the table updates a plan, one with only finished rows is there to be studied."""
+
+    def leave_out(rows: list[int], reason: str) -> bool:
+        if rows and len(rows) == len(reader.kept) and not is_update():
+            return False
+        reader.set_aside(dict.fromkeys(rows, reason))
+        return True
+
     if recipe.hidden_rows is False:
         hidden = reader.table.sheet.hidden_rows
         reader.set_aside({row: "hidden in the sheet" for row in reader.row_numbers if row in hidden})
@@ -26,10 +34,10 @@ def keep_open_work(reader: ColumnReader, recipe: JobRecipe) -> bool:
         if any(entry.column in statuses.values() and not entry.exclude for entry in recipe.filters):
             reader.findings.readings[field] = "the filter chooses"
         else:
-            _leave_out_closed(reader, recipe, field)
+            _leave_out_closed(reader, recipe, field, leave_out)
     if recipe.columns.keys() & {"done", "remaining"}:
         rows = zip(reader.row_numbers, shares_left(reader), strict=True)
-        if not _leave_out(reader, [row for row, share in rows if share <= 0], "already done"):
+        if not leave_out([row for row, share in rows if share <= 0], DONE):
             field = "done" if "done" in recipe.columns else "remaining"
             text = f'By "{reader.header(field)}" every row is already done. Read them all the same?'
             reader.findings.check(text, reader.without(field, READ_ALL))
@@ -38,15 +46,9 @@ def keep_open_work(reader: ColumnReader, recipe: JobRecipe) -> bool:
     return bool(reader.kept)
 
 
-def _leave_out(reader: ColumnReader, rows: list[int], reason: str) -> bool:
-    """Unless nothing would be left: a list of finished orders is there to be studied."""
-    if rows and len(rows) == len(reader.kept):
-        return False
-    reader.set_aside(dict.fromkeys(rows, reason))
-    return True
-
-
-def _leave_out_closed(reader: ColumnReader, recipe: JobRecipe, field: str) -> None:
+def _leave_out_closed(
+    reader: ColumnReader, recipe: JobRecipe, field: str, leave_out: Callable[[list[int], str], bool]
+) -> None:
     column, header, findings = reader.recipe.columns[field], reader.header(field), reader.findings
     cells = reader.cells(field)
     said = {folded(value): state for value, state in recipe.states.items()}
@@ -56,7 +58,7 @@ def _leave_out_closed(reader: ColumnReader, recipe: JobRecipe, field: str) -> No
         return [cell for cell, state in states.items() if state in wanted and cell != ""]
 
     closed = [row for row, cell in zip(reader.row_numbers, cells, strict=True) if states[cell] == "closed"]
-    if not _leave_out(reader, closed, "closed, cancelled or complete"):
+    if not leave_out(closed, CLOSED):
         text = f'By "{header}" no row is open work ({_quoted(states)}). Read them all the same?'
         findings.check(text, reader.without(field, READ_ALL))
         return

@@ -11,7 +11,9 @@ from solver.files.job_import.doubts import ask_for_work, check_doubtful_columns,
 from solver.files.job_import.fields import MOMENTS, TIMED, WORK, Entry, JobRecipe
 from solver.files.job_import.groups import ungrouped
 from solver.files.job_import.ids import read_ids
-from solver.files.job_import.open_work import READ_ALL, keep_open_work
+from solver.files.job_import.open_work import CLOSED, DONE, READ_ALL, keep_open_work
+from solver.files.job_import.progress import Progress, closed_progress, with_progress
+from solver.files.job_import.recognising import with_known_ids
 from solver.files.job_import.repeats import id_on, without_repeats
 from solver.files.job_import.routings import Orders, with_orders, with_steps
 from solver.files.job_import.vocabulary import VOCABULARY
@@ -50,6 +52,7 @@ class JobList:
     headers: dict[str, str] = field(default_factory=dict)  # by field
     new_stations: dict[str, Station] = field(default_factory=dict)
     rows_kept: int = 0  # by the filters, as open work; of far too many, only the first are among the entries
+    progress: Progress = field(default_factory=Progress)
 
     @property
     def are_open(self) -> bool:
@@ -81,19 +84,29 @@ def read_jobs(table: Table, recipe: JobRecipe, plan: Plan) -> JobList:
         reader.bare_unit = recipe.unit or _proposed_unit(reader, plan)
         return reader
 
+    def is_update() -> bool:
+        return bool(plan.jobs) and any(job in plan.index_of for job in read_ids(new_reader(), recipe, plan)["id"])
+
     reader = new_reader()
     if not table.rows:
         reader.findings.ask("nothing", "No jobs were found: there is no row below the header.")
-    if not (table.rows and _is_job_list(reader) and keep_open_work(reader, recipe)):
+    if not (table.rows and _is_job_list(reader)):
         return JobList(recipe, reader.findings)
+    has_work, closed = keep_open_work(reader, recipe, is_update), Progress(scrap=plan.scrap)
+    if finished := {entry.row for entry in reader.findings.set_aside if entry.reason in (CLOSED, DONE)}:
+        of_closed = new_reader()
+        of_closed.kept = [index for index in of_closed.kept if rows.table.numbers[index] in finished]
+        closed = closed_progress(of_closed, recipe, plan)
+    if not has_work:
+        return JobList(recipe, reader.findings, progress=closed)
     count = len(reader.kept)
     if (enough := _rows_past_the_limit(reader)) < count:
         reader.kept = reader.kept[:enough]
-        listed = _listed(reader, recipe, plan, rows.continued, count)
+        listed = _listed(reader, recipe, plan, rows.continued, count, closed)
         if listed.is_too_long:
             return listed
-        keep_open_work(reader := new_reader(), recipe)
-    return _listed(reader, recipe, plan, rows.continued, count)
+        keep_open_work(reader := new_reader(), recipe, is_update)
+    return _listed(reader, recipe, plan, rows.continued, count, closed)
 
 
 def _proposed_unit(reader: ColumnReader, plan: Plan) -> TimeUnit:
@@ -139,7 +152,9 @@ def _rows_past_the_limit(reader: ColumnReader) -> int:
     return len(reader.kept)
 
 
-def _listed(reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list[int], rows_kept: int) -> JobList:
+def _listed(
+    reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list[int], rows_kept: int, closed: Progress
+) -> JobList:
     findings = reader.findings
     check_doubtful_columns(reader, recipe)
     columns = read_ids(reader, recipe, plan) | work_times(reader, recipe, plan, working_week(plan, recipe))
@@ -156,21 +171,26 @@ def _listed(reader: ColumnReader, recipe: JobRecipe, plan: Plan, continued: list
     rows = zip(reader.row_numbers, zip(*columns.values(), strict=True), strict=True)
     bad = findings.bad_rows
     entries = [Entry(row, dict(zip(columns, values, strict=True))) for row, values in rows if row not in bad]
-    entries = with_steps(reader, without_repeats(reader, entries, recipe, plan.index_of, continued), recipe, plan)
+    entries = without_repeats(reader, entries, recipe, plan.index_of, continued)
+    entries, unlisted = with_known_ids(reader, entries, plan) if plan.jobs else (entries, set())
+    entries = with_steps(reader, entries, recipe, plan)
     ids = {*filter(None, columns["id"]), *(entry.values["id"] for entry in entries)}
     ids |= {id_on(job, on[0]) for job, on in zip(columns["id"], columns.get("machine", ()), strict=False) if job and on}
+    ids = ids | unlisted if bad else ids - unlisted  # any of them may be a row that cannot be read
     if len(entries) > MAX_JOBS:
         text = f"A plan may have at most {MAX_JOBS:,} jobs, and these rows make more."
         choices = some_of(reader.table.quoted(filter_choices(reader.table, recipe)), 4)
         findings.questions.insert(0, Question("too_many", text + f" They differ in {choices}." * bool(choices)))
     entries = _with_times(reader, recipe, entries) if has_times else []
     _check_times(reader, plan.time_unit, entries, columns)
+    entries, progress = with_progress(reader, entries, closed, plan)
+    ids -= progress.closed - closed.closed
     entries, orders = with_orders(reader, entries, plan)
     note_unused(reader, recipe)
     headers = {name: reader.header(name) for name in recipe.columns}
     new = new_stations(reader, recipe, plan, entries, stations)
     ids |= _ids_on_other_machines(reader, recipe, plan)
-    return JobList(recipe, findings, entries, orders, frozenset(ids), headers, new, rows_kept)
+    return JobList(recipe, findings, entries, orders, frozenset(ids), headers, new, rows_kept, progress)
 
 
 def filter_choices(table: Table, recipe: JobRecipe) -> list[int]:

@@ -20,6 +20,9 @@ _OPEN_CODES = words_for("open_codes")
 _NEUTRAL = words_for("neutral")
 _NOT_YET = words_for("not_yet")
 _OPEN = words_for("open")
+_CANCELLED = words_for("cancelled")
+_RUNNING = words_for("running")
+_HALTED = words_for("halted")
 _VAGUE = words_for("vague")
 #: To the customer, or to the floor.
 _SENT = {"dispatched", "despatched"}
@@ -45,6 +48,25 @@ def state_of(text: str) -> State:
     if any(map(_CLOSED.fullmatch, words)):
         return "doubtful" if others else "closed"
     return "open" if any(map(_OPEN.fullmatch, words)) else "unknown"
+
+
+@lru_cache(maxsize=4096)
+def is_cancelled(status: str) -> bool:
+    return any(map(_CANCELLED.fullmatch, words_of(status)))
+
+
+@lru_cache(maxsize=4096)
+def is_halted(status: str) -> bool:
+    """Whether it says outright that the job is not running, as `On hold` and `Not started` do."""
+    words = words_of(status)
+    is_denied = any(map(_NOT_YET.fullmatch, words))
+    return any(map(_HALTED.fullmatch, words)) and (not is_denied or any(map(_RUNNING.fullmatch, words)))
+
+
+@lru_cache(maxsize=4096)
+def is_running(status: str) -> bool:
+    words = words_of(status)
+    return any(map(_RUNNING.fullmatch, words)) and not is_halted(status) and not any(map(_NOT_YET.fullmatch, words))
 
 
 def is_ticked(text: str) -> bool:

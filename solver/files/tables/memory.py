@@ -15,7 +15,7 @@ R = TypeVar("R", bound=Recipe)
 
 #: Bad rows are to be seen before they are skipped, a date is of one day, and the plan has its machines by now.
 _OF_ONE_FILE = {"skip_bad", "until", "machines", "centres", "setters", "checked", "swap_dates", "stray_quote"}
-_OF_ONE_FILE |= {"shifts", "start"}
+_OF_ONE_FILE |= {"shifts", "start", "missing", "typed"}
 
 
 def table_key(table: Table, kind: type[Recipe]) -> str:

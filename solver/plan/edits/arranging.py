@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from solver.engine.sequencing import arranged, pins_of, runnable
+from solver.engine.tabulating import shop_of
 from solver.engine.timetable import Lane
 from solver.model.data import InputError
 from solver.model.problem import Problem
@@ -26,6 +27,13 @@ def with_schedule(plan: Plan, schedule: Schedule) -> Plan:
 def runnable_ids(problem: Problem, wanted: Iterable[str]) -> tuple[str, ...]:
     """All jobs, as near to this sequence as their routings allow."""
     return _ids(problem, runnable(problem, [problem.index_of[job] for job in wanted]))
+
+
+def due_date_order(plan: Plan) -> Schedule:
+    """The orders by their due times, and otherwise as listed."""
+    shop = shop_of(plan.problem)
+    wanted = np.argsort(shop.orders["due"][shop.jobs["order"]], kind="stable").tolist()
+    return Schedule(sequence=tuple(plan.ids[job] for job in runnable(plan.problem, wanted)))
 
 
 def _ids(problem: Problem, jobs: Sequence[int]) -> tuple[str, ...]:

@@ -42,6 +42,7 @@ def with_jobs(
             raise InputError(f'Job "{row.id}" has already started. Start from now removes finished jobs.')
 
     changes: dict[str, Any] = {"typed": {successor[job].id: own for job, own in plan.typed.items() if job in successor}}
+    changes["typed_over"] = {successor[job].id: own for job, own in plan.typed_over.items() if job in successor}
     if renamed or len(successor) < len(plan.jobs):
         changes |= _with_rows_renamed(plan, {old: job.id for old, job in successor.items()})
     routed = any(job.after for job in jobs) or len({job.order or job.id for job in jobs}) < len(jobs)
@@ -84,7 +85,8 @@ def with_order(plan: Plan, order: str, /, **values: Any) -> Plan:
         return job.replace(order=name if job.order == order else job.order, after=after)
 
     orders = [each.replace(**values) if each.id == order else each for each in plan.orders]
-    return with_jobs(plan, map(following, plan.jobs), orders=orders)
+    scrap = [loss.replace(order=name) if loss.order == order else loss for loss in plan.scrap]
+    return with_jobs(plan.replace(scrap=scrap), map(following, plan.jobs), orders=orders)
 
 
 def _carried_over(schedule: Schedule, successor: Mapping[str, Job], problem: Problem) -> Schedule:
@@ -146,10 +148,22 @@ def without_stranded_pins(jobs: Sequence[Job]) -> list[Job]:
     return [job.replace(position=None) if (job.position or 0) > len(jobs) else job for job in jobs]
 
 
-def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]]) -> Plan:
-    """Note, by job, which fields the scheduler has typed. A job that was made by hand has "id" among them."""
+def with_typed(plan: Plan, fields: Mapping[str, Iterable[str]], before: Plan | None = None) -> Plan:
+    """Note, by job, which fields the scheduler has typed. A job that was made by hand has "id" among them.
+
+    The values that they had `before` are kept, so that an import can tell whether the export has changed since.
+    """
     noted = {job: tuple(sorted({*plan.typed.get(job, ()), *names})) for job, names in fields.items()}
-    return plan.replace(typed={job: names for job, names in {**plan.typed, **noted}.items() if names})
+    over = dict(plan.typed_over)
+    for job in (job for job in noted if before and job in before.index_of):
+        assert before
+        own, order = before.jobs[before.index_of[job]], before.problem.order_of(job)
+        for name in set(noted[job]).difference(plan.typed.get(job, ())):
+            # Both have some fields, such as a release. The one that has changed is the one that was typed.
+            of_order = hasattr(order, name) and getattr(plan.problem.order_of(job), name) != getattr(order, name)
+            if isinstance(value := getattr(order if of_order else own, name), float | str | None):
+                over[job] = {**over.get(job, {}), name: value}
+    return plan.replace(typed={job: names for job, names in {**plan.typed, **noted}.items() if names}, typed_over=over)
 
 
 def with_values(plan: Plan, section: str, on: int = 0, /, **values: Any) -> Plan:

@@ -77,6 +77,14 @@ def firm_jobs(plan: Plan, now: float | None) -> frozenset[str]:
     return starting_before(plan.timetable, firm_until(plan, now)).difference(waiting_jobs(plan))
 
 
+def begun_by(plan: Plan, now: float) -> frozenset[str]:
+    """The jobs that an issued schedule has started by a later time than the plan's own, or that are firm then."""
+    if not plan.issued or plan.reference is None or now <= plan.now:
+        return frozenset()
+    begun = {job for job in starting_before(plan.reference, now) if plan.reference.has(job)}
+    return starting_before(plan.timetable, firm_after(plan, now)).difference(waiting_jobs(plan)) | begun
+
+
 def replan_stability(plan: Plan, now: float | None) -> Stability:
     """The clock plays no part in a draft without a firm period, which the floor cannot have begun."""
     return stability_of(plan)._replace(firm=firm_jobs(plan, now if plan.issued or plan.search.firm_period else None))

@@ -42,10 +42,11 @@ def start_has_passed(plan: Plan, clocks: Clocks) -> bool:
 
 
 def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) -> float:
-    """The clock that was moved, or else the real time, or else the time that the `finished` jobs took."""
-    for now in (clocks.shown, _wall_time(plan.clock, clocks) if plan.clock else None):
-        if now is not None and now > plan.now:
-            return now
+    """The real time. A plan without a calendar has the clock that was moved, or else what the `finished` jobs took."""
+    if plan.clock:
+        return present(plan, clocks.wall)
+    if clocks.shown is not None and clocks.shown > plan.now:
+        return clocks.shown
     done, reached = set(finished), [plan.now]
     for lane in plan.lanes:
         lengths = lane.length[np.array([job in done for job in lane.ids], dtype=bool) & (lane.end > plan.now)]

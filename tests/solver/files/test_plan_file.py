@@ -80,7 +80,7 @@ def test_the_limits(tmp_path, monkeypatch):
         plan_of(*jobs[:2000], machine={"wear_rate": 0.5})
     with (path := tmp_path / "huge.matchup").open("wb") as file:
         file.truncate(plan_file.MAX_BYTES + 1)
-    with pytest.raises(InputError, match="larger than the limit of 64 MB"):
+    with pytest.raises(InputError, match="larger than the limit of 512 MB"):
         load_plan(path)
 
 
