@@ -47,7 +47,8 @@ class FloorForm(QWidget):
         self.moment = date_time_edit(to_qt(plan.clock.minute(plan.clock.instant(now)))) if plan.clock else None
         self._list_jobs(set(news.finished if news else ()))
         self.machines = [MachineReport(plan, machine, news or News()) for machine in range(len(plan.machines))]
-        self.summary, self.took = label(role="hint"), QLineEdit(placeholderText="as planned", enabled=False)
+        self.summary, self.took = label(role="hint"), QLineEdit(placeholderText="as planned")
+        self.took.setEnabled(False)
         self.took.setAccessibleName("Time that the selected job took")
         self.took.setToolTip("Its real working time, with the setup, for the history")
         self.took.setFixedWidth(FIELD_WIDTH)

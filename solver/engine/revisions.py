@@ -43,7 +43,7 @@ def revisions(old: Timetable | None, new: Timetable) -> dict[str, tuple[Revision
         found: list[Revision] = ["place"] if facts.id in moved else []
         if faster[job] * facts.compression_rate > _SAME_SPEED * facts.duration:
             found.append("speed")
-        is_left_over = then < present and (not started[job] or now <= present)
+        is_left_over = now <= present if started[job] else then < present
         clock, horizon = problem.clocks[are_on[job]], horizons[are_on[job]]
         if clock and horizon and not is_left_over and then != now and min(then, now) < horizon:
             found += ["shift"] if shift_at(clock, clock.instant(then)) != shift_at(clock, clock.instant(now)) else []

@@ -131,18 +131,22 @@ class Desk:
         assert index >= 0
         chooser.activated.emit(index)
 
-    def import_table(self, source, *then):
-        """Import a file with every proposed answer, and hand each dialog that follows to the next of `then`."""
+    def import_table(self, source, report=None):
+        """Import a file with every proposed answer. `report` is handed the dialog before it is accepted."""
 
         def accept(dialog):
             self.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
             while dialog.isVisible():
                 assert dialog.ok.isEnabled() or dialog.banner.buttons, dialog.banner.label.text()
+                if report and dialog.ok.isEnabled():
+                    report(dialog)
+                    dialog.ok.click()
+                    return
                 (dialog.ok if dialog.ok.isEnabled() else dialog.banner.buttons[0]).click()
                 self.bot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
 
         self.file = source
-        self.with_dialogs(lambda: self.press("Ctrl+I"), accept, *then)
+        self.with_dialogs(lambda: self.press("Ctrl+I"), accept)
         self.settle()
 
     def with_dialogs(self, opening, *uses):

@@ -205,12 +205,15 @@ def test_an_import_proposes_the_interrupted_job_as_running(desk, by_hand):
     desk.settle()
 
     def look(dialog):
-        report = dialog.reports()[0]
+        report = dialog.floor.reports()[0]
         # B begins again at 28, and ends at 40.44, so that C at full speed ends as planned, at 61.68.
         assert (report.done, report.running) == (["A"], {"B": pytest.approx(12.43636)})
         dialog.reject()
 
-    desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)
+    (export := desk.folder / "export.csv").write_text(
+        "id,minutes\n" + "\n".join(f"{j.id},{j.duration}" for j in desk.plan.jobs[1:])
+    )
+    desk.import_table(export, look)
 
 
 def test_comparing_leaves_out_the_recoveries_of_an_earlier_job_list(desk, by_hand):

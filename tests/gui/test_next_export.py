@@ -17,15 +17,16 @@ def give_the_unit(desk, dialog):
     assert dialog.ok.isEnabled(), dialog.banner.label.text()
 
 
-def import_table(desk, text, adjust=lambda dialog: None, then=()):
+def import_table(desk, text, adjust=lambda dialog: None, report=lambda dialog: None):
     def use(dialog):
         desk.bot.waitUntil(lambda: not dialog.busy, timeout=30_000)
         adjust(dialog)
         give_the_unit(desk, dialog)
+        report(dialog)
         dialog.accept()
 
     (path := desk.folder / "export.csv").write_text(text)
-    desk.with_dialogs(lambda: desk.window.files.open(path), use, *then)
+    desk.with_dialogs(lambda: desk.window.files.open(path), use)
 
 
 def remove_missing(dialog):
@@ -87,10 +88,9 @@ def test_start_from_now_ticks_no_job_made_by_hand_and_gives_new_orders_no_old_ti
     paste(desk)
 
     def replan(dialog):
-        assert dialog.reports()[0].done == ["A"]
-        dialog.accept()
+        assert dialog.floor.reports()[0].done == ["A"]
 
-    import_table(desk, "id,duration\nB,20\nNew,5", then=[replan])
+    import_table(desk, "id,duration\nB,20\nNew,5", report=replan)
     desk.actions.stop.trigger()
     assert desk.plan.ids == ("B", "Rush", "New")
     assert [desk.plan.reference.has(job) for job in desk.plan.ids] == [True, True, False]

@@ -134,7 +134,7 @@ def test_a_supplier_has_several_jobs_running_on_the_next_morning(desk):
 
     def report(dialog):
         desk.type(dialog.time, "50", enter=False)
-        saw, plating = dialog.machines
+        saw, plating = dialog.floor.machines
         assert (saw.jobs, plating.jobs) == (["C-1"], ["A-2", "B-2"])
         desk.type(plating.lines[1].left, "100", enter=False)
         desk.choose(plating.lines[2].chooser, "C-2")

@@ -51,7 +51,7 @@ def test_the_preview_is_what_is_imported_after_any_override(settled):
     assert shown(settled(dialog).preview) == [["2", "<b>A", "1.5", "04/03/2026"]]
     assert dialog.mapping.readings["duration"].text() == "Read as hours, decimal comma"
     (job,) = accepted(dialog).jobs
-    assert (job.id, job.duration, job.due, dialog.is_new_plan, dialog.finished_ids) == (
+    assert (job.id, job.duration, job.due, dialog.is_new_plan, dialog.floor) == (
         "<b>A",
         1.5,
         "2026-03-04",
@@ -76,7 +76,7 @@ def test_choices_are_remembered_but_bad_rows_are_shown_again(settled):
 
 
 @pytest.mark.parametrize(
-    ("choice", "ids", "finished"), [(None, "ABC", ("A",)), ("keep", "ABC", None), ("remove", "BC", None)]
+    ("choice", "ids", "finished"), [(None, "BC", ["A"]), ("keep", "ABC", []), ("remove", "BC", [])]
 )
 def test_tomorrows_export(settled, choice, ids, finished):
     dialog = settled(ImportDialog(imported("id,minutes\nA,5\nB,6").plan, "id,minutes\nB,8\nC,9"))
@@ -87,14 +87,16 @@ def test_tomorrows_export(settled, choice, ids, finished):
     ]
     if choice:
         dialog.missing.choose(choice)
-    assert (accepted(settled(dialog)).ids, dialog.finished_ids, dialog.is_new_plan) == (tuple(ids), finished, False)
+    plan = accepted(settled(dialog))
+    assert (plan.ids, [each.job.id for each in plan.history.jobs], dialog.is_new_plan) == (tuple(ids), finished, False)
 
 
 def test_start_from_now_with_nothing_missing_or_a_new_plan(settled):
     plan = imported("id,minutes\nA,5").plan
     dialog = settled(ImportDialog(plan, "id,minutes\nA,5"))
-    dialog.from_now.click()
-    assert accepted(dialog).jobs == plan.jobs and dialog.finished_ids == ()
+    dialog.floor.time.setText("2")
+    dialog.floor.time.textEdited.emit("2")
+    assert accepted(dialog).jobs == plan.jobs and accepted(dialog).now == 2
     dialog = settled(ImportDialog(plan, "id,minutes\nZ,5"))
     dialog.target.choose("new")
     assert accepted(settled(dialog)).ids == ("Z",) and dialog.is_new_plan
@@ -255,8 +257,7 @@ def test_priorities_and_carried_columns(settled):
 def test_a_column_that_closes_its_first_order_tomorrow_is_read(settled):
     plan = accepted(settled(ImportDialog(new_plan(), "Job,Minutes,Closed\nA,30,no\nB,20,no")))
     dialog = settled(ImportDialog(plan, "Job,Minutes,Closed\nA,30,yes\nB,20,no"))
-    accepted(dialog)
-    assert dialog.finished_ids == ("A",)
+    assert [each.job.id for each in accepted(dialog).history.jobs] == ["A"]
 
 
 def test_too_many_rows_are_offered_filters(settled):
@@ -347,11 +348,9 @@ def test_the_table_of_work_centres(settled, qtbot):
     assert machines["SAW"].shifts["mon"] == (("08:00", "16:00"),) and machines["QC-PACK"].unlimited
 
     tuesday = settled(ImportDialog(plan, INPUTS / "shop-tuesday.csv"))
-    for fate, count in (("keep", 222), ("finished", 190)):
-        tuesday.missing.choose(fate)
-        assert sum(int(row[2]) for row in shown(settled(tuesday).overview.loads)) == count
-    assert not tuesday.next.isVisible() and accepted(tuesday).machines == plan.machines
-    assert len(tuesday.finished_ids) == 32
+    assert sum(int(row[2]) for row in shown(tuesday.overview.loads)) == 190
+    assert not tuesday.next.isVisible() and accepted(tuesday).problem.names == plan.problem.names
+    assert len(list(accepted(tuesday).history.jobs)) == 32
 
 
 def test_a_new_plan_has_working_hours_and_its_unit_is_asked_for(settled):

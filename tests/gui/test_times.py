@@ -137,15 +137,16 @@ def test_time_left_follows_the_time_after_an_import_until_it_is_typed(desk):
     desk.start(plan_of(100, 100, 100))
 
     def look(dialog):
-        desk.choose(dialog.machines[0].lines[0].chooser, "B")
-        desk.type(dialog.time, "130", enter=False)
-        assert dialog.machines[0].lines[0].left.text() == "70"
-        desk.type(dialog.machines[0].lines[0].left, "55", enter=False)
-        desk.type(dialog.time, "140", enter=False)
-        assert dialog.machines[0].lines[0].left.text() == "55"
+        desk.choose(dialog.floor.machines[0].lines[0].chooser, "B")
+        desk.type(dialog.floor.time, "130", enter=False)
+        assert dialog.floor.machines[0].lines[0].left.text() == "70"
+        desk.type(dialog.floor.machines[0].lines[0].left, "55", enter=False)
+        desk.type(dialog.floor.time, "140", enter=False)
+        assert dialog.floor.machines[0].lines[0].left.text() == "55"
         dialog.reject()
 
-    desk.with_dialogs(lambda: desk.window.planning.start_from_now(finished=["A"]), look)
+    (export := desk.folder / "export.csv").write_text("id,minutes\nB,100\nC,100")
+    desk.import_table(export, look)
 
 
 def test_a_change_sheet_of_a_trial_that_is_discarded_at_once(desk, panel):

@@ -126,9 +126,8 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     def start_from_now(dialog):
         days.look("start from now", dialog)
         reports = [as_planned(desk.plan, 1440, machine) for machine in range(3)]
-        assert [machine.jobs for machine in dialog.machines] == [list(report.running) for report in reports]
+        assert [machine.jobs for machine in dialog.floor.machines] == [list(report.running) for report in reports]
         assert any(report.running for report in reports)
-        dialog.accept()
 
     days.take_export({job: row for job, row in export.items() if job not in done} | new, start_from_now)
     plan, (moved, arrived, _) = desk.plan, drift_of(desk.plan)

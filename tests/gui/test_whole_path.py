@@ -168,11 +168,11 @@ def test_two_days_in_a_row_without_retyping(desk):
     assert hours.worked(yesterday.timetable.finish) == 870.5 + 120
 
     def start_from_now(dialog):
-        assert dialog.reports()[0].done == ["A4", "A2"]
+        assert dialog.floor.reports()[0].done == ["A4", "A2"]
         morning = yesterday.clock.local(yesterday.clock.stamps(500))
-        dialog.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
-        desk.choose(dialog.machines[0].lines[0].chooser, "A1")
-        desk.type(dialog.machines[0].lines[0].left, "1 h")
+        dialog.floor.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
+        desk.choose(dialog.floor.machines[0].lines[0].chooser, "A1")
+        desk.type(dialog.floor.machines[0].lines[0].left, "1 h", enter=False)
 
     export("A1;240;16.03.2099", "A3;300;17.03.2099", "A5;20;19.03.2099")
     desk.import_table(desk.file, start_from_now)

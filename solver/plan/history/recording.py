@@ -57,7 +57,7 @@ class _Writer:
         self.first_starts = {
             record.job: float(record.baseline(known.problem).start[known.index_of[record.job]])
             for record in reversed(known.recorded)
-            if record.job in known.index_of
+            if record.job and record.job in known.index_of
         }
         self.scrap = {loss.job: loss.pieces for loss in plan.scrap}
 

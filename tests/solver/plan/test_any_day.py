@@ -1,6 +1,7 @@
 """Any day at all: edits, imports, searches, breakdowns, take-backs and promises in any order, on any kind of shop.
 
-After each step the timetable must pass the audit, follow from the plan's present data, and be saved whole.
+After each step the timetable must pass the audit, follow from the plan's present data, and be saved whole. Only a
+start from now adds to the history, and only reopening takes from it.
 """
 
 from contextlib import suppress
@@ -14,17 +15,20 @@ from solver.files.plan_file import plan_from_bytes, plan_text
 from solver.model.units import SYMBOL, convert
 from solver.plan.edits import arranging, editing, machines
 from solver.plan.edits.conversion import in_unit
+from solver.plan.edits.timed_pins import with_time_pin
 from solver.plan.expectation import expectation
 from solver.plan.floor.advancing import as_planned, started_from_now
 from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.issuing import as_issued, is_as_issued
 from solver.plan.floor.new_orders import NewOrder
+from solver.plan.floor.news import News, reports_as_told, reports_from
 from solver.plan.floor.overtime import replan_with_overtime
 from solver.plan.floor.promising import promises
 from solver.plan.floor.quoting import with_promised
 from solver.plan.floor.recording import with_recorded
 from solver.plan.floor.replanning import replan_option
 from solver.plan.floor.taking_back import without_last_recorded
+from solver.plan.history.reopening import last_records, with_reopened
 from solver.plan.solving import stability_of
 from tests.plans import random_cell, random_plan, random_shop, with_version_2
 from tests.solver import reference
@@ -243,9 +247,45 @@ class Day:
         plan = self.plan
         now = plan.now + 0.3 * self.rng.random() * max(0, plan.timetable.finish - plan.now)
         now = convert(float(np.ceil(convert(now, plan.time_unit, "minutes"))), "minutes", plan.time_unit)
-        reports = [as_planned(plan, now, machine)._replace(age=0.0) for machine in range(len(plan.machines))]
-        fresh = started_from_now(plan, reports)
+        job, planned = self.pick(plan.ids), [as_planned(plan, now, machine) for machine in range(len(plan.machines))]
+        stages = {each: self.pick(["running", "begun", "waiting"]) for each in plan.ids if self.rng.random() < 0.3}
+        reports = self.pick(
+            [
+                planned,
+                reports_as_told(plan, now, {job: self.minutes(90, 1)}, {}),
+                reports_as_told(plan, now, {}, {job: self.minutes(90, 1)}),
+                reports_from(plan, now, News([each for report in planned for each in report.done], stages, stages)),
+            ]
+        )
+        fresh = started_from_now(plan, [report._replace(age=0.0) for report in reports])
+        self.check_that_nothing_is_lost(fresh)
         self.plan = fresh if fresh.jobs else editing.with_jobs(fresh, [Job(id="Last", duration=self.minutes(9, 1))])
+
+    def check_that_nothing_is_lost(self, fresh):
+        plan, (old, new) = self.plan, (self.plan.history, fresh.history)
+        assert new.periods[: len(old.periods)] == old.periods and new.promises == old.promises
+        jobs, orders = list(new.jobs)[len(list(old.jobs)) :], list(new.orders)[len(list(old.orders)) :]
+        assert sorted([*fresh.ids, *(each.job.id for each in jobs)]) == sorted(plan.ids)
+        left = [*fresh.problem.routing.index_of, *(each.order.id for each in orders)]
+        assert sorted(left) == sorted(plan.problem.routing.index_of)
+        assert len(list(new.breakdowns)) == len(list(old.breakdowns)) + len(plan.recorded)
+        assert all(each.handed_over <= each.start <= each.end <= new.periods[-1].end for each in jobs)
+        assert {row.id for row in fresh.started} <= {each.job.id for each in new.under_way} <= set(fresh.ids)
+
+    def reopen(self):
+        if finished := [each.job.id for each in self.plan.history.jobs if each.job.id not in self.plan.index_of]:
+            before, job = self.plan, self.pick(finished)
+            self.edit(lambda plan: with_reopened(plan, last_records(plan.history, {job})[-1:]), self.is_pinned)
+            assert len(self.plan.jobs) - len(before.jobs) == len([*before.history.jobs]) - len(
+                [*self.plan.history.jobs]
+            )
+            assert self.is_pinned or job in self.plan.index_of
+
+    def pin_to_a_time(self):
+        plan, job, time = self.plan, self.pick(self.plan.ids), self.plan.now + self.minutes(600)
+        refusable = self.is_pinned or bool(plan.timetable.has_started[plan.index_of[job]])
+        self.edit(lambda plan: with_time_pin(plan, job, time), refusable)
+        assert refusable or self.plan.timetable.start[plan.index_of[job]] >= time - self.minutes(0.02, 0.02)
 
     def promise(self):
         plan, job = self.plan, Job(id=self.name(), duration=self.minutes(90, 1))
@@ -283,6 +323,7 @@ STEPS = [
     *[Day.retype, Day.reroute, Day.take_back] * 2,
     *[Day.import_an_export, Day.rename_or_delete, Day.change_a_machine, Day.change_the_machines],
     *[Day.remove_a_machine, Day.change_the_unit, Day.issue, Day.optimise, Day.start_from_now, Day.promise],
+    *[Day.start_from_now, Day.reopen, Day.pin_to_a_time],
 ]
 
 
@@ -303,6 +344,8 @@ def test_any_day(kind, seed):
     day = Day(KINDS[kind](seed), seed)
     for step in [Day.break_down] * (seed % 3) + [day.pick(STEPS) for _ in range(14)]:
         print(step.__name__)
+        periods = day.plan.history.periods
         step(day)
+        assert step in (Day.start_from_now, Day.reopen) or day.plan.history.periods == periods
         day.check_that_times_follow_from_the_data()
         day.check_that_it_is_saved_whole()
