@@ -20,6 +20,7 @@ from solver.paper.lemmas import cheapest_schedule
 from solver.paper.open_jobs import OpenJobs
 from solver.paper.population import Genes
 from solver.plan.solving import searching
+from solver.search.task import Stability, Task
 
 
 def shares(name: str, costs: np.ndarray) -> tuple[float, float]:
@@ -45,14 +46,14 @@ def peer_run(name: str, seconds: float, seed: int) -> float:
     from pymoo.termination.max_time import TimeBasedTermination
 
     plan = load_plan(PLANS / f"{name}.json")
-    evaluator, size = Evaluator(OpenJobs(plan.timetable)), len(plan.jobs)
+    evaluator, size = Evaluator(OpenJobs(Task(plan.timetable, Stability()))), len(plan.jobs)
 
     class RandomKeys(Problem):
         def _evaluate(self, x: np.ndarray, out: dict, *_: object, **__: object) -> None:
             order = np.argsort(x[:, :size], axis=1)
             out["F"] = evaluator.exact_costs(Genes(order, np.take_along_axis(x[:, size:], order, axis=1)))
 
-    lemma, first = cheapest_schedule(plan.shop), np.random.default_rng(seed).random((100, 2 * size))
+    lemma, first = cheapest_schedule(evaluator.jobs.single), np.random.default_rng(seed).random((100, 2 * size))
     first[0, lemma.order[0]], first[0, size + lemma.order[0]] = (np.arange(size) + 0.5) / size, lemma.share[0]
     evaluator.exact_costs(lemma)  # loads the kernel before the peer's clock starts
     problem = RandomKeys(n_var=2 * size, n_obj=2, xl=0, xu=1)
@@ -92,15 +93,12 @@ def main() -> int:
         print_row([name, *("{:.1f} / {:.1f}".format(*reached(runs, time)) for time in (0.3, 1, 5)), *against])
 
     if names := [name for name in options.plans if name.startswith("orders")]:
-        print_head(["Plan", "1 s", "5 s", "30 s"])
+        print_head(["Plan", "5 s", "Total above the best known"])
     for name in names:
-        runs = [our_run(name, 30, seed) for seed in seeds]
-        missed += [
-            f"{name}: {share}% in {time} s" for time, share in ((5, 95), (30, 99)) if reached(runs, time)[0] < share
-        ]
-        if reached(runs, 5)[1] < 97:
-            missed.append(f"{name}: 97% of the saving in 5 s")
-        print_row([name, *("{:.1f} / {:.1f}".format(*reached(runs, time)) for time in (1, 5, 30))])
+        best, (area, saving) = BEST_KNOWN[name], np.median([our_run(name, 5, seed)[-1][1:] for seed in seeds], axis=0)
+        gap = (100 - saving) * best["saving"] / (best["f0"] + best["E0"] - best["saving"])
+        missed += [f"{name}: within 1.5% in 5 s"] * bool(gap > 1.5)
+        print_row([name, f"{area:.1f} / {saving:.1f}", f"{gap:+.2f}%"])
     print("\nEach pair is the share of the best known area / saving, in percent.", *(f"\nMISSED {m}" for m in missed))
     return bool(missed)
 

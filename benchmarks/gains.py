@@ -10,7 +10,7 @@ import argparse
 from pathlib import Path
 from typing import NamedTuple
 
-from books import REPLAYS, SEED
+from totals import REPLAYS, SEED
 from measuring import EXAMPLES, print_head, print_row
 
 from solver import Plan, load_plan, solve, with_result

@@ -6,6 +6,10 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import median
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solver import Plan
 
 PLANS = Path(__file__).parent / "plans"
 BOOKS = PLANS.with_name("books")
@@ -24,6 +28,16 @@ def milliseconds(action: Callable[[], object], repeats: int = 5) -> float:
         action()
         times.append(1000 * (time.perf_counter() - began))
     return median(times)
+
+
+def cost_found(plan: "Plan", seconds: float, optimum: float = 0.0) -> float:
+    """The least operating cost that a search finds in a time. It ends sooner if it gets to a proven optimum."""
+    from solver.plan.solving import searching
+
+    for result in searching(plan, seconds=seconds):
+        if result.costs[0, 0] <= optimum + 1e-6:
+            break
+    return float(result.costs[0, 0])
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -8,7 +8,7 @@ import sys
 from itertools import product
 
 import numpy as np
-from books import TARGETS, priced
+from totals import TARGETS, priced
 from measuring import BOOKS, Targets, milliseconds, print_head, print_row
 
 from solver import Job, Plan, load_plan, solve, with_result

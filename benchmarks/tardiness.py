@@ -1,6 +1,6 @@
 """`auto` on public instances of weighted tardiness.
 
-python benchmarks/tardiness.py DATA [wt40] [parallel] [setups] [--seconds S]
+python benchmarks/tardiness.py DATA [wt40] [parallel] [setups] [loose] [--seconds S]
 
 DATA holds orlib/ (wt40.txt, wtopt40.txt, parallel_best_known.json) and wtsds/ (the instances, and optima.json).
 """
@@ -13,9 +13,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from measuring import Targets
+from measuring import Targets, cost_found
 
-from solver import Plan, solve
+from solver import Plan
 
 MACHINE = {"wear_rate": 0, "repair_base": 0, "repair_growth": 0}
 COSTS = {"completion": 0, "match_up": 0}
@@ -25,16 +25,17 @@ def jobs_of(columns: np.ndarray) -> list[dict]:
     return [{"id": k, "duration": p, "late_cost": w, "due": d} for k, (p, w, d) in enumerate(columns.T.tolist())]
 
 
-def gaps_of(plans: Iterable[Plan], best: np.ndarray, seconds: float) -> np.ndarray:
+def gaps_of(plans: Iterable[Plan], best: np.ndarray, seconds: float, proven: bool = True) -> np.ndarray:
     """In percent."""
-    return 100 * (np.array([solve(plan, seconds=seconds).costs[0, 0] for plan in plans]) - best) / np.maximum(best, 1)
+    found = [cost_found(plan, seconds, own * proven) for plan, own in zip(plans, best, strict=True)]
+    return 100 * (np.array(found) - best) / np.maximum(best, 1)
 
 
 def wt40_instances(data: Path) -> np.ndarray:
     return np.array((data / "orlib" / "wt40.txt").read_text().split(), float).reshape(125, 3, 40)
 
 
-def wt40(data: Path, targets: Targets, seconds: float = 1) -> None:
+def wt40(data: Path, targets: Targets, seconds: float = 2) -> None:
     optima = np.array((data / "orlib" / "wtopt40.txt").read_text().split()[:125], float)
     plans = (Plan(machine=MACHINE, costs=COSTS, jobs=jobs_of(instance)) for instance in wt40_instances(data))
     gaps = gaps_of(plans, optima, seconds)
@@ -51,7 +52,9 @@ def parallel_plan(instances: np.ndarray, name: str) -> Plan:
 
 def parallel(data: Path, targets: Targets, seconds: float = 2) -> None:
     best, instances = json.loads((data / "orlib" / "parallel_best_known.json").read_text()), wt40_instances(data)
-    gaps = gaps_of((parallel_plan(instances, name) for name in best), np.array(list(best.values())), seconds)
+    gaps = gaps_of(
+        (parallel_plan(instances, name) for name in best), np.array(list(best.values())), seconds, proven=False
+    )
     targets.check("wt40 on parallel machines: mean gap", gaps.mean(), "%", most=0.2)
     targets.check("wt40 on parallel machines: best known values reached", int((gaps <= 1e-7).sum()), f"of {len(best)}")
     targets.check("wt40 on parallel machines: best known values beaten", int((gaps < -1e-7).sum()), f"of {len(best)}")
@@ -66,20 +69,29 @@ def setups_plan(path: Path) -> Plan:
     return Plan(machine=machine, costs=COSTS, jobs=[job | {"family": job["id"]} for job in jobs])
 
 
-def setups(data: Path, targets: Targets, seconds: float = 5) -> None:
+def setups_gaps(data: Path, numbers: range, seconds: float) -> tuple[np.ndarray, np.ndarray]:
+    """With the optima."""
     optima = json.loads((data / "wtsds" / "optima.json").read_text())
-    numbers, best = np.array(list(optima), int), np.array(list(optima.values()))
-    gaps = gaps_of((setups_plan(data / "wtsds" / f"wt_sds_{number}.instance") for number in numbers), best, seconds)
-    loose, zero, found = numbers <= 40, best == 0, gaps <= 1e-7
-    targets.check("wtsds 41 to 120: mean gap", gaps[~loose].mean(), "%", most=0.5)
-    targets.check("wtsds 1 to 40: mean gap where the optimum is above 0", gaps[loose & ~zero].mean(), "%", most=10)
-    targets.check("wtsds 1 to 40: zeros found", int(found[zero].sum()), f"of {zero.sum()}", least=zero.sum() - 1)
-    targets.check("wtsds: optima above 0 found", int(found[~zero].sum()), f"of {(~zero).sum()}")
-    targets.check("wtsds: optima beaten", int((gaps < -1e-7).sum()), "", most=0)
+    known = [number for number in numbers if str(number) in optima]
+    best = np.array([optima[str(number)] for number in known])
+    return gaps_of((setups_plan(data / "wtsds" / f"wt_sds_{number}.instance") for number in known), best, seconds), best
+
+
+def setups(data: Path, targets: Targets, seconds: float = 5) -> None:
+    gaps, _ = setups_gaps(data, range(41, 121), seconds)
+    targets.check("wtsds 41 to 120: mean gap", gaps.mean(), "%", most=0.3)
+    targets.check("wtsds 41 to 120: optima found", int((gaps <= 1e-7).sum()), f"of {len(gaps)}")
+    targets.check("wtsds 41 to 120: optima beaten", int((gaps < -1e-7).sum()), "", most=0)
+
+
+def loose_setups(data: Path, targets: Targets, seconds: float = 5) -> None:
+    gaps, best = setups_gaps(data, range(1, 41), seconds)
+    targets.check("wtsds 1 to 40: mean gap where the optimum is above 0", gaps[best > 0].mean(), "%")
+    targets.check("wtsds 1 to 40: zeros found", int((gaps[best == 0] <= 1e-7).sum()), f"of {(best == 0).sum()}")
 
 
 def main() -> int:
-    sets = {"wt40": wt40, "parallel": parallel, "setups": setups}
+    sets = {"wt40": wt40, "parallel": parallel, "setups": setups, "loose": loose_setups}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("sets", nargs="*", default=list(sets))

@@ -11,6 +11,7 @@ from solver.engine.building import load_the_pass, room
 from solver.engine.cost import Ends, at_stake, is_late, price
 from solver.engine.passing import Queue, time_jobs
 from solver.engine.shop import NONE
+from solver.engine.tabulating import shop_of
 from solver.engine.timetable import Timetable
 from solver.engine.timing import MOST_INTERRUPTIONS, NO_LIMIT, Pass, Rules, begin_replay
 from solver.jit.kernel import inline_kernel, kernel, native
@@ -18,6 +19,7 @@ from solver.jit.threads import cores
 from solver.model.data import InputError
 from solver.model.problem import Problem
 from solver.reliability.draws import LEVELS, Draws, uniform
+from solver.reliability.habits import median_life
 
 Rule = Literal["cheapest", "full", "none"]
 
@@ -33,7 +35,10 @@ MOST_ERROR = 0.01
 URGENCIES = (0.0, 1.0, 2.5, 6.0, 1e12, math.inf)
 
 #: It chooses on draws of its own, so that the figures are not flattered: so many jobs' runs, within these counts.
-_TRIAL_DRAWS, _TRIAL_RUNS, _TRIAL_REPLAYS = Draws(0x7121A1, 64), 60_000, (64, 1_024)
+_TRIAL_DRAWS, _TRIAL_RUNS, _TRIAL_REPLAYS = Draws(0x7121A1, 16), 60_000, (16, 1_024)
+
+#: A failure takes as long to work out as so many jobs do to time.
+FAILURE_WORK = 3
 
 #: The least of several close trials is often so by chance. It must beat `none` and `full` by so many standard errors.
 _SURE_ERRORS = 3.0
@@ -81,9 +86,24 @@ def usual_rule(problem: Problem) -> Rule:
     return "cheapest" if problem.counts_every_failure else "full"
 
 
+def replay_work(problem: Problem) -> int:
+    """What one replay takes, roughly, in jobs timed."""
+    return problem.worked_out(_replay_work)
+
+
+def _replay_work(problem: Problem) -> int:
+    durations = shop_of(problem).durations
+    able = np.isfinite(durations)
+    loads = (np.where(able, durations, 0) / able.sum(axis=1, keepdims=True)).sum(axis=0)
+    lives = [min(law.mean_life(), 3 * median_life(law)) if (law := each.law) else math.inf for each in problem.machines]
+    failures = min(float((loads / np.maximum(lives, 1e-100)).sum()), MOST_INTERRUPTIONS * len(durations))
+    return max(1, round(len(durations) + FAILURE_WORK * failures))
+
+
 def shown_replays(problem: Problem) -> int:
     """The fewest that a figure for a user comes from. Long plans get fewer, so that figures keep up with edits."""
-    return min(max(2_000_000 // max(1, len(problem.jobs)), 500), 20_000)
+    work = replay_work(problem)
+    return min(max(2_000_000 // work, min(500, 5_000_000 // work), 16), 20_000)
 
 
 def too_many_failures(problem: Problem, job: int, machine: int) -> InputError:
@@ -149,7 +169,7 @@ def urgency_of(timetable: Timetable, rule: Rule, most_failures: int = NO_LIMIT) 
     spare = timetable.shop.jobs["max_resource"][timetable.ahead] > timetable.resource[timetable.ahead]
     if rule != "cheapest" or not (timetable.problem.can_fail and spare.any()):
         return math.inf if rule == "full" else 0.0
-    count = int(np.clip(_TRIAL_RUNS // len(spare), *_TRIAL_REPLAYS)) & -_TRIAL_DRAWS.strata
+    count = int(np.clip(_TRIAL_RUNS // replay_work(timetable.problem), *_TRIAL_REPLAYS)) & -_TRIAL_DRAWS.strata
     costs = [tally_of(timetable, Rules(each, _TRIAL_DRAWS, most_failures), range(count)).costs for each in URGENCIES]
     totals = np.sum(costs, axis=1)
     best, plain = int(totals.argmin()), 0 if totals[0] <= totals[-1] else -1
@@ -193,7 +213,7 @@ class Replayer:
             finish = float(timetable.problem.hours.worked(timetable.order_end.max(initial=0.0)))
             self.runs, self._late, self._finish = count, count * timetable.late, count * finish
             return
-        size = max(8, min(2_500, _BATCH_RUNS // len(timetable.ahead)))
+        size = max(1, min(2_500, _BATCH_RUNS // replay_work(timetable.problem)))
         batches = [range(first, min(count, first + size)) for first in range(self.runs, count, size)]
         with ThreadPoolExecutor(workers := cores()) as pool:
             for first in range(0, len(batches), 2 * workers):

@@ -33,6 +33,8 @@ class Rules(NamedTuple):
     urgency: float = 0.0
     draws: Draws = Draws(0)
     most_failures: int = NO_LIMIT  # of each machine
+    #: Whether a replay keeps to the planned times as a recovery does. With one failure, that is the paper's risk.
+    keeps_plan: bool = False
 
 
 class Pass(NamedTuple):
@@ -86,7 +88,7 @@ def readiness(course: Pass, job: int) -> Readiness:
         hit |= before["hit"] and free > needed_by + slack(free)
         if plan["start"] == UNPLANNED:
             free += spot["buffer"]
-        elif course.replay == NO_REPLAY:
+        elif _keeps_to_plan(course):
             ready, free = max(ready, plan["start"]), max(free, plan["free_worked"])
         elif spot["buffer"] > 0:
             ready = max(ready, plan["start"])
@@ -117,7 +119,7 @@ def time_job(course: Pass, job: int) -> bool:
     run["start"], run["start_worked"], run["free_worked"] = start, worked, free
     _find_machine(course, spot, machine, before, run)
 
-    keeps = course.replay == NO_REPLAY and plan["start"] != UNPLANNED and spot["remaining"] < 0
+    keeps = _keeps_to_plan(course) and plan["start"] != UNPLANNED and spot["remaining"] < 0
     hit = (spot["interrupted"] or start > plan["start"] + slack(start)) if keeps else hit and course.replay != NO_REPLAY
     wear = machine["wear_rate"] * run["age"] if takes_time else 0.0
     run["hit"], run["resource"] = hit, spot["resource"]
@@ -145,6 +147,11 @@ def time_job(course: Pass, job: int) -> bool:
         unbroken = keeps and before["hit"] and free > plan["start_worked"] + slack(free)
         _go_off_plan(shop, run, off_from, max(run["end"], plan["end"]), unbroken)
     return ended
+
+
+@inline_kernel
+def _keeps_to_plan(course: Pass) -> bool:
+    return course.replay == NO_REPLAY or course.rules.keeps_plan
 
 
 @inline_kernel

@@ -10,6 +10,7 @@ switched off, which would otherwise cost more than the arithmetic.
 
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
@@ -52,6 +53,18 @@ def at_hand(function: F) -> F:
     return compiled if compiled is not None and compiled.overloads else function
 
 
+def prefetch(rows: np.ndarray, row: int, index: int) -> None:
+    """Tell the processor that an element of a table will soon be needed. Only compiled code does anything."""
+
+
+def aligned(array: np.ndarray) -> np.ndarray:
+    """A copy that begins at the start of a pair of cache lines, so that no record of 128 bytes takes three."""
+    room = np.empty(array.nbytes + 128, np.uint8)
+    copy = room[-room.ctypes.data % 128 :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
 def read_only(array: np.ndarray) -> np.ndarray:
     array.flags.writeable = False
     return array
@@ -60,6 +73,7 @@ def read_only(array: np.ndarray) -> np.ndarray:
 def _dispatcher(function: Callable[..., Any]) -> Any:
     from solver.jit.cache import cached_dispatcher, register
 
+    import_module("solver.jit.intrinsics")
     while _unregistered:
         callee, inline = _unregistered.pop()
         register(callee, forceinline=inline, **_OPTIONS)

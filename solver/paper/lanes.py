@@ -66,7 +66,6 @@ def single_of(lane: Lane, jobs: np.ndarray, with_changeovers: bool = False) -> S
         changeovers=read_only(table * machine["overrun"]),
         stops=shop.times[machine["stops"] : machine["times_end"]],
         hours=read_only(_stretches(lane, reach) if own_hours else np.empty(0, STRETCH)),
-        repair_times=shop.times[machine["repairs"] : machine["stops"]],
         **{name: float(machine[name]) for name in ("wear_rate", "repair_base", "repair_growth")},
         **{name: float(machine[name]) for name in ("service_time", "service_cost", "time_cost")},
         resumes=bool(machine["resumes"]),

@@ -11,7 +11,7 @@ from solver.paper.catching_up import length_left
 from solver.paper.first_failure import lane_risk
 from solver.paper.lanes import rows_ahead, single_of
 from solver.paper.population import SLOT, Genes
-from solver.paper.single_machine import NO_FAMILY, SingleMachine
+from solver.paper.single_machine import NO_FAMILY, SingleMachine, has_late_costs
 from solver.paper.timing import operating_cost, time_rows, worn_length
 from solver.search.task import Task
 
@@ -69,6 +69,16 @@ class OpenJobs:
     def is_priced_whole(self) -> bool:
         """Whether the paper's operating cost leaves nothing out: it knows of no overtime, and no wait after a job."""
         return not (self.single.overtime_cost or self.task.timetable.shop.jobs["wait"][self.jobs].any())
+
+    @property
+    def lemma_2_holds(self) -> bool:
+        """Whether nothing but the jobs' lengths matters: no due time, setup, wait, renewal or cost of machine time."""
+        single, jobs = self.single, self.single.jobs
+        waits = (jobs["release"] > single.ready.time).any() or self.slot_of["buffer"].any()
+        idles = single.service_time or (self.problem.risk.buffers and self.law)
+        sets_up = jobs["setup"].any() or jobs["changeover"][jobs["family"] >= 0].any() or np.nansum(single.changeovers)
+        bends = len(single.stops) or len(single.hours) or single.time_cost or not self.is_priced_whole
+        return not (has_late_costs(single) or waits or idles or sets_up or bends)
 
     @cached_property
     def urgency(self) -> float:

@@ -14,7 +14,6 @@ from solver.paper.evaluator import Evaluator
 from solver.paper.open_jobs import OpenJobs
 from solver.paper.population import Population, Step
 from solver.paper.selection import non_dominated
-from solver.paper.walk.traits import traits_of
 from solver.search.front import Found
 from solver.search.run import Tick
 from solver.search.settings import Algorithm, SearchSettings
@@ -43,11 +42,7 @@ def walker_serves(task: Task) -> bool:
     problem, stability = task.timetable.problem, task.stability
     if problem.counts_every_failure or task.is_empty or (task.machine is None and len(problem.machines) > 1):
         return False
-    return (
-        stability.most_moves is None
-        and stability.leaving is None
-        and (problem.can_fail or traits_of(OpenJobs(task)).lemma_2_holds)
-    )
+    return stability.most_moves is None and stability.leaving is None and OpenJobs(task).lemma_2_holds
 
 
 class PaperSearch:
@@ -75,7 +70,7 @@ class PaperSearch:
 
     def ticks(self, rule: StopRule) -> Iterator[Tick]:
         evaluator, jobs = self.evaluator, self.evaluator.jobs
-        convergence = Convergence(len(jobs), rugged=not traits_of(jobs).lemma_2_holds)
+        convergence = Convergence(len(jobs))
         for step in self.method(evaluator, self.settings):
             if (population := step.population) is not None:
                 if self.population is None:

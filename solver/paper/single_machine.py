@@ -56,7 +56,6 @@ class SingleMachine(NamedTuple):
     changeovers: np.ndarray  # from × to, for the families that the machine's table names; NaN where it has no entry
     stops: np.ndarray  # the times of the planned stops that reset the age
     hours: np.ndarray  # of STRETCH; empty if they are the plan's
-    repair_times: np.ndarray
     wear_rate: float
     repair_base: float
     repair_growth: float

@@ -11,10 +11,12 @@ from solver.engine.shop import NONE
 from solver.engine.timing import begin_replay
 from solver.jit.kernel import inline_kernel, kernel
 from solver.search.limits import count_moves, keeps_pins, propose_return
-from solver.search.moves import make
+from solver.search.moves import make, reach_of
 from solver.search.moves.proposing import below
+from solver.search.parameters import SCREEN
+from solver.search.pressure import weigh, weighing_work
 from solver.search.relinking import relocate, settle_touched
-from solver.search.retiming import pass_of, rise_of
+from solver.search.retiming import WHOLE, pass_of, rise_of
 from solver.search.state import Goal, Scope, State, forget, keep, undo
 
 #: By move: how often it was tried, the work that it took, and what its accepted tries changed the goal by in all.
@@ -46,18 +48,22 @@ def anneal(scope: Scope, state: State, goal: Goal, round_: Round, best: Best, re
     counts = state.counts[0]
     _begin(scope, state, goal)
     tried, height, lowest, is_best = -1, 0.0, 0.0, True
+    stale, weighed = False, -(2**60)
     while tried < round_.moves and counts["work"] < round_.work:
         tried, began, move, whole = tried + 1, counts["work"], round_.mix[below(len(round_.mix))], tried < 0
         temperature = round_.temperature * math.exp(round_.cooling * began / round_.work)
         # Metropolis's rule is drawn first, so that pricing can give up early.
         allowed, rise = np.inf if whole else -temperature * math.log(1 - np.random.random()), np.inf
+        if stale and began >= weighed + SCREEN.work_between_weighings * weighing_work(state, goal):
+            weigh(scope, state, goal)
+            stale, weighed, began = False, counts["work"], counts["work"]
         if not whole:
             make(move, scope, state, goal.scenarios)
         if whole or _carry_out(scope, state):
-            rise = rise_of(scope, state, goal, allowed, temperature, whole)
+            rise = rise_of(scope, state, goal, allowed, temperature, WHOLE if whole else reach_of(move, state))
         if whole:
             forget(state)
-            counts["work"] = 0
+            counts["work"], stale = 0, True
             continue
         if rise <= allowed:
             if is_best and rise > 0 and not goal.scenarios:
@@ -65,6 +71,7 @@ def anneal(scope: Scope, state: State, goal: Goal, round_: Round, best: Best, re
             height, records[move]["stirred"] = height + rise, records[move]["stirred"] + abs(rise)
             is_best, lowest = height <= lowest, min(height, lowest)
             keep(state)
+            stale = True
         else:
             undo(state)
         counts["work"] += 4

@@ -25,6 +25,14 @@ class Leg(NamedTuple):
     cooling: float
 
 
+class Outcome(NamedTuple):
+    """Of a round."""
+
+    tried: int
+    work: int
+    gain: float  # by which its best schedule lies below its first
+
+
 class Chain:
     def __init__(self, task: Task, scope: Scope, rows: int, applies: np.ndarray, rng: np.random.Generator) -> None:
         self.task, self.scope, self.applies, self.rng = task, scope, applies, rng
@@ -40,8 +48,7 @@ class Chain:
         """The best schedule of the last round."""
         return choices_in(self.task, *self.best)
 
-    def advance(self, leg: Leg) -> tuple[int, float]:
-        """Make a round. Returns the moves tried, and how far below its start the best schedule lies."""
+    def advance(self, leg: Leg) -> Outcome:
         records, seeds = np.zeros(len(Move), MOVE_RECORD), self.rng.integers(2**32, size=2).tolist()
         rules = leg.goal.rules._replace(draws=leg.goal.rules.draws._replace(seed=seeds[0] + 2**32))
         round_ = Round(seeds[1], leg.moves, leg.work, leg.temperature, leg.cooling, self._mix())
@@ -52,7 +59,7 @@ class Chain:
             state.sequence[:] = state.sequence[
                 np.argsort(state.runs["start"][PLAN, state.sequence].round(6), kind="stable")
             ]
-        return tried, gain
+        return Outcome(tried, int(state.counts[0]["work"]), gain)
 
     def _mix(self) -> np.ndarray:
         tries, work, stirred = self._records + np.array([[1], [1], [0]])

@@ -1,4 +1,4 @@
-"""First schedules, by dispatching: again and again, the job and machine with the best mix of start, setup and urgency."""
+"""First schedules, by dispatching: at each step, the job and machine with the best mix of start, setup and urgency."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -28,34 +28,54 @@ class Rule(NamedTuple):
     duration: float
 
 
-_RULES = Rule(0.03, 1, 0.3), Rule(0.1, 4, 0.3), Rule(0.03, 6, 0.5), Rule(0.3, 2, 0.3), Rule(0.01, 12, 1), Rule(3, 4, 1)
+#: Each with how far orders are taken by their weight over their work, from 0 to 1, rather than by their due times.
+_RULES = (
+    (Rule(0.03, 1, 0.3), 0.0),
+    (Rule(0.1, 4, 0.3), 0.0),
+    (Rule(0.1, 2, 0.1), 1.0),
+    (Rule(0.03, 6, 0.5), 0.5),
+    (Rule(0.01, 12, 1), 0.0),
+    (Rule(0.3, 2, 0.1), 1.0),
+    (Rule(0.02, 2, 0.0), 1.0),
+    (Rule(1, 4, 0.5), 0.0),
+)
 
 
-def first_schedules(task: Task, scope: Scope, state: State) -> Iterator[Choices]:
-    """None where most jobs have to stay as they are."""
+def first_schedules(task: Task, scope: Scope, state: State) -> Iterator[list[Choices]]:
+    """Two at a time, or none where most jobs have to stay as they are."""
     if scope.most_moves != NONE or scope.only_leaving or task.machine is not None:
         return
-    problem, keys = task.timetable.problem, _latest_starts(task)
+    by_due, by_weight = _latest_starts(task)
     width = int(np.clip(_RUNS // (len(state.sequence) * scope.hosts.shape[1]), 2, _MOST_CANDIDATES))
-    for rule in _RULES:
+
+    def dispatched(rule: Rule, share: float) -> Choices | None:
         load(state, task, task.choices)
-        native(_dispatch)(scope, state, Goal(Rules(), 0, 0.0, False), keys, Rule(*map(float, rule)), width)
-        choices = choices_in(task, state.sequence, state.placements)
-        if task.pins:
-            try:
-                sequence = arranged(
-                    problem.replace(past=task.timetable.past), choices.sequence.tolist(), choices.machine, task.pins
-                )
-            except InputError:
-                continue
-            if any(np.count_nonzero(choices.machine == machine) <= place for machine, place in task.pins):
-                continue
-            choices = choices._replace(sequence=np.array(sequence, np.int32))
-        yield choices
+        keys = by_due + share * (by_weight - by_due)
+        native(_dispatch)(scope, state, Goal(Rules(), 0, 0.0, False, False), keys, Rule(*map(float, rule)), width)
+        return with_pins_in_place(task, choices_in(task, state.sequence, state.placements))
+
+    for first in range(0, len(_RULES), 2):
+        yield [choices for rule in _RULES[first : first + 2] if (choices := dispatched(*rule))]
 
 
-def _latest_starts(task: Task) -> np.ndarray:
-    """By job, in the plan's working time. Without a due time, orders follow in Smith's order of weight over work."""
+def with_pins_in_place(task: Task, choices: Choices) -> Choices | None:
+    """None if its machines leave a pinned job no such place."""
+    if not task.pins:
+        return choices
+    if any(np.count_nonzero(choices.machine == machine) <= place for machine, place in task.pins):
+        return None
+    problem, fixed = task.timetable.problem.replace(past=task.timetable.past), task.is_fixed[choices.sequence]
+    try:
+        sequence = arranged(
+            problem, [*choices.sequence[fixed].tolist(), *choices.sequence[~fixed].tolist()], choices.machine, task.pins
+        )
+    except InputError:
+        return None
+    return choices._replace(sequence=np.array(sequence, np.int32))
+
+
+def _latest_starts(task: Task) -> tuple[np.ndarray, np.ndarray]:
+    """By job, in the plan's working time: to meet the due times, and to keep Smith's order of weight over work."""
     timetable = task.timetable
     shop, problem = timetable.shop, timetable.problem
     paces = np.array([problem.hours.weekly / hours.weekly for hours in problem.machine_hours])
@@ -67,12 +87,11 @@ def _latest_starts(task: Task) -> np.ndarray:
     in_turn = np.empty(len(work))
     in_turn[smith] = np.cumsum(work[smith]) / len(shop.machines)
     dues = np.where(np.isfinite(shop.orders["due"]), shop.orders["due_worked"].clip(0, 2 * work.sum()), np.nan)
-    latest = np.where(np.isnan(dues), np.nanmax(np.append(dues, 0)) + in_turn, dues)[order_of].tolist()
+    ends = np.where(np.isnan(dues), np.nanmax(np.append(dues, 0)) + in_turn, dues)
+    still_takes = [0.0] * len(lengths)
     for job in timetable.ahead[::-1].tolist():
-        latest[job] = (
-            min([latest[job], *(latest[each] for each in problem.routing.followers[job])]) - 1.5 * lengths[job]
-        )
-    return np.array(latest)
+        still_takes[job] = lengths[job] + max((still_takes[each] for each in problem.routing.followers[job]), default=0)
+    return ends[order_of] - 1.5 * np.array(still_takes), np.fmax(in_turn, 0.3 * dues)[order_of]
 
 
 @kernel

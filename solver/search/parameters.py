@@ -11,35 +11,62 @@ class MoveParameters(NamedTuple):
     longest_block: int = 7
     #: In places. Further than this, a search for a place with a short setup finds only ones that are too late.
     reach: int = 40
+    #: On a critical path: the most jobs that one passes, the share of the moves in which its other steps go along,
+    #: and the share that go to another machine.
+    most_passed: int = 6
+    along_share: float = 0.7
+    leaving_share: float = 0.2
+    #: A run that goes further misses its due dates.
+    most_runs_passed: int = 5
     #: A buffer under this share of a typical delay is not worth a row on paper.
     shortest_buffer: float = 0.02
 
 
 class ScreenParameters(NamedTuple):
-    """For turning a move away before all scenarios have been timed."""
+    """For turning a move away before it has been followed to the end in all scenarios."""
 
+    #: Most moves are so bad that two scenarios tell.
+    first_scenarios: int = 2
     #: In standard errors. Losing a good move is cheap, and timing a bad one to the end is not.
     errors: float = 0.8
-    #: In temperatures: what the first scenarios may be off by even if they agree, and what the plan alone may be.
+    #: In temperatures: what the first scenarios may be off by even if they agree.
     doubt: float = 2.0
-    plan_doubt: float = 30.0
+    #: They may also miss the few failures that a move is good against. It may save up to this share of its exposure.
+    most_saved: float = 0.3
+    #: With wear, any move shifts all later jobs a little. Among scenarios, a shift by less than this share of a job is
+    #: not followed up before the next round.
+    tolerance: float = 0.003
+    #: Pressures go stale slowly, so they are found anew only after so many times the work that this takes.
+    work_between_weighings: int = 3
 
 
 class CoolingParameters(NamedTuple):
-    #: The first and the last temperature of a cycle, as shares of the cost for each order.
-    hottest: float = 0.25
-    coldest: float = 0.006
+    #: The first and the last temperature of a cycle, as shares of the total for each order.
+    hottest: float = 0.3
+    coldest: float = 0.02
+    #: Scenarios that are drawn anew for each round stir the search too, so with them it gets this share of the heat.
+    heat_with_scenarios: float = 0.5
+    #: Where few orders are late, that says too little: the total counts as at least so many delays by one job.
+    least_delays: float = 1.5
     #: For each pair of jobs. A shorter cycle could not mend what full heat undoes, so it gets less.
-    work_for_full_heat: float = 1_000.0
+    work_for_full_heat: float = 200.0
     heat_exponent: float = 0.7
-    #: For each pair of jobs and each scenario. Beyond this, several cycles gain more than one long one.
+    #: For each pair of jobs. Beyond this, several cycles gain more than one long one. Scenarios make a move dearer.
     longest_cycle: float = 2_000.0
+    longer_with_scenarios: float = 30.0
     #: Of a cycle: its end is cooled to nothing, so that it ends at the bottom of its valley.
-    quench: float = 0.05
-    #: The scenarios at the start and at the end of a cycle, as the differences that matter get smaller.
-    scenarios: tuple[int, int] = (16, 64)
+    quench: float = 0.06
+    #: A cycle ends on one scenario for so much work for each pair of jobs, within these counts. It begins on a share of
+    #: them, since the differences that matter are then large.
+    work_for_a_scenario: float = 25.0
+    scenarios: tuple[int, int] = (16, 512)
+    first_scenarios: float = 0.25
+    #: A chain's scenarios hold no more runs than this, which with its log is 30 MB.
+    most_runs: float = 80_000
+    #: In judgings' worth. It shrinks as a cycle goes on, since a hot chain is seldom the best.
+    work_between_judgings: float = 30.0
     #: After each cycle, this share of it goes to short, cool walks for the rest of the front, with these λ.
-    front_share: float = 0.06
+    front_share: float = 0.05
     risk_weights: tuple[float, ...] = (0.0, 3.0, 0.4, 8.0)
     front_heat: float = 0.1
 
@@ -47,21 +74,24 @@ class CoolingParameters(NamedTuple):
 class StopParameters(NamedTuple):
     """For a search without a limit."""
 
-    #: It has settled when its last half gained less than this share of the front's area, and of the risk at stake.
+    #: The paper's walker has settled when the last half of its run gained less than this share of the front's area
+    #: and of the risk, after a generation for each job or else so many.
     least_gain: float = 3e-3
-    #: Where the risk is no measure, this share of the total stands in for it.
-    share_of_total: float = 0.25
-    #: Due dates and changeovers make a search lie still for long and then improve, so those get more generations.
-    generations_for_a_job: tuple[int, int] = (1, 3)
-    least_generations: tuple[int, int] = (40, 150)
-    #: The search of a shop has settled when so many cycles together gained less than this share of the total.
-    idle_cycles: int = 2
-    least_cycle_gain: float = 2e-3
+    least_generations: int = 40
+    #: The cycles of a shop's search begin with so much work, and grow by this factor. It has settled when so many of
+    #: them gained less than this share of the total: first for a shop with no risk, and then for one with scenarios.
+    first_cycle: float = 2_000_000
+    cycle_growth: float = 4.0
+    idle_cycles: tuple[int, int] = (2, 1)
+    least_cycle_gain: tuple[float, float] = (0.001, 0.01)
     #: Someone is waiting. It is cut off after the first time, or up to the second for thousands of jobs.
-    most_seconds: tuple[float, float] = (9.0, 25.0)
+    most_seconds: tuple[float, float] = (14.0, 25.0)
 
 
 MOVES, SCREEN, COOLING, STOP = MoveParameters(), ScreenParameters(), CoolingParameters(), StopParameters()
 
-#: For each chain, between two looks at the clock; about 15 ms.
-WORK_IN_A_ROUND = 500_000
+#: For each chain, between two looks at the clock; about 20 ms.
+WORK_IN_A_ROUND = 400_000
+
+#: For comparing a schedule with the others of the front.
+JUDGING_WORK = 150_000

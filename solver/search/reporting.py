@@ -23,8 +23,8 @@ _SECONDS_BETWEEN_RESULTS = 0.1
 #: While a search runs, its front is priced on this share of the replays that the last one gets.
 _LIVE_SHARE = 0.05
 
-#: Someone who presses Stop waits for no more than so many schedules to be priced.
-_FEWEST_PRICED = 3
+#: Someone who presses Stop waits for so many schedules to be priced, on so many times the live replays.
+_FEWEST_PRICED, _STOPPED_REPLAYS = 4, 8
 
 
 class Reporter:
@@ -35,7 +35,7 @@ class Reporter:
         self._pause, self._pricing_seconds = _SECONDS_BETWEEN_RESULTS, np.inf
         problem = task.timetable.problem
         self._replayed = problem.counts_every_failure and problem.is_uncertain
-        self._live_replays = max(32, int(_LIVE_SHARE * shown_replays(problem)))
+        self._live_replays = max(4, int(_LIVE_SHARE * shown_replays(problem)))
         self._total_before: float | None = None
 
     def is_due(self, rule: StopRule) -> bool:
@@ -51,7 +51,7 @@ class Reporter:
             kept = unbeaten(costs)
             if self._replayed:
                 kept = kept[told_apart(costs[kept], _FEWEST_PRICED if ending == "stopped" else MOST_REPLAYED)]
-            priced = np.array([self._priced(schedules[index], rule, final) for index in kept])
+            priced = np.array([self._priced(schedules[index], rule, ending) for index in kept])
             rule.reserve = self._pricing_seconds * len(kept) / _LIVE_SHARE / 3 if self._replayed else 0.0
             best = unbeaten(priced[:, :2])
             schedules, costs, errors = [schedules[index] for index in kept[best]], priced[best, :2], priced[best, 2]
@@ -97,13 +97,14 @@ class Reporter:
             self._total_before = self.task.timetable.operating_cost + risk
         return self._total_before
 
-    def _priced(self, choices: Choices, rule: StopRule, final: bool) -> tuple[float, float, float]:
+    def _priced(self, choices: Choices, rule: StopRule, ending: Ending | None) -> tuple[float, float, float]:
         """Both costs and the standard error, from replays that the search has not seen."""
         key = b"".join(column.tobytes() for column in choices)
-        if key in self._live and not (final and self._replayed):
+        if key in self._live and not (ending and self._replayed):
             return self._live[key]
+        replays = self._live_replays * (1 if not ending else _STOPPED_REPLAYS) if ending in (None, "stopped") else None
         began, timetable = rule.seconds, timed(self.task.outset, choices)
-        priced = timetable.operating_cost, *self.price(timetable, None if final else self._live_replays)
+        priced = timetable.operating_cost, *self.price(timetable, replays)
         self._pricing_seconds = min(self._pricing_seconds, rule.seconds - began)
         self._live = dict(list(self._live.items())[-200:]) | {key: priced}
         return priced

@@ -7,11 +7,17 @@ import numpy as np
 from solver.engine.cost import job_costs, machine_cost, order_costs
 from solver.engine.hours import slack
 from solver.engine.passing import time_jobs
+from solver.engine.replay import FAILURE_WORK
 from solver.engine.shop import NONE
 from solver.engine.timing import NO_REPLAY, Pass, time_job
-from solver.jit.kernel import Record, inline_kernel
+from solver.jit.kernel import Record, inline_kernel, prefetch
+from solver.search.bits import first_in
 from solver.search.parameters import SCREEN
+from solver.search.pressure import stake_weight, still_to_come
 from solver.search.state import PLAN, Goal, Scope, State
+
+#: As the depth of the first stage: every job is timed, whether or not a move has touched it.
+WHOLE = -1
 
 
 @inline_kernel
@@ -24,56 +30,75 @@ def pass_of(scope: Scope, state: State, goal: Goal, row: int) -> Pass:
 
 
 @inline_kernel
-def rise_of(scope: Scope, state: State, goal: Goal, allowed: float, temperature: float, whole: bool) -> float:
+def rise_of(scope: Scope, state: State, goal: Goal, allowed: float, temperature: float, depth: int) -> float:
     """What the move adds to the goal, or infinity once that is likely to be more than `allowed`.
 
-    With `whole`, every job is timed, and every scenario.
+    It is followed in stages, each further down the sequence and in more scenarios. `depth` is how far past the touched
+    jobs the first one goes, or WHOLE.
     """
-    planned = stake = total = squares = 0.0
-    replanned, pinned = 0, pin_costs(scope, state)
-    for row in range(goal.scenarios + 1):
-        limit = allowed + (SCREEN.plan_doubt * temperature if goal.scenarios else 0.0) if row == PLAN else np.inf
-        change, completion = _retime(scope, state, goal, row, replanned, np.inf if pinned else limit, whole)
-        if row == PLAN:
-            planned, stake = change + completion + pin_costs(scope, state) - pinned, change
-            replanned = state.counts[0]["runs"]
-            if planned > limit:
-                return np.inf
-            continue
-        total, squares = total + change, squares + change * change
-        if row >= 2 and row < goal.scenarios and row & (row - 1) == 0:
-            error = math.sqrt(max(0.0, squares - total * total / row) / (row - 1) * (1 / row - 1 / goal.scenarios))
-            least = total / row - SCREEN.errors * error - stake
-            if planned + goal.risk_weight * least > allowed + SCREEN.doubt * temperature / row:
-                return np.inf
-    return planned + (goal.risk_weight * (total / goal.scenarios - stake) if goal.scenarios else 0.0)
+    pinned, horizon, exposure = pin_costs(scope, state), 0, 0.0
+    for job in state.log.touched[: state.counts[0]["touched"]]:
+        horizon, exposure = max(horizon, state.rank[job]), max(exposure, state.exposures[job])
+    whole = depth == WHOLE or scope.shop.setters > 0
+    horizon = len(state.sequence) if whole or len(scope.timed_pins) else horizon + depth
+    rows, step = min(SCREEN.first_scenarios, goal.scenarios), len(scope.shop.machines) + 2
+    hope = SCREEN.most_saved * exposure * np.random.random() ** 2
+    while True:
+        planned, total, squares, finished = 0.0, 0.0, 0.0, rows == goal.scenarios
+        for row in range(rows + 1):
+            _retime(scope, state, goal, row, horizon, whole)
+            stage = state.stages[row]
+            finished &= stage["last"] <= horizon
+            estimate = stake_weight(goal, row) * stage["change"] + stage["completion"]
+            estimate += stage["to_come"] if stage["last"] > horizon else 0.0
+            if row == PLAN:
+                planned = estimate + pin_costs(scope, state) - pinned
+            else:
+                total, squares = total + estimate, squares + estimate * estimate
+        rise = planned + (goal.risk_weight * total / rows if rows else 0.0)
+        if finished:
+            return rise
+        if rows:
+            spread, unseen = max(0.0, squares - total * total / rows) / max(1, rows - 1), 1 - rows / goal.scenarios
+            rise -= goal.risk_weight * (SCREEN.errors * math.sqrt(spread / rows) + hope) * math.sqrt(unseen)
+            rise -= SCREEN.doubt * temperature / rows
+        if rise > allowed:
+            return np.inf
+        horizon, step, rows = horizon + step, 2 * step, min(2 * rows, goal.scenarios)
 
 
 @inline_kernel
-def _retime(
-    scope: Scope, state: State, goal: Goal, row: int, replanned: int, limit: float, whole: bool
-) -> tuple[float, float]:
-    """Bring a row up to date. Returns the change in all that is at stake, and in the cost of completions.
+def _retime(scope: Scope, state: State, goal: Goal, row: int, horizon: int, whole: bool) -> None:
+    """Bring a row up to date as far as a place. A job is due if one that it waits for has changed.
 
-    A job is marked with the stamp if it has to be timed, and with one more if it may end sooner. Once none may, the
-    cost can only rise. Setters link every job to every other, so with them the whole pass is made.
+    Setters link every job to every other, so with them the whole pass is made.
     """
-    shop, counts, marks, rank, log = scope.shop, state.counts[0], state.marks, state.rank, state.log
-    course, stamp = pass_of(scope, state, goal, row), counts["stamp"] + 2
-    counts["stamp"], whole, logged = stamp, whole or shop.setters > 0, counts["runs"]
-    first, waiting, hopeful = _mark_the_first(scope, state, goal, course, replanned, whole)
-    if shop.setters:
+    shop, counts, due, log, stage = scope.shop, state.counts[0], state.due[row], state.log, state.stages[row]
+    course, logged, joins = pass_of(scope, state, goal, row), counts["runs"], row == counts["rows"]
+    if joins:
+        counts["rows"] += 1
+        _begin_row(state, due, stage, whole)
+    if row != PLAN and (goal.hits_matter or goal.buffers or goal.rules.keeps_plan):
+        _follow_the_plan(state, goal, course, due, stage)
+    if shop.setters and joins:
         for place in range(len(state.sequence)):
             log.runs[logged + place] = course.runs[state.sequence[place]]
         time_jobs(course, state.sequence, state.queue)
 
-    change = completion = 0.0
-    place = first - 1
-    while waiting:
-        place += 1
-        if marks[place] < stamp:
+    tolerance = SCREEN.tolerance * scope.length if goal.scenarios else 0.0
+    change, completion, last, word = 0.0, 0.0, stage["last"], stage["first"] >> 6
+    while word <= min(last, horizon) >> 6:
+        if not due[word]:
+            word += 1
             continue
-        job, waiting, hopeful = state.sequence[place], waiting - 1, hopeful - (marks[place] - stamp)
+        place = first_in(due, word)
+        if place > horizon:
+            break
+        due[word] &= due[word] - np.uint64(1)
+        job = state.sequence[place]
+        prefetch(state.runs, row + 1, job)  # the next scenario reaches much the same jobs
+        prefetch(state.weights, row + 1, job)
+        prefetch(state.job_costs, row + 1, job)
         spot, facts, run, entry = state.placements[job], shop.jobs[job], course.runs[job], log.entries[logged]
         if not shop.setters:
             log.runs[logged] = run
@@ -82,57 +107,64 @@ def _retime(
         entry["row"], entry["index"], entry["cost"] = row, job, state.job_costs[row, job]
         change, state.job_costs[row, job] = change + cost - entry["cost"], cost
 
-        sooner, error = old["end"] - run["end"], slack(run["end"])
-        moved = whole or abs(sooner) > error
-        if moved and facts["is_last"]:
+        shift, error = abs(old["end"] - run["end"]), max(tolerance, slack(run["end"]))
+        if facts["is_last"] and (shift > 0 or whole):
             own = _reprice_order(scope, state, course, row, facts["order"])
             change, completion = change + own[0], completion + own[1]
-        moved |= run["hit"] != old["hit"]
-        machine = shop.machines[spot["machine"]]
-        ages = machine["wear_rate"] > 0 or run["fails_at"] < np.inf or old["fails_at"] < np.inf
-        younger = old["age_after"] - run["age_after"] if ages else 0.0
-        differs = (
-            moved or abs(younger) > error or run["fails_at"] != old["fails_at"] or run["off_until"] != old["off_until"]
-        )
-        if differs and not whole:
-            mark = stamp + (sooner > error or younger > error)
-            for link in range(facts["later"] - 1, facts["links_end"] if moved else facts["later"]):
-                other = spot["next"] if link < facts["later"] else shop.links[link]
-                if other != NONE and rank[other] > place and marks[rank[other]] < mark:
-                    waiting, hopeful = waiting + (marks[rank[other]] < stamp), hopeful + mark - stamp
-                    marks[rank[other]] = mark
-        if not hopeful and change + completion > limit:
-            break
-    counts["work"] += (logged - counts["runs"]) * (1 + (shop.setters > 0)) + (place - first) // 16 + 2
-    counts["runs"] = logged
-    return change, completion
+        differs = moved = (shift > error) | (run["hit"] != old["hit"])
+        if (shop.machines[spot["machine"]]["wear_rate"] > 0) | (min(run["fails_at"], old["fails_at"]) < np.inf):
+            differs |= (abs(old["age_after"] - run["age_after"]) > error) | (
+                abs(old["fails_at"] - run["fails_at"]) > error
+            )
+            differs |= abs(run["off_until"] - old["off_until"]) > error
+        last = max(last, _make_due(state, due, spot["next"], place, differs))
+        for link in range(facts["later"], facts["links_end"]):
+            last = max(last, _make_due(state, due, shop.links[link], place, moved))
+        counts["work"] += FAILURE_WORK * (run["failures"] - course.runs[spot["before"]]["failures"])
+        if row == PLAN:
+            state.replanned[counts["replanned"]] = job
+            counts["replanned"] += 1
+    began, counts["runs"] = counts["runs"], logged
+    counts["work"] += (logged - began) * (1 + (shop.setters > 0)) + 1
+    stage["change"], stage["completion"], stage["last"] = (
+        stage["change"] + change,
+        stage["completion"] + completion,
+        last,
+    )
+    if horizon < len(state.sequence):
+        stage["to_come"] += still_to_come(scope, state, row, began)
 
 
 @inline_kernel
-def _mark_the_first(
-    scope: Scope, state: State, goal: Goal, course: Pass, replanned: int, whole: bool
-) -> tuple[int, int, int]:
-    """Mark the jobs that a move has touched, and those of which a scenario minds that they are planned otherwise.
+def _make_due(state: State, due: np.ndarray, job: int, after: int, wanted: bool) -> int:
+    """Returns its place, or 0. There is no branch here, as none could be predicted."""
+    place = state.rank[job]  # NONE reads the last outset's, which has no place either
+    wanted &= place > after
+    place *= wanted
+    due[place >> 6] |= np.uint64(wanted) << np.uint64(place & 63)
+    return place
 
-    Returns the first place, and how many are marked and hopeful.
-    """
-    counts, marks, size = state.counts[0], state.marks, len(state.sequence)
-    first, marked, mark = size, 0, counts["stamp"] + 1
-    if whole:
-        for place in range(size):
-            marks[place] = mark
-        return 0, size, size
-    for index in range(counts["touched"] + replanned):
-        if index < counts["touched"]:
-            job = state.log.touched[index]
-        else:
-            job = state.log.entries[index - counts["touched"]]["index"]
-            if not (state.placements[job]["buffer"] > 0 or (goal.hits_matter and _is_near_a_hit(course, job))):
-                continue
-        place = state.rank[job]
-        if place != NONE and marks[place] != mark:
-            marks[place], first, marked = mark, min(first, place), marked + 1
-    return first, marked, marked
+
+@inline_kernel
+def _begin_row(state: State, due: np.ndarray, stage: Record, whole: bool) -> None:
+    """Make due the jobs that the move has touched."""
+    first, last = len(state.sequence), 0
+    for index in range(len(state.sequence) if whole else state.counts[0]["touched"]):
+        job = state.sequence[index] if whole else state.log.touched[index]
+        if state.rank[job] != NONE:
+            first, last = min(first, state.rank[job]), max(last, _make_due(state, due, job, NONE, True))
+    stage["first"], stage["last"], stage["followed"] = first, last, 0
+    stage["change"] = stage["completion"] = stage["to_come"] = 0.0
+
+
+@inline_kernel
+def _follow_the_plan(state: State, goal: Goal, course: Pass, due: np.ndarray, stage: Record) -> None:
+    """Make due the jobs whose new planned times matter to a scenario."""
+    for job in state.replanned[stage["followed"] : state.counts[0]["replanned"]]:
+        waits = goal.rules.keeps_plan or state.placements[job]["buffer"] > 0
+        if waits or (goal.hits_matter and _is_near_a_hit(course, job)):
+            stage["last"] = max(stage["last"], _make_due(state, due, job, NONE, True))
+    stage["followed"] = state.counts[0]["replanned"]
 
 
 @inline_kernel

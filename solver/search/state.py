@@ -10,7 +10,7 @@ from solver.engine.passing import Queue
 from solver.engine.records import PLACEMENT, RUN
 from solver.engine.shop import NONE, Shop, record_type
 from solver.engine.timing import Rules
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import aligned, inline_kernel
 from solver.search.task import Task
 
 #: How free a job is. Nothing may be put before one that is fixed, as it may before one that merely stays.
@@ -29,8 +29,20 @@ RELOCATION = record_type(whole="first last machine after", real="")
 
 #: The sizes of the logs, the range of the sequence that a move has changed, and counters.
 COUNTS = np.dtype(
-    [(name, "i8") for name in ("relocations", "touched", "runs", "orders", "low", "high", "stamp", "work")]
+    [
+        (name, "i8")
+        for name in ("relocations", "touched", "runs", "orders", "rows", "replanned", "low", "high", "stamp", "work")
+    ]
 )
+
+#: How far a move has been followed in a row: the `first` and the `last` place that it has made due, how many of the
+#: replanned jobs the row has `followed`, the `change` in what is at stake and in the cost of `completion` so far, and
+#: an estimate of what is still `to_come`.
+STAGE = record_type(whole="first last followed", real="change completion to_come")
+
+#: See `pressure`. `onward` is the part of the pressure that later jobs bear, and `shift` is how much later the move
+#: has the job end, in the plan's working time.
+WEIGHT = record_type(whole="parent", real="pressure onward shift recovery")
 
 #: An entry of a log: where a cost, and perhaps a run, came from.
 ENTRY = record_type(whole="row index", real="cost completion")
@@ -50,7 +62,9 @@ class Scope(NamedTuple):
     only_leaving: bool  # a job may change its machine, but not its place on its own
     timed_pins: np.ndarray  # the jobs that are pinned to a time
     pin_cost: float  # for each unit of time that a job starts after the time that it is pinned to
+    length: float  # of a typical job
     setup: float  # what a change of family typically adds
+    paces: np.ndarray  # by machine, the plan's working time in a unit of its own
     pace: float  # the plan's working time in a unit of the clock
     delay: float  # a typical one, which is the size of a useful buffer
 
@@ -79,6 +93,11 @@ class State(NamedTuple):
     relocations: np.ndarray  # of RELOCATION: the move that is proposed
     counts: np.ndarray  # one of COUNTS
     log: Log
+    due: np.ndarray  # by row, the places of the jobs that have to be timed, as bits
+    stages: np.ndarray  # of STAGE, by row
+    weights: np.ndarray  # of WEIGHT, by row and job
+    exposures: np.ndarray  # by job
+    replanned: np.ndarray  # the jobs whose planned runs the move has retimed
     marks: np.ndarray  # by place in the sequence, stamps that need no clearing
     spare: np.ndarray  # three rows of room for lists of jobs
     setters: np.ndarray
@@ -92,6 +111,7 @@ class Goal(NamedTuple):
     rules: Rules
     scenarios: int
     risk_weight: float
+    buffers: bool  # whether a job may have one, and so wait for its planned start
     hits_matter: bool  # whether a scenario's cost depends on which jobs are hit, and so on the planned times
 
 
@@ -137,7 +157,9 @@ def scope_of(task: Task) -> Scope:
         pin_cost=float(
             10 * (orders["late_cost"].sum() + orders["completion_cost"].sum()) + _penalty_rate(timetable.length, orders)
         ),
+        length=float(timetable.length[task.open_jobs].mean()),
         setup=_typical_changeover(shop),
+        paces=np.array([problem.hours.weekly / hours.weekly for hours in problem.machine_hours]),
         pace=float(problem.hours.weekly / problem.hours.week),
         delay=float(np.mean(repairs or 0.0) + timetable.length[task.open_jobs].mean() / 2),
     )
@@ -165,7 +187,7 @@ def state_for(task: Task, rows: int) -> State:
         placements=np.zeros(slots, PLACEMENT),
         sequence=np.zeros(size, np.int32),
         entries=np.zeros(rows * size, ENTRY),
-        runs=np.zeros(rows * size, RUN),
+        runs=aligned(np.zeros(rows * size, RUN)),
         orders=np.zeros(rows * size, ENTRY),
     )
     outset = task.outset.runs.copy()
@@ -175,7 +197,7 @@ def state_for(task: Task, rows: int) -> State:
         sequence=np.zeros(size, np.int32),
         rank=np.full(slots, NONE, np.int32),
         placements=task.outset.placements.copy(),
-        runs=np.tile(outset, (rows, 1)),
+        runs=aligned(np.tile(outset, (rows, 1))),
         levels=np.zeros((rows, len(shop.jobs)), np.uint16),
         job_costs=np.zeros((rows, len(shop.jobs))),
         order_costs=np.zeros((rows, orders)),
@@ -183,6 +205,11 @@ def state_for(task: Task, rows: int) -> State:
         relocations=np.zeros(64, RELOCATION),
         counts=np.zeros(1, COUNTS),
         log=log,
+        due=np.zeros((rows, size // 64 + 1), np.uint64),
+        stages=np.zeros(rows, STAGE),
+        weights=np.zeros((rows, slots), WEIGHT),
+        exposures=np.zeros(slots),
+        replanned=np.zeros(size, np.int32),
         marks=np.zeros(size, np.int64),
         spare=np.zeros((3, slots), np.int32),
         setters=room(shop)[1],
@@ -250,5 +277,11 @@ def forget(state: State) -> None:
     counts = state.counts[0]
     for index in range(counts["touched"]):
         state.log.is_touched[state.log.touched[index]] = False
+    for index in range(counts["runs"]):
+        state.weights[state.log.entries[index]["row"], state.log.entries[index]["index"]]["shift"] = 0.0
+    for row in range(counts["rows"]):
+        for word in range(state.stages[row]["first"] >> 6, (state.stages[row]["last"] >> 6) + 1):
+            state.due[row, word] = 0
+    counts["rows"] = counts["replanned"] = 0
     counts["relocations"] = counts["touched"] = counts["runs"] = counts["orders"] = counts["high"] = 0
     counts["low"] = len(state.sequence)

@@ -28,8 +28,8 @@ class Limits(NamedTuple):
 class Convergence:
     """Whether more time would gain a front little. It counts generations, so it is the same on every computer."""
 
-    def __init__(self, jobs: int, rugged: bool) -> None:
-        self.least_generations = min(max(4, STOP.generations_for_a_job[rugged] * jobs), STOP.least_generations[rugged])
+    def __init__(self, jobs: int) -> None:
+        self.least_generations = min(max(4, jobs), STOP.least_generations)
         self.fronts: list[np.ndarray] = []
 
     def note(self, front: np.ndarray) -> None:
@@ -44,7 +44,7 @@ class Convergence:
         total, corner = front.sum(axis=1).min(), (front[0].sum(), front[0, 1])
         gain = earlier.sum(axis=1).min() - total
         if not front[0, 1]:
-            return gain <= STOP.least_gain * STOP.share_of_total * total
+            return gain <= STOP.least_cycle_gain[0] * total
         return gain <= STOP.least_gain * front[0, 1] and _area(earlier, corner) >= (1 - STOP.least_gain) * _area(
             front, corner
         )

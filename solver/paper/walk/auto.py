@@ -10,13 +10,12 @@ from solver.jit.threads import cores
 from solver.paper.archive import FRONT_SIZE, thinned
 from solver.paper.evaluator import Evaluator
 from solver.paper.evolution import evolve
-from solver.paper.lemmas import alternated, cheapest_schedule
-from solver.paper.population import Genes, Population, Step, united
+from solver.paper.lemmas import alternated, cheapest_schedule, shortest_first
+from solver.paper.open_jobs import OpenJobs
+from solver.paper.population import Genes, Population, Step, stacked, united
 from solver.paper.single_machine import SingleMachine
 from solver.paper.walk import walker
 from solver.paper.walk.parameters import WORK_IN_A_GENERATION
-from solver.paper.walk.starts import starting_schedules
-from solver.paper.walk.traits import Traits, traits_of
 from solver.search.settings import SearchSettings
 
 #: Lemma 1's matrix grows with the square of the jobs, and its solver cannot be interrupted. Where the lemma
@@ -26,13 +25,13 @@ _FINDING_THE_CHEAPEST = Step(activity="Finding the cheapest schedule", provision
 
 
 def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
-    jobs, traits = evaluator.jobs, traits_of(evaluator.jobs)
-    population = evaluator.exactly(starting_schedules(jobs))
+    jobs = evaluator.jobs
+    population = evaluator.exactly(_starting_schedules(jobs))
     yield _FINDING_THE_CHEAPEST._replace(population=population)
-    cheapest = evaluator.exactly(jobs.pinned((yield from _lemma_1(jobs.single, traits))))
+    cheapest = evaluator.exactly(jobs.pinned((yield from _lemma_1(jobs.single))))
     population, anchors = united(population, cheapest), np.vstack([population.costs[:1], cheapest.costs])
     # Their number is fixed, so that the result does not depend on the cores.
-    walkers = walker.walkers(evaluator, traits, np.random.default_rng(settings.seed), long=5, short=3)
+    walkers = walker.walkers(evaluator, np.random.default_rng(settings.seed), long=5, short=3)
 
     def survive(everyone: Population) -> Population:
         return thinned(everyone, FRONT_SIZE, anchors)
@@ -54,9 +53,18 @@ def auto(evaluator: Evaluator, settings: SearchSettings) -> Iterator[Step]:
         yield from evolve(survive(population), breed, survive)
 
 
-def _lemma_1(single: SingleMachine, traits: Traits) -> Generator[Step, None, Genes]:
+def _starting_schedules(jobs: OpenJobs) -> Genes:
+    """The plan's own, and then those of the lemmas and of Smith's rule."""
+    single, listed = jobs.single, np.arange(len(jobs), dtype=np.int32)
+    by_lemma_2 = shortest_first(single, Genes(np.stack([listed, listed]), np.repeat([[0.0], [1.0]], len(jobs), axis=1)))
+    ratio = single.jobs["duration"] / np.maximum(single.jobs["completion_cost"], 1e-100)
+    unhurried = Genes(np.stack([listed, np.argsort(ratio, kind="stable").astype(np.int32)]), np.zeros((2, len(jobs))))
+    return stacked(jobs.own_schedule(), jobs.pinned(stacked(alternated(single), by_lemma_2, unhurried)))
+
+
+def _lemma_1(single: SingleMachine) -> Generator[Step, None, Genes]:
     """SciPy's solver cannot be interrupted, so it gets a thread that Stop can leave behind."""
-    holds = traits.lemma_2_holds and not np.ptp(single.jobs["completion_cost"])
+    holds = not np.ptp(single.jobs["completion_cost"])
     if len(single.jobs) > (_MOST_ASSIGNED if holds else _MOST_ASSIGNED_AS_A_START):
         return alternated(single)
     answer: Future[Genes] = Future()

@@ -16,9 +16,6 @@ class OrderMove(IntEnum):
     INSERT = auto()
     SWAP = auto()
     SHIFT_BLOCK = auto()
-    SHIFT_RUN = auto()
-    JOIN_RUN = auto()
-    SWAP_BETWEEN_RUNS = auto()
 
 
 class SpeedMove(IntEnum):
@@ -26,7 +23,6 @@ class SpeedMove(IntEnum):
 
     CHANGE_SPEED = auto()
     TRANSFER_SPEED = auto()
-    MEET_DUE_TIME = auto()
     FETCH_JOB = auto()
     CHANGE_SPEED_AND_SORT = auto()
     REPLACE_JOB = auto()
@@ -42,14 +38,13 @@ class Mix(NamedTuple):
 class Layout(NamedTuple):
     free: np.ndarray  # the positions that are not pinned, with the place after the last job
     rank: np.ndarray  # each position's index in `free`; -1 if it is pinned
-    last_pin: int  # its position, or -1
     moves: Mix
 
     @classmethod
     def of(cls, pinned: np.ndarray, moves: Mix) -> "Layout":
         """`pinned` says so for each position, and for the place after the last job."""
         rank = np.where(pinned, -1, np.cumsum(~pinned) - 1)
-        return cls(np.flatnonzero(~pinned), rank, int(np.flatnonzero(pinned).max(initial=-1)), moves)
+        return cls(np.flatnonzero(~pinned), rank, moves)
 
 
 class Draft(NamedTuple):
@@ -87,12 +82,6 @@ def spanning(one: int, other: int) -> Touched:
 
 
 @inline_kernel
-def free_among(layout: Layout, size: int) -> int:
-    """How many of so many rows, which include all the pinned ones, are free."""
-    return size - (len(layout.rank) - len(layout.free))
-
-
-@inline_kernel
 def below(limit: int) -> int:
     return int(np.random.random() * limit)
 
@@ -116,7 +105,7 @@ def allowed_rise(temperature: float) -> float:
 
 @inline_kernel
 def copy_choice(row: Record, to: Record) -> None:
-    to["job"], to["resource"], to["buffer"], to["service"] = row["job"], row["resource"], row["buffer"], row["service"]
+    to["job"], to["resource"] = row["job"], row["resource"]
 
 
 @inline_kernel
@@ -127,18 +116,15 @@ def copy_choices(rows: np.ndarray, to: np.ndarray, first: int, stop: int) -> Non
 
 @inline_kernel
 def exchange(one: Record, other: Record) -> None:
-    """Two jobs trade places. A service stays where it is."""
+    """Two jobs trade places."""
     one["job"], other["job"] = other["job"], one["job"]
     one["resource"], other["resource"] = other["resource"], one["resource"]
-    one["buffer"], other["buffer"] = other["buffer"], one["buffer"]
 
 
 @inline_kernel
 def reverse(free: np.ndarray, rows: np.ndarray, first: int, stop: int) -> None:
     for k in range((stop - first) // 2):
-        one, other = rows[free[first + k]], rows[free[stop - 1 - k]]
-        exchange(one, other)
-        one["service"], other["service"] = other["service"], one["service"]
+        exchange(rows[free[first + k]], rows[free[stop - 1 - k]])
 
 
 @kernel
@@ -146,11 +132,11 @@ def relocate(free: np.ndarray, rows: np.ndarray, first: int, stop: int, to: int)
     """Move the block from `first` to before `stop` over to `to`, which lies outside it."""
     if stop - first == 1:
         row, step = rows[free[first]], 1 if to > first else -1
-        choice = row["job"], row["resource"], row["buffer"], row["service"]
+        choice = row["job"], row["resource"]
         for k in range(first, to, step):
             copy_choice(rows[free[k + step]], rows[free[k]])
         row = rows[free[to]]
-        row["job"], row["resource"], row["buffer"], row["service"] = choice
+        row["job"], row["resource"] = choice
         return
     low, middle, high = (to, first, stop) if to < first else (first, stop, to + 1)
     reverse(free, rows, low, middle)  # three reversals make a rotation

@@ -1,6 +1,6 @@
-"""Moves that change the order of jobs. Each is an exchange of two blocks, which can be judged before it is made.
+"""Moves that change the order of jobs. Each is an exchange of two blocks.
 
-They count along the draft's free positions. A run is a stretch of jobs of one family.
+They count along the draft's free positions.
 """
 
 import numpy as np
@@ -31,13 +31,7 @@ def drawn(draft: Draft, kind: int, at: int) -> Exchange:
         return insert(draft, index)
     if kind == OrderMove.SWAP:
         return swap(draft, index)
-    if kind == OrderMove.SHIFT_BLOCK:
-        return shift_block(draft, index)
-    if kind == OrderMove.SHIFT_RUN:
-        return shift_run(draft, index)
-    if kind == OrderMove.JOIN_RUN:
-        return join_run(draft, index)
-    return swap_between_runs(draft, index)
+    return shift_block(draft, index)
 
 
 @inline_kernel
@@ -75,31 +69,6 @@ def shift_block(draft: Draft, index: int) -> Exchange:
 
 
 @inline_kernel
-def shift_run(draft: Draft, index: int) -> Exchange:
-    """A run, or an end of it, passes a few other runs."""
-    step = _either_way()
-    to = front = _end_of_run(draft, index, step)
-    back = index if np.random.random() < 0.5 else _end_of_run(draft, index, -step)
-    for _ in range(1 + below(1 + below(MOVES.most_runs_passed))):
-        if not 0 <= to + step < len(draft.free):
-            return NO_EXCHANGE
-        to = _end_of_run(draft, to + step, step)
-    return _sent(min(front, back), max(front, back) + 1, to)
-
-
-@inline_kernel
-def join_run(draft: Draft, index: int) -> Exchange:
-    """A job goes into another run of its family."""
-    return _sent(index, index + 1, _in_another_run(draft, index))
-
-
-@inline_kernel
-def swap_between_runs(draft: Draft, index: int) -> Exchange:
-    """Two jobs of a family trade runs, which shifts the jobs between them less than either move alone."""
-    return _swapped(index, _in_another_run(draft, index))
-
-
-@inline_kernel
 def other_index(draft: Draft, index: int, far_share: float) -> int:
     return below(len(draft.free)) if np.random.random() < far_share else near(index, len(draft.free))
 
@@ -116,35 +85,3 @@ def _sent(first: int, stop: int, to: int) -> Exchange:
 def _swapped(one: int, other: int) -> Exchange:
     a, b = min(one, other), max(one, other)
     return Exchange(a, a + 1, b, b + 1) if a < b else NO_EXCHANGE
-
-
-@inline_kernel
-def _either_way() -> int:
-    return 1 if np.random.random() < 0.5 else -1
-
-
-@inline_kernel
-def _family(draft: Draft, index: int) -> int:
-    return draft.single.jobs[draft.rows[draft.free[index]]["job"]]["family"]
-
-
-@inline_kernel
-def _end_of_run(draft: Draft, index: int, step: int) -> int:
-    family = _family(draft, index)
-    while 0 <= index + step < len(draft.free) and _family(draft, index + step) == family:
-        index += step
-    return index
-
-
-@inline_kernel
-def _in_another_run(draft: Draft, index: int) -> int:
-    """A job of the same family, mostly from the run before or after; or the job itself if there is none."""
-    family, step, at = _family(draft, index), _either_way(), index
-    while True:
-        at = _end_of_run(draft, at, step) + step
-        while 0 <= at < len(draft.free) and _family(draft, at) != family:
-            at += step
-        if not 0 <= at < len(draft.free):
-            return index
-        if np.random.random() >= MOVES.further_run_share:
-            return at + step * below(abs(_end_of_run(draft, at, step) - at) + 1)

@@ -16,33 +16,14 @@ class MoveParameters(NamedTuple):
     far_share: float = 0.1
     #: The same where a move looks for a partner of the right length, which is as likely to be far away as near.
     far_partner_share: float = 0.5
-    #: A run that goes further misses its due dates.
-    most_runs_passed: int = 4
-    #: The chance that a job passes a run of its family on its way to another.
-    further_run_share: float = 0.3
-    #: A buffer under this share of a typical repair is not worth a row on paper.
-    shortest_buffer: float = 0.02
 
 
 #: How often each move is drawn, beside the others.
 ORDER_WEIGHTS = {OrderMove.INSERT: 6, OrderMove.SWAP: 4, OrderMove.SHIFT_BLOCK: 1}
-#: Where families form runs, most other moves to a far place add two changeovers.
-ORDER_WEIGHTS_FOR_RUNS = {
-    OrderMove.INSERT: 4,
-    OrderMove.SWAP: 3,
-    OrderMove.SHIFT_BLOCK: 1,
-    OrderMove.SHIFT_RUN: 7,
-    OrderMove.JOIN_RUN: 4,
-    OrderMove.SWAP_BETWEEN_RUNS: 7,
-}
+#: By Lemma 2, a job with a new speed belongs in a new place.
 SPEED_WEIGHTS = {
     SpeedMove.CHANGE_SPEED: 6,
     SpeedMove.TRANSFER_SPEED: 2,
-    SpeedMove.MEET_DUE_TIME: 2,
-    SpeedMove.FETCH_JOB: 2,
-}
-#: Where Lemma 2 holds, a job with a new speed belongs in a new place.
-SPEED_WEIGHTS_BY_LEMMA = SPEED_WEIGHTS | {
     SpeedMove.FETCH_JOB: 3,
     SpeedMove.CHANGE_SPEED_AND_SORT: 5,
     SpeedMove.REPLACE_JOB: 4,
@@ -77,14 +58,9 @@ class ExactParameters(NamedTuple):
     """For annealing on the closed form."""
 
     #: Short, cool walks polish the front. Long ones are hot enough to reach another valley.
-    styles_by_lemma: tuple[Style, Style] = (
+    styles: tuple[Style, Style] = (
         Style(Selection(0.3, 0.4), long=True, lengths=(0.04, 0.3), final_temperature=0.004),
         Style(Selection(0.15, 0.15), long=False, final_temperature=0.004),
-    )
-    #: With due dates or changeovers a walk that is too long ends far behind the front.
-    styles_otherwise: tuple[Style, Style] = (
-        Style(Selection(0.5, 0.3), long=True, lengths=(0.02, 0.2)),
-        Style(Selection(0.3, 0.15), long=False),
     )
     short_temperatures: Range = (0.001, 0.03)
     long_temperatures: Range = (0.02, 0.4)
@@ -100,8 +76,6 @@ class ExactParameters(NamedTuple):
     most_saved: float = 0.3
     #: ... but one move in so many is not held to that.
     unscreened_period: int = 16
-    #: Of the moves, where buffers or services may be planned.
-    idle_share: float = 0.2
 
 
 class ScreenParameters(NamedTuple):

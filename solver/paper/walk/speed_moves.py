@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.jit.kernel import Record, inline_kernel, kernel
-from solver.paper.walk.layout import NOTHING, Draft, SpeedMove, Touched, below, exchange, near, relocate, spanning
+from solver.paper.walk.layout import NOTHING, Draft, SpeedMove, Touched, exchange, near, relocate, spanning
 from solver.paper.walk.order_moves import other_index
 from solver.paper.walk.parameters import MOVES
 
@@ -15,8 +15,6 @@ def make(draft: Draft, kind: int, at: int) -> Touched:
     index = draft.layout.rank[at]
     if kind == SpeedMove.TRANSFER_SPEED:
         return transfer_speed(draft, at)
-    if kind == SpeedMove.MEET_DUE_TIME:
-        return meet_due_time(draft, at)
     if kind == SpeedMove.CHANGE_SPEED or index < 0 or len(draft.free) < 2:
         return change_speed(draft, at)
     if kind == SpeedMove.FETCH_JOB:
@@ -79,27 +77,6 @@ def transfer_speed(draft: Draft, at: int) -> Touched:
     rows[faster]["resource"] = min(one["most_planned"], rows[faster]["resource"] + time / one["compression_rate"])
     rows[slower]["resource"] = max(0.0, rows[slower]["resource"] - time / other["compression_rate"])
     return spanning(faster, slower)
-
-
-@inline_kernel
-def meet_due_time(draft: Draft, at: int) -> Touched:
-    """A job's speed changes so that it or a later job ends just on time. Steps would leave that one seconds late."""
-    rows, job, before = draft.rows, _job(draft, at), draft.rows[at]["resource"]
-    if job["most_planned"] == 0:
-        return NOTHING
-    best, rate = np.inf, job["compression_rate"]
-    for k in range(at, min(len(rows), at + 1 + below(12))):
-        if k > at and rows[k]["start"] > rows[k - 1]["end"]:
-            break
-        later = _job(draft, k)
-        step = (rows[k]["end"] - later["own_due"]) / rate
-        if later["late_cost"] + later["late_penalty"] > 0 and 1e-9 * job["most_planned"] < abs(step) < abs(best):
-            best = step
-        rate *= 1 + draft.single.wear_rate
-    if not 0 <= before + best <= job["most_planned"]:
-        return NOTHING
-    rows[at]["resource"] = before + best
-    return spanning(at, at)
 
 
 @inline_kernel

@@ -10,23 +10,19 @@ from solver.paper.evaluator import Evaluator
 from solver.paper.open_jobs import OpenJobs, load
 from solver.paper.population import Population, log_uniform
 from solver.paper.pricing import pricing_of, tabulated
-from solver.paper.walk.annealing import Round, anneal
-from solver.paper.walk.chain import Chain, SearchSpace
-from solver.paper.walk.idle_moves import idle_rules_of
+from solver.paper.walk.annealing import Lap, anneal_lap
 from solver.paper.walk.moves import layout_of
 from solver.paper.walk.parameters import EXACT, Style
 from solver.paper.walk.parents import drawn_parent
-from solver.paper.walk.traits import Traits
+from solver.paper.walk.priced import PricedRows, SearchSpace
 
 
-def space_of(jobs: OpenJobs, traits: Traits) -> SearchSpace:
-    layout = layout_of(jobs.single, jobs.pins, traits.lemma_2_holds)
-    return SearchSpace(tabulated(pricing_of(jobs)), layout, idle_rules_of(jobs), traits.linear, traits.lemma_2_holds)
+def space_of(jobs: OpenJobs) -> SearchSpace:
+    return SearchSpace(tabulated(pricing_of(jobs)), layout_of(jobs.single, jobs.pins))
 
 
-def walkers(evaluator: Evaluator, traits: Traits, rng: np.random.Generator, long: int, short: int) -> list["Walker"]:
-    space = space_of(evaluator.jobs, traits)
-    long_style, short_style = EXACT.styles_by_lemma if traits.lemma_2_holds else EXACT.styles_otherwise
+def walkers(evaluator: Evaluator, rng: np.random.Generator, long: int, short: int) -> list["Walker"]:
+    space, (long_style, short_style) = space_of(evaluator.jobs), EXACT.styles
     styles = [long_style] * long + [short_style] * short
     return [Walker(space, own, style) for own, style in zip(rng.spawn(len(styles)), styles, strict=True)]
 
@@ -37,9 +33,9 @@ class Walker:
     def __init__(self, space: SearchSpace, rng: np.random.Generator, style: Style) -> None:
         self.space, self.rng, self.style = space, rng, style
         size = len(space.pricing.single.jobs)
-        self.chain, self.archive = Chain.empty(size), Archive.empty(size)
+        self.priced, self.archive = PricedRows.empty(size), Archive.empty(size)
         #: What is left of the present walk.
-        self.walk = Round(seed=0, moves=0, work=0, temperature=0.0, risk_weight=1.0)
+        self.walk = Lap(seed=0, moves=0, work=0, temperature=0.0, risk_weight=1.0)
         self.moves = 0
 
     def advance(self, population: Population, moves: int, work: int) -> tuple[Population, int]:
@@ -58,14 +54,14 @@ class Walker:
 
     def _load(self, population: Population, index: int) -> None:
         genes, single = population.genes, self.space.pricing.single
-        native(load)(single, genes.order[index], genes.share[index], population.slots[index], self.chain.rows)
+        native(load)(single, genes.order[index], genes.share[index], population.slots[index], self.priced.rows)
 
     def _set_out(self, population: Population, style: Style, moves: int) -> int:
-        rng, rises = self.rng, self.chain.rises
+        rng, rises = self.rng, self.priced.rises
         parent, weight = drawn_parent(population.costs, style.parents, rng)
         self._load(population, parent)
         rises[:] = 0
-        _, work = self._anneal(Round(0, min(len(rises), moves), 1 << 60, 0.0, weight, probing=True))
+        _, work = self._anneal(Lap(0, min(len(rises), moves), 1 << 60, 0.0, weight, probing=True))
         bad = np.sort(rises[rises > 0])
         typical = float(bad[len(bad) // 3]) if len(bad) else 0.0
         if style.long:  # the longer the search has run, the longer its walks
@@ -82,8 +78,8 @@ class Walker:
         )
         return work
 
-    def _anneal(self, round_: Round) -> tuple[int, int]:
-        seeded = round_._replace(seed=int(self.rng.integers(2**32)))
-        moves, work = native(anneal)(self.space, self.chain, self.archive, seeded)
+    def _anneal(self, lap: Lap) -> tuple[int, int]:
+        seeded = lap._replace(seed=int(self.rng.integers(2**32)))
+        moves, work = native(anneal_lap)(self.space, self.priced, self.archive, seeded)
         self.moves += moves
         return moves, work

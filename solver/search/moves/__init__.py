@@ -7,9 +7,10 @@ import numpy as np
 from solver.engine.shop import NONE
 from solver.jit.kernel import inline_kernel
 from solver.search.moves.amounts import change_buffer, change_service, change_speed
-from solver.search.moves.families import shift_block, swap_blocks
+from solver.search.moves.critical import clear_critical_path
+from solver.search.moves.families import join_run, shift_block, shift_run, swap_blocks
 from solver.search.moves.orders import shift_order
-from solver.search.moves.places import change_machine, clear_critical_path, insert, swap
+from solver.search.moves.places import change_machine, insert, swap
 from solver.search.state import Scope, State
 from solver.search.task import Task
 
@@ -22,15 +23,19 @@ class Move(IntEnum):
     SHIFT_ORDER = 4
     SHIFT_BLOCK = 5
     SWAP_BLOCKS = 6
-    CHANGE_SPEED = 7
-    CHANGE_BUFFER = 8
-    CHANGE_SERVICE = 9
+    SHIFT_RUN = 7
+    JOIN_RUN = 8
+    CHANGE_SPEED = 9
+    CHANGE_BUFFER = 10
+    CHANGE_SERVICE = 11
 
 
 def applicable(task: Task, scope: Scope) -> np.ndarray:
     """By move, whether it can change anything."""
     problem, shop, jobs = task.timetable.problem, scope.shop, scope.movable
     has_hosts = scope.hosts.shape[1] > 1 and bool((scope.hosts[jobs, 1] != NONE).any())
+    families = shop.jobs["family"][jobs]
+    has_runs = scope.setup > 0 and 1.5 * len(np.unique(families)) <= np.count_nonzero(families != NONE)
     applies = {
         Move.INSERT: True,
         Move.SWAP: True,
@@ -39,6 +44,8 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
         Move.SHIFT_ORDER: problem.routing.has_links,
         Move.SHIFT_BLOCK: scope.setup > 0,
         Move.SWAP_BLOCKS: scope.setup > 0,
+        Move.SHIFT_RUN: has_runs,
+        Move.JOIN_RUN: has_runs,
         Move.CHANGE_SPEED: shop.jobs["max_resource"][jobs].any(),
         Move.CHANGE_BUFFER: problem.risk.buffers and problem.can_fail,
         Move.CHANGE_SERVICE: shop.machines["service_time"].any(),
@@ -63,9 +70,19 @@ def make(move: int, scope: Scope, state: State, scenarios: int) -> None:
         shift_block(scope, state)
     elif move == Move.SWAP_BLOCKS:
         swap_blocks(scope, state)
+    elif move == Move.SHIFT_RUN:
+        shift_run(scope, state)
+    elif move == Move.JOIN_RUN:
+        join_run(scope, state)
     elif move == Move.CHANGE_SPEED:
         change_speed(scope, state)
     elif move == Move.CHANGE_BUFFER:
         change_buffer(scope, state)
     else:
         change_service(scope, state)
+
+
+@inline_kernel
+def reach_of(move: int, state: State) -> int:
+    """How many places a move is followed before it is first judged. A buffer or a service pays only further on."""
+    return len(state.sequence) if move >= Move.CHANGE_BUFFER else 0

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from solver.engine.shop import NONE
 from solver.jit.kernel import inline_kernel
 from solver.search.moves.proposing import any_job, below, distance, stepped
 from solver.search.parameters import MOVES
@@ -18,21 +19,34 @@ def _neighbour(scope: Scope, state: State, job: int, most: float) -> int:
 
 
 @inline_kernel
+def _to_meet_a_due_time(scope: Scope, state: State, job: int) -> float:
+    """The least change in a job's resource with which it, or one of the next few on its machine, ends just on time."""
+    shop, spot = scope.shop, state.placements[job]
+    gain, least, other = spot["rate"], np.inf, job
+    for _ in range(MOVES.longest_block):
+        facts = shop.jobs[other]
+        over = state.runs[PLAN, other]["end"] + facts["wait"] - shop.orders[facts["order"]]["due"]
+        if facts["is_last"] and gain > 0 and abs(over / gain) < abs(least):
+            least = over / gain
+        other, gain = state.placements[other]["next"], gain * (1 + shop.machines[spot["machine"]]["wear_rate"])
+        if other == NONE:
+            break
+    return least
+
+
+@inline_kernel
 def change_speed(scope: Scope, state: State) -> None:
-    """A job's resource goes to a bound, by a step, or to what just meets its due time. Another may give up as much time."""
+    """A job's resource goes to a bound, by a step, or to what just meets a due time. Another may make up for it."""
     job, draw = any_job(scope), np.random.random()
     spot, facts = state.placements[job], scope.shop.jobs[job]
     if facts["max_resource"] == 0:
         return
-    old, over = (
-        spot["resource"],
-        state.runs[PLAN, job]["end"] + facts["wait"] - scope.shop.orders[facts["order"]]["due"],
-    )
+    old = spot["resource"]
     new = old + facts["max_resource"] * np.random.standard_normal() * math.exp(-1 - 3 * np.random.random())
     if draw < 0.45:
         new = facts["max_resource"] * (old == 0 or (old < facts["max_resource"] and draw < 0.22))
-    elif draw < 0.55 and facts["is_last"] and abs(over) < facts["max_resource"] * spot["rate"]:
-        new = old + over / spot["rate"]
+    elif draw < 0.55 and abs(needed := _to_meet_a_due_time(scope, state, job)) < facts["max_resource"]:
+        new = old + needed
     new = min(max(new, 0.0), facts["max_resource"])
     if new != old:
         touch(state, job)

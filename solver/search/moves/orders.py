@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.engine.shop import NONE
 from solver.jit.kernel import inline_kernel
-from solver.search.moves.places import late_order
+from solver.search.moves.critical import late_order
 from solver.search.moves.proposing import any_host, any_job, below, last_before, propose
 from solver.search.state import MOVABLE, PLAN, Scope, State
 

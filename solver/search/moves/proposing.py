@@ -85,3 +85,15 @@ def propose(state: State, first: int, last: int, machine: int, after: int) -> No
         move = state.relocations[counts["relocations"]]
         move["first"], move["last"], move["machine"], move["after"] = first, last, machine, after
         counts["relocations"] += 1
+
+
+@inline_kernel
+def reverse_from(state: State, first: int) -> None:
+    """Turn round the relocations that were proposed from this one on. A job must make room before another takes it."""
+    moves, last = state.relocations, state.counts[0]["relocations"] - 1
+    for index in range((last + 1 - first) // 2):
+        one, other = moves[first + index], moves[last - index]
+        one["first"], other["first"] = other["first"], one["first"]
+        one["last"], other["last"] = other["last"], one["last"]
+        one["machine"], other["machine"] = other["machine"], one["machine"]
+        one["after"], other["after"] = other["after"], one["after"]

@@ -1,0 +1,52 @@
+"""How hot a walk is, and on how many scenarios it judges moves, as it goes on."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.replay import replay_work
+from solver.search.parameters import COOLING
+from solver.search.task import Task
+
+
+class Cooling(NamedTuple):
+    """What the temperatures and the scenarios of a task's walks follow from."""
+
+    pairs: int  # of jobs that may move
+    orders: int
+    delay_cost: float  # of holding a typical order up by a typical job
+    most_scenarios: int
+
+    @classmethod
+    def of(cls, task: Task, movable: int) -> "Cooling":
+        timetable, problem = task.timetable, task.timetable.problem
+        orders = timetable.shop.orders[np.unique(timetable.shop.jobs["order"][task.open_jobs])]
+        delay_cost = timetable.length[task.open_jobs].mean() * (orders["late_cost"] + orders["completion_cost"]).mean()
+        most = _power_of_two(COOLING.most_runs / replay_work(problem), 2, COOLING.scenarios[1])
+        return cls(max(movable, 4) ** 2, len(orders), float(delay_cost), most if problem.is_uncertain else 0)
+
+    @property
+    def longest_cycle(self) -> float:
+        """In work for each chain."""
+        return COOLING.longest_cycle * self.pairs * (COOLING.longer_with_scenarios if self.most_scenarios else 1)
+
+    def scenarios(self, work: float, progress: float) -> int:
+        """For a walk of so much work, this share of the way through it."""
+        last = _power_of_two(work / (COOLING.work_for_a_scenario * self.pairs), *COOLING.scenarios)
+        count = _power_of_two(last * COOLING.first_scenarios ** (1 - progress), COOLING.scenarios[0], last)
+        return min(count, self.most_scenarios)
+
+    def temperature(self, total: float, heat: float, work: float, progress: float) -> float:
+        """The same, where the least total so far is this. `heat` is 1 for a full cycle."""
+        effort = work / (COOLING.work_for_full_heat * self.pairs)
+        scale, heat = abs(total) / self.orders, heat * min(1.0, effort) ** COOLING.heat_exponent
+        share = COOLING.heat_with_scenarios if self.most_scenarios else 1.0
+        hottest = share * heat * COOLING.hottest * max(scale, COOLING.least_delays * self.delay_cost)
+        coldest = min(share * COOLING.coldest * scale, hottest / 5)
+        quenched = max(0.0, progress - (1 - COOLING.quench)) / COOLING.quench
+        return max(hottest ** (1 - progress) * coldest**progress * 0.03**quenched, 1e-300)
+
+
+def _power_of_two(value: float, least: int, most: int) -> int:
+    return min(max(2 ** round(math.log2(max(value, 1))), least), most)

@@ -1,0 +1,53 @@
+"""The front as the search knows it. Schedules are compared on the same replays, which no chain anneals on."""
+
+import numpy as np
+
+from solver.engine.building import Choices, timed
+from solver.engine.replay import replay_work, tally_of, urgency_of, usual_rule
+from solver.engine.timing import Rules
+from solver.reliability.draws import Draws
+from solver.search.front import Found, unbeaten
+from solver.search.parameters import JUDGING_WORK
+from solver.search.task import Task
+
+_DRAWS, _MOST_REPLAYS = Draws(0x5EA2C4, strata=16), 8_192
+
+
+class Judge:
+    def __init__(self, task: Task) -> None:
+        self.task, self.problem = task, task.timetable.problem
+        self.schedules, self.costs = list[Choices](), np.empty((0, 2))
+        self.rules = Rules(0.0, _DRAWS) if self.problem.counts_every_failure else Rules(0.0, _DRAWS, 1, keeps_plan=True)
+        count = np.clip(JUDGING_WORK // replay_work(self.problem), _DRAWS.strata, _MOST_REPLAYS)
+        self._replays = range(int(count) & -_DRAWS.strata)
+
+    def choose_urgency(self, choices: Choices) -> None:
+        """Recover in replays as suits this schedule, and price the front again."""
+        urgency = urgency_of(timed(self.task.outset, choices), usual_rule(self.problem))
+        if urgency != self.rules.urgency:
+            self.rules, schedules = self.rules._replace(urgency=urgency), self.schedules
+            self.schedules, self.costs = [], np.empty((0, 2))
+            for each in schedules:
+                self.offer(each, self.costs_of(each))
+
+    def costs_of(self, choices: Choices) -> tuple[float, float]:
+        """A schedule's operating cost, and its expected recovery cost. Several threads may ask at once."""
+        timetable = timed(self.task.outset, choices)
+        risk = tally_of(timetable, self.rules, self._replays).costs.mean() if self.problem.is_uncertain else 0.0
+        return timetable.operating_cost, float(risk)
+
+    def offer(self, choices: Choices, costs: tuple[float, float]) -> None:
+        """Take a schedule into the front, unless one there is as good in both costs."""
+        every, schedules = np.vstack([self.costs, costs]), [*self.schedules, choices]
+        kept = unbeaten(every)
+        self.costs, self.schedules = every[kept], [schedules[index] for index in kept]
+
+    def best_for(self, risk_weight: float = 1.0) -> Choices:
+        return self.schedules[int((self.costs @ (1, risk_weight)).argmin())]
+
+    @property
+    def total(self) -> float:
+        return float(self.costs.sum(axis=1).min())
+
+    def found(self) -> Found:
+        return Found(list(self.schedules), self.costs, exact=not self.problem.is_uncertain)
