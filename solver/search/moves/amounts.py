@@ -45,8 +45,10 @@ def change_speed(scope: Scope, state: State) -> None:
     new = old + facts["max_resource"] * np.random.standard_normal() * math.exp(-1 - 3 * np.random.random())
     if draw < 0.45:
         new = facts["max_resource"] * (old == 0 or (old < facts["max_resource"] and draw < 0.22))
-    elif draw < 0.55 and abs(needed := _to_meet_a_due_time(scope, state, job)) < facts["max_resource"]:
-        new = old + needed
+    elif draw < 0.55:
+        needed = _to_meet_a_due_time(scope, state, job)
+        if abs(needed) < facts["max_resource"]:
+            new = old + needed
     new = min(max(new, 0.0), facts["max_resource"])
     if new != old:
         touch(state, job)
