@@ -16,7 +16,6 @@ from window import Bench, new_users_window
 
 from gui.dialogs.failure_log import FailureLogDialog
 from gui.dialogs.import_jobs import ImportDialog
-from gui.panels.timeline import ANIMATION_MS
 from gui.state.incident import Facts
 from solver import Plan
 
@@ -35,7 +34,7 @@ def picture(widget: QWidget) -> Image.Image:
 def film_recovery(bench: Bench) -> None:
     timeline, frames = bench.window.timeline, []
     timeline.animate()
-    for time in range(0, ANIMATION_MS + 1, FRAME_MS):
+    for time in range(0, timeline.animation.duration() + FRAME_MS, FRAME_MS):
         timeline.animation.setCurrentTime(time)
         frames.append(picture(timeline.gantt))
     palette = frames[-1].quantize(128)
@@ -116,7 +115,7 @@ def main() -> None:
         incident.begin(LONG_STOP)
         window.workspace.playback.seek(LONG_STOP.at)
         bench.settle()
-        window.timeline.animation.setCurrentTime(ANIMATION_MS)
+        window.timeline.animation.setCurrentTime(window.timeline.animation.duration())
         take("breakdown")
 
 

@@ -29,6 +29,7 @@ class Colours:
     late: str
     risk_strip: str
     offered: str  # an order that is not in the plan yet
+    ripple: str  # a delay on its way
     no_family: str
     families: tuple[str, ...]
     found: str
@@ -60,6 +61,7 @@ LIGHT = Colours(
     late="#ee8f7d",
     risk_strip="#d99a00",
     offered="#7fd8b8",
+    ripple="#e8590c",
     no_family="#d5dae0",
     families=("#a9d3ee", "#f5cf8a", "#9bdcc3", "#eab8d6", "#eeea9c", "#b9b5f0", "#f2b49b", "#c5d69a", "#8fb6d9"),
     found="#d3ecfa",
@@ -90,6 +92,7 @@ DARK = Colours(
     late="#a3352b",
     risk_strip="#f0c040",
     offered="#13795b",
+    ripple="#ff9f43",
     no_family="#4a535e",
     families=("#2d6489", "#85601a", "#1c6e57", "#834a6c", "#66661f", "#524b96", "#8c4a30", "#4c6629", "#27476e"),
     found="#21445c",

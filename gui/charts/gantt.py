@@ -51,6 +51,7 @@ class Gantt(QWidget):
     dragged = Signal(object, object)  # a Drop or a Resize, and a token that is the same for the whole drag
     time_clicked = Signal(float, int)  # a time, and the machine
     scrubbed = Signal(float)
+    resized = Signal()
     menu_wanted = Signal(QPoint, object)  # and a Spot
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -156,6 +157,12 @@ class Gantt(QWidget):
         frame = QRectF(self.rect()).adjusted(4, 2, -4 - beside, -2)
         return GanttPainter(self.scene, self.view, frame, colours(), scroll=self.scroller.value())
 
+    def room_for(self, scene: Scene) -> float:
+        """The height that a scene's lanes would have."""
+        return GanttPainter(
+            scene, whole_window(scene), QRectF(self.rect()).adjusted(4, 2, -4, -2), colours()
+        ).plot.height()
+
     def _fit_scroller(self) -> None:
         layout = self.layout_now() if self.scene else None
         self.scroller.setMaximum(int(np.ceil(layout.overflow)) if layout else 0)
@@ -167,6 +174,7 @@ class Gantt(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_scroller()
+        self.resized.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -1,13 +1,14 @@
 """The head of a machine's lane: its name, load and finish."""
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
 from gui.charts.gantt_canvas import Align, Canvas
 from gui.charts.gantt_layout import GanttLayout
-from gui.charts.gantt_scene import DrawnLane, Scene
-from gui.formats import percent
-from gui.theme import translucent
+from gui.charts.gantt_scene import MOVED, DrawnLane, Scene
+from gui.formats import day_text, percent
+from gui.theme import Colours, translucent
 
 _LINE = 14.0
 
@@ -38,10 +39,13 @@ def paint_head(canvas: Canvas, layout: GanttLayout, index: int, selected: bool) 
         painter.fillRect(QRectF(box.left(), box.top(), 3, box.height()), QColor(colours.accent))
     paired = [each for each in scene.lanes if each.machine == lane.machine]
     notes = [f"{each.title}: {_ending(each)}" for each in paired] if len(paired) > 1 else [_work(lane)]
+    notes = [] if scene.compact else notes
     line = QRectF(box.left() + 7, box.center().y() - _LINE * (len(notes) + 1) / 2, box.width() - 10, _LINE)
     load = "unlimited" if lane.dispatch.lane.unlimited else f"{percent(load_of(scene, lane))} load"
-    painter.setPen(QColor(colours.muted))
+    load, colour = _outcome(scene, lane, colours) if scene.compact else (load, colours.muted)
+    painter.setPen(QColor(colour))
     painter.drawText(line, Align.AlignRight | Align.AlignVCenter, load)
+    painter.setPen(QColor(colours.muted))
     for number, note in enumerate(notes, 1):
         painter.drawText(line.translated(0, number * _LINE), Align.AlignVCenter, canvas.elided(note, line.width()))
     painter.setFont(canvas.bold)
@@ -49,6 +53,21 @@ def paint_head(canvas: Canvas, layout: GanttLayout, index: int, selected: bool) 
     name = canvas.elided(_name(lane), line.width() - canvas.metrics.horizontalAdvance(load) - 6)
     painter.drawText(line, Align.AlignVCenter, name)
     painter.setFont(canvas.font)
+
+
+def _outcome(scene: Scene, lane: DrawnLane, colours: Colours) -> tuple[str, str]:
+    """What a recovery comes to on the machine, and the colour to say it in."""
+    formats = lane.dispatch.formats
+    match_up = next((each for each in scene.match_ups if each.machine == lane.machine), None)
+    if not match_up:
+        return "unlimited" if lane.dispatch.lane.unlimited else "as planned", colours.muted
+    if not match_up.share:
+        return "delayed" * bool(np.any(lane.tone == MOVED)), colours.ripple
+    if match_up.behind:
+        return f"+{formats.elapsed(match_up.behind)}", colours.bad
+    clock = formats.clock
+    when = day_text(clock.local(float(clock.instant(match_up.time)))) if clock else formats.moment(match_up.time)
+    return f"✓ {when}", colours.good
 
 
 def _name(lane: DrawnLane) -> str:

@@ -13,7 +13,7 @@ FLAG_ROW = 20.0
 #: A job that takes no time is still drawn this wide.
 NARROWEST_BAR = 1.5
 #: Lanes that would be lower than this scroll.
-LOWEST_LANE = 24.0
+LOWEST_LANE, LOWEST_COMPACT_LANE = 24.0, 12.0
 _HIGHEST_LANE = 96.0
 #: A reference's height, and the gap below it, against the height of a lane.
 _REFERENCE, _LINKS = 0.55, 0.16
@@ -49,11 +49,13 @@ def axis_height(scene: Scene) -> float:
 
 def stack_height(scene: Scene, lane_height: float) -> float:
     """What all its lanes need together."""
-    sizes = [size for lane in scene.lanes for size in _height_and_gap(lane, lane_height)]
+    sizes = [size for lane in scene.lanes for size in _height_and_gap(lane, lane_height, scene.compact)]
     return sum(sizes[:-1]) + 2 * _MARGIN
 
 
-def _height_and_gap(lane: DrawnLane, lane_height: float) -> tuple[float, float]:
+def _height_and_gap(lane: DrawnLane, lane_height: float, compact: bool) -> tuple[float, float]:
+    if compact:
+        return lane_height * (1.5 if lane.depth > 2 else 1.0), 3.0
     height = lane_height + max(0.0, _TIER * min(lane.depth, _MOST_TIERS) - LOWEST_LANE)
     return (_REFERENCE * height, 3 + _LINKS * lane_height) if lane.reference else (height, 6.0)
 
@@ -64,14 +66,14 @@ class GanttLayout:
     def __init__(self, scene: Scene, window: Window, frame: QRectF, below: float = 0, scroll: float = 0) -> None:
         self.scene, self.window, self.frame = scene, window, frame
         self.plot = plot = frame.adjusted(_HEADS, FLAG_ROW, -4, -axis_height(scene) - below)
-        fixed = stack_height(scene, 0)
-        height = min(max((plot.height() - fixed) / (stack_height(scene, 1) - fixed), LOWEST_LANE), _HIGHEST_LANE)
+        fixed, lowest = stack_height(scene, 0), LOWEST_COMPACT_LANE if scene.compact else LOWEST_LANE
+        height = min(max((plot.height() - fixed) / (stack_height(scene, 1) - fixed), lowest), _HIGHEST_LANE)
         spare = plot.height() - stack_height(scene, height)
         #: How far the lanes can scroll.
         self.overflow = -spare if spare < -0.5 else 0.0
         self.scroll = min(max(scroll, 0.0), self.overflow)
         top, self.bands = plot.top() + _MARGIN + max(0.0, spare / 2) - self.scroll, []
-        for own, gap in (_height_and_gap(lane, height) for lane in scene.lanes):
+        for own, gap in (_height_and_gap(lane, height, scene.compact) for lane in scene.lanes):
             self.bands.append(QRectF(plot.left(), top, plot.width(), own))
             top += own + gap
         self._edges: dict[tuple[int, Part], tuple[np.ndarray, np.ndarray]] = {}
@@ -87,7 +89,8 @@ class GanttLayout:
         box = QRectF()
         for band, lane in zip(self.bands, self.scene.lanes, strict=True):
             box = box.united(band) if lane.machine == machine else box
-        return box.adjusted(self.frame.left() - self.plot.left(), -3, 0, 3)
+        margin = 1.5 if self.scene.compact else 3.0
+        return box.adjusted(self.frame.left() - self.plot.left(), -margin, 0, margin)
 
     def edges(self, index: int, part: Part = "job") -> tuple[np.ndarray, np.ndarray]:
         """Left and right, for each row of a lane. A buffer or a service that a row lacks has no width."""

@@ -12,6 +12,7 @@ from gui.charts.gantt_heads import paint_head
 from gui.charts.gantt_lanes import LanePainter
 from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
 from gui.charts.gantt_legend import Legend
+from gui.charts.gantt_ripple_painter import paint_ripple
 from gui.charts.gantt_scene import Scene
 from gui.charts.time_scale import Shading
 from gui.tables.dispatch import Part
@@ -63,6 +64,7 @@ class GanttPainter(GanttLayout):
                 lane.single_out(picked.found)
         self._crossing_links(painter)
         self._flights(canvas)
+        paint_ripple(canvas, self)
         self._outline(painter, picked)
         painter.restore()
         self._flags(canvas)

@@ -43,6 +43,8 @@ class DrawnLane:
     reference: bool = False
     #: Where its bars are while a recovery is animated.
     frame: LaneTimes | None = None
+    #: By row, from 0 to 1, how brightly its bar shows that the delay has just reached it.
+    glow: np.ndarray | None = None
 
     @property
     def machine(self) -> int:
@@ -74,6 +76,25 @@ class Flight(NamedTuple):
     share: float
 
 
+class Pulse(NamedTuple):
+    """A delay on its way from one job to the next of its routing. Each is given by its machine and its row."""
+
+    source: tuple[int, int]
+    target: tuple[int, int]
+    share: float  # of the way
+    strength: float
+
+
+class MatchUp(NamedTuple):
+    """Where the last change on a machine ends."""
+
+    machine: int
+    time: float
+    #: How much later its work ends, on the clock. With 0 it is back on plan from then on.
+    behind: float
+    share: float = 1.0  # of its entrance
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     scale: TimeScale
@@ -85,6 +106,10 @@ class Scene:
     flights: tuple[Flight, ...] = ()
     #: Whether the bars have the colours of their families, and not of their tones.
     by_family: bool = False
+    pulses: tuple[Pulse, ...] = ()
+    match_ups: tuple[MatchUp, ...] = ()
+    #: Whether its lanes are thin, with heads of one line, so that a whole shop is in sight.
+    compact: bool = False
 
     @property
     def problem(self) -> Problem:

@@ -27,7 +27,7 @@ from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits.isolating import with_machine_alone
 from solver.plan.floor.issuing import as_issued, withdrawn
-from solver.plan.floor.now import default_breakdown_time, estimated_now, known_breakdown_time
+from solver.plan.floor.now import default_breakdown_time, estimated_now, known_breakdown_time, machine_at_work
 from solver.plan.floor.random_breakdown import random_breakdown_time
 from solver.plan.floor.shortfalls import shortfalls, with_remake, with_shortfall_settled
 from solver.plan.floor.taking_back import without_last_recorded
@@ -163,8 +163,9 @@ class PlanningCommands(QObject):
         self.document.edit(text.format(order=order), lambda plan: settle(plan, order))
 
     def break_now(self) -> None:
-        present = self.document.plan, self.workspace.playback.clocks, self.document.machine
-        self.break_at(default_breakdown_time(*present))
+        plan, clocks = self.document.plan, self.workspace.playback.clocks
+        present = plan, clocks, machine_at_work(plan, clocks, self.document.machine)
+        self.break_at(default_breakdown_time(*present), present[2])
         if self.incident.facts and known_breakdown_time(*present) is None:
             self.told.emit("This time is only an example. Type the real one under Stopped at.")
 

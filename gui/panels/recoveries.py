@@ -18,7 +18,7 @@ _ORDER: tuple[Way, ...] = (*RULES, "overtime", "move", *REPLANS, "replan_overtim
 _HEADS = {
     "Turn late": "The orders that were on time and no longer are",
     "Cost": "What this recovery costs",
-    "Later risk": "What later breakdowns are expected to cost, against the first choice",
+    "Later risk": "What the stop adds to the expected cost of scatter and later breakdowns",
     "In all": "The cost and the later risk together",
 }
 

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QMenu, QSlider, QWidget
 
 from gui.actions import Actions, tool_bar, trigger
 from gui.charts.gantt import Gantt, Spot
-from gui.charts.gantt_animation import Motion
+from gui.charts.gantt_animation import SHORTEST, Motion
 from gui.charts.gantt_painter import Picked
+from gui.charts.gantt_ripple import in_overview
 from gui.charts.gantt_scene import Scene
 from gui.formats import Formats, machine_label
 from gui.state.worker import Worker
@@ -21,7 +22,6 @@ from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option
 from solver.plan.floor.options import as_if_unaided
 
-ANIMATION_MS = 3600
 _STEPS = 10_000
 
 
@@ -64,8 +64,10 @@ class TimelinePanel(QWidget):
         layout.setSpacing(0)
         layout.setStretch(1, 1)
 
-        self.animation = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=ANIMATION_MS)
+        self.animation = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=SHORTEST)
         self.animation.valueChanged.connect(self._draw)
+        self.animation.finished.connect(self._draw)
+        self.gantt.resized.connect(self._draw)
         self.slider.valueChanged.connect(self._scrub)
         self.speed.currentIndexChanged.connect(lambda: setattr(playback, "speed", self.speed.currentData()))
         playback.moved.connect(self._show_clock)
@@ -146,7 +148,12 @@ class TimelinePanel(QWidget):
             return scene
         if not (self._motion and self._motion.scene is scene):
             self._motion = Motion(scene, option.recovery, pushed)
-        return self._motion.frame(self.animation.currentValue())
+            self.animation.setDuration(self._motion.duration)
+        return self._motion.frame(self.animation.currentTime())
+
+    @property
+    def _is_animating(self) -> bool:
+        return self.animation.state() == QVariantAnimation.State.Running
 
     def _draw(self) -> None:
         if not self.view:
@@ -154,12 +161,14 @@ class TimelinePanel(QWidget):
         scene, option = self.view.scene, self.view.option
         if self._offer:
             scene = self._offer
-        elif scene and option and self.animation.state() == QVariantAnimation.State.Running:
+        elif scene and option and self._is_animating:
             scene = self._frame(scene, option)
+        if scene and option and not self._offer and (self._incident.facts or self._is_animating):
+            scene = in_overview(scene, self.gantt.room_for(scene))
         if scene:
             by_family = self.commands.by_family.isChecked() and self.commands.by_family.isEnabled() and not self._offer
             scene = replace(with_present(scene, self.document.plan, self.present.time), by_family=by_family)
-        self.gantt.editable = self._editable and not self._offer
+        self.gantt.editable = self._editable and not self._offer and not (scene and scene.compact)
         self.gantt.picked = self.gantt.picked._replace(found=self.finder.found)
         self.gantt.show_scene(scene)
 

@@ -36,16 +36,18 @@ class Facts(NamedTuple):
 
     @classmethod
     def of(cls, record: RecordedBreakdown, plan: Plan) -> "Facts":
-        """Those that give a record again. Its repair is a length, unless that would change its end or its overtime."""
+        """Those that give a record again. Its repair is a length or an end, as it was given."""
         machine = plan.problem.machine_index(record.machine)
         hours, clock = plan.problem.machine_hours[machine], plan.clock
         length = float(hours.worked(record.repair_end) - hours.worked(record.at))
-        overtime = [clock.time_named(start) for start, _ in record.overtime] if clock else []
         as_length = math.isclose(hours.after(record.at, length), record.repair_end, abs_tol=1e-9)
-        as_length &= min(overtime, default=-math.inf) < record.repair_end
+        if record.end_was_given is None:  # an older record, in which only overtime before the end tells of a length
+            as_length &= all(clock and clock.time_named(start) < record.repair_end for start, _ in record.overtime[:1])
+        as_length &= not record.end_was_given
         repair, repaired = (length, None) if as_length else (None, record.repair_end)
         share = record.good_share if record.good_pieces is None else None
-        return cls(record.at, machine, repair, repaired, share, record.good_pieces)
+        most = MOST_HOURS_AFTER_A_SHIFT if record.most_overtime is None else record.most_overtime
+        return cls(record.at, machine, repair, repaired, share, record.good_pieces, most)
 
     def breakdown(self, plan: Plan) -> Breakdown:
         return breakdown_in(plan, self.at, self.repair, self.good_share, self.machine, self.good_pieces, self.repaired)
@@ -161,10 +163,11 @@ class Incident(QObject):
         """If the option picked is still being priced, it is recorded as soon as that is done."""
         self._to_record = self.facts is not None
         self.keep_choice()
-        if self.settled and (option := self.option):
+        if self.facts and self.settled and (option := self.option):
+            recorded = with_recorded(option, self.facts.most_overtime)
             text = "Correct the breakdown" if self.correcting else "Record a breakdown"
             self._clear()
-            self.document.apply(with_recorded(option), text)
+            self.document.apply(recorded, text)
             self.discard()
 
     def discard(self) -> None:

@@ -1,4 +1,4 @@
-"""For the operator of each machine that a recovery touches, one page on the next shifts."""
+"""For the operator of each machine whose next shifts a recovery changes, one page on what to stop, add and put off."""
 
 from dataclasses import replace
 
@@ -16,20 +16,22 @@ from gui.views.schedule import View
 from gui.wording.figures import sentence
 from gui.wording.recoveries import by_machine, crossings, outcome, overtime, what_happened
 from solver.plan.floor.breakdowns import Option
+from solver.plan.floor.next_shifts import NEXT_SHIFTS, ShiftChanges, changes_in_next_shifts
 from solver.plan.floor.recording import with_recorded
 
-_SHIFTS, _MOST_LINES = 3, 14
+_MOST_LINES, _MOST_NAMED = 14, 12
 
 
 def change_sheets(title: str, view: View, trial: bool, size: QSizeF) -> list[list[Block]]:
     """The broken machine's comes first."""
     assert view.option
     plan = with_recorded(view.option) if trial else view.option.plan
-    lists = work_lists(plan, plan.reference, view.option.changed_machines)
-    return [_sheet(title, work, view.of_machine(work.lane.machine), trial, size) for work in lists]
+    changes = changes_in_next_shifts(view.option)
+    lists = zip(work_lists(plan, plan.reference, [each.machine for each in changes]), changes, strict=True)
+    return [_sheet(title, work, own, view.of_machine(own.machine), trial, size) for work, own in lists]
 
 
-def _sheet(title: str, work: WorkList, view: View, trial: bool, size: QSizeF) -> list[Block]:
+def _sheet(title: str, work: WorkList, changes: ShiftChanges, view: View, trial: bool, size: QSizeF) -> list[Block]:
     """It lists what fits, and says how many changes come after that."""
     (dispatch,), option = view.dispatches, view.option
     assert option
@@ -44,6 +46,7 @@ def _sheet(title: str, work: WorkList, view: View, trial: bool, size: QSizeF) ->
     of = f" for {name:.40}" if (name := machine_label(lane.problem, lane.machine)) else ""
     blocks = [paragraph(f"{title:.80}: change sheet{of}{' (a trial, not recorded)' * trial}", width, 22, bold=True)]
     blocks.append(paragraph(_instruction(work, first, broken), width, 14, bold=True, after=6))
+    blocks += [paragraph(f"{text:.900}", width, 13, bold=True, after=3) for text in _orders(option, changes, work)]
     for text in (what_happened(option, shares=False), *_consequences(dispatch, option, work)):
         blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
     if rows:
@@ -65,12 +68,36 @@ def _sheet(title: str, work: WorkList, view: View, trial: bool, size: QSizeF) ->
     return page
 
 
+def _orders(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]:
+    """What to stop, to put off and to add."""
+    old, new, stop, formats = (
+        option.recovery.baseline,
+        option.recovery.adjusted,
+        option.recovery.breakdown,
+        work.formats,
+    )
+    ids, said = new.problem.ids, []
+    if stop.running and stop.machine == changes.machine:
+        here = new.machine[stop.job] == stop.machine
+        then = f"comes back at {formats.moment(new.start[stop.job])}" if here else "goes to another machine"
+        said.append(f"Stop {ids[stop.job]}. It {then}.")
+    for verb, jobs in (("Put off", changes.put_off), ("Add", changes.added)):
+        named = [
+            f"{ids[job]} from {formats.moment(old.start[job])} to {formats.moment(new.start[job])}"
+            for job in jobs[:_MOST_NAMED]
+        ]
+        more = f", and {len(jobs) - _MOST_NAMED} more" * (len(jobs) > _MOST_NAMED)
+        said += [f"{verb}: {'; '.join(named)}{more}."] * bool(jobs)
+    hours = overtime(option, changes.machine)
+    return said + [sentence(f"Work {hours}")] * bool(hours)
+
+
 def _next_shifts(work: WorkList, first: int) -> list[Section]:
     """From the row `first` on, with the repair that it waits for."""
     sections, lines, working = [], _MOST_LINES, 0
     for shift, every in work.sections:
         items = [item for item in every if item.row is None or item.row >= first][:lines]
-        if items and working < _SHIFTS:
+        if items and working < NEXT_SHIFTS:
             sections.append(Section(shift, items))
             lines, working = lines - len(items), working + any(item.kind == "job" for item in items)
     return sections
@@ -83,7 +110,7 @@ def _gantt(view: View, start: float, end: float, width: float) -> Block:
     margin = 0.04 * (right - left) or 1.0
     lanes = tuple(replace(lane, title="") for lane in view.scene.lanes if not lane.reference)
     window = Window(max(whole.left, left - margin), min(whole.right, right + margin))
-    return gantt_block(replace(view.scene, lanes=lanes), window, width, legend=False)
+    return gantt_block(replace(view.scene, lanes=lanes, match_ups=()), window, width, legend=False)
 
 
 def _consequences(dispatch: Dispatch, option: Option, work: WorkList) -> list[str]:
@@ -96,7 +123,7 @@ def _consequences(dispatch: Dispatch, option: Option, work: WorkList) -> list[st
     if lane.machine == recovery.breakdown.machine:
         as_printed = recovery.matched and not moves and not _changed_from(work, recovery.match_up_at)
         holds, said = "From then on, the printed schedule holds" * as_printed, outcome(option)
-        told.append(" ".join(map(sentence, filter(None, [overtime(option), said.back_on_plan, holds, said.late]))))
+        told.append(" ".join(map(sentence, filter(None, [said.back_on_plan, holds, said.late]))))
     return told
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gui.charts.gantt_layout import Window, whole_window
+from gui.charts.gantt_ripple import match_ups
 from gui.charts.gantt_scene import DrawnLane, Flag, Mark, Scene, drawn_lane, scene_of, stop_marks
 from gui.formats import machine_label
 from gui.tables.dispatch import Dispatch, dispatches_of
@@ -66,7 +67,10 @@ def view_of(
     if not plan.jobs:
         return View(dispatches, None, None)
     flags = _flags(option) if option else _start_flags(plan, old)
-    return View(dispatches, scene_of(*_lanes(plan, dispatches, option, bool(trial)), flags=flags), option)
+    scene = scene_of(*_lanes(plan, dispatches, option, bool(trial)), flags=flags)
+    if option and len(plan.machines) > 1:
+        scene = replace(scene, match_ups=match_ups(option.recovery))
+    return View(dispatches, scene, option)
 
 
 def _lanes(plan: Plan, dispatches: tuple[Dispatch, ...], option: Option | None, trial: bool) -> list[DrawnLane]:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from gui.formats import Formats, cost, counted, machine_label, number
 from gui.wording.figures import listed, sentence
+from gui.wording.orders import named_orders
 from solver.engine.figures import delays
 from solver.engine.hours import slack
 from solver.engine.recovery import setup_is_kept
 from solver.engine.shop import NONE
-from solver.plan.floor.breakdowns import Option, moves_of, turning_late
+from solver.plan.floor.breakdowns import Option, lateness_of, moves_of, turning_late
 from solver.plan.floor.options import same_outcome
 from solver.plan.floor.overtime import DAYS_AHEAD
 from solver.plan.floor.recommending import REPLANS, Advice, Way
@@ -39,12 +40,21 @@ def title(option: Option) -> str:
         case "none":
             return "No speed-up"
         case "overtime":
-            return f"Overtime, {hours}"
+            return f"Overtime, {hours}" + _where_overtime(option)
         case "move":
             crossing = len(crossings(option))
             return f"Move {counted(crossing, 'job')} to {'another machine' if crossing == 1 else 'other machines'}"
     moves = len(moves_of(option))
     return f"Replan, {counted(moves, 'move') if moves else 'same order'}" + ", with overtime" * bool(option.overtime)
+
+
+def _where_overtime(option: Option) -> str:
+    machines = list(option.overtime_by_machine)
+    if len(machines) > 1:
+        return f" on {len(machines)} machines"
+    return "".join(
+        f" on {option.plan.problem.names[k]:.20}" for k in machines if k != option.recovery.breakdown.machine
+    )
 
 
 def in_full(option: Option) -> str:
@@ -84,10 +94,15 @@ def remarks(advice: Advice) -> str:
     return " ".join(text if text.endswith("…") else sentence(text) for text in said)
 
 
+def late_orders(option: Option, most: int = 6) -> str:
+    """Those that turn late, each with its customer and by how much."""
+    return named_orders(option.plan.problem, turning_late(option), lateness_of(option), "late", most)
+
+
 def outcome(option: Option) -> Outcome:
     recovery, currency = option.recovery, option.plan.currency
     if late := turning_late(option):
-        lateness = f"{counted(len(late), 'order')} {'turns' if len(late) == 1 else 'turn'} late: {listed(late)}"
+        lateness = f"{counted(len(late), 'order')} {'turns' if len(late) == 1 else 'turn'} late: {late_orders(option)}"
     elif recovery.adjusted.late.any():
         lateness = "No further order turns late"
     else:
@@ -145,13 +160,17 @@ def _extra(option: Option) -> str:
     return f"Uses up {formats.duration(used)} of buffer" if used > formats.hour / 3600 else ""
 
 
-def overtime(option: Option) -> str:
-    if not (option.overtime and (clock := option.plan.clock)):
-        return ""
-    formats, spans = Formats(option.plan), map(clock.calendar.span, option.overtime)
-    periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
-    on = f" on {name}" if (name := machine_label(option.plan.problem, option.recovery.breakdown.machine)) else ""
-    return f"{formats.duration(option.overtime_length)} of overtime{on}: {listed(periods, 3)}"
+def overtime(option: Option, only: int | None = None) -> str:
+    """That of each machine, or `only` of one."""
+    formats, clock, said = Formats(option.plan), option.plan.clock, []
+    for machine, own in option.overtime_by_machine.items():
+        if clock and only in (None, machine):
+            spans = [clock.calendar.span(period) for period in own]
+            periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
+            length = formats.duration(sum(end - start for start, end in spans) / clock.unit_seconds)
+            on = f" on {name}" if (name := machine_label(option.plan.problem, machine)) else ""
+            said.append(f"{length} of overtime{on}: {listed(periods, 3)}")
+    return ". ".join(said)
 
 
 def by_machine(machine_of: Mapping[str, str], word: str, most: int = 4) -> str:
@@ -201,7 +220,8 @@ def _repairs_in_overtime(option: Option) -> bool:
     if not (clock := option.recovery.baseline.clock):
         return False
     repaired = clock.instant(option.recovery.breakdown.repair_end)
-    return any(clock.calendar.span(period)[0] < repaired for period in option.overtime)
+    own = option.overtime_by_machine.get(option.recovery.breakdown.machine, ())
+    return any(clock.calendar.span(period)[0] < repaired for period in own)
 
 
 def also_down(option: Option) -> list[str]:

@@ -13,9 +13,10 @@ from solver.engine.recovery import Breakdown
 from solver.files.plan_file import save_plan
 from solver.files.reading.command_times import command_due, command_duration, command_moment
 from solver.model.data import InputError, reading
+from solver.model.units import convert
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import next_service
-from solver.plan.floor.breakdowns import Option, breakdown_in, moves_of, turning_late, when
+from solver.plan.floor.breakdowns import Option, breakdown_in, lateness_of, moves_of, turning_late, when
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.overtime import DAYS_AHEAD, overtime_option, replan_with_overtime
 from solver.plan.floor.recommending import Advice, advising, best_replan
@@ -100,10 +101,23 @@ def _choices(advice: Advice) -> list[dict[str, Any]]:
             "total": advice.total(way),
             "moved": sorted(moves_of(option)),
             "turning_late": turning_late(option),
+            "late_by": _late_by(option),
             "recommended": way == advice.recommended,
         }
         for way, option in advice.options.items()
         if math.isfinite(advice.total(way))
+    ]
+
+
+def _late_by(option: Option) -> list[dict[str, Any]]:
+    routing, unit = option.plan.problem.routing, option.plan.time_unit
+    return [
+        {
+            "order": order,
+            "customer": routing.orders[routing.index_of[order]].customer or None,
+            "days": convert(late, unit, "days"),
+        }
+        for order, late in zip(turning_late(option), lateness_of(option), strict=True)
     ]
 
 
@@ -119,7 +133,9 @@ def _document(option: Option) -> dict[str, object]:
         "orders": order_entries(result.adjusted),
         "cost_parts": {name: cost for name, cost in parts.items() if cost or name in _ALWAYS_LISTED},
         "turning_late": turning_late(option),
+        "late_by": _late_by(option),
         "overtime": option.overtime,
+        "overtime_on": [problem.names[machine] or None for machine in option.overtime_on],
         "moved": sorted(moves_of(option)),
     }
 
@@ -147,9 +163,14 @@ def _tell(option: Option) -> None:
             print(f"Moving to {new.name}: {', '.join(arrivals)}.")
     if option.choice == "replan":
         print(f"Jobs moved: {len(moves_of(option))}.")
-    for start, end in option.overtime:
-        print(f"Overtime from {start} to {end}.")
-    if late := turning_late(option):
+    for machine, (start, end) in zip(option.overtime_on, option.overtime, strict=True):
+        on = f" on {plan.problem.names[machine]}" * (len(plan.machines) > 1)
+        print(f"Overtime{on} from {start} to {end}.")
+    late = []
+    for each in _late_by(option):
+        about = ", ".join(filter(None, [each["customer"], f"{each['days']:.1f} days" * bool(plan.clock)]))
+        late.append(each["order"] + f" ({about})" * bool(about))
+    if late:
         print(f"Turning late: {', '.join(late)}.")
     if job := next_service(result.adjusted.lanes[result.breakdown.machine]):
         print(f"The repair renews the machine, so the service before {job} may no longer be needed.")

@@ -187,7 +187,8 @@ class Plan(Data):
             arranged(problem, sequence_of(problem, self.schedule), machines, pins_of(problem, machines))
         with within("recorded"):
             for record in self.recorded:
-                problem.machine_index(record.machine)
+                for name in (record.machine, *record.overtime_on):
+                    problem.machine_index(name)
         if any(row.derived is None for row in self.held):
             self.__dict__["held"] = with_derived_times(problem, self.schedule, self.held)
         return self

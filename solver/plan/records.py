@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from solver.engine.building import restored
 from solver.engine.cost import CostParts
 from solver.engine.timetable import Timetable
-from solver.model.data import Amount, Computed, Data, Name, Text
+from solver.model.data import Amount, Computed, Data, Flag, InputError, Name, Text
 from solver.model.past import Past, Retiming, ScheduledJob
 from solver.model.problem import Problem
 from solver.plan.holding import HeldJob
@@ -38,7 +38,13 @@ class RecordedBreakdown(Data):
     penalty_cost: Computed = 0.0
     machine_time_cost: Computed = 0.0
     service_cost: Computed = 0.0
-    overtime: tuple[tuple[str, str], ...] = ()  # the periods that it added to the machine's hours
+    #: The periods that it added to the hours, and the machine of each. Without those, it is the one that stopped.
+    overtime: tuple[tuple[str, str], ...] = ()
+    overtime_on: tuple[Text, ...] = ()
+    #: What the scheduler said, for a correction to start from: whether the repair was given its end rather than its
+    #: length, and the most hours of overtime after a shift. Older records have neither.
+    end_was_given: Flag | None = None
+    most_overtime: Amount | None = None
     #: The timetable that it disturbed: what had happened before, and the rows that were planned.
     past: Past = Field(default_factory=Past)
     ahead: tuple[HeldJob, ...] = ()
@@ -48,6 +54,17 @@ class RecordedBreakdown(Data):
     @property
     def parts(self) -> CostParts:
         return CostParts(*(getattr(self, f"{part}_cost") for part in CostParts._fields[:-1]))
+
+    @property
+    def overtime_machines(self) -> tuple[str, ...]:
+        """Beside `overtime`."""
+        return self.overtime_on or (self.machine,) * len(self.overtime)
+
+    @model_validator(mode="after")
+    def _each_period_has_a_machine(self) -> Self:
+        if len(self.overtime_machines) != len(self.overtime):
+            raise InputError("must name one machine for each period of overtime", ("overtime_on",))
+        return self
 
     def baseline(self, problem: Problem) -> Timetable:
         return restored(problem, self.ahead, self.past)

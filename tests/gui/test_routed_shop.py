@@ -117,12 +117,15 @@ def test_a_breakdown_spreads_to_every_lane_that_it_reaches(desk, recorded):
         desk.actions.record_breakdown.trigger()
         desk.actions.replay_recovery.trigger()
         desk.settle()
-    frames = []
-    for time in (0, 1080, 1650, 3600):  # the repair grows from 540 to 1,620 ms
-        desk.window.timeline.animation.setCurrentTime(time)
-        frames.append([lane.times.end[0] for lane in desk.gantt.scene.lanes if not lane.reference])
-    ends = ([100, 200, 240, 300], [120, 220, 240, 300], [140, 240, 260, 300], [140, 240, 260, 300])
-    assert frames == [pytest.approx(each) for each in ends]
+    animation, ends, threads = desk.window.timeline.animation, [], []
+    for time in (0, 1080, 1620, 2800, 3500, animation.duration()):  # the repair grows from 540 to 1,620 ms
+        animation.setCurrentTime(time)
+        ends.append([lane.times.end[0] for lane in desk.gantt.scene.lanes if not lane.reference])
+        threads.append([pulse.target[0] for pulse in desk.gantt.scene.pulses if pulse.share == 1])
+    assert ends[:3] == [pytest.approx([saw, 200, 240, 300]) for saw in (100, 120, 140)]
+    assert ends[3:] == [pytest.approx([140, 240, pack, 300]) for pack in (240, 260, 260)]
+    assert threads == [[], [], [], [1], [1, 2], []]
+    assert [(each.machine, each.behind) for each in desk.gantt.scene.match_ups] == [(0, 40), (1, 40), (2, 20)]
     assert [lane.machine for lane in desk.gantt.scene.lanes if lane.reference] == [0, 1, 2]
     sheets = desk.printed(change_sheet=True)
     assert [page.split("change sheet for ")[1].split()[0] for page in sheets] == ["Saw", "Mill", "Pack"]

@@ -150,6 +150,10 @@ def without_machine(plan: Plan, index: int, *, with_its_jobs: bool = False) -> P
         raise InputError(f"{cause} Use Start from now once it has finished its work.")
     if any(record.machine == name for record in plan.recorded):
         raise InputError(f"{name} has a recorded breakdown. Take that back, or use Start from now first.")
+    if any(name in record.overtime_on for record in plan.recorded):
+        raise InputError(
+            f"{name} works overtime for a recorded breakdown. Take that back, or use Start from now first."
+        )
     if stranded := jobs_only_for(plan, index):
         if not with_its_jobs:
             more = f" and {len(stranded) - 1:,} more" * (len(stranded) > 1)
@@ -201,7 +205,12 @@ def _references(plan: Plan, names: Mapping[str, str]) -> dict[str, Any]:
         "held": rows(plan.held),
         "previous": rows(plan.previous),
         "recorded": [
-            record.replace(machine=names[record.machine], past=past(record.past), ahead=rows(record.ahead))
+            record.replace(
+                machine=names[record.machine],
+                overtime_on=[names[name] for name in record.overtime_on],
+                past=past(record.past),
+                ahead=rows(record.ahead),
+            )
             for record in plan.recorded
         ],
         "alike": [group for group in groups if len(group) > 1],

@@ -9,6 +9,7 @@ from solver.engine import figures
 from solver.engine.hours import slack
 from solver.engine.moves import moved_jobs
 from solver.engine.recovery import Breakdown, Recovery, breakdown_at, with_good_pieces
+from solver.engine.timetable import Timetable
 from solver.model.calendar import Period
 from solver.model.data import LARGEST, InputError
 from solver.model.problem import Problem
@@ -24,7 +25,20 @@ class Option:
     plan: Plan  # the one that it was made for, without its overtime
     choice: Choice
     recovery: Recovery
-    overtime: tuple[Period, ...] = ()  # added to the broken machine's hours
+    #: The periods that it adds to the hours, and beside them the machine that works each.
+    overtime: tuple[Period, ...] = ()
+    overtime_on: tuple[int, ...] = ()
+    #: Timetables that the same means would have given without the breakdown, and what the best of them saves on the
+    #: baseline. The recovery's cost has that added, so that it is not put down to the stop.
+    calm: tuple[Timetable, ...] = ()
+    saved_anyway: float = 0.0
+
+    @property
+    def overtime_by_machine(self) -> dict[int, list[Period]]:
+        found: dict[int, list[Period]] = {}
+        for machine, period in zip(self.overtime_on, self.overtime, strict=True):
+            found.setdefault(machine, []).append(period)
+        return found
 
     @property
     def overtime_length(self) -> float:
@@ -36,7 +50,7 @@ class Option:
         """The broken machine, and then the others on which anything changes."""
         old, new = self.recovery.baseline, self.recovery.adjusted
         changed = figures.changed_jobs(old, new)
-        others = np.union1d(old.machine[changed], new.machine[changed]).tolist()
+        others = sorted({*old.machine[changed].tolist(), *new.machine[changed].tolist(), *self.overtime_on})
         return list(dict.fromkeys([self.recovery.breakdown.machine, *(each for each in others if each >= 0)]))
 
 
@@ -88,6 +102,13 @@ def when(owner: Plan | Problem, time: float) -> str:
 def turning_late(option: Option) -> list[str]:
     """The orders that were on time and no longer are."""
     return figures.turning_late(option.recovery.baseline, option.recovery.adjusted)
+
+
+def lateness_of(option: Option) -> list[float]:
+    """Beside `turning_late`, how long after its due time each order ends, on the clock."""
+    adjusted = option.recovery.adjusted
+    orders = [adjusted.problem.routing.index_of[order] for order in turning_late(option)]
+    return (adjusted.order_end[orders] - adjusted.shop.orders["due"][orders]).tolist()
 
 
 def moves_of(option: Option) -> set[str]:

@@ -20,7 +20,8 @@ _GRACE = 15 * 60
 
 
 class Clocks(NamedTuple):
-    shown: float | None  # the time that the scheduler has moved a chart's clock to
+    #: The time that the scheduler has moved a chart's clock to. It stands for now only in a plan without a calendar.
+    shown: float | None
     wall: float  # the real instant
 
 
@@ -56,20 +57,29 @@ def estimated_now(plan: Plan, clocks: Clocks, finished: Collection[str] = ()) ->
 
 
 def known_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float | None:
-    """The clock that was moved, or else the real time if the machine's work is then under way or about to be."""
-    if clocks.shown is not None and plan.now <= clocks.shown < plan.timetable.finish:
-        return clocks.shown
-    if plan.clock:
-        lane, wall = plan.lanes[machine], _wall_time(plan.clock, clocks)
-        if plan.now - convert(_GRACE, "seconds", plan.time_unit) <= wall < lane.finish:
-            return max(plan.now, wall)
-    return None
+    """The real time, if the machine's work is then under way or about to be. Without a calendar, the moved clock."""
+    if not plan.clock:
+        return _shown_time(plan, clocks)
+    lane, wall = plan.lanes[machine], _wall_time(plan.clock, clocks)
+    is_known = plan.now - convert(_GRACE, "seconds", plan.time_unit) <= wall < lane.finish
+    return max(plan.now, wall) if is_known else None
+
+
+def machine_at_work(plan: Plan, clocks: Clocks, machine: int) -> int:
+    """This machine or, if it cannot break down at the real time and another can, that one."""
+    others = (lane.machine for lane in (plan.lanes[machine], *plan.lanes) if not lane.unlimited and plan.clock)
+    return next((each for each in others if known_breakdown_time(plan, clocks, each) is not None), machine)
+
+
+def _shown_time(plan: Plan, clocks: Clocks) -> float | None:
+    return clocks.shown if clocks.shown is not None and plan.now <= clocks.shown < plan.timetable.finish else None
 
 
 def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> float:
-    """The known time, or else somewhere worth seeing."""
-    if (known := known_breakdown_time(plan, clocks, machine)) is not None:
-        return known
+    """The known time. As an example, it is that of the moved clock, or else somewhere worth seeing."""
+    for at in (known_breakdown_time(plan, clocks, machine), _shown_time(plan, clocks)):
+        if at is not None:
+            return at
     if not len(lane := plan.lanes[machine]):
         return plan.now
     ahead = lane.place_at(plan.now)
@@ -78,12 +88,12 @@ def default_breakdown_time(plan: Plan, clocks: Clocks, machine: int = 0) -> floa
 
 
 def present_instant(plan: Plan, clocks: Clocks) -> float:
-    """The clock that was moved, or else the real time within the plan, or else the last that the plan knows."""
+    """The real time within the plan, or else the clock that was moved, or else the last that the plan knows."""
     assert plan.clock
-    if clocks.shown is not None and clocks.shown > plan.now:
-        return float(plan.clock.instant(clocks.shown))
     known = float(plan.clock.instant(plan.now))
-    return clocks.wall if known < clocks.wall and _wall_time(plan.clock, clocks) < plan.timetable.finish else known
+    if known < clocks.wall and _wall_time(plan.clock, clocks) < plan.timetable.finish:
+        return clocks.wall
+    return float(plan.clock.instant(max(plan.now, clocks.shown or 0.0)))
 
 
 def on_the_day_of(plan: Plan, instant: float, time_of_day: timedelta) -> float:

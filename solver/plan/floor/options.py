@@ -72,4 +72,5 @@ def _cheapest(aftermath: Aftermath) -> Timetable:
 
 
 def same_outcome(one: Option, other: Option) -> bool:
-    return one.overtime == other.overtime and not differ(one.recovery.adjusted, other.recovery.adjusted)
+    same_hours = (one.overtime, one.overtime_on) == (other.overtime, other.overtime_on)
+    return same_hours and not differ(one.recovery.adjusted, other.recovery.adjusted)

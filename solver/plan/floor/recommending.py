@@ -1,19 +1,17 @@
 """Which way to go on after a breakdown: the least in its own cost and in the risk that it leaves."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from solver.engine.recovery import Aftermath, Breakdown
-from solver.engine.replay import MOST_ERROR, shown_replays
-from solver.model.data import InputError
 from solver.plan.document import Plan
-from solver.plan.expectation import expectation
 from solver.plan.floor.breakdowns import Option, moves_of, turning_late
 from solver.plan.floor.move_limits import FEW_MOVES
-from solver.plan.floor.options import RULES, ruled_option, same_outcome
+from solver.plan.floor.options import RULES, ruled_option
 from solver.plan.floor.overtime import MOST_HOURS_AFTER_A_SHIFT, overtime_option, replan_with_overtime
 from solver.plan.floor.replanning import REPLAN_SECONDS, move_option, moves_firm_jobs, replan_option, within_limit
+from solver.plan.floor.weighing import Weigher
 from solver.plan.records import Choice
 
 #: Here "replan" is the one with few moves.
@@ -28,7 +26,7 @@ WAYS: tuple[Way, ...] = ("cheapest", "none", "full", "overtime", "move", *REPLAN
 @dataclass(frozen=True)
 class Advice:
     options: Mapping[Way, Option] = field(default_factory=dict)
-    #: What each adds to the expected cost of later breakdowns, against "cheapest". Empty where that is not known.
+    #: What the stop adds to the cost of scatter and later breakdowns under each. Empty where that is not known.
     risks: Mapping[Way, float] = field(default_factory=dict)
     #: Those that are still being looked for.
     pending: tuple[Way, ...] = ()
@@ -37,41 +35,6 @@ class Advice:
 
     def total(self, way: Way) -> float:
         return self.options[way].recovery.cost + self.risks.get(way, 0.0)
-
-
-class _Weigher:
-    """Prices the risk that options leave, all on the same replays."""
-
-    def __init__(self, base: Option) -> None:
-        problem = base.plan.problem
-        self.base, self.replays, self._known = base, shown_replays(problem), dict[Option, float]()
-        try:
-            self.left = self._left(base) if problem.is_uncertain else None
-        except InputError:  # a machine fails too often to finish a job, so only the costs can be compared
-            self.left = None
-        #: Figures from replays cannot tell a smaller saving from chance.
-        self.least_saving = max(MOST_ERROR * (abs(base.recovery.cost) + abs(self.left or 0.0)), 1e-6)
-
-    def risk(self, option: Option) -> float:
-        if self.left is None or same_outcome(option, self.base):
-            return 0.0
-        if option not in self._known:
-            try:
-                self._known[option] = self._left(option) - self.left
-            except InputError:
-                self._known[option] = float("inf")
-        return self._known[option]
-
-    def total(self, option: Option) -> float:
-        return option.recovery.cost + self.risk(option)
-
-    def best(self, options: Sequence[Option]) -> Option:
-        """Of those that are as good as the least, the one with the fewest moves."""
-        good_enough = min(map(self.total, options)) + self.least_saving
-        return min((each for each in options if self.total(each) <= good_enough), key=lambda each: len(moves_of(each)))
-
-    def _left(self, option: Option) -> float:
-        return expectation(option.recovery.adjusted, self.replays).recovery_cost
 
 
 def advising(
@@ -92,10 +55,10 @@ def advising(
         options["overtime"] = overtime
     moving: tuple[Way, ...] = ("move",) if len(plan.machines) > 1 else ()
     yield (advice := Advice(dict(options), pending=(*moving, *limits, "replan_overtime")))
-    weigher = _Weigher(base)
+    weigher = Weigher(base)
 
     def so_far(done: Way | None = None) -> Advice:
-        risks = {way: weigher.risk(option) for way, option in options.items() if weigher.left is not None}
+        risks = {way: weigher.risk(option) for way, option in options.items() if weigher.has_risks}
         return Advice(dict(options), risks, tuple(way for way in advice.pending if way != done))
 
     if moving:
@@ -113,16 +76,18 @@ def advising(
             offered.append(found)
         yield (advice := so_far(way))
     replans = (options[way] for way in limits if way in options and moves_of(options[way]))
-    longer = [replan_with_overtime(replan, most_overtime) for replan in replans]
+    longer = [replan_with_overtime(replan, most_overtime) for replan in sorted(replans, key=weigher.total)[:2]]
     if both := min(filter(None, longer), key=weigher.total, default=None):
         options["replan_overtime"] = both
     advice = so_far("replan_overtime")
-    yield replace(advice, recommended=_best(advice))
+    yield replace(advice, recommended=_best(advice, weigher))
 
 
 def best_replan(base: Option, evaluations: int | None = None) -> Option:
     """Within the plan's limit on moves. It keeps the order of `base` unless another is better in all."""
-    return _Weigher(base).best([replace(base, choice="replan"), replan_option(base, evaluations=evaluations)])
+    weigher, found = Weigher(base), replan_option(base, evaluations=evaluations)
+    wins = weigher.total(found) < weigher.total(base) - weigher.least_saving and weigher.surely_beats(found, base)
+    return found if wins else replace(base, choice="replan")
 
 
 def _limits(base: Option) -> dict[Way, int | None]:
@@ -137,7 +102,12 @@ def _limits(base: Option) -> dict[Way, int | None]:
     return limits
 
 
-def _best(advice: Advice) -> Way:
-    ways = [way for way in WAYS if way in advice.options and not moves_firm_jobs(advice.options[way])]
+def _best(advice: Advice, weigher: Weigher) -> Way:
+    """The least in all. One that moves work must surely beat each that moves none."""
+    options = advice.options
+    ways = [way for way in WAYS if way in options and not moves_firm_jobs(options[way])]
+    staying = [way for way in ways if not moves_of(options[way])]
+    rival = options[min(staying, key=advice.total)]
+    ways = [way for way in ways if way in staying or weigher.surely_beats(options[way], rival)]
     least = min(map(advice.total, ways))
     return next(way for way in ways if advice.total(way) <= least + 1e-9 * max(1.0, abs(least)))

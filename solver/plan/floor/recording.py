@@ -22,7 +22,7 @@ def with_timetable(plan: Plan, timetable: Timetable, **changes: object) -> Plan:
     return plan.replace(problem=problem, schedule=timetable.schedule, held=held_for(problem, timetable), **changes)
 
 
-def with_recorded(option: Option) -> Plan:
+def with_recorded(option: Option, most_overtime: float | None = None) -> Plan:
     """The plan that the option was made for, with the adjusted timetable in force."""
     plan, recovery, breakdown = option.plan, option.recovery, option.recovery.breakdown
     ahead = with_derived_times(plan.problem, in_force(plan), open_rows(recovery.baseline))
@@ -36,6 +36,9 @@ def with_recorded(option: Option) -> Plan:
             "matched": recovery.matched,
             **{f"{part}_cost": float(cost) for part, cost in recovery.parts._asdict().items() if part != "completion"},
             "overtime": option.overtime,
+            "overtime_on": [plan.problem.names[machine] for machine in option.overtime_on],
+            "end_was_given": breakdown.repair is None,
+            "most_overtime": most_overtime,
             "past": plan.past,
             "ahead": ahead,
             "outcome": digest_of(recovery.adjusted, [row.id for row in ahead]),
@@ -68,4 +71,5 @@ def last_recorded(plan: Plan) -> Option | None:
     later = baseline.start >= record.match_up_at - error
     matched = record.matched and bool(np.all(np.abs(adjusted.start[later] - baseline.start[later]) <= error))
     recovery = Recovery(baseline, adjusted, breakdown, record.match_up_at, matched, record.parts)
-    return Option(plan, record.recovery, recovery, record.overtime)
+    overtime_on = tuple(map(plan.problem.machine_index, record.overtime_machines))
+    return Option(plan, record.recovery, recovery, record.overtime, overtime_on)

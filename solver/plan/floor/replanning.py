@@ -22,8 +22,9 @@ from solver.search.solve import best_choices
 from solver.search.stopping import Limits
 from solver.search.task import Stability, Task
 
-#: Someone is waiting at a stopped machine. A move has far fewer schedules to look at.
-REPLAN_SECONDS, _MOVE_SECONDS = 3.0, 0.4
+#: Someone is waiting at a stopped machine. A move has far fewer schedules to look at. All the searches
+#: for one breakdown take 2.7 s together.
+REPLAN_SECONDS, _MOVE_SECONDS = 1.2, 0.3
 
 #: Of a replan's time, what goes to the search without the breakdown that it is charged against.
 _BASELINE_SHARE = 0.3
@@ -167,22 +168,25 @@ def replan_in_other_hours(replan: Option, aftermath: Aftermath) -> Option:
     base = replace(replan, recovery=replace(replan.recovery, breakdown=aftermath.breakdown))
     timings = list(_timings(base, outset, Choices.of(adjusted)))
     best = min(timings, key=lambda each: (each.late.sum(), sum(_net_cost(base, each, base.recovery.baseline))))
-    # It stays charged against the same schedule without the breakdown as the replan was.
-    now, before = (_net_cost(base, each, base.recovery.baseline) for each in (best, adjusted))
-    change = np.subtract(now, before)
-    return _option(base, "replan", best, CostParts(*np.add(replan.recovery.parts, change).tolist()))
+    return _priced(base, "replan", best, replan.calm)
+
+
+def calm_timetable(option: Option, timetable: Timetable) -> Timetable:
+    """The same choices in the same hours, had the machine not stopped."""
+    past, _ = advanced(option.recovery.baseline, option.recovery.breakdown.at)
+    return timed(outset_after(timetable.problem, past), Choices.of(timetable))
 
 
 def _priced(base: Option, choice: Choice, timetable: Timetable, without: Sequence[Timetable]) -> Option:
     """Against the best timetable without the breakdown. The same choices are among those, so a stop saves nothing."""
     baseline = base.recovery.baseline
-    past, _ = advanced(baseline, base.recovery.breakdown.at)
-    same = timed(outset_after(baseline.problem, past), Choices.of(timetable))
+    same = calm_timetable(base, timetable)
     runs = same.runs.copy()
     for field in ("end", "end_worked", "overtime"):  # a repair takes the wear off, and that is not counted as a gain
         runs[field] = np.minimum(runs[field], timetable.runs[field])
     best = min([baseline, replace(same, runs=runs), *without], key=lambda each: at_stake(each.parts))
-    return _option(base, choice, timetable, _net_cost(base, timetable, best))
+    option = _option(base, choice, timetable, _net_cost(base, timetable, best))
+    return replace(option, calm=(*without, same), saved_anyway=float(at_stake(baseline.parts) - at_stake(best.parts)))
 
 
 def _net_cost(base: Option, timetable: Timetable, against: Timetable) -> CostParts:

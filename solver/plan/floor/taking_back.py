@@ -17,8 +17,9 @@ def without_last_recorded(plan: Plan) -> Plan:
     if not plan.recorded:
         raise InputError("No breakdown has been recorded.")
     record = plan.recorded[-1]
-    problem = with_overtime(plan.problem, plan.problem.machine_index(record.machine), remove=record.overtime)
-    problem = problem.replace(past=record.past)
+    problem = plan.problem.replace(past=record.past)
+    for name, period in zip(record.overtime_machines, record.overtime, strict=True):
+        problem = with_overtime(problem, problem.machine_index(name), remove=[period])
     schedule = _schedule_without(plan, record, problem)
     if any(job.position for job in plan.jobs):
         problem = _with_pins_where_their_jobs_are(plan, problem, schedule)
