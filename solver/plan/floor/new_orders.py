@@ -119,11 +119,10 @@ def _scaled(job: Job, share: float, every: bool = False) -> Job:
 def known_routings(plan: Plan) -> Iterator[tuple[Order, list[Job]]]:
     """The open orders and then the finished ones, each with the steps that are already in the history too."""
     done: dict[str, dict[str, Job]] = {}
-    for period in plan.history.periods:
-        share = convert(1.0, period.time_unit, plan.time_unit)  # type: ignore[arg-type]
-        for record in period.jobs:
-            job = record.job if share == 1 else _scaled(record.job, share, every=True)
-            done.setdefault(job.order or job.id, {})[job.id] = job
+    for record in plan.history.jobs:
+        share = convert(1.0, record.time_unit, plan.time_unit)
+        job = record.job if share == 1 else _scaled(record.job, share, every=True)
+        done.setdefault(job.order or job.id, {})[job.id] = job
     routing = plan.problem.routing
     for order, own in zip(routing.orders, routing.jobs_of, strict=True):
         jobs = done.pop(order.id, {}) | {plan.ids[job]: plan.jobs[job] for job in own}
