@@ -3,17 +3,18 @@
 import html
 import math
 import re
-from datetime import datetime
+import textwrap
+from datetime import date, datetime, time
 from functools import cache
 from typing import Protocol
 
-from PySide6.QtCore import QDate, QDateTime, QLocale, QTime, QTimeZone
+from PySide6.QtCore import QDate, QLocale
 
-from solver.files.reading.dates import YEARLESS_DAYS, DateOrder
+from solver.files.reading.dates import YEARLESS_DAYS, DateOrder, parse_time_of_day
 from solver.files.reading.numbers import with_point
 from solver.files.reading.typed import Conventions, typed_date, typed_duration, typed_number
-from solver.model.calendar import parse_moment
-from solver.model.clock import Clock
+from solver.model.calendar import moment_text, parse_moment
+from solver.model.clock import Clock, unambiguous
 from solver.model.data import InputError
 from solver.model.problem import Problem
 from solver.model.text import in_plain_figures
@@ -21,10 +22,35 @@ from solver.model.units import SECONDS, SYMBOL, TimeUnit
 
 _ORDERS: dict[str, DateOrder] = {"d": "dmy", "M": "mdy", "y": "ymd"}
 
+_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+#: Words in such a script, with the figures among and after them, unless they are isolated already.
+_RIGHT_TO_LEFT_NAME = re.compile(
+    rf"\u2067[^\u2069]*\u2069|([{_RIGHT_TO_LEFT}](?:[-'\"/ \u200c]?[{_RIGHT_TO_LEFT}\d])*)"
+)
+_TIP_LETTERS = 72
+
+
+def in_reading_order(text: str) -> str:
+    """A sentence in which a Hebrew or Arabic name keeps its place, and does not turn the words around it."""
+    if text.isascii() or not re.search("[A-Za-z]", text):
+        return text
+    return _RIGHT_TO_LEFT_NAME.sub(lambda found: f"\u2067{found[1]}\u2069" if found[1] else found[0], text)
+
 
 def plain(text: str) -> str:
-    """For a tooltip or a rich-text label: users' text stays text."""
-    return "<span>" + html.escape(text).replace("\n", "<br>") + "</span>"
+    """For a message or a rich-text label: users' text stays text."""
+    return "<span>" + html.escape(in_reading_order(text)).replace("\n", "<br>") + "</span>"
+
+
+def tip(text: str, title: str = "") -> str:
+    """A tooltip in lines that are short enough to read, however long a word is. Users' text stays text."""
+
+    def wrapped(part: str) -> str:
+        lines = (textwrap.fill(line[:1000], _TIP_LETTERS, break_on_hyphens=False) for line in part.splitlines())
+        return plain("\n".join(lines))
+
+    parts = [f"<b>{wrapped(title)}</b>"] * bool(title) + [wrapped(text)] * bool(text)
+    return f'<p style="white-space: pre">{"<br>".join(parts)}</p>' if parts else ""
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -70,6 +96,13 @@ def tenths(value: float) -> str:
     return QLocale().toString(float(value), "f", 1) if 0 < value < 100 else money(value)
 
 
+def about(count: float) -> str:
+    """An expected number of orders or failures, which nobody can know to a tenth."""
+    if count < 0.05:
+        return "none"
+    return "under 1" if count < 0.75 else f"about {money(round(count)) if count >= 100 else round(count)}"
+
+
 def percent(chance: float) -> str:
     """Never 0% or 100% for what is merely close to it."""
     if 0.99 < chance < 1:
@@ -78,7 +111,7 @@ def percent(chance: float) -> str:
 
 
 def pieces(count: float) -> str:
-    return number(count, 10)
+    return number(round(count, 3) or count, 10)
 
 
 def counted(count: int, noun: str) -> str:
@@ -117,18 +150,16 @@ def _conventions(locale: QLocale) -> Conventions:
     lengths = (QLocale.FormatType.LongFormat, QLocale.FormatType.ShortFormat)
     return Conventions(
         "comma" if locale.decimalPoint() == "," else "point",
-        _ORDERS[_date_pattern(locale.name())[0]],
+        _ORDERS[_date_pattern(locale)[0]],
         {locale.monthName(month, length): month for length in lengths for month in range(1, 13)},
         {locale.dayName(day, length): day for length in lengths for day in range(1, 8)},
     )
 
 
 @cache
-def _date_pattern(locale_name: str) -> str:
-    """The locale's short date with a year of four digits."""
-    if locale_name == "C":
-        return "yyyy-MM-dd"
-    pattern = re.sub("y+", "yyyy", QLocale(locale_name).dateFormat(QLocale.FormatType.ShortFormat))
+def _date_pattern(locale: QLocale) -> str:
+    """The short date with a year of four digits. The system's locale has that of its region, whatever its name."""
+    pattern = re.sub("y+", "yyyy", locale.dateFormat(QLocale.FormatType.ShortFormat))
     # Some locales add letters or marks of direction, which nobody could type back.
     typable = re.fullmatch(r"[yMd]+([./-]) ?[yMd]+\1 ?[yMd]+\.?", pattern)
     order = "".join(dict.fromkeys(re.findall("[ymd]", pattern.lower())))
@@ -136,18 +167,7 @@ def _date_pattern(locale_name: str) -> str:
 
 
 def date_pattern() -> str:
-    return _date_pattern(QLocale().name())
-
-
-def to_qt(moment: datetime) -> QDateTime:
-    """The same wall clock reading. It is marked UTC, so that Qt applies no daylight saving of its own."""
-    day, time = QDate(moment.year, moment.month, moment.day), QTime(moment.hour, moment.minute, moment.second)
-    return QDateTime(day, time, QTimeZone.utc())
-
-
-def from_qt(moment: QDateTime) -> str:
-    """As a plan writes it."""
-    return moment.toString("yyyy-MM-ddTHH:mm")
+    return _date_pattern(QLocale())
 
 
 @cache
@@ -157,29 +177,48 @@ def _month_pattern(locale: QLocale) -> str:
     return "MMM" if len(names - {"am", "pm"}) == 12 else "MMMM"
 
 
-def day_text(moment: datetime, *, year: bool = False) -> str:
+def day_text(moment: date, *, year: bool = False) -> str:
     month_first = date_pattern().startswith("M")
     month = _month_pattern(QLocale())
     pattern = (f"ddd {month} d" if month_first else f"ddd d {month}") + (" yyyy" if year else "")
     return QLocale().toString(QDate(moment.year, moment.month, moment.day), pattern)
 
 
-def weekday_text(moment: datetime) -> str:
+def weekday_text(moment: date) -> str:
     return QLocale().dayName(moment.isoweekday(), QLocale.FormatType.ShortFormat)
+
+
+def time_text(moment: datetime) -> str:
+    """A time of day on the shop's clock. In the hour that autumn repeats, it has its offset."""
+    return f"{moment:%H:%M}{_offset(unambiguous(moment))}"
+
+
+def _offset(moment: datetime) -> str:
+    digits = f"{moment:%z}"
+    return digits and f" {digits[:3]}:{digits[3:5]}"
 
 
 def date_entry(text: str) -> str:
     """A plan's date, in the form that `parse_date` reads."""
     moment = parse_moment(text)
-    if moment.tzinfo:
-        return text
     day = QDate(moment.year, moment.month, moment.day).toString(date_pattern())
-    return day if len(text) <= 10 else f"{day} {moment:%H:%M}" + (f":{moment:%S}" if moment.second else "")
+    seconds = f":{moment:%S}" if moment.second else ""
+    return day if len(text) <= 10 else f"{day} {moment:%H:%M}{seconds}{_offset(moment)}"
 
 
 def parse_date(text: str, near: datetime) -> str | None:
     """A typed date as a plan writes it, or None if the text does not look like a date."""
     return typed_date(text, near, conventions())
+
+
+def parse_moment_near(text: str, near: datetime) -> str:
+    """A typed date, or a time of day on the day of `near`, as a plan writes it. Raises InputError."""
+    if moment := parse_date(text, near):
+        return moment
+    try:
+        return moment_text(datetime.combine(near.date(), time.min) + parse_time_of_day(text))
+    except (InputError, OverflowError):
+        raise InputError(f"{text.strip()!r:.40} is not a date like {date_entry('2026-03-27T08:00')}") from None
 
 
 class Timed(Protocol):
@@ -221,6 +260,13 @@ class Formats:
             return f"{sign}{money(seconds / 3600)} h"
         return sign + " ".join(f"{count} {name}" for count, name in ((hours, "h"), (minutes, "min")) if count)
 
+    def hours(self, time: float) -> str:
+        """A sum of work, such as a load: to a tenth of an hour, and from ten hours on to the hour."""
+        hours = time / self.hour
+        if 0 < abs(hours) < 0.95:
+            return self.duration(time)
+        return f"{number(round(hours, 1)) if abs(hours) < 10 else money(hours) if hours >= 100 else round(hours)} h"
+
     def elapsed(self, time: float) -> str:
         """A length of time on the clock, which counts whole days if the plan has dates."""
         days, hours = divmod(round(time / self.hour), 24)
@@ -232,6 +278,13 @@ class Formats:
         """A date and a time of day, or without a calendar a number with its unit."""
         return self.cell(time) + ("" if self.clock else f" {self.symbol}")
 
+    def day(self, time: float) -> str:
+        """The day on which something ends, such as a ship date. Without a calendar it is the `moment`."""
+        if not self.clock:
+            return self.moment(time)
+        far = abs(time) * SECONDS[self.unit] > YEARLESS_DAYS * 86400
+        return day_text(self.clock.day_of(time), year=far)
+
     def cell(self, time: float) -> str:
         """As `moment`, for a table whose head names the unit."""
         return self.stamp(float(self.clock.instant(time))) if self.clock else self.amount(time)
@@ -240,7 +293,7 @@ class Formats:
         assert self.clock
         moment = self.clock.minute(stamp)
         far = abs(stamp - self.clock.origin) > YEARLESS_DAYS * 86400
-        return f"{day_text(moment, year=far)} {moment:%H:%M}"
+        return f"{day_text(moment, year=far)} {time_text(moment)}"
 
     def due(self, value: float | str | None, *, ending: bool = True) -> str:
         """A due time as the plan has it, where a number is working time. A release is one that is not `ending`."""
@@ -254,12 +307,10 @@ class Formats:
             return day_text(moment, year=abs(moment.timestamp() - self.clock.origin) > YEARLESS_DAYS * 86400)
         return self.stamp(moment.timestamp())
 
-    def late_by(self, written: float | str | None, due: float, end: float) -> str:
-        """How late an end is, as a customer counts: in days if the due time is `written` as a bare date."""
-        if self.clock and isinstance(written, str) and len(written) <= 10:
-            last_day = self.clock.local(float(self.clock.instant(end)) - 1).date()  # midnight belongs to the day before
-            return counted(max(1, (last_day - parse_moment(written).date()).days), "day")
-        return self.elapsed(end - due)
+    def late_by(self, due: float, end: float) -> str:
+        """How late an end is, as a customer counts: in calendar days, or in hours on the day itself."""
+        days = self.clock.days_late(due, end) if self.clock else 0
+        return counted(days, "day") if days else self.duration(end - due)
 
     def parse_duration(self, text: str) -> float:
         return typed_duration(_in_common_signs(text), self.unit, conventions())
@@ -268,7 +319,7 @@ class Formats:
         """A date, or a working time since the plan's start."""
         date = parse_date(text, self.clock.local(self.clock.origin) if self.clock else datetime.now())
         if date and not self.clock:
-            raise InputError("a date needs working hours: set them under Machine and costs")
+            raise InputError("a date needs working hours: set them under Shop")
         try:
             return date or self.parse_duration(text)
         except InputError:

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from PySide6.QtCore import QDateTime, Qt, QTimeZone
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
-    QDateTimeEdit,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -19,16 +18,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.formats import date_pattern, plain
+from gui.formats import in_reading_order, plain
 
 Box = TypeVar("Box", bound=QBoxLayout)
 #: In a row or column, None stands for a stretch.
 Part = QWidget | QLayout | None
 
 
+class _Label(QLabel):
+    def setText(self, text: str) -> None:
+        super().setText(in_reading_order(text))
+
+
 def label(text: str = "", role: str = "", *, bold: bool = False, wrap: bool = True) -> QLabel:
     """Never read as markup. The theme styles the roles hint, error, good, note and bubble."""
-    widget = QLabel()
+    widget = _Label()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
     widget.setWordWrap(wrap)
@@ -123,14 +127,6 @@ class MachineChooser(Chooser):
                 self.addItem(name, index)
         self.setCurrentIndex(0 if chosen is None else chosen + len(self._first))
         self.setVisible(len(names) > 1)
-
-
-def date_time_edit(value: QDateTime) -> QDateTimeEdit:
-    """For a reading of the shop's wall clock, from `formats.to_qt`."""
-    edit = QDateTimeEdit(calendarPopup=True, displayFormat=f"ddd {date_pattern()} HH:mm")
-    edit.setTimeZone(QTimeZone.utc())
-    edit.setDateTime(value)
-    return edit
 
 
 def tell(parent: QWidget, title: str, text: str) -> None:

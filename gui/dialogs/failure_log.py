@@ -6,10 +6,9 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import QTimer, QTimeZone
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDateTimeEdit,
     QDoubleSpinBox,
     QFileDialog,
     QPlainTextEdit,
@@ -22,7 +21,8 @@ from gui.dialogs.fit_result import FitResult
 from gui.dialogs.tables.choices import heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
-from gui.formats import counted, date_pattern, from_qt, to_qt
+from gui.formats import counted
+from gui.moment_edit import MomentEdit
 from gui.state.edits import worked_out
 from solver.files.failure_log.cell import Histories, read_histories
 from solver.files.failure_log.fields import VOCABULARY, guess_recipe
@@ -95,15 +95,10 @@ class FailureLogDialog(TableDialog[LogRecipe]):
         self.stops = self.setting("stops", "The rows that are failures", _STOPS)
         self.complete = QCheckBox("No failure since, up to")
         clock = self.plan.clock
-        self.until = QDateTimeEdit(calendarPopup=True)
-        self.until.setKeyboardTracking(False)
-        self.until.setAccessibleName("The log is complete up to")
-        self.until.setTimeZone(QTimeZone.utc())
-        self.until.setDisplayFormat(f"{date_pattern()} HH:mm")
-        self.until.setDateTimeRange(to_qt(datetime(1971, 1, 2)), to_qt(datetime(2900, 1, 1)))
-        self.until.setDateTime(to_qt(clock.local(clock.origin) if clock else datetime.now()))
+        start = clock.minute_text(0) if clock else f"{datetime.now():%Y-%m-%dT%H:%M}"
+        self.until = MomentEdit(start, "The log is complete up to")
         self.complete.clicked.connect(self._vouch)
-        self.until.dateTimeChanged.connect(self._vouch)
+        self.until.settled.connect(self._vouch)
         self._stop_heading = heading("Stops")
         row = self.own_rows
         self.form.insertRow(row, self.complete, self.until)
@@ -230,7 +225,7 @@ class FailureLogDialog(TableDialog[LogRecipe]):
 
     def _vouch(self) -> None:
         self.until.setEnabled(self.complete.isChecked())
-        self.change(until=from_qt(self.until.dateTime()) if self.complete.isChecked() else None)
+        self.change(until=self.until.last_read if self.complete.isChecked() else None)
 
     def _typing(self) -> None:
         self.ok.setEnabled(False)

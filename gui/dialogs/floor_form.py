@@ -16,8 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from gui.dialogs.machine_report import FIELD_WIDTH, MachineReport, RunningLine
-from gui.formats import Formats, counted, from_qt, machine_label, number, to_qt
-from gui.widgets import Part, button, column, date_time_edit, label, row
+from gui.formats import Formats, counted, machine_label, number
+from gui.moment_edit import MomentEdit
+from gui.widgets import Part, button, column, label, row
 from gui.wording.figures import listed
 from solver.model.data import LARGEST, InputError, within
 from solver.plan.document import Plan
@@ -44,7 +45,7 @@ class FloorForm(QWidget):
         self._assumed, self._took = set[str](), dict[str, str]()
         self.time = QLineEdit(number(now))
         self.time.textEdited.connect(self._time_changed)
-        self.moment = date_time_edit(to_qt(plan.clock.minute(plan.clock.instant(now)))) if plan.clock else None
+        self.moment = MomentEdit(plan.clock.minute_text(now)) if plan.clock else None
         self._list_jobs(set(news.finished if news else ()))
         self.machines = [MachineReport(plan, machine, news or News()) for machine in range(len(plan.machines))]
         self.summary, self.took = label(role="hint"), QLineEdit(placeholderText="as planned")
@@ -57,7 +58,7 @@ class FloorForm(QWidget):
         guess = label(
             "By this computer's clock." if self.moment else "A guess, from the work done.", "hint", wrap=False
         )
-        (entry := self.moment or self.time).setMaximumWidth(200)
+        (entry := self.moment or self.time).setMaximumWidth(220)
         (title := label("It is &now" + ("" if self.moment else f" ({self.formats.symbol})"), wrap=False)).setBuddy(
             entry
         )
@@ -73,7 +74,7 @@ class FloorForm(QWidget):
         body.setStretch(1, 3 * beside)
 
         if self.moment:
-            self.moment.dateTimeChanged.connect(self._time_changed)
+            self.moment.changed.connect(self._time_changed)
         self.jobs.itemChanged.connect(self._ticked)
         self.jobs.currentItemChanged.connect(self._show_time_taken)
         self.took.textEdited.connect(self._time_taken_typed)
@@ -126,7 +127,8 @@ class FloorForm(QWidget):
 
     def now(self) -> float:
         if self.moment and self.plan.clock:
-            now = self.plan.clock.time_named(from_qt(self.moment.dateTime()))
+            with within("now"):
+                now = self.plan.clock.time_named(self.moment.moment())
             within_a_minute = 0 < self.plan.now - now < self.formats.hour / 60  # the field has no seconds
             return self.plan.now if within_a_minute else now
         if self.time.text() == number(self._now_shown):  # which is rounded

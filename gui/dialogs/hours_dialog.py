@@ -1,7 +1,8 @@
 """What the dialogs for a plan's, a machine's and a crew's hours share: weekly shifts, and their exceptions."""
 
 import re
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from PySide6.QtCore import QLocale
@@ -9,11 +10,22 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QTab
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.row_table import RowTable
-from gui.formats import from_qt, to_qt
-from gui.widgets import column, date_time_edit, label
+from gui.moment_edit import MomentEdit
+from gui.widgets import column, label
 from gui.wording.figures import sentence
-from solver.model.calendar import SHIFT_PRESETS, WEEKDAYS, Calendar, OwnHours, Period, PlannedStop, Shift, Shifts
-from solver.model.data import InputError
+from solver.model.calendar import (
+    SHIFT_PRESETS,
+    WEEKDAYS,
+    Calendar,
+    OwnHours,
+    Period,
+    PlannedStop,
+    Shift,
+    Shifts,
+    moment_text,
+    parse_moment,
+)
+from solver.model.data import InputError, within
 from solver.plan.document import Plan
 
 _SHIFT = re.compile(r"(\d{1,2})(?:[:.](\d\d))?\s*(?:[-–—]|to)\s*(\d{1,2})(?:[:.](\d\d))?")
@@ -31,6 +43,18 @@ def parse_shifts(text: str) -> list[Shift]:
     return shifts
 
 
+def _wall(moment: str, day_ends: bool = False) -> datetime:
+    return parse_moment(moment, day_ends=day_ends).replace(tzinfo=None)
+
+
+def _moved_along(old_start: str, start: str, end: str) -> str:
+    """The end of a period whose start has moved. It keeps its length, and an end that is a bare date stays one."""
+    old, new, last = map(_wall, (old_start, start, end))
+    if len(end) <= len("2026-03-27"):
+        return (last.date() + (new.date() - old.date())).isoformat()
+    return moment_text(last + (new - old))
+
+
 class HoursDialog(EditDialog):
     """Its `tabs` show `hours`, whose times are in the zone of `calendar`."""
 
@@ -39,8 +63,8 @@ class HoursDialog(EditDialog):
     ) -> None:
         super().__init__(title, plan, parent)
         self.calendar = calendar
-        self.closed = RowTable(("From", "Until"), lambda: self._period_row(None, 0, 24), "Add a closed period")
-        self.extra = RowTable(("From", "Until"), lambda: self._period_row(None, 16, 2), "Add overtime")
+        self.closed = RowTable(("From", "Until"), lambda: self._period_row(self._next_day()), "Add a closed period")
+        self.extra = RowTable(("From", "Until"), lambda: self._period_row(self._next_day(16, 18)), "Add overtime")
         self.stops = RowTable(
             ("From", "Until", "What", "Afterwards"), lambda: self._stop_row(None), "Add a planned stop"
         )
@@ -52,7 +76,11 @@ class HoursDialog(EditDialog):
         self.tabs = QTabWidget()
         self.tabs.addTab(self._week(hours.shifts or calendar.shifts), "Shifts")
         for table, name, hint in (
-            (self.closed, "Closed", "Holidays, and any other time when the shifts do not run."),
+            (
+                self.closed,
+                "Closed",
+                "Holidays, and any other time without work. A date alone is its whole day.",
+            ),
             (self.extra, "Overtime", "Working time outside the shifts. It counts on a closed day too."),
             (self.stops, "Planned stops", "Work pauses for a service or the like, and goes on after it."),
         ):
@@ -63,7 +91,7 @@ class HoursDialog(EditDialog):
 
     def first_day(self) -> datetime:
         """A new period begins on the day after."""
-        return self._local(self.calendar.start)
+        return parse_moment(self.calendar.start)
 
     def add_stop(self) -> None:
         self.stops.add(self._stop_row(None))
@@ -100,28 +128,34 @@ class HoursDialog(EditDialog):
         for day, entry in self.days.items():
             entry.setText(", ".join("–".join(shift) for shift in shifts.get(day, ())))
 
-    def _local(self, text: str, day_ends: bool = False) -> datetime:
-        return self.calendar.local(text, day_ends=day_ends).astimezone(self.calendar.zone)
+    def _next_day(self, *hours: int) -> Period:
+        """All of it, or from one hour to another."""
+        day = self.first_day().date() + timedelta(days=1)
+        start, end = [moment_text(datetime.combine(day, time(hour))) for hour in hours] or [day.isoformat()] * 2
+        return start, end
 
-    def _period_row(self, period: Period | None, hour: int = 0, hours: int = 0) -> list[QWidget]:
-        if period:
-            ends = self._local(period[0]), self._local(period[1], day_ends=True)
-        else:
-            start = self.first_day().replace(hour=hour, minute=0) + timedelta(days=1)
-            ends = start, start + timedelta(hours=hours)
-        editors: list[QWidget] = [date_time_edit(to_qt(end)) for end in ends]
-        for editor, text in zip(editors, period or (), strict=False):
-            # Until it is edited, a time stays as it was written.
-            editor.setProperty("written", text)
-            editor.dateTimeChanged.connect(lambda _, editor=editor: editor.setProperty("written", None))  # type: ignore[attr-defined]
-        return editors
+    def _period_row(self, period: Period) -> list[QWidget]:
+        start, end = MomentEdit(period[0], "From"), MomentEdit(period[1], "Until")
+        was = period
+
+        def follow() -> None:
+            """An end that the user has just set stays, unless the start has passed it."""
+            nonlocal was
+            first, last = start.last_read, end.last_read
+            with suppress(OverflowError):
+                if last == was[1] or _wall(first) >= _wall(last, day_ends=True):
+                    end.set_moment(_moved_along(was[0], first, last))
+            was = first, end.last_read if last == was[1] else was[1]
+
+        start.settled.connect(follow)
+        return [start, end]
 
     def _stop_row(self, stop: PlannedStop | None) -> list[QWidget]:
         resets = QCheckBox("As good as new")
         resets.setChecked(stop.resets_age if stop else True)
         resets.setToolTip("It resets the machine's age, as a repair does")
         return [
-            *self._period_row((stop.start, stop.end) if stop else None, 10, 2),
+            *self._period_row((stop.start, stop.end) if stop else self._next_day(10, 12)),
             QLineEdit(stop.name if stop else "Service"),
             resets,
         ]
@@ -135,14 +169,19 @@ class HoursDialog(EditDialog):
             except InputError as error:
                 raise InputError(error.cause, ("shifts", day)) from None
 
-        def periods(table: RowTable) -> list[list[str]]:
-            return [[e.property("written") or from_qt(e.dateTime()) for e in editors[:2]] for editors in table.rows]
+        def periods(table: RowTable, name: str) -> list[list[str]]:
+            found = []
+            for index, editors in enumerate(table.rows):
+                with within(name, index):
+                    found.append([editor.moment() for editor in editors[:2]])
+            return found
 
         stops = [
             {"start": start, "end": end, "name": editors[2].text(), "resets_age": editors[3].isChecked()}
-            for (start, end), editors in zip(periods(self.stops), self.stops.rows, strict=True)
+            for (start, end), editors in zip(periods(self.stops, "stops"), self.stops.rows, strict=True)
         ]
-        return {"shifts": shifts, "closed": periods(self.closed), "extra": periods(self.extra), "stops": stops}
+        closed, extra = periods(self.closed, "closed"), periods(self.extra, "extra")
+        return {"shifts": shifts, "closed": closed, "extra": extra, "stops": stops}
 
     def explain(self, error: InputError) -> str:
         place, whose = error.place, ""

@@ -3,9 +3,10 @@
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
-from gui.formats import from_qt, number, to_qt
+from gui.formats import number
+from gui.moment_edit import MomentEdit
 from gui.state.edits import Edit
-from gui.widgets import date_time_edit, label, row
+from gui.widgets import label, row
 from solver.plan.document import Plan
 from solver.plan.edits.timed_pins import with_time_pin
 
@@ -19,7 +20,7 @@ class TimePinDialog(EditDialog):
         self.pinned = QCheckBox("It &starts at")
         self.pinned.setChecked(True)
         self.time = QLineEdit(number(self._start))
-        self.moment = date_time_edit(to_qt(plan.clock.minute(plan.clock.instant(self._start)))) if plan.clock else None
+        self.moment = MomentEdit(plan.clock.minute_text(self._start)) if plan.clock else None
         self._shown = self._text()
         entry = self.moment or self.time
         entry.setAccessibleName("Start")
@@ -30,7 +31,7 @@ class TimePinDialog(EditDialog):
         self.setMinimumWidth(400)
 
     def _text(self) -> str:
-        return from_qt(self.moment.dateTime()) if self.moment else self.time.text()
+        return self.moment.moment() if self.moment else self.time.text()
 
     def edit(self) -> Edit:
         job, clock, text = self.job, self.plan.clock, self._text()

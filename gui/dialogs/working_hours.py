@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
 from gui.dialogs.hours_dialog import HoursDialog
-from gui.formats import from_qt, to_qt
+from gui.moment_edit import MomentEdit
 from gui.state.edits import Edit, unchanged
-from gui.widgets import column, date_time_edit, label, row
-from solver.model.calendar import SHIFT_PRESETS, Calendar
-from solver.model.data import InputError
+from gui.widgets import column, label, row
+from solver.model.calendar import SHIFT_PRESETS, Calendar, parse_moment
+from solver.model.data import InputError, within
 from solver.plan.document import Plan
 from solver.plan.edits.editing import with_calendar, with_own_hours
 from solver.plan.new import new_calendar
@@ -23,8 +23,7 @@ class WorkingHoursDialog(HoursDialog):
         super().__init__("Working hours", plan, parent, calendar, calendar)
         self.used = QCheckBox("Schedule by dates and shifts")
         self.used.setChecked(True)
-        self.start = date_time_edit(to_qt(self._local(calendar.start)))
-        self._start_shown = self.start.dateTime()
+        self.start = MomentEdit(calendar.start, "Plan starts")
         self.zone = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.zone.addItems(sorted(available_timezones()))
         self.zone.setCurrentText(calendar.time_zone)
@@ -37,19 +36,19 @@ class WorkingHoursDialog(HoursDialog):
         body = QWidget()
         body.setLayout(column(form, self.tabs))
         self.used.toggled.connect(body.setEnabled)
-        shared = "These hold for every machine. One that works other hours gets its own under Machine and costs."
+        shared = "These hold for every machine. One that works other hours gets its own under Shop."
         self.arrange(self.used, *[label(shared, "hint") for _ in plan.machines[1:2]], body)
         if add_stop:
             self.add_stop()
 
     def first_day(self) -> datetime:
-        return datetime.fromisoformat(from_qt(self.start.dateTime()))
+        return parse_moment(self.start.last_read)
 
     def edit(self) -> Edit:
         if not self.used.isChecked():
             return lambda plan: with_calendar(plan, None)
-        moved = self.start.dateTime() != self._start_shown
-        start = from_qt(self.start.dateTime()) if moved else self.calendar.start
+        with within("start"):
+            start = self.start.moment()
         calendar = Calendar.parse({"start": start, "time_zone": self.zone.currentText().strip(), **self.hours()})
         return unchanged if calendar == self.plan.calendar else lambda plan: with_calendar(plan, calendar)
 

@@ -17,6 +17,7 @@ from PySide6.QtGui import (
     QPainterPath,
 )
 
+from gui.formats import in_reading_order
 from gui.theme import LIGHT, sized_font
 
 Align = Qt.AlignmentFlag
@@ -65,7 +66,7 @@ def fitted(metrics: QFontMetricsF, text: str, width: float) -> tuple[float, int]
 def paragraph(
     text: str, width: float, size: int = 12, *, bold: bool = False, colour: str = LIGHT.ink, after: float = 4
 ) -> Block:
-    font = paper_font(size, bold=bold)
+    font, text = paper_font(size, bold=bold), in_reading_order(text)
     height, wrap = fitted(QFontMetricsF(font), text, width)
 
     def draw(painter: QPainter, box: QRectF) -> None:
@@ -152,7 +153,7 @@ def paint_pages(
 ) -> Iterator[int]:
     """Draws the `wanted` pages, counted from 0, and yields each one's number when it is done."""
     size, font = body_size(device.pageLayout()), paper_font(SMALL)
-    painter = QPainter()
+    painter, footer = QPainter(), in_reading_order(footer)
     if not painter.begin(device):
         raise OSError("the printer could not be started")
     try:

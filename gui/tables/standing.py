@@ -83,8 +83,7 @@ class Standing:
         return self.formats.due(self.orders[order].due)
 
     def late_by(self, order: int) -> str:
-        end = float(self.timetable.order_end[order])
-        return self.formats.late_by(self.orders[order].due, float(self.due[order]), end)
+        return self.formats.late_by(float(self.due[order]), float(self.timetable.order_end[order]))
 
     def status(self, order: int) -> str:
         """The answer to "On time?"."""

@@ -77,6 +77,18 @@ class Clock:
         moment = self.local(stamp)
         return moment_text(moment if moment.fold else moment.replace(tzinfo=None))
 
+    def minute_text(self, time: float) -> str:
+        """A time on the clock as a field proposes it: to the minute, and as a plan writes it."""
+        return moment_text(unambiguous(self.minute(float(self.instant(time)))))
+
+    def day_of(self, time: float) -> date:
+        """The day on which something ends, or is due. Midnight belongs to the day before."""
+        return self.local(float(self.instant(time)) - 1).date()
+
+    def days_late(self, due: float, end: float) -> int:
+        """The calendar days from the day on which something is due to that on which it ends, and no less than 0."""
+        return (self.day_of(end) - self.day_of(due)).days if end > due else 0
+
     @cached_property
     def _weeks(self) -> int:
         ends = (np.concatenate(self._periods)[:, 1] - self.origin) / WEEK_SECONDS
@@ -112,6 +124,12 @@ class Clock:
         ]
         seconds = np.add.outer(np.arange(2 * weeks + 1) * WEEK_SECONDS, week).ravel()
         return _instants(self.calendar.zone, monday, 14 * weeks + 10, seconds).reshape(-1, 2)
+
+
+def unambiguous(moment: datetime) -> datetime:
+    """A reading of the wall clock, which keeps its offset only in the hour that autumn repeats."""
+    repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+    return moment if repeated else moment.replace(tzinfo=None)
 
 
 @lru_cache(maxsize=512)

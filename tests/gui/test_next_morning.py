@@ -3,7 +3,6 @@
 import shutil
 
 import pytest
-from PySide6.QtCore import QDateTime, Qt
 
 from gui.state.autosave import Autosave
 from solver import load_plan
@@ -152,7 +151,7 @@ def test_a_job_pinned_to_a_time_outlasts_a_search(desk):
     desk.workspace.selection.select("A")
 
     def pin(dialog):
-        dialog.moment.setDateTime(QDateTime.fromString("2027-01-04T10:00Z", Qt.DateFormat.ISODate))
+        dialog.moment.set_moment("2027-01-04T10:00")
         look(desk, "pin", dialog)
         dialog.accept()
 

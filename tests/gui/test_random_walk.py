@@ -7,6 +7,7 @@ When a search ends is left to the threads, as it is for a user.
 import logging
 import os
 import random
+from datetime import timedelta
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
@@ -15,7 +16,6 @@ from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QComboBox,
-    QDateTimeEdit,
     QDialog,
     QLineEdit,
     QListWidget,
@@ -26,9 +26,11 @@ from PySide6.QtWidgets import (
 
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.tables.frame import TableDialog
+from gui.moment_edit import MomentEdit
 from gui.panels.machine_bar import MachineBar
 from gui.state.worker import Worker
 from solver import load_plan, save_plan
+from solver.model.calendar import moment_text, parse_moment
 from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 
@@ -313,12 +315,13 @@ class Walk:
             dialog.accept()
 
     def touch(self, dialog):
-        kinds = (QLineEdit, QDateTimeEdit, QCheckBox, QComboBox, QSlider, QListWidget)
+        kinds = (QLineEdit, QCheckBox, QComboBox, QSlider, QListWidget)
         widgets = [widget for kind in kinds for widget in self.usable(dialog, kind)]
         match widget := self.pick(widgets) if widgets else None:
-            case QDateTimeEdit():
-                widget.setDateTime(widget.dateTime().addSecs(1800 * self.rng.randint(-6, 40)))
-            case QLineEdit() if not isinstance(widget.parent(), QDateTimeEdit):
+            case MomentEdit():
+                later = parse_moment(widget.last_read) + timedelta(minutes=30 * self.rng.randint(-6, 40))
+                widget.set_moment(moment_text(later))
+            case QLineEdit():
                 self.type(widget, may_enter=False)
             case QCheckBox():
                 widget.click()

@@ -1,7 +1,7 @@
 """From an empty window to paper, in the real widgets."""
 
 import pytest
-from PySide6.QtCore import QDateTime, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from gui.formats import money
@@ -170,7 +170,7 @@ def test_two_days_in_a_row_without_retyping(desk):
     def start_from_now(dialog):
         assert dialog.floor.reports()[0].done == ["A4", "A2"]
         morning = yesterday.clock.local(yesterday.clock.stamps(500))
-        dialog.floor.moment.setDateTime(QDateTime.fromString(f"{morning:%Y-%m-%dT%H:%M}Z", Qt.DateFormat.ISODate))
+        dialog.floor.moment.set_moment(f"{morning:%Y-%m-%dT%H:%M}")
         desk.choose(dialog.floor.machines[0].lines[0].chooser, "A1")
         desk.type(dialog.floor.machines[0].lines[0].left, "1 h", enter=False)
 

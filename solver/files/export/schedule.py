@@ -10,8 +10,8 @@ from solver.engine.revisions import Revision, revisions
 from solver.engine.shop import NONE
 from solver.engine.timetable import Lane
 from solver.files.export.writing import Column, Value, write_table
-from solver.model.calendar import parse_moment
-from solver.model.clock import Clock
+from solver.model.calendar import moment_text, parse_moment
+from solver.model.clock import Clock, unambiguous
 from solver.model.job import detail_keys
 from solver.model.units import SYMBOL
 from solver.plan.document import Plan
@@ -103,7 +103,22 @@ def _columns(
         ),
         Column("Order", [job.order or None for job in jobs], "@"),
         Column("Step", [job.step if job.order else None for job in jobs]),
+        Column("Days late", [_days_late(plan, order) for order in lane.orders.tolist()]),
     ]
+
+
+def _days_late(plan: Plan, order: int) -> Value:
+    """In calendar days, so it is 0 for an order that misses a time of day and still ends on that day."""
+    timetable = plan.timetable
+    if not (plan.clock and timetable.late[order]):
+        return None
+    return plan.clock.days_late(float(timetable.shop.orders["due"][order]), float(timetable.order_end[order]))
+
+
+def _on_the_wall(clock: Clock, stamp: float) -> Value:
+    """In the hour that autumn repeats it is text, since a date cell has no room for an offset."""
+    moment = unambiguous(clock.local(stamp))
+    return moment_text(moment) if moment.tzinfo else moment
 
 
 def _times(clock: Clock | None, times: np.ndarray) -> list[Value]:
@@ -111,9 +126,7 @@ def _times(clock: Clock | None, times: np.ndarray) -> list[Value]:
     known = [math.isfinite(time) for time in times.tolist()]
     values: list[Value] = times.round(6).tolist()
     if clock:
-        values = [
-            clock.local(stamp).replace(tzinfo=None) for stamp in clock.instant(np.where(known, times, 0)).tolist()
-        ]
+        values = [_on_the_wall(clock, stamp) for stamp in clock.instant(np.where(known, times, 0)).tolist()]
     return [value if is_known else None for value, is_known in zip(values, known, strict=True)]
 
 
@@ -127,5 +140,5 @@ def _as_written(plan: Plan, due: float | str | None) -> Value:
         return None
     moment = parse_moment(due)
     if moment.tzinfo:
-        return plan.clock.local(moment.timestamp()).replace(tzinfo=None)
+        return _on_the_wall(plan.clock, moment.timestamp())
     return moment.date() if len(due) <= len("2026-03-27") else moment
