@@ -10,8 +10,8 @@ import argparse
 from pathlib import Path
 from typing import NamedTuple
 
-from totals import REPLAYS, SEED
 from measuring import EXAMPLES, print_head, print_row
+from totals import REPLAYS, SEED
 
 from solver import Plan, load_plan, solve, with_result
 from solver.engine.figures import key_figures

@@ -8,8 +8,8 @@ import sys
 from itertools import product
 
 import numpy as np
-from totals import TARGETS, priced
 from measuring import BOOKS, Targets, milliseconds, print_head, print_row
+from totals import TARGETS, priced
 
 from solver import Job, Plan, load_plan, solve, with_result
 from solver.engine.replay import replay

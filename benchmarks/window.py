@@ -92,7 +92,7 @@ class Bench:
 
     def edit(self) -> float:
         table, values = self.window.jobs.table, count(200)
-        self.window.left.setCurrentWidget(self.window.jobs)
+        self.window.reveal(self.window.jobs)
         return self.drawn(lambda: table.jobs.setData(table.cell("J1", "duration"), str(next(values))))
 
     def drags(self) -> Callable[[], None]:
@@ -106,7 +106,7 @@ class Bench:
             step = next(steps)
             self.window.timeline.gantt.dragged.emit(Drop(job, "job", machines[step % len(machines)], 7 * step), gesture)
 
-        self.window.left.setCurrentWidget(self.window.schedule)
+        self.window.reveal(self.window.schedule)
         return drag
 
     def drag(self) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
-from PySide6.QtWidgets import QMenu, QMenuBar, QPushButton, QToolBar, QWidget
+from PySide6.QtWidgets import QMenu, QMenuBar, QPushButton, QToolBar, QToolButton, QWidget
 
 from gui.formats import plain
 from gui.tables.dispatch import Part
@@ -203,7 +203,21 @@ class Actions(QObject):
         for action, picture in self._icons.items():
             action.setIcon(icon(picture, tints.get(action)))
 
-    def fill_menus(self, bar: QMenuBar) -> None:
+    def main_bar(self, method: QWidget) -> QToolBar:
+        """In the order of the work. `method` chooses the search's algorithm."""
+        bar = tool_bar(
+            *(self.open, self.save, self.undo, self.redo, None),
+            *(self.import_jobs, self.refresh, None),
+            *(self.optimise, method, self.stop, self.compare, None),
+            *(self.issue, self.operator_sheet, self.print, None),
+            *(self.promise, self.breakdown, self.start_from_now),
+            size=20,
+        )
+        without_words(bar, self.open, self.save, self.undo, self.redo, self.stop)
+        bar.toggleViewAction().setVisible(False)
+        return bar
+
+    def fill_menus(self, bar: QMenuBar, pages: Sequence[QAction]) -> None:
         export, theme = QMenu("&Export", bar), QMenu("&Theme", bar)
         export.addActions(
             [self.export_pdf, self.export_operator_sheet, self.export_schedule, self.export_jobs, self.export_template]
@@ -239,6 +253,7 @@ class Actions(QObject):
                 [self.correct_breakdown, self.remove_breakdown, self.drop_service],
             ],
             "&View": [
+                pages,
                 [self.only_trouble, self.show_changes, self.by_family],
                 [self.play, self.zoom_in, self.zoom_out, self.zoom_all],
                 [theme],
@@ -281,6 +296,12 @@ def tool_bar(*items: QAction | QWidget | None, labels: bool = True, size: int = 
         else:
             bar.addWidget(item)
     return bar
+
+
+def without_words(bar: QToolBar, *actions: QAction) -> None:
+    for action in actions:
+        if isinstance(button := bar.widgetForAction(action), QToolButton):
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
 
 
 def action_button(action: QAction, hides: bool = False) -> QPushButton:

@@ -3,22 +3,26 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSettings, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedWidget, QWidget
 
-from gui.actions import Actions, tool_bar
+from gui.actions import Actions
 from gui.commands.availability import update_actions
 from gui.commands.by_hand import HandCommands
 from gui.commands.files import FileCommands, recent_files
 from gui.commands.help import HelpCommands
 from gui.commands.output import OutputCommands
 from gui.commands.planning import PlanningCommands
+from gui.pages import Pages
 from gui.panels.breakdown import BreakdownPanel
 from gui.panels.find import FindBar
 from gui.panels.form import Entry
+from gui.panels.headline import Headline
 from gui.panels.jobs import JobsPanel
 from gui.panels.machine import MachinePanel
+from gui.panels.notices import Notices
+from gui.panels.plan_page import PlanPage
 from gui.panels.promise import PromisePanel
 from gui.panels.results import ResultsPanel
 from gui.panels.schedule import SchedulePanel
@@ -31,7 +35,7 @@ from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.views.overlays import scene_on_offer
 from gui.views.schedule import view_of
-from gui.widgets import label, row, tell
+from gui.widgets import tell
 from gui.wording.figures import since_issued
 
 #: The size at the first start, and what the system's title bar and border may add to it.
@@ -48,10 +52,11 @@ class MainWindow(QMainWindow):
 
         self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(workspace, actions)
         self.machine, self.search = MachinePanel(document, actions), SearchPanel(document, actions)
-        self.results, self.promise = ResultsPanel(workspace, actions), PromisePanel(workspace.enquiry, actions)
+        self.results, self.promise = ResultsPanel(workspace), PromisePanel(workspace.enquiry, actions)
         self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, workspace.analysis, actions)
         self.timeline = TimelinePanel(workspace, actions)
-        self.find_bar, self.issued = FindBar(workspace.finder), label(role="hint", wrap=False)
+        self.headline, self.notices = Headline(actions.only_trouble), Notices(workspace, actions)
+        self.find_bar = FindBar(workspace.finder)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser, workspace.compilation)
         self._chances_shown = False
@@ -76,44 +81,36 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         actions = self.commands
-        self.left, self.right = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        self.plan_page = page = PlanPage(self.headline, self.notices, self.timeline)
+        self.left, self.right = page.left, page.right
         for tabs, panel, title in (
             (self.left, self.jobs, "Jobs"),
-            (self.left, self.machine, "Machine and costs"),
-            (self.left, self.search, "Search"),
             (self.left, self.schedule, "Schedule"),
-            (self.right, self.results, "Schedules found"),
+            (self.right, self.results, "Results"),
             (self.right, self.promise, "Promise"),
             (self.right, self.breakdown, "Breakdown"),
+            (self.right, self.search, "Search"),
         ):
             tabs.addTab(panel, title)
         self.left.setCornerWidget(self.find_bar)
-        self.right.setCornerWidget(corner := QWidget())
-        corner.setLayout(row(self.issued, issuing := tool_bar(actions.issue, size=16)))
-        issuing.setStyleSheet("QToolBar { padding: 0 4px 0 0 }")
-        self.issued.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.issued.setFixedWidth(self.fontMetrics().horizontalAdvance("Since issued: 100 jobs moved, 100 new"))
-        self.issued.setToolTip("Changes are shown against the issued schedule: the one that the floor works from")
-        self.upper = _splitter(Qt.Orientation.Horizontal, {self.left: 660, self.right: 706})
-        self.whole = _splitter(Qt.Orientation.Vertical, {self.upper: 430, self.timeline: 250})
-        self.pages = QStackedWidget()
-        self.pages.addWidget(self.welcome)
-        self.pages.addWidget(self.whole)
-        self.setCentralWidget(self.pages)
+        self.pages = Pages()
+        self.pages.add(page, "Plan", "chart-gantt")
+        self.pages.add(self.machine, "Shop", "factory")
+        self.centre = QStackedWidget()
+        self.centre.addWidget(self.welcome)
+        self.centre.addWidget(self.pages)
+        self.setCentralWidget(self.centre)
 
-        actions.fill_menus(self.menuBar())
-        files, history = (
-            (actions.open, actions.import_jobs, actions.refresh, actions.save),
-            (actions.undo, actions.redo),
-        )
-        search = (actions.optimise, AlgorithmChooser(self.document), actions.stop, actions.compare)
-        floor = (actions.operator_sheet, actions.print)
-        day = (actions.promise, actions.breakdown, actions.start_from_now)
-        bar = tool_bar(*files, None, *search, None, *floor, None, *day, None, size=20)
-        bar.addWidget(tool_bar(*history, labels=False))
-        bar.toggleViewAction().setVisible(False)
-        self.addToolBar(bar)
+        actions.fill_menus(self.menuBar(), self.pages.switches.actions())
+        self.addToolBar(actions.main_bar(AlgorithmChooser(self.document)))
         self.setStatusBar(self.status)
+
+    def reveal(self, panel: QWidget) -> None:
+        """Bring a page to the front, or a tab and the page that it is on."""
+        for holder in (self.centre, self.pages.stack, self.left, self.right):
+            for index in range(holder.count()):
+                if (held := holder.widget(index)) and (held is panel or held.isAncestorOf(panel)):
+                    holder.setCurrentIndex(index)
 
     def _connect(self) -> None:
         workspace, document, actions = self.workspace, self.document, self.commands
@@ -134,7 +131,8 @@ class MainWindow(QMainWindow):
             workspace.finder.changed,
         ):
             signal.connect(self._show_state)
-        document.changed.connect(lambda: self.pages.setCurrentWidget(self.whole))
+        document.changed.connect(lambda: self.reveal(self.pages))
+        self.pages.switches.triggered.connect(lambda: self.reveal(self.pages))
         document.replaced.connect(self._show_first_tabs)
         document.replaced.connect(self.status.clearMessage)
         incident.shown.connect(self._show_recovery)
@@ -158,9 +156,9 @@ class MainWindow(QMainWindow):
         actions.find.triggered.connect(self._find)
         actions.find_next.triggered.connect(lambda: workspace.finder.step(1))
         actions.find_previous.triggered.connect(lambda: workspace.finder.step(-1))
-        actions.only_trouble.triggered.connect(lambda: self.left.setCurrentWidget(self.schedule))
+        actions.only_trouble.triggered.connect(lambda: self.reveal(self.schedule))
         actions.stop.triggered.connect(self.status.stop_search)
-        actions.add_job.triggered.connect(lambda: self.left.setCurrentWidget(self.jobs))
+        actions.add_job.triggered.connect(lambda: self.reveal(self.jobs))
         actions.quit.triggered.connect(self.close)
         self.help.theme_changed.connect(self.restyle)
         self.welcome.example_wanted.connect(self.files.open_example)
@@ -194,22 +192,21 @@ class MainWindow(QMainWindow):
 
     def restyle(self) -> None:
         self.commands.restyle()
+        self.pages.restyle()
         self.welcome.restyle()
         self.results.refresh()
         self.machine.refresh()
 
     def _ask_for_a_promise(self) -> None:
-        self.pages.setCurrentWidget(self.whole)
-        self.right.setCurrentWidget(self.promise)
+        self.reveal(self.promise)
         self.promise.begin()
 
     def _ask_for_the_repair(self) -> None:
-        self.right.setCurrentWidget(self.breakdown)
+        self.reveal(self.breakdown)
         self.breakdown.ask_for_the_repair()
 
     def _find(self) -> None:
-        if self.left.currentWidget() is not self.jobs:
-            self.left.setCurrentWidget(self.schedule)
+        self.reveal(self.plan_page)
         self.find_bar.begin()
 
     def _show_offer(self) -> None:
@@ -233,7 +230,9 @@ class MainWindow(QMainWindow):
         self._show_state()
         self.timeline.show_view(view, editable=trial is None)
         self._show_list()
-        self.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")
+        self.headline.show_standing(view.standing)
+        self.plan_page.fit_board(90 + 26 * len(self.document.plan.machines))
+        self.status.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")
 
     def _show_chances(self) -> None:
         """They come with a plan's first figures. What follows changes neither chart nor list."""
@@ -255,15 +254,14 @@ class MainWindow(QMainWindow):
 
     def _show_first_tabs(self) -> None:
         self.left.setCurrentWidget(self.schedule if self.document.plan.front else self.jobs)
-        self.right.setCurrentWidget(self.results)
+        self.reveal(self.results)
         if not self.document.plan.jobs:
-            self.pages.setCurrentWidget(self.whole)
             self.jobs.table.setFocus()
 
     def _show_search(self) -> None:
         """Tabs change as a search starts, which is the user's doing, and never as it ends."""
         self.left.setCurrentWidget(self.schedule)
-        self.right.setCurrentWidget(self.results)
+        self.reveal(self.results)
         self.results.setFocus()
 
     def _offer_the_front(self) -> None:
@@ -274,7 +272,7 @@ class MainWindow(QMainWindow):
     def _show_recovery(self, animate: bool) -> None:
         self._show_plan()
         if option := self.workspace.incident.option:
-            self.right.setCurrentWidget(self.breakdown)
+            self.reveal(self.breakdown)
             self.timeline.close_in()
             if animate:
                 if not (self._typing and self.left.isAncestorOf(self.focusWidget())):
@@ -292,20 +290,16 @@ class MainWindow(QMainWindow):
         self.resize((screen.size() - _FRAME).boundedTo(_ROOMY))
         if self.size() != _ROOMY:
             self.move(screen.topLeft())
-        restore = {"geometry": self.restoreGeometry, "upper": self.upper.restoreState, "whole": self.whole.restoreState}
-        for key, function in restore.items():
-            function(stored(f"layout/{key}", QByteArray()))
+        self.restoreGeometry(stored("layout/geometry", QByteArray()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         # The exports come first, since an operator's sheet issues the schedule, which is then a change to save.
         if not (self.output.exports.finish() and self.files.may_drop_work()):
             event.ignore()
             return
-        settings = QSettings()
-        settings.setValue("layout/geometry", self.saveGeometry())
-        if self.whole.isVisible():
-            settings.setValue("layout/upper", self.upper.saveState())
-            settings.setValue("layout/whole", self.whole.saveState())
+        QSettings().setValue("layout/geometry", self.saveGeometry())
+        if self.plan_page.isVisible():
+            self.plan_page.save_layout()
         self.hide()  # a first compilation cannot be interrupted, and may take a minute yet
         self.timeline.animation.stop()
         self.workspace.close()
@@ -318,11 +312,3 @@ class MainWindow(QMainWindow):
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
         # Later, so that the program it was dragged from does not wait for a dialog.
         QTimer.singleShot(0, self, lambda: self.files.open(path))
-
-
-def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False)
-    for widget in sizes:
-        splitter.addWidget(widget)
-    splitter.setSizes([size * 10 for size in sizes.values()])
-    return splitter

@@ -16,11 +16,14 @@ Theme = Literal["system", "light", "dark"]
 class Colours:
     window: str
     ground: str
+    stripe: str  # every other row of a table
     ink: str
     muted: str
     grid: str
     shade: str  # time without work
     accent: str
+    rail: str
+    on_rail: str
     job: str
     sped_up: str
     moved: str
@@ -48,11 +51,14 @@ class Colours:
 LIGHT = Colours(
     window="#f1f3f6",
     ground="#ffffff",
+    stripe="#f7f9fb",
     ink="#1c2530",
     muted="#5c6875",
     grid="#dde2e8",
     shade="#e3e7ec",
     accent="#0072b2",
+    rail="#17324a",
+    on_rail="#dce8f2",
     job="#a9d3ee",
     sped_up="#00805e",
     moved="#d9c2ec",
@@ -79,11 +85,14 @@ LIGHT = Colours(
 DARK = Colours(
     window="#272d35",
     ground="#1d2228",
+    stripe="#22282f",
     ink="#e8ecf1",
     muted="#a3aebb",
     grid="#39424d",
     shade="#2b323b",
     accent="#56b4e9",
+    rail="#14181d",
+    on_rail="#c9d4e0",
     job="#2d6489",
     sped_up="#3fd6a8",
     moved="#6b4d8c",
@@ -170,7 +179,24 @@ QToolButton[role~="calm"] {{ color: {c.good}; }}
 QToolButton[role~="risk"] {{ background: {c.at_risk}; }}
 QToolButton[role~="late"] {{ background: {c.late}; }}
 QToolButton[role~="chip"]:checked, QToolButton[role~="chip"]:focus {{ border-color: {c.ink}; }}
-QTableView {{ gridline-color: {c.grid}; }}
+QFrame[role="rail"] {{ background: {c.rail}; }}
+QFrame[role="rail"] QToolButton {{
+    color: {c.on_rail}; font-size: 11px; border: 1px solid transparent; border-radius: 6px; padding: 5px 0;
+}}
+QFrame[role="rail"] QToolButton:hover {{ background: rgba(255, 255, 255, 22); }}
+QFrame[role="rail"] QToolButton:checked {{ background: rgba(86, 180, 233, 80); color: white; }}
+QFrame[role="rail"] QToolButton:focus {{ border-color: {c.on_rail}; }}
+QTabWidget::pane {{ border-top: 1px solid {c.grid}; }}
+QTabBar {{ qproperty-drawBase: 0; }}
+QTabBar::tab {{ color: {c.muted}; padding: 4px 11px; border-bottom: 2px solid transparent; }}
+QTabBar::tab:hover {{ color: {c.ink}; border-bottom-color: {c.grid}; }}
+QTabBar::tab:selected {{ color: {c.ink}; border-bottom-color: {c.accent}; }}
+QHeaderView {{ background: {c.ground}; }}
+QHeaderView::section {{
+    background: {c.ground}; color: {c.muted}; padding: 3px 4px; border: none; border-bottom: 1px solid {c.grid};
+}}
+QHeaderView::section:vertical, QTableCornerButton::section {{ background: {c.ground}; border: none; }}
+QTableView {{ border: 1px solid {c.grid}; gridline-color: {c.grid}; }}
 QSplitter::handle {{ background: {c.window}; }}
 QSplitter::handle:hover {{ background: {c.grid}; }}
 QToolBar {{ border: none; spacing: 3px; padding: 2px; }}
@@ -184,7 +210,7 @@ def apply_theme(app: QApplication, theme: Theme) -> None:
     palette, role = QPalette(QColor(c.window), QColor(c.window)), QPalette.ColorRole
     for roles, colour in (
         ((role.Base, role.ToolTipBase, role.HighlightedText), c.ground),
-        ((role.AlternateBase,), c.window),
+        ((role.AlternateBase,), c.stripe),
         ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), c.ink),
         ((role.Highlight, role.Link, role.Accent), c.accent),
         ((role.PlaceholderText,), c.muted),

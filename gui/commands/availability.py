@@ -53,6 +53,5 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         action.setVisible(next(enabled for enabled, group in rules if action in group))
     for action in (a.move_above, a.move_below, a.share_work, a.machine_hours):
         action.setVisible(len(plan.machines) > 1)
-    a.refresh.setVisible(plan.source is not None)
     a.service.setChecked(workspace.selection.length_of("service") > 0)
     a.pin.setChecked(bool(job and job.position))

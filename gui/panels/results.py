@@ -5,11 +5,9 @@ import math
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
 
-from gui.actions import Actions
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.front import FrontChart, FrontView
 from gui.figure_grid import FigureGrid
-from gui.panels.notices import Notices
 from gui.panels.offers import Offers
 from gui.state.optimiser import picked_index
 from gui.state.worker import explain
@@ -35,7 +33,7 @@ class ResultsPanel(QScrollArea):
     It scrolls only when there is more to say than fits.
     """
 
-    def __init__(self, workspace: Workspace, actions: Actions) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -71,11 +69,11 @@ class ResultsPanel(QScrollArea):
         top = row(self.heading, self.back, self.overlay, self.curves)
         top.addStrut(self.back.sizeHint().height())
         top.setStretch(0, 1)
-        self.notices, self.figures, self.offers = Notices(workspace, actions), FigureGrid(), Offers(self.document)
+        self.figures, self.offers = FigureGrid(), Offers(self.document)
         self.figures.setContentsMargins(0, 0, 0, 6)
         sheet = QFrame()
         sheet.setProperty("role", "sheet")
-        sheet.setLayout(page := column(self.notices, top, self.figures, self.stage, self.offers))
+        sheet.setLayout(page := column(top, self.figures, self.stage, self.offers))
         page.setContentsMargins(10, 4, 8, 4)
         page.setSpacing(3)
         page.setStretchFactor(self.stage, 1)

@@ -6,10 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView, QToolButton, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 
-from gui.actions import Actions, tool_bar, trigger
-from gui.formats import counted, plain
+from gui.actions import Actions, tool_bar, trigger, without_words
+from gui.formats import plain
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.job_table import style_table
 from gui.state.dragging import Drop
@@ -19,7 +19,7 @@ from gui.tables.dispatch import Dispatch, dispatches_of
 from gui.tables.listing import Line, Listing
 from gui.tables.standing import Standing
 from gui.theme import colours, translucent
-from gui.widgets import MachineChooser, column, label, row, say, set_role
+from gui.widgets import MachineChooser, column, label, row, say
 
 #: The least width that a job's name is squeezed to.
 _NARROWEST_NAME = 60
@@ -138,10 +138,6 @@ class SchedulePanel(QWidget):
         self.finder, self.only_trouble = workspace.finder, actions.only_trouble
         self.arrangement, self._note = Arrangement(), ""
         self._widths: dict[str, int] = {}
-        self.trouble = QToolButton()
-        self.trouble.setCheckable(True)
-        self.trouble.setToolTip(actions.only_trouble.toolTip())
-        self.trouble.clicked.connect(actions.only_trouble.trigger)
         self.rows = ScheduleModel(Listing(*dispatches_of(Standing(document.plan.timetable))))
         self.table = ScheduleTable(self.rows)
         self.note = label(role="note")
@@ -150,10 +146,8 @@ class SchedulePanel(QWidget):
         self.scope.activated.connect(lambda: selection.show_only(self.scope.currentData()))
         steps = (actions.move_earlier, actions.move_later)
         tools = tool_bar(*steps, actions.speed_up, actions.pin, actions.buffer, actions.service)
-        for action in (*steps, actions.pin):
-            if isinstance(arrow := tools.widgetForAction(action), QToolButton):
-                arrow.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-        self.setLayout(column(row(self.scope, self.trouble, None, tools), self.note, self.table, margin=2))
+        without_words(tools, *steps, actions.pin)
+        self.setLayout(column(row(self.scope, None, tools), self.note, self.table, margin=2))
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.table.addActions([action for group in actions.by_hand for action in group])
         self.table.activated.connect(lambda: trigger(actions.to_edit(selection.part)))
@@ -176,22 +170,12 @@ class SchedulePanel(QWidget):
         header.setSortIndicatorShown(listing.sorted_by is not None)
         header.setSortIndicator(listing.columns.index(listing.sorted_by) if listing.sorted_by else -1, order)
         self.table.draggable = listing.sorted_by is None
-        self._show_trouble()
         say(
             self.note, note or ("No order is late or at risk." if self.arrangement.only_trouble and not listing else "")
         )
         self._follow_selection()
         if self.isVisible():
             self.showEvent(None)
-
-    def _show_trouble(self) -> None:
-        late, at_risk, due = self.rows.listing.trouble
-        risky = f"{at_risk} at risk" if late else f"{counted(at_risk, 'order')} at risk"
-        said = ", ".join([f"{counted(late, 'order')} late"] * bool(late) + [risky] * bool(at_risk)) or "No order late"
-        self.trouble.setText(said + "  ✕" * self.arrangement.only_trouble)
-        self.trouble.setChecked(self.arrangement.only_trouble)
-        self.trouble.setVisible(bool(due) or self.arrangement.only_trouble)
-        set_role(self.trouble, "chip " + ("late" if late else "risk" if at_risk else "calm"))
 
     def _arrange(self, arrangement: Arrangement) -> None:
         self.arrangement = arrangement

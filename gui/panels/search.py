@@ -98,8 +98,8 @@ class AlgorithmChooser(Chooser):
         super().__init__()
         self.document = document
         self.setAccessibleName("Search method")
-        self.setSizeAdjustPolicy(Chooser.SizeAdjustPolicy.AdjustToContents)
-        self.setMaximumWidth(200)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("ADK/SA-NSGA-II") + 36)
+        self.view().setMinimumWidth(2 * self.width())
         for name, about in ALGORITHMS.items():
             self.addItem(about.title, name)
             self.setItemData(self.count() - 1, f"<p>{about.summary}</p>", Qt.ItemDataRole.ToolTipRole)

@@ -29,6 +29,9 @@ class StatusBar(QStatusBar):
         self.progress.setAccessibleName("Search progress")
         self.progress.setFixedSize(220, 12)
         self.addPermanentWidget(self.progress)
+        self.issued = label(role="hint", wrap=False)
+        self.issued.setToolTip("Changes are shown against the issued schedule: the one that the floor works from")
+        self.addPermanentWidget(self.issued)
         self._stopping = False
         optimiser.changed.connect(self._show_progress)
         optimiser.finished.connect(self._show_ending)

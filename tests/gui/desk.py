@@ -89,14 +89,14 @@ class Desk:
         self.bot.wait(1)
 
     def type_cell(self, job, key, text):
-        self.window.left.setCurrentWidget(self.window.jobs)
+        self.window.reveal(self.window.jobs)
         self.table.setFocus()
         self.table.setCurrentIndex(index := self.table.cell(job, key))
         self.table.edit(index)
         self.type(self.table.indexWidget(index), text)
 
     def field(self, key, panel=None):
-        self.window.left.setCurrentWidget(panel := panel or self.window.machine)
+        self.window.reveal(panel := panel or self.window.machine)
         return panel.rows[key]
 
     def bar(self, job, part="job"):

@@ -93,9 +93,9 @@ def test_a_cancelled_preview_leaves_the_search_that_ended_behind_it(desk, shop):
 
 
 def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, shop, monkeypatch):
-    results, search = desk.window.results, optimiser.searching
+    notices, search = desk.window.notices, optimiser.searching
     desk.optimise()
-    assert not results.notices.setback.isVisible()
+    assert not notices.setback.isVisible()
 
     def worst_first(plan, **options):
         for result in search(plan, **options):
@@ -103,9 +103,9 @@ def test_a_far_worse_result_is_applied_and_the_old_schedule_offered_back(desk, s
 
     monkeypatch.setattr(optimiser, "searching", worst_first)
     desk.optimise()
-    assert desk.plan.lanes[0].ids == tuple("ABC") and "140 in all, against 100" in results.notices.setback.words.text()
-    desk.click(results.notices.restore)
-    assert desk.plan.lanes[0].ids == tuple("CBA") and desk.plan.front and not results.notices.setback.isVisible()
+    assert desk.plan.lanes[0].ids == tuple("ABC") and "140 in all, against 100" in notices.setback.words.text()
+    desk.click(notices.restore)
+    assert desk.plan.lanes[0].ids == tuple("CBA") and desk.plan.front and not notices.setback.isVisible()
 
 
 def test_an_export_that_had_to_wait_does_not_open_over_another_dialog(desk, shop):

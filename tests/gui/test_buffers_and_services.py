@@ -88,7 +88,7 @@ def test_a_service_is_dragged_in_the_gantt_and_in_the_list_but_not_onto_another(
     desk.drag(desk.gantt, desk.bar("B", "service").center(), desk.point(0, 345))
     assert desk.plan.schedule.services == ("C", "D")
 
-    desk.window.left.setCurrentWidget(desk.window.schedule)
+    desk.window.reveal(desk.window.schedule)
     table = desk.window.schedule.table
     desk.drag(
         desk.window.schedule.table.viewport(),

@@ -118,7 +118,7 @@ def test_nothing_is_offered_without_cause_or_after_a_no(desk):
     desk.click(offered(desk)["Allow buffers"].dismiss)
     desk.type_cell("A", "duration", "90")
     desk.settle()
-    desk.window.right.setCurrentWidget(desk.window.results)
+    desk.window.reveal(desk.window.results)
     assert not offered(desk)
 
 

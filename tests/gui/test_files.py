@@ -146,9 +146,9 @@ def test_the_theme_and_the_layout_are_remembered(desk):
     for index, palette in ((2, DARK), (1, LIGHT)):
         desk.actions.themes.actions()[index].trigger()
         assert desk.gantt.grab().toImage().pixelColor(1, 1).name() == palette.ground == colours().ground
-    desk.window.upper.setSizes([500, 866])
+    (upper := desk.window.plan_page.upper).setSizes([500, 866])
     desk.window.close()
-    assert (QSettings().value("theme"), QSettings().value("layout/upper")) == ("light", desk.window.upper.saveState())
+    assert (QSettings().value("theme"), QSettings().value("layout/lists")) == ("light", upper.saveState())
 
 
 def test_the_window_fits_a_small_screen(desk):

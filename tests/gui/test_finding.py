@@ -23,7 +23,7 @@ def shop(desk):
         {"id": "K", "duration": 100},
     ]
     desk.start(plan_of(*jobs, breakdown={"distribution": "exponential", "mean": 1000}))
-    desk.window.left.setCurrentWidget(desk.window.schedule)
+    desk.window.reveal(desk.window.schedule)
     return desk
 
 
@@ -78,12 +78,12 @@ def test_the_schedule_sorts_by_value_and_goes_back_to_the_running_order(shop):
 
 
 def test_the_orders_in_trouble_are_counted_and_listed(shop):
-    chip = shop.window.schedule.trouble
-    assert chip.text() == "1 order late, 1 at risk"
-    shop.click(chip)
-    assert ids(shop) == ["J9", "J1"]
+    headline = shop.window.headline
+    assert headline.text() == "1 of 3 orders on time, 1 at risk, 1 late"
+    shop.click(headline.late)
+    assert ids(shop) == ["J9", "J1"] and headline.show_all.isVisible()
     shop.press("Ctrl+Shift+F")
-    assert len(ids(shop)) == 4 and not chip.isChecked()
+    assert len(ids(shop)) == 4 and not headline.show_all.isVisible()
 
 
 def test_bars_are_coloured_by_risk_or_by_family(shop):
@@ -98,7 +98,7 @@ def test_end_due_and_on_time_are_in_view(desk, long):
     plan = load_plan(EXAMPLES / "three-mills.matchup")
     wordy = [j.replace(id=f"2027-{j.id}-0010", name=j.name * 4, due=f"{j.due[:10]}T10:30") for j in plan.jobs]
     desk.start(plan.replace(jobs=wordy) if long else plan)
-    desk.window.left.setCurrentWidget(panel := desk.window.schedule)
+    desk.window.reveal(panel := desk.window.schedule)
     desk.bot.wait(1)
     keys = [column.key for column in panel.rows.listing.columns]
     for index in map(keys.index, ("id", "end", "due", "status")):
@@ -116,12 +116,12 @@ def test_the_curves_have_the_stage_only_during_a_search_whose_end_switches_no_ta
     desk.bot.waitUntil(
         lambda: results.front.isVisible() and results.convergence.width() > results.front.width(), timeout=180_000
     )
-    window.left.setCurrentWidget(window.machine)
-    window.right.setCurrentWidget(window.breakdown)
+    window.reveal(window.jobs)
+    window.reveal(window.breakdown)
     desk.actions.stop.trigger()
     desk.settle()
-    assert (window.left.currentWidget(), window.right.currentWidget()) == (window.machine, window.breakdown)
-    window.right.setCurrentWidget(results)
+    assert (window.left.currentWidget(), window.right.currentWidget()) == (window.jobs, window.breakdown)
+    window.reveal(results)
     assert results.figures.isVisible() and not results.convergence.isVisible()
     results.curves.click()
     assert results.convergence.isVisible()

@@ -16,7 +16,7 @@ def shown_cards(desk):
 @pytest.fixture
 def by_hand(desk):
     desk.start(load_plan(CASES / "by-hand.json"))
-    desk.window.right.setCurrentWidget(desk.window.breakdown)
+    desk.window.reveal(desk.window.breakdown)
     return desk.window.breakdown
 
 
@@ -89,7 +89,7 @@ def test_a_shop_without_speed_ups_sees_three_cards(desk):
     jobs = [240, 240, {"duration": 240, "due": "2026-03-30T12:30"}]
     desk.start(plan_of(*jobs, calendar=CALENDAR, costs={"completion": 0, "match_up": 0, "late": 1, "overtime": 0.5}))
     panel = desk.window.breakdown
-    desk.window.right.setCurrentWidget(panel)
+    desk.window.reveal(panel)
     desk.type(panel.entries["at"], "08:00")
     desk.type(panel.entries["repair"], "until 09:30")
     desk.settle()
@@ -122,7 +122,7 @@ def test_dragging_in_the_gantt_is_one_edit_and_a_point_beside_the_front(desk):
 
 def test_dragging_in_the_table_and_pinning(desk):
     desk.start(plan_of(10, 20, 30, 40))
-    desk.window.left.setCurrentWidget(desk.window.schedule)
+    desk.window.reveal(desk.window.schedule)
     table = desk.window.schedule.table
     desk.drag(table.viewport(), *(table.visualRect(table.model().index(row, 1)).center() for row in (3, 2, 1)))
     assert desk.plan.lanes[0].ids == tuple("ADBC") and desk.gantt.selection == "D"

@@ -67,15 +67,15 @@ def test_a_firm_period_that_covers_the_plan_changes_nothing(desk):
 def test_a_replan_of_an_issued_schedule_offers_few_moves_first(desk):
     desk.start(longest_first(6))
     desk.actions.issue.trigger()
-    assert desk.window.issued.text() == "✓ As issued" and len(desk.gantt.scene.lanes) == 1
+    assert desk.window.status.issued.text() == "✓ As issued" and len(desk.gantt.scene.lanes) == 1
     assert not desk.actions.issue.isEnabled()
     desk.optimise()
-    few, more, _ = desk.window.results.notices.choices
+    few, more, _ = desk.window.notices.choices
     saving = desk.plan.operating_cost - 560
     assert len(moved_since_issued(desk.plan)) == 3 and saving > 0
     assert (few.text(), few.isChecked(), more.text()) == ("3 moves", True, f"5 moves save {saving:.2f} more")
     desk.click(more)
-    assert (order(desk), desk.window.issued.text()) == ("FEDCBA", "Since issued: 5 jobs moved")
+    assert (order(desk), desk.window.status.issued.text()) == ("FEDCBA", "Since issued: 5 jobs moved")
     desk.actions.undo.trigger()
     assert few.isChecked() and not more.isChecked()
     desk.type_cell("A", "duration", "5")
@@ -98,7 +98,7 @@ def test_new_orders_are_fitted_in_and_the_rest_stay_in_order(desk):
     desk.actions.issue.trigger()
     assert not desk.actions.fit_in.isEnabled()
     desk.document.edit("Add", lambda plan: with_cells(plan, {}, [{"id": "N", "duration": "5"}]))
-    notices = desk.window.results.notices
+    notices = desk.window.notices
     assert notices.stale.words.text() == "N is new, and stands last in line."
     desk.click(notices.fit_in)
     desk.settle()
@@ -161,7 +161,7 @@ def test_now_is_drawn_and_a_search_offers_to_start_from_it(desk):
     desk.set_time("2026-03-27T07:00")
     desk.start(longest_first(6, calendar=CALENDAR))
     desk.actions.issue.trigger()
-    notices = desk.window.results.notices
+    notices = desk.window.notices
     assert not flags(desk)
     desk.set_time("2026-03-27T09:10")
     assert flags(desk) == {"Now": 70} and not notices.past.isVisible()

@@ -75,7 +75,7 @@ def test_monday_and_tuesday_of_a_routed_shop(desk):
     marked = revisions(plan.reference, plan.timetable)
     print("marked", len(marked), marked)
     assert 6 <= len(marked) <= len(jobs) / 5
-    notice = desk.window.results.notices.short
+    notice = desk.window.notices.short
     assert notice.isVisible() and "WO-26136 is 4 of 25 pieces short" in notice.words.text()
     look(desk, "Tuesday")
 

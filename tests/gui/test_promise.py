@@ -49,7 +49,7 @@ def test_the_answer_follows_the_plan_and_leaves_the_chart_with_its_tab(desk):
     assert not desk.actions.take_promise.isEnabled()
     desk.bot.waitUntil(desk.actions.take_promise.isEnabled)
     assert panel.headline.text() == "Promise 20.0 min" and "in time" in panel.words.text()
-    desk.window.right.setCurrentWidget(desk.window.results)
+    desk.window.reveal(desk.window.results)
     assert desk.gantt.scene.lanes[0].ids == tuple("ABC")
 
 

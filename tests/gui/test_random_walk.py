@@ -154,12 +154,12 @@ class Walk:
         return [widget for widget in parent.findChildren(kind) if widget.isVisible() and widget.isEnabled()]
 
     def field(self):
-        self.window.left.setCurrentWidget(self.window.machine)
+        self.window.reveal(self.window.machine)
         self.type(self.pick(self.usable(self.window.machine, QLineEdit)))
 
     def cell(self):
         table = self.desk.table
-        self.window.left.setCurrentWidget(self.window.jobs)
+        self.window.reveal(self.window.jobs)
         table.setFocus()
         if table.jobs.ids:
             job, key = (
@@ -174,7 +174,7 @@ class Walk:
                 self.type(editor)
 
     def fact(self):
-        self.window.right.setCurrentWidget(self.window.breakdown)
+        self.window.reveal(self.window.breakdown)
         if entries := self.usable(self.window.breakdown, QLineEdit):
             self.type(self.pick(entries))
 
@@ -186,7 +186,7 @@ class Walk:
             chooser.activated.emit(index)
 
     def chooser(self):
-        self.window.left.setCurrentWidget(machine := self.window.machine)
+        self.window.reveal(machine := self.window.machine)
         self.choose(self.pick([machine.unit, machine.unit, machine.law, machine.setters.chooser]))
         if self.rng.random() < 0.15:
             machine.unlimited.click()
@@ -218,7 +218,7 @@ class Walk:
             self.desk.press(key)
 
     def machines(self):
-        self.window.left.setCurrentWidget(self.window.machine)
+        self.window.reveal(self.window.machine)
         bar = self.window.machine.findChild(MachineBar)
         if self.rng.random() < 0.4:
             (button := self.pick([each for each in (bar.add, bar.copy, bar.remove) if each.isVisible()])).click()

@@ -33,7 +33,7 @@ def assert_runnable(timetable):
 def test_counts_chances_and_safe_ends_are_by_order(desk):
     orders = {"A": {"due": 210, "details": {"Customer": "<b>Acme"}}, "B": {"due": 250}}
     desk.start(routed_plan(TWO_ORDERS, orders=orders, risk={"scatter": 0.3}))
-    assert desk.window.schedule.trouble.text() == "1 order late, 1 at risk"
+    assert desk.window.headline.text().endswith("on time, 1 at risk, 1 late")
     rows = {job: rest for job, *rest in desk.listed("id", "due", "status", "order_end", "safe_end")}
     assessment = desk.workspace.analysis.current
     assert rows["A-1"] == rows["A-2"] == ["210.0", f"{assessment.on_time['A']:.0%}", "200.0", rows["A-1"][3]]
@@ -79,7 +79,7 @@ def drag_in_the_gantt(desk):
 
 
 def drag_in_the_list(desk):
-    desk.window.left.setCurrentWidget(desk.window.schedule)
+    desk.window.reveal(desk.window.schedule)
     table = desk.window.schedule.table
     desk.drag(table.viewport(), *(table.visualRect(table.model().index(row, 2)).center() for row in (2, 1, 0)))
 

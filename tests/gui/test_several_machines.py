@@ -204,7 +204,7 @@ def test_two_machines_are_down_at_once(desk, rush):
 def test_a_trial_follows_its_machine_through_edits(desk):
     desk.start(cell("A", "B", "CD", machines={"M3": {"shifts": MORNINGS}}, calendar=CALENDAR))
     incident, panel = desk.workspace.incident, desk.window.breakdown
-    desk.window.right.setCurrentWidget(panel)
+    desk.window.reveal(panel)
     desk.type(panel.entries["at"], "09:00")
     desk.choose(panel.machine, "M3")
     desk.type(panel.entries["until"], "14:00")

@@ -20,7 +20,7 @@ def panel(desk):
     """Five days of work, round the clock, from Monday 2 March 2026."""
     calendar = {**CALENDAR, "start": "2026-03-02T00:00", "shifts": SHIFT_PRESETS["Round the clock"]}
     desk.start(plan_of(*[DAY / 2] * 10, calendar=calendar, machine={"repair_base": 30}))
-    desk.window.right.setCurrentWidget(desk.window.breakdown)
+    desk.window.reveal(desk.window.breakdown)
     return desk.window.breakdown
 
 
@@ -50,7 +50,7 @@ def test_a_time_of_day_is_on_the_day_that_it_is(desk, panel, monkeypatch, known_
 
 def test_after_the_shift_it_is_still_today(desk, panel, monkeypatch):
     desk.start(plan_of(*[400] * 9, calendar=CALENDAR))
-    desk.window.right.setCurrentWidget(panel)
+    desk.window.reveal(panel)
     set_wall_clock(desk, monkeypatch, "2026-03-30T21:00")
     desk.type(panel.entries["at"], "10:15")
     assert texts(panel)[0] == "30/03/2026 10:15"
@@ -66,7 +66,7 @@ def test_a_repair_past_midnight(desk, panel, key, text):
 def test_correcting_a_repair_that_ends_on_the_clock_changes_nothing(desk, panel):
     jobs = [240, {"duration": 480, "due": "2026-03-31"}]
     desk.start(plan_of(*jobs, calendar=CALENDAR, costs={"completion": 0, "match_up": 0, "late": 5, "overtime": 0.1}))
-    desk.window.right.setCurrentWidget(panel)
+    desk.window.reveal(panel)
     desk.type(panel.entries["at"], "27/03/2026 08:00")
     desk.type(panel.entries["until"], "30/03/2026 14:00")
     desk.settle()
@@ -88,7 +88,7 @@ def test_the_gantts_clock_passes_a_weekend_as_quickly_as_it_is_drawn(desk):
 
 def test_a_stop_and_a_repair_between_two_shifts_cost_no_working_time(desk, panel):
     desk.start(plan_of(*[400] * 9, calendar=CALENDAR))
-    desk.window.right.setCurrentWidget(panel)
+    desk.window.reveal(panel)
     desk.type(panel.entries["at"], "30/03/2026 23:00")
     desk.type(panel.entries["until"], "02:00")
     assert texts(panel) == ["30/03/2026 23:00", "0", "31/03/2026 02:00"]

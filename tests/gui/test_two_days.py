@@ -133,7 +133,7 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     plan, (moved, arrived, _) = desk.plan, drift_of(desk.plan)
     assert plan.calendar.start == "2027-03-02T06:00" and len(done) > 5
     assert set(plan.ids) == {*export, *new, "RUSH"} - done
-    assert moved <= 3 and arrived == len(new) and window.results.notices.moves.isVisible()
+    assert moved <= 3 and arrived == len(new) and window.notices.moves.isVisible()
     days.look("Tuesday")
     sheet = days.sheet("Tuesday")
     assert all(job in sheet for job in plan.ids) and all(plan.jobs[plan.index_of[job]].details for job in new)

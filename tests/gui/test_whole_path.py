@@ -97,7 +97,7 @@ def test_ids_and_durations_are_enough_to_optimise_and_print_with_dates(desk):
     desk.optimise()
     assert desk.plan.clock.origin - desk.workspace.playback.clocks.wall == 600
     assert desk.table.shown_keys == ["id", "duration", "saved", "price"] and desk.plan.lanes[0].ids == ("B", "A")
-    assert not desk.messages and not desk.window.results.notices.isVisible()
+    assert not desk.messages and not desk.window.notices.isVisible()
     assert "1 B Mon 2 Mar" in print_to(desk, desk.folder / "plan.pdf")[0]
 
 
@@ -119,9 +119,9 @@ def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     desk.optimise()
     assert results.front.view.previous.tolist() == published.costs.tolist()
     desk.type_cell("J1", "duration", "500")
-    assert results.notices.stale.isVisible() and results.front.view.stale
+    assert desk.window.notices.stale.isVisible() and results.front.view.stale
     desk.press("Ctrl+Z")
-    assert not results.notices.stale.isVisible()
+    assert not desk.window.notices.stale.isVisible()
 
 
 def test_an_edit_during_a_search_keeps_its_schedule(desk):

@@ -1,0 +1,63 @@
+"""The page on which the week is planned: the headline, two groups of tabs side by side, and the board under them."""
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from gui.state.settings import stored
+from gui.widgets import column, row
+
+#: The lists' share of the width, and the board's of the height.
+_LISTS, _LEAST_BOARD, _MOST_BOARD = 0.58, 0.33, 0.56
+
+
+class PlanPage(QWidget):
+    """Until the user drags the divider, the board has the height that its lanes ask for."""
+
+    def __init__(self, headline: QWidget, notices: QWidget, board: QWidget) -> None:
+        super().__init__()
+        self.left, self.right = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        self.upper = _splitter(Qt.Orientation.Horizontal, self.left, self.right)
+        self.whole = _splitter(Qt.Orientation.Vertical, self.upper, board)
+        band = row(headline, notices, None)
+        band.setContentsMargins(10, 2, 4, 0)
+        band.setStretchFactor(notices, 1000)
+        self.setLayout(layout := column(band, self.whole))
+        layout.setSpacing(0)
+        layout.setStretch(1, 1)
+        self._wanted = 0
+        _divide(self.upper, _LISTS, 10_000)
+        self.upper.restoreState(stored("layout/lists", QByteArray()))
+        self._dragged = self.whole.restoreState(stored("layout/board", QByteArray()))
+        self.whole.splitterMoved.connect(lambda: setattr(self, "_dragged", True))
+
+    def fit_board(self, wanted: int) -> None:
+        """`wanted` is the height at which all its lanes are in sight."""
+        if wanted != self._wanted:
+            self._wanted = wanted
+            self._divide_height()
+
+    def save_layout(self) -> None:
+        settings = QSettings()
+        settings.setValue("layout/lists", self.upper.saveState())
+        if self._dragged:
+            settings.setValue("layout/board", self.whole.saveState())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._divide_height()
+
+    def _divide_height(self) -> None:
+        if not self._dragged:
+            height = max(1, self.whole.height())
+            _divide(self.whole, 1 - min(max(self._wanted / height, _LEAST_BOARD), _MOST_BOARD), height)
+
+
+def _splitter(orientation: Qt.Orientation, *widgets: QWidget) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for widget in widgets:
+        splitter.addWidget(widget)
+    return splitter
+
+
+def _divide(splitter: QSplitter, share: float, length: int) -> None:
+    splitter.setSizes([round(share * length), round((1 - share) * length)])
