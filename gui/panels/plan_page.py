@@ -8,7 +8,8 @@ from gui.state.settings import stored
 from gui.widgets import column, row
 
 #: The lists' share of the width, and the board's of the height.
-_LISTS, _LEAST_BOARD, _MOST_BOARD = 0.58, 0.33, 0.56
+_LISTS, _LEAST_BOARD, _MOST_BOARD = 0.58, 0.33, 0.58
+_LOWEST_TABS = 190
 
 
 class PlanPage(QWidget):
@@ -30,6 +31,7 @@ class PlanPage(QWidget):
         self.upper.restoreState(stored("layout/lists", QByteArray()))
         self._dragged = self.whole.restoreState(stored("layout/board", QByteArray()))
         self.whole.splitterMoved.connect(lambda: setattr(self, "_dragged", True))
+        self.right.currentChanged.connect(self._heed_the_front_tab)
 
     def fit_board(self, wanted: int) -> None:
         """`wanted` is the height at which all its lanes are in sight."""
@@ -44,6 +46,11 @@ class PlanPage(QWidget):
             settings.setValue("layout/board", self.whole.saveState())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._divide_height()
+
+    def _heed_the_front_tab(self) -> None:
+        """A tall tab that is out of sight must not take height from the board."""
+        self.right.setMinimumHeight(max(_LOWEST_TABS, self.right.currentWidget().minimumSizeHint().height() + 30))
         self._divide_height()
 
     def _divide_height(self) -> None:
