@@ -9,16 +9,16 @@ import multiprocessing
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from solver import Plan
 
 
-def _write_pdf(plan: Plan, path: Path, machine: str | None, sheet: str) -> None:
+def _write_pdf(plan: Plan, path: Path, machine: str | None, sheet: str, *more: Any) -> None:
     from gui.views.headless import write_pdf
 
-    write_pdf(plan, path, machine, sheet)
+    write_pdf(plan, path, machine, sheet, *more)
 
 
 def command_line() -> int:

@@ -37,16 +37,16 @@ class Actions(QObject):
         self.export_jobs = add("&Job list for Excel…")
         self.export_template = add("Blank job list &template…")
         self.export_charts = {name: add(f"{title} as a picture…") for name, title in CHARTS.items()}
-        self.preview = add("Print pre&view…")
         self.print = add("&Print…", "printer-outline", "Ctrl+P", "Print the planner's report on the schedule on show")
         self.operator_sheet = add(
-            "Operator's shee&t…",
+            "Shee&ts for the floor…",
             "clipboard-list-outline",
             "Ctrl+Shift+P",
-            "Print the operator's sheet, and issue the schedule",
+            "Print the sheets for operators, setters and outside work, and issue the schedule",
             "Sheet",
         )
         self.export_operator_sheet = add("&Operator's sheet as PDF…", tip="It also issues the schedule")
+        self.route_card = add("Route car&d…", "card-text-outline", tip="Print the card that goes with an order's parts")
         self.change_sheet = add("C&hange sheet…", tip="One page for the operator of each machine that is touched")
         self.quit = add("&Quit", keys="Ctrl+Q")
 
@@ -230,7 +230,7 @@ class Actions(QObject):
                 [self.new, self.open, self.recent, self.examples],
                 [self.import_jobs, self.refresh, self.failure_log],
                 [self.save, self.save_as, export],
-                [self.preview, self.print, self.operator_sheet, self.change_sheet],
+                [self.print, self.operator_sheet, self.route_card, self.change_sheet],
                 [self.quit],
             ],
             "&Edit": [

@@ -285,6 +285,13 @@ class Formats:
         far = abs(time) * SECONDS[self.unit] > YEARLESS_DAYS * 86400
         return day_text(self.clock.day_of(time), year=far)
 
+    def soon(self, time: float, now: float) -> str:
+        """A moment of the coming week by its weekday, and any other in full."""
+        if not self.clock or not 0 <= time - now < 6 * 24 * self.hour:
+            return self.moment(time)
+        moment = self.clock.minute(float(self.clock.instant(time)))
+        return f"{weekday_text(moment)} {time_text(moment)}"
+
     def cell(self, time: float) -> str:
         """As `moment`, for a table whose head names the unit."""
         return self.stamp(float(self.clock.instant(time))) if self.clock else self.amount(time)

@@ -17,7 +17,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
     in_line = movable and job is not None and not plan.timetable.lane_of(job.id).unlimited
     a = actions
     rules = (
-        (jobs, [a.print, a.preview, a.export_pdf, a.export_schedule, a.export_jobs, a.export_charts["gantt"]]),
+        (jobs, [a.print, a.export_pdf, a.export_schedule, a.export_jobs, a.export_charts["gantt"]]),
         (jobs, [a.duplicate_jobs, a.delete_jobs, a.fill, a.play, a.zoom_in, a.zoom_out, a.zoom_all, a.compare]),
         (jobs and not searching, [a.breakdown, a.break_by_click, a.break_at_random, a.start_from_now]),
         (len(plan.jobs) > len(plan.started) and not searching, [a.optimise, a.compare_algorithms]),
@@ -39,7 +39,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (movable and workspace.selection.length_of("buffer") > 0, [a.remove_buffer]),
         (not trying and not searching and service_to_drop(plan) is not None, [a.drop_service]),
         (movable and job is not None and job.max_resource > 0, [a.speed_up]),
-        (jobs and not trying and not searching, [a.operator_sheet, a.export_operator_sheet]),
+        (jobs and not trying and not searching, [a.operator_sheet, a.export_operator_sheet, a.route_card]),
         (trying, [a.discard_breakdown, a.record_breakdown]),
         (bool(plan.recorded) and not trying, [a.correct_breakdown, a.remove_breakdown]),
         (incident.option is not None or bool(plan.recorded), [a.change_sheet]),

@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QWidget
 from gui.actions import Actions
 from gui.charts.gantt import Gantt
 from gui.commands.exports import Exports
+from gui.commands.paper_choices import CardChoices, SheetChoices
 from gui.commands.printer import Printer
 from gui.commands.prompts import file_to_write, refusals_told
 from gui.printing.pictures import save_chart
 from gui.state.workspace import Workspace
-from gui.views.operator_sheets import OperatorSheets
+from gui.views.floor_sheets import FloorSheets
 from gui.views.reports import Report
+from gui.views.route_cards import RouteCards
 from gui.views.schedule import view_of
 from solver.engine.figures import differ
 from solver.engine.timetable import Timetable
@@ -42,8 +44,7 @@ class OutputCommands(QObject):
         #: The plan as the last operator's sheet issued it, and what that sheet's marks were against.
         self._last_issue: tuple[Plan, Timetable | None] | None = None
         for action, command in (
-            (actions.print, lambda: self.printer.print(self.report())),
-            (actions.preview, lambda: self.printer.preview(self.report())),
+            (actions.print, lambda: self.printer.preview(self.report())),
             (actions.change_sheet, lambda: self.printer.preview(self.report(change_sheet=True))),
             (actions.export_pdf, self.export_pdf),
             (actions.export_schedule, self.export_schedule),
@@ -51,6 +52,7 @@ class OutputCommands(QObject):
             action.triggered.connect(lambda _=False, action=action, command=command: self._when_ready(action, command))
         actions.operator_sheet.triggered.connect(self.print_operator_sheets)
         actions.export_operator_sheet.triggered.connect(self.export_operator_sheets)
+        actions.route_card.triggered.connect(self.print_route_card)
         actions.export_jobs.triggered.connect(self.export_jobs)
         actions.export_template.triggered.connect(self.export_template)
         for name, action in actions.export_charts.items():
@@ -84,15 +86,24 @@ class OutputCommands(QObject):
         view = view if change_sheet else view.of_machine(self.workspace.selection.only_machine)
         return Report(self.document.title, view, assessment, trial is not None, change_sheet)
 
-    def operator_sheets(self) -> OperatorSheets:
+    def operator_sheets(self) -> FloorSheets:
         """Until the schedule changes, a second copy, or another machine's, marks what the first one did."""
         plan, last = self.document.plan, self._last_issue
         old = last[1] if last and _same_issue(last[0], plan) else plan.reference
-        return OperatorSheets(self.document.title, plan, self.workspace.selection.only_machine, old)
+        now = self.workspace.present.time or 0.0
+        since = now if now < plan.timetable.finish else 0.0
+        return FloorSheets(self.document.title, plan, self.workspace.selection.only_machine, old, since=since)
 
     def print_operator_sheets(self) -> None:
         sheets = self.operator_sheets()
-        self.printer.preview(sheets, partial(self._issue, sheets))
+        self.printer.preview(sheets, partial(self._issue, sheets), SheetChoices(sheets))
+
+    def print_route_card(self) -> None:
+        """That of the selected job's order, or else the first. The preview offers the others."""
+        plan, job = self.document.plan, self.document.selection
+        order = plan.problem.order_of(job if job in plan.index_of else plan.ids[0])
+        cards = RouteCards(self.document.title, plan, [order.id])
+        self.printer.preview(cards, choices=CardChoices(cards))
 
     def export_operator_sheets(self) -> None:
         sheets = self.operator_sheets()
@@ -100,7 +111,7 @@ class OutputCommands(QObject):
         if path := file_to_write(self.window, f"Export the operator's sheet{whose}", sheets.name, {".pdf": "PDF"}):
             self.exports.write(path, partial(sheets.write_pdf, path), partial(self._issue, sheets))
 
-    def _issue(self, sheets: OperatorSheets) -> str:
+    def _issue(self, sheets: FloorSheets) -> str:
         """Returns what to tell the user."""
         if self.document.kept is not sheets.plan:
             return "The plan has changed meanwhile, so this schedule was not issued."

@@ -23,6 +23,15 @@ if TYPE_CHECKING:
 _SYSTEM_DIALOG = ("win32", "darwin")
 
 
+class Choices(QWidget):
+    """Controls in the preview's toolbar."""
+
+    changed = Signal()
+
+    def printout(self) -> Printout:
+        raise NotImplementedError
+
+
 class Printer(QObject):
     """A printout's `then` is called only once its pages are out, and returns what to tell the user."""
 
@@ -33,21 +42,27 @@ class Printer(QObject):
         self.window, self.exports = window, exports
         self._device: QPrinter | None = None
 
-    def print(self, printout: Printout) -> None:
-        self._send(printout, self._device_for(printout), self.window, str)
+    def preview(self, printout: Printout, then: Callable[[], str] = str, choices: Choices | None = None) -> None:
+        """With `choices`, the user can change what is to be printed."""
+        from PySide6.QtPrintSupport import QPrintPreviewDialog, QPrintPreviewWidget
 
-    def preview(self, printout: Printout, then: Callable[[], str] = str) -> None:
-        from PySide6.QtPrintSupport import QPrintPreviewDialog
+        def chosen() -> Printout:
+            return choices.printout() if choices else printout
 
-        dialog = QPrintPreviewDialog(device := self._device_for(printout), self.window)
-        dialog.paintRequested.connect(lambda device: self._paint(printout, device, QPageRanges()))
+        dialog = QPrintPreviewDialog(self._device_for(printout), self.window)
+        dialog.paintRequested.connect(lambda device: self._paint(chosen(), device, QPageRanges()))
         dialog.resize(self.window.size() * 0.92)
+        pages, bar = dialog.findChild(QPrintPreviewWidget), dialog.findChild(QToolBar)
+        assert pages and bar
 
         def send() -> None:
-            if self._send(printout, device, dialog, then):
+            if self._send(chosen(), self._device_for(chosen()), dialog, then):
                 dialog.accept()
 
-        _take_over_the_print_button(dialog, send)
+        _take_over_the_print_button(bar, send)
+        if choices:
+            bar.insertWidget(bar.actions()[-1], choices)
+            choices.changed.connect(pages.updatePreview)
         accepted(dialog)
 
     def _device_for(self, printout: Printout) -> "QPrinter":
@@ -126,10 +141,8 @@ def _without_page_range(chosen: "QPrinter") -> "QPrinter":
     return device
 
 
-def _take_over_the_print_button(preview: QWidget, send: Callable[[], None]) -> None:
+def _take_over_the_print_button(bar: QToolBar, send: Callable[[], None]) -> None:
     """Qt's own closes the preview as accepted even if its file box is cancelled, and is a small unnamed picture."""
-    bar = preview.findChild(QToolBar)
-    assert bar is not None
     action = bar.actions()[-1]
     action.triggered.disconnect()
     action.triggered.connect(send)

@@ -64,7 +64,14 @@ def fitted(metrics: QFontMetricsF, text: str, width: float) -> tuple[float, int]
 
 
 def paragraph(
-    text: str, width: float, size: int = 12, *, bold: bool = False, colour: str = LIGHT.ink, after: float = 4
+    text: str,
+    width: float,
+    size: int = 12,
+    *,
+    bold: bool = False,
+    colour: str = LIGHT.ink,
+    before: float = 0,
+    after: float = 4,
 ) -> Block:
     font, text = paper_font(size, bold=bold), in_reading_order(text)
     height, wrap = fitted(QFontMetricsF(font), text, width)
@@ -72,9 +79,9 @@ def paragraph(
     def draw(painter: QPainter, box: QRectF) -> None:
         painter.setFont(font)
         painter.setPen(QColor(colour))
-        painter.drawText(box, wrap, text)
+        painter.drawText(box.adjusted(0, before, 0, 0), wrap, text)
 
-    return Block(height + after, draw)
+    return Block(before + height + after, draw)
 
 
 def tiles(figures: dict[str, str], width: float) -> Iterator[Block]:

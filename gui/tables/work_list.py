@@ -1,11 +1,14 @@
 """What the operator of one machine has to do, shift by shift. It has no costs and no chances."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from gui.formats import day_text, pieces, weekday_text
+from gui.formats import day_text, pieces, time_text, weekday_text
 from gui.tables.dispatch import Dispatch
+from gui.tables.handovers import Handovers
 from gui.tables.standing import Standing
 from solver.engine.hours import slack
 from solver.engine.timetable import Timetable
@@ -36,9 +39,11 @@ class Section(NamedTuple):
 class WorkList:
     """A machine's work from the time that the plan has reached."""
 
-    def __init__(self, plan: Plan, dispatch: Dispatch, interrupted: Mapping[str, Interruption]) -> None:
+    def __init__(
+        self, plan: Plan, dispatch: Dispatch, interrupted: Mapping[str, Interruption], handovers: Handovers
+    ) -> None:
         self.plan, self.dispatch, self.lane, self._interrupted = plan, dispatch, dispatch.lane, interrupted
-        self.formats, self.clock = dispatch.formats, self.lane.clock
+        self.formats, self.clock, self.handovers = dispatch.formats, self.lane.clock, handovers
         self._resumed = {row.id for row in (plan.recorded[0].past if plan.recorded else plan.past).started}
         items = [item for item in self._items() if item.kind == "job" or item.end > plan.now + slack(plan.now)]
         listed = sorted((entry for item in items for entry in self._in_each_shift(item)), key=_in_order)
@@ -51,10 +56,13 @@ class WorkList:
         listed = () if old is None else old.lanes[self.lane.machine].ids
         return {job: self.plan.timetable.lane_of(job).name for job in listed if job not in here}
 
+    def sections_until(self, last: date) -> list[Section]:
+        return [section for section in self.sections if not section.shift or section.shift.day <= last]
+
     def caption(self, shift: Shift | None) -> str:
         if not (shift and self.clock):
             return ""
-        hours = f", {self.clock.minute(shift.start):%H:%M}–{self.clock.minute(shift.end):%H:%M}"
+        hours = f", {time_text(self.clock.minute(shift.start))}–{time_text(self.clock.minute(shift.end))}"
         day = day_text(self.clock.minute(shift.start), year=True)
         return day + (", overtime" if shift.start == shift.end else "" if shift.is_whole_day else hours)
 
@@ -67,9 +75,9 @@ class WorkList:
             return self.formats.amount(time)
         moment = self.clock.minute(stamp := float(self.clock.instant(time)))
         if not shift or moment.date() == shift.day or shift_at(self.clock, stamp, ending=ending) == shift:
-            return f"{moment:%H:%M}"
+            return time_text(moment)
         soon = abs((moment.date() - shift.day).days) < 7
-        return f"{weekday_text(moment)} {moment:%H:%M}" if soon else self.formats.cell(time)
+        return f"{weekday_text(moment)} {time_text(moment)}" if soon else self.formats.cell(time)
 
     def quantity(self, row: int, carried: bool) -> str:
         job, whole = self.lane.ids[row], self.dispatch.quantity(row)
@@ -79,7 +87,11 @@ class WorkList:
         good = stop.good_pieces if stop else None if job in self._resumed else 0.0
         if good is None or carried:
             return f"rest of {pieces(whole)}"
-        return f"{pieces(max(0.0, whole - good))} left of {pieces(whole)}" if good else pieces(whole)
+        return (
+            f"{pieces(min(whole, max(0, math.ceil(whole - good - 1e-9))))} left of {pieces(whole)}"
+            if good
+            else pieces(whole)
+        )
 
     def setup_and_run(self, row: int) -> tuple[str, str]:
         stop = self._interrupted.get(self.lane.ids[row])
@@ -151,8 +163,8 @@ class WorkList:
 
 def work_lists(plan: Plan, old: Timetable | None, machines: Iterable[int]) -> list[WorkList]:
     """Those of these machines, with their changes against an old timetable."""
-    standing, interrupted = Standing(plan.timetable, old), interruptions(plan)
-    return [WorkList(plan, Dispatch(standing, machine), interrupted) for machine in machines]
+    standing, interrupted, handovers = Standing(plan.timetable, old), interruptions(plan), Handovers(plan)
+    return [WorkList(plan, Dispatch(standing, machine), interrupted, handovers) for machine in machines]
 
 
 def _in_order(entry: tuple[Shift | None, Item]) -> tuple[float, float]:

@@ -17,8 +17,8 @@ from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits.machines import machine_named
 
-#: For a plan, the file, the name of one machine or None for all, and the kind of sheet.
-PdfWriter = Callable[[Plan, Path, str | None, str], None]
+#: For a plan, the file, the name of one machine or None for all, the kind of sheet, and its days and orders.
+PdfWriter = Callable[..., None]
 
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file.", readable=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

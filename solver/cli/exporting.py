@@ -20,16 +20,22 @@ def export(
     decimal: Annotated[Literal["point", "comma"], typer.Option(help="With a comma, CSV has semicolons.")] = "point",
     machine: Annotated[str | None, typer.Option(metavar="NAME", help="Only this machine's jobs.")] = None,
     sheet: Annotated[
-        Literal["planner", "operator"], typer.Option(help="For a PDF: the planner's report, or the sheet to work from.")
+        Literal["planner", "operator", "setter", "outside", "route"],
+        typer.Option(help="For a PDF: the planner's report, all the floor's sheets, one of its lists, or route cards."),
     ] = "planner",
+    days: Annotated[int, typer.Option(min=0, max=1000, help="The working days on the floor's sheets; 0 for all.")] = 2,
+    order: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this order's route card.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the schedule in force."""
     from solver.files.export import SUFFIXES, export_jobs, export_schedule, export_template
 
     plan, suffix, comma = opened(path), output.suffix.lower(), decimal == "comma"
-    if sheet == "operator" and (jobs or template or suffix != ".pdf"):
-        raise InputError("the operator's sheet is a PDF: name a .pdf file, without --jobs or --template", ("--sheet",))
+    sheet = "route" if order and sheet == "planner" else sheet
+    if sheet != "planner" and (jobs or template or suffix != ".pdf"):
+        raise InputError("this sheet is a PDF: name a .pdf file, without --jobs or --template", ("--sheet",))
+    if order and sheet != "route":
+        raise InputError("chooses route cards, so it needs --sheet route", ("--order",))
     with reading(path):
         index = None if machine is None else machine_index(plan, machine)
         if template:
@@ -39,13 +45,25 @@ def export(
         elif suffix in SUFFIXES:
             export_schedule(plan, output, *_risks(plan), machine=index, decimal_comma=comma)
         elif suffix == ".pdf":
-            context.obj(plan, output, None if index is None else plan.problem.names[index], sheet)
+            cards = _orders(plan, order, index) if sheet == "route" else []
+            context.obj(plan, output, None if index is None else plan.problem.names[index], sheet, days or None, cards)
         else:
             raise InputError("must end in .pdf, .xlsx or .csv", source=str(output))
     if as_json:
         print_json({"file": str(output)})
     else:
         print(f"Wrote {output}.")
+
+
+def _orders(plan: Plan, named: list[str] | None, machine: int | None) -> list[str]:
+    """Those that are named, or else all that have work on the machine."""
+    routing = plan.problem.routing
+    if unknown := [order for order in named or () if order not in routing.index_of]:
+        raise InputError(f'"{unknown[0]:.60}" is not among the open orders', ("--order",))
+    indices = range(len(routing.orders)) if machine is None else plan.lanes[machine].orders.tolist()
+    if not (orders := list(dict.fromkeys(named or (routing.orders[index].id for index in indices)))):
+        raise InputError("there is no open order to print a route card for", ("--sheet",))
+    return orders
 
 
 def _risks(plan: Plan) -> tuple[dict[str, float], dict[str, float]]:

@@ -37,6 +37,14 @@ class Order(Data):
     @property
     def customer(self) -> str:
         """As its details name them, or empty."""
-        return next((text for key, text in self.details.items() if key.casefold() == "customer"), "")
+        return self._detail("customer")
+
+    @property
+    def part(self) -> str:
+        """Its number, as its details have it, or empty."""
+        return self._detail("part")
+
+    def _detail(self, name: str) -> str:
+        return next((text for key, text in self.details.items() if key.casefold() == name), "")
 
     _times = field_validator("due", "release", mode="before")(number_or_moment)
