@@ -44,6 +44,8 @@ class FloorSheets(Printout):
         plan, title, reader = self.plan, self.title, self.reader
         last = last_day(plan, self.days, max(self.since, plan.now))
         lists = work_lists(plan, self.old, range(len(plan.machines)) if self.machine is None else [self.machine])
+        centres = list(dict.fromkeys(machine.centre for machine in plan.machines))
+        lists.sort(key=lambda work: centres.index(plan.machines[work.lane.machine].centre))
         busy = [work for work in lists if work.sections or work.gone] or lists[:1]
         inside, outside = ([work for work in busy if work.lane.unlimited == away] for away in (False, True))
         sheets = [operator_sheet(title, work, last, width) for work in inside if reader == "everyone"]

@@ -146,10 +146,14 @@ def test_a_page_range_is_for_one_printout(desk, monkeypatch):
             dialog.printer().setPageRanges(QPageRanges.fromString(chosen))
         return 1
 
+    def print_once(preview):
+        preview.findChild(QToolBar).actions()[-1].trigger()
+        preview.reject()
+
     monkeypatch.setattr(QPrintDialog, "exec", choose)
     for jobs, wanted in ((130, ["2", "4"]), (2, ["1"]), (2, ["1"])):
         desk.start(plan_of(*({"id": f"J{n}", "duration": 5} for n in range(jobs))))
-        desk.actions.print.trigger()
+        desk.with_dialogs(desk.actions.print.trigger, print_once)
         assert re.findall(r"Page (\d) of", "".join(pdf_pages(path))) == wanted
     assert desk.messages == ["Nothing was printed: the pages asked for lie past the end: it has 1 page."]
 
@@ -180,7 +184,7 @@ def test_the_command_writes_a_sheet_for_each_machine_or_one(matchup, tmp_path):
     save_plan(plan := random_cell(1, 12, own_hours=True), path := tmp_path / "cell.matchup")
     pdf = tmp_path / "sheet.pdf"
     for flags, machines in (((), plan.lanes), (("--machine", "M2"), plan.lanes[1:2])):
-        assert matchup("export", path, "-o", pdf, "--sheet", "operator", *flags)[0] == 0
+        assert matchup("export", path, "-o", pdf, "--sheet", "operator", "--days", 0, *flags)[0] == 0
         sheets = re.split(r"(M\d): operator's sheet", "".join(pdf_pages(pdf)))[1:]
         listed = {
             name: tuple(dict.fromkeys(re.findall(r"J\d+", text)))
@@ -215,7 +219,7 @@ def test_quantity_and_details_show_only_where_they_are_used(desk, tmp_path):
 
 def test_a_shift_is_not_split_over_two_pages(tmp_path):
     plan = plan_of(*({"id": f"J{n}", "duration": 60} for n in range(64)), calendar=TWO_SHIFTS)
-    write_pdf(plan, path := tmp_path / "sheet.pdf", sheet="operator")
+    write_pdf(plan, path := tmp_path / "sheet.pdf", sheet="operator", days=None)
     shifts = re.findall(r".* 2026, \d\d:00", "\n".join(pages := pdf_pages(path)))
     assert len(pages) > 1 and len(shifts) == len(set(shifts)) == 8
 

@@ -89,7 +89,7 @@ def test_the_preview_shows_the_pages(desk):
         ]
         dialog.reject()
 
-    desk.with_dialogs(desk.actions.preview.trigger, look)
+    desk.with_dialogs(desk.actions.print.trigger, look)
 
 
 @pytest.mark.parametrize("chart", ["gantt", "front", "convergence"])

@@ -40,7 +40,7 @@ def print_in_vain(preview):
 def test_with_no_printer_print_offers_a_pdf(desk, on, platform):
     on(platform)
     desk.file = desk.folder / "report.pdf"
-    desk.press("Ctrl+P")
+    desk.with_dialogs(lambda: desk.press("Ctrl+P"), press_print)
     desk.settle()
     assert "2 jobs" in pdf_pages(desk.file)[0]
 
@@ -76,7 +76,7 @@ def test_after_save_as_pdf_on_a_mac_the_printer_is_offered_again_and_cancel_issu
         return answers.pop(0)
 
     monkeypatch.setattr(QPrintDialog, "exec", panel)
-    desk.press("Ctrl+P")
+    desk.with_dialogs(lambda: desk.press("Ctrl+P"), press_print)
     report = saved.read_bytes()
     desk.with_dialogs(desk.actions.operator_sheet.trigger, print_in_vain)
     assert offered == ["Office"] * 2 and not desk.plan.issued and saved.read_bytes() == report
@@ -95,13 +95,15 @@ def test_a_page_range_is_applied_once(desk, on, monkeypatch, platform):
         return 1
 
     def spool(self, printout, device, ranges):
+        if not chosen:  # the preview
+            return True
         jobs.append((device is chosen[0], device.docName(), device.pageLayout().orientation()))
         device.setOutputFileName(str(desk.folder / "paper.pdf"))
         return paint(self, printout, device, ranges)
 
     monkeypatch.setattr(QPrintDialog, "exec", panel)
     monkeypatch.setattr(printer.Printer, "_paint", spool)
-    desk.press("Ctrl+P")
+    desk.with_dialogs(lambda: desk.press("Ctrl+P"), press_print)
     assert re.findall(r"Page (\d) of", "".join(pdf_pages(desk.folder / "paper.pdf"))) == ["2", "3"]
     assert jobs == [(platform == "win32", "Chosen", QPageLayout.Orientation.Landscape)]
 

@@ -2,7 +2,8 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtPrintSupport import QPrintDialog
+from PySide6.QtWidgets import QApplication, QToolBar
 
 from gui.formats import money
 from solver import generate_plan, load_plan
@@ -14,9 +15,13 @@ from tests.plans import plan_of
 def print_to(desk, path):
     def confirm(dialog):
         dialog.printer().setOutputFileName(str(path))
-        dialog.done(1)
+        return 1
 
-    desk.with_dialogs(lambda: desk.press("Ctrl+P"), confirm)
+    def press_print(preview):
+        desk.monkeypatch.setattr(QPrintDialog, "exec", confirm)
+        preview.findChild(QToolBar).actions()[-1].trigger()
+
+    desk.with_dialogs(lambda: desk.press("Ctrl+P"), press_print)
     return pdf_pages(path)
 
 
