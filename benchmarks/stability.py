@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 from measuring import BOOKS, Targets, milliseconds, print_head, print_row
-from totals import TARGETS, priced
+from totals import priced
 
 from solver import Job, Plan, load_plan, solve, with_result
 from solver.engine.replay import replay
@@ -26,6 +26,7 @@ from solver.plan.floor.promising import promises
 from solver.plan.floor.quoting import with_promised
 from solver.plan.floor.recording import with_recorded
 
+NAMES = ("plain-50", "steady-50", "worn-50", "plain-200", "cell-3x60", "cell-8x300", "calm-500")
 LIMITS = (3, 10)
 
 
@@ -83,7 +84,7 @@ def without_failures(plan: Plan) -> Plan:
 def few_moves(seconds: float) -> int:
     missed = 0
     print_head(["Book", "Failures", "A free replan saves", "3 moves keep", "10 moves keep", "Best single moves keep"])
-    for name in TARGETS:
+    for name in NAMES:
         book = load_plan(BOOKS / f"{name}.json")
         for fails in sorted({False, any(each.breakdown for each in book.machines)}, reverse=True):
             plan = after_a_breakdown(solved(book if fails else without_failures(book), seconds))

@@ -17,12 +17,12 @@ from solver.plan.solving import get_ready, searching
 
 
 def compiling(targets: Targets) -> None:
-    """With an empty folder of kernels, as in a fresh checkout."""
+    """With an empty folder of kernels, as in a fresh checkout. The variable that moves it is Linux's."""
 
     def seconds(*arguments: object) -> float:
         with tempfile.TemporaryDirectory() as folder:
             began, command = time.perf_counter(), [sys.executable, PLANS.parents[1] / "main.py", *arguments]
-            subprocess.run(command, env=os.environ | {"MATCHUP_CACHE": folder}, check=True, capture_output=True)
+            subprocess.run(command, env=os.environ | {"XDG_CACHE_HOME": folder}, check=True, capture_output=True)
             return time.perf_counter() - began
 
     targets.check(

@@ -1,7 +1,9 @@
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
+import time_machine
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -18,6 +20,13 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def before_the_plans_start():
+    """Commands act on the real time, and the tests' plans start in 2027. The clock runs on from here."""
+    with time_machine.travel(datetime(2026, 12, 31, 9, tzinfo=UTC).timestamp()):
+        yield
 
 
 @pytest.fixture(scope="session")

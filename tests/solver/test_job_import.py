@@ -164,7 +164,7 @@ def today():
 
 def test_tomorrows_export(today):
     text = "id,duration,due\nD,10,400\nB,18,210\nC,20,300"
-    outcome = imported(text, today)
+    outcome = imported(text, today, typed="keep")
     assert (outcome.new, outcome.changed, outcome.missing) == ({"D"}, {"B": ("duration", "max_resource")}, ("A",))
     rod = outcome.plan.jobs[1]
     assert (rod.name, rod.duration, rod.due, rod.max_resource) == ("Rod", 18, 150, 8)

@@ -184,7 +184,7 @@ def test_a_week_is_a_working_week(run, source):
 )
 def test_an_id_with_a_fraction_of_0_is_the_same_job(run, tmp_path, today, tomorrow, minutes):
     assert run(f"Order,Op,Duration (min)|{today}", f"-o {shlex.quote(str(plan := tmp_path / 'p.matchup'))}").code == 0
-    assert run(f"Order,Op,Duration (min)|{tomorrow}", into=plan).minutes == minutes
+    assert run(f"Order,Op,Duration (min)|{tomorrow}", "--missing keep", plan).minutes == minutes
 
 
 def test_a_rate_is_not_a_time(run):

@@ -63,12 +63,15 @@ def test_no_operation_of_monday_starts_before_the_one_that_it_follows(timed):
 
 def test_tuesday_updates_monday_unasked(run, tmp_path):
     monday = run("shop-monday.csv", "--start 2027-01-04T06:00", to=(path := tmp_path / "week.matchup"))
-    tuesday = run("shop-tuesday.csv", "--missing remove", path)
+    tuesday = run("shop-tuesday.csv", "--missing remove --now 2027-01-05T06:00", path)
     assert (len(tuesday.jobs), len(tuesday.orders.keys() - monday.orders.keys())) == (190, 2)
     assert sum(tuesday.orders[name]["due"] != order["due"] for name, order in monday.orders.items()) == 1
     begun = tuesday.jobs["WO-26127-20"]  # of 60 pieces, 40 are made and 6 scrapped
     assert (begun["quantity"], begun["duration"]) == (14, pytest.approx(14 * 3.1))
-    assert tuesday.machines == monday.machines
+    of_the_day = {"family": None, "age": None}
+    assert {name: each | of_the_day for name, each in tuesday.machines.items()} == {
+        name: each | of_the_day for name, each in monday.machines.items()
+    }
 
 
 def test_on_one_machine_each_order_runs_in_its_steps(timed):

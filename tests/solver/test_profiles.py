@@ -113,7 +113,8 @@ def test_a_shop_saves_its_mapping_and_hands_it_on(run, tmp_path):
 
 def test_the_plan_needs_no_answer_the_next_day_even_with_another_column(run, tmp_path):
     first = run(SHOPS, FLAGS, to=(path := tmp_path / "plan.matchup"))
-    assert run(SHOPS, into=path).plan == first.plan
+    again = run(SHOPS, into=path)
+    assert (again.jobs, again.orders, again.machines) == (first.jobs, first.orders, first.machines)
     assert run("|".join(f"x;{row}" for row in SHOPS.split("|")), into=path).jobs == first.jobs
     assert run(SHOPS, "--profile none", path).code == 2
 

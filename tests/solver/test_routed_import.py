@@ -189,7 +189,7 @@ def test_a_listed_time_is_that_machines_whatever_its_speed():
 def test_an_update_keeps_what_was_typed_for_an_order():
     text = "Order,Op,Duration,Due\n7,10,5,{}\n8,10,5,{}"
     plan = with_typed(imported(text.format(100, 200)).plan, {"7-10": ["due"]})
-    outcome = imported(text.format(150, 250), plan)
+    outcome = imported(text.format(150, 250), plan, typed="keep")
     assert ([order.due for order in outcome.plan.orders], outcome.changed) == ([100, 250], {"8-10": ("due",)})
 
 

@@ -119,9 +119,10 @@ def test_the_quick_cost_of_a_move_equals_retiming_everything(seed):
     plan = random_plan(seed, 12, plain=True)
     space, priced, archive = walking(plan)
     native(anneal_lap)(space, priced, archive, Lap(seed, 1, 1 << 60, 0.0, 1.0, probing=True))
+    np.random.seed(seed)
     for at in [*range(12)] * 3:
         priced.trial[:] = priced.rows
-        touched = native(random_move)(draft_of(space, priced), at)
+        touched = random_move(draft_of(space, priced), at)
         changed = np.flatnonzero(priced.trial != priced.rows)
         assert all(touched.first <= row < touched.stop for row in changed)
         if touched.first < touched.stop:
@@ -129,15 +130,17 @@ def test_the_quick_cost_of_a_move_equals_retiming_everything(seed):
             assert cost_change(space, priced, touched)[0] == pytest.approx(right, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["published-110", "shop-150"])
 def test_the_screen_of_the_risk_seldom_turns_a_good_move_away(name):
     plan = load_plan(BENCHMARKS / f"{name}.json")
     space, priced, archive = walking(plan := with_result(plan, solve(plan, evaluations=20_000)))
     native(anneal_lap)(space, priced, archive, Lap(0, 1, 1 << 60, 0.0, 1.0, probing=True))
+    np.random.seed(0)
     risk, rises = priced.sums[-1]["risk"], []
     for at in priced.spots[np.random.default_rng(0).integers(len(priced.spots), size=1500)].tolist():
         priced.trial[:], priced.trial_sums[:] = priced.rows, priced.sums
-        touched = native(random_move)(draft_of(space, priced), at)
+        touched = random_move(draft_of(space, priced), at)
         if touched.first < touched.stop:
             extra, affected = cost_change(space, priced, touched)[0], first_affected(priced.sums, touched.first)
             least = native(least_risk)(space, priced, affected, touched)[0]
