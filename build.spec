@@ -175,13 +175,14 @@ def compiled_kernels() -> list[Path]:
 
 
 def check_kernels(program: Path) -> None:
-    """The finished program rehearses, and says so if it has to compile."""
+    """The finished program runs all its kernels from an empty cache, and says so if it has to compile."""
     for processor in PROCESSORS:
         with tempfile.TemporaryDirectory() as home:
             homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"), home)
             newcomer = os.environ | homes | settings_for(processor)
             done = subprocess.run([program, "compile"], env=newcomer, input="", capture_output=True, text=True)
-        if done.returncode or "Compiling" in done.stderr:
+            compiled = any(Path(home).rglob("*.kernel"))
+        if done.returncode or compiled or "Compiling" in done.stderr:
             sys.exit(f"{program} does not run on the kernels that it ships for {processor}:\n{done.stderr}")
 
 

@@ -73,7 +73,7 @@ class Program:
         self.stand_alone = (folder / "_internal").is_dir()
         self.wine = (folder / "matchup.exe").exists()
         prefix = Path(os.environ.get("WINEPREFIX", Path.home() / ".wine"))
-        self.profile = prefix / "drive_c/users" if self.wine else self.home  # caches and logs lie below it
+        self.profile = prefix / "drive_c/users" if self.wine else self.home  # logs lie below it
         self.home.mkdir()
         write_plan(self.home / PLAN)
         nothing = str(scratch / "nothing")  # with no printers, the print dialog offers a PDF file and wastes no paper
@@ -83,6 +83,7 @@ class Program:
                 **os.environ,
                 "LANG": "C.UTF-8",
                 "WINEDEBUG": "-all",
+                "WIN_PD_OVERRIDE_LOCAL_APPDATA": "Z:" + str(self.home),  # the prefix may hold an earlier run's kernels
                 "WINEDLLOVERRIDES": "ucrtbase=n,b",
             }
 
@@ -108,11 +109,12 @@ class Program:
         return json.loads(self.run(*arguments, "--json").stdout)
 
     def kernels(self) -> dict[Path, tuple[int, int]]:
-        return {path: stamp for path, stamp in files_in(self.profile).items() if path.suffix == ".kernel"}
+        return {path: stamp for path, stamp in files_in(self.home).items() if path.suffix == ".kernel"}
 
 
 def try_commands(program: Program) -> None:
     home, jobs = program.home, len(json.loads(EXAMPLE.read_text("utf-8"))["jobs"])
+    check(not program.kernels(), "the cache of kernels is empty at first")
     program.run("generate", "--jobs", "20", "-o", "made.matchup")
     check(len(program.json("evaluate", "made.matchup")["jobs"]) == 20, "generate and evaluate")
     for algorithm in ALGORITHMS:
@@ -121,7 +123,8 @@ def try_commands(program: Program) -> None:
 
     elsewhere = home / "elsewhere"
     elsewhere.mkdir()
-    program.run("solve", PLAN, "--seconds", "1")
+    first = program.run("solve", PLAN, "--seconds", "1")
+    check(("Compiling" in first.stderr) != program.stand_alone, "only an installation without kernels compiles")
     again = program.run("solve", f"../{PLAN}", "--seconds", "1", "-o", "../solved.matchup", folder=elsewhere)
     check("Compiling" not in again.stderr, "solve from another folder has nothing to compile", again.stderr)
 
@@ -240,7 +243,7 @@ def try_window(desktop: Desktop) -> float:
     check(before.items() <= program.kernels().items(), "the window compiles nothing a second time")
     if not program.stand_alone:
         with desktop.started():
-            wait_for(lambda: list(program.profile.rglob("kernels/*/complete")), "the background compilation")
+            wait_for(lambda: list(home.rglob("kernels/*/complete")), "the background compilation")
         check("Compiling" not in program.run("compile").stderr, "an idle window compiles all the rest")
 
     times = []
@@ -272,7 +275,7 @@ def try_folder(folder: Path, scratch: Path, only: str | None, in_place: bool) ->
             seconds = try_window(desktop)
         figures.append(f"Warm start to the window, median of {STARTS}: {seconds:.2f} s")
     if program.stand_alone:
-        check(not program.kernels(), "nothing was compiled", program.kernels())
+        check(not program.kernels(), "the cache of kernels is still empty", program.kernels())
     check(files_in(folder) == files, "nothing was written to the program's folder")
     if not in_place:
         figures.append(f"Size: {sum(size for size, _ in files.values()) / 1e6:.0f} MB in {len(files)} files")

@@ -15,7 +15,7 @@ from solver.jit import kernel
 from solver.jit.folders import NativeCall, compile_listeners, native_calls, progress
 
 
-def calls_of_the_rehearsal() -> set[NativeCall]:
+def calls_in_precompiling() -> set[NativeCall]:
     calls, native = set(), kernel.native
 
     def noted(function: Callable[..., Any]) -> Any:
@@ -36,7 +36,7 @@ def calls_of_the_rehearsal() -> set[NativeCall]:
 
 def main(folder: Path) -> None:
     compile_listeners.append(lambda: print(f"Kernels: {progress()}", file=sys.stderr, flush=True))
-    if missed := sorted(native_calls() - calls_of_the_rehearsal()):
+    if missed := sorted(native_calls() - calls_in_precompiling()):
         lines = [f"  native({call.kernel}) in {call.module}.{call.function}" for call in missed]
         sys.exit("\n".join(["solver/plan/precompile.py must also reach:", *lines]))
     from solver.jit.cache import files_in_use
