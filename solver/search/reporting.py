@@ -23,8 +23,9 @@ _SECONDS_BETWEEN_RESULTS = 0.1
 #: While a search runs, its front is priced on this share of the replays that the last one gets.
 _LIVE_SHARE = 0.05
 
-#: Someone who presses Stop waits for so many schedules to be priced, on so many times the live replays.
-_FEWEST_PRICED, _STOPPED_REPLAYS = 4, 8
+#: Someone who presses Stop waits for so many schedules to be priced, on up to so many times the live replays, as far as
+#: so many seconds allow.
+_FEWEST_PRICED, _STOPPED_REPLAYS, _STOPPED_SECONDS = 4, 8, 0.25
 
 
 class Reporter:
@@ -51,7 +52,8 @@ class Reporter:
             kept = unbeaten(costs)
             if self._replayed:
                 kept = kept[told_apart(costs[kept], _FEWEST_PRICED if ending == "stopped" else MOST_REPLAYED)]
-            priced = np.array([self._priced(schedules[index], rule, ending) for index in kept])
+            replays = self._replays_for(ending)
+            priced = np.array([self._priced(schedules[index], replays, rule) for index in kept])
             rule.reserve = self._pricing_seconds * len(kept) / _LIVE_SHARE / 3 if self._replayed else 0.0
             best = unbeaten(priced[:, :2])
             schedules, costs, errors = [schedules[index] for index in kept[best]], priced[best, :2], priced[best, 2]
@@ -97,12 +99,18 @@ class Reporter:
             self._total_before = self.task.timetable.operating_cost + risk
         return self._total_before
 
-    def _priced(self, choices: Choices, rule: StopRule, ending: Ending | None) -> tuple[float, float, float]:
+    def _replays_for(self, ending: Ending | None) -> int | None:
+        """None stands for all that a figure for a user needs."""
+        if ending != "stopped":
+            return None if ending else self._live_replays
+        affordable = _STOPPED_SECONDS / (_FEWEST_PRICED * max(self._pricing_seconds, 1e-6))
+        return self._live_replays * int(np.clip(affordable, 1, _STOPPED_REPLAYS))
+
+    def _priced(self, choices: Choices, replays: int | None, rule: StopRule) -> tuple[float, float, float]:
         """Both costs and the standard error, from replays that the search has not seen."""
         key = b"".join(column.tobytes() for column in choices)
-        if key in self._live and not (ending and self._replayed):
+        if key in self._live and (replays == self._live_replays or not self._replayed):
             return self._live[key]
-        replays = self._live_replays * (1 if not ending else _STOPPED_REPLAYS) if ending in (None, "stopped") else None
         began, timetable = rule.seconds, timed(self.task.outset, choices)
         priced = timetable.operating_cost, *self.price(timetable, replays)
         self._pricing_seconds = min(self._pricing_seconds, rule.seconds - began)
