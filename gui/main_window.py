@@ -20,13 +20,13 @@ from gui.panels.find import FindBar
 from gui.panels.form import Entry
 from gui.panels.headline import Headline
 from gui.panels.jobs import JobsPanel
-from gui.panels.machine import MachinePanel
 from gui.panels.notices import Notices
 from gui.panels.plan_page import PlanPage
 from gui.panels.promise import PromisePanel
 from gui.panels.results import ResultsPanel
 from gui.panels.schedule import SchedulePanel
 from gui.panels.search import AlgorithmChooser, SearchPanel
+from gui.panels.shop.page import ShopPage
 from gui.panels.status import StatusBar
 from gui.panels.timeline import TimelinePanel
 from gui.panels.welcome import Welcome
@@ -51,7 +51,7 @@ class MainWindow(QMainWindow):
         self.commands = actions = Actions(self, document.history)
 
         self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(workspace, actions)
-        self.machine, self.search = MachinePanel(document, actions), SearchPanel(document, actions)
+        self.shop, self.search = ShopPage(document, actions), SearchPanel(document, actions)
         self.results, self.promise = ResultsPanel(workspace), PromisePanel(workspace.enquiry, actions)
         self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, workspace.analysis, actions)
         self.timeline = TimelinePanel(workspace, actions)
@@ -95,7 +95,7 @@ class MainWindow(QMainWindow):
         self.left.setCornerWidget(self.find_bar)
         self.pages = Pages()
         self.pages.add(page, "Plan", "chart-gantt")
-        self.pages.add(self.machine, "Shop", "factory")
+        self.pages.add(self.shop, "Shop", "factory")
         self.centre = QStackedWidget()
         self.centre.addWidget(self.welcome)
         self.centre.addWidget(self.pages)
@@ -111,6 +111,10 @@ class MainWindow(QMainWindow):
             for index in range(holder.count()):
                 if (held := holder.widget(index)) and (held is panel or held.isAncestorOf(panel)):
                     holder.setCurrentIndex(index)
+
+    def show_shop_field(self, key: str) -> None:
+        self.reveal(self.shop)
+        self.shop.show_field(key)
 
     def _connect(self) -> None:
         workspace, document, actions = self.workspace, self.document, self.commands
@@ -168,6 +172,7 @@ class MainWindow(QMainWindow):
         self.timeline.break_wanted.connect(self.planning.break_at)
         self.timeline.gantt.dragged.connect(self.hand.drag)
         self.schedule.table.dragged.connect(self.hand.drag)
+        self.hand.field_wanted.connect(self.show_shop_field)
         actions.about_to_use_plan.connect(self.commit_typing)
         actions.about_to_undo.connect(self.drop_typing)
         document.replaced.connect(self.drop_typing)
@@ -195,7 +200,7 @@ class MainWindow(QMainWindow):
         self.pages.restyle()
         self.welcome.restyle()
         self.results.refresh()
-        self.machine.refresh()
+        self.shop.restyle()
 
     def _ask_for_a_promise(self) -> None:
         self.reveal(self.promise)

@@ -38,6 +38,7 @@ class _Dragging(NamedTuple):
 
 class HandCommands(QObject):
     told = Signal(str)
+    field_wanted = Signal(str)  # the key of one on the Shop page, for the selected machine
 
     def __init__(self, window: QWidget, workspace: Workspace, actions: Actions) -> None:
         super().__init__(window)
@@ -166,9 +167,15 @@ class HandCommands(QObject):
                 self.told.emit(f"Job {job} cannot start then, and starts {later} later. Optimise to bring it nearer.")
 
     def toggle_service(self) -> None:
-        job = self.selection.job
+        job, plan = self.selection.job, self.document.plan
+        lane = plan.timetable.lane_of(job)
         if self.selection.length_of("service"):
             self._remove(job, "service")
+        elif not (lane.unlimited or plan.machines[lane.machine].service):
+            self.document.select_machine(lane.machine)
+            self.selection.changed.emit()  # the action is not to stay ticked
+            self.field_wanted.emit("service")
+            self.told.emit("Say how long a service takes, and then press Service again.")
         else:
             self.document.edit(f"Add a service before {job}", lambda plan: arranging.with_service(plan, job, True))
 

@@ -36,7 +36,7 @@ class WorkingHoursDialog(HoursDialog):
         body = QWidget()
         body.setLayout(column(form, self.tabs))
         self.used.toggled.connect(body.setEnabled)
-        shared = "These hold for every machine. One that works other hours gets its own under Shop."
+        shared = "These hold for every machine, unless it has its own in the table of work centres."
         self.arrange(self.used, *[label(shared, "hint") for _ in plan.machines[1:2]], body)
         if add_stop:
             self.add_stop()

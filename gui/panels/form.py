@@ -1,11 +1,12 @@
 """Forms whose fields edit the plan, each with a line that says what its value means or why it is refused."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QSizePolicy, QToolButton, QWidget
 
 from gui.formats import Formats
 from gui.state.document import Document
@@ -47,10 +48,11 @@ class FieldRow:
         self.entry = Entry()
         self.entry.setObjectName(field.key)
         self.entry.setAccessibleName(field.title)
-        self.entry.setFixedWidth(130)
+        self.entry.setMinimumWidth(70)
+        self.entry.setMaximumWidth(130)
         self.entry.editingFinished.connect(self._commit)
         self.entry.dropped.connect(self._drop)
-        self.folded = self._refused = False
+        self._refused = False
         self._shown = ""
         line = grid.rowCount()
         grid.addWidget(self.title, line, 0)
@@ -60,7 +62,7 @@ class FieldRow:
 
     def refresh(self, formats: Formats) -> None:
         plan, field = self.document.plan, self.field
-        applies = field.applies(plan) and not self.folded
+        applies = field.applies(plan)
         if not applies:
             self._drop()  # hiding it takes the focus, which would commit it
         for widget in (self.title, self.entry, self.unit, self.hint):
@@ -105,19 +107,51 @@ class FieldRow:
             self.refresh(Formats(self.document.plan))
 
 
+def _grid(title_width: int) -> QGridLayout:
+    grid = QGridLayout()
+    grid.setVerticalSpacing(2)
+    grid.setColumnMinimumWidth(0, title_width)
+    grid.setColumnStretch(1, 1)
+    return grid
+
+
+class Fold(QWidget):
+    """A heading that opens and closes the lines under it. Its summary says what they hold."""
+
+    def __init__(self, title: str, grid: QGridLayout) -> None:
+        super().__init__()
+        self.opener = QToolButton(autoRaise=True, checkable=True, arrowType=Qt.ArrowType.RightArrow)
+        self.opener.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.opener.setStyleSheet("QToolButton { border: none; font-weight: bold } :focus { color: palette(link) }")
+        self.opener.setIconSize(QSize(10, 10))
+        self.opener.setText(f" {title}")
+        self.opener.toggled.connect(self._open)
+        self.summary, self.body, rule = label(role="hint", wrap=False), QWidget(visible=False), QFrame()
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        rule.setFixedHeight(1)
+        rule.setStyleSheet("background: rgba(128, 140, 155, 70)")
+        self.body.setLayout(column(grid))
+        self.setLayout(layout := column(rule, heading := row(self.opener, self.summary), self.body))
+        heading.setStretch(1, 1)
+        layout.setContentsMargins(0, 5, 0, 0)
+
+    def _open(self, is_open: bool) -> None:
+        self.opener.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self.body.setVisible(is_open)
+
+
 class Form(QScrollArea):
     """It follows the plan only while it is on show."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, title_width: int = 0) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.document = document
         self.rows: dict[str, FieldRow] = {}
-        self.grid = QGridLayout()
-        self.grid.setVerticalSpacing(2)
-        self.grid.setColumnStretch(1, 1)
+        self.folds: list[Fold] = []
+        self.grid = _grid(title_width)
         body = QWidget()
         body.setLayout(column(self.grid, None, margin=10))
         self.setWidget(body)
@@ -141,23 +175,22 @@ class Form(QScrollArea):
         for field in fields:
             self.rows[field.key].replace_field(field)
 
-    def add_folded(self, title: str, *fields: Field) -> QToolButton:
-        """Fields that show only while the button above them is down."""
-        opener = QToolButton(autoRaise=True, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        opener.setText(title)
-        opener.setCheckable(True)
-        self.grid.addLayout(row(opener, None), self.grid.rowCount(), 0, 1, 2)
-        self.add_fields(*fields)
+    @contextmanager
+    def folded(self, title: str) -> Iterator[Fold]:
+        """What is added meanwhile goes into a fold."""
+        outer, self.grid = self.grid, _grid(self.grid.columnMinimumWidth(0))
+        self.folds.append(fold := Fold(title, self.grid))
+        yield fold
+        self.grid = outer
+        self.add_wide(fold)
 
-        def unfold(shown: bool) -> None:
-            opener.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
-            for field in fields:
-                self.rows[field.key].folded = not shown
-            self.follow()
-
-        opener.toggled.connect(unfold)
-        unfold(False)
-        return opener
+    def show_field(self, key: str) -> None:
+        entry = self.rows[key].entry
+        for fold in self.folds:
+            if fold.isAncestorOf(entry):
+                fold.opener.setChecked(True)
+        entry.setFocus()
+        QTimer.singleShot(0, self, lambda: self.ensureWidgetVisible(entry))  # once it has been laid out
 
     def add_line(self, title: str, *parts: Part) -> list[QWidget]:
         """Returns its widgets, for a line that is not always shown."""

@@ -20,7 +20,7 @@ class OfferLine(QFrame):
         self.setProperty("role", "offer")
         self.words = label()
         self.take = button("", lambda: document.edit(self.take.text(), edit))
-        self.dismiss = dismiss_button("Not now. It is also under Machine and costs.")
+        self.dismiss = dismiss_button("Not now. It is also under Shop, Costs and risk.")
         self.setLayout(layout := row(self.words, self.take, self.dismiss))
         layout.setContentsMargins(8, 1, 2, 1)
         layout.setStretch(0, 1)

@@ -96,8 +96,9 @@ class Desk:
         self.type(self.table.indexWidget(index), text)
 
     def field(self, key, panel=None):
-        self.window.reveal(panel := panel or self.window.machine)
-        return panel.rows[key]
+        """One of a panel's, or of the Shop page's, wherever it is folded away there."""
+        self.window.reveal(panel) if panel else self.window.show_shop_field(key)
+        return (panel or self.window.shop).rows[key]
 
     def bar(self, job, part="job"):
         """Where a job is drawn in the Gantt, or the buffer or service before it."""

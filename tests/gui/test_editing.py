@@ -136,8 +136,8 @@ def test_working_hours_from_a_preset_and_undo_of_everything(desk):
     assert calendar.shifts == SHIFT_PRESETS["Two shifts"] and len(calendar.closed) == len(calendar.stops) == 1
     assert desk.plan.lanes[0].setup.tolist() == [0, 25]
     desk.type_cell("B", "due", "31/12/2099 14:00")
-    desk.field("age")
-    desk.bot.keyClick(desk.window.machine.unit, Qt.Key.Key_Down)
+    desk.field("name")
+    desk.bot.keyClick(desk.window.shop.costs.unit, Qt.Key.Key_Down)
     last = desk.plan
     assert (last.time_unit, last.jobs[0].duration, last.jobs[1].due) == ("hours", 20, "2099-12-31T14:00")
 
@@ -152,8 +152,8 @@ def test_working_hours_from_a_preset_and_undo_of_everything(desk):
 @pytest.mark.parametrize("index", range(1, 5))
 def test_each_failure_law_can_be_chosen_and_is_plotted(desk, index):
     desk.start(plan_of(60))
-    panel = desk.window.machine
-    desk.field("age")
+    panel = desk.window.shop.machine
+    desk.field("repair_base")
     panel.law.setCurrentIndex(index)
     panel.law.activated.emit(index)
     assert desk.plan.machines[0].breakdown.mean_life() == pytest.approx(2400, rel=0.15)

@@ -27,7 +27,6 @@ from PySide6.QtWidgets import (
 from gui.dialogs.edit_dialog import EditDialog
 from gui.dialogs.tables.frame import TableDialog
 from gui.moment_edit import MomentEdit
-from gui.panels.machine_bar import MachineBar
 from gui.state.worker import Worker
 from solver import load_plan, save_plan
 from solver.model.calendar import moment_text, parse_moment
@@ -154,8 +153,12 @@ class Walk:
         return [widget for widget in parent.findChildren(kind) if widget.isVisible() and widget.isEnabled()]
 
     def field(self):
-        self.window.reveal(self.window.machine)
-        self.type(self.pick(self.usable(self.window.machine, QLineEdit)))
+        self.type(self.pick(self.usable(self.shop(), QLineEdit)))
+
+    def shop(self):
+        """The page, with one of its fields brought into view."""
+        self.window.show_shop_field(self.pick(list(self.window.shop.rows)))
+        return self.window.shop
 
     def cell(self):
         table = self.desk.table
@@ -186,10 +189,11 @@ class Walk:
             chooser.activated.emit(index)
 
     def chooser(self):
-        self.window.reveal(machine := self.window.machine)
-        self.choose(self.pick([machine.unit, machine.unit, machine.law, machine.setters.chooser]))
-        if self.rng.random() < 0.15:
-            machine.unlimited.click()
+        page = self.shop()
+        line = self.pick(page.centres.table.all_rows)
+        self.choose(self.pick([page.costs.unit, page.costs.unit, page.machine.law, page.machine.crew]))
+        if self.rng.random() < 0.3:
+            self.pick([line.outside, line.setters, *list(page.holidays.days.values())[5:7]]).click()
 
     def gantt(self):
         gantt, bot, left = self.desk.gantt, self.desk.bot, Qt.MouseButton.LeftButton
@@ -218,13 +222,17 @@ class Walk:
             self.desk.press(key)
 
     def machines(self):
-        self.window.reveal(self.window.machine)
-        bar = self.window.machine.findChild(MachineBar)
-        if self.rng.random() < 0.4:
-            (button := self.pick([each for each in (bar.add, bar.copy, bar.remove) if each.isVisible()])).click()
+        centres = self.shop().centres
+        line = self.pick(centres.table.all_rows)
+        if self.rng.random() < 0.3:
+            buttons = (centres.add, centres.add_supplier, centres.remove)
+            (button := self.pick([each for each in buttons if each.isVisible()])).click()
             print(button.text(), end=" ")
+        elif line.line.machines and self.rng.random() < 0.3:
+            line.count.stepBy(self.pick([1, -1]))
         elif len(self.desk.plan.machines) > 1:
-            self.choose(self.pick([bar.chooser, self.window.schedule.scope, self.window.breakdown.machine]))
+            centres.table.setCurrentItem(line)
+            self.choose(self.pick([self.window.schedule.scope, self.window.breakdown.machine]))
 
     def card(self):
         self.window.right.setCurrentIndex(self.rng.randrange(self.window.right.count()))

@@ -96,13 +96,12 @@ def test_a_copy_of_all_its_jobs_is_a_new_order():
 
 def test_a_crew_is_made_shared_edited_and_removed(desk):
     desk.start(routed_plan({name: [(name, 30, {"setup": 20})] for name in ("Saw", "Mill")}, calendar=CALENDAR))
-    panel = desk.window.machine
-    desk.field("name")
-    panel.in_the_shop.click()
-    desk.with_dialogs(panel.setters.new.click, lambda dialog: dialog.accept())
+    page = desk.window.shop
+    desk.window.reveal(page)
+    page.centres.table.rows["Saw"].setters.click()
     desk.document.select_machine(1)
-    desk.choose(panel.setters.chooser, "Setters")
-    assert list(starts(desk.plan).values()) == [0, 20] and "1 setter for Saw, Mill" in panel.setters.hint.text()
+    desk.choose(page.machine.crew, "Setters")
+    assert list(starts(desk.plan).values()) == [0, 20] and "For 2 machines" in page.hours.crew_hint.text()
 
     def edit(dialog):
         desk.type(dialog.name, "<b>Days", enter=False)
@@ -115,25 +114,26 @@ def test_a_crew_is_made_shared_edited_and_removed(desk):
         dialog.days["fri"].setText("9-12")
         dialog.accept()
 
-    desk.with_dialogs(panel.setters.edit.click, edit)
+    desk.with_dialogs(page.hours.edit_crew.click, edit)
     assert list(starts(desk.plan).values()) == [60, 60] and {m.setters for m in desk.plan.machines} == {"<b>Days"}
-    panel.setters.remove.click()
+    page.hours.remove_crew.click()
     assert list(starts(desk.plan).values()) == [0, 0] and not desk.plan.crews
 
 
 def test_overrun_scatter_and_unlimited_are_set_even_under_the_papers_risk(desk):
     desk.start(plan_of(10, 20))
-    panel = desk.window.machine
+    page = desk.window.shop
     desk.type(desk.field("scatter").entry, "30")
     assert (desk.plan.risk.scatter, desk.plan.risk.failures) == (0.3, "all")
     assert "eight take from 39 min to 1 h 24 min" in desk.field("scatter").hint.text()
-    panel.in_the_shop.click()
     desk.type(desk.field("overrun").entry, "1.5")
     desk.type(desk.field("own_scatter").entry, "10%")
     assert desk.plan.machines[0].scatter == 0.1 and desk.plan.timetable.finish == 45
-    panel.unlimited.click()
+    page.centres.table.all_rows[0].outside.click()
     assert desk.plan.timetable.finish == 30
-    assert not any(each.isVisible() for each in (desk.field("wear_rate").entry, panel.law, panel.setters))
+    assert not any(
+        each.isVisible() for each in (desk.field("wear_rate").entry, page.machine.wear, page.machine.failures)
+    )
 
 
 def test_a_work_centre_is_joined_named_and_left(desk):

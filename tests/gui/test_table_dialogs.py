@@ -329,15 +329,15 @@ def test_the_table_of_work_centres(settled, qtbot):
     qtbot.keyClicks(dialog.start, "2027-01-04 06:00")
     dialog.start.editingFinished.emit()
     settled(dialog).next.click()
-    rows = dialog.centres.rows
+    rows = dialog.centres.table.rows
     assert dialog.centres.isVisible() and dialog.ok.isDefault() and rows["HEAT-OUT"].outside.isChecked()
-    alone = int(rows["TURNMILL"].load.text().rstrip("%"))
+    alone = int(rows["TURNMILL"].text(6).rstrip("%"))
     rows["TURNMILL"].count.setValue(2)
     rows["TURNMILL"].setters.click()
-    rows["SAW"].shifts.choose("One shift")
+    rows["SAW"].shifts.textActivated.emit("One shift")
     rows["QC-PACK"].outside.click()
     settled(dialog).centres.setters.setValue(3)
-    assert int(settled(dialog).centres.rows["TURNMILL"].load.text().rstrip("%")) == pytest.approx(alone / 2, abs=1)
+    assert int(settled(dialog).centres.table.rows["TURNMILL"].text(6).rstrip("%")) == pytest.approx(alone / 2, abs=1)
     plan = accepted(dialog)
     machines = {machine.name: machine for machine in plan.machines}
     assert [(m.name, m.setters) for m in plan.machines if m.centre == "TURNMILL"] == [

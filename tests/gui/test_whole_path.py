@@ -42,8 +42,8 @@ def test_type_optimise_pick_break_and_print(desk):
         desk.type(dialog.entries["price"], "0.5")
 
     desk.with_dialogs(desk.actions.fill.trigger, fill)
-    desk.field("completion")
-    desk.bot.keyClick(window.machine.law, Qt.Key.Key_Down)
+    desk.field("repair_base")
+    desk.bot.keyClick(window.shop.machine.law, Qt.Key.Key_Down)
     desk.type(desk.field("mean").entry, "6 h")
     desk.type(desk.field("repair_base").entry, "40")
     desk.type(desk.field("completion").entry, "1", enter=False)  # F5 must take it

@@ -129,7 +129,7 @@ def with_service(plan: Plan, job: str, serviced: bool) -> Plan:
         if machine.unlimited:
             raise InputError(f"{machine.name} takes any number of jobs at once, so it has no services.")
         of = f" of {machine.name}" if machine.name else ""
-        raise InputError(f"Say under Machine and costs how long a service{of} takes.")
+        raise InputError(f"Say under Shop, Wear and services, how long a service{of} takes.")
     schedule = in_force(plan)
     wanted = {*schedule.services, job} if serviced else set(schedule.services) - {job}
     return plan.replace(schedule=schedule.replace(services=[each for each in schedule.sequence if each in wanted]))

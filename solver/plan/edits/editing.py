@@ -238,8 +238,15 @@ def with_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
         return plan.replace(calendar=calendar, **records)
     edited = with_dates(plan).replace(calendar=calendar)
     if plan.past and edited.clock and edited.clock.origin != plan.clock.origin:
-        raise InputError("The plan is under way, so its start stays. Use Start from now to move it on.")
+        if _has_run(plan):
+            raise InputError("The plan is under way, so its start stays. Use Start from now to move it on.")
+        return edited.replace(past=edited.past.replace(now=0.0))
     return with_past_in_place(plan, edited)
+
+
+def _has_run(plan: Plan) -> bool:
+    """Whether the plan holds anything that happened before now."""
+    return bool(plan.recorded or plan.past.replace(now=0.0))
 
 
 def with_own_hours(plan: Plan, index: int, **hours: object) -> Plan:
@@ -251,7 +258,7 @@ def with_past_in_place(plan: Plan, edited: Plan) -> Plan:
     """`edited`, unless it gives a machine other hours before now, in which its jobs could not have run as they did."""
     rounding = convert(0.01, "seconds", plan.time_unit)
     for old, new in zip(plan.problem.machine_hours, edited.problem.machine_hours, strict=True):
-        if old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > rounding:
+        if _has_run(plan) and old is not new and abs(new.worked(plan.now) - old.worked(plan.now)) > rounding:
             raise InputError("This would change the working time that has already passed. Use Start from now first.")
     started = [_resumed_in(plan, edited, row) for row in edited.started]
     return edited if started == list(edited.started) else edited.replace(past=edited.past.replace(started=started))

@@ -11,7 +11,7 @@ def random_breakdown_time(plan: Plan, rng: np.random.Generator, machine: int = 0
     """A time of the next failure, given that it falls before the plan's end; and the chance that it does."""
     lane, law = plan.lanes[machine], plan.machines[machine].law
     if law is None:
-        raise InputError("say under Machine and costs how the machine fails, or type a time")
+        raise InputError("say under Shop, Failures and repairs, how the machine fails, or type a time")
     first = lane.place_at(plan.now)
     elapsed = lane.placements["elapsed"][first:]
     ages, lengths = lane.age[first:] + elapsed, lane.length[first:] - elapsed

@@ -71,14 +71,8 @@ SCATTER = Field(
 )
 
 
-def in_the_shop(on: int) -> list[Field]:
-    """Its work centre, and how its real times compare with the estimates."""
-
-    def centre(plan: Plan, _: Formats) -> str:
-        own = plan.machines[on]
-        if others := [each.name for each in plan.machines if each is not own and each.centre == own.centre]:
-            return f"A job that is listed for {own.centre} can also run on {listed(others)}."
-        return "A job that is listed for a work centre can run on each of its machines."
+def real_times(on: int) -> list[Field]:
+    """How they compare with the estimates."""
 
     def overrun(plan: Plan, formats: Formats) -> str:
         return f"An estimate of 1 h is planned at {formats.duration(formats.hour * plan.machines[on].overrun)} here."
@@ -89,13 +83,6 @@ def in_the_shop(on: int) -> list[Field]:
         return inherited + _scatter_hint(plan.problem.scatter_of(machine), formats)
 
     return [
-        Field(
-            "work_centre",
-            "Work centre",
-            lambda plan, _: plan.machines[on].work_centre,
-            lambda plan, _, text: with_work_centre(plan, on, text),
-            hint=centre,
-        ),
         _ratio(on, "overrun", "Jobs really take", overrun, "times their estimate"),
         Field(
             "own_scatter",
@@ -109,51 +96,78 @@ def in_the_shop(on: int) -> list[Field]:
 
 
 def identity(on: int) -> list[Field]:
-    """What tells a machine from the others, so the only one seldom needs it."""
+    """The only machine seldom needs what tells it from others."""
+
+    def centre(plan: Plan, _: Formats) -> str:
+        own = plan.machines[on]
+        if others := [each.name for each in plan.machines if each is not own and each.centre == own.centre]:
+            return f"Its jobs can also run on {listed(others):.120}."
+        return "Name a work centre to make it one of its machines."
 
     def speed(plan: Plan, formats: Formats) -> str:
-        hour = formats.duration(formats.hour / plan.machines[on].speed)
-        return f"A job of 1 h takes {hour} here, unless it has its own duration for this machine."
+        return f"A job of 1 h takes {formats.duration(formats.hour / plan.machines[on].speed)} here."
 
     return [
         Field(
             "machine_name",
-            "Machine's name",
+            "Name",
             lambda plan, _: plan.machines[on].name,
             lambda plan, _, text: with_machine_renamed(plan, on, text),
-            applies=lambda plan: bool(plan.machines[on].name),
+        ),
+        Field(
+            "work_centre",
+            "Work centre",
+            lambda plan, _: plan.machines[on].work_centre,
+            lambda plan, _, text: with_work_centre(plan, on, text),
+            hint=centre,
+            applies=lambda plan: len(plan.machines) > 1 or bool(plan.machines[on].work_centre),
         ),
         _ratio(on, "speed", "Speed", speed, "times the usual")._replace(
             applies=lambda plan: len(plan.machines) > 1 or plan.machines[on].speed != 1
         ),
-    ]
-
-
-def running(on: int) -> list[Field]:
-    def wear(plan: Plan, formats: Formats) -> str:
-        return _after_a_shift(plan.machines[on].wear_rate, formats, "a job", "Jobs take no longer as the machine runs.")
-
-    def age(plan: Plan, formats: Formats) -> str:
-        return f"It has run for {formats.duration(plan.machines[on].age)} since its last repair."
-
-    return [
-        _ratio(on, "wear_rate", "Wear", wear),
-        _time(on, "age", "Present age", age),
         Field(
             "time_cost",
-            "Machine time",
+            "Its time costs",
             lambda plan, formats: number(plan.machines[on].time_cost * formats.hour),
             lambda plan, f, text: with_values(plan, "machine", on, time_cost=parse_cost(text, plan) / f.hour),
             "{currency} an hour",
-            lambda *_: "Until its last job ends. It gives setups, services and buffers a price.",
+            lambda *_: "It gives setups and waiting a price.",
+        ),
+    ]
+
+
+def wear(on: int) -> list[Field]:
+    def slowing(plan: Plan, formats: Formats) -> str:
+        return _after_a_shift(plan.machines[on].wear_rate, formats, "a job", "Jobs take no longer as the machine runs.")
+
+    def age(plan: Plan, formats: Formats) -> str:
+        return f"It has run for {formats.duration(plan.machines[on].age)} since its last repair or service."
+
+    return [_ratio(on, "wear_rate", "Wear", slowing), _time(on, "age", "Run since repair", age)]
+
+
+def setups(on: int) -> list[Field]:
+    def share(plan: Plan, formats: Formats, text: str) -> Plan:
+        if not 0 <= (percentage := parse_number(text.removesuffix("%"))) <= 100:
+            raise InputError("must be from 0 to 100")
+        return with_values(plan, "machine", on, same_family_setup=percentage / 100)
+
+    return [
+        Field(
+            "family",
+            "Now set up for",
+            lambda plan, _: plan.machines[on].family or "",
+            lambda plan, _, text: with_values(plan, "machine", on, family=text or None),
+            hint=lambda *_: "The family of the job that it ran last.",
         ),
         _time(on, "changeover", "Changeover", lambda *_: "Between families, unless the job or the table has a time."),
         Field(
-            "family",
-            "Mounted family",
-            lambda plan, _: plan.machines[on].family or "",
-            lambda plan, _, text: with_values(plan, "machine", on, family=text or None),
-            hint=lambda *_: "What the machine is set up for when the plan starts.",
+            "same_family_setup",
+            "Within a family",
+            lambda plan, _: number(100 * plan.machines[on].same_family_setup),
+            share,
+            "% of a job's setup",
+            lambda *_: "What a job still needs after another of its family.",
         ),
     ]
 
@@ -196,12 +210,8 @@ def service(on: int) -> list[Field]:
     def shown(plan: Plan, field: str) -> str:
         return number(getattr(own, field)) if (own := plan.machines[on].service) else ""
 
-    def applies(plan: Plan) -> bool:
-        machine = plan.machines[on]
-        return bool(machine.service or machine.breakdown or machine.wear_rate)
-
     return [
-        Field("service", "A service takes", lambda p, _: shown(p, "duration"), duration, "{symbol}", hint, applies),
+        Field("service", "A service takes", lambda p, _: shown(p, "duration"), duration, "{symbol}", hint),
         Field(
             "service_cost",
             "A service costs",
@@ -209,14 +219,11 @@ def service(on: int) -> list[Field]:
             cost,
             "{currency}",
             lambda *_: "Parts and labour, without the machine's own time.",
-            applies,
         ),
     ]
 
 
-def fine_points(on: int) -> list[Field]:
-    """What most shops never touch."""
-
+def repair_lengths(on: int) -> list[Field]:
     def growth(plan: Plan, formats: Formats) -> str:
         rate = plan.machines[on].repair_growth
         return _after_a_shift(rate, formats, "a repair", "A repair takes as long at any age.")
@@ -229,20 +236,7 @@ def fine_points(on: int) -> list[Field]:
             return "Every repair takes the same time. In most shops they vary, by about 0.6."
         return f"Eight repairs in ten take {_eight_in_ten(machine.repair_base, sigma, formats)}."
 
-    def share(plan: Plan, formats: Formats, text: str) -> Plan:
-        if not 0 <= (percentage := parse_number(text.removesuffix("%"))) <= 100:
-            raise InputError("must be from 0 to 100")
-        return with_values(plan, "machine", on, same_family_setup=percentage / 100)
-
     return [
         _ratio(on, "repair_growth", "Longer with age", growth),
         _ratio(on, "repair_spread", "Repairs vary by", spread, ""),
-        Field(
-            "same_family_setup",
-            "Within a family",
-            lambda plan, _: number(100 * plan.machines[on].same_family_setup),
-            share,
-            "% of a job's own setup",
-            lambda *_: "What a job still needs when its family is mounted.",
-        ),
     ]

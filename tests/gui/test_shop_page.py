@@ -1,13 +1,16 @@
-"""The tab for machines and costs, and the dialogs that say what several machines do."""
+"""The Shop page, and the dialogs that say what several machines do."""
 
 import csv
+from datetime import date
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
+from solver.model.calendar import SHIFT_PRESETS
 from solver.plan.new import new_plan
 from tests.gui.desk import pdf_pages
-from tests.plans import CALENDAR, EXAMPLES, plan_of
+from tests.plans import CALENDAR, EXAMPLES, plan_of, routed_plan
 from tests.solver.plan.test_machines import cell_of, lanes
 
 WEARING = {"distribution": "weibull", "shape": 3.0, "scale": 500.0}
@@ -21,23 +24,37 @@ def enter(desk, key, text):
     return desk.field(key).hint.text()
 
 
-def shown(desk):
-    desk.field("name")
-    return {key for key, row in desk.window.machine.rows.items() if row.entry.isVisible()}
+def page_of(desk, plan=None):
+    if plan:
+        desk.start(plan)
+    desk.window.reveal(desk.window.shop)
+    return desk.window.shop
+
+
+def unfolded(page):
+    return [fold.opener.text().strip() for fold in page.machine.folds if fold.body.isVisible()]
+
+
+def rename(desk, text):
+    """In the editor that the table has open."""
+    desk.type(QApplication.focusWidget(), text)
+    desk.bot.wait(5)
+
+
+def two_steps():
+    return routed_plan({name: [("Saw", 60), ("Mill", 240, {"setup": 60})] for name in "AB"}, calendar=CALENDAR)
 
 
 def test_a_new_plan_shows_little_and_marks_its_guesses(desk):
     desk.actions.new.trigger()
-    panel, hidden = desk.window.machine, {"machine_name", "speed", "service", "repair_spread", "same_family_setup"}
-    hidden |= {"work_centre", "overrun", "own_scatter"}
-    assert desk.plan.calendar and "scatter" in shown(desk) and not panel.setters.isVisible()
-    assert not shown(desk) & hidden and not any(w.isVisible() for w in (panel.bar.chooser, panel.buffers))
+    panel = page_of(desk)
+    assert {key for key, row in panel.rows.items() if row.entry.isVisible()} == {"machine_name", "time_cost"}
+    assert desk.plan.calendar and not unfolded(panel) and not panel.centres.remove.isVisible()
     assert not desk.actions.share_work.isVisible() and "machines" not in desk.table.shown_keys
-    assert [panel.rows[key].unit.text() for key in ("time_cost", "late_penalty")] == [
+    assert [desk.field(key).unit.text() for key in ("time_cost", "late_penalty")] == [
         "£ an hour  (a guess)",
         "£ once  (a guess)",
     ]
-    panel.more.click()
     for key, text in {
         "currency": "kr",
         "time_cost": "30 kr",
@@ -67,8 +84,8 @@ def test_a_service_needs_a_duration_and_goes_when_that_is_emptied(desk):
 
 def test_every_failure_and_buffers_are_one_click_each(desk):
     desk.start(plan_of(10, breakdown=WEARING, costs={"match_up": 0}))
-    panel = desk.window.machine
-    shown(desk)
+    panel = desk.window.shop.costs
+    desk.field("scatter")
     panel.counted.show_data("all")
     panel.counted.activated.emit(panel.counted.currentIndex())
     panel.buffers.click()
@@ -105,38 +122,99 @@ def test_a_far_off_law_is_not_preselected(desk):
     assert desk.plan.machines[0].breakdown.distribution == "weibull"
 
 
+def test_what_a_plan_uses_is_unfolded_and_what_it_does_not_is_folded_again(desk):
+    desk.window.files.open_example(EXAMPLES / "paper-50.matchup")
+    page = page_of(desk)
+    assert unfolded(page) == ["Wear and services", "Speed-ups", "Failures and repairs"]
+    page.machine.wear.opener.click()
+    enter(desk, "time_cost", "5")
+    assert unfolded(page) == ["Speed-ups", "Failures and repairs"]
+    assert not unfolded(page_of(desk, two_steps()))
+
+
+def test_service_leads_to_the_field_that_it_needs(desk):
+    desk.start(plan := two_steps())
+    desk.document.select("B-2")
+    desk.actions.service.trigger()
+    entry = desk.window.shop.rows["service"].entry
+    assert desk.plan is plan and entry.isVisible() and entry.hasFocus() and not desk.actions.service.isChecked()
+    desk.type(entry, "30")
+    desk.actions.service.trigger()
+    assert desk.plan.schedule.services == ("B-2",) and desk.plan.machines[1].service.duration == 30
+
+
 def test_machines_are_added_renamed_copied_and_removed(desk):
-    desk.start(plan_of(10, 20))
-    bar = desk.window.machine.bar
-    shown(desk)
-    bar.add.click()
-    assert desk.document.machine == 1 and desk.field("machine_name").entry.hasFocus()
-    assert 'already called "Machine 1"' in enter(desk, "machine_name", "machine 1")
-    enter(desk, "machine_name", "<b>Saw")
+    page = page_of(desk, plan_of(10, 20))
+    table = page.centres.table
+    page.centres.add.click()
+    rename(desk, "machine 1")
+    assert 'already called "Machine 1"' in page.fault.text() and list(table.rows) == ["Machine 2", "Machine 1"]
+    table.editItem(table.rows["Machine 2"])
+    rename(desk, "<b>Saw")
     enter(desk, "speed", "50%")
     desk.type(desk.field("repair_base").entry, "45", enter=False)
-    bar.copy.click()
-    assert [(m.name, m.speed, m.repair_base) for m in desk.plan.machines] == [
-        ("Machine 1", 1, 10),
-        ("<b>Saw", 0.5, 45),
-        ("<b>Saw 2", 0.5, 45),
+    table.rows["<b>Saw"].count.stepUp()
+    assert [(m.name, m.centre, m.speed, m.repair_base) for m in desk.plan.machines] == [
+        ("Machine 1", "Machine 1", 1, 10),
+        ("<b>Saw 1", "<b>Saw", 0.5, 45),
+        ("<b>Saw 2", "<b>Saw", 0.5, 45),
     ]
-    desk.document.select_machine(0)
+    table.setCurrentItem(table.rows["Machine 1"])
     assert desk.field("repair_base").entry.text() == "10"
-    bar.remove.click()
-    assert lanes(desk.plan) == {"<b>Saw": "A", "<b>Saw 2": "B"}
+    page.centres.remove.click()
+    assert lanes(desk.plan) == {"<b>Saw 1": "A", "<b>Saw 2": "B"}
     while desk.actions.undo.isEnabled():
         desk.actions.undo.trigger()
-    assert desk.plan == plan_of(10, 20) and not bar.chooser.isVisible()
+    assert desk.plan == plan_of(10, 20) and list(table.rows) == ["The machine"]
+
+
+def test_a_row_changes_all_the_machines_of_its_centre_in_one_step(desk):
+    page = page_of(desk, two_steps())
+    table = page.centres.table
+    table.rows["Mill"].count.setValue(3)
+    table.rows["Mill"].setters.click()
+    chooser = table.rows["Mill"].shifts
+    chooser.textActivated.emit("Two shifts")
+    page.hours.setters.setValue(2)
+    mills = [(each.name, each.setters, each.shifts) for each in desk.plan.machines[1:]]
+    assert mills == [(f"Mill {number}", "Setters", SHIFT_PRESETS["Two shifts"]) for number in (1, 2, 3)]
+    assert desk.plan.crews[0].size == 2 and desk.document.history.count() == 4
+    table.rows["Mill 2"].setters.click()
+    assert table.rows["Mill"].setters.checkState() == Qt.CheckState.PartiallyChecked
+
+    def early(dialog):
+        dialog.days["fri"].setText("5-13")
+        dialog.accept()
+
+    desk.with_dialogs(lambda: chooser.textActivated.emit("Other hours…"), early)
+    assert {each.shifts["fri"] for each in desk.plan.machines[1:]} == {(("05:00", "13:00"),)}
+    assert chooser.currentText().endswith("Fri 05:00–13:00") and desk.document.history.count() == 6
+
+
+def test_a_refused_change_is_explained_and_its_control_goes_back(desk):
+    page = page_of(desk, plan := plan_of(10))
+    (line,) = page.centres.table.all_rows
+    line.shifts.setCurrentText("Two shifts")
+    line.shifts.textActivated.emit("Two shifts")
+    assert desk.plan is plan and "Shifts need dates" in page.fault.text() and line.shifts.currentText() == "As the shop"
+
+
+def test_a_holiday_is_one_click_and_so_is_taking_it_back(desk):
+    page = page_of(desk, plan := plan_of(600, calendar=CALENDAR))
+    desk.click(monday := page.holidays.days[date(2026, 3, 30)])
+    assert monday.isChecked() and desk.plan.timetable.finish == plan.timetable.finish + 24 * 60
+    desk.click(monday)
+    assert desk.plan == plan and not page.holidays.days[date(2026, 3, 26)].isEnabled()
+    page.holidays.later.click()
+    assert date(2026, 5, 1) in page.holidays.days
 
 
 def test_removing_a_machine_asks_before_its_jobs_go(desk):
-    desk.start(plan := cell_of((10, "Mill"), (20, "Saw")))
-    shown(desk)
-    desk.answers += ["Cancel", "Remove the jobs too"]
-    desk.window.machine.bar.remove.click()
-    assert desk.plan == plan and "Only Mill can run 1 job" in desk.messages[0]
-    desk.window.machine.bar.remove.click()
+    page = page_of(desk, plan := cell_of((10, "Mill"), (20, "Saw")))
+    desk.answers += ["Cancel", "Remove the operations too"]
+    page.centres.remove.click()
+    assert desk.plan == plan and "Only Mill can run 1 operation" in desk.messages[0]
+    page.centres.remove.click()
     assert lanes(desk.plan) == {"Saw": "B"}
 
 
@@ -183,13 +261,13 @@ def test_shared_work_holds_for_the_next_export_and_each_machine_reports_its_job(
         dialog.accept()
 
     def report(dialog):
-        desk.type(dialog.time, "10", enter=False)
+        desk.type(dialog.floor.time, "10", enter=False)
         for machine, job in ((0, "B"), (2, "C")):
-            desk.choose(dialog.machines[machine].lines[0].chooser, job)
-        desk.type(dialog.machines[2].lines[0].left, "0", enter=False)
+            desk.choose(dialog.floor.machines[machine].lines[0].chooser, job)
+        desk.type(dialog.floor.machines[2].lines[0].left, "0", enter=False)
         dialog.accept()
         assert dialog.fault.text().startswith("Saw, time left: must be more than 0")
-        desk.type(dialog.machines[2].lines[0].left, "25", enter=False)
+        desk.type(dialog.floor.machines[2].lines[0].left, "25", enter=False)
         dialog.accept()
 
     desk.with_dialogs(desk.actions.share_work.trigger, share)
@@ -239,7 +317,7 @@ def test_a_machine_is_removed_while_a_breakdown_is_tried(desk, removed):
     desk.window.planning.break_at(5, 2)
     desk.settle()
     desk.document.select_machine(removed)
-    desk.window.machine.bar.remove.click()
+    page_of(desk).centres.remove.click()
     desk.settle()
     facts = desk.workspace.incident.facts
     assert len(desk.plan.machines) == 2

@@ -1,0 +1,1 @@
+"""The page that describes the shop: its work centres, hours, setters, machines and costs."""
