@@ -266,7 +266,7 @@ def test_shared_work_holds_for_the_next_export_and_each_machine_reports_its_job(
             desk.choose(dialog.floor.machines[machine].lines[0].chooser, job)
         desk.type(dialog.floor.machines[2].lines[0].left, "0", enter=False)
         dialog.accept()
-        assert dialog.fault.text().startswith("Saw, time left: must be more than 0")
+        assert dialog.banner.label.text().startswith("Saw, time left: must be more than 0")
         desk.type(dialog.floor.machines[2].lines[0].left, "25", enter=False)
         dialog.accept()
 
