@@ -38,8 +38,9 @@ HARM = 0.05
 USUAL_MOVES = 3
 
 #: In jobs timed: for a first look at the starts, for a closer one at the options, and for the recommended one.
-#: Together they take about 0.8 s on two cores.
+#: Together they take about 0.8 s on two cores. A job of a routing takes longer to time, and more so with setters.
 _FIRST_WORK, _CLOSER_WORK, _RECOMMENDED_WORK = 6_000_000, 14_000_000, 3_000_000
+_WORK_IN_A_ROUTING, _WORK_WITH_SETTERS = 2, 3
 _FEWEST_REPLAYS, _MOST_REPLAYS = 64, 32_768
 #: Every schedule meets the same draws, so that small differences between them are sure.
 _DRAWS = Draws(seed=0xDA7E, strata=_FEWEST_REPLAYS)
@@ -50,7 +51,7 @@ _REPLAYS_FOR_DELAYS = 512
 _BOLDNESS, _MOST_ENTRIES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 1e30), 200
 
 #: For all searches together. Each prices the whole time that could be gained as so many orders made late.
-_SEARCH_SECONDS, _HASTES = 1.2, (0.4, 0.4, 0.4, 2.0)
+_SEARCH_SECONDS, _HASTES = 1.0, (0.4, 0.4, 0.4, 2.0)
 #: After a search has harmed an order, the next prices that order so many times as high.
 _DEARER = 4.0
 
@@ -98,7 +99,7 @@ class _Trials:
     """Prices schedules of the plan with the order, all on the same replays."""
 
     def __init__(self, plan: Plan, new: NewOrder, now: float) -> None:
-        self.plan, self.size, self.now = plan, len(plan.jobs) + len(new.jobs), now
+        self.plan, self.now = plan, now
         #: Now, as a plan writes it.
         self.release = plan.clock.text(math.ceil(plan.clock.instant(now) - 1e-3)) if plan.clock else now
         if now > max(plan.now, float(clock_times(plan.problem, [new.order.release], ending=False)[0])):
@@ -107,6 +108,9 @@ class _Trials:
         orders = [*plan.orders, *filter(None, [new.listed])]
         risk = plan.risk.replace(failures="all") if new.jobs[1:] else plan.risk  # the paper's knows of no routing
         self.problem = plan.problem.replace(jobs=[*plan.jobs, *new.jobs], orders=orders, risk=risk)
+        weight = _WORK_WITH_SETTERS if plan.crews else _WORK_IN_A_ROUTING if self.problem.routing.has_links else 1
+        #: The work of one replay.
+        self.size = weight * len(self.problem.jobs)
         self.rules = Rules(urgency_of(plan.timetable, usual_rule(self.problem)), _DRAWS)
         self._before: dict[int, _Forecast] = {}
 

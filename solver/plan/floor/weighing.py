@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from solver.engine.cost import at_stake
-from solver.engine.replay import MOST_ERROR, shown_replays, tally_of, urgency_of, usual_rule
+from solver.engine.replay import MOST_ERROR, replay_work, shown_replays, tally_of, urgency_of, usual_rule
 from solver.engine.timetable import Timetable
 from solver.engine.timing import Rules
 from solver.jit.threads import cores
@@ -20,8 +20,8 @@ from solver.reliability.draws import Draws
 #: Moving work is recommended only if it wins by so many standard errors.
 SURE_ERRORS = 2.0
 
-#: A timetable gets at most so many replays. About fifteen are priced for one breakdown, in 0.5 s at 200 jobs.
-_MOST_REPLAYS, _BATCHES = 4_096, 4
+#: A timetable's replays time so many jobs, within these counts. About fifteen are priced for one breakdown, in 0.6 s.
+_WORK, _REPLAYS, _BATCHES = 400_000, (128, 4_096), 4
 
 
 class Weigher:
@@ -30,7 +30,7 @@ class Weigher:
     def __init__(self, base: Option) -> None:
         problem = base.plan.problem
         self.base, self._known = base, dict[Timetable, np.ndarray]()
-        self._replays = min(_MOST_REPLAYS, shown_replays(problem))
+        self._replays = min(int(np.clip(_WORK // replay_work(problem), *_REPLAYS)), shown_replays(problem))
         #: Whether risks can be told. If not, only the costs are compared.
         self.has_risks, self._floor, self._calm = problem.is_uncertain, 0.0, 0.0
         if self.has_risks:
