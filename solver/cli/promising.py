@@ -1,6 +1,5 @@
 """The command `promise`."""
 
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -8,14 +7,14 @@ import typer
 
 from solver.cli.console import AsJson, PlanPath, opened, print_json, print_table
 from solver.cli.entries import time_entries
+from solver.cli.present import Now, now_of
 from solver.files.plan_file import save_plan
-from solver.files.reading.command_times import command_due, command_duration, command_moment
+from solver.files.reading.command_times import command_due, command_duration
 from solver.model.data import InputError, reading
 from solver.model.units import convert
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import when
 from solver.plan.floor.new_orders import NewOrder, Step, free_order_id, machines_named, order_like, order_of_steps
-from solver.plan.floor.now import present
 from solver.plan.floor.promising import Promise, promises
 from solver.plan.floor.quoting import promised_due, with_promised
 
@@ -40,7 +39,7 @@ def promise(
     most_moves: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="Move at most so many jobs: the plan's limit, or else 3.")
     ] = None,
-    now: Annotated[str | None, typer.Option(metavar="T", help="By default the real time.")] = None,
+    now: Now = None,
     evaluations: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Let the search try so many schedules, repeatably.")
     ] = None,
@@ -65,10 +64,7 @@ def promise(
         new = _new_order(plan, free_order_id(plan) if name is None else name, like, quantity, texts, family, bool(step))
         if due is not None:
             new = new.with_fields(due=command_due(due, plan.time_unit, plan.clock, "--due"))
-        moment = present(plan, time.time()) if now is None else command_moment(now, plan.time_unit, plan.clock, "--now")
-        if moment < plan.now:
-            raise InputError(f"is before {when(plan, plan.now)}, which the plan has already reached", ("--now",))
-        found = promises(plan, new, moment, most_moves and min(most_moves, len(plan.jobs)), evaluations)
+        found = promises(plan, new, now_of(plan, now), most_moves and min(most_moves, len(plan.jobs)), evaluations)
         taken = output and with_promised(plan, found, found.options[found.recommended])
     if output and taken:
         save_plan(taken, output)

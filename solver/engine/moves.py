@@ -11,13 +11,17 @@ def moved_jobs(old: Timetable | None, new: Timetable, uncounted: Collection[str]
 
     Jobs that only one of the two has do not count, and nor does the order of those on an unlimited machine.
     """
-    homes = {job: (lane.name, place) for lane in (old.lanes if old else ()) for place, job in enumerate(lane.ids)}
+    before = {lane.name: lane.ids for lane in (old.lanes if old else ())}
+    lanes = [lane for lane in new.lanes if lane.ids != before.get(lane.name)]
+    same = {lane.name for lane in new.lanes}.difference(lane.name for lane in lanes)
+    homes = {job: (name, place) for name in before.keys() - same for place, job in enumerate(before[name])}
     for job in uncounted:
         homes.pop(job, None)
     unlimited, moved = {lane.name for lane in new.lanes if lane.unlimited}, set[str]()
-    for lane in new.lanes:
-        common = [job for job in lane.ids if job in homes and not (lane.unlimited and homes[job][0] in unlimited)]
-        at_home = [job for job in common if homes[job][0] == lane.name]
+    for lane in lanes:
+        name, alike = lane.name, unlimited if lane.unlimited else ()
+        common = [job for job in lane.ids if job in homes and homes[job][0] not in alike]
+        at_home = [job for job in common if homes[job][0] == name]
         staying = _longest_rising([homes[job][1] for job in at_home])
         moved |= set(common) - {at_home[index] for index in staying}
     return moved

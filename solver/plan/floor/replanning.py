@@ -26,6 +26,9 @@ from solver.search.task import Stability, Task
 #: for one breakdown take 2.7 s together.
 REPLAN_SECONDS, _MOVE_SECONDS = 1.2, 0.3
 
+#: Beyond so many jobs those times grow with the plan, up to this factor, or no search would get going.
+_JOBS_IN_TIME, _MOST_STRETCH = 2_000, 4.0
+
 #: Of a replan's time, what goes to the search without the breakdown that it is charged against.
 _BASELINE_SHARE = 0.3
 
@@ -112,6 +115,8 @@ def _searched(
 ) -> Option:
     """The least in cost of what a search finds from each start, charged against what it finds without the breakdown."""
     baseline, settings = base.recovery.baseline, base.plan.search
+    stretch = min(max(1.0, len(baseline) / _JOBS_IN_TIME), _MOST_STRETCH)
+    limits = limits._replace(most_seconds=limits.most_seconds and stretch * limits.most_seconds)
     share = (1 - _BASELINE_SHARE) / len(starts)
     kept, found = base.recovery.adjusted, list[Timetable]()
     for start in starts:

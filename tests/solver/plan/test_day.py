@@ -84,7 +84,7 @@ def test_starting_from_now_with_a_calendar():
     ]
     plan = plan_of(*jobs, calendar=CALENDAR, machine={"age": 100, "resumes": True})
     monday = plan.clock.time_named("2026-03-30T09:00")
-    assert as_planned(plan, monday) == FloorReport(monday, ("A",), {"B": 60})
+    assert as_planned(plan, monday) == FloorReport(monday, ("A",), {"B": 60}, assumed={"A"})
     fresh = started_from_now(plan, FloorReport(monday, ["A"], {"B": 120}))
     assert (fresh.calendar.start, fresh.machines[0].age, fresh.machines[0].family) == ("2026-03-30T09:00", 580, "b")
     assert (fresh.lanes[0].ids, fresh.lanes[0].end.tolist()) == (("B", "C"), [120, 180])

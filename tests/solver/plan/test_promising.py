@@ -140,9 +140,10 @@ def test_another_quantity_scales_run_times_alone(like):
 def test_steps_that_are_in_the_history_belong_to_the_routing(done):
     plan = plated()
     times = dict.fromkeys(["planned_start", "planned_end", "planned_length", "estimate", "handed_over"], 0)
+    times["time_unit"] = "hours"
     records = [times | {"job": job, "start": 0, "end": 0, "length": 0} for job in in_unit(plan, "hours").jobs[:done]]
     orders = [{"order": plan.orders[0], "end": 0}] * (done == 3)
-    history = {"periods": [{"time_unit": "hours", "start": 0, "end": 0, "jobs": records, "orders": orders}]}
+    history = {"periods": [{"start": 0, "end": 0, "jobs": records, "orders": orders}]}
     later = editing.with_jobs(plan, plan.jobs[done:]).replace(history=history)
     times = [(job.duration, job.setup or 0, job.wait) for job in order_like(later, "N", "77-120").jobs]
     assert np.allclose(times, [(40, 10, 5), (100, 0, 0), (60, 20, 0)])
@@ -211,7 +212,7 @@ def test_the_command_promises_a_routing_and_names_the_customers_harmed(matchup, 
 
 def test_the_command_counts_from_the_real_time(matchup, tmp_path, monkeypatch):
     save_plan(plan := plated(calendar=CALENDAR), path := tmp_path / "plan.matchup")
-    monkeypatch.setattr("time.time", lambda: plan.clock.instant(plan.clock.time_named("2026-04-14T09:00")))
+    monkeypatch.setattr("solver.cli.present.wall_time", lambda: plan.clock.instant(plan.clock.time_named("2026-04-14T09:00")))
     (option,) = json.loads(matchup("promise", path, "--like", "A", "--quantity", 10, "--json")[1])["options"]
     assert option["safe_end_clock"] == "2026-04-14T12:05:00"
 
