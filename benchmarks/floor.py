@@ -20,6 +20,7 @@ from solver.plan.floor.breakdowns import breakdown_in
 from solver.plan.floor.new_orders import order_like
 from solver.plan.floor.promising import promises
 from solver.plan.floor.recommending import advising
+from solver.plan.floor.what_if import what_would_help
 from solver.plan.solving import get_ready
 
 FIFTY_ORDERS = ("tight-50", "setters-50")
@@ -86,7 +87,14 @@ def promise(targets: Targets, _: int) -> None:
         targets.check(f"A promise of {len(new.jobs)} steps in {name}", seconds, "s", most=3)
 
 
-PARTS = {part.__name__: part for part in (breakdown, promise, large)}
+def whatif(targets: Targets, _: int) -> None:
+    """On the shop that has setters, since that has the most changes to try and the slowest replays."""
+    times = seconds_to_each(what_would_help(scheduled(name := FIFTY_ORDERS[-1])))
+    targets.check(f"What would help {name}: the first answer", times[0], "s", most=5)
+    targets.check(f"What would help {name}: all answers", times[-1], "s", most=60)
+
+
+PARTS = {part.__name__: part for part in (breakdown, promise, whatif, large)}
 
 
 def main() -> int:

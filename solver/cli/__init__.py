@@ -19,6 +19,7 @@ from solver.cli import (
     promising,
     replaying,
     study,
+    what_if,
 )
 from solver.cli.console import PdfWriter, warn
 from solver.model.data import InputError
@@ -40,6 +41,7 @@ for _command in (
     replaying.replay,
     promising.promise,
     advancing.advance,
+    what_if.whatif,
     exporting.export,
     fitting.fit,
     study.study,

@@ -13,10 +13,9 @@ from solver.engine.recovery import Breakdown
 from solver.files.plan_file import save_plan
 from solver.files.reading.command_times import command_due, command_duration, command_moment
 from solver.model.data import InputError, reading
-from solver.model.units import convert
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import next_service
-from solver.plan.floor.breakdowns import Option, breakdown_in, lateness_of, moves_of, turning_late, when
+from solver.plan.floor.breakdowns import Option, breakdown_in, dues_and_ends, moves_of, turning_late, when
 from solver.plan.floor.options import ruled_option
 from solver.plan.floor.overtime import DAYS_AHEAD, overtime_option, replan_with_overtime
 from solver.plan.floor.recommending import Advice, advising, best_replan
@@ -88,7 +87,7 @@ def breakdown(
             + ["recommended" * each["recommended"]]
             for each in _choices(advice)
         )
-        print_table(["Recovery", "Jobs moved", "Turning late", "Cost", "Later risk", "In all", ""], rows)
+        print_table(["Recovery", "Jobs moved", "Turning late", "Cost", "Added risk", "In all", ""], rows)
 
 
 def _choices(advice: Advice) -> list[dict[str, Any]]:
@@ -110,14 +109,14 @@ def _choices(advice: Advice) -> list[dict[str, Any]]:
 
 
 def _late_by(option: Option) -> list[dict[str, Any]]:
-    routing, unit = option.plan.problem.routing, option.plan.time_unit
+    routing, clock = option.plan.problem.routing, option.plan.clock
     return [
         {
             "order": order,
             "customer": routing.orders[routing.index_of[order]].customer or None,
-            "days": convert(late, unit, "days"),
+            "days": clock and clock.days_late(due, end),
         }
-        for order, late in zip(turning_late(option), lateness_of(option), strict=True)
+        for order, (due, end) in zip(turning_late(option), dues_and_ends(option), strict=True)
     ]
 
 
@@ -168,7 +167,8 @@ def _tell(option: Option) -> None:
         print(f"Overtime{on} from {start} to {end}.")
     late = []
     for each in _late_by(option):
-        about = ", ".join(filter(None, [each["customer"], f"{each['days']:.1f} days" * bool(plan.clock)]))
+        days = {None: "", 0: "on the same day", 1: "1 day"}.get(each["days"], f"{each['days']} days")
+        about = ", ".join(filter(None, [each["customer"], days]))
         late.append(each["order"] + f" ({about})" * bool(about))
     if late:
         print(f"Turning late: {', '.join(late)}.")

@@ -154,13 +154,15 @@ class ShopSearch:
         return np.reshape(costs, (-1, 2))
 
 
-def best_choices(task: Task, settings: SearchSettings, limits: Limits, seeds: Sequence[Choices] = ()) -> Choices:
-    """The schedule with the least total that a search finds, without a front to show."""
+def best_choices(
+    task: Task, settings: SearchSettings, limits: Limits, seeds: Sequence[Choices] = (), seconds: float | None = None
+) -> Choices:
+    """The schedule with the least total that a search finds, without a front to show. It uses up any `seconds`."""
     if task.is_empty:
         return task.choices
     search = ShopSearch(task, settings, limits, seeds)
     search.warm_up()
-    rule = StopRule(None, limits, len(task.open_jobs))
+    rule = StopRule(seconds, limits, len(task.open_jobs))
     try:
         for tick in search.ticks(rule):
             rule.note(0.0, search.evaluations, tick.settled)

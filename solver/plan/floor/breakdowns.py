@@ -104,11 +104,11 @@ def turning_late(option: Option) -> list[str]:
     return figures.turning_late(option.recovery.baseline, option.recovery.adjusted)
 
 
-def lateness_of(option: Option) -> list[float]:
-    """Beside `turning_late`, how long after its due time each order ends, on the clock."""
+def dues_and_ends(option: Option) -> list[tuple[float, float]]:
+    """Beside `turning_late`, when each order is due and when it now ends."""
     adjusted = option.recovery.adjusted
     orders = [adjusted.problem.routing.index_of[order] for order in turning_late(option)]
-    return (adjusted.order_end[orders] - adjusted.shop.orders["due"][orders]).tolist()
+    return [(float(adjusted.shop.orders["due"][order]), float(adjusted.order_end[order])) for order in orders]
 
 
 def moves_of(option: Option) -> set[str]:

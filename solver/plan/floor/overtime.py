@@ -114,9 +114,9 @@ def _periods(option: Option, machine: int, most_hours: float) -> tuple[Period, .
         earliest = stop.repair_end if stop.repair is None else stop.at
     else:
         earliest = max(stop.at, lane.repair_end or 0.0, _busy_since(option, min(latest, key=adjusted.end.__getitem__)))
-    after_shifts, days_off = _slots(clock, float(clock.instant(earliest)), max(needs)[0], most_hours * 3600)
-    least_ends = {start: min(end, start + _LEAST_ON_A_DAY_OFF) for start, end in days_off}
-    spans = _fewest_hours(needs, after_shifts + days_off)
+    after_shifts, free_days = _slots(clock, float(clock.instant(earliest)), max(needs)[0], most_hours * 3600)
+    least_ends = {start: min(end, start + _LEAST_ON_A_DAY_OFF) for start, end in free_days}
+    spans = _fewest_hours(needs, after_shifts + free_days)
     return tuple((clock.text(start), clock.text(max(end, least_ends.get(start, end)))) for start, end in spans)
 
 
@@ -186,7 +186,7 @@ def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) ->
         end = min([end, *(max(begin, start) for begin, finish in blocked if finish > start)])
         return [(start, end)] if earliest <= start < end else []
 
-    after_shifts, days_off = [], []
+    after_shifts, free_days = [], []
     for start, end in (
         clock.instant(clock.hours.pauses(clock.time_at(earliest), clock.time_at(latest))).round(3).tolist()
     ):
@@ -194,15 +194,15 @@ def _slots(clock: Clock, earliest: float, latest: float, most_seconds: float) ->
         for begin, finish in sorted(worked, reverse=True):  # overtime already agreed counts toward the limit
             shift_end = begin if finish == shift_end else shift_end
         after_shifts += free(start, min(end, shift_end + most_seconds))
-        for day, opens in _days_off(calendar, max(start, earliest), min(end, latest)):
+        for day, opens in days_off(calendar, max(start, earliest), min(end, latest)):
             opens = max(opens, 60 * math.ceil(earliest / 60))
             in_use = any(begin < day[1] and finish > day[0] for begin, finish in worked)
             if not in_use and opens >= shift_end + most_seconds:
-                days_off += free(opens, min(end, day[1], opens + most_seconds))
-    return after_shifts, days_off
+                free_days += free(opens, min(end, day[1], opens + most_seconds))
+    return after_shifts, free_days
 
 
-def _days_off(calendar: Calendar, first: float, last: float) -> list[tuple[Span, float]]:
+def days_off(calendar: Calendar, first: float, last: float) -> list[tuple[Span, float]]:
     """Each day without a shift between two instants, and the instant at which work usually begins."""
     usual = timedelta(minutes=min(shift_minutes(shift)[0] for day in calendar.shifts.values() for shift in day))
     day, found = datetime.combine(datetime.fromtimestamp(first, calendar.zone), time.min, calendar.zone), []

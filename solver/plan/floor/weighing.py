@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from solver.engine.cost import at_stake
-from solver.engine.replay import MOST_ERROR, replay_work, shown_replays, tally_of, urgency_of, usual_rule
+from solver.engine.replay import MOST_ERROR, Tally, replay_work, shown_replays, tally_of, urgency_of, usual_rule
 from solver.engine.timetable import Timetable
 from solver.engine.timing import Rules
 from solver.jit.threads import cores
@@ -91,7 +91,12 @@ class Weigher:
             return np.array([first_failure_risk(timetable).expected_recovery_cost])
         if not len(timetable.ahead):
             return np.zeros(1)
-        size = self._replays // _BATCHES
-        batches = [range(size * number, size * (number + 1)) for number in range(_BATCHES)]
-        with ThreadPoolExecutor(cores()) as pool:
-            return np.concatenate(list(pool.map(lambda each: tally_of(timetable, self._rules, each).costs, batches)))
+        return np.concatenate([each.costs for each in tallies_of(timetable, self._rules, self._replays)])
+
+
+def tallies_of(timetable: Timetable, rules: Rules, replays: int) -> list[Tally]:
+    """The first replays of a timetable, in batches that run side by side."""
+    size = replays // _BATCHES
+    batches = [range(size * number, size * (number + 1)) for number in range(_BATCHES)]
+    with ThreadPoolExecutor(cores()) as pool:
+        return list(pool.map(lambda each: tally_of(timetable, rules, each), batches))

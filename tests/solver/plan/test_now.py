@@ -8,8 +8,8 @@ from hypothesis import given, strategies
 from solver import Plan
 from solver.model.clock import LAST_STAMP
 from solver.plan.edits.arranging import with_buffer, with_job_moved
-from solver.plan.floor.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of
-from tests.plans import CALENDAR, OFFICE_HOURS
+from solver.plan.floor.now import Clocks, default_breakdown_time, estimated_now, on_the_day_of, present_instant
+from tests.plans import CALENDAR, OFFICE_HOURS, cell_of
 
 MACHINE = {"wear_rate": 0.01, "repair_base": 10, "repair_growth": 0}
 BEFORE_THE_PLAN = Clocks(shown=None, wall=0.0)
@@ -32,11 +32,18 @@ def cell(wear_rate=0):
     )
 
 
-def test_now_is_when_the_last_machine_got_through_its_finished_jobs():
-    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A"]) == 300
-    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A", "C"]) == pytest.approx(
-        3 * 1440
-    )  # Monday 09:00, after a night of 23 hours
+def test_without_a_calendar_now_is_when_the_last_machine_got_through_its_finished_jobs():
+    plan = cell_of(300, 300, 400, 300, on="1122")
+    assert [estimated_now(plan, BEFORE_THE_PLAN, done) for done in ("A", "AC", "ABC")] == [300, 400, 600]
+    assert estimated_now(cell(), BEFORE_THE_PLAN, ["A"]) == 0
+
+
+def test_the_real_clock_goes_before_one_that_was_moved():
+    plan = cell()
+    monday = plan.clock.time_named("2026-03-30T09:00")
+    clocks = Clocks(shown=100, wall=float(plan.clock.instant(monday)))
+    assert default_breakdown_time(plan, clocks) == estimated_now(plan, clocks) == monday
+    assert present_instant(plan, clocks) == clocks.wall
 
 
 def test_a_time_is_the_same_for_every_machine():

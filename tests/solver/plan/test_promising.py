@@ -212,7 +212,9 @@ def test_the_command_promises_a_routing_and_names_the_customers_harmed(matchup, 
 
 def test_the_command_counts_from_the_real_time(matchup, tmp_path, monkeypatch):
     save_plan(plan := plated(calendar=CALENDAR), path := tmp_path / "plan.matchup")
-    monkeypatch.setattr("solver.cli.present.wall_time", lambda: plan.clock.instant(plan.clock.time_named("2026-04-14T09:00")))
+    monkeypatch.setattr(
+        "solver.cli.present.wall_time", lambda: plan.clock.instant(plan.clock.time_named("2026-04-14T09:00"))
+    )
     (option,) = json.loads(matchup("promise", path, "--like", "A", "--quantity", 10, "--json")[1])["options"]
     assert option["safe_end_clock"] == "2026-04-14T12:05:00"
 

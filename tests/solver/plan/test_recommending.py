@@ -9,12 +9,11 @@ from hypothesis import given, settings
 
 from solver import InputError, load_plan, save_plan
 from solver.engine.moves import moved_jobs
-from solver.engine.replay import shown_replays
 from solver.plan.edits.arranging import with_job_moved
 from solver.plan.edits.editing import with_values
 from solver.plan.expectation import expectation
 from solver.plan.floor.breakdowns import breakdown_in, moves_of, turning_late
-from solver.plan.floor.options import ruled_option
+from solver.plan.floor.options import RULES, ruled_option
 from solver.plan.floor.overtime import replan_with_overtime
 from solver.plan.floor.recommending import advising
 from solver.plan.floor.recording import last_recorded, with_recorded
@@ -71,22 +70,25 @@ def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
         assert len(moved_jobs(plan.timetable, after)) <= limit
         firm = [int((old.start < until - 1e-6).sum()) for old in plan.lanes]
         if all(old.ids[:n] == new.ids[:n] for old, new, n in zip(plan.lanes, after.lanes, firm, strict=True)):
-            totals[way] = option.recovery.cost + expectation(after).recovery_cost
+            totals[way] = advice.total(way)
         else:
             assert way == "move"
     assert totals[advice.recommended] == pytest.approx(min(totals.values()), rel=1e-6, abs=1e-6)
+    risks = {way: expectation(with_recorded(advice.options[way]).timetable).recovery_cost for way in RULES}
+    for way in RULES if advice.risks else ():
+        assert advice.risks[way] - advice.risks["none"] == pytest.approx(risks[way] - risks["none"], abs=1e-6)
 
 
 def test_a_dearer_recovery_is_recommended_for_the_risk_that_it_removes():
-    jobs = [10, 400, {"duration": 20, "due": 450, "late_penalty": 1000}]
-    law = {"breakdown": {"distribution": "exponential", "mean": 400}, "risk": {"failures": "all"}}
-    plan = plan_of(*jobs, machine={"repair_base": 60, "resumes": True}, costs=LATENESS_ONLY | {"match_up": 0.1}, **law)
-    plan = plan.replace(jobs=[plan.jobs[0], plan.jobs[1].replace(due=425, late_cost=1), plan.jobs[2]])
-    advice = advice_on(plan, breakdown_in(plan, 0, 10))
+    """The stop uses up the slack that would have taken C through the next failure."""
+    jobs = [10, {"duration": 400, "due": 480, "late_cost": 1}, {"duration": 20, "due": 500, "late_penalty": 1000}]
+    law = {"breakdown": {"distribution": "exponential", "mean": 4000}, "risk": {"failures": "all"}}
+    plan = plan_of(*jobs, machine={"repair_base": 60, "resumes": True}, costs=LATENESS_ONLY, **law)
+    advice = advice_on(plan, breakdown_in(plan, 0, 60))
     kept, replanned = (advice.options[way] for way in ("cheapest", "replan"))
-    assert advice.recommended == "replan" and replanned.recovery.cost > kept.recovery.cost
-    risks = [expectation(with_recorded(o).timetable, shown_replays(plan.problem))[0] for o in (kept, replanned)]
-    assert advice.risks["replan"] == pytest.approx(risks[1] - risks[0])
+    assert advice.recommended == "replan" and (kept.recovery.cost, replanned.recovery.cost) == (0, 10)
+    fails = 1 - np.exp(-430 / 4000)
+    assert advice.risks["cheapest"] - advice.risks["replan"] == pytest.approx(1000 * fails, rel=0.15)
 
 
 def urgent_behind(**fields):

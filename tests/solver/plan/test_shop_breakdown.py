@@ -53,7 +53,9 @@ def test_the_command_names_the_customer_and_the_days(matchup, tmp_path):
 @pytest.mark.parametrize("scatter", [0, 0.3])
 def test_a_stop_is_never_a_saving_even_on_a_plan_that_was_never_optimised(scatter):
     shop = load_plan(SHOPS / "tight-50.json")
-    plan = shop.replace(risk={"scatter": scatter}, jobs=[job for job in shop.jobs if job.order < "4116"], orders=shop.orders[:16])
+    plan = shop.replace(
+        risk={"scatter": scatter}, jobs=[job for job in shop.jobs if job.order < "4116"], orders=shop.orders[:16]
+    )
     stop = breakdown_in(plan, 180, 10, machine=1)
     replan = replan_option(ruled_option(plan, stop, "cheapest"), evaluations=2000)
     assert replan.saved_anyway > 1000 and replan.recovery.cost >= -1e-6
@@ -69,7 +71,10 @@ def test_moving_work_must_win_by_two_standard_errors(monkeypatch):
     advice = advice_on(plan, stop)
     assert advice.recommended == "replan" and moves_of(advice.options["replan"])
 
-    weigher, kept, replan = weighing.Weigher(advice.options["cheapest"]), *map(advice.options.get, ("cheapest", "replan"))
+    weigher, kept, replan = (
+        weighing.Weigher(advice.options["cheapest"]),
+        *map(advice.options.get, ("cheapest", "replan")),
+    )
     gaps = weigher._costs(replan.recovery.adjusted) - weigher._costs(kept.recovery.adjusted)
     lead, error = advice.total("cheapest") - advice.total("replan"), gaps.std() / len(gaps) ** 0.5
     for errors, wins in ((1.9, False), (2.1, True)):
