@@ -30,6 +30,7 @@ from gui.panels.shop.page import ShopPage
 from gui.panels.status import StatusBar
 from gui.panels.timeline import TimelinePanel
 from gui.panels.welcome import Welcome
+from gui.panels.what_if import WhatIfPage
 from gui.state.settings import stored
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
@@ -96,6 +97,8 @@ class MainWindow(QMainWindow):
         self.pages = Pages()
         self.pages.add(page, "Plan", "chart-gantt")
         self.pages.add(self.shop, "Shop", "factory")
+        self.what_if = WhatIfPage(self.workspace.capacity_study)
+        self.pages.add(self.what_if, "What if", "lightbulb-on-outline")
         self.centre = QStackedWidget()
         self.centre.addWidget(self.welcome)
         self.centre.addWidget(self.pages)

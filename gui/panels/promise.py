@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.actions import Actions, action_button
-from gui.formats import plain
+from gui.formats import in_reading_order, tip
 from gui.item_views import RIGHT
 from gui.panels.job_table import style_table
 from gui.panels.order_fields import OrderFields
@@ -128,7 +128,7 @@ class PromisePanel(QWidget):
             table.setHorizontalHeaderLabels(list(lines[0]))
             for line, (cells, option) in enumerate(zip(lines, answer.found.options, strict=True)):
                 for place, (title, text) in enumerate(cells.items()):
-                    table.setItem(line, place, item := QTableWidgetItem(text))
+                    table.setItem(line, place, item := QTableWidgetItem(in_reading_order(text)))
                     font = item.font()
                     font.setBold(line == answer.found.recommended and not place)
                     item.setFont(font)
@@ -136,7 +136,7 @@ class PromisePanel(QWidget):
                         item.setTextAlignment(RIGHT)
                     if title == "Endangers" and option.harmed:
                         item.setForeground(QColor(colours().bad))
-                        item.setToolTip(f"<p>{plain(promise_wording.harmed(answer.plan, option, 60))}</p>")
+                        item.setToolTip(tip(promise_wording.harmed(answer.plan, option, 60)))
             for place in range(table.columnCount() - 1):
                 table.resizeColumnToContents(place)
                 table.setColumnWidth(place, table.columnWidth(place) + 8)

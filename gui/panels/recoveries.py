@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QLabel, QRadioButton, QSizePolicy, QWidget
 
-from gui.formats import cost, plain
+from gui.formats import cost, tip
 from gui.widgets import column, label, row, say, set_role
 from gui.wording import recoveries as wording
 from solver.plan.floor.breakdowns import turning_late
@@ -17,9 +17,9 @@ from solver.plan.floor.recommending import REPLANS, Advice, Way
 _ORDER: tuple[Way, ...] = (*RULES, "overtime", "move", *REPLANS, "replan_overtime")
 _HEADS = {
     "Turn late": "The orders that were on time and no longer are",
-    "Cost": "What this recovery costs",
-    "Later risk": "What the stop adds to the expected cost of scatter and later breakdowns",
-    "In all": "The cost and the later risk together",
+    "Cost": "What it costs if all else goes to plan",
+    "Likely extra": "With less slack, overruns and further breakdowns are likely to cost so much more",
+    "In all": "The cost and the likely extra together",
 }
 
 
@@ -53,7 +53,7 @@ class Card(_Line):
         self.radio.setChecked(picked)
         self.radio.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a button group takes Tab from all but one
         self.radio.setAccessibleDescription("Recommended. " * (way == advice.recommended) + said)
-        self.setToolTip(plain(said))
+        self.setToolTip(tip(said))
         set_role(self, "picked" if picked else "card")
         say(self.remark, "Recommended" * (way == advice.recommended), "good")
         say(self.gain, wording.gain_by_more_moves(advice, way))

@@ -14,6 +14,7 @@ from gui.state.optimiser import Optimiser
 from gui.state.playback import Playback
 from gui.state.present import Present
 from gui.state.selection import Selection
+from gui.state.what_if import CapacityStudy
 from gui.state.worker import Worker
 
 
@@ -29,6 +30,7 @@ class Workspace(QObject):
         self.optimiser = Optimiser(self.document, self.present, self.effort)
         self.incident = Incident(self.document, self.effort)
         self.enquiry = Enquiry(self.document, self.present, self.effort)
+        self.capacity_study = CapacityStudy(self.document, self.present, self.effort)
         self.finder = Finder(self.document)
         self.autosave = Autosave(self.document)
         self.compilation = Compilation(self)

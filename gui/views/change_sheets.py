@@ -1,11 +1,13 @@
 """For the operator of each machine whose next shifts a recovery changes, one page on what to stop, add and put off."""
 
 from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 
 from PySide6.QtCore import QSizeF
 
 from gui.charts.gantt_layout import Window, whole_window
-from gui.formats import counted, machine_label
+from gui.formats import day_text, machine_label, time_text
 from gui.printing import pages
 from gui.printing.pages import Block, paragraph
 from gui.printing.schedule_blocks import gantt_block
@@ -13,8 +15,11 @@ from gui.tables.dispatch import Dispatch
 from gui.tables.work_list import Section, WorkList, work_lists
 from gui.views.operator_sheets import work_table
 from gui.views.schedule import View
-from gui.wording.figures import sentence
+from gui.wording.figures import listed, sentence
+from gui.wording.orders import counted_jobs
 from gui.wording.recoveries import by_machine, crossings, outcome, overtime, what_happened
+from solver.model.calendar import WEEKDAYS
+from solver.model.shifts import Shift
 from solver.plan.floor.breakdowns import Option
 from solver.plan.floor.next_shifts import NEXT_SHIFTS, ShiftChanges, changes_in_next_shifts
 from solver.plan.floor.recording import with_recorded
@@ -45,8 +50,9 @@ def _sheet(title: str, work: WorkList, changes: ShiftChanges, view: View, trial:
 
     of = f" for {name:.40}" if (name := machine_label(lane.problem, lane.machine)) else ""
     blocks = [paragraph(f"{title:.80}: change sheet{of}{' (a trial, not recorded)' * trial}", width, 22, bold=True)]
-    blocks.append(paragraph(_instruction(work, first, broken), width, 14, bold=True, after=6))
-    blocks += [paragraph(f"{text:.900}", width, 13, bold=True, after=3) for text in _orders(option, changes, work)]
+    told = [*_stop(option, work), _instruction(work, first, broken)]
+    blocks.append(paragraph(" ".join(told), width, 14, bold=True, after=6))
+    blocks += [paragraph(f"{text:.400}", width, 13, bold=True, after=2) for text in _changes(option, changes, work)]
     for text in (what_happened(option, shares=False), *_consequences(dispatch, option, work)):
         blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
     if rows:
@@ -60,34 +66,35 @@ def _sheet(title: str, work: WorkList, changes: ShiftChanges, view: View, trial:
     last = max((item.row for item in items if item.kind == "job" and item.row is not None), default=first - 1)
     if later := range(last + 1, len(lane)):
         changed = sum(map(work.dispatch.changed, later))
-        among = f", {changed} of them changed" if changed else ", in the same order as before"
+        among = f", {changed} of them changed" if changed else ", in the same sequence as before"
         more = paragraph(
-            f"After these: {counted(len(later), 'job')}{among}. See the operator's sheet.", width, bold=True
+            f"After these: {counted_jobs(lane.problem, len(later))}{among}. See the operator's sheet.", width, bold=True
         )
         page += [Block(6, lambda *_: None), more]
     return page
 
 
-def _orders(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]:
-    """What to stop, to put off and to add."""
-    old, new, stop, formats = (
-        option.recovery.baseline,
-        option.recovery.adjusted,
-        option.recovery.breakdown,
-        work.formats,
-    )
-    ids, said = new.problem.ids, []
-    if stop.running and stop.machine == changes.machine:
-        here = new.machine[stop.job] == stop.machine
-        then = f"comes back at {formats.moment(new.start[stop.job])}" if here else "goes to another machine"
-        said.append(f"Stop {ids[stop.job]}. It {then}.")
-    for verb, jobs in (("Put off", changes.put_off), ("Add", changes.added)):
-        named = [
-            f"{ids[job]} from {formats.moment(old.start[job])} to {formats.moment(new.start[job])}"
-            for job in jobs[:_MOST_NAMED]
-        ]
-        more = f", and {len(jobs) - _MOST_NAMED} more" * (len(jobs) > _MOST_NAMED)
-        said += [f"{verb}: {'; '.join(named)}{more}."] * bool(jobs)
+def _stop(option: Option, work: WorkList) -> list[str]:
+    stop = option.recovery.breakdown
+    return [f"Stop {option.plan.ids[stop.job]:.80}."] * (stop.running and stop.machine == work.lane.machine)
+
+
+def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]:
+    """A line for what is put off from each shift, for what is added to each, and for any overtime."""
+    clock, ids, said = work.lane.clock, option.plan.ids, []
+
+    def named(shift: Shift) -> str:
+        assert clock
+        several = len(clock.calendar.shifts.get(WEEKDAYS[shift.day.weekday()], ())) > 1
+        return day_text(shift.day) + f" {time_text(clock.local(shift.start))}" * several
+
+    for slides, head, tail, ends in (
+        (changes.put_off, "Put off from", "to", attrgetter("source", "target")),
+        (changes.added, "Add to", "from", attrgetter("target", "source")),
+    ):
+        for shift, own in groupby(sorted(slides, key=ends), key=lambda slide, ends=ends: ends(slide)[0]):
+            parts = (f"{listed([ids[job] for job in s.jobs], _MOST_NAMED)} ({tail} {named(ends(s)[1])})" for s in own)
+            said.append(f"{head} {named(shift)}: {'; '.join(parts)}.")
     hours = overtime(option, changes.machine)
     return said + [sentence(f"Work {hours}")] * bool(hours)
 

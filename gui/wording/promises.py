@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gui.formats import Formats, cost, counted, machine_label
 from gui.wording.figures import listed
-from gui.wording.orders import named_orders
+from gui.wording.orders import counted_jobs, named_orders
 from solver.engine.tabulating import clock_times
 from solver.plan.document import Plan
 from solver.plan.floor.new_orders import NewOrder
@@ -30,7 +30,7 @@ def cells_of(plan: Plan, option: Promise) -> dict[str, str]:
         "Can be promised": _date(plan, option),
         "Planned end": Formats(plan).moment(option.end),
         **runs,
-        "Moves": counted(len(option.moved), "job") if option.moved else "none",
+        "Moves": counted_jobs(plan.problem, len(option.moved)) if option.moved else "none",
         "Adds": cost(option.added_cost, plan.currency),
         "Endangers": f"{count} orders: " * (count > 1) + harmed(plan, option, 6) or "no order",
     }
@@ -38,12 +38,14 @@ def cells_of(plan: Plan, option: Promise) -> dict[str, str]:
 
 def harmed(plan: Plan, option: Promise, most: int) -> str:
     """The orders, each with its customer and how much later it gets."""
-    return named_orders(plan.problem, option.harmed, option.delays, "later", most)
+    return named_orders(plan.problem, option.harmed, option.slips, "later", most)
 
 
 def quote_of(plan: Plan, new: NewOrder, option: Promise) -> Quote:
     late = _misses_its_due(plan, new, option)
-    said = ["It holds 9 times in 10," if plan.problem.is_uncertain else "That holds while the machine does not fail,"]
+    said = [
+        "It holds 9 times in 10," if plan.problem.is_uncertain else "That holds if every job takes its planned time,"
+    ]
     if option.harmed:
         said.append(f"but endangers {counted(len(option.harmed), 'order')}: {harmed(plan, option, 3)}.")
     else:

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gui.formats import Formats, cost, counted, machine_label, number
+from gui.formats import Formats, cost, counted, machine_label, number, time_text
 from gui.wording.figures import listed, sentence
-from gui.wording.orders import named_orders
-from solver.engine.figures import delays
+from gui.wording.orders import counted_jobs, job_noun, named_orders
 from solver.engine.hours import slack
 from solver.engine.recovery import setup_is_kept
 from solver.engine.shop import NONE
-from solver.plan.floor.breakdowns import Option, lateness_of, moves_of, turning_late
+from solver.plan.floor.breakdowns import Option, dues_and_ends, moves_of, turning_late
 from solver.plan.floor.options import same_outcome
 from solver.plan.floor.overtime import DAYS_AHEAD
 from solver.plan.floor.recommending import REPLANS, Advice, Way
@@ -42,10 +41,10 @@ def title(option: Option) -> str:
         case "overtime":
             return f"Overtime, {hours}" + _where_overtime(option)
         case "move":
-            crossing = len(crossings(option))
-            return f"Move {counted(crossing, 'job')} to {'another machine' if crossing == 1 else 'other machines'}"
+            return f"Move {counted_jobs(option.plan.problem, len(crossings(option)))} elsewhere"
     moves = len(moves_of(option))
-    return f"Replan, {counted(moves, 'move') if moves else 'same order'}" + ", with overtime" * bool(option.overtime)
+    said = counted(moves, "move") if moves else "same sequence"
+    return f"Replan, {said}" + ", with overtime" * bool(option.overtime)
 
 
 def _where_overtime(option: Option) -> str:
@@ -60,7 +59,7 @@ def _where_overtime(option: Option) -> str:
 def in_full(option: Option) -> str:
     said = outcome(option)
     parts = ", ".join(f"{name.lower()} {amount}" for name, amount in said.parts)
-    firm = "It moves jobs of the firm period" * moves_firm_jobs(option)
+    firm = "It moves work of the firm period" * moves_firm_jobs(option)
     told = [said.late, said.slip, said.back_on_plan, said.extra, firm, said.cost + f": {parts}" * bool(parts)]
     return " ".join(map(sentence, filter(None, told)))
 
@@ -80,15 +79,15 @@ def remarks(advice: Advice) -> str:
     plan, said = first.plan, []
     replans = [way for way in REPLANS if way in advice.options]
     if advice.pending:
-        said.append("Looking for a better order…")
+        said.append("Looking for a better sequence…")
     elif len(replans) < 2:
         limit = plan.search.most_moves
         kept = [f"the limit of {counted(limit or 0, 'move')}"] * (limit is not None)
         kept += ["the firm period"] * bool(plan.search.firm_period)
-        found = "no more moves that save" if replans else "no better order"
+        found = "no more moves that save" if replans else "no better sequence"
         said.append(f"The search found {found}" + f", keeping to {' and '.join(kept)}" * bool(kept))
     if "move" in advice.options and same_outcome(first, advice.options["move"]):
-        said.append("Giving jobs to other machines would not lower the cost")
+        said.append("Giving work to other machines would not lower the cost")
     if plan.calendar and "overtime" not in advice.options and turning_late(first):
         said.append(f"Overtime alone would save no order that is due within {DAYS_AHEAD} days")
     return " ".join(text if text.endswith("…") else sentence(text) for text in said)
@@ -96,7 +95,7 @@ def remarks(advice: Advice) -> str:
 
 def late_orders(option: Option, most: int = 6) -> str:
     """Those that turn late, each with its customer and by how much."""
-    return named_orders(option.plan.problem, turning_late(option), lateness_of(option), "late", most)
+    return named_orders(option.plan.problem, turning_late(option), dues_and_ends(option), "late", most)
 
 
 def outcome(option: Option) -> Outcome:
@@ -135,12 +134,15 @@ def _back_on_plan(option: Option) -> str:
 
 
 def _slip(option: Option) -> str:
-    """On the clock, as a customer waits."""
+    """Of the orders that do not turn late, as their customers count."""
     old, new, formats = option.recovery.baseline, option.recovery.adjusted, Formats(option.plan)
-    if (delay := new.finish - old.finish) > slack(new.finish):
-        return f"Plan ends {formats.elapsed(delay)} later"
-    delay = float(delays(old, new).max(initial=0))
-    return f"Jobs slip up to {formats.elapsed(delay)}" if delay > slack(new.finish) else "No job ends later"
+    later = (new.order_end > old.order_end + slack(new.finish)) & (old.late | ~new.late)
+    if not later.any():
+        return "" if turning_late(option) else "No order ends later"
+    ends = list(zip(old.order_end[later].tolist(), new.order_end[later].tolist(), strict=True))
+    worst = max(ends, key=lambda each: (formats.clock.days_late(*each) if formats.clock else 0, each[1] - each[0]))
+    noun, most = "other order" if turning_late(option) else "order", formats.late_by(*worst)
+    return f"1 {noun} ends {most} later" if len(ends) == 1 else f"{counted(len(ends), noun)} end up to {most} later"
 
 
 def _extra(option: Option) -> str:
@@ -166,7 +168,7 @@ def overtime(option: Option, only: int | None = None) -> str:
     for machine, own in option.overtime_by_machine.items():
         if clock and only in (None, machine):
             spans = [clock.calendar.span(period) for period in own]
-            periods = [f"{formats.stamp(start)}–{clock.minute(end):%H:%M}" for start, end in spans]
+            periods = [f"{formats.stamp(start)}–{time_text(clock.minute(end))}" for start, end in spans]
             length = formats.duration(sum(end - start for start, end in spans) / clock.unit_seconds)
             on = f" on {name}" if (name := machine_label(option.plan.problem, machine)) else ""
             said.append(f"{length} of overtime{on}: {listed(periods, 3)}")
@@ -196,7 +198,8 @@ def what_happened(option: Option, shares: bool = True) -> str:
         machine_label(baseline.problem, lane.machine) or "The machine",
         option.recovery.adjusted.lanes[lane.machine].hours,
     )
-    during = f"during job {job}" if breakdown.running else "between jobs"
+    noun = job_noun(baseline.problem)
+    during = f"during {noun} {job}" if breakdown.running else f"between {noun}s"
     if any(start <= breakdown.at < end for start, end in lane.services):
         during = "during a service"
     repair = formats.duration(hours.worked(breakdown.repair_end) - hours.worked(breakdown.at))
@@ -206,14 +209,14 @@ def what_happened(option: Option, shares: bool = True) -> str:
     if not breakdown.running:
         return text
     if (pieces := breakdown.good_pieces) is not None:
-        good = f"That job has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"
+        good = f"That {noun} has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"
         setup = ", and its setup is kept" if setup_is_kept(baseline, breakdown) else ", and its setup starts over"
         if host := crossings(option).get(job):
             return f"{text} {good}, and the rest are made on {host}."
         return f"{text} {good}{setup * bool(baseline.setup[breakdown.job])}."
     if breakdown.good_share:
-        return f"{text} {f'{breakdown.good_share:.0%} of' if shares else 'What was made of'} that job is still good."
-    return f"{text} That job starts over."
+        return f"{text} {f'{breakdown.good_share:.0%} of' if shares else 'What was made of'} that {noun} is still good."
+    return f"{text} That {noun} starts over."
 
 
 def _repairs_in_overtime(option: Option) -> bool:

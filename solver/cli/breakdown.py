@@ -87,7 +87,7 @@ def breakdown(
             + ["recommended" * each["recommended"]]
             for each in _choices(advice)
         )
-        print_table(["Recovery", "Jobs moved", "Turning late", "Cost", "Added risk", "In all", ""], rows)
+        print_table(["Recovery", "Jobs moved", "Turning late", "Cost", "Likely extra", "In all", ""], rows)
 
 
 def _choices(advice: Advice) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from solver.cli.present import Now, now_of
 from solver.files.plan_file import save_plan
 from solver.files.reading.command_times import command_due, command_duration
 from solver.model.data import InputError, reading
-from solver.model.units import convert
+from solver.model.units import SYMBOL
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import when
 from solver.plan.floor.new_orders import NewOrder, Step, free_order_id, machines_named, order_like, order_of_steps
@@ -106,7 +106,8 @@ def _new_order(
 def _harmed(plan: Plan, option: Promise) -> str:
     said = []
     for each in _harms(plan, option)[:_MOST_NAMED]:
-        later = f"{each['days']:.1f} days later" if plan.clock else f"{each['delay']:,.4g} later"
+        days = f"{each['days']} day{'s' * (each['days'] != 1)}"
+        later = f"{days} later" if each["days"] else f"{each['delay']:,.4g} {SYMBOL[plan.time_unit]} later"
         said.append(f"{each['order']} ({', '.join(map(str, filter(None, [each['customer'], later])))})")
     return ", ".join(said) + (f" and {more} more" if (more := len(option.harmed[_MOST_NAMED:])) else "")
 
@@ -117,10 +118,10 @@ def _harms(plan: Plan, option: Promise) -> list[dict[str, object]]:
         {
             "order": order,
             "customer": routing.orders[routing.index_of[order]].customer or None,
-            "delay": delay,
-            "days": convert(delay, plan.time_unit, "days"),
+            "delay": max(0.0, now - was),
+            "days": plan.clock and plan.clock.days_late(was, now),
         }
-        for order, delay in zip(option.harmed, option.delays, strict=True)
+        for order, (was, now) in zip(option.harmed, option.slips, strict=True)
     ]
 
 

@@ -20,7 +20,7 @@ def whatif(
     path: PlanPath,
     seconds: Annotated[
         float | None,
-        typer.Option(metavar="S", help="For all searches together. By default up to 44, by the plan's size."),
+        typer.Option(metavar="S", help="For all searches together. By default up to 44."),
     ] = None,
     evaluations: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Let each search try so many schedules, repeatably.")
@@ -100,10 +100,11 @@ def _tell(answer: WhatIf, baseline: Prospect) -> None:
     rows = []
     for benefit in answer.benefits:
         rescued, title = _entry(answer, benefit)["rescued"], _title(benefit)
-        named = ", ".join(rescued[:_MOST_NAMED]) + f" and {len(rescued) - _MOST_NAMED} more" * (
-            len(rescued) > _MOST_NAMED
+        named = ", ".join(rescued[:_MOST_NAMED]) + (f" and {more} more" if (more := len(rescued[_MOST_NAMED:])) else "")
+        figures = (
+            benefit.saving,
+            "not known" if benefit.cost is None else benefit.cost,
+            round(benefit.prospect.expected_late),
         )
-        cost = "not known" if benefit.cost is None else round(benefit.cost)
-        figures = round(benefit.saving), cost, round(benefit.prospect.expected_late)
         rows.append([title[0].upper() + title[1:], *figures, named, "within the noise" * benefit.is_noise])
     print_table(["Change", "Saving", "Cost", "Late orders", "Rescues", ""], rows)

@@ -6,21 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.figures import changed_jobs
-from solver.model.shifts import next_shift, shift_at
+from solver.model.shifts import Shift, next_shift, shift_at
 from solver.plan.floor.breakdowns import Option
 
 #: A change sheet is about so many shifts, from that of the breakdown on.
 NEXT_SHIFTS = 3
 
 
+class Slide(NamedTuple):
+    """Jobs, by index, that were to start in one shift and now start in another. At least one is among the next."""
+
+    source: Shift
+    target: Shift
+    jobs: list[int]
+
+
 class ShiftChanges(NamedTuple):
-    """Jobs are given by index. Those that come from another machine, or go to one, are not among them."""
+    """Jobs that come from another machine, or go to one, are not among them."""
 
     machine: int
-    #: They now start in an earlier shift, which is one of the next.
-    added: list[int]
-    #: They were to start in one of the next shifts, and now start in a later one.
-    put_off: list[int]
+    added: list[Slide]  # to an earlier shift
+    put_off: list[Slide]
 
 
 def changes_in_next_shifts(option: Option) -> list[ShiftChanges]:
@@ -34,8 +40,17 @@ def changes_in_next_shifts(option: Option) -> list[ShiftChanges]:
             continue
         jobs = lane.jobs[(old.machine[lane.jobs] == machine) & (old.start[lane.jobs] >= stop.at)]
         then, now = (np.searchsorted(ends, each.start[jobs], side="right") for each in (old, new))
-        found.append(ShiftChanges(machine, jobs[now < then].tolist(), jobs[now > then].tolist()))
+        found.append(ShiftChanges(machine, _slides(option, jobs[now < then]), _slides(option, jobs[now > then])))
     return found
+
+
+def _slides(option: Option, jobs: np.ndarray) -> list[Slide]:
+    old, new, found = option.recovery.baseline, option.recovery.adjusted, dict[tuple[Shift, ...], list[int]]()
+    for job in jobs.tolist():
+        clock = old.lanes[old.machine[job]].clock
+        assert clock
+        found.setdefault(tuple(shift_at(clock, clock.instant(each.start[job])) for each in (old, new)), []).append(job)
+    return [Slide(source, target, own) for (source, target), own in sorted(found.items()) if source != target]
 
 
 def _ends_of_shifts(option: Option, machine: int) -> list[float]:

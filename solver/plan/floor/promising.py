@@ -16,6 +16,7 @@ from solver.engine.timetable import Timetable
 from solver.engine.timing import Rules
 from solver.jit.threads import cores
 from solver.model.data import InputError
+from solver.model.hours import Span
 from solver.model.problem import Problem
 from solver.paper.first_failure import first_failure_risk
 from solver.plan.document import Plan
@@ -66,8 +67,8 @@ class Promise(NamedTuple):
     safe_end: float
     added_cost: float
     harmed: tuple[str, ...]  # orders
-    #: Beside `harmed`, how much later the safe end of each comes.
-    delays: tuple[float, ...]
+    #: Beside `harmed`, the safe end of each without the new order and with it.
+    slips: tuple[Span, ...]
     moved: tuple[str, ...]  # jobs
     #: Of the whole shop, with the new order's jobs last among the problem's.
     timetable: Timetable
@@ -147,7 +148,7 @@ class _Trials:
             safe_end=after.safe_end,
             added_cost=after.total - before.total,
             harmed=tuple(self.problem.routing.orders[order].id for order in harmed),
-            delays=tuple((after.safe_ends[harmed] - before.safe_ends[harmed]).clip(0).tolist()),
+            slips=tuple((float(before.safe_ends[order]), float(after.safe_ends[order])) for order in harmed),
             moved=(),
             timetable=timetable,
         )

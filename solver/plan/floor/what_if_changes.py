@@ -71,7 +71,7 @@ def changes_to_try(plan: Plan, timetable: Timetable, on_time: np.ndarray) -> lis
 
 
 def _time_lost(timetable: Timetable, weights: np.ndarray) -> tuple[Counter[int], Counter[Crew]]:
-    """The time on the clock that orders wait for and spend at each machine, and wait for each crew, by their weights."""
+    """The time that orders wait for and spend at each machine, and wait for each crew, by their weights."""
     problem, machines, crews = timetable.problem, Counter[int](), Counter[Crew]()
     crew_called, waiting = {crew.name: crew for crew in problem.crews}, ~timetable.has_started
     stays = (timetable.end - timetable.start.clip(timetable.past.now)).clip(0) * weights[timetable.shop.jobs["order"]]
@@ -128,7 +128,7 @@ def _hours_with(calendar: Calendar, added: Shifts) -> dict[str, object]:
 
 
 def further_shifts(week: Shifts) -> Shifts:
-    """One more for each working day that has room: after its last shift or, if that runs to midnight, before its first."""
+    """One more for each working day with room: after its last or, if that runs to midnight, before its first."""
     spans = [np.add(shift_minutes(each), DAY * WEEKDAYS.index(day)) for day, own in week.items() for each in own]
     starts, ends = np.concatenate([np.add(spans, 7 * DAY * lap) for lap in (-1, 0, 1)]).T.tolist()
     added: dict[str, tuple[Shift, ...]] = {}

@@ -94,10 +94,10 @@ def test_a_job_that_leaves_its_shift_is_put_off_and_a_station_with_no_change_soo
     option = ruled_option(plan, breakdown_in(plan, 0, 120), "none")
     assert len(option.changed_machines) == 4
     changes = {
-        plan.problem.names[each.machine]: [plan.ids[job] for job in each.put_off]
+        plan.problem.names[each.machine]: [(s.source.day.day, s.target.day.day, s.jobs) for s in each.put_off]
         for each in changes_in_next_shifts(option)
     }
-    assert changes == {"Saw": [], "Mill": [], "Pack": ["A-3"]}
+    assert changes == {"Saw": [], "Mill": [], "Pack": [(27, 30, [plan.index_of["A-3"]])]}
 
 
 def test_a_move_is_taken_back_after_a_job_was_pinned_on_each_machine():
