@@ -74,6 +74,7 @@ class Motion:
         self.hops = np.minimum(spread.hops, _MOST_HOPS)
         self.spreading = _HOP * int(self.hops.max()) + _SWEEP * bool(self.hops.any())
         self.duration = SHORTEST + self.spreading
+        self.was_late = recovery.baseline.late[adjusted.shop.jobs["order"]]
         self.is_delayed = self.middle[_END] > self.planned_end + 1e-9 * (1 + np.abs(self.planned_end))
         reach = float(self.planned_end[self.is_delayed].max(initial=at)) - at
         further = ((self.first[_START] - at) / (reach or 1.0)).clip(0, 1)
@@ -166,7 +167,7 @@ class Motion:
     def _on_its_way(self, lane: DrawnLane, positions: np.ndarray, share: float, glow: np.ndarray) -> DrawnLane:
         jobs = lane.dispatch.lane.jobs
         displaced = ~np.isclose(positions[_END], self.planned_end[jobs])
-        tone = lane.tone if share > 0.6 else np.where(displaced, MOVED, NORMAL)
+        tone = np.where(self.was_late[jobs] | (share > 0.6), lane.tone, np.where(displaced, MOVED, NORMAL))
         glow = glow[jobs] * (displaced | (self.hops[jobs] > 0))
         return replace(lane, frame=LaneTimes(*self.scene.scale.time(positions)), tone=tone, glow=glow)
 

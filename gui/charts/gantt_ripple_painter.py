@@ -9,6 +9,8 @@ from gui.charts.gantt_layout import NARROWEST_BAR, GanttLayout
 from gui.charts.gantt_scene import MatchUp, Pulse
 from gui.theme import translucent
 
+#: It is golden in both themes, since any redder colour would read as late.
+_GLOW = "#ffb400"
 #: The strengths that a glow is drawn in, so that bars can be filled in batches.
 _GLOW_LEVELS = 6
 _CURVE_POINTS = 24
@@ -35,7 +37,7 @@ def _glow(canvas: Canvas, layout: GanttLayout, index: int, glow: np.ndarray) -> 
     in_view = (right >= layout.plot.left()) & (left <= layout.plot.right())
     for level in range(1, _GLOW_LEVELS + 1):
         rows = (levels == level) & in_view
-        halo, core = (translucent(canvas.colours.ripple, most * level / _GLOW_LEVELS) for most in (0.16, 0.5))
+        halo, core = (translucent(_GLOW, most * level / _GLOW_LEVELS) for most in (0.3, 0.5))
         canvas.fill(halo, left[rows], right[rows], top[rows] - 2, height + 4)
         canvas.fill(core, left[rows], np.maximum(right[rows] - 1, left[rows] + 1), top[rows], height)
 

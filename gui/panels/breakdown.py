@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QWidget
 
 from gui.actions import Actions, action_button
-from gui.formats import Formats, number
+from gui.formats import Formats, number, tip
 from gui.panels.form import Entry
 from gui.panels.recoveries import Recoveries
 from gui.state.analysis import Analysis
@@ -18,11 +18,13 @@ from gui.widgets import MachineChooser, column, label, row, say, set_role
 from gui.wording import recoveries as wording
 from gui.wording.services import about_dropping
 from solver.model.data import InputError
+from solver.plan.floor.breakdowns import turning_late
 from solver.plan.floor.recommending import Advice
 from solver.plan.floor.recording import last_recorded
 from solver.plan.servicing import service_to_drop
 
 _MOMENTS = ("at", "until")
+_IN_A_ROW = tuple(key for key in KEYS if key != "overtime")
 
 
 class BreakdownPanel(QWidget):
@@ -41,19 +43,23 @@ class BreakdownPanel(QWidget):
         self.titles = {key: label(role="hint", wrap=False) for key in self.entries}
         fields.addWidget(self.machine_title, 0, 0)
         fields.addWidget(self.machine, 1, 0)
-        for place, (key, entry) in enumerate(self.entries.items(), 1):
+        for place, key in enumerate(_IN_A_ROW, 1):
             fields.addWidget(self.titles[key], 0, place)
-            fields.addWidget(entry, 1, place)
+            fields.addWidget(self.entries[key], 1, place)
+        self.entries["overtime"].setFixedWidth(48)
+        for key in _MOMENTS:
+            self.entries[key].setMinimumWidth(self.fontMetrics().horizontalAdvance("2027-03-28 20:00") + 10)
+        for key, entry in self.entries.items():
             entry.dropped.connect(lambda key=key: self._drop(key))
             entry.textEdited.connect(lambda _, key=key: self._take(key, typing=True))
             entry.editingFinished.connect(lambda key=key: self._take(key, typing=False))
-        self.story, self.fault = label(), label(role="error")
+        self.story, self.fault, self.lateness = label(), label(role="error"), label()
 
         self.recoveries, self.outcome, self.remarks = Recoveries(), label(), label(role="hint")
         self.cards = self.recoveries.cards
         self.recoveries.picked.connect(incident.choose)
-        shelf = QWidget()
-        shelf.setLayout(column(self.recoveries, self.outcome, self.remarks, None))
+        shelf, limit = QWidget(), row(self.titles["overtime"], self.entries["overtime"], None)
+        shelf.setLayout(column(self.recoveries, self.outcome, self.story, self.remarks, limit, None))
         self.shelf = QScrollArea(widgetResizable=True)
         self.shelf.setFrameShape(QFrame.Shape.NoFrame)
         self.shelf.setWidget(shelf)
@@ -71,7 +77,7 @@ class BreakdownPanel(QWidget):
         self.drop_service = action_button(actions.drop_service)
         self.service_offer.setLayout(offer := row(self.service_words, self.drop_service, margin=4))
         offer.setStretch(0, 1)
-        self.setLayout(column(fields, self.fault, self.story, self.shelf, self.service_offer, buttons, margin=8))
+        self.setLayout(column(fields, self.fault, self.shelf, self.lateness, self.service_offer, buttons, margin=8))
         self.fault.hide()
         incident.changed.connect(self.refresh)
         document.changed.connect(self.refresh)
@@ -163,13 +169,16 @@ class BreakdownPanel(QWidget):
             self.story.setText(" ".join([wording.what_happened(option), *wording.also_down(option)]))
         elif not incident.facts:
             self.story.setText(
-                "Press Breakdown (Ctrl+B), type when the machine stopped, or right-click the Gantt. "
+                "Press Breakdown (Ctrl+B), type when the machine stopped, or right-click the board. "
                 "The ways to recover appear here, each with its price."
             )
         advice = Advice({recorded.choice: recorded}) if recorded else incident.advice
         with_risks = not recorded and plan.problem.is_uncertain
         self.recoveries.show_advice(advice, recorded.choice if recorded else incident.choice, with_risks)
-        say(self.outcome, wording.in_full(option) if option else "")
+        say(self.lateness, wording.effect_on_orders(option) if option else "")
+        set_role(self.lateness, "error" if option and turning_late(option) else "good")
+        self.lateness.setToolTip(tip(wording.effect_on_orders(option, 40)) if option else "")
+        say(self.outcome, wording.effect_on_the_shop(option) if option else "")
         say(self.remarks, "" if recorded else wording.remarks(advice))
         trial = "Correcting the record." if incident.correcting else "A trial, until you record it."
         self.status.setText(trial if incident.facts else "Recorded, and in force." if recorded else "")
@@ -181,17 +190,17 @@ class BreakdownPanel(QWidget):
         by_pieces = facts and quantity and facts.good_share is None
         titles = {
             "at": "Stopped at" + ("" if clock else unit),
-            "repair": f"Repair takes{unit}",
+            "repair": f"Repair{unit}",
             "until": "Repaired at",
             "good": f"Good pieces of {number(quantity, 12)}" if quantity else "Still good (%)",
-            "overtime": "Overtime limit (h)",
+            "overtime": "Hours of overtime at most, after a shift or on a day off",
         }
         texts = dict.fromkeys(KEYS, "")
         if facts and stop:
             texts = texts_of(facts, stop, self.incident.base, quantity)
         self.entries["good"].setPlaceholderText("not counted" if by_pieces else "")
         for place, (key, entry) in enumerate(self.entries.items(), 1):
-            shown = bool(clock) or key not in ("until", "overtime")
+            shown = bool(clock and stop) if key == "overtime" else bool(clock) or key != "until"
             usable = bool(self.document.plan.jobs) if key == "at" else bool(stop and (key != "good" or stop.running))
             if entry.isModified() and not (shown and usable):
                 self._before_typing = None
@@ -205,13 +214,12 @@ class BreakdownPanel(QWidget):
             entry.setEnabled(usable)
             for widget in (self.titles[key], entry):
                 widget.setVisible(shown)
-            self.fields.setColumnStretch(place, shown * (5 if clock and key in _MOMENTS else 3))
+            self.fields.setColumnStretch(place, (shown and key in _IN_A_ROW) * (5 if clock and key in _MOMENTS else 3))
         if not any(entry.property("role") for entry in self.entries.values()):
             self.fault.hide()
         self._show_example()
         self.entries["repair"].setToolTip("In working time: 90, 1:30 or 1.5 h")
         self.entries["until"].setToolTip("A time of day like 14:30, or a date and time")
-        self.entries["overtime"].setToolTip("The most overtime after any one shift, and on a day off")
         self.entries["good"].setToolTip(
             "All the job's good pieces so far. A finished setup is then kept. Or type a share, such as 40%"
             if quantity

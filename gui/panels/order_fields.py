@@ -84,7 +84,7 @@ class OrderFields(QWidget):
         symbol, like = Formats(plan).symbol, bool(self.entries["like"].text().strip())
         example = f"like {date_entry(plan.calendar.start[:10])}" if plan.calendar else symbol
         moves = USUAL_MOVES if plan.search.most_moves is None else plan.search.most_moves
-        examples = {"due": example, "machines": "any", "id": proposed_id(plan), "moves": f"{moves} jobs"}
+        examples = {"due": example, "machines": "any", "id": proposed_id(plan), "moves": str(moves)}
         several = len(plan.machines) > 1 or self.steps > 1 or bool(self.entries["machines"].text())
         for field, title in self.titles.items():
             title.setText(_FIELDS[field][0].format(symbol=symbol))

@@ -43,6 +43,7 @@ class WhatIfPage(QWidget):
         self.orders = QTreeWidget(rootIsDecorated=False, frameShape=QFrame.Shape.NoFrame)
         self.orders.setAccessibleName("Orders whose chance of being on time changes")
         self.orders.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
+        self.orders.setStyleSheet("QTreeView::item { padding: 3px 0 }")
         self.orders.setHeaderLabels(["Order", "Customer", "On time"])
         self.orders.header().setStretchLastSection(False)
         self.orders.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)

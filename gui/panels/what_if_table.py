@@ -21,7 +21,7 @@ from solver.plan.floor.what_if import Benefit, WhatIf
 _HEADS = {
     "Change": "",
     "Late orders": "How many to expect with the change",
-    "Rescues": "The orders that get a good chance of being on time",
+    "Rescues": "The orders that get a good chance of being on time, and those that lose theirs",
     "Saving": "Against a replan with no change, after its cost. The line shows how far luck alone can move the figure",
     "Cost": "Matchup knows only what overtime costs",
 }
@@ -51,7 +51,7 @@ class BenefitTable(QTableWidget):
         head = self.horizontalHeader()
         head.setHighlightSections(False)
         head.setDefaultAlignment(_LEFT)
-        head.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Late orders") + 26)
+        head.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("10, but risks 10") + 16)
         for place, (title, meaning) in enumerate(_HEADS.items()):
             self.setHorizontalHeaderItem(place, item := QTableWidgetItem(title))
             item.setToolTip(tip(meaning))
@@ -63,11 +63,11 @@ class BenefitTable(QTableWidget):
         with QSignalBlocker(self):
             self.setRowCount(len(self.benefits))
             for line, benefit in enumerate(self.benefits):
-                change, rescued = benefit.change, len(benefit.rescued)
+                change = benefit.change
                 cells = (
                     f"{wording.title(change)}\n{wording.addition(change)}",
                     wording.late_orders(change.plan, benefit.prospect.expected_late),
-                    f"{rescued} order{'s' * (rescued > 1)}" if rescued else "none",
+                    wording.rescues(benefit),
                     wording.saving(benefit),
                     wording.price(benefit),
                 )
@@ -88,6 +88,7 @@ class _Painter(QStyledItemDelegate):
         benefit, box, place, theme = self.table.benefits[index.row()], QRect(option.rect), index.column(), colours()
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(box, QColor(theme.ground))
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, translucent(theme.accent, 0.13))
             if place == _CHANGE:
@@ -99,7 +100,7 @@ class _Painter(QStyledItemDelegate):
         elif place == _SAVING:
             self._saving(painter, box, benefit, index.data())
         else:
-            known = {_LATE: benefit.helps, _RESCUES: benefit.rescued, _COST: benefit.cost}[place]
+            known = {_LATE: benefit.helps, _RESCUES: benefit.helps and benefit.rescued, _COST: benefit.cost}[place]
             _write(
                 painter, box, index.data(), (theme.good if place == _RESCUES else theme.ink) if known else theme.muted
             )

@@ -53,7 +53,7 @@ def _sheet(title: str, work: WorkList, changes: ShiftChanges, view: View, trial:
     told = [*_stop(option, work), _instruction(work, first, broken)]
     blocks.append(paragraph(" ".join(told), width, 14, bold=True, after=6))
     blocks += [paragraph(f"{text:.400}", width, 13, bold=True, after=2) for text in _changes(option, changes, work)]
-    for text in (what_happened(option, shares=False), *_consequences(dispatch, option, work)):
+    for text in (what_happened(option, shares=False, work=broken), *_consequences(dispatch, option, work)):
         blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
     if rows:
         blocks.append(
@@ -80,7 +80,7 @@ def _stop(option: Option, work: WorkList) -> list[str]:
 
 
 def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]:
-    """A line for what is put off from each shift, for what is added to each, and for any overtime."""
+    """A line for what is put off from each shift, for what is added to each, for delays and for overtime."""
     clock, ids, said = work.lane.clock, option.plan.ids, []
 
     def named(shift: Shift) -> str:
@@ -96,6 +96,8 @@ def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]
             parts = (f"{listed([ids[job] for job in s.jobs], _MOST_NAMED)} ({tail} {named(ends(s)[1])})" for s in own)
             said.append(f"{head} {named(shift)}: {'; '.join(parts)}.")
     hours = overtime(option, changes.machine)
+    later = [f"{ids[job]} by {work.formats.duration(delay)}" for job, delay in changes.later]
+    said += [f"Later in the same shift: {listed(later, _MOST_NAMED // 2)}."] * bool(later)
     return said + [sentence(f"Work {hours}")] * bool(hours)
 
 

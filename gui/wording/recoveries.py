@@ -57,10 +57,18 @@ def _where_overtime(option: Option) -> str:
 
 
 def in_full(option: Option) -> str:
+    return f"{effect_on_orders(option, 40)} {effect_on_the_shop(option)}"
+
+
+def effect_on_orders(option: Option, most: int = 4) -> str:
+    return " ".join(map(sentence, filter(None, [_lateness(option, most), _slip(option)])))
+
+
+def effect_on_the_shop(option: Option) -> str:
     said = outcome(option)
     parts = ", ".join(f"{name.lower()} {amount}" for name, amount in said.parts)
     firm = "It moves work of the firm period" * moves_firm_jobs(option)
-    told = [said.late, said.slip, said.back_on_plan, said.extra, firm, said.cost + f": {parts}" * bool(parts)]
+    told = [said.extra, said.back_on_plan, firm, said.cost + f": {parts}" * bool(parts)]
     return " ".join(map(sentence, filter(None, told)))
 
 
@@ -93,19 +101,16 @@ def remarks(advice: Advice) -> str:
     return " ".join(text if text.endswith("…") else sentence(text) for text in said)
 
 
-def late_orders(option: Option, most: int = 6) -> str:
-    """Those that turn late, each with its customer and by how much."""
-    return named_orders(option.plan.problem, turning_late(option), dues_and_ends(option), "late", most)
+def _lateness(option: Option, most: int) -> str:
+    """The orders that turn late, each with its customer and by how much."""
+    if late := turning_late(option):
+        named = named_orders(option.plan.problem, late, dues_and_ends(option), "late", most)
+        return f"{counted(len(late), 'order')} {'turns' if len(late) == 1 else 'turn'} late: {named}"
+    return "No further order turns late" if option.recovery.adjusted.late.any() else "No order turns late"
 
 
 def outcome(option: Option) -> Outcome:
     recovery, currency = option.recovery, option.plan.currency
-    if late := turning_late(option):
-        lateness = f"{counted(len(late), 'order')} {'turns' if len(late) == 1 else 'turn'} late: {late_orders(option)}"
-    elif recovery.adjusted.late.any():
-        lateness = "No further order turns late"
-    else:
-        lateness = "No order turns late"
     parts = {
         "Time off plan": recovery.parts.off_plan,
         "Speed-ups": recovery.parts.resource,
@@ -116,7 +121,7 @@ def outcome(option: Option) -> Outcome:
     }
     priced = [(name, cost(amount, currency)) for name, amount in parts.items() if abs(amount) >= 0.005]
     price = f"{'Saves' if recovery.cost <= -0.005 else 'Costs'} {cost(abs(recovery.cost), currency)}"
-    return Outcome(_slip(option), lateness, _back_on_plan(option), _extra(option), price, priced)
+    return Outcome(_slip(option), _lateness(option, 6), _back_on_plan(option), _extra(option), price, priced)
 
 
 def _back_on_plan(option: Option) -> str:
@@ -190,8 +195,8 @@ def crossings(option: Option) -> dict[str, str]:
     return {new.problem.ids[job]: new.problem.names[new.machine[job]] for job in jobs.tolist()}
 
 
-def what_happened(option: Option, shares: bool = True) -> str:
-    """An operator's paper has no `shares`."""
+def what_happened(option: Option, shares: bool = True, work: bool = True) -> str:
+    """An operator's paper has no `shares`, and that of another machine nothing on the `work` that was lost."""
     baseline, breakdown = option.recovery.baseline, option.recovery.breakdown
     formats, lane, job = Formats(option.plan), baseline.lanes[breakdown.machine], baseline.problem.ids[breakdown.job]
     machine, hours = (
@@ -206,7 +211,7 @@ def what_happened(option: Option, shares: bool = True) -> str:
     text = f"{machine} stopped at {formats.moment(breakdown.at)}, {during}. "
     text += f"The repair takes {repair}, until {formats.moment(breakdown.repair_end)}"
     text += " if it goes on in the overtime." if _repairs_in_overtime(option) else "."
-    if not breakdown.running:
+    if not (breakdown.running and work):
         return text
     if (pieces := breakdown.good_pieces) is not None:
         good = f"That {noun} has {number(pieces, 12) if pieces else 'no'} good {'piece' if pieces == 1 else 'pieces'}"

@@ -60,6 +60,13 @@ def late_orders(plan: Plan, count: float) -> str:
     return about(count) if plan.problem.is_uncertain else str(round(count) or "none")
 
 
+def rescues(benefit: Benefit) -> str:
+    won, lost = len(benefit.rescued), len(benefit.endangered)
+    if lost:
+        return f"{won}, but risks {lost}" if won else f"risks {lost}"
+    return counted(won, "order") if won else "none"
+
+
 def saving(benefit: Benefit) -> str:
     """To two figures, since more would be noise."""
     if benefit.is_noise:

@@ -94,17 +94,13 @@ def _title(benefit: Benefit) -> str:
 
 
 def _tell(answer: WhatIf, baseline: Prospect) -> None:
-    print(
-        f"Replanned with no change: a total of {baseline.total:,.0f}. Late orders to expect: {baseline.expected_late:.0f}."
-    )
+    print(f"Replanned with no change, the total is {baseline.total:,.0f}. Late orders: {baseline.expected_late:.0f}.")
     rows = []
     for benefit in answer.benefits:
         rescued, title = _entry(answer, benefit)["rescued"], _title(benefit)
         named = ", ".join(rescued[:_MOST_NAMED]) + (f" and {more} more" if (more := len(rescued[_MOST_NAMED:])) else "")
-        figures = (
-            benefit.saving,
-            "not known" if benefit.cost is None else benefit.cost,
-            round(benefit.prospect.expected_late),
+        cost, late = "not known" if benefit.cost is None else benefit.cost, round(benefit.prospect.expected_late)
+        rows.append(
+            [title[0].upper() + title[1:], benefit.saving, cost, late, named, "within the noise" * benefit.is_noise]
         )
-        rows.append([title[0].upper() + title[1:], *figures, named, "within the noise" * benefit.is_noise])
     print_table(["Change", "Saving", "Cost", "Late orders", "Rescues", ""], rows)

@@ -112,7 +112,7 @@ def test_a_breakdown_spreads_to_every_lane_that_it_reaches(desk, recorded):
     desk.start(routed_plan(routings, {"Saw": {"repair_base": 40, "resumes": True}}, orders={"A": {"due": 250}}))
     desk.window.planning.break_at(50, 0)
     desk.settle()
-    assert "1 order turns late: A" in desk.window.breakdown.outcome.text()
+    assert "1 order turns late: A" in desk.window.breakdown.lateness.text()
     if recorded:
         desk.actions.record_breakdown.trigger()
         desk.actions.replay_recovery.trigger()

@@ -7,10 +7,13 @@ import numpy as np
 
 from solver.engine.figures import changed_jobs
 from solver.model.shifts import Shift, next_shift, shift_at
-from solver.plan.floor.breakdowns import Option
+from solver.model.units import convert
+from solver.plan.floor.breakdowns import Option, moves_of
 
 #: A change sheet is about so many shifts, from that of the breakdown on.
 NEXT_SHIFTS = 3
+#: In minutes. Work that slides by less than this within its shift is no news.
+_LEAST_DELAY = 30
 
 
 class Slide(NamedTuple):
@@ -27,20 +30,26 @@ class ShiftChanges(NamedTuple):
     machine: int
     added: list[Slide]  # to an earlier shift
     put_off: list[Slide]
+    #: Those that stay in their shift and start noticeably later, each with how much on the clock.
+    later: list[tuple[int, float]]
 
 
 def changes_in_next_shifts(option: Option) -> list[ShiftChanges]:
     """For the broken machine, and then for each other whose next shifts change. With no calendar, any change counts."""
     old, new, stop = option.recovery.baseline, option.recovery.adjusted, option.recovery.breakdown
-    changed, found = changed_jobs(old, new), []
+    least = convert(_LEAST_DELAY, "minutes", new.time_unit) if new.clock else 0.0
+    moved, delays, found = moves_of(option), new.start - old.start, []
+    revised = ~np.isclose(old.resource, new.resource) | np.array([job in moved for job in new.problem.ids], bool)
+    revised |= changed_jobs(old, new) & (np.maximum(abs(delays), abs(new.end - old.end)) >= least)
     for machine in option.changed_machines:
         was, lane, ends = old.lanes[machine], new.lanes[machine], _ends_of_shifts(option, machine)
-        soon = [each.jobs[changed[each.jobs] & (each.start < ends[-1])] for each in (was, lane)]
-        if machine != stop.machine and machine not in option.overtime_on and not any(map(len, soon)):
-            continue
         jobs = lane.jobs[(old.machine[lane.jobs] == machine) & (old.start[lane.jobs] >= stop.at)]
         then, now = (np.searchsorted(ends, each.start[jobs], side="right") for each in (old, new))
-        found.append(ShiftChanges(machine, _slides(option, jobs[now < then]), _slides(option, jobs[now > then])))
+        soon = any((revised[each.jobs] & (each.start < ends[-1])).any() for each in (was, lane))
+        if soon or (then != now).any() or machine in (stop.machine, *option.overtime_on):
+            slid = jobs[(then == now) & (now < len(ends)) & (delays[jobs] >= least)].tolist() if new.clock else []
+            added, put_off = _slides(option, jobs[now < then]), _slides(option, jobs[now > then])
+            found.append(ShiftChanges(machine, added, put_off, [(job, float(delays[job])) for job in slid]))
     return found
 
 
