@@ -28,7 +28,8 @@ class WhatIfPage(QWidget):
         self.study = study
         self.headline, self.words, self.note = label(role="headline"), label(role="hint"), label(role="note")
         self.ask, self.stop = button("Find out", study.ask), button("Stop", study.stop)
-        self.progress = QProgressBar(textVisible=False, maximumHeight=4)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedHeight(4)
         self.progress.setAccessibleName("Share of the searches that is done")
         self.table = BenefitTable()
         self.table.currentCellChanged.connect(lambda line, *_: study.pick(line))
@@ -40,7 +41,9 @@ class WhatIfPage(QWidget):
         self.empty.setLayout(column(None, row(None, self.invitation, None), None))
 
         self.title, self.addition, self.verdict = label(bold=True), label(role="hint"), label()
-        self.orders = QTreeWidget(rootIsDecorated=False, frameShape=QFrame.Shape.NoFrame)
+        self.orders = QTreeWidget()
+        self.orders.setRootIsDecorated(False)
+        self.orders.setFrameShape(QFrame.Shape.NoFrame)
         self.orders.setAccessibleName("Orders whose chance of being on time changes")
         self.orders.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.orders.setStyleSheet("QTreeView::item { padding: 3px 0 }")
@@ -49,7 +52,8 @@ class WhatIfPage(QWidget):
         self.orders.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.no_orders, self.caution = label("No order's chance changes much.", "hint"), label(role="hint")
         self.take = button("Take it into the plan", self._take)
-        self.detail = QFrame(minimumWidth=_DETAIL_WIDTH, maximumWidth=_DETAIL_WIDTH)
+        self.detail = QFrame()
+        self.detail.setFixedWidth(_DETAIL_WIDTH)
         self.detail.setProperty("role", "card")
         told = self.title, self.addition, self.verdict, self.no_orders, self.orders
         self.detail.setLayout(details := column(*told, None, self.caution, self.take, margin=12))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import groupby
-from operator import attrgetter
+from operator import itemgetter
 
 from PySide6.QtCore import QSizeF
 
@@ -88,14 +88,12 @@ def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]
         several = len(clock.calendar.shifts.get(WEEKDAYS[shift.day.weekday()], ())) > 1
         return day_text(shift.day) + f" {time_text(clock.local(shift.start))}" * several
 
-    for slides, head, tail, ends in (
-        (changes.put_off, "Put off from", "to", attrgetter("source", "target")),
-        (changes.added, "Add to", "from", attrgetter("target", "source")),
-    ):
-        for shift, own in groupby(sorted(slides, key=ends), key=lambda slide, ends=ends: ends(slide)[0]):
-            parts = (f"{listed([ids[job] for job in s.jobs], _MOST_NAMED)} ({tail} {named(ends(s)[1])})" for s in own)
+    put_off = [(slide.source, slide.target, slide.jobs) for slide in changes.put_off]
+    added = [(slide.target, slide.source, slide.jobs) for slide in changes.added]
+    for slides, head, tail in ((put_off, "Put off from", "to"), (added, "Add to", "from")):
+        for shift, own in groupby(sorted(slides), key=itemgetter(0)):
+            parts = (f"{listed([ids[k] for k in jobs], _MOST_NAMED)} ({tail} {named(other)})" for _, other, jobs in own)
             said.append(f"{head} {named(shift)}: {'; '.join(parts)}.")
-    hours = overtime(option, changes.machine)
     later = [f"{ids[job]} by {work.formats.duration(delay)}" for job, delay in changes.later]
     said += [f"Later in the same shift: {listed(later, _MOST_NAMED // 2)}."] * bool(later)
     return said + [sentence(f"Work {hours}")] * bool(hours)

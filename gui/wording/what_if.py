@@ -30,9 +30,9 @@ def addition(change: Change) -> str:
         hours = list(dict.fromkeys("–".join(shift) for shifts in change.shifts.values() for shift in shifts))
         return f"{listed(hours, 2)}, on {counted(len(change.shifts), 'day')} a week"
     days = [day_text(parse_moment(start)) for start, _ in change.overtime]
-    hours = "–".join(f"{parse_moment(moment):%H:%M}" for moment in change.overtime[-1])
+    times = "–".join(f"{parse_moment(moment):%H:%M}" for moment in change.overtime[-1])
     setters = ", with setters" * bool(plan.machines[plan.problem.machine_index(change.name)].crew)
-    return f"{listed(days, 3)}, {hours}{setters}"
+    return f"{listed(days, 3)}, {times}{setters}"
 
 
 def headline(answer: WhatIf, searching: bool) -> str:

@@ -50,7 +50,7 @@ DIALOGS = {
     ),
     "now": (
         lambda desk: desk.window.planning.start_from_now(),
-        lambda desk, dialog: dialog.jobs.item(1).setCheckState(dialog.jobs.item(1).checkState().Checked),
+        lambda desk, dialog: (item := dialog.floor.jobs.item(1)).setCheckState(item.checkState().Checked),
         lambda plan: "B" not in plan.ids,
     ),
 }

@@ -59,4 +59,4 @@ def test_enter_confirms_a_dialog_in_any_systems_order_of_buttons(qtbot, order):
     dialog.setStyleSheet(f"QDialogButtonBox {{ button-layout: {order.value} }}")
     dialog.show()
     with qtbot.waitSignal(dialog.accepted, timeout=1000):
-        qtbot.keyClick(dialog.time, Qt.Key.Key_Return)
+        qtbot.keyClick(dialog.floor.time, Qt.Key.Key_Return)

@@ -136,14 +136,14 @@ def test_a_supplier_has_several_jobs_running_on_the_next_morning(desk):
     desk.start(routed_plan(PLATED, SUPPLIER))
 
     def report(dialog):
-        desk.type(dialog.time, "50", enter=False)
+        desk.type(dialog.floor.time, "50", enter=False)
         saw, plating = dialog.floor.machines
         assert (saw.jobs, plating.jobs) == (["C-1"], ["A-2", "B-2"])
         desk.type(plating.lines[1].left, "100", enter=False)
         desk.choose(plating.lines[2].chooser, "C-2")
         desk.choose(saw.lines[0].chooser, "Nothing")
-        assert "C-1 before it is not ticked" in dialog.summary.text() and plating.lines[3].isVisible()
-        dialog.jobs.findItems("C-1", Qt.MatchFlag.MatchStartsWith)[0].setCheckState(Qt.CheckState.Checked)
+        assert "C-1 before it is not ticked" in dialog.floor.summary.text() and plating.lines[3].isVisible()
+        dialog.floor.jobs.findItems("C-1", Qt.MatchFlag.MatchStartsWith)[0].setCheckState(Qt.CheckState.Checked)
         dialog.accept()
 
     desk.with_dialogs(desk.actions.start_from_now.trigger, report)

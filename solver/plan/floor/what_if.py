@@ -160,7 +160,7 @@ def prospect_of(timetable: Timetable, share: float = 1.0) -> Prospect:
     rules = Rules(urgency, _DRAWS, NO_LIMIT if every else 1, keeps_plan=not every)
     tallies = tallies_of(timetable, rules, int(share * np.clip(_WORK // len(problem.jobs), *_REPLAYS)))
     totals = timetable.operating_cost + np.concatenate([each.costs for each in tallies])
-    return Prospect(timetable, totals, 1 - sum(each.late for each in tallies) / len(totals))
+    return Prospect(timetable, totals, 1 - np.sum([each.late for each in tallies], axis=0) / len(totals))
 
 
 def _best_of(alternatives: Sequence[Change], timetable: Timetable) -> Change:

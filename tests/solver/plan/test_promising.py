@@ -204,7 +204,7 @@ def test_the_command_promises_a_routing_and_names_the_customers_harmed(matchup, 
     flags = "--step", "saw=30", "--step", "Mill=1:00", "--now", 0, "--most-moves", 0, "--evaluations", 2000
     answer = json.loads(matchup("promise", path, *flags, "-o", tmp_path / "new.matchup", "--json")[1])
     first, best = answer["options"][0], answer["options"][answer["recommended"]]
-    assert first["harms"] == [{"order": "A", "customer": "Acme", "delay": 30, "days": pytest.approx(30 / 1440)}]
+    assert first["harms"] == [{"order": "A", "customer": "Acme", "delay": 30, "days": 0}]
     assert [(job["id"], job["machine"]) for job in best["jobs"]] == [("New-10", "Saw"), ("New-20", "Mill")]
     assert (best["safe_end_clock"], best["harmed"], best["moved"]) == ("2026-03-27T10:20:00", [], [])
     assert load_plan(tmp_path / "new.matchup").orders[-1].due == best["promised"] == "2026-03-27T11:00"

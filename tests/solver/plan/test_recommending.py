@@ -81,7 +81,8 @@ def test_the_recommendation_is_the_least_in_all_and_keeps_the_plan_still(seed):
 
 def test_a_dearer_recovery_is_recommended_for_the_risk_that_it_removes():
     """The stop uses up the slack that would have taken C through the next failure."""
-    jobs = [10, {"duration": 400, "due": 480, "late_cost": 1}, {"duration": 20, "due": 500, "late_penalty": 1000}]
+    jobs = [{"duration": 10, "position": 1}, {"duration": 400, "due": 480}]
+    jobs += [{"duration": 20, "due": 500, "late_penalty": 1000}]
     law = {"breakdown": {"distribution": "exponential", "mean": 4000}, "risk": {"failures": "all"}}
     plan = plan_of(*jobs, machine={"repair_base": 60, "resumes": True}, costs=LATENESS_ONLY, **law)
     advice = advice_on(plan, breakdown_in(plan, 0, 60))
