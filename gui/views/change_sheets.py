@@ -96,6 +96,7 @@ def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]
             said.append(f"{head} {named(shift)}: {'; '.join(parts)}.")
     later = [f"{ids[job]} by {work.formats.duration(delay)}" for job, delay in changes.later]
     said += [f"Later in the same shift: {listed(later, _MOST_NAMED // 2)}."] * bool(later)
+    hours = overtime(option, changes.machine)
     return said + [sentence(f"Work {hours}")] * bool(hours)
 
 
