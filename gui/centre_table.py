@@ -70,9 +70,10 @@ class CentreRow(QTreeWidgetItem):
 
     def __init__(self, table: "CentreTable", parent: QTreeWidgetItem) -> None:
         super().__init__(parent)
-        self.count = _Count(keyboardTracking=False)
+        self.count = _Count()
         self.shifts, self.outside, self.setters = Chooser(), QCheckBox(), QCheckBox()
         self.shifts.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.count.setKeyboardTracking(False)
         self.count.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.editors: tuple[QWidget, ...] = (self.count, self.shifts, self.outside, self.setters)
         for place, editor in enumerate(self.editors, 1):
@@ -129,7 +130,10 @@ class CentreTable(QTreeWidget):
 
     def __init__(self, facts: Sequence[str]) -> None:
         """`facts` are the titles of the columns that cannot be changed."""
-        super().__init__(uniformRowHeights=True, alternatingRowColors=True, expandsOnDoubleClick=False)
+        super().__init__()
+        self.setUniformRowHeights(True)
+        self.setAlternatingRowColors(True)
+        self.setExpandsOnDoubleClick(False)  # a double click renames
         self.setAccessibleName("Work centres")
         self.setHeaderLabels([*_COLUMNS, *facts])
         self.setItemDelegate(_NamesOnly(self))

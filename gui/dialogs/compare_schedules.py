@@ -61,7 +61,7 @@ def schedules_of(
     if front and len(front.points) > 1:
         for name, index in (("Cheapest to run", 0), ("Recommended", front.recommended), ("Safest", -1)):
             found[name] = partial(_on_front, plan, front, index)
-    found["Order as typed"] = lambda: Candidate(plan.timed(None))
+    found["Jobs as listed"] = lambda: Candidate(plan.timed(None))
     if any(order.due is not None for order in plan.problem.routing.orders):
         found["Due-date order"] = lambda: Candidate(plan.timed(due_date_order(plan)))
     for index, total in enumerate(front.costs.sum(axis=1) if front else ()):
@@ -113,14 +113,17 @@ def _replayed(plan: Plan, candidate: Candidate) -> Generator[None, None, tuple[S
 def _differences(upper: Timetable, lower: Timetable) -> str:
     in_a, in_b = upper.machine != NONE, lower.machine != NONE
     changed = int((changed_jobs(upper, lower) & in_b).sum())
-    said = f"{counted(changed, 'job')} of {len(lower)} run at another time or speed"
+    noun = "operation" if lower.problem.orders else "job"
+    said = f"{counted(changed, noun)} of {len(lower)} run at another time or speed"
     if crossed := int(((upper.machine != lower.machine) & in_a & in_b).sum()):
         said += f", {crossed} of them on another machine"
     for name, only in (("A", in_a & ~in_b), ("B", in_b & ~in_a)):
         ids = sorted(job for job, has in zip(lower.problem.ids, only.tolist(), strict=True) if has)
         said += f". Only {name} has {wording.listed(ids, 3):.80}" * bool(ids)
     moves = len(moved_jobs(upper, lower))
-    return f"{said}. " + (f"The order differs by {counted(moves, 'move')}." if moves else "The order is the same.")
+    return f"{said}. " + (
+        f"The sequence differs by {counted(moves, 'move')}." if moves else "The sequence is the same."
+    )
 
 
 class CompareSchedulesDialog(QDialog):

@@ -107,7 +107,13 @@ class FloorForm(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(len(self.machines) + 1, 1)
-        titles = ("Machine", "Is running", f"Time left ({symbol})", f"Repair left ({symbol})", f"Age ({symbol})")
+        titles = (
+            "Machine",
+            "Is running",
+            f"Time left ({symbol})",
+            f"Repair left ({symbol})",
+            f"Run since repair ({symbol})",
+        )
         for place, title in enumerate(titles):
             grid.addWidget(label(title, bold=True, wrap=False), 0, place)
         grid.setColumnMinimumWidth(2, FIELD_WIDTH)

@@ -153,7 +153,7 @@ class HoursDialog(EditDialog):
     def _stop_row(self, stop: PlannedStop | None) -> list[QWidget]:
         resets = QCheckBox("As good as new")
         resets.setChecked(stop.resets_age if stop else True)
-        resets.setToolTip("It resets the machine's age, as a repair does")
+        resets.setToolTip("It removes the machine's wear, as a repair does")
         return [
             *self._period_row((stop.start, stop.end) if stop else self._next_day(10, 12)),
             QLineEdit(stop.name if stop else "Service"),

@@ -120,7 +120,8 @@ class Fold(QWidget):
 
     def __init__(self, title: str, grid: QGridLayout) -> None:
         super().__init__()
-        self.opener = QToolButton(autoRaise=True, checkable=True, arrowType=Qt.ArrowType.RightArrow)
+        self.opener = QToolButton(autoRaise=True, arrowType=Qt.ArrowType.RightArrow)
+        self.opener.setCheckable(True)
         self.opener.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.opener.setStyleSheet("QToolButton { border: none; font-weight: bold } :focus { color: palette(link) }")
         self.opener.setIconSize(QSize(10, 10))

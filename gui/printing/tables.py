@@ -127,7 +127,7 @@ class Table:
             styles = [(text, font_of(k), metrics, LIGHT.bad if k in row.alarms else LIGHT.ink)]
             styles += [(note, self.small, self._noted, LIGHT.muted)] * bool(note)
             return [
-                _Line(shown := in_reading_order(words), font, colour, *fitted(sizes, shown, room))
+                _Line(in_reading_order(words), font, colour, *fitted(sizes, words, room))
                 for words, font, sizes, colour in styles
             ]
 

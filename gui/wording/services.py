@@ -1,6 +1,6 @@
 """What services and buffers buy, in a scheduler's words."""
 
-from gui.formats import Formats, cost, counted, tenths
+from gui.formats import Formats, cost, counted, percent
 from gui.wording.figures import listed
 from solver.model.failure import Exponential, Weibull
 from solver.model.machine import Machine
@@ -11,7 +11,7 @@ from solver.plan.edits.arranging import next_service
 from solver.reliability.habits import failure_pattern
 
 _HOW_IT_FAILS = {
-    "never": "is taken never to fail",
+    "never": "no breakdowns are allowed for",
     "at random": "fails at random, whatever its age",
     "soon after repairs": "fails soon after repairs, and a service is like one",
 }
@@ -34,8 +34,10 @@ def _services(assessment: Assessment) -> str:
     if not assessment.plan.problem.can_fail:
         verdict = f"saving {amount}" if gain >= 0 else f"costing {amount} more than is saved"
         return f"{services} against wear, {verdict}."
-    verdict = f"and save {amount}" if gain >= 0 else f"at a loss of {amount}"
-    return f"{services}: {tenths(without.failures)} failures become {tenths(score.failures)}, {verdict}."
+    verdict = f"saving {amount}" if gain >= 0 else f"at a loss of {amount}"
+    prevented = 1 - score.failures / without.failures if without.failures else 0.0
+    share = f"{percent(prevented)} fewer breakdowns" if prevented >= 0.005 else "no fewer breakdowns"
+    return f"{services}: {share}, {verdict}."
 
 
 def _buffers(assessment: Assessment) -> str:

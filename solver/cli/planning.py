@@ -110,7 +110,7 @@ def solve(
     print()
     for lane in plan.timed(Front.of(result).schedule(result.recommended)).lanes:
         where = f" on {lane.name}" if len(plan.machines) > 1 else ""
-        print(f"Recommended order{where}: {', '.join(_steps(lane)) or 'no jobs'}")
+        print(f"Recommended sequence{where}: {', '.join(_steps(lane)) or 'no jobs'}")
     print(f"{result.evaluations:,} schedules tried in {result.seconds:.1f} s.")
 
 

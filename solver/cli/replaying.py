@@ -35,7 +35,7 @@ def replay(
         print_json({"replays": result.runs, **means, **more, "jobs": jobs, "orders": orders})
         return
     print_entries(jobs, orders)
-    counts = f"{result.failures:.2f} failures and {result.late_orders:.2f} late orders"
+    counts = f"{result.failures:.1f} breakdowns and {result.late_orders:.1f} late orders"
     print(f"\nOver {result.runs:,} replays there were {counts} on average,")
     print(f"and recovering cost {result.recovery_cost:,.2f} ± {result.standard_error:,.2f}.")
     if not plan.problem.counts_every_failure:

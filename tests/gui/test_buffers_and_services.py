@@ -146,7 +146,7 @@ def test_screen_and_paper_say_what_they_buy(desk):
     assessment, said = desk.workspace.analysis.current, desk.window.results.bought.text()
     saving = assessment.without_services.total - assessment.in_force.total
     # A new machine fails within one job with a chance of 1 − exp(−0.4⁴), or 2.5%.
-    assert f" failures become 0.1, and save €{saving:,.0f}.\n1 buffer of 15 min: expected recovery of €" in said
+    assert f"% fewer breakdowns, saving €{saving:,.0f}.\n1 buffer of 15 min: expected recovery of €" in said
     assert said.startswith("3 services: 1.") and "cannot help" not in said and "rests on" not in said
     list(desk.window.output.report().write_pdf(path := desk.folder / "plan.pdf"))
     page = " ".join(pdf_pages(path)[0].split())

@@ -1,6 +1,7 @@
 """Every field reads a date as a cell does, and every time is written so that it names one instant."""
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -11,9 +12,10 @@ from PySide6.QtCore import Qt
 
 from gui.dialogs.working_hours import WorkingHoursDialog
 from gui.formats import Formats, date_entry, parse_date
+from solver import save_plan
 from solver.files.export import export_schedule
 from solver.model.calendar import ROUND_THE_CLOCK
-from tests.plans import CALENDAR, plan_of
+from tests.plans import CALENDAR, plan_of, routed_plan
 
 ROOT = Path(__file__).parents[2]
 AUTUMN = {"start": "2026-10-25T00:00", "time_zone": "Europe/Berlin", "shifts": ROUND_THE_CLOCK}
@@ -124,3 +126,11 @@ def test_lateness_is_in_calendar_days(tmp_path, due, said, days):
     timetable, (row,) = plan.timetable, exported(plan, tmp_path / "schedule.csv")
     assert Formats(plan).late_by(timetable.shop.orders["due"][0], timetable.order_end[0]) == said
     assert row["Days late"] == days and float(row["Late by (min)"]) > 0
+
+
+def test_a_command_gives_the_offset_and_the_days_late(matchup, tmp_path):
+    plan = routed_plan({"A": [("Saw", 150), ("Mill", 60)]}, orders={"A": {"due": "2026-10-22"}}, calendar=AUTUMN)
+    save_plan(plan, path := tmp_path / "plan.matchup")
+    (order,) = json.loads(matchup("evaluate", path, "--json")[1])["orders"]
+    assert (order["end_clock"], order["days_late"]) == ("2026-10-25T02:30:00+01:00", 3)
+    assert "A 2026-10-25 02:30+01:00 3 days" in " ".join(matchup("evaluate", path)[1].split())

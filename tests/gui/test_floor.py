@@ -149,7 +149,7 @@ def test_a_speed_up_by_hand_shows_at_once_and_cancel_takes_it_back(desk, by_hand
 
 def test_comparing_two_schedules(desk, by_hand):
     def compare(dialog):
-        dialog.above.setCurrentText("Order as typed")
+        dialog.above.setCurrentText("Jobs as listed")
         desk.bot.waitUntil(lambda: not dialog.worker.busy)
         # Without A's speed-up the jobs end at 10, 31 and 64.1.
         assert [dialog.figures.cells[row, 2].text() for row in (1, 2)] == ["105", "102"]

@@ -237,7 +237,7 @@ def test_comparing_schedules_of_several_machines(desk):
         assert ["".join(lane.ids) for lane in dialog.gantt.scene.lanes] == ["AC", "ABC", "BD", "D"]
         assert (
             dialog.summary.text()
-            == "3 jobs of 4 run at another time or speed, 1 of them on another machine. The order differs by 1 move."
+            == "3 jobs of 4 run at another time or speed, 1 of them on another machine. The sequence differs by 1 move."
         )
         assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["200.0 min", "300.0 min"]
         dialog.reject()

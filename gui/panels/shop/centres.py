@@ -102,7 +102,7 @@ class CentresPanel(QWidget):
         if len(self.document.plan.machines) > count:
             self.document.select_machine(count)
             self.table.setFocus()
-            self.table.editItem(self.table.currentItem(), 0)
+            self.table.edit(self.table.currentIndex().siblingAtColumn(0))
 
     def _remove(self) -> None:
         self._actions.about_to_use_plan.emit()

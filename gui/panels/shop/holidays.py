@@ -32,7 +32,7 @@ class HolidaysCard(QFrame):
         self.document, self._weeks_on = document, 0
         #: The buttons by the days that they show.
         self.days: dict[date, QToolButton] = {}
-        self._buttons = [QToolButton(checkable=True) for _ in range(7 * _WEEKS)]
+        self._buttons = [QToolButton() for _ in range(7 * _WEEKS)]
         self._months = [label(role="hint", wrap=False) for _ in range(_WEEKS)]
         self._first_weekday = QLocale().firstDayOfWeek().value - 1  # Monday is 0
         grid = QGridLayout()
@@ -46,6 +46,7 @@ class HolidaysCard(QFrame):
             month.setMinimumWidth(34)
             grid.addWidget(month, week, 0)
         for index, each in enumerate(self._buttons):
+            each.setCheckable(True)
             each.setFixedSize(38, 23)
             each.clicked.connect(partial(self._toggle, index))
             grid.addWidget(each, index // 7 + 1, index % 7 + 1)

@@ -25,7 +25,7 @@ def answer(matchup, *words):
 def test_each_command_lists_the_orders(matchup, path):
     stop = answer(matchup, "breakdown", path, "--machine", "Saw", "--at", 5, "--repair", 10)
     evaluated, replayed = answer(matchup, "evaluate", path), answer(matchup, "replay", path)
-    ends = {"id", "end", "end_clock", "late"}
+    ends = {"id", "end", "end_clock", "late", "days_late"}
     chances = ends | {"on_time_probability", "reason"}
     keys = [set(each["orders"][1]) for each in (stop, evaluated, replayed)]
     assert keys == [ends, chances, chances | {"safe_end", "safe_end_clock"}]
