@@ -65,12 +65,15 @@ class Actions(QObject):
             list({k.toString(): k for k in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values())
         )
         self._icons |= {self.undo: "undo", self.redo: "redo"}
-        self.find = add("F&ind a job", "magnify", "Ctrl+F")
+        self.find = add("F&ind", "magnify", "Ctrl+F")
         self.find_next, self.find_previous = (
             add("Find the &next", keys="F3"),
             add("Find the one &before", keys="Shift+F3"),
         )
         self.copy, self.paste = add("&Copy", keys=Key.Copy), add("&Paste", keys=Key.Paste)
+        self.new_order = add("New &order", "plus", "Ctrl+Shift+J", "Type a new order with its routing")
+        self.duplicate_order, self.delete_order = add("Dup&licate the order"), add("Dele&te the order")
+        self.delete_step = add("Delete the selected steps")
         self.add_job = add("&Add a job", "plus", "Ctrl+J", short="Add")
         self.duplicate_jobs = add("D&uplicate jobs", "content-duplicate", "Ctrl+D", short="Duplicate")
         self.delete_jobs = add("&Delete jobs", "trash-can-outline", short="Delete")
@@ -237,6 +240,7 @@ class Actions(QObject):
                 [self.undo, self.redo],
                 [self.copy, self.paste],
                 [self.find, self.find_next, self.find_previous],
+                [self.new_order, self.duplicate_order, self.delete_order],
                 [self.add_job, self.duplicate_jobs, self.delete_jobs, self.fill],
                 [self.working_hours, self.machine_hours, self.changeovers, self.planned_stop, self.share_work],
                 [self.new_crew, self.edit_crew],

@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedWidget, QWidget
 
-from gui.actions import Actions
+from gui.actions import Actions, tool_bar
 from gui.commands.availability import update_actions
 from gui.commands.by_hand import HandCommands
 from gui.commands.files import FileCommands, recent_files
@@ -21,9 +21,12 @@ from gui.panels.form import Entry
 from gui.panels.headline import Headline
 from gui.panels.jobs import JobsPanel
 from gui.panels.notices import Notices
+from gui.panels.order import OrderPanel
+from gui.panels.orders import OrdersPanel, OrderTable
 from gui.panels.plan_page import PlanPage
 from gui.panels.promise import PromisePanel
 from gui.panels.results import ResultsPanel
+from gui.panels.routing_table import RoutingTable
 from gui.panels.schedule import SchedulePanel
 from gui.panels.search import AlgorithmChooser, SearchPanel
 from gui.panels.shop.page import ShopPage
@@ -35,8 +38,8 @@ from gui.state.settings import stored
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.views.overlays import scene_on_offer
-from gui.views.schedule import view_of
-from gui.widgets import tell
+from gui.views.schedule import steady_standing, view_of
+from gui.widgets import row, tell
 from gui.wording.figures import since_issued
 
 #: The size at the first start, and what the system's title bar and border may add to it.
@@ -51,6 +54,7 @@ class MainWindow(QMainWindow):
         self.document = document = workspace.document
         self.commands = actions = Actions(self, document.history)
 
+        self.orders, self.order = OrdersPanel(workspace, actions), OrderPanel(workspace, actions)
         self.jobs, self.schedule = JobsPanel(document, actions), SchedulePanel(workspace, actions)
         self.shop, self.search = ShopPage(document, actions), SearchPanel(document, actions)
         self.results, self.promise = ResultsPanel(workspace), PromisePanel(workspace.enquiry, actions)
@@ -85,15 +89,19 @@ class MainWindow(QMainWindow):
         self.plan_page = page = PlanPage(self.headline, self.notices, self.timeline)
         self.left, self.right = page.left, page.right
         for tabs, panel, title in (
+            (self.left, self.orders, "Orders"),
             (self.left, self.jobs, "Jobs"),
             (self.left, self.schedule, "Schedule"),
+            (self.right, self.order, "Order"),
             (self.right, self.results, "Results"),
             (self.right, self.promise, "Promise"),
             (self.right, self.breakdown, "Breakdown"),
             (self.right, self.search, "Search"),
         ):
             tabs.addTab(panel, title)
-        self.left.setCornerWidget(self.find_bar)
+        self.left.setCornerWidget(corner := QWidget())
+        corner.setLayout(row(self.find_bar, adding := tool_bar(actions.new_order, size=16)))
+        adding.setStyleSheet("QToolBar { padding: 0 }")
         self.pages = Pages()
         self.pages.add(page, "Plan", "chart-gantt")
         self.pages.add(self.shop, "Shop", "factory")
@@ -163,7 +171,11 @@ class MainWindow(QMainWindow):
         actions.find.triggered.connect(self._find)
         actions.find_next.triggered.connect(lambda: workspace.finder.step(1))
         actions.find_previous.triggered.connect(lambda: workspace.finder.step(-1))
-        actions.only_trouble.triggered.connect(lambda: self.reveal(self.schedule))
+        actions.only_trouble.triggered.connect(self._show_trouble)
+        actions.new_order.triggered.connect(self._begin_an_order)
+        actions.copy.triggered.connect(self._copy)
+        actions.paste.triggered.connect(self._paste)
+        self.orders.picked.connect(self._show_order)
         actions.stop.triggered.connect(self.status.stop_search)
         actions.add_job.triggered.connect(lambda: self.reveal(self.jobs))
         actions.quit.triggered.connect(self.close)
@@ -184,12 +196,14 @@ class MainWindow(QMainWindow):
 
     def commit_typing(self) -> None:
         """A shortcut, a toolbar or a drop does not move the focus, so what is being typed has to be taken first."""
-        self.jobs.table.end_typing(commit=True)
+        for table in (self.jobs.table, self.order.table):
+            table.end_typing(commit=True)
         if isinstance(entry := self.focusWidget(), Entry) and entry.isModified():
             entry.editingFinished.emit()
 
     def drop_typing(self) -> None:
-        self.jobs.table.end_typing(commit=False)
+        for table in (self.jobs.table, self.order.table):
+            table.end_typing(commit=False)
         for entry in self.findChildren(Entry):
             entry.dropped.emit()
 
@@ -204,6 +218,34 @@ class MainWindow(QMainWindow):
         self.welcome.restyle()
         self.results.refresh()
         self.shop.restyle()
+
+    def _copy(self) -> None:
+        focus = self.focusWidget()
+        (focus if isinstance(focus, RoutingTable | OrderTable) else self.jobs.table).copy()
+
+    def _paste(self) -> None:
+        """Into the routing if that has the focus, and otherwise into the jobs, in plain sight."""
+        if self.order.isAncestorOf(self.focusWidget()) and self.order.order:
+            self.order.table.paste()
+            return
+        if not self.jobs.isVisible():  # a cell that was selected out of sight must not be typed over
+            self.jobs.table.selectionModel().clear()
+        self.reveal(self.jobs)
+        self.jobs.table.paste()
+
+    def _show_trouble(self) -> None:
+        self.reveal(self.schedule if self.left.currentWidget() is self.schedule else self.orders)
+
+    def _begin_an_order(self) -> None:
+        self.reveal(self.orders)
+        self.reveal(self.order)
+        self.order.begin_new()
+
+    def _show_order(self) -> None:
+        """Unless something is under way in the tab beside the list."""
+        workspace = self.workspace
+        if not (workspace.optimiser.running or workspace.incident.facts or self.promise.isVisible()):
+            self.reveal(self.order)
 
     def _ask_for_a_promise(self) -> None:
         self.reveal(self.promise)
@@ -238,7 +280,10 @@ class MainWindow(QMainWindow):
         self._show_state()
         self.timeline.show_view(view, editable=trial is None)
         self._show_list()
-        self.headline.show_standing(view.standing)
+        standing = steady_standing(view, self.workspace.analysis.latest)
+        self.headline.show_standing(standing, trial is not None)
+        self.orders.show_standing(standing)
+        self.order.show_standing(standing)
         self.plan_page.fit_board(90 + 26 * len(self.document.plan.machines))
         self.status.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")
 
@@ -261,16 +306,23 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.document.modified)
 
     def _show_first_tabs(self) -> None:
-        self.left.setCurrentWidget(self.schedule if self.document.plan.front else self.jobs)
+        """A shop opens on its orders, a list of jobs on that list, and the paper's model on its charts."""
+        plan = self.document.plan
+        self.reveal(self.orders if plan.orders else self.schedule if plan.front else self.jobs)
         self.reveal(self.results)
-        if not self.document.plan.jobs:
+        if not plan.jobs:
             self.jobs.table.setFocus()
 
     def _show_search(self) -> None:
         """Tabs change as a search starts, which is the user's doing, and never as it ends."""
-        self.left.setCurrentWidget(self.schedule)
+        self._show_outcome()
         self.reveal(self.results)
         self.results.setFocus()
+
+    def _show_outcome(self) -> None:
+        """The list that says most of a new schedule: the orders or, where each is a single job, the running order."""
+        if self.left.currentWidget() is not self.schedule:
+            self.left.setCurrentWidget(self.orders if self.document.plan.orders else self.schedule)
 
     def _offer_the_front(self) -> None:
         """To the arrow keys, unless the user has gone elsewhere."""
@@ -284,7 +336,7 @@ class MainWindow(QMainWindow):
             self.timeline.close_in()
             if animate:
                 if not (self._typing and self.left.isAncestorOf(self.focusWidget())):
-                    self.left.setCurrentWidget(self.schedule)
+                    self._show_outcome()
                 self.schedule.show_first_change(option.recovery.breakdown.machine)
                 self.timeline.animate()
 

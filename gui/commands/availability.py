@@ -26,6 +26,7 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (jobs and not (searching or trying or is_as_issued(plan)), [a.issue]),
         (plan.issued, [a.withdraw]),
         (workspace.enquiry.option is not None and not searching, [a.take_promise]),
+        (job is not None, [a.duplicate_order, a.delete_order]),
         (jobs, [a.find, a.only_trouble]),
         (bool(workspace.finder.found), [a.find_next, a.find_previous]),
         (any(each.family for each in plan.jobs), [a.by_family]),

@@ -10,10 +10,10 @@ from gui.widgets import label, row, set_role
 
 class FindEntry(QLineEdit):
     def __init__(self, finder: Finder) -> None:
-        super().__init__(placeholderText="Find a job", clearButtonEnabled=True)
+        super().__init__(placeholderText="Find", clearButtonEnabled=True)
         self.finder = finder
-        self.setAccessibleName("Find a job")
-        self.setToolTip("By id, name, family or any carried column. Enter goes to the next, and Esc ends it.")
+        self.setAccessibleName("Find an order or a job")
+        self.setToolTip("By order, customer, part, job or family. Enter goes to the next, and Esc ends it.")
         self.setFixedWidth(150)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.textChanged.connect(finder.look_for)

@@ -30,10 +30,13 @@ class Headline(QWidget):
     def text(self) -> str:
         return ", ".join(each.text() for each in (self.words, self.at_risk, self.late) if not each.isHidden())
 
-    def show_standing(self, standing: Standing) -> None:
+    def show_standing(self, standing: Standing, trial: bool) -> None:
+        """A breakdown that is only tried has no chances, so then nothing is said to be on time."""
         count = len(standing.orders)
         late, at_risk, due = standing.trouble(np.arange(count))
-        if due:
+        if due and trial:
+            self.words.setText(f"With this breakdown, {late:,} of {counted(due, 'order')} late")
+        elif due:
             self.words.setText(f"{due - late - at_risk:,} of {counted(due, 'order')} on time")
         elif count:
             end = standing.formats.moment(standing.timetable.order_end.max())
@@ -42,5 +45,5 @@ class Headline(QWidget):
             self.words.setText("No orders yet")
         for chip, number, word in ((self.at_risk, at_risk, "at risk"), (self.late, late, "late")):
             chip.setText(f"{number:,} {word}")
-            chip.setVisible(bool(number))
+            chip.setVisible(bool(number) and not trial)
         say(self.remark, f"{count - due:,} more without a due date" * (0 < due < count))

@@ -43,8 +43,6 @@ class JobsPanel(QWidget):
         actions.add_job.triggered.connect(self.add_job)
         actions.duplicate_jobs.triggered.connect(lambda: self._edit_selected("Duplicate jobs", with_copies))
         actions.delete_jobs.triggered.connect(lambda: self._edit_selected("Delete jobs", without_jobs))
-        actions.copy.triggered.connect(self.table.copy)
-        actions.paste.triggered.connect(self.table.paste)
         self.table.add_wanted.connect(actions.add_job.trigger)
         self.table.delete_wanted.connect(actions.delete_jobs.trigger)
         document.replaced.connect(self._forget)

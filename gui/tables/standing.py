@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gui.formats import Formats, percent
+from gui.formats import Formats, day_text, percent
 from solver.engine.figures import changed_jobs, overdue_orders
 from solver.engine.revisions import Revision, revisions
 from solver.engine.timetable import Timetable
@@ -16,8 +16,9 @@ from solver.model.data import FrozenDict
 AT_RISK, UNLIKELY = 0.9, 0.5
 
 Concern = Literal["late", "risk"] | None
-#: From a timetable, an order and its chance of being on time, to a sentence on what holds it up, if anything does.
-Reason = Callable[[Timetable, int, float], str | None]
+#: From a timetable, an order, its chance of being on time and a way to write a day, to what holds the order up, if
+#: anything does: as a sentence, and in brief.
+Reason = Callable[[Timetable, int, float, Callable[[float], str] | None], tuple[str, str] | None]
 
 
 class Chances(NamedTuple):
@@ -104,6 +105,17 @@ class Standing:
             lines.append(f"Due {self.due_text(order)}: {outlook}")
         if facts.id in self.safe_end:
             lines.append(f"Safe end {self.formats.moment(self.safe_end[facts.id])}, kept 9 times in 10")
-        if self._reason:
-            lines += filter(None, [self._reason(self.timetable, order, float(self.chance[order]))])
-        return lines
+        return [*lines, reason[0]] if (reason := self.reason(order)) else lines
+
+    def outlook(self, order: int) -> str:
+        """When an order ships, and what holds it up, in a sentence or two."""
+        said = f"Ships {self.formats.moment(float(self.timetable.order_end[order]))}"
+        if (safe := self.safe_end.get(self.orders[order].id)) is not None:
+            said += f", and 9 times in 10 by {self.formats.day(safe)}"
+        return f"{said}. {reason[0]}" if (reason := self.reason(order)) else f"{said}."
+
+    def reason(self, order: int) -> tuple[str, str] | None:
+        """What holds an order in trouble up: as a sentence, and in brief."""
+        clock = self.formats.clock
+        day = (lambda time: day_text(clock.local(float(clock.instant(time))))) if clock else None
+        return self._reason(self.timetable, order, float(self.chance[order]), day) if self._reason else None

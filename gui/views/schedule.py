@@ -18,7 +18,7 @@ from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option
 from solver.plan.floor.issuing import floor_has_baseline
 from solver.plan.floor.recording import last_recorded
-from solver.plan.reasons import reason_for
+from solver.plan.reasons import main_reason
 from solver.plan.records import RecordedBreakdown
 
 
@@ -63,7 +63,7 @@ def view_of(
     chances = None
     if plan.problem.is_uncertain and not trial and not (assessment and assessment.refusal):
         chances = Chances(assessment.on_time, assessment.safe_end) if assessment else Chances()
-    dispatches = dispatches_of(Standing(timetable, old, chances, reason_for))
+    dispatches = dispatches_of(Standing(timetable, old, chances, main_reason))
     if not plan.jobs:
         return View(dispatches, None, None)
     flags = _flags(option) if option else _start_flags(plan, old)
@@ -71,6 +71,14 @@ def view_of(
     if option and len(plan.machines) > 1:
         scene = replace(scene, match_ups=match_ups(option.recovery))
     return View(dispatches, scene, option)
+
+
+def steady_standing(view: View, latest: Assessment | None) -> Standing:
+    """The view's, but with the last chances until its own are in, so that a list does not reshuffle twice."""
+    standing = view.standing
+    if not (latest and standing.replayed and not standing.safe_end):
+        return standing
+    return Standing(standing.timetable, None, Chances(latest.on_time, latest.safe_end), main_reason)
 
 
 def _lanes(plan: Plan, dispatches: tuple[Dispatch, ...], option: Option | None, trial: bool) -> list[DrawnLane]:
