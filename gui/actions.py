@@ -153,9 +153,17 @@ class Actions(QObject):
         self.only_trouble = add(
             "Only orders &late or at risk", keys="Ctrl+Shift+F", tip="List only the orders late or at risk"
         )
+        self.rows = QActionGroup(self)
+        self.by_machine = add("A lane for each m&achine", "format-list-group", short="Machines")
+        self.by_order = add("A &row for each order", "chart-timeline", short="Orders")
+        for action in (self.by_machine, self.by_order):
+            self.rows.addAction(action).setCheckable(True)
+        self.by_machine.setChecked(True)
+        self.zoom_days = add("The next two da&ys", short="2 days")
+        self.zoom_week = add("The next wee&k", short="Week")
         self.zoom_in = add("Zoom &in", "magnify-plus-outline", Key.ZoomIn)
         self.zoom_out = add("Zoom &out", "magnify-minus-outline", Key.ZoomOut)
-        self.zoom_all = add("&Whole plan", "arrow-expand-horizontal", "Ctrl+0")
+        self.zoom_all = add("&Whole plan", keys="Ctrl+0", short="All")
         self.themes = QActionGroup(self)
         for name, text in (("system", "As the &system"), ("light", "&Light"), ("dark", "&Dark")):
             self.themes.addAction(add(text)).setData(name)
@@ -259,7 +267,8 @@ class Actions(QObject):
             "&View": [
                 pages,
                 [self.only_trouble, self.show_changes, self.by_family],
-                [self.play, self.zoom_in, self.zoom_out, self.zoom_all],
+                [self.by_machine, self.by_order],
+                [self.play, self.zoom_in, self.zoom_out, self.zoom_days, self.zoom_week, self.zoom_all],
                 [theme],
             ],
             "&Help": [[self.manual, self.about]],

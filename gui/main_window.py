@@ -41,9 +41,11 @@ from gui.views.overlays import scene_on_offer
 from gui.views.schedule import steady_standing, view_of
 from gui.widgets import row, tell
 from gui.wording.figures import since_issued
+from solver.model.flow import machines_in_flow
 
 #: The size at the first start, and what the system's title bar and border may add to it.
 _ROOMY, _FRAME = QSize(1440, 860), QSize(4, 48)
+_SMALLEST = QSize(960, 520)
 
 
 class MainWindow(QMainWindow):
@@ -110,6 +112,7 @@ class MainWindow(QMainWindow):
         self.centre = QStackedWidget()
         self.centre.addWidget(self.welcome)
         self.centre.addWidget(self.pages)
+        self.centre.setMinimumSize(_SMALLEST)  # and not what its texts ask for: an id may be of any length
         self.setCentralWidget(self.centre)
 
         actions.fill_menus(self.menuBar(), self.pages.switches.actions())
@@ -284,7 +287,7 @@ class MainWindow(QMainWindow):
         self.headline.show_standing(standing, trial is not None)
         self.orders.show_standing(standing)
         self.order.show_standing(standing)
-        self.plan_page.fit_board(90 + 26 * len(self.document.plan.machines))
+        self.plan_page.fit_board(self.timeline.gantt.wanted_height + self.timeline.controls.sizeHint().height())
         self.status.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")
 
     def _show_chances(self) -> None:
@@ -296,7 +299,11 @@ class MainWindow(QMainWindow):
         if view := self.timeline.view:
             note = "With the breakdown being tried. Shaded rows have changed." if self.workspace.incident.option else ""
             note = note if self.document.plan.jobs else "The schedule appears here once there are jobs."
-            self.schedule.show_dispatches(view.of_machine(self.workspace.selection.only_machine).dispatches, note)
+            flow, dispatches = (
+                machines_in_flow(view.standing.problem),
+                view.of_machine(self.workspace.selection.only_machine).dispatches,
+            )
+            self.schedule.show_dispatches(sorted(dispatches, key=lambda each: flow.index(each.lane.machine)), note)
 
     def _show_state(self) -> None:
         update_actions(self.commands, self.workspace)
@@ -332,6 +339,7 @@ class MainWindow(QMainWindow):
     def _show_recovery(self, animate: bool) -> None:
         self._show_plan()
         if option := self.workspace.incident.option:
+            self.commands.by_machine.setChecked(True)
             self.reveal(self.breakdown)
             self.timeline.close_in()
             if animate:

@@ -38,6 +38,7 @@ class Colours:
     found: str
     worn: str
     setup: str
+    repair: str
     buffer: str
     service: str
     good: str
@@ -55,7 +56,7 @@ LIGHT = Colours(
     ink="#1c2530",
     muted="#5c6875",
     grid="#dde2e8",
-    shade="#e3e7ec",
+    shade="#e9ecf0",
     accent="#0072b2",
     rail="#17324a",
     on_rail="#dce8f2",
@@ -72,7 +73,8 @@ LIGHT = Colours(
     families=("#a9d3ee", "#f5cf8a", "#9bdcc3", "#eab8d6", "#eeea9c", "#b9b5f0", "#f2b49b", "#c5d69a", "#8fb6d9"),
     found="#d3ecfa",
     worn="#8aabc4",
-    setup="#78838f",
+    setup="#8f98e3",
+    repair="#7c1d12",
     buffer="#d3efe4",
     service="#0b5a8c",
     good="#00805e",
@@ -106,7 +108,8 @@ DARK = Colours(
     families=("#2d6489", "#85601a", "#1c6e57", "#834a6c", "#66661f", "#524b96", "#8c4a30", "#4c6629", "#27476e"),
     found="#21445c",
     worn="#5682a0",
-    setup="#7d8894",
+    setup="#666fcc",
+    repair="#ffb199",
     buffer="#1f4038",
     service="#9fd3f5",
     good="#3fd6a8",
@@ -170,7 +173,7 @@ QFrame[role="sheet"] {{ background: {c.ground}; }}
 QFrame[role="card"] {{ background: {c.ground}; border: 1px solid {c.grid}; border-radius: 6px; margin: 1px; }}
 QFrame[role="picked"] {{ background: {c.ground}; border: 2px solid {c.accent}; border-radius: 6px; }}
 QRadioButton::indicator:unchecked, QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
-    width: 12px; height: 12px; border: 1px solid {c.setup}; background: {c.ground};
+    width: 12px; height: 12px; border: 1px solid {c.muted}; background: {c.ground};
 }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}

@@ -19,19 +19,25 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
 
 from gui.charts.gantt_drag import Drag
-from gui.charts.gantt_heads import describe_machine
-from gui.charts.gantt_keys import across, neighbour
-from gui.charts.gantt_layout import LOWEST_LANE, Hit, Window, whole_window
+from gui.charts.gantt_heads import describe_crew, describe_machine
+from gui.charts.gantt_keys import across, along_orders, neighbour
+from gui.charts.gantt_layout import LOWEST_LANE, Hit, Window, dense_height, whole_window
+from gui.charts.gantt_order_rows import OrderRows
 from gui.charts.gantt_painter import GanttPainter, Picked
 from gui.charts.gantt_scene import Scene
-from gui.formats import plain
+from gui.charts.gantt_trail import Trail, trail_of
+from gui.formats import tip
 from gui.tables.dispatch import Part
-from gui.theme import colours
+from gui.theme import Colours, colours
 
 Key, Cursor = Qt.Key, Qt.CursorShape
 _DRAG_PIXELS = 6
 #: The least height for one machine, and the most that more machines claim.
-_LOWEST, _ROOMY = 150, 250
+_LOWEST, _ROOMY = 150, 220
+#: The height of a lane at which a shop is comfortable to read, and that of flags, axis and legend.
+_COMFORTABLE, _TRIMMINGS = 22, 64
+#: With one of these flags the chart tells of a breakdown or a promise, and no selected order may dim it.
+_STORIES = ("breakdown", "promise")
 
 
 class Spot(NamedTuple):
@@ -61,6 +67,8 @@ class Gantt(QWidget):
         self.playhead: float | None = None
         self.editable = False  # what has not started can be dragged
         self.picking_time = False  # a click reports its time, not its job
+        self.by_order = False  # a row for each order, in place of the machines' lanes
+        self._trail: tuple[Scene | None, str, Trail | None] = None, "", None
         self.scroller = QScrollBar(self)
         self.scroller.setSingleStep(round(LOWEST_LANE / 2))
         self.scroller.setMaximum(0)
@@ -103,8 +111,47 @@ class Gantt(QWidget):
             lane = self.scene.lanes[found[0]]
             self.reveal_machine(lane.machine)
             if self._zoomed:
-                self.reveal(float(lane.times.start[found[1]]))
+                self._reveal_span(*(self.trail.span if self.trail else [float(lane.times.start[found[1]])] * 2))
+            if isinstance(layout := self.layout_now(), OrderRows):
+                self._scroll_to(layout, layout.order_box(int(lane.dispatch.orders[found[1]])))
         self.update()
+
+    @property
+    def trail(self) -> Trail | None:
+        """Of the selected job's order."""
+        scene, job = self.scene, self.picked.job
+        if not scene or any(flag.kind in _STORIES for flag in scene.flags):
+            return None
+        if self._trail[:2] != (scene, job):
+            self._trail = scene, job, trail_of(scene, job)
+        return self._trail[2]
+
+    @property
+    def wanted_height(self) -> int:
+        """At which all its lanes are in sight."""
+        return round(dense_height(self.scene, _COMFORTABLE)) + _TRIMMINGS if self.scene else _LOWEST
+
+    def show_orders(self, by_order: bool) -> None:
+        self.by_order = by_order
+        self.scroller.setValue(0)
+        self._fit_scroller()
+        self.select(self.picked.job, self.picked.part)
+
+    def show_days(self, first: float, days: int) -> None:
+        """From a time on the clock, so many days on which the shop works."""
+        if self.scene:
+            self.show_window(*self.scene.scale.working_days(first, days))
+
+    def _reveal_span(self, first: float, last: float) -> None:
+        """With as little of a change to the view as that needs."""
+        assert self.scene
+        (left, right), (begins, ends) = self.view, self.scene.scale.x([first, last]).tolist()
+        if begins == ends:
+            self.reveal(first)
+        elif begins < left or ends > right:
+            width = max(right - left, 1.1 * (ends - begins))
+            left = min(max(left, ends - 0.96 * width), begins - 0.04 * width)
+            self.show_window(left, left + width)
 
     def select_machine(self, machine: int) -> None:
         self.picked = self.picked._replace(machine=machine)
@@ -139,11 +186,12 @@ class Gantt(QWidget):
                 self.show_window(x - 0.1 * (right - left), x + 0.9 * (right - left))
 
     def reveal_machine(self, machine: int) -> None:
-        if self.scene and self.scroller.maximum() and self.scene.lane_index(machine) is not None:
-            layout = self.layout_now()
-            box, plot = layout.machine_box(machine), layout.plot
-            shift = min(box.top() - plot.top(), max(0.0, box.bottom() - plot.bottom()))
-            self.scroller.setValue(round(layout.scroll + shift))
+        if self.scene and self.scroller.maximum() and self.scene.lane_index(machine) is not None and not self.by_order:
+            self._scroll_to(layout := self.layout_now(), layout.machine_box(machine))
+
+    def _scroll_to(self, layout: GanttPainter, box: QRectF) -> None:
+        shift = min(box.top() - layout.plot.top(), max(0.0, box.bottom() - layout.plot.bottom()))
+        self.scroller.setValue(round(layout.scroll + shift))
 
     def zoom(self, factor: float, around: float | None = None) -> None:
         if self.scene:
@@ -152,10 +200,15 @@ class Gantt(QWidget):
             self.show_window(x - (x - left) / factor, x + (right - x) / factor)
 
     def layout_now(self) -> GanttPainter:
-        assert self.scene
         beside = 0 if self.scroller.isHidden() else self.scroller.width()
-        frame = QRectF(self.rect()).adjusted(4, 2, -4 - beside, -2)
-        return GanttPainter(self.scene, self.view, frame, colours(), scroll=self.scroller.value())
+        return self.drawing(QRectF(self.rect()).adjusted(4, 2, -4 - beside, -2), colours(), self.scroller.value())
+
+    def drawing(self, frame: QRectF, palette: Colours, scroll: float = 0) -> GanttPainter:
+        """As it is zoomed on screen."""
+        assert self.scene
+        if self.by_order:
+            return OrderRows(self.scene, self.view, frame, palette, scroll)
+        return GanttPainter(self.scene, self.view, frame, palette, scroll=scroll, squeeze=True)
 
     def room_for(self, scene: Scene) -> float:
         """The height that a scene's lanes would have."""
@@ -184,7 +237,7 @@ class Gantt(QWidget):
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
                 return
             drawing = self.layout_now()
-            drawing.paint(painter, self.picked)
+            drawing.paint(painter, self.picked._replace(trail=self.trail))
             if self._drag and self._moving:
                 drawing.paint_refusals(painter, self._drag.refusals)
             if self.playhead is not None:
@@ -197,9 +250,11 @@ class Gantt(QWidget):
             lines = self.scene.lanes[hit.lane].dispatch.describe(hit.row, hit.part)
             if hit.part != "job" and self._can_drag(hit):
                 lines.append("Drag it to move it" + (", or its end to resize it." if hit.part == "buffer" else "."))
-        elif point.x() < layout.plot.left() and point.y() < layout.plot.bottom():
+        elif point.x() < layout.plot.left() and point.y() < layout.plot.bottom() and not self.by_order:
             lines = describe_machine(self.scene, self.scene.lanes[layout.lane_near(point.y())])
-        return f"<nobr><b>{plain(lines[0])}</b><br>{plain(chr(10).join(lines[1:]))}</nobr>" if lines else ""
+            for crew, band in layout.crew_bands:
+                lines = describe_crew(self.scene, crew) if band.top() <= point.y() <= band.bottom() else lines
+        return tip("\n".join(lines[1:]), lines[0]) if lines else ""
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip and self.scene:
@@ -209,14 +264,16 @@ class Gantt(QWidget):
 
     def _spot(self, point: QPointF) -> Spot:
         layout = self.layout_now()
-        lane, hit = layout.scene.lanes[layout.lane_near(point.y())], layout.hit_at(point)
+        hit = layout.hit_at(point)
+        lane = layout.scene.lanes[hit.lane if hit else layout.lane_near(point.y())]
         spot = Spot(lane.machine, layout.time_at(max(point.x(), layout.plot.left())))
         return spot._replace(job=lane.ids[hit.row], part="job" if lane.reference else hit.part) if hit else spot
 
     def _can_drag(self, hit: Hit) -> bool:
         assert self.scene
         lane = self.scene.lanes[hit.lane]
-        return self.editable and not lane.reference and (hit.part == "job" or hit.row >= lane.dispatch.lane.started)
+        movable = self.editable and not (lane.reference or hit.fixed)
+        return movable and (hit.part == "job" or hit.row >= lane.dispatch.lane.started)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not self.scene or event.button() == Qt.MouseButton.RightButton:
@@ -232,7 +289,7 @@ class Gantt(QWidget):
         elif event.button() == Qt.MouseButton.LeftButton and (hit := layout.hit_at(point)):
             self._drag = Drag(layout, hit, point) if self._can_drag(hit) else None
             self.selected.emit(spot.job, spot.part)
-        elif event.button() == Qt.MouseButton.LeftButton and point.y() >= layout.plot.top():
+        elif event.button() == Qt.MouseButton.LeftButton and point.y() >= layout.plot.top() and not self.by_order:
             self.machine_selected.emit(spot.machine)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -282,6 +339,10 @@ class Gantt(QWidget):
                 self._follow_drag()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._press and not self._moving and self.trail:  # a click beside the bars lets go of the order
+            origin, layout = self._press
+            if layout.plot.contains(origin) and not layout.hit_at(origin):
+                self.selected.emit("", "job")
         self._press = self._drag = None
         self._edge_scroll.stop()
         self.show_scene(self._latest)
@@ -318,11 +379,14 @@ class Gantt(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
-        if key in (Key.Key_Left, Key.Key_Right) and self.scene:
-            if beside := neighbour(self.scene, self.picked, 1 if key == Key.Key_Right else -1):
+        down, along = (key == Key.Key_Down) - (key == Key.Key_Up), (key == Key.Key_Right) - (key == Key.Key_Left)
+        if (down or along) and self.scene and isinstance(rows := self.layout_now(), OrderRows):
+            self.selected.emit(along_orders(rows, self.picked.job, down, along), "job")
+        elif along and self.scene:
+            if beside := neighbour(self.scene, self.picked, along):
                 self.selected.emit(*beside)
-        elif key in (Key.Key_Up, Key.Key_Down) and self.scene:
-            machine, job = across(self.scene, self.picked, 1 if key == Key.Key_Down else -1)
+        elif down and self.scene:
+            machine, job = across(self.scene, self.picked, down)
             self.selected.emit(job, "job")
             self.machine_selected.emit(machine)
         elif key in (Key.Key_Plus, Key.Key_Equal, Key.Key_Minus):

@@ -1,6 +1,6 @@
 """The few shapes that a Gantt is made of."""
 
-import re
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,7 +26,8 @@ def looks(colours: Colours) -> dict[str, Look]:
         "service": Look("Service", colours.service),
         "lost": Look("Lost work", colours.bad, "hatched"),
         "kept": Look("Work kept", colours.accent, "hatched"),
-        "repair": Look("Repair", colours.ink),
+        "repair": Look("Repair", colours.repair),
+        "stop": Look("Planned stop", colours.muted, "hatched"),
         "arrived": Look("From another machine", colours.ink, "framed"),
         "setter": Look("Waits for a setter", colours.warning, "dotted"),
     }
@@ -51,10 +52,9 @@ class Canvas:
     def elided(self, text: str, width: float) -> str:
         return QFontMetricsF(self.painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, width)
 
-    def end_of(self, text: str, width: float) -> str:
-        """Ids differ at their ends. WO-4121 becomes …4121, and never …-4121."""
-        end = self.metrics.elidedText(text, Qt.TextElideMode.ElideLeft, width)
-        return end if end == text else re.sub(r"^…[-_/. ]+", "…", end)
+    def first_that_fits(self, texts: Iterable[str], width: float) -> str:
+        """Or an empty one."""
+        return next((text for text in texts if self.metrics.horizontalAdvance(text) <= width), "")
 
     def upright(self, box: QRectF, text: str) -> None:
         if box.width() < 10:
@@ -63,7 +63,6 @@ class Canvas:
         painter.save()
         painter.translate(box.center())
         painter.rotate(-90)
-        text = self.end_of(text, box.height())
         painter.drawText(QRectF(-box.height() / 2 - 2, -10, box.height() + 4, 20), Align.AlignCenter, text)
         painter.restore()
 

@@ -9,12 +9,12 @@ from gui.charts.gantt_scene import AT_RISK, ENDANGERED, LATE, MOVED, NORMAL, OFF
 from gui.theme import Colours
 
 _TONE_NAMES = {
-    NORMAL: "Job",
+    NORMAL: "Work",
     MOVED: "Changed",
     OFFERED: "The new order",
     ENDANGERED: "Endangered by it",
-    AT_RISK: "Under 90% on time",
-    UNLIKELY: "Under 50% on time",
+    AT_RISK: "At risk",
+    UNLIKELY: "Likely late",
     LATE: "Late",
 }
 

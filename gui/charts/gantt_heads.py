@@ -5,12 +5,15 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
 from gui.charts.gantt_canvas import Align, Canvas
+from gui.charts.gantt_crews import CrewLane
 from gui.charts.gantt_layout import GanttLayout
 from gui.charts.gantt_scene import MOVED, DrawnLane, Scene
-from gui.formats import day_text, percent
+from gui.formats import counted, day_text, percent
 from gui.theme import Colours, translucent
+from solver.model.flow import group_of
 
-_LINE = 14.0
+#: The height of a line, and the width of the work centres' names.
+_LINE, _CENTRE = 14.0, 62.0
 
 
 def load_of(scene: Scene, drawn: DrawnLane) -> float:
@@ -39,9 +42,12 @@ def paint_head(canvas: Canvas, layout: GanttLayout, index: int, selected: bool) 
         painter.fillRect(QRectF(box.left(), box.top(), 3, box.height()), QColor(colours.accent))
     paired = [each for each in scene.lanes if each.machine == lane.machine]
     notes = [f"{each.title}: {_ending(each)}" for each in paired] if len(paired) > 1 else [_work(lane)]
-    notes = [] if scene.compact else notes
+    notes = [] if scene.compact or layout.dense else notes
     line = QRectF(box.left() + 7, box.center().y() - _LINE * (len(notes) + 1) / 2, box.width() - 10, _LINE)
-    load = "unlimited" if lane.dispatch.lane.unlimited else f"{percent(load_of(scene, lane))} load"
+    if layout.names_centres and layout.dense:
+        line.setLeft(line.left() + _name_centre(canvas, scene, index, line))
+    busy = f"{percent(load_of(scene, lane))}{'' if layout.dense else ' busy'}"
+    load = "unlimited" if lane.dispatch.lane.unlimited else busy
     load, colour = _outcome(scene, lane, colours) if scene.compact else (load, colours.muted)
     painter.setPen(QColor(colour))
     painter.drawText(line, Align.AlignRight | Align.AlignVCenter, load)
@@ -53,6 +59,39 @@ def paint_head(canvas: Canvas, layout: GanttLayout, index: int, selected: bool) 
     name = canvas.elided(_name(lane), line.width() - canvas.metrics.horizontalAdvance(load) - 6)
     painter.drawText(line, Align.AlignVCenter, name)
     painter.setFont(canvas.font)
+
+
+def _name_centre(canvas: Canvas, scene: Scene, index: int, line: QRectF) -> float:
+    """Beside the first machine of a work centre. Returns the width that it takes from each of its machines."""
+    machine = scene.problem.machines[scene.lanes[index].machine]
+    if opens_group(scene, index) and machine.centre != machine.name:
+        canvas.painter.setPen(QColor(canvas.colours.muted))
+        canvas.painter.drawText(line, Align.AlignVCenter, canvas.elided(machine.centre, _CENTRE - 4))
+    return _CENTRE
+
+
+def opens_group(scene: Scene, index: int) -> bool:
+    """Whether a lane's machine is the first of its work centre."""
+    machines, own = scene.problem.machines, scene.lanes[index].machine
+    above = next((lane.machine for lane in reversed(scene.lanes[:index]) if lane.machine != own), None)
+    return above is None or group_of(machines[above]) != group_of(machines[own])
+
+
+def paint_crew_head(canvas: Canvas, layout: GanttLayout, crew: CrewLane, band: QRectF) -> None:
+    left = layout.frame.left() + 7 + _CENTRE * (layout.names_centres and layout.dense)
+    line, size = QRectF(left, band.top(), layout.plot.left() - 7 - left, band.height()), f"{crew.size}×"
+    canvas.painter.setPen(QColor(canvas.colours.muted))
+    canvas.painter.drawText(line, Align.AlignRight | Align.AlignVCenter, size)
+    canvas.painter.setFont(canvas.bold)
+    canvas.painter.setPen(QColor(canvas.colours.ink))
+    room = line.width() - canvas.metrics.horizontalAdvance(size) - 6
+    canvas.painter.drawText(line, Align.AlignVCenter, canvas.elided(crew.name, room))
+    canvas.painter.setFont(canvas.font)
+
+
+def describe_crew(scene: Scene, crew: CrewLane) -> list[str]:
+    work = scene.lanes[0].dispatch.formats.hours(crew.work)
+    return [crew.name, f"{counted(crew.size, 'setter')}, with {counted(len(crew.rows), 'setup')} of {work} in all"]
 
 
 def _outcome(scene: Scene, lane: DrawnLane, colours: Colours) -> tuple[str, str]:

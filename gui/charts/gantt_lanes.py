@@ -1,6 +1,8 @@
 """Draws what is in one lane of a Gantt."""
 
 from functools import cached_property
+from os.path import commonprefix
+from statistics import mode
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -11,21 +13,31 @@ from gui.charts.gantt_colours import bar_fills, top_strips
 from gui.charts.gantt_layout import NARROWEST_BAR, GanttLayout
 from gui.tables.dispatch import Part
 from gui.theme import translucent
+from solver.model.problem import Problem
 
 #: In a lower lane, an id set upright would be cut to nothing.
 _ROOM_FOR_UPRIGHT = 36.0
 #: A lower bar has no label.
-_ROOM_FOR_TEXT = 10.0
+_ROOM_FOR_TEXT = 9.5
+#: A shortened order number keeps at least so many of its last letters.
+_SHORTEST_ID = 3
+#: How far what is not singled out fades.
+FADING = 0.62
+_UNCLIPPED = Align.AlignCenter.value | Qt.TextFlag.TextDontClip.value
 
 
 class LanePainter:
-    """The calendar is drawn over its bars and under its labels, so these are separate steps."""
+    """The calendar is drawn over its bars and under its labels, so these are separate steps.
 
-    def __init__(self, canvas: Canvas, layout: GanttLayout, index: int) -> None:
-        self.canvas, self.layout, self.index = canvas, layout, index
+    `by_order`, its bars lie in the rows of their orders, and so are labelled by machine.
+    """
+
+    def __init__(self, canvas: Canvas, layout: GanttLayout, index: int, by_order: bool = False) -> None:
+        self.canvas, self.layout, self.index, self.by_order = canvas, layout, index, by_order
         self.lane, self.band = lane, band = layout.scene.lanes[index], layout.bands[index]
         (self.left, self.right), (self.top, self.height) = layout.edges(index), layout.tops(index)
         self.visible = (self.right >= band.left()) & (self.left <= band.right())
+        self.visible &= (self.top < layout.plot.bottom()) & (self.top + self.height > layout.plot.top())
         if layout.scene.flights:
             self.visible[list(lane.dispatch.arrivals)] &= lane.reference
         self.after_setup = np.clip(layout.pixels(lane.times.setup_end), self.left, self.right)
@@ -70,7 +82,7 @@ class LanePainter:
     def _buffers_and_services(self) -> list[tuple[QRectF, Look]]:
         styles, found = looks(self.canvas.colours), []
         parts: tuple[Part, ...] = ("buffer", "service")
-        for part in parts:
+        for part in () if self.by_order else parts:
             left, right = self.layout.edges(self.index, part)
             rows = np.flatnonzero((right - left > 1e-6) & (right >= self.band.left()) & (left <= self.band.right()))
             found += [(self.layout.bar(self.index, row, part), styles[part]) for row in rows.tolist()]
@@ -81,26 +93,29 @@ class LanePainter:
         canvas, painter, dispatch = self.canvas, self.canvas.painter, self.lane.dispatch
         band, height = self.band, self.height - self.strip * (self.height > 2 * _ROOM_FOR_TEXT)
         tall = height >= _ROOM_FOR_UPRIGHT
-        narrowest = 11 if tall else 24
+        narrowest = 11 if tall else 14
         left, right = (np.clip(edge, band.left(), band.right()) for edge in (self.left, self.right))
-        left = np.where(right - self.after_setup >= narrowest, np.maximum(left, self.after_setup), left)
+        left = np.where(
+            right - self.after_setup >= (narrowest if tall else 22), np.maximum(left, self.after_setup), left
+        )
         for box, look in self._buffers_and_services:
             start, end = _widest_piece(max(box.left(), band.left()), min(box.right(), band.right()), pauses)
             canvas.name(QRectF(start, box.top(), end - start, box.height()), look)
         painter.setPen(QColor(canvas.colours.ink))
-        for row in np.flatnonzero(right - left >= narrowest).tolist() if height >= _ROOM_FOR_TEXT else ():
+        for row in np.flatnonzero(self.visible & (right - left >= narrowest) & (height >= _ROOM_FOR_TEXT)).tolist():
             start, end = _widest_piece(left[row], right[row], pauses)
-            box, job = QRectF(start, self.top[row], end - start, height), dispatch.job(row)
-            if job.is_pinned:
+            box, order = QRectF(start, self.top[row], end - start, height), dispatch.order(row).id
+            names = [dispatch.lane.name] if self.by_order else order_labels(dispatch.lane.problem, order)
+            if dispatch.job(row).is_pinned:
                 painter.drawText(QPointF(start + 1, box.top() + 9), "◆")
-            if canvas.metrics.horizontalAdvance(job.id) + 6 <= box.width():
+            if canvas.metrics.horizontalAdvance(names[0]) + 6 <= box.width():
                 named = dispatch.name(row) and box.width() > 56 and box.height() > 30
                 name = "\n" + canvas.elided(dispatch.name(row), box.width() - 6) if named else ""
-                painter.drawText(box, Align.AlignCenter, job.id + name)
-            elif tall:
-                canvas.upright(box, job.id)
-            elif len(text := canvas.end_of(job.id, box.width() - 2)) > 2 or text == job.id:
-                painter.drawText(box, Align.AlignCenter, text)
+                painter.drawText(box, _UNCLIPPED, names[0] + name)
+            elif tall and (text := canvas.first_that_fits(names, height + 2)):
+                canvas.upright(box, text)
+            elif text := canvas.first_that_fits(names, box.width() - 1):
+                painter.drawText(box, _UNCLIPPED, text)
 
     def marks(self) -> None:
         lane, band, styles = self.lane, self.band, looks(self.canvas.colours)
@@ -119,16 +134,32 @@ class LanePainter:
             box = QRectF(since[row], self.top[row], self.left[row] - since[row], self.height)
             self.canvas.block(box, styles["setter"], named=False)
 
+    def fade_all_but(self, jobs: frozenset[str]) -> np.ndarray:
+        """Returns for each row whether it is one of these, and in view."""
+        rows = np.array([job in jobs for job in self.lane.ids], bool) & self.visible
+        others, fading = ~rows & self.visible, translucent(self.canvas.colours.ground, FADING)
+        ends = np.maximum(self.right, self.left + NARROWEST_BAR)[others]
+        self.canvas.fill(fading, self.left[others], ends, self.top[others], self.height)
+        return rows
+
     def single_out(self, jobs: frozenset[str]) -> None:
         """The others fade. These are underlined, since a bar may be narrower than a pixel."""
-        canvas = self.canvas
-        rows = np.array([job in jobs for job in self.lane.ids], bool) & self.visible
+        rows = self.fade_all_but(jobs)
         left, right = self.left[rows], np.maximum(self.right, self.left + 2)[rows]
-        others = ~rows & self.visible
-        fading = translucent(canvas.colours.ground, 0.7)
-        ends = np.maximum(self.right, self.left + NARROWEST_BAR)[others]
-        canvas.fill(fading, self.left[others], ends, self.top[others], self.height)
-        canvas.fill(canvas.colours.accent, left, right, self.top[rows] + self.height, 2)
+        self.canvas.fill(self.canvas.colours.accent, left, right, self.top[rows] + self.height, 2)
+
+
+def order_labels(problem: Problem, order: str) -> list[str]:
+    """Its id, and that without what all ids begin with: WO-26139 may be 139. It is never cut to less."""
+    shared = problem.worked_out(_shared_start)[: max(0, len(order) - _SHORTEST_ID)]
+    return [order, order.removeprefix(shared).lstrip("-_/. ")]
+
+
+def _shared_start(problem: Problem) -> str:
+    """Of the ids that begin as most do, since one rush order may be called anything."""
+    ids = [order.id for order in problem.routing.orders]
+    usual = mode(each[:2] for each in ids)
+    return commonprefix([each for each in ids if each.startswith(usual)])  # noqa: RUF071 (these are no paths)
 
 
 def _widest_piece(left: float, right: float, pauses: np.ndarray) -> tuple[float, float]:

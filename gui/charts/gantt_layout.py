@@ -6,20 +6,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 
+from gui.charts.gantt_crews import CrewLane, crew_lanes
 from gui.charts.gantt_scene import DrawnLane, Scene
 from gui.tables.dispatch import Part
+from solver.model.flow import group_of
 
-FLAG_ROW = 20.0
+FLAG_ROW = 17.0
 #: A job that takes no time is still drawn this wide.
 NARROWEST_BAR = 1.5
-#: Lanes that would be lower than this scroll.
-LOWEST_LANE, LOWEST_COMPACT_LANE = 24.0, 12.0
+#: Below the first of these heights a layout gets dense. Lanes that would be lower than the others scroll.
+LOWEST_LANE, LOWEST_DENSE_LANE, LOWEST_COMPACT_LANE = 24.0, 15.0, 12.0
 _HIGHEST_LANE = 96.0
 #: A reference's height, and the gap below it, against the height of a lane.
 _REFERENCE, _LINKS = 0.55, 0.16
 #: Jobs that overlap get a line of this height each. Beyond so many, the lines get thinner.
 _TIER, _MOST_TIERS = 14.0, 24
-_MARGIN, _HEADS = 5.0, 188.0
+#: In a dense layout, a reference is a thin strip.
+_STRIP = 4.0
+_MARGIN, _HEADS, _DENSE_HEADS = 4.0, 188.0, 150.0
 #: How near a buffer's end the pointer must be to take hold of it.
 _GRIP = 4.0
 
@@ -36,11 +40,18 @@ class Hit(NamedTuple):
     row: int
     part: Part
     at_end: bool = False  # of a buffer
+    fixed: bool = False  # it is drawn outside its machine's lane, and cannot be dragged there
 
 
 def whole_window(scene: Scene) -> Window:
     margin = 0.006 * (scene.right - scene.left) or 1.0
     return Window(scene.left - margin, scene.right + margin)
+
+
+def dense_height(scene: Scene, lane_height: float) -> float:
+    """What all its lanes need together in a dense layout, with one for each crew and without references."""
+    depths = [lane.depth for lane in scene.lanes if not lane.reference] + [2] * len(scene.problem.crews)
+    return sum(sum(_dense_height_and_gap(depth, False, lane_height)) for depth in depths) + 2 * _MARGIN
 
 
 def axis_height(scene: Scene) -> float:
@@ -60,23 +71,62 @@ def _height_and_gap(lane: DrawnLane, lane_height: float, compact: bool) -> tuple
     return (_REFERENCE * height, 3 + _LINKS * lane_height) if lane.reference else (height, 6.0)
 
 
-class GanttLayout:
-    """It also answers what lies under the mouse. `below` is the room to leave under the axis."""
+def _dense_height_and_gap(depth: int, reference: bool, lane_height: float) -> tuple[float, float]:
+    """Bars that overlap get less than twice the lowest height, and a larger share of whatever room is to spare."""
+    if reference:
+        return _STRIP, 1.0
+    spare = (lane_height - LOWEST_DENSE_LANE) * max(1.0, 0.6 * min(depth, 10))
+    return LOWEST_DENSE_LANE * min(0.6 + 0.4 * depth, 1.8) + spare, 3.0
 
-    def __init__(self, scene: Scene, window: Window, frame: QRectF, below: float = 0, scroll: float = 0) -> None:
+
+class GanttLayout:
+    """It also answers what lies under the mouse. `below` is the room to leave under the axis.
+
+    With `squeeze`, as on screen, crews get lanes too, and lanes that do not fit get dense before they scroll.
+    """
+
+    def __init__(
+        self, scene: Scene, window: Window, frame: QRectF, below: float = 0, scroll: float = 0, squeeze: bool = False
+    ) -> None:
         self.scene, self.window, self.frame = scene, window, frame
-        self.plot = plot = frame.adjusted(_HEADS, FLAG_ROW, -4, -axis_height(scene) - below)
-        fixed, lowest = stack_height(scene, 0), LOWEST_COMPACT_LANE if scene.compact else LOWEST_LANE
-        height = min(max((plot.height() - fixed) / (stack_height(scene, 1) - fixed), lowest), _HIGHEST_LANE)
-        spare = plot.height() - stack_height(scene, height)
+        crews = crew_lanes(scene) if squeeze and not scene.compact else []
+        roomy = frame.height() - FLAG_ROW - axis_height(scene) - below - (LOWEST_LANE + 6) * len(crews)
+        self.dense = squeeze and not scene.compact and stack_height(scene, LOWEST_LANE) > roomy
+        #: Whether the heads name the work centres, which the machines' own names may already do.
+        self.names_centres = any(not each.name.startswith(group_of(each)) for each in scene.problem.machines)
+        heads = _DENSE_HEADS if self.dense and not self.names_centres else _HEADS
+        self.plot = plot = frame.adjusted(heads, FLAG_ROW, -4, -(18.0 if self.dense else axis_height(scene)) - below)
+        rows: list[DrawnLane | CrewLane] = []
+        for index, lane in enumerate(scene.lanes):
+            rows += [lane, *(crew for crew in crews if crew.under == index)]
+
+        def stack(height: float) -> float:
+            return sum([size for row in rows for size in self._height_and_gap(row, height)][:-1]) + 2 * _MARGIN
+
+        lowest = LOWEST_COMPACT_LANE if scene.compact else LOWEST_DENSE_LANE if self.dense else LOWEST_LANE
+        height = min(max((plot.height() - stack(0)) / (stack(1) - stack(0)), lowest), _HIGHEST_LANE)
+        spare = plot.height() - stack(height)
         #: How far the lanes can scroll.
         self.overflow = -spare if spare < -0.5 else 0.0
         self.scroll = min(max(scroll, 0.0), self.overflow)
-        top, self.bands = plot.top() + _MARGIN + max(0.0, spare / 2) - self.scroll, []
-        for own, gap in (_height_and_gap(lane, height, scene.compact) for lane in scene.lanes):
-            self.bands.append(QRectF(plot.left(), top, plot.width(), own))
-            top += own + gap
+        top = plot.top() + _MARGIN + max(0.0, spare / 2) - self.scroll
+        self.bands: list[QRectF] = []
+        self.crew_bands: list[tuple[CrewLane, QRectF]] = []
+        for row in rows:
+            own, gap = self._height_and_gap(row, height)
+            band, top = QRectF(plot.left(), top, plot.width(), own), top + own + gap
+            if isinstance(row, CrewLane):
+                self.crew_bands.append((row, band))
+            else:
+                self.bands.append(band)
         self._edges: dict[tuple[int, Part], tuple[np.ndarray, np.ndarray]] = {}
+
+    def _height_and_gap(self, row: DrawnLane | CrewLane, height: float) -> tuple[float, float]:
+        if isinstance(row, CrewLane):
+            return _dense_height_and_gap(min(row.size, 2), False, height) if self.dense else (LOWEST_LANE, 6.0)
+        if self.dense:
+            return _dense_height_and_gap(row.depth, row.reference, height)
+        return _height_and_gap(row, height, self.scene.compact)
 
     @property
     def lanes_on_show(self) -> list[tuple[int, DrawnLane]]:
@@ -89,7 +139,7 @@ class GanttLayout:
         box = QRectF()
         for band, lane in zip(self.bands, self.scene.lanes, strict=True):
             box = box.united(band) if lane.machine == machine else box
-        margin = 1.5 if self.scene.compact else 3.0
+        margin = 1.5 if self.scene.compact or self.dense else 3.0
         return box.adjusted(self.frame.left() - self.plot.left(), -margin, 0, margin)
 
     def edges(self, index: int, part: Part = "job") -> tuple[np.ndarray, np.ndarray]:
@@ -105,6 +155,12 @@ class GanttLayout:
         band, tiers = self.bands[index], self.scene.lanes[index].tier
         pitch = band.height() / (tiers.max(initial=0) + 1)
         return band.top() + pitch * tiers, pitch - min(1.0, pitch / 5) * tiers.any()
+
+    def setups(self, crew: CrewLane, band: QRectF) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+        """The left, the right and the top of each of a crew's bars, and the height of them all."""
+        left, pitch = self.pixels(crew.start), band.height() / (crew.tier.max(initial=0) + 1)
+        right = np.maximum(self.pixels(crew.end), left + NARROWEST_BAR)
+        return left, right, band.top() + pitch * crew.tier, pitch - min(1.0, pitch / 5) * crew.tier.any()
 
     def to_pixels(self, x: np.ndarray | float) -> np.ndarray:
         share = (np.asarray(x) - self.window.left) / (self.window.right - self.window.left)
@@ -130,6 +186,14 @@ class GanttLayout:
 
     def hit_at(self, point: QPointF) -> Hit | None:
         index, x = self.lane_near(point.y()), point.x()
+        for crew, band in self.crew_bands:
+            if self.plot.contains(point) and band.contains(point):
+                left, right, tops, height = self.setups(crew, band)
+                under = (left <= x) & (x <= right) & (tops <= point.y()) & (point.y() <= tops + height)
+                found = np.flatnonzero(under)
+                return (
+                    Hit(int(crew.lanes[found[0]]), int(crew.rows[found[0]]), "job", fixed=True) if len(found) else None
+                )
         if not (self.plot.contains(point) and self.bands[index].contains(point)):
             return None
         left, right = self.edges(index, "buffer")

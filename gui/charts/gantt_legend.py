@@ -42,12 +42,13 @@ def _entries(scene: Scene, colours: Colours) -> Iterator[Look]:
         Look("Sped up", colours.sped_up): any(each.saved.any() for each in dispatches),
         Look("Setup", colours.setup): any(each.lane.setup.any() for each in dispatches),
         Look("Wear", colours.worn): any(each.wear_rate > 0 and not each.unlimited for each in machines),
-        Look("No work", colours.shade): any(len(each.pauses) for each in hours),
+        Look("Closed", colours.shade): any(len(each.pauses) for each in hours),
         Look("Overtime", colours.warning): any(each.overtime for each in hours),
     }
     yield from (look for look, present in shown.items() if present)
     kinds: set[str] = {mark.kind for lane in scene.lanes for mark in lane.marks}
     kinds |= {part for part in ("buffer", "service") for each in dispatches if each.lane.placements[part].any()}
     kinds |= {"setter" for machine in machines if machine.crew}
+    kinds |= {"stop" for each in hours for band in each.stops if band.right > scene.left and band.left < scene.right}
     kinds |= {"arrived" for each in dispatches if each.arrivals}
     yield from (look for kind, look in looks(colours).items() if kind in kinds)

@@ -1,19 +1,21 @@
 """Draws a Gantt scene with QPainter, in units of 1/96 inch, so that screen, picture and paper agree."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
+from gui.charts.gantt_axis import paint_axis
 from gui.charts.gantt_canvas import Align, Canvas, Look
-from gui.charts.gantt_heads import paint_head
-from gui.charts.gantt_lanes import LanePainter
+from gui.charts.gantt_heads import opens_group, paint_crew_head, paint_head
+from gui.charts.gantt_lanes import FADING, LanePainter, order_labels
 from gui.charts.gantt_layout import FLAG_ROW, GanttLayout, Window
 from gui.charts.gantt_legend import Legend
 from gui.charts.gantt_ripple_painter import paint_ripple
-from gui.charts.gantt_scene import Scene
+from gui.charts.gantt_scene import Flag, Scene
+from gui.charts.gantt_trail import Trail, paint_trail
 from gui.charts.time_scale import Shading
 from gui.tables.dispatch import Part
 from gui.theme import Colours, translucent
@@ -27,20 +29,28 @@ class Picked(NamedTuple):
     part: Part = "job"
     machine: int | None = None
     found: frozenset[str] | None = None  # the jobs that are looked for
+    trail: Trail | None = None  # of the job's order
 
 
 class GanttPainter(GanttLayout):
     def __init__(
-        self, scene: Scene, window: Window, frame: QRectF, colours: Colours, legend: bool = True, scroll: float = 0
+        self,
+        scene: Scene,
+        window: Window,
+        frame: QRectF,
+        colours: Colours,
+        legend: bool = True,
+        scroll: float = 0,
+        squeeze: bool = False,
     ) -> None:
         self.colours, self.legend = colours, Legend(scene, colours, frame.width() - 8) if legend else None
-        super().__init__(scene, window, frame, self.legend.height if self.legend else 0, scroll)
+        super().__init__(scene, window, frame, self.legend.height if self.legend else 0, scroll, squeeze)
 
     def paint(self, painter: QPainter, picked: Picked | None = None) -> None:
         canvas, scene, picked = Canvas(painter, self.colours, self.frame), self.scene, picked or Picked()
         painter.save()
         painter.setFont(canvas.font)
-        self._axis(canvas)
+        paint_axis(canvas, self)
         if self.legend:
             self.legend.paint(canvas)
         self._heads(canvas, picked.machine)
@@ -62,12 +72,17 @@ class GanttPainter(GanttLayout):
             lane.marks()
             if picked.found is not None:
                 lane.single_out(picked.found)
+            elif picked.trail:
+                lane.fade_all_but(picked.trail.jobs)
+        self._crews(canvas, picked.found if picked.found is not None else picked.trail and picked.trail.jobs)
+        if picked.trail:
+            paint_trail(canvas, self, picked.trail)
         self._crossing_links(painter)
         self._flights(canvas)
         paint_ripple(canvas, self)
         self._outline(painter, picked)
         painter.restore()
-        self._flags(canvas)
+        self._flags(canvas, [*scene.flags, *filter(None, [picked.trail and picked.trail.due])])
         painter.restore()
 
     def _heads(self, canvas: Canvas, selected: int | None) -> None:
@@ -77,16 +92,30 @@ class GanttPainter(GanttLayout):
         for machine in dict.fromkeys(lane.machine for _, lane in self.lanes_on_show):
             if (index := scene.lane_index(machine)) is not None:
                 paint_head(canvas, self, index, machine == selected and len(scene.scale.own) > 1)
-            box = self.machine_box(machine)
-            painter.setPen(QPen(QColor(self.colours.grid), 1))
-            painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
+                box, first = self.machine_box(machine), opens_group(scene, index)
+                painter.setPen(QPen(translucent(self.colours.muted, 0.45 if first else 0.1), 1))
+                painter.drawLine(QLineF(box.topLeft(), box.topRight()))
+        for crew, band in self.crew_bands:
+            paint_crew_head(canvas, self, crew, band)
+            painter.setPen(QPen(translucent(self.colours.muted, 0.45), 1))
+            painter.drawLine(QLineF(left, band.top() - 1.5, band.right(), band.top() - 1.5))
         painter.restore()
+
+    def _crews(self, canvas: Canvas, lit: frozenset[str] | None) -> None:
+        for crew, band in self.crew_bands:
+            left, right, tops, height = self.setups(crew, band)
+            shown, right = (right >= band.left()) & (left <= band.right()), np.maximum(right - 1, left + 1)
+            ids = (self.scene.lanes[k].ids[row] for k, row in zip(crew.lanes.tolist(), crew.rows.tolist(), strict=True))
+            own = np.array([lit is None or job in lit for job in ids], bool)
+            for rows, opacity in ((shown & own, 1.0), (shown & ~own, 1 - FADING)):
+                canvas.fill(translucent(self.colours.setup, opacity), left[rows], right[rows], tops[rows], height)
 
     def _links(self, painter: QPainter) -> None:
         """From each changed job to where it was on the same machine."""
         links = []
         for index, lane in self.lanes_on_show:
-            if index and self.scene.lanes[index - 1].reference and (old := lane.dispatch.standing.old) is not None:
+            paired = index and self.scene.lanes[index - 1].reference and not self.dense
+            if paired and (old := lane.dispatch.standing.old) is not None:
                 (left, right), jobs = self.edges(index), lane.dispatch.lane.jobs
                 rows = np.flatnonzero(lane.changed & (old.machine[jobs] == lane.machine) & (right - left > 4))
                 above, below = (
@@ -130,7 +159,7 @@ class GanttPainter(GanttLayout):
         for band in hours.stops:
             left, right = self.to_pixels(np.array(band[:2])).tolist()
             canvas.block(
-                QRectF(left, box.top(), right - left, box.height()), Look(band.name, self.colours.setup, "hatched")
+                QRectF(left, box.top(), right - left, box.height()), Look(band.name, self.colours.muted, "hatched")
             )
         canvas.fill(self.colours.warning, overtime[:, 0], overtime[:, 1], box.bottom() - 4, 4)
         return pauses
@@ -147,10 +176,11 @@ class GanttPainter(GanttLayout):
             painter.drawRect(box)
             if box.width() >= 24:
                 painter.setPen(QColor(self.colours.ink))
-                painter.drawText(box, Align.AlignCenter, canvas.end_of(flight.job, box.width() - 2))
+                names = order_labels(self.scene.problem, self.scene.problem.order_of(flight.job).id)
+                painter.drawText(box, Align.AlignCenter, canvas.first_that_fits(names, box.width() - 2))
 
     def _outline(self, painter: QPainter, picked: Picked) -> None:
-        painter.setPen(QPen(QColor(self.colours.ink), 2.5, j=Qt.PenJoinStyle.MiterJoin))
+        painter.setPen(QPen(QColor(self.colours.ink), 2.0 if self.dense else 2.5, j=Qt.PenJoinStyle.MiterJoin))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for index, lane in self.lanes_on_show:
             if picked.job in lane.ids and (
@@ -170,17 +200,16 @@ class GanttPainter(GanttLayout):
             painter.drawText(box, Align.AlignCenter, canvas.elided(reason, box.width()))
         painter.restore()
 
-    def _flags(self, canvas: Canvas) -> None:
+    def _flags(self, canvas: Canvas, flags: Sequence[Flag]) -> None:
         painter, plot, taken = canvas.painter, self.plot, self.plot.left()
         painter.setFont(canvas.bold)
         colours = dict.fromkeys(("matched", "promise"), self.colours.good)
         colours |= {"now": self.colours.accent, "start": self.colours.muted, "firm": self.colours.muted}
-        for x, flag in sorted(
-            ((float(self.pixels(flag.time)), flag) for flag in self.scene.flags), key=lambda each: each[0]
-        ):
+        colours |= {"due": self.colours.ink}
+        for x, flag in sorted(((float(self.pixels(flag.time)), flag) for flag in flags), key=lambda each: each[0]):
             if flag.kind == "firm" and x > plot.left():
                 band = QRectF(plot.left(), plot.top() - 2, min(x, plot.right()) - plot.left(), 4)
-                painter.fillRect(band, QColor(self.colours.setup))
+                painter.fillRect(band, QColor(self.colours.muted))
             if x < plot.left() or (x > plot.right() and flag.kind != "firm"):
                 continue
             style = Qt.PenStyle.SolidLine if flag.kind == "now" else Qt.PenStyle.DashLine
@@ -206,29 +235,3 @@ class GanttPainter(GanttLayout):
             painter.drawPolygon(
                 QPolygonF([QPointF(x + dx, self.plot.bottom() + dy) for dx, dy in ((0, 0), (-4, 6), (4, 6))])
             )
-
-    def _axis(self, canvas: Canvas) -> None:
-        painter, plot, scale = canvas.painter, self.plot, self.scene.scale
-        ticks = list(scale.ticks(*self.window, plot.width() / 80))
-        xs = self.to_pixels(np.array([tick.x for tick in ticks])).tolist()
-        free = {True: -np.inf, False: -np.inf}
-        for index, (tick, x) in enumerate(zip(ticks, xs, strict=True)):
-            text = tick.text + (f" {scale.symbol}" if not scale.clock and index == len(ticks) - 1 else "")
-            width = canvas.metrics.horizontalAdvance(text)
-            left = (
-                max(x, plot.left()) + 3
-                if tick.major
-                else min(max(x - width / 2, self.frame.left()), plot.right() - width)
-            )
-            following = xs[index + 1] if index + 1 < len(ticks) and ticks[index + 1].major else plot.right()
-            cut_off = tick.major and ((x < plot.left() and left + width + 8 > following) or left + width > plot.right())
-            if left < free[tick.major] or x > plot.right() or cut_off or (x < plot.left() and not tick.major):
-                continue
-            free[tick.major] = left + width + 8
-            painter.setPen(QPen(QColor(self.colours.grid), 1))
-            if x >= plot.left():
-                painter.drawLine(QLineF(x, plot.top(), x, plot.bottom() + 3))
-            painter.setPen(QColor(self.colours.ink if tick.major else self.colours.muted))
-            painter.drawText(QPointF(left, plot.bottom() + (28 if tick.major else 14)), text)
-        painter.setPen(QPen(QColor(self.colours.grid), 1))
-        painter.drawLine(QLineF(plot.bottomLeft(), plot.bottomRight()))

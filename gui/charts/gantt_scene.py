@@ -10,7 +10,6 @@ import numpy as np
 from gui.charts.time_scale import TimeScale, scale_for
 from gui.tables.dispatch import Dispatch
 from gui.tables.lane_times import LaneTimes
-from solver.engine.timetable import Lane
 from solver.model.hours import Hours, Span
 from solver.model.problem import Problem
 
@@ -62,7 +61,7 @@ class DrawnLane:
 class Flag(NamedTuple):
     time: float
     text: str
-    kind: Literal["breakdown", "matched", "unmatched", "start", "now", "firm", "promise"]
+    kind: Literal["breakdown", "matched", "unmatched", "start", "now", "firm", "promise", "due"]
 
 
 class Flight(NamedTuple):
@@ -139,15 +138,15 @@ def drawn_lane(
     begun = (
         Mark("service", each.start, each.end) for each in lane.timetable.past.services if each.machine == lane.name
     )
-    tiers = _tiers(lane)
+    tiers = tiers_of(lane.start, lane.end) if lane.unlimited else np.zeros(len(lane), int)
     return DrawnLane(title, dispatch, tones, changed, tiers, int(tiers.max(initial=0)) + 1, (*begun, *marks), reference)
 
 
-def _tiers(lane: Lane) -> np.ndarray:
-    """Each job gets the first line that is free when it starts."""
-    tiers, starts, ends = np.zeros(len(lane), int), lane.start.tolist(), lane.end.tolist()
+def tiers_of(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Each bar gets the first line that is free when it starts."""
+    tiers, starts, ends = np.zeros(len(start), int), start.tolist(), end.tolist()
     busy, free = list[tuple[float, int]](), list[int]()
-    for row in np.lexsort((lane.end, lane.start)).tolist() if lane.unlimited else ():
+    for row in np.lexsort((end, start)).tolist():
         while busy and busy[0][0] <= starts[row]:
             heappush(free, heappop(busy)[1])
         tiers[row] = tier = heappop(free) if free else len(busy)

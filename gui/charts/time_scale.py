@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gui.formats import day_text, money, number
+from gui.formats import day_text, money, number, weekday_text
 from solver.files.reading.dates import YEARLESS_DAYS
 from solver.model.calendar import PlannedStop
 from solver.model.clock import LAST_STAMP, Clock
@@ -21,13 +21,16 @@ from solver.model.units import SECONDS, SYMBOL, TimeUnit
 _PAUSE_WIDTH = 0.06
 #: A scale reaches at least this far beyond its times, in whole multiples, so that most edits can keep it.
 _REACH_DAYS = 14
-_MINUTE_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)
+_MINUTE_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360)
 
 
 class Tick(NamedTuple):
     x: float
     text: str
     major: bool
+    #: Ever shorter texts for a day, of which only the first names its month. There are none where days are skipped.
+    shorter: tuple[str, ...] = ()
+    opens_month: bool = False
 
 
 class Band(NamedTuple):
@@ -108,6 +111,16 @@ class TimeScale:
         x = np.asarray(x, dtype=float)
         return np.interp(x, self._xs, self._times) if self.clock else x[()]
 
+    def working_days(self, first: float, days: int) -> tuple[float, float]:
+        """The x from a time on to the end of so many days with work. Without a calendar, a day has eight hours."""
+        left = float(self.x(first))
+        if not self.clock:
+            return left, left + days * self._day / 3
+        ends = first + self._day * np.arange(1, 7 * days + 8)
+        widths = np.diff(self.x([first, *ends]))
+        worked = np.cumsum(widths > 1.5 * _PAUSE_WIDTH * self._day)
+        return left, float(self.x(ends[min(int(np.searchsorted(worked, days)), len(ends) - 1)]))
+
     def ticks(self, left: float, right: float, most: float) -> Iterator[Tick]:
         """Candidates between two x, the major ones first. About `most` labels fit."""
         if right <= left:  # zoomed in further than such large times can be told apart
@@ -130,12 +143,16 @@ class TimeScale:
         span = int((end - begin) / 86400)
         stride = max(1, int(span / most / 3))
         far = end - clock.origin > YEARLESS_DAYS * 86400
+        month = None
         for day in (today + timedelta(days=count) for count in range(0, span + 2, stride)):
             following = day + timedelta(days=min(stride, (date.max - day.date()).days))
             start, stop = clock.time_at([day.timestamp(), following.timestamp()])
             opening = start if self._is_busy(start) else self._openings[np.searchsorted(self._openings, start)]
             if opening < stop:
-                yield Tick(float(self.x(opening)), day_text(day, year=far), True)
+                text, weekday = day_text(day, year=far), weekday_text(day)
+                shorter = (text.removeprefix(weekday).strip(), f"{weekday} {day.day}", weekday, weekday[:1])
+                yield Tick(float(self.x(opening)), text, True, shorter * (stride == 1), day.month != month)
+                month = day.month
 
         rough = (right - left) / self._day * 1440 / most / 1.5
         if minutes := next((step for step in _MINUTE_STEPS if step >= rough), None):

@@ -27,6 +27,8 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
         (plan.issued, [a.withdraw]),
         (workspace.enquiry.option is not None and not searching, [a.take_promise]),
         (job is not None, [a.duplicate_order, a.delete_order]),
+        (jobs, [a.zoom_days, a.zoom_week]),
+        (jobs and not trying, [a.by_order]),
         (jobs, [a.find, a.only_trouble]),
         (bool(workspace.finder.found), [a.find_next, a.find_previous]),
         (any(each.family for each in plan.jobs), [a.by_family]),
@@ -50,8 +52,6 @@ def update_actions(actions: Actions, workspace: Workspace) -> None:
     for enabled, group in rules:
         for action in group:
             action.setEnabled(enabled)
-    for action in (a.show_changes, a.replay_recovery, a.by_family):
-        action.setVisible(next(enabled for enabled, group in rules if action in group))
     for action in (a.move_above, a.move_below, a.share_work, a.machine_hours):
         action.setVisible(len(plan.machines) > 1)
     a.service.setChecked(workspace.selection.length_of("service") > 0)

@@ -18,6 +18,7 @@ class Notice(QFrame):
         super().__init__()
         self.setProperty("role", role)
         self.words = label()
+        self.words.setMinimumWidth(120)  # or a long id would widen the window
         self.setLayout(layout := row(self.words, *buttons))
         layout.setContentsMargins(8, 2, 2, 2)
         layout.setStretch(0, 1)

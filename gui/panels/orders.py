@@ -102,7 +102,8 @@ class _OrderDelegate(QStyledItemDelegate):
 
 def _paint_steps(painter: QPainter, box: QRectF, steps: Steps) -> None:
     palette, total = colours(), sum(steps)
-    fills = [palette.accent] * steps.done + [palette.sped_up] * steps.running + [palette.no_family] * steps.ahead
+    fills = [QColor(palette.accent)] * steps.done + [QColor(palette.risk_strip)] * steps.running
+    fills += [translucent(palette.muted, 0.28)] * steps.ahead
     fills = fills if total <= _MOST_SEGMENTS else [fills[k * total // _MOST_SEGMENTS] for k in range(_MOST_SEGMENTS)]
     pitch = min(14.0, box.width() / len(fills))
     for place, fill in enumerate(fills):

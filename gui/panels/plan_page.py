@@ -1,6 +1,6 @@
 """The page on which the week is planned: the headline, two groups of tabs side by side, and the board under them."""
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
@@ -8,8 +8,9 @@ from gui.state.settings import stored
 from gui.widgets import column, row
 
 #: The lists' share of the width, and the board's of the height.
-_LISTS, _LEAST_BOARD, _MOST_BOARD = 0.58, 0.33, 0.58
-_LOWEST_TABS = 190
+_LISTS, _LEAST_BOARD, _MOST_BOARD = 0.6, 0.36, 0.6
+#: The least room for a group of tabs, and the most that the text in one can claim.
+_SMALLEST_TABS, _MOST_CLAIMED = QSize(380, 190), QSize(620, 330)
 
 
 class PlanPage(QWidget):
@@ -18,6 +19,8 @@ class PlanPage(QWidget):
     def __init__(self, headline: QWidget, notices: QWidget, board: QWidget) -> None:
         super().__init__()
         self.left, self.right = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        self.left.setMinimumSize(_SMALLEST_TABS)
+        self.right.setMinimumSize(_SMALLEST_TABS)
         self.upper = _splitter(Qt.Orientation.Horizontal, self.left, self.right)
         self.whole = _splitter(Qt.Orientation.Vertical, self.upper, board)
         band = row(headline, notices, None)
@@ -49,8 +52,9 @@ class PlanPage(QWidget):
         self._divide_height()
 
     def _heed_the_front_tab(self) -> None:
-        """A tall tab that is out of sight must not take height from the board."""
-        self.right.setMinimumHeight(max(_LOWEST_TABS, self.right.currentWidget().minimumSizeHint().height() + 30))
+        """A large tab that is out of sight must not take room from the others."""
+        needed = self.right.currentWidget().minimumSizeHint() + QSize(4, 30)
+        self.right.setMinimumSize(needed.expandedTo(_SMALLEST_TABS).boundedTo(_MOST_CLAIMED))
         self._divide_height()
 
     def _divide_height(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QVariantAnimation, Signal
 from PySide6.QtWidgets import QMenu, QSlider, QWidget
 
-from gui.actions import Actions, tool_bar, trigger
+from gui.actions import Actions, tool_bar, trigger, without_words
 from gui.charts.gantt import Gantt, Spot
 from gui.charts.gantt_animation import SHORTEST, Motion
 from gui.charts.gantt_painter import Picked
@@ -57,9 +57,12 @@ class TimelinePanel(QWidget):
             self.speed.addItem(text, speed)
         self.speed.show_data(1.0)
         tools = tool_bar(actions.break_by_click, actions.replay_recovery, actions.show_changes, actions.by_family)
-        zoom = tool_bar(actions.zoom_out, actions.zoom_in, actions.zoom_all, labels=False)
-        self.controls = row(tool_bar(actions.play, labels=False), self.speed, self.slider, self.clock, tools, zoom)
-        self.controls.setStretch(2, 1)
+        without_words(tools, actions.replay_recovery, actions.show_changes, actions.by_family)
+        zoom = tool_bar(actions.zoom_days, actions.zoom_week, actions.zoom_all, actions.zoom_out, actions.zoom_in)
+        without_words(zoom, actions.zoom_out, actions.zoom_in)
+        rows, play = tool_bar(actions.by_machine, actions.by_order, None), tool_bar(actions.play, labels=False)
+        self.controls = row(rows, play, self.speed, self.slider, self.clock, tools, zoom)
+        self.controls.setStretchFactor(self.slider, 1)
         self.setLayout(layout := column(self.controls, self.gantt))
         layout.setSpacing(0)
         layout.setStretch(1, 1)
@@ -90,6 +93,13 @@ class TimelinePanel(QWidget):
         actions.zoom_in.triggered.connect(lambda: self.gantt.zoom(1.6))
         actions.zoom_out.triggered.connect(lambda: self.gantt.zoom(1 / 1.6))
         actions.zoom_all.triggered.connect(self.gantt.show_all)
+        actions.zoom_days.triggered.connect(lambda: self._show_days(2))
+        actions.zoom_week.triggered.connect(lambda: self._show_days(5))
+        actions.by_order.toggled.connect(self.gantt.show_orders)
+
+    def _show_days(self, days: int) -> None:
+        """From the playhead if it has been moved, and otherwise from now."""
+        self.gantt.show_days(self.gantt.playhead or max(self.present.time or 0.0, self.document.plan.now), days)
 
     def show_view(self, view: View, editable: bool) -> None:
         if self.view and self.view.option and not view.option:

@@ -10,7 +10,6 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView
 
 from gui.charts.gantt import Gantt
-from gui.charts.gantt_painter import GanttPainter
 from gui.theme import LIGHT, colours
 from solver.files.disk import write_atomically
 from solver.model.data import InputError
@@ -24,7 +23,7 @@ def save_chart(chart: Gantt | QGraphicsView, path: Path) -> None:
     if isinstance(chart, Gantt):
         shown = chart.layout_now()
         hidden = math.ceil(shown.overflow)
-        whole = GanttPainter(shown.scene, shown.window, shown.frame.adjusted(0, 0, 0, hidden), LIGHT)
+        whole = chart.drawing(shown.frame.adjusted(0, 0, 0, hidden), LIGHT)
         _save(path, chart.size() + QSize(0, hidden), LIGHT.ground, whole.paint)
     else:
         if chart.isHidden():  # no layout has given it a size

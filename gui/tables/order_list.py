@@ -10,9 +10,9 @@ import numpy as np
 from gui.formats import counted
 from gui.tables.arranged_listing import Arrangement, natural
 from gui.tables.standing import Standing
+from solver.engine.waits import span_text
 from solver.model.history import History
 from solver.model.problem import Problem
-from solver.plan.reasons import span_text
 
 
 class Steps(NamedTuple):

@@ -13,6 +13,7 @@ from gui.tables.dispatch import Dispatch, dispatches_of
 from gui.tables.standing import Chances, Standing
 from solver.engine.figures import differ
 from solver.engine.timetable import Timetable
+from solver.model.flow import machines_in_flow
 from solver.plan.assessment import Assessment
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import Option
@@ -88,7 +89,8 @@ def _lanes(plan: Plan, dispatches: tuple[Dispatch, ...], option: Option | None, 
     broken = option.recovery.breakdown.machine if option else None
     touched = set() if old is None else {broken, *old.machine[standing.retimed].tolist()}
     before, title = None if old is None else Standing(old), "Issued" if plan.issued and not option else "Old"
-    for machine, dispatch in enumerate(dispatches):
+    for machine in machines_in_flow(plan.problem):
+        dispatch = dispatches[machine]
         own = (record for record in records if record.machine == dispatch.lane.name)
         earlier = [
             *(mark for record in own for mark in _recorded_marks(plan, record)),

@@ -143,6 +143,11 @@ class Problem(Data):
             for machine, clock in zip(self.machines, self.clocks, strict=True)
         )
 
+    @cached_property
+    def crew_hours(self) -> tuple[Hours, ...]:
+        """Beside `crews`."""
+        return tuple(clock.hours if (clock := self._clock_with(crew.own_hours)) else ALWAYS for crew in self.crews)
+
     def _clock_with(self, own: OwnHours) -> Clock | None:
         return clock_of(self.calendar, self.time_unit, own) if self.calendar and own else self.clock
 

@@ -8,6 +8,7 @@ from solver.engine.sequencing import arranged, pins_of, runnable
 from solver.engine.tabulating import shop_of
 from solver.engine.timetable import Lane
 from solver.model.data import InputError
+from solver.model.flow import machines_in_flow
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.plan.document import Plan
@@ -93,9 +94,10 @@ def with_job_stepped(plan: Plan, job: str, step: int) -> Plan:
 
 
 def with_job_stepped_across(plan: Plan, job: str, step: int) -> Plan:
-    """With a job on the next machine that can run it or, for a `step` of -1, the one before; at about the same time."""
+    """With a job on the next machine in the flow that can run it, or for -1 the one before; at about the same time."""
     source, index = plan.timetable.lane_of(job), plan.index_of[job]
-    beyond = (lane for lane in plan.lanes[source.machine :: step][1:])
+    flow = machines_in_flow(plan.problem)
+    beyond = (plan.lanes[machine] for machine in flow[flow.index(source.machine) :: step][1:])
     if (target := next((each for each in beyond if plan.machines[each.machine].runs(plan.jobs[index])), None)) is None:
         raise InputError(f'No machine {"below" if step > 0 else "above"} {source.name} can run job "{job}".')
     place = max(target.started, int(((target.start + target.end) / 2 < plan.timetable.start[index]).sum()))
