@@ -20,6 +20,7 @@ from gui.panels.find import FindBar
 from gui.panels.form import Entry
 from gui.panels.headline import Headline
 from gui.panels.jobs import JobsPanel
+from gui.panels.load import LoadPage
 from gui.panels.notices import Notices
 from gui.panels.order import OrderPanel
 from gui.panels.orders import OrdersPanel, OrderTable
@@ -64,6 +65,7 @@ class MainWindow(QMainWindow):
         self.timeline = TimelinePanel(workspace, actions)
         self.headline, self.notices = Headline(actions.only_trouble), Notices(workspace, actions)
         self.find_bar = FindBar(workspace.finder)
+        self.load = LoadPage(document)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser, workspace.compilation)
         self._chances_shown = False
@@ -106,6 +108,7 @@ class MainWindow(QMainWindow):
         adding.setStyleSheet("QToolBar { padding: 0 }")
         self.pages = Pages()
         self.pages.add(page, "Plan", "chart-gantt")
+        self.pages.add(self.load, "Load", "chart-bar")
         self.pages.add(self.shop, "Shop", "factory")
         self.what_if = WhatIfPage(self.workspace.capacity_study)
         self.pages.add(self.what_if, "What if", "lightbulb-on-outline")
@@ -179,6 +182,7 @@ class MainWindow(QMainWindow):
         actions.copy.triggered.connect(self._copy)
         actions.paste.triggered.connect(self._paste)
         self.orders.picked.connect(self._show_order)
+        self.load.opened.connect(self._show_period)
         actions.stop.triggered.connect(self.status.stop_search)
         actions.add_job.triggered.connect(lambda: self.reveal(self.jobs))
         actions.quit.triggered.connect(self.close)
@@ -250,6 +254,15 @@ class MainWindow(QMainWindow):
         if not (workspace.optimiser.running or workspace.incident.facts or self.promise.isVisible()):
             self.reveal(self.order)
 
+    def _show_period(self, machine: int, since: float, until: float) -> None:
+        self.reveal(self.plan_page)
+        self.commands.by_machine.setChecked(True)
+        self.document.select("")
+        self.document.select_machine(machine)
+        if scene := (gantt := self.timeline.gantt).scene:
+            gantt.show_window(*scene.scale.x([since, until]).tolist())
+            gantt.reveal_machine(machine)
+
     def _ask_for_a_promise(self) -> None:
         self.reveal(self.promise)
         self.promise.begin()
@@ -315,7 +328,13 @@ class MainWindow(QMainWindow):
     def _show_first_tabs(self) -> None:
         """A shop opens on its orders, a list of jobs on that list, and the paper's model on its charts."""
         plan = self.document.plan
-        self.reveal(self.orders if plan.orders else self.schedule if plan.front else self.jobs)
+        self.reveal(
+            self.orders
+            if plan.orders
+            else self.schedule
+            if plan.front and plan.search.algorithm == "auto"
+            else self.jobs
+        )
         self.reveal(self.results)
         if not plan.jobs:
             self.jobs.table.setFocus()

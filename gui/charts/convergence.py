@@ -17,28 +17,44 @@ _CURVES = {
     "least_operating_cost": "Least operating cost",
     "least_recovery_cost": "Least expected recovery",
 }
+_ROOM_FOR_ALL = 210
 
 
 class ConvergenceChart(pg.GraphicsLayoutWidget):
     """Each curve has its own scale, since the costs may differ a hundredfold. The total gets the most room."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
+        self._whole = False  # first, since pyqtgraph resizes the chart as it builds it
         super().__init__(parent)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAccessibleName("Progress of the search")
         self.ci.setContentsMargins(8, 0, 10, 0)
         self.ci.setSpacing(0)
         self.plots, self.curves = {}, {}
-        for row, name in enumerate(_CURVES):
+        for name in _CURVES:
             self.plots[name] = plot = new_plot()
             plot.setMouseEnabled(False, False)
             plot.hideAxis("left")
-            plot.showAxis("bottom", row == len(_CURVES) - 1)
             self.curves[name] = plot.plot()
-            self.addItem(plot, row, 0)
-            self.ci.layout.setRowStretchFactor(row, (3, 2, 3)[row])
+        self._arrange()
         self._shown: object = None
         self.show_history(())
+
+    def resizeEvent(self, event: object) -> None:
+        """A low chart has room for the total alone."""
+        super().resizeEvent(event)
+        if event is not None and (whole := self.height() >= _ROOM_FOR_ALL) != self._whole:
+            self._whole = whole
+            self._arrange()
+
+    def _arrange(self) -> None:
+        self.ci.clear()
+        names = list(_CURVES)[: None if self._whole else 1]
+        for row, name in enumerate(_CURVES):
+            self.ci.layout.setRowStretchFactor(row, (3, 2, 3)[row] * (name in names))
+            if name in names:
+                self.plots[name].showAxis("bottom", name == names[-1])
+                self.addItem(self.plots[name], row, 0)
 
     def show_history(self, history: Sequence[Milestone], stale: bool = False, currency: str = "") -> None:
         palette = colours()
@@ -51,7 +67,7 @@ class ConvergenceChart(pg.GraphicsLayoutWidget):
             values, main = np.array([getattr(milestone, name) for milestone in history]), name == "least_total"
             colour = palette.good if main and not stale else palette.muted
             plot = self.plots[name]
-            restyle_plot(plot, bottom="Seconds of search" if plot.getAxis("bottom").isVisible() else "")
+            restyle_plot(plot, bottom="Seconds of search")
             text = plain(f"{title}: {cost(values[-1], currency)}") if history else title
             plot.setTitle(f"<span style='font-size:11px'>{text}</span>", color=colour, bold=main, justify="left")
             plot.titleLabel.setMaximumHeight(18)

@@ -32,7 +32,7 @@ class Drag:
         """None over a lane that refuses."""
         if self.hit.at_end:
             return Resize(self.job, self._length(point.x()))
-        layout, (_, row, part, _) = self.layout, self.hit
+        layout, row, part = self.layout, self.hit.row, self.hit.part
         y = min(max(point.y(), layout.plot.top()), layout.plot.bottom()) + scroll - layout.scroll
         machine = layout.scene.lanes[layout.lane_near(y)].machine
         if machine in self.refusals or (index := layout.scene.lane_index(machine)) is None:

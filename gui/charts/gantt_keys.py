@@ -12,7 +12,7 @@ from gui.tables.listing import lines_of
 def neighbour(scene: Scene, picked: Picked, step: int) -> tuple[str, Part] | None:
     """The next job, buffer or service along the lane. With nothing picked, the first of the selected machine."""
     lane = scene.lanes[_lane_index(scene, picked)]
-    if not (items := [(line.id, line.part) for line in lines_of(lane.dispatch)]):
+    if not (items := [(line.id, line.part) for line in lines_of(lane.dispatch) if line.part != "stop"]):
         return None
     place = items.index(picked[:2]) + step if picked[:2] in items else 0
     return items[min(max(place, 0), len(items) - 1)]

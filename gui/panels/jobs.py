@@ -26,6 +26,7 @@ class JobsPanel(QWidget):
         self.note = label(role="note")
         self._chosen: dict[str, bool] = {}  # columns that the user has asked for, or hidden
         self._used: set[str] = set()
+        self._widths: dict[str, int] = {}
         self._problem: Problem | None = None
 
         self.columns = QMenu(self)
@@ -87,7 +88,7 @@ class JobsPanel(QWidget):
             action.toggled.connect(lambda shown, key=each.key: self.show_column(key, shown))
 
     def _forget(self) -> None:
-        self._chosen, self._used, self._problem = {}, set(), None
+        self._chosen, self._used, self._widths, self._problem = {}, set(), {}, None
         self.table.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
 
     def _refresh(self) -> None:
@@ -104,9 +105,11 @@ class JobsPanel(QWidget):
         self._arrange(resize)
 
     def _arrange(self, resize: bool) -> None:
+        """A column is measured when it appears, and after that only grows."""
         for index, each in enumerate(self.table.jobs.columns):
             self.table.setColumnHidden(index, not self._chosen.get(each.key, each.key in self._used))
             if resize and not self.table.isColumnHidden(index):
                 self.table.resizeColumnToContents(index)
-                dated = each.key in DATED and self.document.plan.calendar
-                self.table.setColumnWidth(index, max(self.table.columnWidth(index), 125 if dated else 64))
+                least = self._widths.get(each.key, 125 if each.key in DATED else 72)
+                self._widths[each.key] = max(self.table.columnWidth(index), least)
+                self.table.setColumnWidth(index, self._widths[each.key])

@@ -8,8 +8,9 @@ from gui.actions import Actions, action_button
 from gui.formats import Formats, cost, counted
 from gui.state.workspace import Workspace
 from gui.widgets import button, column, dismiss_button, label, row
-from gui.wording.figures import listed
-from solver.plan.floor.move_limits import FEW_MOVES, waiting_jobs
+from gui.wording.figures import listed, operations
+from solver.engine.moves import moved_jobs
+from solver.plan.floor.move_limits import FEW_MOVES, Replan, waiting_jobs
 from solver.plan.floor.shortfalls import shortfalls
 
 
@@ -34,6 +35,9 @@ class Notices(QWidget):
         super().__init__()
         self.document, self.optimiser, self.present = workspace.document, workspace.optimiser, workspace.present
         self.replans, self._searched = self.optimiser.replans, False
+        self._moves: dict[
+            int, tuple[object, object, int]
+        ] = {}  # by the id of a front: that, the issued rows, the moves
         self.dismiss = dismiss_button("Keep the plan's start")
         self.dismiss.clicked.connect(partial(self._note_search, False))
         self.catch_up = action_button(actions.start_from_now)
@@ -84,7 +88,11 @@ class Notices(QWidget):
         waiting = [] if running else waiting_jobs(plan)
         self.fit_in.setVisible(bool(waiting))
         if waiting:
-            new = f"{listed(waiting)} is new, and stands" if len(waiting) == 1 else f"{len(waiting)} new jobs stand"
+            new = (
+                f"{listed(waiting)} is new, and stands"
+                if len(waiting) == 1
+                else f"{operations(plan, len(waiting))} are new, and stand"
+            )
             self.stale.say(f"{new} last in line.")
         else:
             stale = plan.front is not None and not plan.front_is_current and not running
@@ -103,16 +111,29 @@ class Notices(QWidget):
             each.setVisible(len(choices) > max(1, index))
             if index < len(choices):
                 replan, saving = choices[index], choices[0].total - choices[index].total
-                saves = f" {'saves' if replan.moves == 1 else 'save'} {cost(saving, plan.currency)} more" * bool(index)
-                each.setText(counted(replan.moves, "move") + saves.replace("&", "&&"))
+                moves = self._moves_of(replan)
+                saves = f" {'saves' if moves == 1 else 'save'} {cost(saving, plan.currency)} more" * bool(index)
+                each.setText(counted(moves, "move") + saves.replace("&", "&&"))
                 each.setChecked(plan.front is replan.front)
         self.moves.say(self._about_moves() if choices else "")
+
+    def _moves_of(self, replan: Replan) -> int:
+        """Since the schedule was issued, as the status bar counts them, and not since this search began."""
+        plan, front = self.document.plan, replan.front
+        if not plan.issued:
+            return replan.moves
+        if (known := self._moves.get(id(front))) is None or known[:2] != (front, plan.previous):
+            moved = moved_jobs(plan.reference, plan.timed(front.schedule(front.recommended)))
+            current = {id(each.front) for each in self.replans.choices}
+            self._moves = {key: value for key, value in self._moves.items() if key in current}
+            self._moves[id(front)] = known = front, plan.previous, len(moved)
+        return known[2]
 
     def _about_moves(self) -> str:
         first, *more = self.replans.choices
         if more:
             return "Still looking…" if self.replans.worker.busy else "Replan with"
-        said = f"Kept close to the issued schedule: {counted(first.moves, 'job') if first.moves else 'no job'} moved."
+        said = f"Kept close to the issued schedule: {operations(self.document.plan, self._moves_of(first))} moved."
         if self.replans.worker.busy:
             return f"{said} Looking at what more would save…"
         return f"{said} More moves would save next to nothing." if self.replans.complete else said

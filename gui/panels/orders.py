@@ -186,7 +186,7 @@ class OrdersPanel(QWidget):
         self.table, self.note = OrderTable(self.rows), label(role="note")
         self.setLayout(column(self.note, self.table, margin=2))
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.table.addActions([actions.new_order, actions.duplicate_order, actions.delete_order])
+        self.table.addActions([actions.route_card, actions.new_order, actions.duplicate_order, actions.delete_order])
         self.table.removal_wanted.connect(actions.delete_order.trigger)
         self.table.clicked.connect(self.picked)
         self.table.activated.connect(self.picked)

@@ -17,14 +17,15 @@ from gui.wording import figures as wording
 from gui.wording import services as service_wording
 from solver.search.settings import ALGORITHMS
 
-_LOWEST_CHART = 130
+_LOWEST_CHART = 135
+_MONEY = ("Operating cost", "Expected recovery", "Total")
 
 
 class _Stage(QStackedWidget):
     """The charts take the room that the words leave, and ask for no more."""
 
     def sizeHint(self) -> QSize:
-        return QSize(0, _LOWEST_CHART)
+        return QSize(0, self.minimumHeight())
 
 
 class ResultsPanel(QScrollArea):
@@ -47,7 +48,7 @@ class ResultsPanel(QScrollArea):
         self.stack = _Stage()
         self.stack.addWidget(self.empty)
         self.stack.addWidget(self.front)
-        self.stack.setMinimumHeight(_LOWEST_CHART)
+        self.convergence.setMinimumHeight(_LOWEST_CHART)
 
         self.change, self.words, self.bought, self.outlook = label(bold=True), label(), label(), label(role="hint")
         self.story = QWidget()
@@ -62,15 +63,16 @@ class ResultsPanel(QScrollArea):
 
         self.heading = label(bold=True, wrap=False)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.overlay, self.curves = QCheckBox("Run before"), QCheckBox("Search curves")
+        self.overlay, self.curves = QCheckBox("Run before"), QCheckBox("Curves")
         self.overlay.setChecked(True)
+        self.curves.setToolTip("Show how the search converged")
         self.overlay.setToolTip("Draw the schedules of the search before behind these")
-        self.back = button("Take the recommended", self._take_recommended)
+        self.back = button("Recommended", self._take_recommended)
         top = row(self.heading, self.back, self.overlay, self.curves)
         top.addStrut(self.back.sizeHint().height())
         top.setStretch(0, 1)
         self.figures, self.offers = FigureGrid(), Offers(self.document)
-        self.figures.setContentsMargins(0, 0, 0, 6)
+        self.figures.setContentsMargins(0, 0, 0, 2)
         sheet = QFrame()
         sheet.setProperty("role", "sheet")
         sheet.setLayout(page := column(top, self.figures, self.stage, self.offers))
@@ -78,9 +80,15 @@ class ResultsPanel(QScrollArea):
         page.setSpacing(3)
         page.setStretchFactor(self.stage, 1)
         self.setWidget(sheet)
+        self.document.replaced.connect(self._choose_the_curves)
+        self.optimiser.started.connect(self._choose_the_curves)
         signals = (self.document.changed, self.optimiser.changed, self.analysis.changed)
         for signal in (*signals, self.overlay.toggled, self.curves.toggled):
             signal.connect(self.refresh)
+
+    def _choose_the_curves(self) -> None:
+        """How a published algorithm converges is part of its result."""
+        self.curves.setChecked(self.document.plan.search.algorithm != "auto")
 
     def _take_recommended(self) -> None:
         if front := self.document.plan.front:
@@ -112,6 +120,7 @@ class ResultsPanel(QScrollArea):
             part.setVisible(not running)
         charted = curves or (searched and self._has_a_choice)
         self.stage.setDirection(QBoxLayout.Direction.LeftToRight if charted else QBoxLayout.Direction.BottomToTop)
+        self.stack.setMinimumHeight(_LOWEST_CHART if charted else 36)
         for index, share in enumerate((2, 3, 0) if running else (1, 1, int(charted))):
             self.stage.setStretch(index, share)
 
@@ -128,12 +137,10 @@ class ResultsPanel(QScrollArea):
             # Otherwise the last figures stay for the moment that the next take.
             self._shown = assessment, picked
             every = {"This schedule": assessment.in_force, "Due-date order": assessment.by_due_date}
-            every["As typed"] = assessment.as_typed if plan.schedule else None
             scores = {name: score for name, score in every.items() if score}
             beside = list(scores.values()) if len(scores) > 1 else []
-            self.figures.show_rows(
-                {name: wording.figure_cells(s, plan.problem, plan.currency, beside) for name, s in scores.items()}
-            )
+            rows = {name: wording.figure_cells(s, plan.problem, plan.currency, beside) for name, s in scores.items()}
+            self._show_rows(rows)
             say(self.words, wording.comparison(assessment, picked))
             say(self.bought, service_wording.what_they_buy(assessment))
             say(self.outlook, wording.outlook(assessment), "error" if assessment.refusal else "hint")
@@ -142,6 +149,14 @@ class ResultsPanel(QScrollArea):
             say(self.change, self.analysis.cost_of_change if picked is None else "")
         if error := self.analysis.error:
             say(self.outlook, wording.sentence(explain(error)), "error")
+
+    def _show_rows(self, rows: dict[str, dict[str, str]]) -> None:
+        """Money is left out while it rests on guesses, and gives way first where orders have dates."""
+        own = rows["This schedule"]
+        if wording.costs_are_guessed(self.document.plan):
+            rows = {name: {k: text for k, text in cells.items() if k not in _MONEY} for name, cells in rows.items()}
+        parts = _MONEY[:2] if "Total" in own else ()
+        self.figures.show_rows(rows, (*parts, "Finish") if "Orders late" in own else ("Finish", "Setups"))
 
     def _heading(self, picked: int | None) -> str:
         plan = self.document.plan
@@ -154,7 +169,7 @@ class ResultsPanel(QScrollArea):
             if picked == plan.front.recommended:
                 return "Recommended schedule" + (f" ({picked + 1} of {count})" if count > 1 else "")
             return f"Schedule {picked + 1} of {count}" if picked else "Cheapest schedule to run"
-        return "Schedule in force" if plan.schedule else "Jobs in the order as typed"
+        return "Schedule in force" if plan.schedule else "Not optimised yet"
 
     def _show_charts(self, picked: int | None) -> None:
         plan, optimiser = self.document.plan, self.optimiser

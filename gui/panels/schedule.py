@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 
 from gui.actions import Actions, tool_bar, trigger, without_words
-from gui.formats import plain
+from gui.formats import tip
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.job_table import style_table
 from gui.state.dragging import Drop
@@ -24,7 +24,7 @@ from gui.widgets import MachineChooser, column, label, row, say
 #: The least width that a job's name is squeezed to.
 _NARROWEST_NAME = 60
 #: What a column gains where all of them fit, and how many late rows are measured.
-_MOST_PADDING, _SAMPLE = 28, 40
+_MOST_PADDING, _SAMPLE = 6, 40
 
 
 class ScheduleModel(QAbstractTableModel):
@@ -62,13 +62,13 @@ class ScheduleModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         line, shown = self.listing.lines[index.row()], self.listing.columns[index.column()]
-        dispatch, place, part = line
+        dispatch, place, part = line.dispatch, line.row, line.part
         if role == Role.DisplayRole:
             return "◆ " * (shown.key == "place" and part == "job" and dispatch.job(place).is_pinned) + shown.text(line)
         if role == Role.TextAlignmentRole and shown.numeric:
             return RIGHT
         if role == Role.ToolTipRole:
-            return plain("\n".join(dispatch.describe(place, part)))
+            return tip("\n".join(line.describe()))
         if role == Role.FontRole and part != "job":
             return self._italic
         if role == Role.BackgroundRole:
@@ -80,6 +80,8 @@ class ScheduleModel(QAbstractTableModel):
 
 
 def _ground(line: Line, key: str) -> QColor | None:
+    if line.part == "stop":
+        return QColor(colours().shade)
     if line.part != "job":
         return QColor(colours().buffer) if line.part == "buffer" else translucent(colours().service, 0.2)
     if key == "status" and (concern := line.dispatch.concern(line.row)):
@@ -115,7 +117,7 @@ class ScheduleTable(QTableView):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         y, lines = event.position().toPoint().y(), self._pressed.lines
-        if self._held and event.buttons() & Qt.MouseButton.LeftButton:
+        if self._held and self._held.part != "stop" and event.buttons() & Qt.MouseButton.LeftButton:
             index = self.rowAt(min(max(y, 0), self.viewport().height() - 1))
             index = len(lines) - 1 if index < 0 else index + (y >= self.viewport().height()) - (y < 0)
             over = lines[min(max(index, 0), len(lines) - 1)]
@@ -190,7 +192,7 @@ class SchedulePanel(QWidget):
 
     def _forget(self) -> None:
         self.only_trouble.setChecked(False)
-        self.arrangement, self._needs_sizing = Arrangement(), True
+        self.arrangement, self._needs_sizing, self._widths = Arrangement(), True, {}
         self.table.scrollToTop()
 
     def _show_found(self) -> None:
@@ -213,8 +215,9 @@ class SchedulePanel(QWidget):
                 least = self.fontMetrics().horizontalAdvance(widest.get(key, "")) + 10
                 if key in ("safe_end", "old_start", "old_end"):  # their first rows may be empty
                     least = self.table.columnWidth(keys.index("end")) + 6
+                least = max(least, self._widths.get(key, 0))  # it only ever grows, and so stays where it is
                 self.table.setColumnWidth(index, max(self.table.columnWidth(index), least))
-            self._widths = {key: self.table.columnWidth(index) for index, key in enumerate(keys)}
+            self._widths |= {key: self.table.columnWidth(index) for index, key in enumerate(keys)}
             self._fit_leading()
 
     def _has_outgrown(self) -> bool:
@@ -240,7 +243,7 @@ class SchedulePanel(QWidget):
         """So that End, Due and On time are in view, the name is cut short; if that fails, Start and name go behind."""
         table, header = self.table, self.table.horizontalHeader()
         keys = [shown.key for shown in self.rows.listing.columns]
-        widths = {key: width for key, width in self._widths.items() if key in LEADING}
+        widths = {key: self._widths[key] for key in keys if key in LEADING}
         room = table.width() - 2 * table.frameWidth() - table.verticalScrollBar().sizeHint().width()
         behind = []
         for key in ("start", "name"):
@@ -248,7 +251,7 @@ class SchedulePanel(QWidget):
             if key in widths and "due" in widths and sum(widths.values()) - squeezed > room:
                 behind.append(key)
                 del widths[key]
-        padding = min(max(0, room - sum(self._widths.values())) // len(keys), _MOST_PADDING)
+        padding = min(max(0, room - sum(widths.values())) // len(widths), _MOST_PADDING)
         for index, key in enumerate(keys):
             table.setColumnWidth(index, self._widths[key] + padding)
         if "name" in keys and not padding:
@@ -262,7 +265,8 @@ class SchedulePanel(QWidget):
     def _report_selection(self, current: QModelIndex) -> None:
         if current.isValid() and not self._following:
             line = self.rows.listing.lines[current.row()]
-            self.selection.select(line.id, line.part)
+            if line.part != "stop":
+                self.selection.select(line.id, line.part)
 
     def _follow_selection(self) -> None:
         index = self.rows.listing.index_of(self.selection.job, self.selection.part)

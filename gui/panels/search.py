@@ -82,7 +82,7 @@ _STILLNESS = (
         "Move at most",
         lambda plan, _: "" if plan.search.most_moves is None else str(plan.search.most_moves),
         _read_moves,
-        "jobs",
+        "operations",
         _moves_hint,
     ),
 )

@@ -15,7 +15,8 @@ from gui.widgets import column, label, row
 
 #: The file under resources/examples, its title, and what it shows.
 EXAMPLES = (
-    ("small-shop.matchup", "A small shop", "A week on one mill, with due dates, changeovers, services and buffers."),
+    ("machine-shop.matchup", "A machine shop", "48 orders with routings, 12 machines, setters and two suppliers."),
+    ("small-shop.matchup", "One mill", "A week with due dates, changeovers, services and buffers."),
     ("three-mills.matchup", "Three unequal mills", "One is fast, one is reliable, and one works a single shift."),
     ("paper-50.matchup", "The paper's model", "50 random jobs, searched by ADK/SA-NSGA-II as published."),
 )
@@ -32,11 +33,11 @@ class Welcome(QFrame):
         logo = QLabel(pixmap=QIcon(str(RESOURCES / "icon.png")).pixmap(64))
         title = label("Matchup", bold=True, wrap=False)
         title.setStyleSheet("font-size: 26px; font-weight: bold")
-        motto = label("Schedules for machines that wear, can be sped up, and may break down.", "hint", wrap=False)
+        motto = label("Ship dates that hold, for a shop whose machines wear and break down.", "hint", wrap=False)
         own = [
             self._link(
                 "table-arrow-left",
-                "Import a job list",
+                "Import your orders",
                 "From Excel, a CSV file or an ERP export.",
                 actions.import_jobs.trigger,
             ),
@@ -65,7 +66,7 @@ class Welcome(QFrame):
 
     def _link(self, picture: str, title: str, about: str, pressed: Callable[[], object]) -> QCommandLinkButton:
         link = QCommandLinkButton(title.replace("&", "&&"), about)
-        link.setFixedSize(340, 76)
+        link.setFixedSize(340, 70)
         link.setCursor(Qt.CursorShape.PointingHandCursor)
         link.clicked.connect(lambda: pressed())
         self.links[link] = picture

@@ -164,6 +164,7 @@ COLUMNS = (
         "The order's: a date, a date and time, or working time since the plan's start. A date alone means its end.",
         lambda j, _: j.due,
         _moment("due", None),
+        always=True,
         belongs_to="order",
     ),
     Column(
@@ -187,9 +188,8 @@ COLUMNS = (
         "The most that a speed-up can save. Type a time, or a share such as 20%.",
         lambda j, _: j.most_saved or None,
         _read_saved,
-        always=True,
     ),
-    Column("price", "Cost of each\n{unit} saved", "What speeding this job up costs.", _price, _read_price, always=True),
+    Column("price", "Cost of each\n{unit} saved", "What speeding this job up costs.", _price, _read_price),
     Column(
         "late_cost",
         "Late cost\nan hour",

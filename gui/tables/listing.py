@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,14 +10,27 @@ from gui.formats import pieces
 from gui.tables.dispatch import Dispatch, Part, detail_names, ids_hide_orders
 from gui.tables.standing import Trouble
 from solver.engine.shop import NONE
+from solver.model.hours import Span
 
 
 class Line(NamedTuple):
-    """A job, or the buffer or the service before it."""
+    """A job, the buffer or the service before it, or a planned stop that comes up there."""
 
     dispatch: Dispatch
     row: int
-    part: Part
+    part: Part | Literal["stop"]
+    #: A stop's name, start and end.
+    stop: tuple[str, float, float] = ("", 0.0, 0.0)
+
+    @property
+    def span(self) -> Span:
+        return self.stop[1:] if self.part == "stop" else self.dispatch.span(self.row, self.part)
+
+    def describe(self) -> list[str]:
+        """The lines of a tooltip."""
+        if self.part != "stop":
+            return self.dispatch.describe(self.row, self.part)
+        return [self.stop[0] or "Planned stop", " to ".join(map(self.dispatch.formats.moment, self.span))]
 
     @property
     def id(self) -> str:
@@ -30,7 +43,7 @@ class Line(NamedTuple):
     @property
     def changed(self) -> bool:
         """A buffer or a service changes with its job."""
-        return self.dispatch.changed(self.row)
+        return self.part != "stop" and self.dispatch.changed(self.row)
 
     @property
     def retimed(self) -> bool:
@@ -45,14 +58,25 @@ class Column(NamedTuple):
 
 
 def lines_of(dispatch: Dispatch) -> list[Line]:
-    lines = []
+    lines, stops = [], _stops_of(dispatch)
     for row, (buffer, service) in enumerate(dispatch.lane.placements[["buffer", "service"]].tolist()):
+        while stops and stops[0][1] <= dispatch.lane.start[row]:
+            lines.append(Line(dispatch, row, "stop", stops.pop(0)))
         if buffer:
             lines.append(Line(dispatch, row, "buffer"))
         if service:
             lines.append(Line(dispatch, row, "service"))
         lines.append(Line(dispatch, row, "job"))
-    return lines
+    return lines + [Line(dispatch, len(dispatch) - 1, "stop", stop) for stop in stops]
+
+
+def _stops_of(dispatch: Dispatch) -> list[tuple[str, float, float]]:
+    """The machine's planned stops between now and its last end, the first one first."""
+    lane = dispatch.lane
+    if not (clock := lane.clock) or not len(lane):
+        return []
+    stops = ((s.name, clock.time_named(s.start), clock.time_named(s.end, day_ends=True)) for s in clock.calendar.stops)
+    return sorted((s for s in stops if s[2] > lane.timetable.past.now and s[1] < lane.finish), key=lambda s: s[1])
 
 
 class Listing:
@@ -81,8 +105,7 @@ class Listing:
         """Only those that have something to say. The due time, the chance and the safe end are the order's."""
         dispatches, standing, problem = self.dispatches, self.standing, self.standing.problem
         formats, jobs = standing.formats, standing.timetable.shop.jobs
-        unit = f" ({formats.symbol})"
-        time = "" if formats.clock else unit
+        time = "" if formats.clock else f" ({formats.symbol})"
         due, old = np.isfinite(standing.due).any(), standing.old is not None
         named = any(order.name for order in problem.orders) or any(job.name for job in problem.jobs)
         counted = any(order.quantity for order in problem.orders) or any(job.quantity for job in problem.jobs)
@@ -109,10 +132,10 @@ class Listing:
             (old, of_job("old_end", "Old end" + time, partial(_old, ending=True))),
             (ends_apart, of_job("order_end", "Order ends" + time, _order_end)),
             (standing.replayed, of_job("safe_end", safe_end + time, _safe_end)),
-            (jobs["max_resource"].any(), of_job("saved", "Sped up by" + unit, lambda d, row: _amount(d, d.saved[row]))),
+            (jobs["max_resource"].any(), of_job("saved", "Sped up by", lambda d, row: _amount(d, d.saved[row]))),
             (
                 any(each.lane.setup.any() for each in dispatches),
-                of_job("setup", "Setup" + unit, lambda d, row: _amount(d, d.lane.setup[row])),
+                of_job("setup", "Setup", lambda d, row: _amount(d, d.lane.setup[row])),
             ),
             ((jobs["family"] >= 0).any(), of_job("family", "Family", lambda d, row: d.job(row).family or "", False)),
         ]
@@ -124,23 +147,24 @@ class Listing:
 def _title(line: Line, with_length: bool) -> str:
     if line.part == "job":
         return line.id
-    return line.part.capitalize() + f" {_name(line)}" * with_length
+    return ("Planned stop" if line.part == "stop" else line.part.capitalize()) + f" {_name(line)}" * with_length
 
 
 def _name(line: Line) -> str:
     """A buffer or a service has its length there."""
+    if line.part == "stop":
+        return line.stop[0]
     if line.part == "job":
         return line.dispatch.name(line.row)
     return line.dispatch.formats.duration(line.dispatch.lane.placements[line.part][line.row])
 
 
 def _time(line: Line, ending: bool) -> str:
-    return line.dispatch.formats.cell(line.dispatch.span(line.row, line.part)[ending])
+    return line.dispatch.formats.cell(line.span[ending])
 
 
 def _amount(dispatch: Dispatch, time: float) -> str:
-    shown = dispatch.formats.amount(time)
-    return "" if shown == dispatch.formats.amount(0) else shown
+    return dispatch.formats.duration(time) if time >= dispatch.formats.hour / 36_000 else ""
 
 
 def _order_end(dispatch: Dispatch, row: int) -> str:

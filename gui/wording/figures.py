@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gui.formats import Formats, cost, counted, machine_label, number, percent, tenths
+from gui.formats import Formats, about, cost, counted, machine_label
 from gui.tables.dispatch import Dispatch
 from gui.tables.standing import Standing
 from solver.engine.replay import MOST_ERROR
@@ -33,14 +33,12 @@ def figure_cells(score: Score, problem: Problem, currency: str, beside: Sequence
     Scores that stand `beside` each other get the same titles.
     """
     figures, formats, cells = score.figures, Formats(problem), {}
-    if figures.orders_due or figures.orders_overdue:
+    if due := figures.orders_due + figures.orders_overdue:
+        cells["Orders late"] = f"{figures.orders_late + figures.orders_overdue:,} of {due:,}"
         if problem.is_uncertain and score.expected_late is not None:
-            cells["Expected late"] = f"{tenths(score.orders_late)} of {counted(figures.orders_due, 'order')}"
-        else:
-            cells["Orders late"] = f"{figures.orders_late} of {figures.orders_due}"
-        cells["On time"] = percent(score.share_on_time) if figures.orders_due else ""
+            cells["Expected late"] = about(score.expected_late + figures.orders_overdue)
     if any(each.figures.setup_time for each in (score, *beside)):
-        cells["Setups"] = formats.duration(figures.setup_time)
+        cells["Setups"] = formats.hours(figures.setup_time)
     cells["Finish"] = formats.moment(figures.finish)
     cells["Operating cost"] = cost(figures.operating_cost, currency)
     at_risk = any(abs(each.expected_recovery_cost) > MOST_ERROR * abs(each.total) for each in (score, *beside))
@@ -53,19 +51,19 @@ def figure_cells(score: Score, problem: Problem, currency: str, beside: Sequence
 def machine_cells(dispatch: Dispatch) -> dict[str, str]:
     """The key figures of one machine among several. Its orders are those with a job there, and costs are the shop's."""
     standing, lane, cells = dispatch.standing, dispatch.lane, {}
-    late, at_risk, due = standing.trouble(dispatch.orders[~standing.overdue[dispatch.orders]])
+    late, at_risk, due = standing.trouble(dispatch.orders)
     if due:
         cells["Orders late"] = f"{late} of {due}"
     if due and standing.on_time:
         cells["Orders at risk"] = f"{at_risk} of {due}"
     if lane.setup.any():
-        cells["Setups"] = standing.formats.duration(lane.setup.sum())
+        cells["Setups"] = standing.formats.hours(lane.setup.sum())
     return cells | ({"Finish": standing.formats.moment(lane.finish)} if len(lane) else {})
 
 
 def comparison(assessment: Assessment, picked: int | None) -> str:
-    """What the schedule in force costs and saves against the order as typed and, if it was `picked` from the
-    front, against the cheapest one.
+    """What the schedule in force gains against the obvious order and, if it was `picked` from the front, against the
+    cheapest one. Orders and hours come first, and a sum of money only where it rests on no guess.
     """
     plan, score = assessment.plan, assessment.in_force
     if math.isnan(score.total):
@@ -74,7 +72,7 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
     def size(amount: float) -> str:
         return cost(abs(amount), plan.currency)
 
-    said = []
+    said = [_against_the_obvious(assessment)]
     if plan.front and plan.front_is_current and len(plan.front.points) > 1:
         least, risk = plan.front.costs[0]
         extra, safer = score.figures.operating_cost - least, risk - score.expected_recovery_cost
@@ -87,12 +85,40 @@ def comparison(assessment: Assessment, picked: int | None) -> str:
             said.append(f"It {running} and {recovery}: {verdict}.")
     elif picked is not None:
         said.append(f"No schedule found is cheaper{' to run or to recover' * plan.problem.can_fail}.")
-    gain = (assessment.as_typed or score).total - score.total
-    if abs(gain) >= 0.005:
-        said.append(f"Against the order as typed, it {'saves' if gain > 0 else 'costs an extra'} {size(gain)}.")
-    elif plan.schedule and assessment.as_typed:
-        said.append("It costs the same as the order as typed.")
-    return " ".join(said)
+    return " ".join(filter(None, said))
+
+
+def costs_are_guessed(plan: Plan) -> bool:
+    """Whether what decides the total is still as a new plan guessed it."""
+    dated = any(order.due is not None for order in plan.problem.routing.orders)
+    return not set(plan.guessed).isdisjoint(("late", "late_penalty") if dated else ("completion",))
+
+
+def _against_the_obvious(assessment: Assessment) -> str:
+    plan, score, other = assessment.plan, assessment.in_force, assessment.by_due_date or assessment.as_listed
+    if not (other and plan.schedule):
+        return ""
+    formats, gains = Formats(plan), []
+    if late := score.figures.orders_late - other.figures.orders_late:
+        gains.append(f"has {abs(late):,} {'more' if late > 0 else 'fewer'} order{'s' * (abs(late) > 1)} late")
+    if abs(setups := score.figures.setup_time - other.figures.setup_time) >= formats.hour / 60:
+        gains.append(f"needs {formats.hours(abs(setups))} {'more' if setups > 0 else 'less'} of setups")
+    if abs(gain := other.total - score.total) >= 0.005:
+        if not costs_are_guessed(plan):
+            gains.append(f"{'saves' if gain > 0 else 'costs an extra'} {cost(abs(gain), plan.currency)}")
+        elif not gains:
+            gains.append(f"is {'cheaper' if gain > 0 else 'dearer'} by the guessed costs")
+    against = "due-date order" if assessment.by_due_date else "running the jobs as listed"
+    return f"Against {against}, it {_in_a_row(gains)}." if gains else f"It costs the same as {against}."
+
+
+def _in_a_row(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def operations(plan: Plan, count: int) -> str:
+    """Where each job is an order by itself, the two need not be told apart."""
+    return counted(count, "operation" if plan.orders else "job")
 
 
 def cost_of_change(text: str, before: Score, assessment: Assessment) -> str:
@@ -103,10 +129,10 @@ def cost_of_change(text: str, before: Score, assessment: Assessment) -> str:
     amount = cost(abs(extra), plan.currency)
     said = f"that adds {amount} to the total" if extra > 0 else f"that saves {amount}"
     said = f"{text:.80}: {said if abs(extra) >= 0.005 else 'the total stays the same'}"
-    if plan.problem.is_uncertain and abs(late := after.orders_late - before.orders_late) >= 0.05:
-        said += f", with {tenths(abs(late))} {'more' if late > 0 else 'fewer'} orders expected late"
-    elif not plan.problem.is_uncertain and (late := after.figures.orders_late - before.figures.orders_late):
+    if late := after.figures.orders_late - before.figures.orders_late:
         said += f", with {counted(abs(late), 'order')} {'more' if late > 0 else 'fewer'} late"
+    elif plan.problem.is_uncertain and abs(likely := after.orders_late - before.orders_late) >= 0.05:
+        said += f", and orders are {'more' if likely > 0 else 'less'} likely to be late"
     return said + "."
 
 
@@ -114,19 +140,22 @@ def since_issued(plan: Plan) -> str:
     if not plan.issued:
         return "Not issued"
     moved, new, retimed = drift_of(plan)
-    parts = [f"{counted(moved, 'job')} moved"] * bool(moved) + [f"{new} new"] * bool(new)
+    parts = [f"{operations(plan, moved)} moved"] * bool(moved) + [f"{new} new"] * bool(new)
     return f"Since issued: {', '.join(parts) or 'times changed'}" if retimed else "✓ As issued"
 
 
 def outlook(assessment: Assessment) -> str:
     plan, score = assessment.plan, assessment.in_force
     said = [_failures(assessment)]
-    if late := score.figures.orders_late:
+    late, overdue = score.figures.orders_late, score.figures.orders_overdue
+    if overdue:
+        which = "it was" if late + overdue == 1 else f"{overdue:,} of them {'was' if overdue == 1 else 'were'}"
+        count = f"{counted(late + overdue, 'order')} {'is' if late + overdue == 1 else 'are'}"
+        said.append(f"{count} late; {which} already overdue when the plan began.")
+    elif late:
         even = "Even as planned, " if plan.problem.scatters else "Even without a failure, " * plan.problem.can_fail
         worst = f"{counted(late, 'order')} {'is late, by' if late == 1 else 'are late, by up to'}"
         said.append(f"{even}{worst} {_worst_lateness(plan.timetable)}.")
-    if overdue := score.figures.orders_overdue:
-        said.append(f"Not counted as late: {counted(overdue, 'order')} already overdue when the plan began.")
     return " ".join(said)
 
 
@@ -137,13 +166,10 @@ def _failures(assessment: Assessment) -> str:
     several = len(problem.machines) > 1
     scatter = " The chances allow for jobs that take more or less time than planned." * problem.scatters
     if not problem.can_fail:
-        return f"The {'machines are' if several else 'machine is'} taken never to fail.{scatter}"
-    failures = (
-        number(assessment.in_force.failures, 2)
-        if assessment.in_force.failures < 10
-        else tenths(assessment.in_force.failures)
-    )
-    expect = f"Expect {failures} {'failure' if failures == '1' else 'failures'} during this plan"
+        return f"No breakdowns are allowed for.{scatter}"
+    failures = assessment.in_force.failures
+    expect = f"Expect {about(failures)} {'breakdown' if failures < 1.5 else 'breakdowns'} during this plan"
+    expect = "A breakdown is unlikely during this plan" if failures < 0.25 else expect
     if problem.counts_every_failure:
         return f"{expect}; the expected recovery cost counts every one.{scatter}"
     return f"{expect}; the expected recovery cost counts only the first{' of each machine' * several}."
@@ -159,12 +185,12 @@ def next_step(plan: Plan) -> str:
     if not plan.jobs:
         return "Once there are jobs, Optimise finds their best order."
     if plan.problem.can_fail:
-        return "Press Optimise (F5) to find the schedules that trade\noperating cost against the cost of breakdowns."
+        return "Press Optimise (F5) to find the best schedules."
     if not plan.front_is_current:
         return "Press Optimise (F5) to find the best order."
     return (
         "Press Sheet for the operator's list.\n"
-        f"To plan for breakdowns, say under Machine and costs how {'each' if len(plan.machines) > 1 else 'the'} "
+        f"To plan for breakdowns, say under Shop how {'each' if len(plan.machines) > 1 else 'the'} "
         "machine fails."
     )
 
@@ -196,7 +222,7 @@ def offers(assessment: Assessment) -> list[Offer]:
         words = "Only the first failure is priced, so the real risk is higher."
         found.append(Offer("failures", "Count every failure", words + _guesses(plan, counting_every_failure(plan))))
     if plan.problem.can_fail and not plan.risk.buffers:
-        words = "Buffers buy a steady plan, not earlier orders."
+        words = "Buffers keep the plan steady after a breakdown, but finish no order sooner."
         found.append(Offer("buffers", "Allow buffers", words + _guesses(plan, allowing_buffers(plan))))
     return found
 
@@ -211,4 +237,4 @@ def _guesses(plan: Plan, switched: Plan) -> str:
         (plan.costs.match_up != costs.match_up, f"{cost(costs.match_up * hour, currency)} for an hour off plan"),
     ]
     made = [text for guessed, text in guesses if guessed]
-    return f" This guesses {' and '.join(filter(None, [', '.join(made[:-1]), made[-1]]))}." if made else ""
+    return f" This guesses {_in_a_row(made)}." if made else ""

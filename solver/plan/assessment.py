@@ -47,8 +47,9 @@ class Assessment:
     plan: Plan
     in_force: Score
     replays: Replays | None = None
-    as_typed: Score | None = None
     by_due_date: Score | None = None
+    #: The jobs in the order of their list, which is the yardstick where no order has a due time.
+    as_listed: Score | None = None
     #: The same schedule without the services, or without the buffers, that are still ahead.
     without_services: Score | None = None
     without_buffers: Score | None = None
@@ -119,7 +120,7 @@ def assess(plan: Plan, earlier: Assessment | None = None) -> Iterator[Assessment
     """
     known: dict[str, Any] = {}
     if earlier and (earlier.plan.problem is plan.problem or _same_task(earlier.plan, plan)):
-        known = {"as_typed": earlier.as_typed, "by_due_date": earlier.by_due_date}
+        known = {"as_listed": earlier.as_listed, "by_due_date": earlier.by_due_date}
     try:
         own, replays = yield from scoring(plan.timetable, safe_ends=True)
     except InputError as error:
@@ -152,7 +153,9 @@ def _alternatives(plan: Plan) -> dict[str, Callable[[], Timetable]]:
         found["without_buffers"] = lambda: plan.timed(schedule.replace(buffer={}))
     if any(each.due is not None for each in plan.problem.routing.orders):
         found["by_due_date"] = lambda: plan.timed(due_date_order(plan))
-    return found | {"as_typed": lambda: plan.timed(None)}
+    else:
+        found["as_listed"] = lambda: plan.timed(None)
+    return found
 
 
 def _same_task(one: Plan, other: Plan) -> bool:
