@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
 
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.front import FrontChart, FrontView
@@ -17,19 +17,19 @@ from gui.wording import figures as wording
 from gui.wording import services as service_wording
 from solver.search.settings import ALGORITHMS
 
-_LOWEST_CHART = 135
+_LOWEST_CHART, _LOWEST_HINT = 138, 36
 _MONEY = ("Operating cost", "Expected recovery", "Total")
 
 
-class _Stage(QStackedWidget):
-    """The charts take the room that the words leave, and ask for no more."""
+class _Stage(QWidget):
+    """The charts take the room that the words leave, and ask for no more than their least."""
 
     def sizeHint(self) -> QSize:
         return QSize(0, self.minimumHeight())
 
 
 class ResultsPanel(QScrollArea):
-    """While a search runs, its curves have the stage. Afterwards the figures do, and the curves come on request.
+    """The front and the search's curves stand side by side, under the figures and over the words.
 
     It scrolls only when there is more to say than fits.
     """
@@ -45,50 +45,41 @@ class ResultsPanel(QScrollArea):
         self.front.picked.connect(self.optimiser.pick)
         self.empty = label(role="hint")
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.stack = _Stage()
+        self.stack, self.stage = QStackedWidget(), _Stage()
         self.stack.addWidget(self.empty)
         self.stack.addWidget(self.front)
-        self.convergence.setMinimumHeight(_LOWEST_CHART)
+        for part in (self.stack, self.convergence):
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.stage.setLayout(charts := row(self.stack, self.convergence))
+        charts.setStretch(0, 5)
+        charts.setStretch(1, 4)
 
         self.change, self.words, self.bought, self.outlook = label(bold=True), label(), label(), label(role="hint")
         self.story = QWidget()
-        self.story.setLayout(column(self.change, self.words, self.bought, self.outlook, None))
-        for part in (self.stack, self.convergence, self.story):
-            policy = part.sizePolicy()
-            policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
-            policy.setVerticalPolicy(policy.verticalPolicy() if part is self.story else QSizePolicy.Policy.Ignored)
-            part.setSizePolicy(policy)
-        self.stage = row(self.stack, self.convergence, self.story)
-        self.stage.setSpacing(10)
+        self.story.setLayout(column(self.change, self.words, self.bought, self.outlook))
+        self.story.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
         self.heading = label(bold=True, wrap=False)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.overlay, self.curves = QCheckBox("Run before"), QCheckBox("Curves")
+        self.overlay = QCheckBox("Run before")
         self.overlay.setChecked(True)
-        self.curves.setToolTip("Show how the search converged")
         self.overlay.setToolTip("Draw the schedules of the search before behind these")
-        self.back = button("Recommended", self._take_recommended)
-        top = row(self.heading, self.back, self.overlay, self.curves)
+        self.back = button("Take the recommended", self._take_recommended)
+        top = row(self.heading, self.back, self.overlay)
         top.addStrut(self.back.sizeHint().height())
         top.setStretch(0, 1)
         self.figures, self.offers = FigureGrid(), Offers(self.document)
         self.figures.setContentsMargins(0, 0, 0, 2)
         sheet = QFrame()
         sheet.setProperty("role", "sheet")
-        sheet.setLayout(page := column(top, self.figures, self.stage, self.offers))
+        sheet.setLayout(page := column(top, self.figures, self.stage, self.story, self.offers))
         page.setContentsMargins(10, 4, 8, 4)
         page.setSpacing(3)
         page.setStretchFactor(self.stage, 1)
         self.setWidget(sheet)
-        self.document.replaced.connect(self._choose_the_curves)
-        self.optimiser.started.connect(self._choose_the_curves)
         signals = (self.document.changed, self.optimiser.changed, self.analysis.changed)
-        for signal in (*signals, self.overlay.toggled, self.curves.toggled):
+        for signal in (*signals, self.overlay.toggled):
             signal.connect(self.refresh)
-
-    def _choose_the_curves(self) -> None:
-        """How a published algorithm converges is part of its result."""
-        self.curves.setChecked(self.document.plan.search.algorithm != "auto")
 
     def _take_recommended(self) -> None:
         if front := self.document.plan.front:
@@ -111,18 +102,13 @@ class ResultsPanel(QScrollArea):
         return bool(plan.front and (plan.problem.can_fail or len(plan.front.points) > 1))
 
     def _share_the_stage(self) -> None:
-        running, searched = self.optimiser.running, self.document.plan.front is not None
-        curves = running or (searched and self.curves.isChecked())
-        self.curves.setVisible(searched and not running)
-        self.convergence.setVisible(curves)
-        self.story.setVisible(bool(self.document.plan.jobs) and not curves)
+        running = self.optimiser.running
+        charted = running or self._has_a_choice
+        self.convergence.setVisible(charted)
+        self.stage.setMinimumHeight(_LOWEST_CHART if charted else _LOWEST_HINT)
+        self.story.setVisible(bool(self.document.plan.jobs) and not running)
         for part in (self.figures, self.offers):
             part.setVisible(not running)
-        charted = curves or (searched and self._has_a_choice)
-        self.stage.setDirection(QBoxLayout.Direction.LeftToRight if charted else QBoxLayout.Direction.BottomToTop)
-        self.stack.setMinimumHeight(_LOWEST_CHART if charted else 36)
-        for index, share in enumerate((2, 3, 0) if running else (1, 1, int(charted))):
-            self.stage.setStretch(index, share)
 
     def _show_figures(self, picked: int | None) -> None:
         plan, assessment = self.document.plan, self.analysis.latest

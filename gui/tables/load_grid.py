@@ -50,8 +50,11 @@ class LoadGrid:
             return "", counted(count, "order") if (count := len(self.orders(row, period))) else ""
         if (share := self.share(row, period)) is None:
             return "", "closed"
-        booked, capacity = (round(float(each[period]) / self.formats.hour) for each in (row.booked, row.capacity))
-        return percent(share), f"{booked:,} of {capacity:,} h"
+        booked, capacity = (float(each[period]) / self.formats.hour for each in (row.booked, row.capacity))
+        if booked <= 1e-6:
+            return "", "free"
+        digits = int(capacity < 10)
+        return percent(share), f"{number(round(booked, digits))} of {number(round(capacity, digits))} h"
 
     def orders(self, row: Booking, period: int) -> list[str]:
         """Those that it works on then."""

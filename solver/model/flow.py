@@ -1,7 +1,8 @@
 """The order in which work flows through a shop's machines."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import pairwise, product
 
 from solver.model.machine import Machine
 from solver.model.problem import Problem
@@ -23,13 +24,23 @@ def _machines_in_flow(problem: Problem) -> tuple[int, ...]:
         groups[group := group_of(machine)].append(index)
         for name in (machine.name, machine.centre):
             called[name].add(group)
-    places = defaultdict[str, list[float]](list)
+    places, handed = defaultdict[str, list[float]](list), Counter[tuple[str, str]]()
     for own in (each for each in problem.routing.jobs_of if len(each) > 1):
         jobs = [problem.jobs[job] for job in own]
-        for rank, job in enumerate(jobs, 1):
+        visited = [{group for name in job.machines or () for group in called[name]} for job in jobs]
+        for rank, (job, there) in enumerate(zip(jobs, visited, strict=True), 1):
             # By its number, a step keeps its place when those before it are finished and have left the plan.
-            place = job.step / jobs[-1].step if jobs[0].step > 0 else rank / len(jobs)
-            for group in {group for name in job.machines or () for group in called[name]}:
-                places[group].append(place)
-    in_turn = sorted(groups, key=lambda group: sum(places[group]) / len(places[group]) if places[group] else 2.0)
-    return tuple(machine for group in in_turn for machine in groups[group])
+            for group in there:
+                places[group].append(job.step / jobs[-1].step if jobs[0].step > 0 else rank / len(jobs))
+        handed.update(pair for earlier, later in pairwise(visited) for pair in product(earlier, later))
+    waiting = sorted(groups, key=lambda group: sum(places[group]) / len(places[group]) if places[group] else 2.0)
+    feeders = {group: set[str]() for group in groups}
+    for (source, target), count in handed.items():
+        if count > handed[target, source]:
+            feeders[target].add(source)
+    machines: list[int] = []
+    while waiting:  # of the groups that none of the others feeds, the one that comes earliest
+        group = next((each for each in waiting if feeders[each].isdisjoint(waiting)), waiting[0])
+        waiting.remove(group)
+        machines += groups[group]
+    return tuple(machines)
