@@ -90,7 +90,14 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         actions = self.commands
-        self.plan_page = page = PlanPage(self.headline, self.notices, self.timeline)
+        # From the outside in, since a widget is styled afresh whenever it or a parent of it moves.
+        self.centre, self.pages, self.plan_page = QStackedWidget(), Pages(), (page := PlanPage())
+        self.centre.setMinimumSize(_SMALLEST)  # and not what its texts ask for: an id may be of any length
+        self.setCentralWidget(self.centre)
+        self.centre.addWidget(self.welcome)
+        self.centre.addWidget(self.pages)
+        self.pages.add(page, "Plan", "chart-gantt")
+        page.fill(self.headline, self.notices, self.timeline)
         self.left, self.right = page.left, page.right
         for tabs, panel, title in (
             (self.left, self.orders, "Orders"),
@@ -106,17 +113,10 @@ class MainWindow(QMainWindow):
         self.left.setCornerWidget(corner := QWidget())
         corner.setLayout(row(self.find_bar, adding := tool_bar(actions.new_order, size=16)))
         adding.setStyleSheet("QToolBar { padding: 0 }")
-        self.pages = Pages()
-        self.pages.add(page, "Plan", "chart-gantt")
         self.pages.add(self.load, "Load", "chart-bar")
         self.pages.add(self.shop, "Shop", "factory")
         self.what_if = WhatIfPage(self.workspace.capacity_study)
         self.pages.add(self.what_if, "What if", "lightbulb-on-outline")
-        self.centre = QStackedWidget()
-        self.centre.addWidget(self.welcome)
-        self.centre.addWidget(self.pages)
-        self.centre.setMinimumSize(_SMALLEST)  # and not what its texts ask for: an id may be of any length
-        self.setCentralWidget(self.centre)
 
         actions.fill_menus(self.menuBar(), self.pages.switches.actions())
         self.addToolBar(actions.main_bar(AlgorithmChooser(self.document)))

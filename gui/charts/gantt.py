@@ -35,7 +35,9 @@ _DRAG_PIXELS = 6
 #: The least height for one machine, and the most that more machines claim.
 _LOWEST, _ROOMY = 150, 220
 #: The height of a lane at which a shop is comfortable to read, and that of flags, axis and legend.
-_COMFORTABLE, _TRIMMINGS = 22, 64
+_COMFORTABLE, _TRIMMINGS = 22, 78
+#: Up to so many machines get the room for a second lane each, as a breakdown gives them.
+_FEW, _WITH_A_REFERENCE = 4, 52
 #: With one of these flags the chart tells of a breakdown or a promise, and no selected order may dim it.
 _STORIES = ("breakdown", "promise")
 
@@ -129,7 +131,10 @@ class Gantt(QWidget):
     @property
     def wanted_height(self) -> int:
         """At which all its lanes are in sight."""
-        return round(dense_height(self.scene, _COMFORTABLE)) + _TRIMMINGS if self.scene else _LOWEST
+        if not self.scene:
+            return _LOWEST
+        few = min(len(self.scene.scale.own), _FEW) * _WITH_A_REFERENCE
+        return round(max(few, dense_height(self.scene, _COMFORTABLE))) + _TRIMMINGS
 
     def show_orders(self, by_order: bool) -> None:
         self.by_order = by_order

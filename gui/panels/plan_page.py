@@ -16,25 +16,29 @@ _SMALLEST_TABS, _MOST_CLAIMED = QSize(380, 190), QSize(620, 330)
 class PlanPage(QWidget):
     """Until the user drags the divider, the board has the height that its lanes ask for."""
 
-    def __init__(self, headline: QWidget, notices: QWidget, board: QWidget) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.left, self.right = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
-        self.left.setMinimumSize(_SMALLEST_TABS)
-        self.right.setMinimumSize(_SMALLEST_TABS)
+        for tabs in (self.left, self.right):
+            tabs.setMinimumSize(_SMALLEST_TABS)
         self.upper = _splitter(Qt.Orientation.Horizontal, self.left, self.right)
-        self.whole = _splitter(Qt.Orientation.Vertical, self.upper, board)
-        band = row(headline, notices, None)
-        band.setContentsMargins(10, 2, 4, 0)
-        band.setStretchFactor(notices, 1000)
-        self.setLayout(layout := column(band, self.whole))
+        self.whole = _splitter(Qt.Orientation.Vertical, self.upper)
+        self._band, self._wanted, self._dragged = row(), 0, False
+        self._band.setContentsMargins(10, 2, 4, 0)
+        self.setLayout(layout := column(self._band, self.whole))
         layout.setSpacing(0)
         layout.setStretch(1, 1)
-        self._wanted = 0
+        self.whole.splitterMoved.connect(lambda: setattr(self, "_dragged", True))
+        self.right.currentChanged.connect(self._heed_the_front_tab)
+
+    def fill(self, headline: QWidget, notices: QWidget, board: QWidget) -> None:
+        self._band.addWidget(headline)
+        self._band.addWidget(notices, 1)
+        self._band.addStretch()
+        self.whole.addWidget(board)
         _divide(self.upper, _LISTS, 10_000)
         self.upper.restoreState(stored("layout/lists", QByteArray()))
         self._dragged = self.whole.restoreState(stored("layout/board", QByteArray()))
-        self.whole.splitterMoved.connect(lambda: setattr(self, "_dragged", True))
-        self.right.currentChanged.connect(self._heed_the_front_tab)
 
     def fit_board(self, wanted: int) -> None:
         """`wanted` is the height at which all its lanes are in sight."""

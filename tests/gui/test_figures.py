@@ -31,16 +31,18 @@ def test_the_figures_lead_with_the_orders_and_costs_carry_the_currency(desk):
     desk.start(failing(210, currency="<b>"))
     shown = figures(desk)
     assert list(shown) == [
+        "Orders late",
         "Expected late",
-        "On time",
         "Setups",
         "Finish",
-        "Operating cost",
-        "Expected recovery",
         "Total",
     ]
+    desk.window.resize(2400, 720)
+    desk.bot.waitUntil(lambda: len(figures(desk)) == 7)
+    shown = figures(desk)
     # C is late as planned, and B survives one failure of the one that it expects: 1 + (1 − 2/e) of 3.
-    assert list(shown.values())[:5] == ["1.3 of 3 orders", "58%", "10 min", "310.0 min", "<b>680"]
+    assert list(shown.values())[:5] == ["1 of 3", "about 1", "10 min", "310.0 min", "<b>680"]
+    assert desk.workspace.analysis.current.in_force.expected_late == pytest.approx(1.26, abs=0.04)
     desk.window.planning.break_at(50)
     desk.settle()
     assert desk.window.breakdown.cards["cheapest"].cost.text() == "<b>10.00"
@@ -97,7 +99,7 @@ def test_one_click_counts_every_failure_and_one_allows_buffers(desk):
     assert "counts only the first" in desk.window.results.outlook.text()
     switch, buffers = offered(desk).values()
     assert "guesses 100 for a late order, 12.00 for a machine hour and repairs that vary" in switch.words.text()
-    assert "a steady plan, not earlier orders. This guesses 50.00 for an hour off plan" in buffers.words.text()
+    assert "but finish no order sooner. This guesses 50.00 for an hour off plan" in buffers.words.text()
     desk.click(switch.take)
     desk.settle()
     assert desk.plan.risk.failures == "all" and list(offered(desk)) == ["Allow buffers"]

@@ -108,23 +108,19 @@ def test_end_due_and_on_time_are_in_view(desk, long):
     assert desk.window.width() == 1366 and desk.window.minimumSizeHint().height() <= 660
 
 
-def test_the_curves_have_the_stage_only_during_a_search_whose_end_switches_no_tab(desk):
-    desk.start(plan_of(30, 20, 10))
+def test_the_front_and_the_curves_are_live_during_a_search_whose_end_switches_no_tab(desk):
+    desk.start(generate_plan(6))
     desk.workspace.effort.evaluations = ENDLESS
     window, results = desk.window, desk.window.results
     desk.press("F5")
-    desk.bot.waitUntil(
-        lambda: results.front.isVisible() and results.convergence.width() > results.front.width(), timeout=180_000
-    )
+    desk.bot.waitUntil(lambda: results.front.isVisible() and results.convergence.isVisible(), timeout=180_000)
     window.reveal(window.jobs)
     window.reveal(window.breakdown)
     desk.actions.stop.trigger()
     desk.settle()
     assert (window.left.currentWidget(), window.right.currentWidget()) == (window.jobs, window.breakdown)
     window.reveal(results)
-    assert results.figures.isVisible() and not results.convergence.isVisible()
-    results.curves.click()
-    assert results.convergence.isVisible()
+    assert results.figures.isVisible() and results.front.isVisible() and results.convergence.isVisible()
 
 
 @pytest.mark.parametrize("width", [1366, 1000])

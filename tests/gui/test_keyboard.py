@@ -21,7 +21,7 @@ def jobs(desk):
 
 
 @pytest.mark.parametrize(
-    "keys", ["4101\t90\n4102\t1:30\n7\t2 h\n", "4101\n90\n4102\n1:30\n7\n2 h\n", "4101\t90\t\t\t4102\t90\n7\t120\n"]
+    "keys", ["4101\t90\n4102\t1:30\n7\t2 h\n", "4101\n90\n4102\n1:30\n7\n2 h\n", "4101\t90\t\t4102\t90\n7\t120\n"]
 )
 def test_a_new_plan_is_typed_as_in_a_spreadsheet(desk, keys):
     desk.press("Ctrl+N")

@@ -1,11 +1,9 @@
 """What the Gantt writes on its lanes."""
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QImage, QPainter
+import pytest
 
-from gui.charts.gantt_canvas import Canvas
 from gui.charts.gantt_heads import load_of
-from gui.theme import LIGHT
+from gui.charts.gantt_lanes import order_labels
 from gui.views.schedule import view_of
 from solver.plan.edits.machines import with_machines_added
 from solver.plan.floor.advancing import FloorReport, started_from_now
@@ -21,8 +19,14 @@ def test_load_does_not_count_the_days_of_the_issued_schedule_that_are_past():
     assert scenes[1].left < scenes[1].own[0] and beside == alone and max(alone) == 1
 
 
-def test_a_shortened_id_does_not_begin_with_its_hyphen():
-    with QPainter(_ := QImage(9, 9, QImage.Format.Format_RGB32)) as painter:
-        canvas = Canvas(painter, LIGHT, QRectF())
-        assert canvas.end_of("WO-4121", canvas.metrics.horizontalAdvance("…-4121") + 1) == "…4121"
-        assert canvas.end_of("WO-4121", 500) == "WO-4121"
+@pytest.mark.parametrize(
+    "ids, labels",
+    [
+        (["WO-26101", "WO-26150", "RUSH"], ["101", "150", "RUSH"]),
+        (["WO-4121", "WO-5003"], ["4121", "5003"]),
+        (["J1", "J12"], ["J1", "J12"]),
+    ],
+)
+def test_a_narrow_bar_drops_only_what_all_order_numbers_begin_with(ids, labels):
+    problem = plan_of(*({"id": name, "duration": 5} for name in ids)).problem
+    assert [order_labels(problem, name) for name in ids] == [list(pair) for pair in zip(ids, labels, strict=True)]

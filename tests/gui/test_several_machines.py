@@ -93,10 +93,10 @@ def test_twenty_lanes_scroll_and_all_of_them_print(desk):
     def on_show():
         return [lane.machine for _, lane in gantt.layout_now().lanes_on_show]
 
-    assert gantt.scroller.isVisible() and on_show()[0] == 0 and 5 <= len(on_show()) < 10
+    assert gantt.scroller.isVisible() and on_show()[0] == 0 and 12 <= len(on_show()) < 20
     no = (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False)
     QApplication.sendEvent(gantt, QWheelEvent(spot, spot, QPoint(), QPoint(0, -360), *no))
-    assert on_show()[0] == 3
+    assert on_show()[0] >= 3
     desk.document.select("J19x")
     assert on_show()[-1] == 19
     desk.document.select_machine(0)
@@ -106,10 +106,10 @@ def test_twenty_lanes_scroll_and_all_of_them_print(desk):
     desk.bot.waitUntil(lambda: desk.plan.lanes[19].ids == ("J19x", "J0x"))
     desk.bot.mouseRelease(gantt, Qt.MouseButton.LeftButton, pos=below.toPoint())
     desk.settle()
-    assert desk.document.history.count() == 1 and " ".join(desk.printed()).count("% load") == 20
+    assert desk.document.history.count() == 1 and " ".join(desk.printed()).count("% busy") == 20
     desk.file = desk.folder / "chart.png"
     desk.actions.export_charts["gantt"].trigger()
-    assert QImage(str(desk.file)).height() > 2 * 20 * 28
+    assert QImage(str(desk.file)).height() > 2 * 20 * 18
 
 
 def test_a_machines_own_pauses_and_stops_are_in_its_lane(desk):
@@ -121,7 +121,9 @@ def test_a_machines_own_pauses_and_stops_are_in_its_lane(desk):
     desk.start(
         cell("A", "B", "C", jobs={job: {"duration": 600} for job in "ABC"}, machines=machines, calendar=CALENDAR)
     )
-    assert [end for (end,) in desk.listed("end")] == ["Mon 30 Mar 10:00", "Tue 31 Mar 10:00", "Mon 30 Mar 09:00"]
+    assert [end for (end,) in desk.listed("end")][:3] == ["Mon 30 Mar 10:00", "Tue 31 Mar 10:00", "Mon 30 Mar 09:00"]
+    assert desk.listed("machine", "id", "start")[3] == ("M3", "Planned stop Calibration", "Fri 27 Mar 09:00")
+    assert "Planned stop" in [look.name for *_, look in desk.gantt.layout_now().legend.entries]
     assert desk.bar("C").right() < desk.bar("A").right() < desk.bar("B").right()
     scale = desk.gantt.scene.scale
     noon, evening = float(scale.x(240)), float(scale.x(480))

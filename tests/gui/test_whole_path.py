@@ -52,7 +52,7 @@ def test_type_optimise_pick_break_and_print(desk):
     assert (plan.costs.completion, plan.machines[0].breakdown.mean) == (1 / 60, 360)
     assert plan.schedule == plan.front.schedule(plan.front.recommended) and len(plan.front.points) > 1
     assert window.results.heading.text().startswith("Recommended")
-    assert "order as typed" in window.results.words.text()
+    assert "Against running the jobs as listed" in window.results.words.text()
 
     desk.click(window.results.front.viewport(), window.results.front.position_of(0))
     assert desk.plan.schedule == plan.front.schedule(0)
@@ -101,7 +101,7 @@ def test_ids_and_durations_are_enough_to_optimise_and_print_with_dates(desk):
         desk.type_cell(job, "duration", duration)
     desk.optimise()
     assert desk.plan.clock.origin - desk.workspace.playback.clocks.wall == 600
-    assert desk.table.shown_keys == ["id", "duration", "saved", "price"] and desk.plan.lanes[0].ids == ("B", "A")
+    assert desk.table.shown_keys == ["id", "duration", "due"] and desk.plan.lanes[0].ids == ("B", "A")
     assert not desk.messages and not desk.window.notices.isVisible()
     assert "1 B Mon 2 Mar" in print_to(desk, desk.folder / "plan.pdf")[0]
 
