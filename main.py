@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from solver import Plan
 
 
-def _write_pdf(plan: Plan, path: Path, machine: str | None, sheet: str, *more: Any) -> None:
+def _write_pdf(plan: Plan, path: Path, *choices: Any, **named: Any) -> None:
     from gui.views.headless import write_pdf
 
-    write_pdf(plan, path, machine, sheet, *more)
+    write_pdf(plan, path, *choices, **named)
 
 
 def command_line() -> int:

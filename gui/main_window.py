@@ -12,6 +12,7 @@ from gui.commands.availability import update_actions
 from gui.commands.by_hand import HandCommands
 from gui.commands.files import FileCommands, recent_files
 from gui.commands.help import HelpCommands
+from gui.commands.looking_back import LookingBackCommands
 from gui.commands.output import OutputCommands
 from gui.commands.planning import PlanningCommands
 from gui.pages import Pages
@@ -20,6 +21,7 @@ from gui.panels.find import FindBar
 from gui.panels.form import Entry
 from gui.panels.headline import Headline
 from gui.panels.jobs import JobsPanel
+from gui.panels.learning import LearningPanel
 from gui.panels.load import LoadPage
 from gui.panels.notices import Notices
 from gui.panels.order import OrderPanel
@@ -27,6 +29,7 @@ from gui.panels.orders import OrdersPanel, OrderTable
 from gui.panels.plan_page import PlanPage
 from gui.panels.promise import PromisePanel
 from gui.panels.results import ResultsPanel
+from gui.panels.review import ReviewPanel
 from gui.panels.routing_table import RoutingTable
 from gui.panels.schedule import SchedulePanel
 from gui.panels.search import AlgorithmChooser, SearchPanel
@@ -63,6 +66,7 @@ class MainWindow(QMainWindow):
         self.results, self.promise = ResultsPanel(workspace), PromisePanel(workspace.enquiry, actions)
         self.breakdown = BreakdownPanel(document, workspace.incident, workspace.playback, workspace.analysis, actions)
         self.timeline = TimelinePanel(workspace, actions)
+        self.review, self.learning = ReviewPanel(workspace), LearningPanel(workspace)
         self.headline, self.notices = Headline(actions.only_trouble), Notices(workspace, actions)
         self.find_bar = FindBar(workspace.finder)
         self.load = LoadPage(document)
@@ -82,6 +86,7 @@ class MainWindow(QMainWindow):
             self, workspace, actions, lambda: self.jobs.table.selected_ids, self.files.open_copy
         )
         self.hand = HandCommands(self, workspace, actions)
+        self.looking_back = LookingBackCommands(self, self.output, self.review, self.learning)
         self.help = HelpCommands(self, actions)
         self._connect()
         self._restore_layout()
@@ -117,6 +122,8 @@ class MainWindow(QMainWindow):
         self.pages.add(self.shop, "Shop", "factory")
         self.what_if = WhatIfPage(self.workspace.capacity_study)
         self.pages.add(self.what_if, "What if", "lightbulb-on-outline")
+        self.pages.add(self.review, "Review", "clipboard-check-outline")
+        self.pages.add(self.learning, "Learn", "school-outline")
 
         actions.fill_menus(self.menuBar(), self.pages.switches.actions())
         self.addToolBar(actions.main_bar(AlgorithmChooser(self.document)))

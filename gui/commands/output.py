@@ -14,6 +14,7 @@ from gui.commands.paper_choices import CardChoices, SheetChoices
 from gui.commands.printer import Printer
 from gui.commands.prompts import file_to_write, refusals_told
 from gui.printing.pictures import save_chart
+from gui.printing.printout import Printout
 from gui.state.workspace import Workspace
 from gui.views.floor_sheets import FloorSheets
 from gui.views.reports import Report
@@ -41,10 +42,12 @@ class OutputCommands(QObject):
         self.printer = Printer(window, self.exports)
         self.exports.told.connect(self.told)
         self.printer.told.connect(self.told)
+        #: What Print prints in place of the schedule, while a page with paper of its own is in front.
+        self.page_on_show: Callable[[], Printout | None] = lambda: None
         #: The plan as the last operator's sheet issued it, and what that sheet's marks were against.
         self._last_issue: tuple[Plan, Timetable | None] | None = None
         for action, command in (
-            (actions.print, lambda: self.printer.preview(self.report())),
+            (actions.print, lambda: self.printer.preview(self.page_on_show() or self.report())),
             (actions.change_sheet, lambda: self.printer.preview(self.report(change_sheet=True))),
             (actions.export_pdf, self.export_pdf),
             (actions.export_schedule, self.export_schedule),

@@ -15,9 +15,11 @@ from solver.cli import (
     exporting,
     fitting,
     importing,
+    learning,
     planning,
     promising,
     replaying,
+    reporting,
     study,
     what_if,
 )
@@ -44,6 +46,8 @@ for _command in (
     what_if.whatif,
     exporting.export,
     fitting.fit,
+    learning.learn,
+    reporting.report,
     study.study,
 ):
     app.command()(_command)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from solver.model.data import Amount, Computed, Data, Flag, Name, Text
+from solver.model.data import Amount, Computed, Data, Flag, FrozenDict, FrozenMap, Name, Text
 from solver.model.job import Job
 from solver.model.order import Order
 from solver.model.units import TimeUnit
@@ -50,6 +50,8 @@ class OrderRecord(Data):
     order: Order
     time_unit: TimeUnit = "minutes"
     due: Computed | None = None
+    #: The start of the first period in which the plan had it.
+    entered: Computed | None = None
     #: The date of its last promise.
     promised: Computed | None = None
     end: Computed
@@ -86,6 +88,16 @@ class PromiseRecord(Data):
     chance: Annotated[float, Field(strict=True, ge=0, le=1)]
 
 
+class LawRecord(Data):
+    """A machine's mean running time between failures and its repair time, as given, if they were, and as learnt."""
+
+    machine: Text = ""
+    given_life: Amount | None = None
+    given_repair: Amount | None = None
+    life: Amount
+    repair: Amount
+
+
 class Period(Data):
     """What one start from now has cleared from the plan."""
 
@@ -107,9 +119,14 @@ class History(Data):
     promises: tuple[PromiseRecord, ...] = ()
     #: The jobs that were running at the last start from now, as far as they had got.
     under_way: tuple[JobRecord, ...] = ()
+    #: By open order, the start of the first period in which the plan had it, and whether those are dated.
+    entered: FrozenMap[str, Computed] = Field(default_factory=FrozenDict)
+    entries_dated: Flag = True
+    #: What the breakdowns last taught, so that learning from them again does not count them twice.
+    laws: tuple[LawRecord, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.periods or self.promises or self.under_way)
+        return bool(self.periods or self.promises or self.under_way or self.laws)
 
     def __hash__(self) -> int:
         return hash((len(self.periods), len(self.promises), len(self.under_way)))

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from itertools import chain, count
 from pathlib import Path
@@ -30,8 +30,22 @@ def write_table(path: Path, title: str, columns: Sequence[Column], *, heading: s
     """`title` names a workbook's sheet, and `heading` stands on each of its printed pages."""
     if (suffix := path.suffix.lower()) not in SUFFIXES:
         raise InputError("must end in .xlsx or .csv", source=str(path))
-    columns = _with_distinct_headers(columns)
-    write_atomically(path, _csv(columns, decimal_comma) if suffix == ".csv" else _xlsx(title, heading, columns))
+    if suffix == ".csv":
+        write_atomically(path, _csv(_with_distinct_headers(columns), decimal_comma))
+    else:
+        write_workbook(path, {title: columns}, heading)
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Sequence[Column]], heading: str) -> None:
+    from openpyxl import Workbook
+
+    book, content = Workbook(), io.BytesIO()
+    book.properties.creator = "Matchup"
+    book.remove(book.active)
+    for title, columns in sheets.items():
+        _fill_sheet(book.create_sheet(title), heading, _with_distinct_headers(columns))
+    book.save(content)
+    write_atomically(path, content.getvalue())
 
 
 def _with_distinct_headers(columns: Sequence[Column]) -> list[Column]:
@@ -68,14 +82,9 @@ def plain_number(value: float) -> str:
     return digits + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits) else digits
 
 
-def _xlsx(title: str, heading: str, columns: Sequence[Column]) -> bytes:
-    from openpyxl import Workbook
+def _fill_sheet(sheet: Any, heading: str, columns: Sequence[Column]) -> None:
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
-    book = Workbook()
-    book.properties.creator = "Matchup"
-    sheet = book.active
-    sheet.title = title
     for number, column in enumerate(columns, 1):
         _fill(head := sheet.cell(1, number), column.header, "@")
         head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="ECEFF3")
@@ -96,9 +105,6 @@ def _xlsx(title: str, heading: str, columns: Sequence[Column]) -> bytes:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.oddHeader.left.text = re.sub(rf"[\t\n{_NOT_IN_XML}]", " ", heading[:100]).replace("&", "&&")
     sheet.oddFooter.right.text = "&P / &N"
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
 
 
 def _fill(cell: Any, value: Value, number_format: str) -> None:

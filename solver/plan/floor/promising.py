@@ -99,8 +99,8 @@ class _Forecast(NamedTuple):
 class _Trials:
     """Prices schedules of the plan with the order, all on the same replays."""
 
-    def __init__(self, plan: Plan, new: NewOrder, now: float) -> None:
-        self.plan, self.now = plan, now
+    def __init__(self, plan: Plan, new: NewOrder, now: float, most_replays: int) -> None:
+        self.plan, self.now, self.most_replays = plan, now, max(most_replays, _FEWEST_REPLAYS)
         #: Now, as a plan writes it.
         self.release = plan.clock.text(math.ceil(plan.clock.instant(now) - 1e-3)) if plan.clock else now
         if now > max(plan.now, float(clock_times(plan.problem, [new.order.release], ending=False)[0])):
@@ -116,7 +116,7 @@ class _Trials:
         self._before: dict[int, _Forecast] = {}
 
     def replays(self, work: int, schedules: int) -> int:
-        return int(np.clip(work // (self.size * schedules), _FEWEST_REPLAYS, _MOST_REPLAYS)) & -_FEWEST_REPLAYS
+        return int(np.clip(work // (self.size * schedules), _FEWEST_REPLAYS, self.most_replays)) & -_FEWEST_REPLAYS
 
     def timed(self, choices: Choices) -> Timetable:
         timetable = timed(outset_of(self.problem), choices)
@@ -175,6 +175,7 @@ def promises(
     most_moves: int | None = None,
     evaluations: int | None = None,
     should_stop: Callable[[], bool] = lambda: False,
+    most_replays: int = _MOST_REPLAYS,
 ) -> Promises:
     """The options that no other beats on date, cost and harm alike. It may compile, so it is long work.
 
@@ -185,7 +186,7 @@ def promises(
         raise InputError(f'"{name}" is already a job or an order of the plan', ("id",))
     now = max(plan.now, now or 0.0)
     load_the_pass()
-    trials, ids, schedule = _Trials(plan, new, now), [job.id for job in new.jobs], in_force(plan)
+    trials, ids, schedule = _Trials(plan, new, now, most_replays), [job.id for job in new.jobs], in_force(plan)
     last = trials.timed(choices_of(trials.problem, schedule.replace(sequence=(*schedule.sequence, *ids))))
     firm = plan.ids if now >= plan.timetable.finish else firm_jobs(plan, now)
     limit = next(each for each in (most_moves, plan.search.most_moves, USUAL_MOVES) if each is not None)

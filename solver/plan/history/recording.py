@@ -10,7 +10,7 @@ from solver.model.history import BreakdownRecord, History, JobRecord, OrderRecor
 from solver.plan.document import Plan
 from solver.plan.floor.reports import FloorReport
 from solver.plan.history.reopening import without_records
-from solver.plan.history.stamps import seconds_of, stamp_of
+from solver.plan.history.stamps import seconds_of, stamp_of, time_of
 
 
 def history_after(plan: Plan, reports: Sequence[FloorReport], known: Plan) -> History:
@@ -18,18 +18,30 @@ def history_after(plan: Plan, reports: Sequence[FloorReport], known: Plan) -> Hi
     history = _without_those_listed_again(plan, known)
     known = known if bool(known.clock) == bool(plan.clock) else plan
     writer = _Writer(plan, known, reports[0].now)
-    jobs = {job: writer.finished(job, report) for report in reports for job in report.done}
+    since, now = stamp_of(plan.problem, writer.since), stamp_of(plan.problem, writer.now)
+    done = {job: report for report in reports for job in report.done}
+    in_sequence = (plan.ids[job] for job in plan.timetable.sequence.tolist())
+    jobs = {job: writer.finished(job, done[job]) for job in in_sequence if job in done}
     running = {job: writer.begun(job, each.machine, left) for each in reports for job, left in each.running.items()}
+    dated = plan.clock is not None
+    earlier = history.entered if history.entries_dated == dated else {}
+    entered = {
+        order.id: earlier.get(order.id, since if order.id in known.problem.routing.index_of else now)
+        for order in plan.problem.routing.orders
+    }
     period = Period(
-        dated=plan.clock is not None,
-        start=stamp_of(plan.problem, writer.since),
-        end=stamp_of(plan.problem, writer.now),
-        jobs=tuple(jobs.values()),
-        orders=tuple(_finished_orders(plan, jobs)),
-        breakdowns=tuple(_breakdowns(known)),
+        dated=dated,
+        start=since,
+        end=now,
+        jobs=tuple(jobs[job] for job in done),
+        orders=tuple(_finished_orders(plan, jobs, entered)),
+        breakdowns=tuple(breakdown_records(known)),
     )
     under_way = [each for job, each in (writer.earlier | running).items() if job in plan.index_of and job not in jobs]
-    return history.replace(periods=(*history.periods, period) if period else history.periods, under_way=under_way)
+    for record in period.orders:
+        del entered[record.order.id]
+    periods = (*history.periods, period) if period else history.periods
+    return history.replace(periods=periods, under_way=under_way, entered=entered, entries_dated=dated)
 
 
 def _without_those_listed_again(plan: Plan, known: Plan) -> History:
@@ -45,7 +57,10 @@ def _without_those_listed_again(plan: Plan, known: Plan) -> History:
 
 
 class _Writer:
-    """Times that nobody has reported are those of the timetable in force, but none later than now."""
+    """Times that nobody has reported are those of the timetable in force, but none later than now.
+
+    A job that was reported to take longer than planned holds up those behind it, so it is given them in sequence.
+    """
 
     def __init__(self, plan: Plan, known: Plan, now: float) -> None:
         self.plan, self.known, self.now = plan, known, now
@@ -60,6 +75,8 @@ class _Writer:
             if record.job and record.job in known.index_of
         }
         self.scrap = {loss.job: loss.pieces for loss in plan.scrap}
+        #: When the finished jobs that ended later than planned were handed over, and when they freed their machines.
+        self.handed_late, self.freed_late = dict[str, float](), dict[int, float]()
 
     def _in_force(self, job: str) -> tuple[Timetable, int]:
         plan = self.known if job in self.known.index_of else self.plan
@@ -72,9 +89,16 @@ class _Writer:
         """As planned, unless it must have started sooner to have run for so long by now."""
         (timetable, index), hours = self._in_force(job), self.plan.problem.machine_hours[machine]
         start, latest = self.first_starts.get(job, float(timetable.start[index])), float(hours.worked(self.now)) - ran
+        held = max([self.freed_late.get(machine, start), *self._handed_late(job)])
+        if held > start and job not in self.first_starts:
+            start = float(hours.moment(hours.worked(held)))
         if start <= self.now and hours.worked(start) <= latest + slack(latest):
             return start
         return min(self.now, max(self.since, float(hours.moment(latest))))
+
+    def _handed_late(self, job: str) -> list[float]:
+        earlier = (self.plan.ids[each] for each in self.plan.problem.routing.follows[self.plan.index_of[job]])
+        return [self.handed_late[each] for each in earlier if each in self.handed_late]
 
     def begun(self, job: str, machine: int, left: float) -> JobRecord:
         """The record of a job as far as it has got. It keeps what was planned when it was first found running."""
@@ -86,7 +110,7 @@ class _Writer:
         length, routing, jobs = float(planned.length[index]), timetable.problem.routing, timetable.problem.jobs
         start = self._start(job, machine, ran := max(0.0, length - left))
         ends = (float(timetable.end[each]) + jobs[each].wait for each in routing.follows[index])
-        handed_over = min(start, max([self.since, *ends]))
+        handed_over = min(start, max([self.since, *ends, *self._handed_late(job)]))
         released = min(start, float(timetable.shop.jobs["release"][index]))
         has_dates = self.plan.jobs[self.plan.index_of[job]]
         return JobRecord(
@@ -97,7 +121,7 @@ class _Writer:
             planned_start=self._stamp(float(planned.start[index])),
             planned_end=self._stamp(float(planned.end[index])),
             planned_length=seconds_of(problem, length),
-            estimate=seconds_of(problem, length / timetable.problem.machines[planned.machine[index]].overrun),
+            estimate=seconds_of(problem, _estimate(timetable, index, problem.names[machine])),
             setup=seconds_of(problem, float(planned.setup[index])),
             handed_over=self._stamp(handed_over),
             released=self._stamp(released) if released > handed_over else None,
@@ -109,15 +133,20 @@ class _Writer:
     def finished(self, job: str, report: FloorReport) -> JobRecord:
         (timetable, index), problem = self._in_force(job), self.plan.problem
         record, end, took = self.begun(job, report.machine, 0.0), float(timetable.end[index]), report.took.get(job)
-        if took is not None:
-            hours = problem.machine_hours[report.machine]
-            if job not in self.earlier:
-                start = self._start(job, report.machine, took)
+        hours = problem.machine_hours[report.machine]
+        if job in self.earlier:
+            if took is not None and job not in self.first_starts:
+                end = max(self.since, float(hours.after(time_of(problem, record.start), took)))
+        else:
+            length = float(timetable.length[index]) if took is None else took
+            start = self._start(job, report.machine, length)
+            if took is not None or start > timetable.start[index]:
                 record = record.replace(start=self._stamp(start))
-                end = float(hours.after(start, took)) if job not in self.first_starts else end
-            else:
-                longer = took - record.planned_length / seconds_of(problem, 1.0)
-                end = max(self.since, float(hours.moment(hours.worked(end) + longer, ending=True)))
+                end = end if job in self.first_starts else float(hours.after(start, length))
+        if min(end, self.now) > timetable.end[index]:
+            self.handed_late[job] = min(end, self.now) + record.job.wait
+            if not record.outside:
+                self.freed_late[report.machine] = min(end, self.now)
         return record.replace(
             handed_over=min(record.handed_over, record.start),
             end=max(record.start, self._stamp(min(end, self.now))),
@@ -128,7 +157,18 @@ class _Writer:
         )
 
 
-def _finished_orders(plan: Plan, jobs: Mapping[str, JobRecord]) -> list[OrderRecord]:
+def _estimate(timetable: Timetable, job: int, machine: str) -> float:
+    """What the whole job was to take on the machine that ran it, without that machine's overrun."""
+    problem, facts = timetable.problem, timetable.problem.jobs[job]
+    on = problem.names.index(machine) if machine in problem.names else int(timetable.machine[job])
+    on = on if np.isfinite(timetable.shop.durations[job, on]) else int(timetable.machine[job])
+    share_saved = facts.compression_rate * timetable.resource[job] / (facts.duration or 1)
+    work = timetable.shop.durations[job, on] * (1 - share_saved) + timetable.placements["setup"][job]
+    wear = timetable.shop.machines["wear_rate"][on] * timetable.age[job]
+    return float(work + wear) / problem.machines[on].overrun
+
+
+def _finished_orders(plan: Plan, jobs: Mapping[str, JobRecord], entered: Mapping[str, float]) -> list[OrderRecord]:
     problem, routing, found = plan.problem, plan.problem.routing, []
     promised = {promise.order: promise.date for promise in plan.history.promises}
     for order, own, due in zip(routing.orders, routing.jobs_of, plan.timetable.shop.orders["due"], strict=True):
@@ -137,6 +177,7 @@ def _finished_orders(plan: Plan, jobs: Mapping[str, JobRecord]) -> list[OrderRec
                 order=order.replace(),
                 time_unit=plan.time_unit,
                 due=stamp_of(problem, due) if order.due is not None else None,
+                entered=entered[order.id],
                 promised=promised.get(order.id),
                 end=max(jobs[plan.ids[job]].end + seconds_of(problem, plan.jobs[job].wait) for job in own),
                 shortfall=float(sum(loss.pieces for loss in plan.scrap if loss.order == order.id)),
@@ -145,7 +186,8 @@ def _finished_orders(plan: Plan, jobs: Mapping[str, JobRecord]) -> list[OrderRec
     return found
 
 
-def _breakdowns(plan: Plan) -> list[BreakdownRecord]:
+def breakdown_records(plan: Plan) -> list[BreakdownRecord]:
+    """Of those that have been recorded since the last start from now."""
     problem, routing, found = plan.problem, plan.problem.routing, []
     timetables = [*(record.baseline(problem) for record in plan.recorded), plan.timetable]
     for record, before, after in zip(plan.recorded, timetables, timetables[1:], strict=False):

@@ -1,0 +1,54 @@
+"""What the Review and Learn pages ask for: paper, files, and a table of time tickets."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from gui.commands.output import OutputCommands
+from gui.commands.prompts import accepted, file_to_open, file_to_write
+from gui.panels.learning import LearningPanel, TicketSource
+from gui.panels.review import ReviewPanel
+from gui.views.review import ReviewSheet
+
+
+class LookingBackCommands(QObject):
+    def __init__(self, window: QWidget, output: OutputCommands, review: ReviewPanel, learning: LearningPanel) -> None:
+        super().__init__(window)
+        self.window, self.output, self.review, self.learning = window, output, review, learning
+        output.page_on_show = lambda: self.sheet() if review.isVisible() else None
+        review.print_wanted.connect(self.print_review)
+        review.export_wanted.connect(self.export_review)
+        learning.tickets_wanted.connect(self.read_tickets)
+        learning.told.connect(output.told)
+
+    def sheet(self) -> ReviewSheet | None:
+        return ReviewSheet(self.review.document.title, self.review.review) if self.review.review else None
+
+    def print_review(self) -> None:
+        if sheet := self.sheet():
+            self.output.printer.preview(sheet)
+
+    def export_review(self) -> None:
+        from solver.files.export.review import export_review
+
+        kinds = {".pdf": "PDF", ".xlsx": "Excel workbook"}
+        if (sheet := self.sheet()) and (path := file_to_write(self.window, "Export the review", sheet.name, kinds)):
+            workbook = partial(export_review, sheet.review, path, sheet.title)
+            self.output.exports.write(
+                path, partial(sheet.write_pdf, path) if path.suffix.lower() == ".pdf" else workbook
+            )
+
+    def read_tickets(self) -> None:
+        from gui.dialogs.tickets import TicketsDialog
+        from solver.files.tables.reader import SUFFIXES
+        from solver.files.tickets import read_tickets
+
+        path = file_to_open(self.window, "Read time tickets", f"Tables ({' '.join(f'*{each}' for each in SUFFIXES)})")
+        if (
+            path
+            and (dialog := accepted(TicketsDialog(self.learning.document.plan, path, self.window)))
+            and dialog.table
+        ):
+            read = partial(read_tickets, dialog.table, dialog.recipe)
+            self.learning.use(TicketSource(path.name, lambda plan: read(plan).finished))
