@@ -17,7 +17,7 @@ from gui.views.operator_sheets import work_table
 from gui.views.schedule import View
 from gui.wording.figures import listed, sentence
 from gui.wording.orders import counted_jobs
-from gui.wording.recoveries import by_machine, crossings, outcome, what_happened
+from gui.wording.recoveries import by_machine, crossings, outcome, overtime, what_happened
 from solver.model.calendar import WEEKDAYS
 from solver.model.shifts import Shift
 from solver.plan.floor.breakdowns import Option

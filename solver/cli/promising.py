@@ -1,7 +1,7 @@
 """The command `promise`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,12 +11,12 @@ from solver.cli.present import Now, now_of
 from solver.files.plan_file import save_plan
 from solver.files.reading.command_times import command_due, command_duration
 from solver.model.data import InputError, reading
-from solver.model.units import SYMBOL
+from solver.model.units import convert
 from solver.plan.document import Plan
 from solver.plan.floor.breakdowns import when
 from solver.plan.floor.new_orders import NewOrder, Step, free_order_id, machines_named, order_like, order_of_steps
 from solver.plan.floor.promising import Promise, promises
-from solver.plan.floor.quoting import promised_due, with_promised
+from solver.plan.floor.quoting import promised_due, quotes, with_promised
 
 _MOST_NAMED = 4
 
@@ -72,7 +72,7 @@ def promise(
         options = [_entry(plan, each) for each in found.options]
         print_json({"id": new.order.id, "options": options, "recommended": found.recommended})
         return
-    several, rows = len(plan.machines) > 1, []
+    found, several, rows = quotes(plan, found), len(plan.machines) > 1, []
     for index, option in enumerate(found.options):
         times = [when(plan, moment) for moment in (option.safe_end, option.end)]
         place = [plan.problem.names[option.machine]] * several + [option.after or "(first)"]
@@ -106,13 +106,13 @@ def _new_order(
 def _harmed(plan: Plan, option: Promise) -> str:
     said = []
     for each in _harms(plan, option)[:_MOST_NAMED]:
-        days = f"{each['days']} day{'s' * (each['days'] != 1)}"
-        later = f"{days} later" if each["days"] else f"{each['delay']:,.4g} {SYMBOL[plan.time_unit]} later"
+        days, hours = each["days"], convert(each["delay"], plan.time_unit, "hours")
+        later = f"{days} day{'s' * (days > 1)} later" if days else f"{hours:,.1f} h later"
         said.append(f"{each['order']} ({', '.join(map(str, filter(None, [each['customer'], later])))})")
     return ", ".join(said) + (f" and {more} more" if (more := len(option.harmed[_MOST_NAMED:])) else "")
 
 
-def _harms(plan: Plan, option: Promise) -> list[dict[str, object]]:
+def _harms(plan: Plan, option: Promise) -> list[dict[str, Any]]:
     routing = plan.problem.routing
     return [
         {
