@@ -87,7 +87,9 @@ class OutputCommands(QObject):
         assessment, trial = self.workspace.analysis.current, self.workspace.incident.option
         view = view_of(self.document.plan, trial, assessment, self.actions.show_changes.isChecked(), change_sheet)
         view = view if change_sheet else view.of_machine(self.workspace.selection.only_machine)
-        return Report(self.document.title, view, assessment, trial is not None, change_sheet)
+        return Report(
+            self.document.title, view, assessment, trial is not None, change_sheet, self.document.plan.history
+        )
 
     def operator_sheets(self) -> FloorSheets:
         """Until the schedule changes, a second copy, or another machine's, marks what the first one did."""

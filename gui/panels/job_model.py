@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 
-from gui.formats import Formats, plain
+from gui.formats import Formats, tip
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.state.document import Document
 from gui.tables.arranged_listing import natural
@@ -54,7 +54,7 @@ class JobModel(QAbstractTableModel):
             return section + 1 if role == Role.DisplayRole else None
         if role == Role.DisplayRole:
             return self.columns[section].heading(self.formats)
-        return plain(self.columns[section].help) if role == Role.ToolTipRole else None
+        return tip(self.columns[section].help) if role == Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         column = self.columns[index.column()]

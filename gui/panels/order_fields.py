@@ -5,7 +5,7 @@ from collections.abc import Collection
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCompleter, QFrame, QGridLayout, QScrollArea, QWidget
 
-from gui.formats import Formats, date_entry
+from gui.formats import Formats, date_entry, tip
 from gui.panels.form import Entry
 from gui.state.typed_order import MOST_STEPS, STEP_FIELDS, proposed_id, step_key
 from gui.widgets import button, column, label, set_role
@@ -104,7 +104,7 @@ class OrderFields(QWidget):
 
     def _entry(self, field: str, key: str) -> Entry:
         self.entries[key] = entry = Entry()
-        entry.setToolTip(_FIELDS[field][2])
+        entry.setToolTip(tip(_FIELDS[field][2]))
         entry.textChanged.connect(self.edited)
         return entry
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
 
-from gui.formats import counted, number, plain
+from gui.formats import counted, number, tip
 from gui.state.compilation import Compilation
 from gui.state.optimiser import Optimiser
 from gui.widgets import label
@@ -21,7 +21,7 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.unprotected)
         self.unprotected.hide()
         self.preparing = QLabel()
-        self.preparing.setToolTip(_COMPILING)
+        self.preparing.setToolTip(tip(_COMPILING))
         self.addPermanentWidget(self.preparing)
         self.preparing.hide()
         self.progress = QProgressBar(textVisible=False)
@@ -43,7 +43,7 @@ class StatusBar(QStatusBar):
 
     def show_autosave_fault(self, fault: str) -> None:
         """The warning stays until autosave works again. A message box would interrupt what is being typed."""
-        self.unprotected.setToolTip(plain(fault))
+        self.unprotected.setToolTip(tip(fault))
         self.unprotected.setVisible(bool(fault))
         if fault:
             self.say(fault)

@@ -1,6 +1,6 @@
-"""A Gantt and a dispatch list, as blocks of a page."""
+"""The board, the orders and the lists of jobs, as blocks of a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -14,10 +14,13 @@ from gui.charts.gantt_painter import GanttPainter
 from gui.charts.gantt_scene import Scene
 from gui.printing.pages import Block
 from gui.printing.tables import Head, Table, TableRow
-from gui.tables.listing import Listing
+from gui.tables.listing import Column, Line, Listing
+from gui.tables.order_list import OrderList
 from gui.theme import LIGHT
 
 _OPTIONAL = ("revision", "quantity", "old_end", "order", "family", "detail")
+#: A list by order leaves these to the table of orders, or has no use for them.
+_NOT_BY_ORDER = ("place", "order", "due", "status", "order_end", "safe_end", "family", "detail customer", "detail part")
 _LANE, _LOW_LANE = 62.0, 48.0
 #: Lanes that fit the first page, under its heading and figures, and lanes that fit any other.
 _FIRST_STACK, _TALLEST_STACK = 350.0, 540.0
@@ -33,6 +36,17 @@ def _draw_gantt(scene: Scene, window: Window, legend: bool, painter: QPainter, b
     GanttPainter(scene, window, box.adjusted(0, 0, 0, -6), LIGHT, legend).paint(painter)
 
 
+def board_block(scene: Scene, window: Window, width: float, height: float) -> Block | None:
+    """The whole shop in no more than this height, with its setters, or None if its lanes would not fit."""
+    if GanttPainter(scene, window, QRectF(0, 0, width, height), LIGHT, squeeze=True).overflow:
+        return None
+
+    def draw(painter: QPainter, box: QRectF) -> None:
+        GanttPainter(scene, window, box, LIGHT, squeeze=True).paint(painter)
+
+    return Block(height, draw)
+
+
 def in_page_lengths(scene: Scene) -> Iterator[Scene]:
     """The lanes, a few machines at a time."""
     part, tallest = replace(scene, lanes=()), _FIRST_STACK
@@ -45,14 +59,48 @@ def in_page_lengths(scene: Scene) -> Iterator[Scene]:
     yield part
 
 
-def dispatch_list(listing: Listing, width: float, caption: str = "") -> list[Block]:
-    columns = listing.columns
+def order_table(orders: OrderList, width: float) -> list[Block]:
+    columns, rows = orders.columns, []
     status = [k for k, column in enumerate(columns) if column.key == "status"]
+    for order in orders.orders:
+        is_trouble = bool(orders.standing.concern(order))
+        cells = [column.text(order) for column in columns]
+        rows.append(TableRow(cells, is_trouble, status * is_trouble, strong=[0]))
+    heads = [Head(each.title, each.key in ("due", "ships", "status"), each.key == "id") for each in columns]
+    return Table(heads, rows, width).blocks(rows, "Orders, with trouble first" if status else "Orders")
+
+
+def dispatch_list(listing: Listing, width: float, caption: str = "") -> list[Block]:
+    rows = [_row(line, listing.columns) for line in listing.lines]
+    return Table(_heads(listing.columns), rows, width).blocks(rows, caption)
+
+
+def routing_list(listing: Listing, orders: Sequence[int], width: float) -> list[Block]:
+    """The same lines order by order, each by its steps. Planned stops, which belong to none, come last."""
+    routing, rank = listing.standing.problem.routing, {order: place for place, order in enumerate(orders)}
+    step = {job: place for jobs in routing.jobs_of for place, job in enumerate(jobs)}
+
+    def place_of(line: Line) -> tuple[int, int]:
+        return (len(rank), 0) if line.part == "stop" else (rank[line.order], step[line.dispatch.lane.jobs[line.row]])
+
+    columns = [column for column in listing.columns if column.key.casefold() not in _NOT_BY_ORDER]
+    columns.sort(key=lambda column: column.key not in ("id", "name"))
     rows = []
-    for line in listing.lines:
-        cells, marked = [column.text(line) for column in columns], line.changed and line.part == "job"
-        cells[0] = "▶ " * marked + cells[0]
-        alarms = status * bool(line.dispatch.concern(line.row))
-        rows.append(TableRow(cells, marked, alarms, line.part != "job", (0, 1) * marked))
-    heads = [Head(each.title, each.numeric, each.key == "id", each.key.startswith(_OPTIONAL)) for each in columns]
-    return Table(heads, rows, width).blocks(rows, caption)
+    for place, lines in groupby(sorted(listing.lines, key=place_of), lambda line: place_of(line)[0]):
+        name = routing.orders[orders[place]].id if place < len(orders) else ""
+        for index, line in enumerate(lines):
+            row = _row(line, columns)
+            strong = [0, *(k + 1 for k in row.strong[:1])]
+            rows.append(row._replace(cells=[name * (not index), *row.cells], strong=strong, opens=not index))
+    return Table([Head("Order", whole=True), *_heads(columns)], rows, width).blocks(rows, "The steps of each order")
+
+
+def _heads(columns: Sequence[Column]) -> list[Head]:
+    return [Head(each.title, each.numeric, each.key == "id", each.key.startswith(_OPTIONAL)) for each in columns]
+
+
+def _row(line: Line, columns: Sequence[Column]) -> TableRow:
+    cells, marked = [column.text(line) for column in columns], line.changed and line.part == "job"
+    cells[0] = "▶ " * marked + cells[0]
+    alarms = [k for k, column in enumerate(columns) if column.key == "status" and line.dispatch.concern(line.row)]
+    return TableRow(cells, marked, alarms, line.part != "job", (0, 1) * marked)

@@ -18,6 +18,8 @@ _ROOMY = 190.0
 #: Ids wrap before other columns get narrower than this. It is also the most that lies empty between two columns.
 _TIGHT = 56.0
 _MOST_LINES_BELOW = 12
+#: A group of rows stays on one page unless it is taller than this.
+_TALLEST_GROUP = 240.0
 
 #: A text, or a text and a note that stands under it in small type.
 Cell = str | tuple[str, str]
@@ -43,6 +45,7 @@ class TableRow(NamedTuple):
     aside: bool = False  # it is not one of the things that the table lists
     strong: Sequence[int] = ()  # the cells in bold
     boxes: Sequence[int] = ()  # the cells to write in
+    opens: bool = False  # it is the first of a group
 
 
 class _Line(NamedTuple):
@@ -84,7 +87,15 @@ class Table:
         head = self._block(TableRow([each.title for each in self.heads]), None)
         if caption:
             head = stacked(paragraph(f"{caption:.300}", self.width, 14, bold=True, after=0), head, 12)
-        return [block for row in rows for block in self._with_the_rest(row, head)]
+        blocks: list[Block] = []
+        in_group = False
+        for row in rows:
+            first, *more = self._with_the_rest(row, head)
+            if in_group and not row.opens and blocks[-1].height + first.height < _TALLEST_GROUP:
+                first = stacked(blocks.pop(), first, 0)._replace(heading=head)
+            blocks += [first, *more]
+            in_group |= row.opens
+        return blocks
 
     def _natural(self, k: int, rows: Sequence[TableRow]) -> float:
         def widest(metrics: QFontMetricsF, texts: Iterable[str]) -> float:
@@ -153,6 +164,9 @@ class Table:
                     painter.drawText(QRectF(left, y, right - left, line.height + 1), side.value | line.wrap, line.text)
                     y += line.height
                 x += self.widths[k]
+            if row.opens:
+                painter.setPen(QPen(QColor(LIGHT.muted), 0.8))
+                painter.drawLine(QLineF(box.topLeft(), box.topRight()))
             if below:
                 below.draw(painter, box.adjusted(0, height, 0, 0))
             painter.setPen(QPen(QColor(LIGHT.grid if head else LIGHT.ink), 0.5 if head else 1))

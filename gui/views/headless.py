@@ -47,4 +47,5 @@ def write_pdf(
         deque(RouteCards(title, plan, orders).write_pdf(path), maxlen=0)
         return
     assessment = deque(filter(None, assess(plan)), maxlen=1).pop()
-    deque(Report(title, view_of(plan, assessment=assessment).of_machine(index), assessment).write_pdf(path), maxlen=0)
+    view = view_of(plan, assessment=assessment).of_machine(index)
+    deque(Report(title, view, assessment, history=plan.history).write_pdf(path), maxlen=0)

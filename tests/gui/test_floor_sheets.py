@@ -146,3 +146,18 @@ def test_the_preview_chooses_what_is_printed_and_a_route_card_issues_nothing(des
     assert printing(desk.actions.route_card).startswith("Route card: B") and not desk.plan.issued
     text = printing(desk.actions.operator_sheet, whose="Setters", days="The whole plan")
     assert text.startswith("Setters: setup list") and "4 setups" in text and desk.plan.issued
+
+
+def test_the_printed_schedule_goes_order_by_order_with_trouble_first(printed):
+    plan = shop()
+    orders = [order.replace(due="2026-03-27") if order.id == "B" else order for order in plan.orders]
+    text = " ".join(printed(plan.replace(orders=orders), "planner"))
+    table, _, steps = text.partition("The steps of each order")
+    assert "1 of 2 orders on time, 1 late" in table and "7 operations of 3 orders" in table
+    assert re.search(r"B Fri 27 Mar Wed 1 Apr 5 days late .* A Acme Flange Thu 2 Apr", table)
+    assert re.findall(r"\w-\d\b", steps) == ["B-1", "B-2", "A-1", "A-2", "A-3", "A-4", "C-1"]
+
+
+def test_paper_puts_no_price_on_a_plan_whose_costs_are_guesses(printed):
+    assert "Operating cost" in printed(shop(), "planner")[0]
+    assert "cost" not in " ".join(printed(shop().replace(guessed=["late"]), "planner"))

@@ -1,11 +1,13 @@
 """A scheduler's words and numbers, and users' names among them."""
 
 import pytest
-from PySide6.QtGui import QTextDocument, QTextLayout
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QTextDocument, QTextDocumentFragment, QTextLayout
+from PySide6.QtWidgets import QTableView, QWidget
 
 from gui.formats import Formats, about, in_reading_order, pieces, tip
 from gui.widgets import label
-from tests.plans import plan_of
+from tests.plans import CALENDAR, plan_of, routed_plan
 
 LATHE, MILL = "מחרטה 2", "مطحنة"
 
@@ -44,3 +46,24 @@ def test_figures_are_no_more_precise_than_they_are_known():
     assert [formats.hours(minutes) for minutes in (25, 162.6, 2231)] == ["25 min", "2.7 h", "37 h"]
     assert [about(count) for count in (0.01, 0.2, 2.6)] == ["none", "under 1", "about 3"]
     assert [pieces(count) for count in (40.0000001, 12.5)] == ["40", "12.5"]
+
+
+def tooltips(window):
+    yield from (each.toolTip() for kind in (QWidget, QAction) for each in window.findChildren(kind))
+    for model in filter(None, (view.model() for view in window.findChildren(QTableView))):
+        for place in range(model.columnCount()):
+            yield model.headerData(place, Qt.Orientation.Horizontal, Qt.ItemDataRole.ToolTipRole)
+            yield model.index(0, place).data(Qt.ItemDataRole.ToolTipRole)
+
+
+def test_no_tooltip_of_the_window_runs_across_the_screen(desk):
+    name = "W" * 200
+    desk.start(routed_plan({name[:150]: [(name, 30), ("Mill", 20)]}, calendar=CALENDAR))
+    desk.document.select(desk.plan.ids[0])
+    desk.document.edit(f"Rename {name}", lambda plan: plan.replace(name=name))
+    desk.window.reveal(desk.window.shop)
+    texts = [*filter(None, tooltips(desk.window)), desk.gantt.tip_at(desk.bar(desk.plan.ids[0]).center())]
+    shown = [QTextDocumentFragment.fromHtml(text).toPlainText() if text[0] == "<" else text for text in texts]
+    wraps = [text[0] == "<" and "white-space: pre" not in text and "nobr" not in text for text in texts]
+    parts = (text.split() if wrapped else text.splitlines() for text, wrapped in zip(shown, wraps, strict=True))
+    assert any("WWW" in text for text in shown) and [part for each in parts for part in each if len(part) > 100] == []

@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QTableView
 
-from gui.formats import plain
+from gui.formats import tip
 from gui.theme import colours
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Findings
@@ -61,7 +61,7 @@ _ASPECTS: dict[int, Callable[[Shown], Any]] = {
     Qt.ItemDataRole.FontRole: lambda cell: _bold() if cell.bold else None,
     Qt.ItemDataRole.ForegroundRole: lambda cell: QColor(cell.ink) if cell.ink else None,
     Qt.ItemDataRole.BackgroundRole: lambda cell: QColor(cell.ground) if cell.ground else None,
-    Qt.ItemDataRole.ToolTipRole: lambda cell: plain(cell.tip or cell.text[:500]) if cell.tip or cell.text else None,
+    Qt.ItemDataRole.ToolTipRole: lambda cell: tip(cell.tip or cell.text[:500]) if cell.tip or cell.text else None,
 }
 
 
