@@ -60,7 +60,7 @@ def test_a_wrong_buffer_and_a_service_without_a_duration_change_nothing(desk):
 
     desk.with_dialogs(desk.actions.buffer.trigger, negative)
     desk.actions.service.trigger()
-    assert "how long a service takes" in desk.messages[0] and not desk.actions.service.isChecked()
+    assert "how long a service takes" in desk.window.status.currentMessage() and not desk.actions.service.isChecked()
     assert desk.plan is first and not desk.document.modified
 
 
@@ -147,7 +147,7 @@ def test_screen_and_paper_say_what_they_buy(desk):
     saving = assessment.without_services.total - assessment.in_force.total
     # A new machine fails within one job with a chance of 1 − exp(−0.4⁴), or 2.5%.
     assert f"% fewer breakdowns, saving €{saving:,.0f}.\n1 buffer of 15 min: expected recovery of €" in said
-    assert said.startswith("3 services: 1.") and "cannot help" not in said and "rests on" not in said
+    assert said.startswith("3 services: 9") and "cannot help" not in said and "rests on" not in said
     list(desk.window.output.report().write_pdf(path := desk.folder / "plan.pdf"))
     page = " ".join(pdf_pages(path)[0].split())
     assert " ".join(said.split()) in page and "Buffer 15 min 340.0 355.0 Service 20 min 355.0 375.0 4 D" in page

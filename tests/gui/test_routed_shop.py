@@ -44,7 +44,7 @@ def test_counts_chances_and_safe_ends_are_by_order(desk):
     tip = desk.gantt.tip_at(desk.bar("B-2").center())
     assert "Follows B-1" in tip and "Step 2 of order B" in tip and "It waits 2 hours for Saw." in tip
     assert "&lt;b&gt;Acme" in desk.gantt.tip_at(desk.bar("A-1").center())
-    assert "4 jobs of 2 orders on 2 machines" in desk.printed()[0]
+    assert "4 operations of 2 orders on 2 machines" in desk.printed()[0]
     desk.workspace.finder.look_for("acme")
     assert desk.workspace.finder.found == {"A-1", "A-2"}
 

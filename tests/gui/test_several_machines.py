@@ -106,7 +106,8 @@ def test_twenty_lanes_scroll_and_all_of_them_print(desk):
     desk.bot.waitUntil(lambda: desk.plan.lanes[19].ids == ("J19x", "J0x"))
     desk.bot.mouseRelease(gantt, Qt.MouseButton.LeftButton, pos=below.toPoint())
     desk.settle()
-    assert desk.document.history.count() == 1 and " ".join(desk.printed()).count("% busy") == 20
+    (board,) = (page for page in desk.printed() if "Work" in page.split())  # the one with the legend
+    assert desk.document.history.count() == 1 and set(desk.plan.problem.names) <= set(board.split())
     desk.file = desk.folder / "chart.png"
     desk.actions.export_charts["gantt"].trigger()
     assert QImage(str(desk.file)).height() > 2 * 20 * 18
@@ -137,7 +138,9 @@ def test_the_list_and_the_paper_are_for_all_machines_or_one(desk):
     desk.start(cell("AB", "C", "", jobs={"C": {"due": 50}, "A": {"due": 500}}, name="Mills"))
     assert desk.listed("machine", "place", "id") == [("M1", "1", "A"), ("M1", "2", "B"), ("M2", "1", "C")]
     (page,) = desk.printed()
-    assert all(words in page for words in ("3 jobs on 3 machines", "Orders late 1 of 2", "M1: 2 jobs", "M2: 1 job,"))
+    assert all(
+        words in page for words in ("3 jobs on 3 machines", "1 of 2 orders on time, 1 late", "M1: 2 jobs", "M2: 1 job,")
+    )
     desk.choose(desk.window.schedule.scope, "M2")
     assert desk.listed("id") == [("C",)]
     (page,) = desk.printed()
