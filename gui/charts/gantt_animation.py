@@ -31,7 +31,9 @@ _RUNNING, _GIVING_WAY, _FADING = (0, 480), (380, 900), (700, 1700)
 _SHOCK = (-430, -130)
 #: Within a hop, the jobs further on in time are reached later by up to so much.
 _SWEEP = 250
-_MOST_PULSES, _MATCHING_UP = 48, 600
+_MATCHING_UP = 600
+#: For each hop. More threads would hide the bars.
+_MOST_PULSES = 14
 
 
 class _Phases(NamedTuple):
@@ -85,7 +87,8 @@ class Motion:
             self.rows[lane.jobs] = np.arange(len(lane))
         stays = pushed.machine == adjusted.machine
         crossings = [(source, target) for source, target in spread.crossings if stays[source] and stays[target]]
-        self.crossings = crossings[:: 1 + len(crossings) // (_MOST_PULSES + 1)]
+        by_hop = ([each for each in crossings if self.hops[each[1]] == hop] for hop in range(1, _MOST_HOPS + 1))
+        self.crossings = [each for own in by_hop for each in own[:: 1 + len(own) // (_MOST_PULSES + 1)]]
 
     def _positions(self, timetable: Timetable, positions: np.ndarray) -> np.ndarray:
         for machine in self.machines:

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QWidget
 
 from gui.actions import Actions, action_button
@@ -58,11 +58,14 @@ class BreakdownPanel(QWidget):
         self.recoveries, self.outcome, self.remarks = Recoveries(), label(), label(role="hint")
         self.cards = self.recoveries.cards
         self.recoveries.picked.connect(incident.choose)
+        incident.advised.connect(lambda: QTimer.singleShot(0, self, self._reveal_choice))
         shelf, limit = QWidget(), row(self.titles["overtime"], self.entries["overtime"], None)
         shelf.setLayout(column(self.recoveries, self.outcome, self.story, self.remarks, limit, None))
         self.shelf = QScrollArea(widgetResizable=True)
         self.shelf.setFrameShape(QFrame.Shape.NoFrame)
         self.shelf.setWidget(shelf)
+        self.shelf.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        shelf.setMinimumWidth(1)
         self.shelf.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         self.status = label(role="hint", wrap=False)
@@ -90,6 +93,9 @@ class BreakdownPanel(QWidget):
         if self.incident.facts:
             self.entries["repair"].setFocus()
             self.entries["repair"].selectAll()
+
+    def _reveal_choice(self) -> None:
+        self.shelf.ensureWidgetVisible(self.cards[self.incident.choice], 0, 0)
 
     def _choose_machine(self, machine: int) -> None:
         try:
@@ -180,7 +186,7 @@ class BreakdownPanel(QWidget):
         self.lateness.setToolTip(tip(wording.effect_on_orders(option, 40)) if option else "")
         say(self.outcome, wording.effect_on_the_shop(option) if option else "")
         say(self.remarks, "" if recorded else wording.remarks(advice))
-        trial = "Correcting the record." if incident.correcting else "A trial, until you record it."
+        trial = "A correction." if incident.correcting else "Only a trial so far."
         self.status.setText(trial if incident.facts else "Recorded, and in force." if recorded else "")
 
     def _show_facts(self, formats: Formats) -> None:

@@ -18,8 +18,7 @@ _ORDER: tuple[Way, ...] = (*RULES, "overtime", "move", *REPLANS, "replan_overtim
 _HEADS = {
     "Turn late": "The orders that were on time and no longer are",
     "Cost": "What it costs if all else goes to plan",
-    "Likely extra": "With less slack, overruns and further breakdowns are likely to cost so much more",
-    "In all": "The cost and the likely extra together",
+    "With risk": "With what overruns and further breakdowns are likely to add, now that there is less slack",
 }
 
 
@@ -41,8 +40,9 @@ class Card(_Line):
         radio, remark, gain = QRadioButton(), label(wrap=False), label(role="hint", wrap=False)
         super().__init__(radio, remark, gain)
         self.radio, self.remark, self.gain = radio, remark, gain
-        self.late, self.cost, self.risk, self.total = self.figures
+        self.late, self.cost, self.total = self.figures
         radio.clicked.connect(self.picked)
+        gain.setMinimumWidth(1)  # in a narrow panel it gives way
         self.setMinimumHeight(self.fontMetrics().height() + 7)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
@@ -60,9 +60,7 @@ class Card(_Line):
         self.late.setText(str(len(late) or "none"))
         set_role(self.late, "error" if late else "good")
         self.cost.setText(cost(option.recovery.cost, currency))
-        risk = advice.risks.get(way)
-        self.risk.setText("" if risk is None else "+" * (risk >= 0.005) + cost(risk, currency))
-        self.total.setText("" if risk is None else cost(advice.total(way), currency))
+        self.total.setText(cost(advice.total(way), currency) if way in advice.risks else "")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.radio.click()
@@ -106,7 +104,7 @@ class Recoveries(QWidget):
 
 
 def _align(figures: tuple[QLabel, ...], visible: bool) -> None:
-    width = max(60, *(each.fontMetrics().horizontalAdvance(each.text()) + 8 for each in figures))
+    width = max(40, *(each.fontMetrics().horizontalAdvance(each.text()) + 8 for each in figures))
     for each in figures:
         each.setFixedWidth(width)
         each.setVisible(visible)

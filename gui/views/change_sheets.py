@@ -52,8 +52,10 @@ def _sheet(title: str, work: WorkList, changes: ShiftChanges, view: View, trial:
     blocks = [paragraph(f"{title:.80}: change sheet{of}{' (a trial, not recorded)' * trial}", width, 22, bold=True)]
     told = [*_stop(option, work), _instruction(work, first, broken)]
     blocks.append(paragraph(" ".join(told), width, 14, bold=True, after=6))
-    blocks += [paragraph(f"{text:.400}", width, 13, bold=True, after=2) for text in _changes(option, changes, work)]
-    for text in (what_happened(option, shares=False, work=broken), *_consequences(dispatch, option, work)):
+    for text in (*_handovers(dispatch, option), *_changes(option, changes, work)):
+        blocks.append(paragraph(f"{text:.400}", width, 13, bold=True, after=2))
+    happened = what_happened(option, shares=False, work=broken)
+    for text in filter(None, [_delays(option, changes, work), happened, broken and _outlook(dispatch, option, work)]):
         blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
     if rows:
         blocks.append(
@@ -80,7 +82,7 @@ def _stop(option: Option, work: WorkList) -> list[str]:
 
 
 def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]:
-    """A line for what is put off from each shift, for what is added to each, for delays and for overtime."""
+    """A line for what is put off from each shift, for what is added to each, and for any overtime."""
     clock, ids, said = work.lane.clock, option.plan.ids, []
 
     def named(shift: Shift) -> str:
@@ -94,8 +96,6 @@ def _changes(option: Option, changes: ShiftChanges, work: WorkList) -> list[str]
         for shift, own in groupby(sorted(slides), key=itemgetter(0)):
             parts = (f"{listed([ids[k] for k in jobs], _MOST_NAMED)} ({tail} {named(other)})" for _, other, jobs in own)
             said.append(f"{head} {named(shift)}: {'; '.join(parts)}.")
-    later = [f"{ids[job]} by {work.formats.duration(delay)}" for job, delay in changes.later]
-    said += [f"Later in the same shift: {listed(later, _MOST_NAMED // 2)}."] * bool(later)
     hours = overtime(option, changes.machine)
     return said + [sentence(f"Work {hours}")] * bool(hours)
 
@@ -121,18 +121,24 @@ def _gantt(view: View, start: float, end: float, width: float) -> Block:
     return gantt_block(replace(view.scene, lanes=lanes, match_ups=()), window, width, legend=False)
 
 
-def _consequences(dispatch: Dispatch, option: Option, work: WorkList) -> list[str]:
-    recovery, lane, going_to = option.recovery, dispatch.lane, crossings(option)
-    leaving = {job: going_to[job] for job in recovery.baseline.lanes[lane.machine].ids if job in going_to}
+def _handovers(dispatch: Dispatch, option: Option) -> list[str]:
+    lane, going_to = dispatch.lane, crossings(option)
+    leaving = {job: going_to[job] for job in option.recovery.baseline.lanes[lane.machine].ids if job in going_to}
     coming = {lane.ids[row]: lane.problem.names[machine] for row, machine in dispatch.arrivals.items()}
     handed = (("Hand over", by_machine(leaving, "to", 8)), ("Take over", by_machine(coming, "from", 8)))
-    moves = [f"{verb} {jobs}." for verb, jobs in handed if jobs]
-    told = [" ".join(moves)] * bool(moves)
-    if lane.machine == recovery.breakdown.machine:
-        as_printed = recovery.matched and not moves and not _changed_from(work, recovery.match_up_at)
-        holds, said = "From then on, the printed schedule holds" * as_printed, outcome(option)
-        told.append(" ".join(map(sentence, filter(None, [said.back_on_plan, holds, said.late]))))
-    return told
+    return [f"{verb} {jobs}." for verb, jobs in handed if jobs]
+
+
+def _delays(option: Option, changes: ShiftChanges, work: WorkList) -> str:
+    later = [f"{option.plan.ids[job]} by {work.formats.hours(delay)}" for job, delay in changes.later]
+    return f"Later in the same shift: {listed(later, _MOST_NAMED // 2)}." * bool(later)
+
+
+def _outlook(dispatch: Dispatch, option: Option, work: WorkList) -> str:
+    recovery, said = option.recovery, outcome(option)
+    differs = _handovers(dispatch, option) or _changed_from(work, recovery.match_up_at)
+    holds = "From then on, the printed schedule holds" * (recovery.matched and not differs)
+    return " ".join(map(sentence, filter(None, [said.back_on_plan, holds, said.late])))
 
 
 def _changed_from(work: WorkList, time: float) -> bool:

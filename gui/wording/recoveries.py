@@ -41,7 +41,7 @@ def title(option: Option) -> str:
         case "overtime":
             return f"Overtime, {hours}" + _where_overtime(option)
         case "move":
-            return f"Move {counted_jobs(option.plan.problem, len(crossings(option)))} elsewhere"
+            return f"Hand over {counted_jobs(option.plan.problem, len(crossings(option)))}"
     moves = len(moves_of(option))
     said = counted(moves, "move") if moves else "same sequence"
     return f"Replan, {said}" + ", with overtime" * bool(option.overtime)

@@ -1,5 +1,7 @@
 """What more capacity would save, in the words that an owner needs."""
 
+from PySide6.QtCore import QLocale
+
 from gui.formats import about, cost, counted, day_text
 from gui.wording.figures import listed
 from solver.model.calendar import parse_moment
@@ -68,10 +70,9 @@ def rescues(benefit: Benefit) -> str:
 
 
 def saving(benefit: Benefit) -> str:
-    """To two figures, since more would be noise."""
     if benefit.is_noise:
         return "within the noise"
-    amount = cost(_rounded(abs(benefit.saving), benefit), benefit.change.plan.currency)
+    amount = _amount(abs(benefit.saving), benefit.change.plan)
     return f"saves {amount}" if benefit.helps else f"loses {amount}"
 
 
@@ -84,7 +85,7 @@ def price(benefit: Benefit) -> str:
 
 def verdict(benefit: Benefit) -> str:
     plan = benefit.change.plan
-    amount, noise = (cost(_rounded(each, benefit), plan.currency) for each in (abs(benefit.saving), benefit.noise))
+    amount, noise = (_amount(each, plan) for each in (abs(benefit.saving), benefit.noise))
     if benefit.is_noise:
         luck = f" Two replans of the same shop can differ by {noise}." * (benefit.noise >= 0.005)
         return f"It makes no difference that can be told from luck.{luck}"
@@ -99,5 +100,8 @@ def verdict(benefit: Benefit) -> str:
     return f"{said} That is after paying {price(benefit)} for the overtime."
 
 
-def _rounded(amount: float, benefit: Benefit) -> float:
-    return float(f"{amount:.2g}") if benefit.change.plan.problem.is_uncertain else amount
+def _amount(value: float, plan: Plan) -> str:
+    """Where chance plays a part it has two figures, since more would be noise."""
+    if not plan.problem.is_uncertain:
+        return cost(value, plan.currency)
+    return cost(float(f"{value:.2g}"), plan.currency).replace(f"{QLocale().decimalPoint()}00", "")

@@ -83,11 +83,11 @@ def breakdown(
         print()
         rows = (
             [each["recovery"], len(each["moved"]), len(each["turning_late"])]
-            + [each[key] for key in ("recovery_cost", "risk_change", "total")]
+            + [each[key] for key in ("recovery_cost", "total")]
             + ["recommended" * each["recommended"]]
             for each in _choices(advice)
         )
-        print_table(["Recovery", "Jobs moved", "Turning late", "Cost", "Likely extra", "In all", ""], rows)
+        print_table(["Recovery", "Moves", "Orders turning late", "Cost", "With risk", ""], rows)
 
 
 def _choices(advice: Advice) -> list[dict[str, Any]]:
@@ -161,7 +161,7 @@ def _tell(option: Option) -> None:
         if arrivals := [job for job in new.ids if job not in old.ids]:
             print(f"Moving to {new.name}: {', '.join(arrivals)}.")
     if option.choice == "replan":
-        print(f"Jobs moved: {len(moves_of(option))}.")
+        print(f"Moves: {len(moves_of(option))}.")
     for machine, (start, end) in zip(option.overtime_on, option.overtime, strict=True):
         on = f" on {plan.problem.names[machine]}" * (len(plan.machines) > 1)
         print(f"Overtime{on} from {start} to {end}.")

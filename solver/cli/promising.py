@@ -78,7 +78,7 @@ def promise(
         place = [plan.problem.names[option.machine]] * several + [option.after or "(first)"]
         remark = "recommended" * (index == found.recommended)
         rows.append([*times, *place, len(option.moved), option.added_cost, _harmed(plan, option), remark])
-    titles = ["Safe end", "Planned end", *["Machine"] * several, "After", "Jobs moved", "Added cost", "Endangers", ""]
+    titles = ["Safe end", "Planned end", *["Machine"] * several, "After", "Moves", "Added cost", "Endangers", ""]
     print_table(titles, rows)
 
 
