@@ -1,11 +1,12 @@
 """How quickly the window answers, and how that grows with the jobs. Give it a display, such as Xvfb's.
 
-python benchmarks/window.py [--rounds 200] [--only drags]
+python benchmarks/window.py [--rounds 200] [--only drags|shop]
 """
 
 import argparse
 import ctypes
 import gc
+import json
 import os
 import subprocess
 import sys
@@ -20,9 +21,9 @@ from statistics import median
 import numpy as np
 import psutil
 from large_plans import large_cell, routed_shop
-from measuring import BOOKS, PLANS, Targets, milliseconds, print_head, print_row
+from measuring import BOOKS, PLANS, SHOPS, Targets, milliseconds, print_head, print_row
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from gui.app import collect_garbage_for, prepare
 from gui.main_window import MainWindow
@@ -91,11 +92,11 @@ class Bench:
         return first, stop
 
     def edit(self) -> float:
-        table, values = self.window.jobs.table, count(200)
+        table, values, job = self.window.jobs.table, count(200), self.document.plan.ids[0]
         self.window.reveal(self.window.jobs)
-        return self.drawn(lambda: table.jobs.setData(table.cell("J1", "duration"), str(next(values))))
+        return self.drawn(lambda: table.jobs.setData(table.cell(job, "duration"), str(next(values))))
 
-    def drags(self) -> Callable[[], None]:
+    def drags(self, beside: QWidget | None = None) -> Callable[[], None]:
         """Each call drags one job further: to another place and, if there are several, to another machine."""
         plan, steps, gesture = self.document.plan, count(1), object()
         able = np.isfinite(plan.timetable.shop.durations)
@@ -106,11 +107,12 @@ class Bench:
             step = next(steps)
             self.window.timeline.gantt.dragged.emit(Drop(job, "job", machines[step % len(machines)], 7 * step), gesture)
 
-        self.window.reveal(self.window.schedule)
+        self.window.reveal(beside or self.window.schedule)
         return drag
 
-    def drag(self) -> float:
-        return self.drawn(self.drags())
+    def drag(self, beside: QWidget | None = None) -> float:
+        """With a list in view: by default the schedule's."""
+        return self.drawn(self.drags(beside))
 
     def figures_after_a_drag(self) -> float:
         """The median time until the figures of the dragged schedule are on screen."""
@@ -120,12 +122,12 @@ class Bench:
             self.settle()
         return median(times)
 
-    def frame_rate(self) -> float:
+    def frame_rate(self, at: float = 5, machine: int = 0) -> float:
         """While a recovery is animated with the whole plan in view, and the replan is being searched."""
         timeline, frames = self.window.timeline, []
         paint = timeline.gantt.paintEvent
         timeline.gantt.paintEvent = lambda event: (paint(event), frames.append(time.perf_counter()))
-        self.window.planning.break_at(5)
+        self.window.planning.break_at(at, machine)
         self.wait(lambda: timeline.animation.state().name == "Running")
         timeline.gantt.show_all()
         frames.clear()
@@ -192,6 +194,39 @@ def large_drags(bench: Bench, targets: Targets) -> None:
         targets.check(f"A drag redrawn at 2,000 jobs {name}", bench.drag(), "ms", most=100)
 
 
+def large_shop(bench: Bench, targets: Targets) -> None:
+    """400 routed orders, from their best known schedule."""
+    window, name = bench.window, "on large-400"
+    plan = load_plan(SHOPS / "large-400.json")
+    plan = plan.replace(schedule=json.loads((SHOPS / "large-400.best.json").read_text())["schedule"])
+    for each, state in ((plan, ""), (as_issued(plan), ", against the issued schedule")):
+        for title, beside in (("orders", window.orders), ("schedule", window.schedule)):
+            bench.start(each)
+            targets.check(f"A drag redrawn {name}{state}, under the {title}", bench.drag(beside), "ms", most=100)
+    bench.start(plan)
+    targets.check(f"An edit redrawn {name}", bench.edit(), "ms", most=200)
+    window.reveal(window.orders)
+    window.reveal(window.order)
+    rows = count()
+    for title, switch in (("machine", window.commands.by_machine), ("order", window.commands.by_order)):
+        switch.trigger()
+        selecting = bench.drawn(lambda: window.orders.table.selectRow(next(rows)))
+        targets.check(f"An order selected {name}, with a row for each {title}", selecting, "ms", most=100)
+    window.commands.by_machine.trigger()
+    window.reveal(window.load)
+    targets.check(f"The load worked out and drawn {name}", bench.drawn(window.load.refresh), "ms", most=100)
+    bench.start(plan, seconds=10)
+    first, stop = map(median, zip(*(bench.search_and_stop() for _ in range(3)), strict=True))
+    targets.check(f"First front on screen {name}", first, "ms", most=500)
+    targets.check(f"Stop {name}", stop, "ms", most=500)
+    window.commands.optimise.trigger()
+    targets.check(f"Longest pause while optimising {name}", bench.settle(), "ms", most=100)
+    bench.start(plan)
+    busiest = max((lane for lane in plan.lanes if not lane.unlimited), key=lambda lane: lane.length.sum())
+    rate = bench.frame_rate(float(busiest.start[0]) + 5, busiest.machine)
+    targets.check(f"Animation {name}", rate, "frames a second", least=30)
+
+
 def leaks(bench: Bench, targets: Targets, rounds: int) -> None:
     def usage(rounds: int) -> tuple[int, float]:
         for _ in range(rounds):
@@ -235,12 +270,15 @@ def growth(bench: Bench, folder: Path) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=200)
-    parser.add_argument("--only", choices=["drags"])
+    parser.add_argument("--only", choices=["drags", "shop"])
     options, targets = parser.parse_args(), Targets()
     if not options.only:
         warm_start(targets)
     with new_users_window() as (bench, folder):
-        large_drags(bench, targets)
+        if options.only != "shop":
+            large_drags(bench, targets)
+        if options.only != "drags":
+            large_shop(bench, targets)
         if not options.only:
             responsiveness(bench, targets)
             leaks(bench, targets, options.rounds)

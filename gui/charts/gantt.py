@@ -77,6 +77,7 @@ class Gantt(QWidget):
         self.scroller.setAccessibleName("Machines")
         self.scroller.hide()
         self.scroller.valueChanged.connect(lambda: self.update())
+        self._layout: tuple[object, GanttPainter] | None = None
         self._latest: Scene | None = None
         self._zoomed: Window | None = None
         self._press: tuple[QPointF, GanttPainter] | None = None
@@ -206,7 +207,11 @@ class Gantt(QWidget):
 
     def layout_now(self) -> GanttPainter:
         beside = 0 if self.scroller.isHidden() else self.scroller.width()
-        return self.drawing(QRectF(self.rect()).adjusted(4, 2, -4 - beside, -2), colours(), self.scroller.value())
+        given = QRectF(self.rect()).adjusted(4, 2, -4 - beside, -2), colours(), self.scroller.value()
+        key = self.scene, self.view, self.by_order, given
+        if not self._layout or self._layout[0] != key:
+            self._layout = key, self.drawing(*given)
+        return self._layout[1]
 
     def drawing(self, frame: QRectF, palette: Colours, scroll: float = 0) -> GanttPainter:
         """As it is zoomed on screen."""

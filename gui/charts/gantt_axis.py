@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPen
 
-from gui.charts.gantt_canvas import Canvas
+from gui.charts.gantt_canvas import Canvas, width_of
 from gui.charts.gantt_layout import GanttLayout
 from gui.charts.time_scale import Tick
 
@@ -31,7 +31,7 @@ def axis_labels(canvas: Canvas, layout: GanttLayout) -> list[Label]:
     labels, free = [], -np.inf
     for tick, x in (each for each in placed if not each[0].major and plot.left() <= each[1] <= plot.right()):
         text = tick.text + (f" {scale.symbol}" if not scale.clock and tick is ticks[-1] else "")
-        width = canvas.metrics.horizontalAdvance(text)
+        width = width_of(text)
         left = min(max(x - width / 2, layout.frame.left()), plot.right() - width)
         hidden = layout.dense and any(day.left - _GAP < left + width and left < day.right + _GAP for day in days)
         if left >= free and not hidden:
@@ -42,7 +42,7 @@ def axis_labels(canvas: Canvas, layout: GanttLayout) -> list[Label]:
 
 def _days(canvas: Canvas, layout: GanttLayout, days: list[tuple[Tick, float]]) -> Iterator[Label]:
     """Where most days have room for a label, every day gets one, however short: a Saturday's overtime too."""
-    plot, width_of, free = layout.plot, canvas.metrics.horizontalAdvance, -np.inf
+    plot, free = layout.plot, -np.inf
     lefts = [max(x, plot.left()) + 3 for _, x in days]
     rooms = (np.diff([*lefts, plot.right() + _GAP]) - _GAP).tolist() if days else []
     usual = float(np.median(rooms)) if days else 0.0

@@ -1,6 +1,8 @@
 """The few shapes that a Gantt is made of."""
 
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -33,6 +35,12 @@ def looks(colours: Colours) -> dict[str, Look]:
     }
 
 
+@lru_cache(maxsize=20_000)
+def width_of(text: str) -> float:
+    """In the font of the labels. Measuring a text takes longer than drawing it."""
+    return QFontMetricsF(sized_font(11)).horizontalAdvance(text)
+
+
 class Canvas:
     def __init__(self, painter: QPainter, colours: Colours, frame: QRectF) -> None:
         self.painter, self.colours, self.frame = painter, colours, frame
@@ -43,7 +51,9 @@ class Canvas:
         self, colour: QColor | str, left: np.ndarray, right: np.ndarray, top: np.ndarray | float, height: float
     ) -> None:
         """Many boxes at once: a brush for each would be several times slower."""
-        corners = zip(left.tolist(), right.tolist(), np.broadcast_to(top, left.shape).tolist(), strict=True)
+        corners = zip(
+            left.tolist(), right.tolist(), top.tolist() if isinstance(top, np.ndarray) else repeat(top), strict=False
+        )
         if boxes := [QRectF(a, y, b - a, height) for a, b, y in corners if b > a]:
             self.painter.setPen(Qt.PenStyle.NoPen)
             self.painter.setBrush(QColor(colour))
@@ -54,7 +64,7 @@ class Canvas:
 
     def first_that_fits(self, texts: Iterable[str], width: float) -> str:
         """Or an empty one."""
-        return next((text for text in texts if self.metrics.horizontalAdvance(text) <= width), "")
+        return next((text for text in texts if width_of(text) <= width), "")
 
     def upright(self, box: QRectF, text: str) -> None:
         if box.width() < 10:

@@ -39,7 +39,8 @@ def _families(scene: Scene) -> list[str]:
 def bar_fills(scene: Scene, lane: DrawnLane, colours: Colours) -> Iterator[tuple[str, np.ndarray]]:
     """Each colour, and for each row whether it has it."""
     if not scene.by_family:
-        yield from ((colour, lane.tone == tone) for tone, colour in _tone_fills(colours).items())
+        fills = _tone_fills(colours)
+        yield from ((fills[tone], lane.tone == tone) for tone in set(lane.tone.tolist()))
         return
     index = {family: place % len(colours.families) for place, family in enumerate(_families(scene))}
     hues = np.array([index.get(lane.dispatch.job(row).family or "", -1) for row in range(len(lane.ids))])
@@ -56,7 +57,7 @@ def top_strips(scene: Scene, lane: DrawnLane, colours: Colours) -> Iterator[tupl
 
 def bar_looks(scene: Scene, colours: Colours) -> Iterator[Look]:
     """For the legend."""
-    tones = {tone for lane in scene.lanes for tone in np.unique(lane.tone).tolist()}
+    tones = set(np.unique(np.concatenate([lane.tone for lane in scene.lanes])).tolist())
     if not scene.by_family:
         fills = _tone_fills(colours)
         yield from (Look(name, fills[tone]) for tone, name in _TONE_NAMES.items() if tone in tones)

@@ -1,16 +1,20 @@
 """The head of a machine's lane: its name, load and finish."""
 
+from functools import lru_cache
+
 import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
-from gui.charts.gantt_canvas import Align, Canvas
+from gui.charts.gantt_canvas import Align, Canvas, width_of
 from gui.charts.gantt_crews import CrewLane
 from gui.charts.gantt_layout import GanttLayout
 from gui.charts.gantt_scene import MOVED, DrawnLane, Scene
+from gui.charts.time_scale import TimeScale
 from gui.formats import counted, day_text, percent
 from gui.theme import Colours, translucent
 from solver.model.flow import group_of
+from solver.model.hours import Hours
 
 #: The height of a line, and the width of the work centres' names.
 _LINE, _CENTRE = 14.0, 62.0
@@ -19,8 +23,12 @@ _LINE, _CENTRE = 14.0, 62.0
 def load_of(scene: Scene, drawn: DrawnLane) -> float:
     """The share of its working time, until the last machine ends, in which it sets up or runs."""
     lane = drawn.dispatch.lane
-    first, last = lane.hours.worked(scene.scale.time(scene.own)).tolist()
-    return min(1.0, round(float(lane.length.sum()) / max(last - first, 1e-300), 2))
+    return min(1.0, round(float(lane.length.sum()) / max(_worked_in(lane.hours, scene.scale, scene.own), 1e-300), 2))
+
+
+@lru_cache(maxsize=16)
+def _worked_in(hours: Hours, scale: TimeScale, span: tuple[float, float]) -> float:
+    return float(np.diff(hours.worked(scale.time(span)))[0])
 
 
 def describe_machine(scene: Scene, lane: DrawnLane) -> list[str]:
@@ -40,9 +48,7 @@ def paint_head(canvas: Canvas, layout: GanttLayout, index: int, selected: bool) 
     if selected:
         painter.fillRect(box, translucent(colours.accent, 0.12))
         painter.fillRect(QRectF(box.left(), box.top(), 3, box.height()), QColor(colours.accent))
-    paired = [each for each in scene.lanes if each.machine == lane.machine]
-    notes = [f"{each.title}: {_ending(each)}" for each in paired] if len(paired) > 1 else [_work(lane)]
-    notes = [] if scene.compact or layout.dense else notes
+    notes = [] if scene.compact or layout.dense else _notes(scene, lane)
     line = QRectF(box.left() + 7, box.center().y() - _LINE * (len(notes) + 1) / 2, box.width() - 10, _LINE)
     if layout.names_centres and layout.dense:
         line.setLeft(line.left() + _name_centre(canvas, scene, index, line))
@@ -56,9 +62,14 @@ def paint_head(canvas: Canvas, layout: GanttLayout, index: int, selected: bool) 
         painter.drawText(line.translated(0, number * _LINE), Align.AlignVCenter, canvas.elided(note, line.width()))
     painter.setFont(canvas.bold)
     painter.setPen(QColor(colours.ink))
-    name = canvas.elided(_name(lane), line.width() - canvas.metrics.horizontalAdvance(load) - 6)
+    name = canvas.elided(_name(lane), line.width() - width_of(load) - 6)
     painter.drawText(line, Align.AlignVCenter, name)
     painter.setFont(canvas.font)
+
+
+def _notes(scene: Scene, lane: DrawnLane) -> list[str]:
+    paired = [each for each in scene.lanes if each.machine == lane.machine]
+    return [f"{each.title}: {_ending(each)}" for each in paired] if len(paired) > 1 else [_work(lane)]
 
 
 def _name_centre(canvas: Canvas, scene: Scene, index: int, line: QRectF) -> float:
@@ -73,7 +84,7 @@ def _name_centre(canvas: Canvas, scene: Scene, index: int, line: QRectF) -> floa
 def opens_group(scene: Scene, index: int) -> bool:
     """Whether a lane's machine is the first of its work centre."""
     machines, own = scene.problem.machines, scene.lanes[index].machine
-    above = next((lane.machine for lane in reversed(scene.lanes[:index]) if lane.machine != own), None)
+    above = next((lane.machine for lane in scene.lanes[max(0, index - 2) : index][::-1] if lane.machine != own), None)
     return above is None or group_of(machines[above]) != group_of(machines[own])
 
 

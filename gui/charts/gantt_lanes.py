@@ -1,14 +1,15 @@
 """Draws what is in one lane of a Gantt."""
 
+from bisect import bisect_left, bisect_right
 from functools import cached_property
 from os.path import commonprefix
 from statistics import mode
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen
 
-from gui.charts.gantt_canvas import Align, Canvas, Look, looks
+from gui.charts.gantt_canvas import Align, Canvas, Look, looks, width_of
 from gui.charts.gantt_colours import bar_fills, top_strips
 from gui.charts.gantt_layout import NARROWEST_BAR, GanttLayout
 from gui.tables.dispatch import Part
@@ -52,29 +53,26 @@ class LanePainter:
             rows: np.ndarray, colour: QColor | str, x0: np.ndarray, x1: np.ndarray, thin: float | None = None
         ) -> None:
             """With `thin`, a strip that begins so far below the top."""
-            canvas.fill(
-                colour, x0[rows], x1[rows], self.top[rows] + (thin or 0), self.height if thin is None else strip
-            )
+            if rows.any():
+                height = self.height if thin is None else strip
+                canvas.fill(colour, x0[rows], x1[rows], self.top[rows] + (thin or 0), height)
 
         for colour, rows in bar_fills(self.layout.scene, lane, colours):
             fill(visible & rows, colour, left, drawn_right)
         fill(wide, colours.setup, left, self.after_setup)
-        worn = np.maximum(left, self.layout.pixels(lane.times.wear_start))
-        fill(wide & (right - worn > 0.3), translucent(colours.ink, 0.22), worn, right)
-
-        most = dispatch.lane.timetable.shop.jobs["max_resource"][dispatch.lane.jobs]
-        used = (dispatch.lane.resource / np.maximum(most, 1e-300)).clip(0, 1)
-        fill(
-            visible & (dispatch.saved > 1e-9), colours.sped_up, left, left + (right - left) * used, self.height - strip
-        )
+        if dispatch.lane.problem.machines[lane.machine].wear_rate:
+            worn = np.maximum(left, self.layout.pixels(lane.times.wear_start))
+            fill(wide & (right - worn > 0.3), translucent(colours.ink, 0.22), worn, right)
+        if dispatch.lane.resource.any():
+            most = dispatch.lane.timetable.shop.jobs["max_resource"][dispatch.lane.jobs]
+            used = left + (right - left) * (dispatch.lane.resource / np.maximum(most, 1e-300)).clip(0, 1)
+            fill(visible & (dispatch.saved > 1e-9), colours.sped_up, left, used, self.height - strip)
         for colour, rows in top_strips(self.layout.scene, lane, colours):
             fill(rows & visible, colour, left, drawn_right, 0)
 
-        canvas.painter.setPen(QPen(QColor(colours.ground), 1))
-        edges = {
-            (x, y) for side in (left, right) for x, y in zip(side[wide].tolist(), self.top[wide].tolist(), strict=True)
-        }
-        canvas.painter.drawLines([QLineF(x, y, x, y + self.height) for x, y in edges])
+        parted = wide.copy()  # by a line from the bar before it, unless both are too narrow for that
+        parted[1:] |= wide[:-1] & visible[1:]
+        canvas.fill(colours.ground, left[parted] - 0.5, left[parted] + 0.5, self.top[parted], self.height)
         for box, look in self._buffers_and_services:
             canvas.block(box, look, named=False)
 
@@ -82,7 +80,8 @@ class LanePainter:
     def _buffers_and_services(self) -> list[tuple[QRectF, Look]]:
         styles, found = looks(self.canvas.colours), []
         parts: tuple[Part, ...] = ("buffer", "service")
-        for part in () if self.by_order else parts:
+        lane = self.lane.dispatch.lane
+        for part in () if self.by_order or not (self.lane.frame or lane.buffer.any() or lane.service.any()) else parts:
             left, right = self.layout.edges(self.index, part)
             rows = np.flatnonzero((right - left > 1e-6) & (right >= self.band.left()) & (left <= self.band.right()))
             found += [(self.layout.bar(self.index, row, part), styles[part]) for row in rows.tolist()]
@@ -92,6 +91,9 @@ class LanePainter:
         """Each goes on the widest piece of its bar that no pause covers."""
         canvas, painter, dispatch = self.canvas, self.canvas.painter, self.lane.dispatch
         band, height = self.band, self.height - self.strip * (self.height > 2 * _ROOM_FOR_TEXT)
+        if height < _ROOM_FOR_TEXT:
+            return
+        edges, problem = np.maximum.accumulate(pauses.ravel()).tolist(), dispatch.lane.problem
         tall = height >= _ROOM_FOR_UPRIGHT
         narrowest = 11 if tall else 14
         left, right = (np.clip(edge, band.left(), band.right()) for edge in (self.left, self.right))
@@ -99,17 +101,17 @@ class LanePainter:
             right - self.after_setup >= (narrowest if tall else 22), np.maximum(left, self.after_setup), left
         )
         for box, look in self._buffers_and_services:
-            start, end = _widest_piece(max(box.left(), band.left()), min(box.right(), band.right()), pauses)
+            start, end = _widest_piece(max(box.left(), band.left()), min(box.right(), band.right()), edges)
             canvas.name(QRectF(start, box.top(), end - start, box.height()), look)
         painter.setPen(QColor(canvas.colours.ink))
-        for row in np.flatnonzero(self.visible & (right - left >= narrowest) & (height >= _ROOM_FOR_TEXT)).tolist():
-            start, end = _widest_piece(left[row], right[row], pauses)
+        for row in np.flatnonzero(self.visible & (right - left >= narrowest)).tolist():
+            start, end = _widest_piece(left.item(row), right.item(row), edges)
             box, order = QRectF(start, self.top[row], end - start, height), dispatch.order(row).id
-            names = [dispatch.lane.name] if self.by_order else order_labels(dispatch.lane.problem, order)
+            names = [dispatch.lane.name] if self.by_order else order_labels(problem, order)
             if dispatch.job(row).is_pinned:
                 painter.drawText(QPointF(start + 1, box.top() + 9), "◆")
-            if canvas.metrics.horizontalAdvance(names[0]) + 6 <= box.width():
-                named = dispatch.name(row) and box.width() > 56 and box.height() > 30
+            if width_of(names[0]) + 6 <= box.width():
+                named = height > 30 and box.width() > 56 and dispatch.name(row)
                 name = "\n" + canvas.elided(dispatch.name(row), box.width() - 6) if named else ""
                 painter.drawText(box, _UNCLIPPED, names[0] + name)
             elif tall and (text := canvas.first_that_fits(names, height + 2)):
@@ -127,6 +129,8 @@ class LanePainter:
         self.canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
         for row in filter(self.visible.__getitem__, lane.dispatch.arrivals):
             self.canvas.painter.drawRect(self.layout.bar(self.index, row).adjusted(0, 0, -1, -1))
+        if not lane.dispatch.lane.problem.machines[lane.machine].crew or (lane.reference and self.layout.dense):
+            return
         since = self.layout.pixels(lane.times.waiting_start)
         for row in np.flatnonzero(
             (self.left - since > 2) & (since <= band.right()) & (self.left >= band.left())
@@ -162,9 +166,8 @@ def _shared_start(problem: Problem) -> str:
     return commonprefix([each for each in ids if each.startswith(usual)])  # noqa: RUF071 (these are no paths)
 
 
-def _widest_piece(left: float, right: float, pauses: np.ndarray) -> tuple[float, float]:
-    if not len(pauses) or not len(inside := pauses[(pauses[:, 1] > left) & (pauses[:, 0] < right)].ravel()):
-        return float(left), float(right)
-    pieces = np.clip([left, *inside, right], left, right).reshape(-1, 2)
-    start, end = pieces[np.argmax(pieces[:, 1] - pieces[:, 0])].tolist()
-    return start, end
+def _widest_piece(left: float, right: float, edges: list[float]) -> tuple[float, float]:
+    """`edges` are those of the pauses, from left to right."""
+    first, last = bisect_right(edges, left), bisect_left(edges, right)
+    cuts = [*[left] * (1 - first % 2), *edges[first:last], *[right] * (1 - last % 2)]
+    return max(zip(cuts[::2], cuts[1::2], strict=False), key=lambda piece: piece[1] - piece[0], default=(left, right))

@@ -104,7 +104,8 @@ class GanttLayout:
             return sum([size for row in rows for size in self._height_and_gap(row, height)][:-1]) + 2 * _MARGIN
 
         lowest = LOWEST_COMPACT_LANE if scene.compact else LOWEST_DENSE_LANE if self.dense else LOWEST_LANE
-        height = min(max((plot.height() - stack(0)) / (stack(1) - stack(0)), lowest), _HIGHEST_LANE)
+        fixed = stack(0)
+        height = min(max((plot.height() - fixed) / (stack(1) - fixed), lowest), _HIGHEST_LANE)
         spare = plot.height() - stack(height)
         #: How far the lanes can scroll.
         self.overflow = -spare if spare < -0.5 else 0.0
@@ -137,8 +138,9 @@ class GanttLayout:
     def machine_box(self, machine: int) -> QRectF:
         """Around a machine's lane, its reference and its head."""
         box = QRectF()
-        for band, lane in zip(self.bands, self.scene.lanes, strict=True):
-            box = box.united(band) if lane.machine == machine else box
+        for reference in (False, True):
+            if (index := self.scene.lane_index(machine, reference)) is not None:
+                box = box.united(self.bands[index])
         margin = 1.5 if self.scene.compact or self.dense else 3.0
         return box.adjusted(self.frame.left() - self.plot.left(), -margin, 0, margin)
 
@@ -164,7 +166,7 @@ class GanttLayout:
 
     def to_pixels(self, x: np.ndarray | float) -> np.ndarray:
         share = (np.asarray(x) - self.window.left) / (self.window.right - self.window.left)
-        return self.plot.left() + self.plot.width() * np.clip(share, -10, 11)
+        return self.plot.left() + self.plot.width() * np.minimum(np.maximum(share, -10), 11)
 
     def pixels(self, times: np.ndarray | float) -> np.ndarray:
         return self.to_pixels(self.scene.scale.x(times))

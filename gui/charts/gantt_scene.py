@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from heapq import heappop, heappush
 from typing import Literal, NamedTuple
 
@@ -115,9 +116,11 @@ class Scene:
         return self.lanes[-1].dispatch.lane.problem
 
     def lane_index(self, machine: int, reference: bool = False) -> int | None:
-        return next(
-            (k for k, lane in enumerate(self.lanes) if (lane.machine, lane.reference) == (machine, reference)), None
-        )
+        return self._indices.get((machine, reference))
+
+    @cached_property
+    def _indices(self) -> dict[tuple[int, bool], int]:
+        return {(lane.machine, lane.reference): index for index, lane in enumerate(self.lanes)}
 
     def find(self, job: str) -> tuple[int, int] | None:
         """The lane and the row of a job, other than in a reference."""
@@ -132,9 +135,10 @@ def drawn_lane(
     lane, standing, orders = dispatch.lane, dispatch.standing, dispatch.orders
     changed = dispatch.retimed
     if not slides and standing.old is not None:
-        changed = np.array([job in standing.revisions for job in lane.ids], bool)
-    cases = [standing.late[orders], standing.likely_late[orders], standing.at_risk[orders], changed]
-    tones = np.select(cases, [LATE, UNLIKELY, AT_RISK, MOVED], NORMAL)
+        changed = standing.revised[lane.jobs]
+    tones = np.where(changed, MOVED, NORMAL)
+    for case, tone in ((standing.at_risk, AT_RISK), (standing.likely_late, UNLIKELY), (standing.late, LATE)):
+        tones[case[orders]] = tone
     begun = (
         Mark("service", each.start, each.end) for each in lane.timetable.past.services if each.machine == lane.name
     )

@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gui.actions import Actions
 from gui.formats import in_reading_order, tip
@@ -26,6 +26,10 @@ _SQUEEZED, _NARROWEST, _WIDEST = ("customer", "part"), 64, 190
 _PADDING, _MOST_PADDING, _MEASURED = 10, 22, 60
 #: With more steps than these, they are drawn as one bar.
 _MOST_SEGMENTS = 12
+# Looked up once, since Qt's enums are slow and each cell needs them.
+_LEFT = Qt.AlignmentFlag.AlignVCenter.value | Qt.TextFlag.TextSingleLine.value
+_CENTRED = _LEFT | Qt.AlignmentFlag.AlignHCenter.value
+_ELIDE, _NO_PEN, _SMOOTH = Qt.TextElideMode.ElideRight, Qt.PenStyle.NoPen, QPainter.RenderHint.Antialiasing
 
 
 class OrderModel(QAbstractTableModel):
@@ -67,37 +71,42 @@ def _titles(listing: OrderList) -> list[str]:
 class _OrderDelegate(QStyledItemDelegate):
     """It paints each cell itself: the chance as a badge, and the steps as a row of segments."""
 
-    def __init__(self, rows: OrderModel) -> None:
-        super().__init__(rows)
-        self.rows = rows
+    def __init__(self, table: QTableView, rows: OrderModel) -> None:
+        super().__init__(table)
+        self.table, self.rows = table, rows
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        listing, palette, box = self.rows.listing, colours(), QRectF(option.rect)
-        order, shown = listing.orders[index.row()], listing.columns[index.column()]
-        concern, inner = listing.standing.concern(order), box.adjusted(5, 0, -3, 0)
-        painter.save()
-        painter.fillRect(box, QColor(palette.found if order in self.rows.found else palette.ground))
-        if option.state & QStyle.StateFlag.State_Selected:
+        listing, palette, box, line = self.rows.listing, colours(), option.rect, index.row()
+        order, shown = listing.orders[line], listing.columns[place := index.column()]
+        concern, inner = listing.standing.concern(order), box.adjusted(5, 0, -3, -1)
+        if order in self.rows.found:
+            painter.fillRect(box, QColor(palette.found))
+        if line == self.table.currentIndex().row():
             painter.fillRect(box, translucent(palette.accent, 0.2))
-            painter.fillRect(QRectF(box.left(), box.top(), 3 * (not index.column()), box.height()), palette.accent)
-        painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), translucent(palette.grid, 0.6))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
+            painter.fillRect(box.left(), box.top(), 3 * (not place), box.height(), QColor(palette.accent))
+        painter.fillRect(box.left(), box.bottom(), box.width(), 1, translucent(palette.grid, 0.6))
         if shown.key == "steps":
-            _paint_steps(painter, inner, listing.steps(order))
-        else:
-            text = option.fontMetrics.elidedText(
-                in_reading_order(shown.text(order)), Qt.TextElideMode.ElideRight, round(inner.width())
+            _paint_steps(painter, QRectF(inner), listing.steps(order))
+            return
+        if shown.key == "status" and concern:
+            _paint_badge(
+                painter, box.adjusted(1, 2, -3, -3), palette.late if listing.standing.late[order] else palette.at_risk
             )
-            if shown.key == "status" and concern:
-                painter.setBrush(QColor(palette.late if listing.standing.late[order] else palette.at_risk))
-                painter.drawRoundedRect(box.adjusted(1, 2, -3, -3), 8, 8)
-            calm = {"status": palette.good, "holdup": palette.muted}
-            painter.setPen(QColor(palette.ink if concern else calm.get(shown.key, palette.ink)))
-            across = Qt.AlignmentFlag.AlignHCenter if shown.key == "status" else Qt.AlignmentFlag.AlignLeft
-            flags = (across | Qt.AlignmentFlag.AlignVCenter).value | Qt.TextFlag.TextSingleLine.value
-            painter.drawText(inner.adjusted(-2 * (shown.key == "status"), 0, 0, -1), flags, text)
-        painter.restore()
+        calm = palette.good if shown.key == "status" else palette.muted if shown.key == "holdup" else palette.ink
+        painter.setPen(QColor(palette.ink if concern else calm))
+        text = option.fontMetrics.elidedText(in_reading_order(shown.text(order)), _ELIDE, inner.width())
+        if shown.key == "status":
+            painter.drawText(inner.adjusted(-4, 0, 0, 0), _CENTRED, text)
+        else:
+            painter.drawText(inner, _LEFT, text)
+
+
+def _paint_badge(painter: QPainter, box: QRect, colour: str) -> None:
+    painter.setRenderHint(_SMOOTH)
+    painter.setPen(_NO_PEN)
+    painter.setBrush(QColor(colour))
+    painter.drawRoundedRect(box, 8, 8)
+    painter.setRenderHint(_SMOOTH, False)
 
 
 def _paint_steps(painter: QPainter, box: QRectF, steps: Steps) -> None:
@@ -105,10 +114,11 @@ def _paint_steps(painter: QPainter, box: QRectF, steps: Steps) -> None:
     fills = [QColor(palette.accent)] * steps.done + [QColor(palette.risk_strip)] * steps.running
     fills += [translucent(palette.muted, 0.28)] * steps.ahead
     fills = fills if total <= _MOST_SEGMENTS else [fills[k * total // _MOST_SEGMENTS] for k in range(_MOST_SEGMENTS)]
-    pitch = min(14.0, box.width() / len(fills))
+    pitch = int(min(14.0, box.width() / len(fills)))
     for place, fill in enumerate(fills):
-        painter.setBrush(QColor(fill))
-        painter.drawRoundedRect(QRectF(box.left() + place * pitch, box.center().y() - 4, pitch - 1.5, 7), 1.5, 1.5)
+        painter.fillRect(
+            QRectF(box.left() + place * pitch, round(box.center().y()) - 3, pitch - 1 - (pitch > 6), 7), fill
+        )
 
 
 class OrderTable(QTableView):
@@ -119,8 +129,9 @@ class OrderTable(QTableView):
         self.setAccessibleName("Orders")
         self.rows, self._widths = rows, dict[str, int]()
         self.setModel(rows)
-        self.setItemDelegate(_OrderDelegate(rows))
+        self.setItemDelegate(_OrderDelegate(self, rows))
         style_table(self)
+        self.setAlternatingRowColors(False)
         self.verticalHeader().hide()
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

@@ -25,6 +25,7 @@ from gui.widgets import MachineChooser, column, label, row, say
 _NARROWEST_NAME = 60
 #: What a column gains where all of them fit, and how many late rows are measured.
 _MOST_PADDING, _SAMPLE = 6, 40
+_UNUSED_ROLES = {Role.CheckStateRole.value, Role.DecorationRole.value}
 
 
 class ScheduleModel(QAbstractTableModel):
@@ -61,6 +62,8 @@ class ScheduleModel(QAbstractTableModel):
         return None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role in _UNUSED_ROLES:
+            return None
         line, shown = self.listing.lines[index.row()], self.listing.columns[index.column()]
         dispatch, place, part = line.dispatch, line.row, line.part
         if role == Role.DisplayRole:
@@ -140,6 +143,7 @@ class SchedulePanel(QWidget):
         self.finder, self.only_trouble = workspace.finder, actions.only_trouble
         self.arrangement, self._note = Arrangement(), ""
         self._widths: dict[str, int] = {}
+        self._waiting: tuple[Sequence[Dispatch], str] | None = None
         self.rows = ScheduleModel(Listing(*dispatches_of(Standing(document.plan.timetable))))
         self.table = ScheduleTable(self.rows)
         self.note = label(role="note")
@@ -163,11 +167,20 @@ class SchedulePanel(QWidget):
         self.finder.changed.connect(self._show_found)
 
     def show_dispatches(self, dispatches: Sequence[Dispatch], note: str) -> None:
+        """Out of sight, they wait until the tab is shown."""
+        self._waiting = dispatches, note
+        self.scope.show_machines(self.document.plan.problem.names, self.selection.only_machine)
+        if self.isVisible():
+            self.showEvent(None)
+
+    def catch_up(self) -> None:
+        if not self._waiting:
+            return
+        (dispatches, note), self._waiting = self._waiting, None
         scrolled = self.table.verticalScrollBar().value()
         self._note, listing = note, ArrangedListing(dispatches, self.arrangement)
         self._needs_sizing |= self.rows.show_listing(listing) or self._has_outgrown()
         self.table.verticalScrollBar().setValue(scrolled)
-        self.scope.show_machines(self.document.plan.problem.names, self.selection.only_machine)
         header, order = self.table.horizontalHeader(), Qt.SortOrder(int(self.arrangement.descending))
         header.setSortIndicatorShown(listing.sorted_by is not None)
         header.setSortIndicator(listing.columns.index(listing.sorted_by) if listing.sorted_by else -1, order)
@@ -176,13 +189,11 @@ class SchedulePanel(QWidget):
             self.note, note or ("No order is late or at risk." if self.arrangement.only_trouble and not listing else "")
         )
         self._follow_selection()
-        if self.isVisible():
-            self.showEvent(None)
 
     def _arrange(self, arrangement: Arrangement) -> None:
         self.arrangement = arrangement
         self.table.scrollToTop()
-        self.show_dispatches(self.rows.listing.dispatches, self._note)
+        self.show_dispatches(*(self._waiting or (self.rows.listing.dispatches, self._note)))
 
     def _sort(self, section: int) -> None:
         key, now = self.rows.listing.columns[section].key, self.arrangement
@@ -200,11 +211,13 @@ class SchedulePanel(QWidget):
         self.table.viewport().update()
 
     def show_first_change(self, machine: int) -> None:
+        self.catch_up()
         lines = enumerate(self.rows.listing.lines)
         first = next((k for k, line in lines if line.dispatch.lane.machine == machine and line.retimed), 0)
         self.table.scrollTo(self.rows.index(max(0, first - 1), 0), QAbstractItemView.ScrollHint.PositionAtTop)
 
     def showEvent(self, event: object) -> None:
+        self.catch_up()
         if self._needs_sizing:
             self._needs_sizing = False
             self.table.resizeColumnsToContents()
@@ -269,6 +282,8 @@ class SchedulePanel(QWidget):
                 self.selection.select(line.id, line.part)
 
     def _follow_selection(self) -> None:
+        if self._waiting:
+            return
         index = self.rows.listing.index_of(self.selection.job, self.selection.part)
         self._following = True
         if index is None:

@@ -15,7 +15,7 @@ from gui.widgets import column, label, row
 
 #: The file under resources/examples, its title, and what it shows.
 EXAMPLES = (
-    ("machine-shop.matchup", "A machine shop", "48 orders with routings, 12 machines, setters and two suppliers."),
+    ("machine-shop.matchup", "A machine shop", "48 orders on their way through 12 machines and two suppliers."),
     ("small-shop.matchup", "One mill", "A week with due dates, changeovers, services and buffers."),
     ("three-mills.matchup", "Three unequal mills", "One is fast, one is reliable, and one works a single shift."),
     ("paper-50.matchup", "The paper's model", "50 random jobs, searched by ADK/SA-NSGA-II as published."),

@@ -1,6 +1,7 @@
 """When each part of a lane's jobs begins and ends: buffer, service, the wait for a setter, setup and wear."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,8 +24,23 @@ class LaneTimes(NamedTuple):
     end: np.ndarray
 
 
+#: The lanes of an issued timetable are drawn again after every edit.
+_known = WeakKeyDictionary[Lane, LaneTimes]()
+
+
 def times_of(lane: Lane) -> LaneTimes:
+    if (times := _known.get(lane)) is None:
+        times = _known[lane] = _times_of(lane)
+    return times
+
+
+def _times_of(lane: Lane) -> LaneTimes:
     hours, free, wear = lane.hours, lane.runs["free_worked"], lane.wear
+    if not (wear.any() or lane.buffer.any() or lane.service.any()):
+        since = hours.moment(free, ending=True)
+        return LaneTimes(
+            since, since, since, since, _waiting_start(lane), lane.start, lane.setup_end, lane.end, lane.end
+        )
     bounds = np.array([free - lane.service - lane.buffer, free - lane.service, free, lane.runs["end_worked"] - wear])
     starts, ends = hours.moment(bounds), hours.moment(bounds, ending=True)
     return LaneTimes(

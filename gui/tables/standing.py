@@ -64,6 +64,13 @@ class Standing:
         return revisions(self.old, self.timetable)
 
     @cached_property
+    def revised(self) -> np.ndarray:
+        """By job, whether it has any revision."""
+        revised = np.zeros(len(self.problem.jobs), bool)
+        revised[[self.problem.index_of[job] for job in self.revisions]] = True
+        return revised
+
+    @cached_property
     def old_place(self) -> np.ndarray:
         """By job, its place on its machine in the old timetable, or -1."""
         places = np.full(len(self.problem.jobs), -1)

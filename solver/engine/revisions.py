@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 from solver.engine.moves import moved_jobs
 from solver.engine.shop import NONE
 from solver.engine.timetable import Timetable
@@ -30,7 +32,8 @@ def revisions(old: Timetable | None, new: Timetable) -> dict[str, tuple[Revision
         return {}
     problem, present = new.problem, new.past.now
     moved = moved_jobs(old, new, [row.id for row in new.past.started])
-    horizons = [clock and _horizon(clock, present) for clock in problem.clocks]
+    by_clock = {clock: clock and _horizon(clock, present) for clock in set(problem.clocks)}
+    horizons = [by_clock[clock] for clock in problem.clocks]
 
     # Lists, since reading an array's elements one by one takes several times as long.
     were_on, are_on, old_starts, starts = (each.tolist() for each in (old.machine, new.machine, old.start, new.start))
@@ -49,4 +52,8 @@ def revisions(old: Timetable | None, new: Timetable) -> dict[str, tuple[Revision
             found += ["shift"] if shift_at(clock, clock.instant(then)) != shift_at(clock, clock.instant(now)) else []
         return tuple(found)
 
-    return {problem.ids[job]: found for job in new.sequence.tolist() if (found := of_job(job))}
+    furthest = max((horizon for horizon in horizons if horizon), default=-np.inf)
+    differs = (old.machine != new.machine) | (old.resource != new.resource)
+    differs |= (old.start != new.start) & (np.minimum(old.start, new.start) < furthest)
+    differs[[problem.index_of[job] for job in moved]] = True
+    return {problem.ids[job]: found for job in new.sequence[differs[new.sequence]].tolist() if (found := of_job(job))}

@@ -135,13 +135,13 @@ def _circle(problem: Problem, listed: set[int], machines: np.ndarray, pins: Pins
 
 def check_schedule(problem: Problem, schedule: Schedule) -> None:
     waiting, index_of = set(problem.ids), problem.index_of
-    started = {row.id for row in problem.past.started}
+    started, ids, follows = {row.id for row in problem.past.started}, problem.ids, problem.routing.follows
     for place, job in enumerate(schedule.sequence):
         if job not in waiting:
             cause = "is listed twice" if job in index_of else "is not among the jobs"
             raise InputError(f'"{job}" {cause}', ("sequence", place))
-        for earlier in () if job in started else problem.routing.follows[index_of[job]]:
-            if (name := problem.ids[earlier]) in waiting and name not in started and name in schedule.sequence:
+        for earlier in () if job in started else follows[index_of[job]]:
+            if (name := ids[earlier]) in waiting and name not in started and name in schedule.sequence:
                 raise InputError(f'"{job}" is listed before "{name}", which it follows', ("sequence", place))
         waiting.remove(job)
     if waiting:

@@ -49,8 +49,9 @@ def waits_of(timetable: Timetable, job: int) -> list[Wait]:
             Wait(Holdup("order", routing.orders[routing.order_of[part]].id), ready, _handed_over(timetable, part))
         )
         ready = max(ready, waits[-1].until)
-    opens, free = hours.moment([hours.worked(ready), timetable.runs["free_worked"][job]]).tolist()
-    free = min(start, max(opens, free)) if machine.crew else start
+    opens, free = hours.next_open(ready), start
+    if machine.crew:
+        free = min(start, max(opens, float(hours.moment(timetable.runs["free_worked"][job]))))
     waits += [Wait(Holdup("machine", machine.name), opens, free), Wait(Holdup("setter", machine.name), free, start)]
     if machine.unlimited:
         waits.append(Wait(Holdup("outside", machine.name), start, float(timetable.end[job])))

@@ -1,6 +1,5 @@
 """The order in which work flows through a shop's machines."""
 
-import re
 from collections import Counter, defaultdict
 from itertools import pairwise, product
 
@@ -10,7 +9,7 @@ from solver.model.problem import Problem
 
 def group_of(machine: Machine) -> str:
     """Its work centre. Lathe 1 and Lathe 2 belong together even where none is named."""
-    return machine.work_centre or re.sub(r"[\s#-]*\d+$", "", machine.name) or machine.name
+    return machine.work_centre or machine.name.rstrip("0123456789").rstrip(" #-") or machine.name
 
 
 def machines_in_flow(problem: Problem) -> tuple[int, ...]:

@@ -80,6 +80,14 @@ class Hours:
         times = np.clip(self.opens[index] + into, self.opens[index], self.closes[index]) + weeks * self.week
         return np.where(np.isfinite(worked), times, worked)[()]
 
+    def next_open(self, time: float) -> float:
+        """The first moment of work from a time on the clock on. For one time, it is far quicker than `moment`."""
+        if self.never_close:
+            return time
+        if -self.reach < time < self.closes.item(-1) - self.week:
+            return max(time, self.opens.item(self.closes.searchsorted(time + 1e-9 * max(1.0, abs(time)), "right")))
+        return float(self.moment(self.worked(time)))
+
     def after(self, times: ArrayLike, length: ArrayLike) -> Any:
         """When work of this length ends if it may begin at these times."""
         return np.maximum(times, self.moment(self.worked(times) + np.asarray(length), ending=True))[()]

@@ -113,6 +113,7 @@ class Desk:
 
     def listed(self, *keys):
         """These columns of the schedule's list."""
+        self.window.schedule.catch_up()
         listing = self.window.schedule.rows.listing
         columns = {column.key: column for column in listing.columns}
         return [tuple(columns[key].text(line) for key in keys) for line in listing.lines]

@@ -23,7 +23,7 @@ def legend(desk):
 
 def test_adding_and_removing_by_keyboard_are_one_step_each(desk):
     desk.start(first := shop())
-    assert legend(desk) == ["Job"]
+    assert legend(desk) == ["Work"]
     desk.click(desk.gantt, desk.bar("B").center())
     desk.with_dialogs(lambda: desk.press("Ctrl+R"), lambda dialog: desk.type(dialog.entry, "0.5 h"))
     desk.gantt.setFocus()

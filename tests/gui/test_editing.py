@@ -208,4 +208,5 @@ def test_markup_in_a_name_stays_text(desk):
     desk.settle()
     showing = [each for each in desk.window.findChildren(QLabel) if "<b>" in each.text()]
     assert showing and all(each.textFormat() == Qt.TextFormat.PlainText for each in showing)
+    desk.window.reveal(desk.window.schedule)
     assert "&lt;b&gt;A" in desk.window.schedule.rows.index(0, 1).data(Qt.ItemDataRole.ToolTipRole)

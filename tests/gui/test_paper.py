@@ -58,6 +58,7 @@ def test_paper_is_the_same_in_the_dark_theme(desk):
 def test_axis_table_and_pdf_agree_across_daylight_saving(desk):
     nights = CALENDAR | {"start": "2026-03-28T22:00", "shifts": {day: [["22:00", "06:00"]] for day in WEEKDAYS}}
     desk.start(plan := plan_of(420, 60, calendar=nights))
+    desk.window.reveal(desk.window.schedule)
     assert desk.window.schedule.rows.index(0, 3).data() == "Sun 29 Mar 06:00"
     assert "Sat 28 Mar 22:00 Sun 29 Mar 06:00" in pdf_pages(exported(desk))[0]
     scale = scale_for(plan.problem, 0, 480)

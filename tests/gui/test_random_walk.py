@@ -207,6 +207,7 @@ class Walk:
     def drag(self):
         """A job, a buffer, a buffer's end or a service."""
         gantt = self.desk.gantt
+        self.window.schedule.catch_up()
         if gantt.scene and (lines := self.window.schedule.rows.listing.lines):
             line = self.pick([line for line in lines if line.part == "job" or self.rng.random() < 0.9] or lines)
             bar = self.desk.bar(line.id, line.part)

@@ -53,11 +53,13 @@ def carried_along(old: Timetable, new: Timetable, job: int) -> list[int]:
 
 def _earlier(timetable: Timetable, machines: Sequence[int], sequence: Sequence[int]) -> dict[int, list[int]]:
     """For each of these jobs, those of them that it waits for directly."""
-    problem, among, last, links = timetable.problem, set(sequence), dict[int, int](), {}
-    for job in sequence:
-        links[job] = [each for each in problem.routing.follows[job] if each in among]
-        if not problem.machines[machine := machines[job]].unlimited:
-            links[job] += [last[machine]] if machine in last else []
+    follows, unlimited = timetable.problem.routing.follows, [each.unlimited for each in timetable.problem.machines]
+    last, links = dict[int, int](), dict[int, list[int]]()
+    for job in sequence:  # each comes after those that it follows
+        links[job] = own = [*filter(links.__contains__, follows[job])]
+        if not unlimited[machine := machines[job]]:
+            if machine in last:
+                own.append(last[machine])
             last[machine] = job
     return links
 
