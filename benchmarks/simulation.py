@@ -4,7 +4,7 @@ Times are minutes of work from the first Monday's 06:00. Everybody works from 06
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -120,12 +120,14 @@ class Floor:
         self.stops: list[Stop] = []
         self.shipped: dict[str, float] = {}
 
-    def run_until(self, end: float, rule: Rule) -> None:
+    def run_until(self, end: float, rule: Rule, times: Collection[float] = ()) -> None:
+        """The rule is asked whenever something happens, and at these `times`."""
         while self.now < end and (self.open or end < math.inf):
             self._dispatch(rule)
             working = [each for each in self.machines.values() if each.runs and each.repaired <= self.now]
             waits = [min(each.life, *(run.left for run in each.runs)) for each in working]
             later = [*(each.repaired for each in self.machines.values()), *(o.material for o in self.open.values())]
+            later += times
             self._pass_to(min([end, *(self.now + wait for wait in waits), *(t for t in later if t > self.now)]))
 
     def _ready(self, centre: str) -> list[Step]:
@@ -183,12 +185,12 @@ class Floor:
         return {name: [run.step.id for run in new if run.machine == name] for name in MACHINES}
 
 
-def by_list(floor: Floor, lists: Mapping[str, Sequence[str]]) -> Rule:
-    """Each machine keeps to its list, and waits for the next step on it."""
+def by_list(floor: Floor, lists: Mapping[str, Sequence[str]], starts: Mapping[str, float]) -> Rule:
+    """Each machine keeps to its list. It waits for a step until its time in `starts`, and then passes it over."""
 
     def rule(machine: str, ready: Sequence[Step]) -> Step | None:
-        wanted = next((job for job in lists[machine] if job not in floor.runs), None)
-        return next((step for step in ready if step.id == wanted), None)
+        steps, ahead = {step.id: step for step in ready}, (job for job in lists[machine] if job not in floor.runs)
+        return steps.get(next((job for job in ahead if job in steps or floor.now < starts[job]), ""))
 
     return rule
 

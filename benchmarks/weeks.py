@@ -9,6 +9,7 @@ All searches count their work, so the figures do not depend on the computer or i
 """
 
 import argparse
+import math
 import sys
 import time
 from bisect import bisect_left
@@ -151,7 +152,7 @@ class Trial:
         return self.floor.now >= days * DAY and all(each.id in self.floor.shipped for each in self.orders)
 
 
-def run_by_matchup(seed: int, days: int) -> tuple[Trial, Plan]:
+def run_by_matchup(seed: int, days: int, strict: bool) -> tuple[Trial, Plan]:
     trial, plan, lists = Trial(floor := Floor(seed), [], {}), first_plan(seed), dict[str, Sequence[str]]()
     for day, arrivals in enumerate(order_book(seed)):
         plan = brought_up_to_date(plan, floor) if day else plan
@@ -168,7 +169,9 @@ def run_by_matchup(seed: int, days: int) -> tuple[Trial, Plan]:
         trial.orders += arrivals * (day < days)
         plan, old, lists = as_issued(plan), lists, {lane.name: lane.ids[lane.started :] for lane in plan.lanes}
         trial.moves.append(moves_between(old, lists))
-        floor.run_until(floor.now + DAY, by_list(floor, lists))
+        times = zip(plan.ids, plan.clock.instant(plan.timetable.start).tolist(), strict=True)
+        starts = {job: math.inf if strict else minutes_of(plan.clock.text(stamp)) for job, stamp in times}
+        floor.run_until(floor.now + DAY, by_list(floor, lists, starts), starts.values())
     return trial, plan
 
 
@@ -220,13 +223,14 @@ def main() -> int:
     parser.add_argument("--weeks", type=int, default=12, choices=range(3, 53), metavar="N")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="Save each seed's last plan, with its history.")
+    parser.add_argument("--strict", action="store_true", help="A machine waits for its next step however late it is.")
     given = parser.parse_args()
     days, ours, theirs = 5 * given.weeks, list[Trial](), list[Trial]()
     print_head(
         ["Seed", "Orders", "Late", "Late by the rule", "Learnt overrun", "Scatter", "Stops", "Recorded", "CPU (s)"]
     )
     for seed in given.seeds:
-        began, (trial, plan) = time.process_time(), run_by_matchup(seed, days)
+        began, (trial, plan) = time.process_time(), run_by_matchup(seed, days, given.strict)
         ours.append(trial)
         theirs.append(run_by_rule(seed, days, trial))
         late = [(lateness(each[-1:], range(days)) > 0).sum() for each in (ours, theirs)]
