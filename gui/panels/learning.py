@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QLocale, Signal
 from PySide6.QtGui import QResizeEvent
 
 from gui.charts.ratios import RatioDelegate, RatioHeader, Ratios
-from gui.formats import Formats, counted, number, percent, tip
+from gui.formats import Formats, counted, percent, tip
 from gui.panels.cards import TextTable, WorkedOutPage, card
 from gui.state.workspace import Workspace
 from gui.widgets import button, column, label, row, say
@@ -25,14 +25,14 @@ _HEADS = (
     "Jobs really take",
     "Scatter",
     "Breakdowns",
-    "Runs between them",
+    "Fails every",
     "A repair takes",
 )
 _PLOT, _ROW_HEIGHTS, _MOST_SLIPS_NAMED = 2, (30, 64), 12
 #: Eight jobs in ten lie within so many deviations of the middle.
 _EIGHT_IN_TEN = 1.2816
 _KEY = (
-    "A dot is an operation's real time over its estimate. The dark line is the average, and the band should hold "
+    "A dot is an operation's real time over its estimate. The thick line is the average, and the band should hold "
     "8 in 10. A cross is left out as a likely slip, such as a forgotten clock-out."
 )
 _EMPTY = (
@@ -156,7 +156,7 @@ def _cells(plan: Plan, index: int, lesson: MachineLesson) -> list[str]:
 
     cells = [machine.name or "The machine", f"{len(lesson.counted):,}", ""]
     cells += [change(*(f"{each.overrun:.0%}" for each in paces))]
-    cells += [change(*(number(round(each.scatter, 2)) for each in paces))]
+    cells += [change(*(QLocale().toString(each.scatter, "f", 2) for each in paces))]
     if not (failures := lesson.failures):
         return [*cells, "", "", ""]
     lives = (formats.hours(law.mean_life()) if law else "not known" for law in (machine.law, failures.law))

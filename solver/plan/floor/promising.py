@@ -34,6 +34,7 @@ from solver.search.task import Stability, Task
 Item = TypeVar("Item")
 
 #: A promise harms an order if it lowers its chance of being on time by more than this.
+#: An earlier promise with no such chance left is harmed if it is put back by this share of the time that it has to go.
 HARM = 0.05
 #: The jobs that a promise may move, unless the plan or the caller says otherwise.
 USUAL_MOVES = 3
@@ -114,6 +115,8 @@ class _Trials:
         self.size = weight * len(self.problem.jobs)
         self.rules = Rules(urgency_of(plan.timetable, usual_rule(self.problem)), _DRAWS)
         self._before: dict[int, _Forecast] = {}
+        promised = {each.order for each in plan.history.promises}
+        self.is_promised = np.array([order.id in promised for order in plan.problem.routing.orders], bool)
 
     def replays(self, work: int, schedules: int) -> int:
         return int(np.clip(work // (self.size * schedules), _FEWEST_REPLAYS, self.most_replays)) & -_FEWEST_REPLAYS
@@ -128,6 +131,10 @@ class _Trials:
             self._before[replays] = self.forecast(self.plan.timetable, replays)
         return self._before[replays]
 
+    def at_stake(self, replays: int) -> np.ndarray:
+        """By order, whether it can be harmed."""
+        return (self.before(replays).on_time > HARM) | self.is_promised
+
     def priced(self, timetables: Sequence[Timetable], replays: int) -> list[Promise]:
         self.before(replays)
         with ThreadPoolExecutor(cores()) as pool:
@@ -137,7 +144,10 @@ class _Trials:
         """Its moves are not yet counted."""
         before, after, first = self.before(replays), self.forecast(timetable, replays), len(self.plan.jobs)
         drops = before.on_time - after.on_time[:-1]
-        harmed = sorted(np.flatnonzero(drops > HARM + 1e-9).tolist(), key=lambda order: -drops[order])
+        worked = self.problem.hours.worked
+        was, is_now = (worked(ends) - worked(self.now) for ends in (before.safe_ends, after.safe_ends[:-1]))
+        put_back = self.is_promised & (before.on_time <= HARM) & (is_now - was > HARM * abs(was) + 1e-6)
+        harmed = sorted(np.flatnonzero((drops > HARM + 1e-9) | put_back).tolist(), key=lambda order: -drops[order])
         lane = timetable.lanes[timetable.machine[first]]
         place = int(np.flatnonzero(lane.jobs == first)[0])
         return Promise(
@@ -222,7 +232,7 @@ def _starts(trials: _Trials, task: Task) -> list[Promise]:
     most = int(np.clip(_FIRST_WORK // (_FEWEST_REPLAYS * trials.size), 8, _MOST_ENTRIES))
     jobs, before = trials.problem.routing.jobs_of[-1], trials.before(4 * _FEWEST_REPLAYS)
     margins = (old.shop.orders["due_worked"] - hours.worked(before.safe_ends)).clip(0)
-    at_stake = np.isfinite(old.shop.orders["due"]) & (before.on_time > HARM)
+    at_stake = np.isfinite(old.shop.orders["due"]) & trials.at_stake(4 * _FEWEST_REPLAYS)
     insertions = Insertions(task, jobs, old, np.where(at_stake, margins, np.inf))
     lanes = {machine: insertions.open_places(machine) for machine in insertions.hosts(jobs[0])}
     boldness = _BOLDNESS if jobs[1:] else ()
@@ -256,7 +266,7 @@ def _searched(trials: _Trials, task: Task, starts: Sequence[Promise], limits: Li
     if to_gain <= slack(earliest) and not best.harmed and not trials.problem.routing.has_links:
         return []
     to_gain = max(to_gain, 0.1 * (earliest - float(worked(trials.plan.now))), 1e-6)
-    penalties, found = 1.0 * (trials.before(replays).on_time > HARM), list[Promise]()
+    penalties, found = 1.0 * trials.at_stake(replays), list[Promise]()
     waiting = np.flatnonzero(~task.is_fixed[: len(trials.plan.jobs)] & (trials.now > trials.plan.now))
     for number, haste in enumerate(_HASTES):
         if limits.should_stop():

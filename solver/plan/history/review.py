@@ -15,7 +15,7 @@ from solver.model.history import JobRecord, OrderRecord, Period
 from solver.plan.document import Plan
 from solver.plan.edits.machines import machine_named
 from solver.plan.history.causes import Cause, Causes, Kind
-from solver.plan.history.stamps import stamp_of
+from solver.plan.history.stamps import stamp_of, time_of
 
 #: The trend shows the weeks of the period, within these counts, as far as the history goes back.
 _TREND_WEEKS = (12, 52)
@@ -102,8 +102,14 @@ class Review:
 
     @property
     def late_orders(self) -> list[FinishedOrder]:
-        """The latest first."""
-        return sorted((each for each in self.orders if each.cause), key=lambda o: (o.record.due or 0) - o.record.end)
+        """The latest first, by calendar days and then by the clock."""
+        problem = self.plan.problem
+
+        def lateness(order: FinishedOrder) -> tuple[int, float]:
+            due, end = (time_of(problem, each or 0.0) for each in (order.record.due, order.record.end))
+            return problem.clock.days_late(due, end) if problem.clock else 0, end - due
+
+        return sorted((each for each in self.orders if each.cause), key=lateness, reverse=True)
 
     @property
     def causes(self) -> Counter[Kind]:

@@ -13,6 +13,7 @@ from solver.plan.edits.conversion import in_unit
 from solver.plan.floor.new_orders import NewOrder, Step, order_like, order_of_steps
 from solver.plan.floor.promising import promises
 from solver.plan.floor.quoting import promised_due, quotes, with_promised
+from solver.plan.history.promises import with_promise_recorded
 from tests.plans import CALENDAR, SHOPS, best_known_book, cell_of, plan_of, routed_plan
 from tests.solver.plan.test_stability import after_a_breakdown
 
@@ -44,6 +45,13 @@ def test_the_date_to_promise_harms_nobody_and_an_earlier_one_names_whom():
     assert (taken.lanes[0].ids, taken.typed["Rush"]) == (("A", "Rush", "B", "C"), ("id",))
     with pytest.raises(InputError, match="already a job"):
         asked(taken, job)
+
+
+def test_an_order_whose_promise_is_already_broken_is_not_put_back_again():
+    plan = plan_of(30, {"duration": 50, "due": 60}, costs=LATE_ONLY | {"late": 0.001})
+    found = asked(with_promise_recorded(plan, "B", made=0, date=60, chance=0.9), Job(id="Rush", duration=20))
+    assert [(each.after, each.harmed) for each in found.options] == [(None, ("B",)), ("B", ())]
+    assert found.recommended == 1
 
 
 def test_a_promise_leaves_started_firm_and_pinned_jobs_and_tries_each_machine():
