@@ -15,8 +15,9 @@ from tests.plans import plan_of
     [
         (as_issued, "is issued"),
         (lambda plan: with_recorded(ruled_option(plan, breakdown_in(plan, 5), "none")), "has recorded breakdowns"),
-        (lambda plan: started_from_now(plan, as_planned(plan, 15)), "has started work"),
-        (lambda plan: started_from_now(plan, as_planned(plan, 10)), "carried forward"),
+        (lambda plan: started_from_now(plan, as_planned(plan, 10)), "has a history"),
+        (lambda plan: started_from_now(plan, as_planned(plan, 15)).replace(history={}), "has started work"),
+        (lambda plan: started_from_now(plan, as_planned(plan, 10)).replace(history={}), "carried forward"),
     ],
 )
 def test_a_plan_in_use_is_not_replaced(tmp_path, use, cause):
