@@ -10,15 +10,17 @@ from solver.search.front import Found, unbeaten
 from solver.search.parameters import JUDGING_WORK
 from solver.search.task import Task
 
-_DRAWS, _MOST_REPLAYS = Draws(0x5EA2C4, strata=16), 8_192
+_DRAWS, _MOST_REPLAYS, _WORK_FOR_A_MOVE = Draws(0x5EA2C4, strata=16), 8_192, 10
 
 
 class Judge:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, moves: int | None) -> None:
+        """A search that may try only a few `moves` spends little on comparing their results, too."""
         self.task, self.problem = task, task.timetable.problem
         self.schedules, self.costs = list[Choices](), np.empty((0, 2))
         self.rules = Rules(0.0, _DRAWS) if self.problem.counts_every_failure else Rules(0.0, _DRAWS, 1, keeps_plan=True)
-        count = np.clip(JUDGING_WORK // replay_work(self.problem), _DRAWS.strata, _MOST_REPLAYS)
+        self.work = min(max(_WORK_FOR_A_MOVE * (moves or JUDGING_WORK), JUDGING_WORK // 10), JUDGING_WORK)
+        count = np.clip(self.work // replay_work(self.problem), _DRAWS.strata, _MOST_REPLAYS)
         self._replays = range(int(count) & -_DRAWS.strata)
 
     def choose_urgency(self, choices: Choices) -> None:

@@ -19,7 +19,7 @@ from solver.search.cooling import Cooling
 from solver.search.front import Found
 from solver.search.judge import Judge
 from solver.search.moves import applicable
-from solver.search.parameters import COOLING, JUDGING_WORK, STOP, WORK_IN_A_ROUND
+from solver.search.parameters import COOLING, STOP, WORK_IN_A_ROUND
 from solver.search.run import Tick
 from solver.search.settings import SearchSettings
 from solver.search.state import Goal, scope_of
@@ -45,7 +45,7 @@ class ShopSearch:
         task.require_work()
         self.task, self.settings, self.limits, self.seeds = task, settings, limits, seeds
         self.evaluations, self.first_costs = 0, np.empty((0, 2))
-        self.judge, self.scope = Judge(task), scope_of(task)
+        self.judge, self.scope = Judge(task, limits.evaluations), scope_of(task)
         self.cooling, self.chains = Cooling.of(task, len(self.scope.movable)), list[Chain]()
         self._map: Callable[..., Iterator] = map
 
@@ -122,7 +122,7 @@ class ShopSearch:
                 self._offer(
                     [chain.choices for chain, outcome in zip(chains, outcomes, strict=True) if outcome.gain > 0]
                 )
-            elif is_last or spent - judged >= COOLING.work_between_judgings * JUDGING_WORK * (1.2 - progress):
+            elif is_last or spent - judged >= COOLING.work_between_judgings * self.judge.work * (1.2 - progress):
                 judged, _ = spent, self._offer([chain.choices for chain in chains])
             yield Tick()
         return spent

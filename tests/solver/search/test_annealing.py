@@ -111,3 +111,11 @@ def test_firm_jobs_and_all_that_they_wait_for_stay_as_they_are(seed):
     assert fixed.sum() >= 5
     assert timetable.start[fixed] == pytest.approx(plan.timetable.start[fixed])
     assert (timetable.machine[fixed] == plan.timetable.machine[fixed]).all()
+
+
+def test_a_running_job_whose_earlier_step_stands_behind_it_ends_the_critical_path():
+    plan = routed_plan({"A": [("Mill", 50), ("Mill", 60)]}, orders={"A": {"due": 10}}, costs={"late": 1})
+    row = {"id": "A-2", "machine": "Mill", "start": 0, "end": 60, "length": 60}
+    plan = plan.replace(past={"now": 30, "started": [row]})
+    _, timetable, outcome = walked(plan, 0, moves=50, only=Move.CLEAR_CRITICAL_PATH)
+    assert outcome.tried == 50 and timetable.start.tolist() == [60, 0]
