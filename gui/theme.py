@@ -170,6 +170,8 @@ QLineEdit[role="error"] {{ border: 1px solid {c.bad}; border-radius: 2px; paddin
 QFrame[role="offer"] {{ background: {c.window}; border-radius: 4px; }}
 QFrame[role="notice"] {{ background: {c.note_ground}; border-radius: 4px; }}
 QFrame[role="sheet"] {{ background: {c.ground}; }}
+QLineEdit[role="field"] {{ border: 1px solid {c.grid}; border-radius: 3px; padding: 2px; background: {c.stripe}; }}
+QLineEdit[role="field"]:focus {{ border-color: {c.accent}; background: {c.ground}; }}
 QFrame[role="card"] {{ background: {c.ground}; border: 1px solid {c.grid}; border-radius: 6px; margin: 1px; }}
 QFrame[role="picked"] {{ background: {c.ground}; border: 2px solid {c.accent}; border-radius: 6px; }}
 QRadioButton::indicator:unchecked, QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{

@@ -112,6 +112,9 @@ class Gantt(QWidget):
         self.picked = self.picked._replace(job=job, part=part)
         if self.scene and not self._press and (found := self.scene.find(job)):
             lane = self.scene.lanes[found[0]]
+            if self.trail and self.trail.steps:  # as many of its order's lanes as fit, and its own for certain
+                for pick in (max, min):
+                    self.reveal_machine(self.scene.lanes[pick(step.bar[0] for step in self.trail.steps)].machine)
             self.reveal_machine(lane.machine)
             if self._zoomed:
                 self._reveal_span(*(self.trail.span if self.trail else [float(lane.times.start[found[1]])] * 2))

@@ -88,7 +88,9 @@ def _paint_wait(canvas: Canvas, layout: GanttLayout, wait: Wait, y: float) -> No
     right = min(float(layout.pixels(wait.until)), layout.plot.right())
     span = span_text(layout.scene.problem, wait.until - wait.since)
     whole = in_reading_order(_WORDS.get(wait.cause.kind, "waits {span}").format(span=span, name=wait.cause.name))
-    if text := canvas.first_that_fits((whole, span), right - left - 12):
+    if text := canvas.first_that_fits(
+        (whole, span, span.replace("hours", "h").replace("minutes", "min")), right - left - 8
+    ):
         box = QRectF(0, 0, canvas.metrics.horizontalAdvance(text) + 10, 14)
         box.moveCenter(QPointF((left + right) / 2, y))
         canvas.painter.setPen(Qt.PenStyle.NoPen)

@@ -39,8 +39,9 @@ class Headline(QWidget):
         elif due:
             self.words.setText(f"{due - late - at_risk:,} of {counted(due, 'order')} on time")
         elif count:
-            end = standing.formats.moment(standing.timetable.order_end.max())
-            self.words.setText(f"{counted(count, 'order')}, finished by {end}")
+            formats, end = standing.formats, float(standing.timetable.order_end.max())
+            when = f"by {formats.moment(end)}" if formats.clock else f"in {formats.hours(end)}"
+            self.words.setText(f"{counted(count, 'order')}, finished {when}")
         else:
             self.words.setText("No orders yet")
         for chip, number, word in ((self.at_risk, at_risk, "at risk"), (self.late, late, "late")):

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QStackedLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QStackedLayout, QWidget
 
 from gui.actions import Actions, action_button
-from gui.formats import Formats, date_entry, tip
+from gui.formats import Formats, date_entry
 from gui.panels.clipboard import pasted_rows
 from gui.panels.form import Entry
 from gui.panels.routing_table import RoutingModel, RoutingTable
@@ -52,9 +52,8 @@ class OrderPanel(QFrame):
         self._shown = ""
         self.entries = {key: Entry() for key in _FIELDS}
         self.steps = RoutingModel(self.document.plan)
-        self.table, self.outlook, self.fault = RoutingTable(self.steps), label(wrap=False), label(role="error")
-        self.outlook.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.fault.hide()
+        self.table, self.outlook, self.fault = RoutingTable(self.steps), label(), label(role="error")
+        self._complain(None)
         self._arrange(actions)
         for key, entry in self.entries.items():
             entry.editingFinished.connect(partial(self._take_field, key))
@@ -86,6 +85,8 @@ class OrderPanel(QFrame):
         editor, empty, invitation = QWidget(), QWidget(), label(_INVITATION, "hint")
         editor.setLayout(layout := column(grid, self.outlook, self.fault, self.table, margin=6))
         layout.setSpacing(4)
+        layout.setStretchFactor(self.table, 1)
+        self.table.setMinimumHeight(70)
         invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         empty.setLayout(column(None, invitation, row(None, action_button(actions.new_order), None), None, margin=20))
         self.faces = QStackedLayout(self)
@@ -148,7 +149,6 @@ class OrderPanel(QFrame):
         else:
             text, role = standing.outlook(index), "hint"
         say(self.outlook, text, role)
-        self.outlook.setToolTip(tip(text))
 
     def _take_field(self, key: str) -> None:
         entry, order = self.entries[key], self.order
@@ -262,7 +262,7 @@ class OrderPanel(QFrame):
     def _complain(self, cause: str | None, entry: Entry | None = None) -> None:
         say(self.fault, f"{sentence(cause)} Nothing was changed." if cause else "")
         for each in self.entries.values():
-            set_role(each, "error" if each is entry else "")
+            set_role(each, "error" if each is entry else "field")
 
     def _select_step(self, current: QModelIndex) -> None:
         if self.table.hasFocus() and 0 <= current.row() < len(self.steps.jobs):

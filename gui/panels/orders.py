@@ -79,8 +79,7 @@ class _OrderDelegate(QStyledItemDelegate):
         listing, palette, box, line = self.rows.listing, colours(), option.rect, index.row()
         order, shown = listing.orders[line], listing.columns[place := index.column()]
         concern, inner = listing.standing.concern(order), box.adjusted(5, 0, -3, -1)
-        if order in self.rows.found:
-            painter.fillRect(box, QColor(palette.found))
+        painter.fillRect(box, QColor(palette.found if order in self.rows.found else palette.ground))
         if line == self.table.currentIndex().row():
             painter.fillRect(box, translucent(palette.accent, 0.2))
             painter.fillRect(box.left(), box.top(), 3 * (not place), box.height(), QColor(palette.accent))

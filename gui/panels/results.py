@@ -3,6 +3,7 @@
 import math
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
 
 from gui.charts.convergence import ConvergenceChart
@@ -17,7 +18,8 @@ from gui.wording import figures as wording
 from gui.wording import services as service_wording
 from solver.search.settings import ALGORITHMS
 
-_LOWEST_CHART, _LOWEST_HINT = 138, 36
+#: Where the tab is low, the charts leave only so much to the figures and the first words, and the rest scrolls.
+_LOWEST_CHART, _ROOMY_CHART, _LOWEST_HINT, _ROOM_FOR_WORDS = 138, 260, 36, 100
 _MONEY = ("Operating cost", "Expected recovery", "Total")
 
 
@@ -81,6 +83,10 @@ class ResultsPanel(QScrollArea):
         for signal in (*signals, self.overlay.toggled):
             signal.connect(self.refresh)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_the_stage()
+
     def _take_recommended(self) -> None:
         if front := self.document.plan.front:
             self.optimiser.pick(front.recommended)
@@ -105,7 +111,8 @@ class ResultsPanel(QScrollArea):
         running = self.optimiser.running
         charted = running or self._has_a_choice
         self.convergence.setVisible(charted)
-        self.stage.setMinimumHeight(_LOWEST_CHART if charted else _LOWEST_HINT)
+        roomy = min(max(self.height() - _ROOM_FOR_WORDS, _LOWEST_CHART), _ROOMY_CHART)
+        self.stage.setMinimumHeight(roomy if charted else _LOWEST_HINT)
         self.story.setVisible(bool(self.document.plan.jobs) and not running)
         for part in (self.figures, self.offers):
             part.setVisible(not running)

@@ -83,7 +83,7 @@ def test_copy_and_paste_as_a_spreadsheet_does(desk):
     select(desk, ("=A1", "id"), ("B", "price"))
     desk.press("Ctrl+C")
     copied = QApplication.clipboard().text()
-    assert copied == "'=A1\t0.333333333333\t\t\nB\t60\t20\t6\n"
+    assert copied == "'=A1\t0.333333333333\t\t\t\nB\t60\t\t20\t6\n"
     desk.press("Ctrl+V")
     assert not desk.document.modified
 
@@ -104,7 +104,7 @@ def test_copy_and_paste_as_a_spreadsheet_does(desk):
 
 def test_the_table_shows_the_columns_in_use_and_offers_the_rest(desk):
     desk.start(plan_of({"duration": 5, "family": "steel"}))
-    assert desk.table.shown_keys == ["id", "duration", "saved", "price", "family"]
+    assert desk.table.shown_keys == ["id", "duration", "due", "family"]
     desk.window.jobs.columns.aboutToShow.emit()
     next(action for action in desk.window.jobs.columns.actions() if action.text() == "Weight").trigger()
     assert desk.table.shown_keys[-1] == "weight"
