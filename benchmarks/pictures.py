@@ -17,13 +17,17 @@ from window import Bench, new_users_window
 from gui.dialogs.failure_log import FailureLogDialog
 from gui.dialogs.import_jobs import ImportDialog
 from gui.state.incident import Facts
-from solver import Plan
+from gui.state.local_plan import local_plan
+from solver import Plan, load_plan
+from solver.plan.floor.new_orders import known_routings
 
 IMAGES = PLANS.parents[1] / "docs" / "images"
-#: In minutes on the example's clock: one that the buffers take up, and one that calls for a choice.
-SHORT_STOP, LONG_STOP = Facts(1_680), Facts(300, repair=720)
-FRAME_MS = 60
-NEW_ORDER = {"duration": "5 h", "family": "steel"}
+#: A stop of Lathe 1 in the example shop, in minutes on its clock.
+STOP = Facts(150, repair=300, machine=1)
+FRAME_MS = 80
+NEW_ORDER = {"like": "HS-340", "quantity": "24", "customer": "Norvik"}
+#: The orders of the example that the pictured export has.
+EXPORTED = 30
 
 
 def picture(widget: QWidget) -> Image.Image:
@@ -43,15 +47,21 @@ def film_recovery(bench: Bench) -> None:
     first.save(IMAGES / "recovery.gif", save_all=True, append_images=rest, duration=durations, loop=0)
 
 
-def next_export(plan: Plan) -> list[str]:
-    """The first jobs are done, one takes longer, and three are new."""
-    done = plan.lanes[0].ids[:7]
-    rows = ["Order,Description,Customer,Qty,Duration (min),Family,Due date"]
-    for index, job in enumerate(job for job in plan.jobs if job.id not in done):
-        cells = [job.id, job.name, job.details["Customer"], f"{job.quantity:g}", job.duration + 30 * (index == 0)]
-        rows.append(",".join(map(str, [*cells, job.family, str(job.due).replace("T", " ")])))
-    new = ["Cam plate,Pump works,20,140,steel", "Spacer,Own stock,80,70,brass", "Yoke,Gearbox shop,12,185,steel"]
-    return rows + [f"WO-{4125 + index},{row},2027-03-05 14:00" for index, row in enumerate(new)]
+def routed_export(plan: Plan) -> list[str]:
+    """Open orders as an ERP system lists them, with a row for each operation."""
+    rows = [
+        "Work Order,Op,Customer,Part No,Operation,Work Center,Order Qty,Setup (h),Run Time per Piece (min),Outside Days,Due Date"
+    ]
+    suppliers = {machine.name for machine in plan.machines if machine.unlimited}
+    for order, jobs in list(known_routings(plan))[:EXPORTED]:
+        assert order.quantity
+        for job in jobs:
+            assert job.machines
+            times = [f"{(job.setup or 0) / 60:.2f}", f"{job.duration / order.quantity:.2f}", ""]
+            times = ["", "", f"{job.duration / 480:g}"] if job.machines[0] in suppliers else times
+            about = [order.id, f"{job.step:g}", order.customer, order.part, job.name, job.machines[0]]
+            rows.append(",".join([*about, f"{order.quantity:g}", *times, str(order.due)]))
+    return rows
 
 
 def stop_log(plan: Plan) -> list[str]:
@@ -68,12 +78,18 @@ def stop_log(plan: Plan) -> list[str]:
 
 
 def picture_dialogs(bench: Bench, folder: Path) -> None:
-    plan = bench.document.plan
-    for name, kind, rows in (("import", ImportDialog, next_export), ("failure-log", FailureLogDialog, stop_log)):
-        (path := folder / f"{rows.__name__.replace('_', ' ')}.csv").write_text("\n".join(rows(plan)))
+    mill = load_plan(EXAMPLES / "small-shop.matchup")
+    for name, kind, plan, file, rows in (
+        ("import", ImportDialog, local_plan(), "open orders", routed_export(bench.document.plan)),
+        ("failure-log", FailureLogDialog, mill, "stop log", stop_log(mill)),
+    ):
+        (path := folder / f"{file}.csv").write_text("\n".join(rows))
         dialog = kind(plan, path, bench.window)
         dialog.show()
-        bench.wait(lambda dialog=dialog: not dialog.busy and dialog.ok.isEnabled())
+        bench.wait(lambda dialog=dialog: not dialog.busy)
+        while not dialog.ok.isEnabled():  # it asks about a doubt, and takes the answer that it proposes
+            dialog.banner.buttons[0].click()
+            bench.wait(lambda dialog=dialog: not dialog.busy)
         picture(dialog).save(IMAGES / f"{name}.png", optimize=True)
         dialog.reject()
 
@@ -94,12 +110,21 @@ def main() -> None:
         def take(name: str) -> None:
             bench.settle()
             window.status.clearMessage()
+            window.setFocus()
             bench.settle()  # for the layout
             picture(window).save(IMAGES / f"{name}.png", optimize=True)
 
-        window.files.open_example(EXAMPLES / "small-shop.matchup")
-        window.commands.optimise.trigger()
+        window.files.open_example(EXAMPLES / "paper-50.matchup")
+        take("paper")
+        window.files.open_example(EXAMPLES / "machine-shop.matchup")
         take("window")
+        orders = window.orders.rows.listing
+        window.orders.table.selectRow(max(range(6), key=lambda row: orders.steps(orders.orders[row]).ahead))
+        window.reveal(window.order)
+        take("order")
+        window.document.select("")
+        window.reveal(window.load)
+        take("load")
         picture_sheet(bench, folder)
         picture_dialogs(bench, folder)
         window.commands.promise.trigger()
@@ -108,14 +133,11 @@ def main() -> None:
         bench.wait(lambda: not window.workspace.enquiry.busy)
         take("promise")
         window.workspace.enquiry.end()
-        incident.begin(SHORT_STOP)
-        incident.keep_choice()
+        window.document.select_machine(STOP.machine)
+        incident.begin(STOP)
+        window.workspace.playback.seek(STOP.at)
         bench.settle()
         film_recovery(bench)
-        incident.begin(LONG_STOP)
-        window.workspace.playback.seek(LONG_STOP.at)
-        bench.settle()
-        window.timeline.animation.setCurrentTime(window.timeline.animation.duration())
         take("breakdown")
 
 

@@ -50,6 +50,8 @@ from solver.model.flow import machines_in_flow
 #: The size at the first start, and what the system's title bar and border may add to it.
 _ROOMY, _FRAME = QSize(1440, 860), QSize(4, 48)
 _SMALLEST = QSize(960, 520)
+#: Enough for five dates, and for the customers whom each endangers.
+_FOR_A_PROMISE = QSize(570, 270)
 
 
 class MainWindow(QMainWindow):
@@ -115,6 +117,7 @@ class MainWindow(QMainWindow):
             (self.right, self.search, "Search"),
         ):
             tabs.addTab(panel, title)
+        self.promise.setMinimumSize(_FOR_A_PROMISE)
         self.left.setCornerWidget(corner := QWidget())
         corner.setLayout(row(self.find_bar, adding := tool_bar(actions.new_order, size=16)))
         adding.setStyleSheet("QToolBar { padding: 0 }")

@@ -202,6 +202,10 @@ QHeaderView::section {{
 }}
 QHeaderView::section:vertical, QTableCornerButton::section {{ background: {c.ground}; border: none; }}
 QTableView {{ border: 1px solid {c.grid}; gridline-color: {c.grid}; }}
+QSlider::groove:horizontal {{ height: 4px; border-radius: 2px; background: {c.grid}; }}
+QSlider::sub-page:horizontal {{ border-radius: 2px; background: {c.accent}; }}
+QSlider::handle:horizontal {{ width: 12px; margin: -4px 0; border-radius: 6px; background: {c.accent}; }}
+QSlider::handle:horizontal:focus {{ background: {c.ink}; }}
 QSplitter::handle {{ background: {c.window}; }}
 QSplitter::handle:hover {{ background: {c.grid}; }}
 QToolBar {{ border: none; spacing: 3px; padding: 2px; }}

@@ -40,6 +40,7 @@ class FrontChart(pg.PlotWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent, plotItem=new_plot())
+        self.plotItem.layout.setContentsMargins(0, 7, 0, 0)  # for the label of the top tick
         self.view = FrontView()
         self._palette: Colours | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

@@ -51,8 +51,9 @@ def _days(canvas: Canvas, layout: GanttLayout, days: list[tuple[Tick, float]]) -
     for (tick, x), left, room in zip(days, lefts, rooms, strict=True):
         text = tick.text
         if every:
-            names_month = in_full or tick.opens_month or free < plot.left()
-            text = canvas.first_that_fits([tick.text] * names_month + [*tick.shorter[not names_month :]], room + 3)
+            names_month = tick.opens_month or free < plot.left()
+            texts = [tick.text] * (in_full or names_month) + [*tick.shorter[not names_month :]]
+            text = canvas.first_that_fits(texts[: -1 if x < plot.left() else None], room + 3)
         elif left < free or left + width_of(text) > plot.right() or (x < plot.left() and width_of(text) > room):
             continue
         if text:

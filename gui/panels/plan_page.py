@@ -57,7 +57,8 @@ class PlanPage(QWidget):
 
     def _heed_the_front_tab(self) -> None:
         """A large tab that is out of sight must not take room from the others."""
-        needed = self.right.currentWidget().minimumSizeHint() + QSize(4, 30)
+        front = self.right.currentWidget()
+        needed = front.minimumSizeHint().expandedTo(front.minimumSize()) + QSize(4, 30)
         self.right.setMinimumSize(needed.expandedTo(_SMALLEST_TABS).boundedTo(_MOST_CLAIMED))
         self._divide_height()
 

@@ -183,13 +183,13 @@ def _worst_lateness(timetable: Timetable) -> str:
 def next_step(plan: Plan) -> str:
     """What stands in the place of the chart of schedules."""
     if not plan.jobs:
-        return "Once there are jobs, Optimise finds their best order."
+        return "Once there are jobs, Optimise finds their best schedule."
     if plan.problem.can_fail:
         return "Press Optimise (F5) to find the best schedules."
     if not plan.front_is_current:
-        return "Press Optimise (F5) to find the best order."
+        return "Press Optimise (F5) to find the best schedule."
     return (
-        "Press Sheet for the operator's list.\n"
+        "Press Print for the schedule, or Sheet for the operator's list.\n"
         f"To plan for breakdowns, say under Shop how {'each' if len(plan.machines) > 1 else 'the'} "
         "machine fails."
     )

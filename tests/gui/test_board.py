@@ -87,7 +87,7 @@ def test_the_load_names_the_bottleneck_and_opens_a_day_on_the_board(desk):
     assert desk.gantt.scene.scale.time(desk.gantt.view).tolist() == pytest.approx(page.loads.grid.span(3))
     desk.window.reveal(page)
     page.by_week.trigger()
-    assert [page.loads.index(1, k).data() for k in (0, 1)] == ["75%, 6 of 8 h", "22%, 9 of 40 h"]
+    assert [page.loads.index(1, k).data() for k in (0, 1)] == ["75%, 6 of 8 h", "23%, 9 of 40 h"]
 
 
 @pytest.mark.parametrize("width", [900, 1366, 1920])

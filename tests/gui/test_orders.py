@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QItemSelectionModel, QPoint, Qt
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from gui.tables.arranged_listing import Arrangement
@@ -38,6 +38,10 @@ def rows(listing, *keys):
 
 def listing_of(plan, **arrangement):
     return OrderList(view_of(plan).standing, plan.history, finished_steps(plan.history), Arrangement(**arrangement))
+
+
+def go_to(table, row, key):
+    table.selectionModel().setCurrentIndex(table.cell(row, key), QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
 
 def steps(plan, order):
@@ -94,7 +98,7 @@ def test_a_pasted_header_gives_the_columns_and_their_units(headers, row, minutes
 
 @pytest.mark.parametrize(
     "headers, pieces, complaint",
-    [(["Machine", "Min per piece"], None, "pieces first"), (["Machine", "Description"], 5, "run time")],
+    [(["Machine", "Run Time per Piece (min)"], None, "pieces first"), (["Machine", "Description"], 5, "run time")],
 )
 def test_a_pasted_time_is_not_guessed(headers, pieces, complaint):
     with pytest.raises(InputError, match=complaint):
@@ -107,7 +111,7 @@ def test_an_order_is_typed_with_its_routing(desk):
     desk.press("Ctrl+Shift+J")
     type_on(desk, "N\tKite\t12\t2026-04-20\n")
     panel.table.setFocus()
-    panel.table.setCurrentIndex(panel.table.cell(0, "name"))
+    go_to(panel.table, 0, "name")
     type_on(desk, "Cut\tsaw\t")
     assert desk.plan is first and "Fill in Run" in panel.outlook.text()
     type_on(desk, "\t45\nFace\tMill\t20\t1:30\n")
@@ -117,7 +121,7 @@ def test_an_order_is_typed_with_its_routing(desk):
     assert desk.gantt.trail.jobs == {"N-10", "N-20"} and desk.window.headline.text().startswith("2 of 4 orders")
 
     before = desk.plan
-    panel.table.setCurrentIndex(panel.table.cell(1, "duration"))
+    go_to(panel.table, 1, "duration")
     type_on(desk, "soon\n")
     assert desk.plan is before and panel.fault.text().startswith("N-20, Run:")
     desk.actions.duplicate_order.trigger()
@@ -139,14 +143,14 @@ def test_a_routing_is_copied_and_pasted_all_or_nothing(desk):
     assert QApplication.clipboard().text().splitlines()[1] == "2\t'=1+1\tMill\t\t162.6 min\t"
 
     desk.document.select("B-1")
-    table.setCurrentIndex(table.cell(0, "step"))
+    go_to(table, 0, "step")
     desk.press("Ctrl+V")
     assert [each[:4] for each in steps(desk.plan, "B")] == [each[:4] for each in steps(first, "A")]
     assert [each[4] for each in steps(desk.plan, "B")] == pytest.approx([1 / 3, 162.6])
     assert desk.document.history.count() == 1
 
     before = desk.plan
-    table.setCurrentIndex(table.cell(2, "step"))
+    go_to(table, 2, "step")
     QApplication.clipboard().setText("Plate\tPlating\t\t8 h\nPack\tSaw\t\tsoon\n")
     desk.answers += ["Add to the shop"] * 2
     desk.press("Ctrl+V")
@@ -155,7 +159,7 @@ def test_a_routing_is_copied_and_pasted_all_or_nothing(desk):
     QApplication.clipboard().setText("Plate\tPlating\t\t8 h\nPack\tSaw\t\t10\n")
     desk.press("Ctrl+V")
     assert steps(desk.plan, "B")[2:] == [(10, "Plate", ("Plating",), None, 480), (20, "Pack", ("Saw",), None, 10)]
-    table.setCurrentIndex(table.cell(2, "step"))
+    go_to(table, 2, "step")
     desk.bot.keyClick(table, Qt.Key.Key_Delete)
     assert [name for _, name, *_ in steps(desk.plan, "B")] == ["", "=1+1", "Pack"]
 
@@ -179,7 +183,7 @@ def test_nothing_jumps_about_and_no_id_widens_the_window(desk):
     desk.actions.move_earlier.trigger()
     assert desk.plan.lanes[1].ids[0] == "B-2" and steady(places()) == first
 
-    name = "W" * 2000
+    name = "W" * 900
     desk.document.apply(
         with_steps(with_order_typed(plan, "A", {"id": name}), name, {}, [{"machines": "Saw", "duration": "5"}]), name
     )

@@ -194,7 +194,7 @@ def test_two_days_in_a_row_without_retyping(desk):
 def test_a_machine_that_never_fails_gets_words_for_a_chart_of_one_point(desk):
     results = desk.window.results
     desk.start(plan_of(30, 20, 10))
-    assert "best order" in results.empty.text()
+    assert "best schedule" in results.empty.text()
     desk.optimise()
     assert not results.front.isVisible() and results.words.isVisible()
     assert results.empty.isVisible() and "how the machine fails" in results.empty.text()
