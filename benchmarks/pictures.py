@@ -49,9 +49,8 @@ def film_recovery(bench: Bench) -> None:
 
 def routed_export(plan: Plan) -> list[str]:
     """Open orders as an ERP system lists them, with a row for each operation."""
-    rows = [
-        "Work Order,Op,Customer,Part No,Operation,Work Center,Order Qty,Setup (h),Run Time per Piece (min),Outside Days,Due Date"
-    ]
+    times = ["Setup (h)", "Run Time per Piece (min)", "Outside Days"]
+    rows = [",".join(["Work Order,Op,Customer,Part No,Operation,Work Center,Order Qty", *times, "Due Date"])]
     suppliers = {machine.name for machine in plan.machines if machine.unlimited}
     for order, jobs in list(known_routings(plan))[:EXPORTED]:
         assert order.quantity

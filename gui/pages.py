@@ -36,7 +36,8 @@ class Pages(QWidget):
         switch.setToolTip(f"{title} ({keys.toString(QKeySequence.SequenceFormat.NativeText)})")
         switch.triggered.connect(lambda: self.stack.setCurrentWidget(page))
         self._pictures[switch] = picture
-        button = QToolButton(iconSize=QSize(22, 22), toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        button.setIconSize(QSize(22, 22))
         button.setDefaultAction(switch)
         button.setAccessibleName(title)
         button.setFixedWidth(_RAIL_WIDTH - 6)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gui.formats import counted
 from gui.tables.arranged_listing import Arrangement, natural
+from gui.tables.dispatch import detail_names
 from gui.tables.standing import Standing
 from solver.engine.waits import span_text
 from solver.model.history import History
@@ -140,7 +141,6 @@ class OrderList:
 
 
 def _what_is_known(problem: Problem) -> set[str]:
-    known = {key.casefold() for each in (*problem.orders, *problem.jobs) for key in each.details}
-    known -= {"steps"}
+    known = {name.casefold() for name in problem.worked_out(detail_names)} & {"customer", "part"}
     known |= {"part"} if any(order.name for order in problem.routing.orders) else set()
     return known | ({"steps"} if problem.routing.has_links else set())

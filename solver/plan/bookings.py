@@ -12,6 +12,7 @@ from solver.model.hours import Hours
 from solver.model.units import convert
 
 Period = Literal["day", "week"]
+Kind = Literal["centre", "crew", "unlimited"]
 
 MOST_PERIODS = 370
 #: Without a calendar, a day and a week have so many working hours.
@@ -24,7 +25,7 @@ class Booking(NamedTuple):
     """Of a work centre or a crew. The arrays have an entry for each period, in the plan's unit."""
 
     name: str
-    kind: Literal["centre", "crew", "unlimited"]
+    kind: Kind
     #: Its machines or, for a crew, those that it sets up; and how many machines or people it has.
     machines: tuple[int, ...]
     size: int
@@ -59,12 +60,12 @@ def bookings(timetable: Timetable, edges: np.ndarray) -> list[Booking]:
     for machine in machines_in_flow(problem):
         centres.setdefault((problem.machines[machine].centre, lanes[machine].unlimited), []).append(machine)
 
-    def booking(name: str, kind: str, machines: list[int], size: int, done: np.ndarray, had: np.ndarray) -> Booking:
+    def booking(name: str, kind: Kind, machines: list[int], size: int, done: np.ndarray, had: np.ndarray) -> Booking:
         """`done` and `had` are the running totals of work and of capacity at `times`."""
         count = len(edges)
         work, covered = float(done[-1] - done[count]), had[count:] - had[count]
-        until = float(probes[min(np.searchsorted(covered, work * (1 - 1e-9)), _PROBES - 1)])
-        return Booking(name, kind, tuple(machines), size, np.diff(done[:count]), np.diff(had[:count]), work, until)  # type: ignore[arg-type]
+        until = float(probes[min(int(np.searchsorted(covered, work * (1 - 1e-9))), _PROBES - 1)])
+        return Booking(name, kind, tuple(machines), size, np.diff(done[:count]), np.diff(had[:count]), work, until)
 
     found = []
     for (name, unlimited), machines in centres.items():
