@@ -74,7 +74,7 @@ class MainWindow(QMainWindow):
         self.load = LoadPage(document)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser, workspace.compilation)
-        self._chances_shown = False
+        self._chances_shown, self._empty = False, True
         self._arrange()
 
         charts: dict[str, Any] = {
@@ -165,6 +165,7 @@ class MainWindow(QMainWindow):
         document.changed.connect(lambda: self.reveal(self.pages))
         self.pages.switches.triggered.connect(lambda: self.reveal(self.pages))
         document.replaced.connect(self._show_first_tabs)
+        document.changed.connect(self._greet_the_first_jobs)
         document.replaced.connect(self.status.clearMessage)
         incident.shown.connect(self._show_recovery)
         incident.advised.connect(self._show_advised)
@@ -192,6 +193,7 @@ class MainWindow(QMainWindow):
         actions.copy.triggered.connect(self._copy)
         actions.paste.triggered.connect(self._paste)
         self.orders.picked.connect(self._show_order)
+        self.order.attention_wanted.connect(lambda: self.reveal(self.order))
         self.load.opened.connect(self._show_period)
         actions.stop.triggered.connect(self.status.stop_search)
         actions.add_job.triggered.connect(lambda: self.reveal(self.jobs))
@@ -346,8 +348,16 @@ class MainWindow(QMainWindow):
             else self.jobs
         )
         self.reveal(self.results)
-        if not plan.jobs:
+        self._empty = not plan.jobs
+        if self._empty:
             self.jobs.table.setFocus()
+
+    def _greet_the_first_jobs(self) -> None:
+        """An import into an empty plan shows what opening that plan would."""
+        plan = self.document.plan
+        if self._empty and plan.jobs:
+            self.left.setCurrentWidget(self.orders if plan.orders else self.jobs)
+        self._empty = not plan.jobs
 
     def _show_search(self) -> None:
         """Tabs change as a search starts, which is the user's doing, and never as it ends."""

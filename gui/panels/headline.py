@@ -47,4 +47,6 @@ class Headline(QWidget):
         for chip, number, word in ((self.at_risk, at_risk, "at risk"), (self.late, late, "late")):
             chip.setText(f"{number:,} {word}")
             chip.setVisible(bool(number) and not trial)
-        say(self.remark, f"{count - due:,} more without a due date" * (0 < due < count))
+        waiting = due and standing.replayed and not standing.safe_end
+        undated = f"{count - due:,} more without a due date" * (0 < due < count)
+        say(self.remark, "Working out which are at risk…" if waiting else undated)

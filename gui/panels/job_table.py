@@ -18,14 +18,15 @@ from PySide6.QtWidgets import (
     QApplication,
     QLineEdit,
     QStyle,
-    QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
     QWidget,
 )
 
 from gui.item_views import Index
+from gui.panels.clipboard import pasted_rows
 from gui.panels.job_model import JobModel
+from gui.panels.typed_table import Hint, TypedTable, TypingDelegate
 from gui.state.document import Document
 from gui.tables.job_columns import column_of
 from gui.tables.job_edits import CellErrors, with_cells
@@ -35,7 +36,6 @@ from gui.wording.figures import sentence
 from solver.model.data import InputError
 
 _MOST_FAULTS_SHOWN = 8
-_Hint = QStyledItemDelegate.EndEditHint
 
 
 def style_table(table: QTableView) -> None:
@@ -55,20 +55,15 @@ def _is_typing(event: QKeyEvent) -> bool:
     return bool(event.text().strip()) and event.text().isprintable() and not is_command
 
 
-class _CellDelegate(QStyledItemDelegate):
+class _CellDelegate(TypingDelegate):
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         """Only a selected cell takes what is typed, so no other gets the frame of the focus."""
         super().initStyleOption(option, index)
         if not option.state & QStyle.StateFlag.State_Selected:
             option.state &= ~QStyle.StateFlag.State_HasFocus
 
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """Qt calls this at every change of the plan, such as the end of a search. What is half typed stays."""
-        if not (isinstance(editor, QLineEdit) and editor.isModified()):
-            super().setEditorData(editor, index)
 
-
-class JobTable(QTableView):
+class JobTable(TypedTable):
     import_wanted = Signal(str)  # pasted text that is a table of its own
     add_wanted = Signal()  # a job at the end, with its id open for typing
     delete_wanted = Signal()
@@ -91,7 +86,6 @@ class JobTable(QTableView):
         self._fade = QTimer(self, singleShot=True, interval=15_000)
         for signal in (self._fade.timeout, self.pressed, document.changed):
             signal.connect(self.bubble.hide)
-        self._refused = False
         self.jobs.refused.connect(self.explain)
         document.selected.connect(self.show_job)
 
@@ -112,32 +106,21 @@ class JobTable(QTableView):
     def cell(self, job: str, key: str) -> QModelIndex:
         return self.jobs.index(self.jobs.ids.index(job), [each.key for each in self.jobs.columns].index(key))
 
-    def end_typing(self, commit: bool) -> None:
-        """Close the cell that is being edited, if any is."""
-        if editor := self.indexWidget(self.currentIndex()):
-            if commit:
-                self.commitData(editor)
-            self.closeEditor(editor, _Hint.NoHint)
-
-    def commitData(self, editor: QWidget) -> None:
-        self._refused = False
-        super().commitData(editor)
-
-    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+    def closeEditor(self, editor: QWidget, hint: Hint) -> None:
         """Enter goes down and Tab across. Past the last job, what is typed next begins a new one."""
-        enter, tab, index = hint == _Hint.SubmitModelCache, hint == _Hint.EditNextItem, self.currentIndex()
+        enter, tab, index = hint == Hint.SubmitModelCache, hint == Hint.EditNextItem, self.currentIndex()
         if not ((enter or tab) and index.isValid()):
             super().closeEditor(editor, hint)
             return
         key, is_last = self.jobs.columns[index.column()].key, index.row() == len(self.jobs.ids) - 1
-        if self._refused:
-            super().closeEditor(editor, _Hint.NoHint)
+        if self.refused:
+            super().closeEditor(editor, Hint.NoHint)
         elif is_last and key == "id":  # the duration is still to come
-            super().closeEditor(editor, _Hint.NoHint)
+            super().closeEditor(editor, Hint.NoHint)
             self.setCurrentIndex(self.cell(self.jobs.ids[-1], "duration" if enter else self.shown_keys[1]))
             self.edit(self.currentIndex())
         elif is_last and (enter or key == self.shown_keys[-1]):
-            super().closeEditor(editor, _Hint.NoHint)
+            super().closeEditor(editor, Hint.NoHint)
             self.clearSelection()
             self.document.select("")
         else:
@@ -180,7 +163,7 @@ class JobTable(QTableView):
 
     def explain(self, error: InputError) -> None:
         """Say beside the cell why its text was not taken."""
-        self._refused = True
+        self.refused = True
         cells, index = error.cells if isinstance(error, CellErrors) else [], self.currentIndex()
         lines = [f"{job}, {column_of(key).label(self.jobs.formats)}: {cause}." for job, key, cause in cells]
         if len(cells) > _MOST_FAULTS_SHOWN:
@@ -238,20 +221,13 @@ class JobTable(QTableView):
 
     def paste(self) -> None:
         """From the current cell on, with new jobs for rows past the end. One value fills the selection."""
-        from solver.files.export import unguarded
         from solver.files.job_import import looks_like_header
 
-        text = QApplication.clipboard().text()
         try:
-            rows = [
-                [unguarded(cell) for cell in cells] or [""]
-                for cells in csv.reader(io.StringIO(text, newline=""), "excel-tab")
-            ]
-        except csv.Error as error:
-            self.explain(InputError(f"the clipboard does not hold a table ({error})"))
+            rows = pasted_rows()
+        except InputError as error:
+            self.explain(error)
             return
-        while len(rows) > 1 and not any(rows[-1]):
-            rows.pop()
         if not rows:
             return
         current = self.currentIndex()
@@ -262,7 +238,7 @@ class JobTable(QTableView):
         if len(rows) == width == 1 and current.isValid():
             self._type_over("Paste", self._selected_cells(rows[0][0]))
         elif not self.jobs.ids or (width > 1 and looks_like_header(rows[0])):
-            self.import_wanted.emit(text)
+            self.import_wanted.emit(QApplication.clipboard().text())
         elif width > len(keys):
             self.explain(InputError(f"the clipboard has {width} columns, and there is room for {len(keys)} from here"))
         elif adds and "duration" not in keys[:width]:

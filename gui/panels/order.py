@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QStackedLayout, QWidget
 
 from gui.actions import Actions, action_button
-from gui.formats import Formats, date_entry
+from gui.formats import Formats, date_entry, tip
 from gui.panels.clipboard import pasted_rows
 from gui.panels.form import Entry
 from gui.panels.routing_table import RoutingModel, RoutingTable
@@ -25,6 +25,7 @@ from solver.model.data import InputError
 from solver.model.order import Order
 from solver.plan.document import Plan
 from solver.plan.edits.editing import without_jobs
+from solver.plan.floor.new_orders import taken_ids
 
 #: By its key in the job table: the title, and the line and the place that it has here.
 _FIELDS = {
@@ -36,11 +37,18 @@ _FIELDS = {
     "name": ("Name", 1, 1),
     "release": ("Material comes", 1, 3),
 }
+_TIPS = {
+    "quantity": "For the sheets. The run times are for all the pieces, and do not follow this number.",
+    "due": "A date alone means the end of that day.",
+    "release": "No step of the order starts before this.",
+}
 _INVITATION = "Select an order in the list or on the board to see its routing, and to change it."
 
 
 class OrderPanel(QFrame):
-    """A new order is a draft until it has its first step."""
+    """A new order is a draft until it has its first step. One that is left comes back with New order."""
+
+    attention_wanted = Signal()  # for a refusal
 
     def __init__(self, workspace: Workspace, actions: Actions) -> None:
         super().__init__()
@@ -48,6 +56,7 @@ class OrderPanel(QFrame):
         self.document, self.selection = workspace.document, workspace.selection
         self._standing: Standing | None = None
         self._new: Order | None = None
+        self._left: Order | None = None
         self._drafts = defaultdict[str, dict[str, str]](dict)  # by order, the cells of the step that is being typed
         self._shown = ""
         self.entries = {key: Entry() for key in _FIELDS}
@@ -75,6 +84,7 @@ class OrderPanel(QFrame):
         grid.setVerticalSpacing(3)
         for key, (title, line, place) in _FIELDS.items():
             self.entries[key].setAccessibleName(title)
+            self.entries[key].setToolTip(tip(_TIPS.get(key, "")))
             caption = label(title, "hint", wrap=False)
             if key == "release":
                 grid.addWidget(caption, line, 4, 1, 3, Qt.AlignmentFlag.AlignRight)
@@ -105,7 +115,8 @@ class OrderPanel(QFrame):
 
     def begin_new(self) -> None:
         self.selection.select("")
-        self._new = self._new or Order(id=proposed_id(self.document.plan))
+        left = self._left if self._left and self._left.id not in taken_ids(self.document.plan) else None
+        self._new, self._left = self._new or left or Order(id=proposed_id(self.document.plan)), None
         self.refresh()
         self.entries["id"].setFocus()
         self.entries["id"].selectAll()
@@ -128,7 +139,11 @@ class OrderPanel(QFrame):
         standing = standing if standing and standing.problem.ids == plan.ids else Standing(plan.timetable)
         index, formats = None if self._new else plan.problem.routing.index_of[order.id], Formats(plan)
         for key, entry in self.entries.items():
-            carried = key.startswith("detail:") and index is not None and detail_of(plan.problem, index, key[7:])
+            carried = (
+                key.startswith("detail:")
+                and index is not None
+                and detail_of(plan.problem, index, key.partition(":")[2])
+            )
             if not entry.isModified() and entry.text() != (text := carried or column_of(key).entry(order, formats)):
                 entry.setText(text)
                 entry.setCursorPosition(0)
@@ -158,10 +173,9 @@ class OrderPanel(QFrame):
         entry.setModified(False)
         try:
             if self._new:
-                self._new = renamed = retyped(order, cells, Formats(plan))
-                if renamed.id in edits.taken_ids(plan):
-                    self._new = order
-                    raise InputError(f'another job or order is already called "{renamed.id:.60}"')
+                if (new := retyped(order, cells, Formats(plan))).id in taken_ids(plan):
+                    raise InputError(f'another job or order is already called "{new.id:.60}"')
+                self._new, self._shown, self._drafts[new.id] = new, new.id, self._drafts.pop(order.id, {})
             else:
                 job = plan.index_of[self.selection.job]
                 self.document.edit(f"Edit order {order.id}", lambda kept: edits.with_order_typed(kept, order.id, cells))
@@ -253,6 +267,7 @@ class OrderPanel(QFrame):
         try:
             self.document.edit(text, lambda plan: change(plan, chosen))
         except InputError as error:
+            self.attention_wanted.emit()
             self._complain(error.cause)
             return
         plan = self.document.plan
@@ -269,13 +284,13 @@ class OrderPanel(QFrame):
             self.selection.select(self.steps.jobs[current.row()].id)
 
     def _follow_selection(self) -> None:
-        if self.selection.job:
-            self._new = None
+        if self.selection.job and self._new:
+            self._new, self._left = None, self._new
         if (order.id if (order := self.order) else "") != self._shown:
             for entry in self.entries.values():
                 entry.setModified(False)
         self.refresh()
 
     def _forget(self) -> None:
-        self._new, self._standing = None, None
+        self._new = self._left = self._standing = None
         self._drafts.clear()

@@ -232,10 +232,7 @@ class OrdersPanel(QWidget):
         self.show_standing(self.rows.listing.standing)
 
     def _sort(self, section: int) -> None:
-        key, now = self.rows.listing.columns[section].key, self.arrangement
-        again = key == now.sort_by
-        done = again and now.descending
-        self._arrange(now._replace(sort_by="" if done else key, descending=again and not done))
+        self._arrange(self.arrangement.clicked(self.rows.listing.columns[section].key))
 
     def _forget(self) -> None:
         self.arrangement, self._measured = Arrangement(), None

@@ -5,12 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import QCompleter, QLineEdit, QStyleOptionViewItem, QWidget
 
 from gui.formats import Formats, tip
 from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.panels.clipboard import copy_rows
 from gui.panels.job_table import style_table
+from gui.panels.typed_table import Hint, TypedTable, TypingDelegate
 from gui.tables.job_columns import column_of
 from gui.tables.job_edits import Cells
 from gui.tables.order_edits import LENGTHS, STEP_KEYS, TITLES, exact_text, jobs_of
@@ -20,7 +21,6 @@ from solver.model.job import Job
 from solver.plan.document import Plan
 
 KEYS = (*STEP_KEYS, "start")
-_Hint = QStyledItemDelegate.EndEditHint
 #: These columns are as wide as their text here. The others share the rest.
 _SAMPLES = {"step": "Step", "setup": "0 h 00 min", "duration": "00 h 00 min", "wait": "Then waits"}
 _SAMPLES |= {"start": "Wed 28 May 20:00"}
@@ -96,7 +96,7 @@ class RoutingModel(QAbstractTableModel):
         return True
 
 
-class _StepDelegate(QStyledItemDelegate):
+class _StepDelegate(TypingDelegate):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         editor, model = super().createEditor(parent, option, index), index.model()
         if KEYS[index.column()] == "machines" and isinstance(editor, QLineEdit) and isinstance(model, RoutingModel):
@@ -104,13 +104,8 @@ class _StepDelegate(QStyledItemDelegate):
             editor.setCompleter(QCompleter(list(names), editor, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive))
         return editor
 
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """Qt calls this at every change of the plan, such as the end of a search. What is half typed stays."""
-        if not (isinstance(editor, QLineEdit) and editor.isModified()):
-            super().setEditorData(editor, index)
 
-
-class RoutingTable(QTableView):
+class RoutingTable(TypedTable):
     paste_wanted = Signal()
     removal_wanted = Signal(object)  # the ids of jobs
 
@@ -118,8 +113,6 @@ class RoutingTable(QTableView):
         super().__init__()
         self.setAccessibleName("Routing")
         self.steps = steps
-        #: Whether the last cell was refused, in which case Enter and Tab stay on it.
-        self.refused = False
         self.setModel(steps)
         self.setItemDelegate(_StepDelegate(self))
         style_table(self)
@@ -136,20 +129,10 @@ class RoutingTable(QTableView):
             cells.setdefault(line, []).extend(STEP_KEYS[place : place + 1])
         return cells
 
-    def end_typing(self, commit: bool) -> None:
-        if editor := self.indexWidget(self.currentIndex()):
-            if commit:
-                self.commitData(editor)
-            self.closeEditor(editor, _Hint.NoHint)
-
-    def commitData(self, editor: QWidget) -> None:
-        self.refused = False
-        super().commitData(editor)
-
-    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+    def closeEditor(self, editor: QWidget, hint: Hint) -> None:
         """Tab goes across, and Enter down. In a draft Enter goes across too, and from the last step to a new one."""
-        index, enter, tab = self.currentIndex(), hint == _Hint.SubmitModelCache, hint == _Hint.EditNextItem
-        super().closeEditor(editor, _Hint.NoHint if enter or tab else hint)
+        index, enter, tab = self.currentIndex(), hint == Hint.SubmitModelCache, hint == Hint.EditNextItem
+        super().closeEditor(editor, Hint.NoHint if enter or tab else hint)
         if self.refused or not (enter or tab):
             return
         line, place, blank = index.row(), index.column(), len(self.steps.jobs)

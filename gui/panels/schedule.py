@@ -196,10 +196,11 @@ class SchedulePanel(QWidget):
         self.show_dispatches(*(self._waiting or (self.rows.listing.dispatches, self._note)))
 
     def _sort(self, section: int) -> None:
-        key, now = self.rows.listing.columns[section].key, self.arrangement
-        again = key == now.sort_by
-        running_order = key in ("machine", "place") or (again and now.descending)
-        self._arrange(now._replace(sort_by="" if running_order else key, descending=again and not running_order))
+        key, running_order = (
+            self.rows.listing.columns[section].key,
+            Arrangement(only_trouble=self.arrangement.only_trouble),
+        )
+        self._arrange(running_order if key in ("machine", "place") else self.arrangement.clicked(key))
 
     def _forget(self) -> None:
         self.only_trouble.setChecked(False)

@@ -16,6 +16,12 @@ class Arrangement(NamedTuple):
     descending: bool = False
     only_trouble: bool = False
 
+    def clicked(self, key: str) -> "Arrangement":
+        """After a click on a column's head: sorted by it, then reversed, then as at first."""
+        if key == self.sort_by:
+            return self._replace(sort_by="" if self.descending else key, descending=not self.descending)
+        return self._replace(sort_by=key, descending=False)
+
 
 def in_trouble(line: Line) -> bool:
     return line.part == "job" and line.dispatch.concern(line.row) is not None

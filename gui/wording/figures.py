@@ -190,7 +190,7 @@ def next_step(plan: Plan) -> str:
         return "Press Optimise (F5) to find the best schedule."
     return (
         "Press Print for the schedule, or Sheet for the operator's list.\n"
-        f"To plan for breakdowns, say under Shop how {'each' if len(plan.machines) > 1 else 'the'} "
+        f"To plan for breakdowns, say under Shop, Failures and repairs, how {'each' if len(plan.machines) > 1 else 'the'} "
         "machine fails."
     )
 
