@@ -58,7 +58,7 @@ class ResultsPanel(QScrollArea):
 
         self.change, self.words, self.bought, self.outlook = label(bold=True), label(), label(), label(role="hint")
         self.story = QWidget()
-        self.story.setLayout(column(self.change, self.words, self.bought, self.outlook))
+        self.story.setLayout(column(self.words, self.bought, self.outlook))
         self.story.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
         self.heading = label(bold=True, wrap=False)
@@ -74,7 +74,7 @@ class ResultsPanel(QScrollArea):
         self.figures.setContentsMargins(0, 0, 0, 2)
         sheet = QFrame()
         sheet.setProperty("role", "sheet")
-        sheet.setLayout(page := column(top, self.figures, self.stage, self.story, self.offers))
+        sheet.setLayout(page := column(top, self.figures, self.change, self.stage, self.story, self.offers))
         page.setContentsMargins(10, 4, 8, 4)
         page.setSpacing(3)
         page.setStretchFactor(self.stage, 1)
@@ -139,7 +139,7 @@ class ResultsPanel(QScrollArea):
             say(self.outlook, wording.outlook(assessment), "error" if assessment.refusal else "hint")
             self.offers.show_for(assessment)
         if self.analysis.current:
-            say(self.change, self.analysis.cost_of_change if picked is None else "")
+            say(self.change, self.analysis.cost_of_change if picked is None and not self.optimiser.running else "")
         if error := self.analysis.error:
             say(self.outlook, wording.sentence(explain(error)), "error")
 

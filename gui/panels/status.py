@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
 
-from gui.formats import counted, number, tip
+from gui.formats import counted, in_reading_order, number, tip
 from gui.state.compilation import Compilation
 from gui.state.optimiser import Optimiser
 from gui.widgets import label
@@ -39,7 +39,7 @@ class StatusBar(QStatusBar):
         compilation.awaited.connect(self._show_wait)
 
     def say(self, message: str) -> None:
-        self.showMessage(message, 12_000)
+        self.showMessage(in_reading_order(message), 12_000)
 
     def show_autosave_fault(self, fault: str) -> None:
         """The warning stays until autosave works again. A message box would interrupt what is being typed."""

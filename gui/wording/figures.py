@@ -190,8 +190,8 @@ def next_step(plan: Plan) -> str:
         return "Press Optimise (F5) to find the best schedule."
     return (
         "Press Print for the schedule, or Sheet for the operator's list.\n"
-        f"To plan for breakdowns, say under Shop, Failures and repairs, how {'each' if len(plan.machines) > 1 else 'the'} "
-        "machine fails."
+        f"To plan for breakdowns, say how {'each' if len(plan.machines) > 1 else 'the'} machine fails "
+        "under Shop, Failures and repairs."
     )
 
 
