@@ -83,8 +83,8 @@ class CentreRow(QTreeWidgetItem):
         self.setSizeHint(0, QSize(0, _ROW_HEIGHT))
         self.count.valueChanged.connect(lambda count: table.say(self, "count", count))
         self.shifts.textActivated.connect(lambda title: table.say(self, "shifts", title))
-        self.outside.clicked.connect(lambda: table.say(self, "outside", not self.line.outside))
-        self.setters.clicked.connect(lambda: table.say(self, "setters", not self.line.setters))
+        self.outside.clicked.connect(lambda: table.say(self, "outside", self.outside.isChecked()))
+        self.setters.clicked.connect(lambda: table.say(self, "setters", self.setters.isChecked()))
 
     def show_line(self, line: CentreLine) -> None:
         self.line, is_centre, font = line, line.machines is not None, self.font(0)

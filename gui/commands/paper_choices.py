@@ -8,6 +8,7 @@ from gui.tables.horizon import USUAL_DAYS
 from gui.views.floor_sheets import FloorSheets, Reader, readers_of
 from gui.views.route_cards import RouteCards
 from gui.widgets import Chooser, label, row
+from solver.model.flow import machines_in_flow
 
 _DAYS = {"The next day": 1, "The next two days": USUAL_DAYS, "The next five days": 5, "The whole plan": None}
 _READERS: dict[Reader, str] = {"everyone": "Everyone", "setter": "Setters", "outside": "Outside work"}
@@ -30,8 +31,9 @@ class SheetChoices(Choices):
         self._whose: list[tuple[Reader, int | None]] = [(reader, None) for reader in readers_of(plan)]
         titles = [_READERS[reader] for reader, _ in self._whose]
         if len(plan.machines) > 1:
-            self._whose += [("everyone", machine) for machine in range(len(plan.machines))]
-            titles += plan.problem.names
+            machines = machines_in_flow(plan.problem)
+            self._whose += [("everyone", machine) for machine in machines]
+            titles += [plan.problem.names[machine] for machine in machines]
         asked = (sheets.reader, sheets.machine)
         self.whose = _chooser(self, "Sheets for", titles, self._whose.index(asked) if asked in self._whose else 0)
         self.days = _chooser(self, "Days covered", list(_DAYS), list(_DAYS.values()).index(sheets.days))

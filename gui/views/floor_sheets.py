@@ -14,6 +14,7 @@ from gui.views.operator_sheets import operator_sheet
 from gui.views.outside_sheets import outside_sheet
 from gui.views.setter_sheets import setter_sheet
 from solver.engine.timetable import Timetable
+from solver.model.flow import machines_in_flow
 from solver.plan.document import Plan
 
 Reader = Literal["everyone", "setter", "outside"]
@@ -43,9 +44,7 @@ class FloorSheets(Printout):
     def _sheets(self, width: float) -> list[Iterator[Block]]:
         plan, title, reader = self.plan, self.title, self.reader
         last = last_day(plan, self.days, max(self.since, plan.now))
-        lists = work_lists(plan, self.old, range(len(plan.machines)) if self.machine is None else [self.machine])
-        centres = list(dict.fromkeys(machine.centre for machine in plan.machines))
-        lists.sort(key=lambda work: centres.index(plan.machines[work.lane.machine].centre))
+        lists = work_lists(plan, self.old, machines_in_flow(plan.problem) if self.machine is None else [self.machine])
         busy = [work for work in lists if work.sections or work.gone] or lists[:1]
         inside, outside = ([work for work in busy if work.lane.unlimited == away] for away in (False, True))
         sheets = [operator_sheet(title, work, last, width) for work in inside if reader == "everyone"]
