@@ -21,6 +21,7 @@ from gui.moment_edit import MomentEdit
 from gui.widgets import Part, button, column, label, row
 from gui.wording.figures import listed
 from solver.model.data import LARGEST, InputError, within
+from solver.model.flow import machines_in_flow
 from solver.plan.document import Plan
 from solver.plan.floor.news import News, reports_from, under_way
 from solver.plan.floor.reports import FloorReport, as_planned
@@ -88,7 +89,7 @@ class FloorForm(QWidget):
         self.jobs.setAccessibleName("Jobs done")
         self.jobs.setUniformItemSizes(True)
         self._items: dict[str, QListWidgetItem] = {}
-        for lane in plan.lanes:
+        for lane in (plan.lanes[index] for index in machines_in_flow(plan.problem)):
             if len(lane) and machine_label(plan.problem, lane.machine):
                 heading, font = QListWidgetItem(lane.name, self.jobs), self.jobs.font()
                 font.setBold(True)
@@ -107,22 +108,19 @@ class FloorForm(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(len(self.machines) + 1, 1)
-        titles = (
-            "Machine",
-            "Is running",
-            f"Time left ({symbol})",
-            f"Repair left ({symbol})",
-            f"Run since repair ({symbol})",
-        )
+        titles = ["Machine", "Is running", f"Time left ({symbol})", f"Repair left ({symbol})"]
+        ages_matter = any(machine.wear_rate or machine.law for machine in self.plan.machines)
+        titles += [f"Run since repair ({symbol})"] * ages_matter
         for place, title in enumerate(titles):
             grid.addWidget(label(title, bold=True, wrap=False), 0, place)
         grid.setColumnMinimumWidth(2, FIELD_WIDTH)
-        for line, machine in enumerate(self.machines, 1):
+        for line, machine in enumerate((self.machines[index] for index in machines_in_flow(self.plan.problem)), 1):
             name = label(f"{machine.lane.name or 'Machine':.24}", wrap=False)
             name.setMinimumHeight(machine.age.sizeHint().height())
             grid.addWidget(machine, line, 1, 1, 2)
             for place, widget in ((0, name), (3, machine.repair), (4, machine.age)):
                 grid.addWidget(widget, line, place, Qt.AlignmentFlag.AlignTop)
+            machine.age.setVisible(ages_matter)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(body)
@@ -241,8 +239,8 @@ class FloorForm(QWidget):
             said = f"A later step has begun, but {listed(skipped)} before it is not ticked, and stays to do. {said}"
         begun = (job for machine in range(len(self.machines)) for job in under_way(self.plan, machine, done))
         if dropped := [job for job in begun if job not in running]:
-            again = "Unless it is done or running, it is planned again from its beginning."
-            said = f"{' and '.join(dropped[:4])} had started. {again} {said}"
+            again = "What is neither done nor running is planned again from its beginning."
+            said = f"{listed(dropped)} had started. {again} {said}"
         self.summary.setText(said)
 
     def _skipped(self, done: set[str], running: set[str]) -> list[str]:

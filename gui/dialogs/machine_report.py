@@ -68,7 +68,7 @@ class MachineReport(QWidget):
         self._column = column()
         self.setLayout(self._column)
         self._make_room(0)
-        for title, editor in (("Repair left", self.repair), ("Age", self.age)):
+        for title, editor in (("Repair left", self.repair), ("Run since repair", self.age)):
             editor.setAccessibleName(f"{self.lane.name} {title}".strip())
             editor.setFixedWidth(FIELD_WIDTH)
             editor.setEnabled(not self.lane.unlimited)
@@ -114,7 +114,7 @@ class MachineReport(QWidget):
             for line in self.lines
             if (job := line.job)
         }
-        age = self._duration(self.age, "machine's age") if self.age.text().strip() else None
+        age = self._duration(self.age, "run since repair") if self.age.text().strip() else None
         repair = self._duration(self.repair, "repair left") if self.repair.text().strip() else None
         return FloorReport(now, [job for job in self.lane.ids if job in done], running, age, repair, self.lane.machine)
 
@@ -125,8 +125,8 @@ class MachineReport(QWidget):
             line.setVisible(line.job is not None or line is spare)
         if not self.lane.unlimited:
             with suppress(InputError):
-                self.age.setPlaceholderText(number(age_after(self.plan, self.report(now, done)), 5))
-                self.repair.setPlaceholderText(number(repair_left(self.plan, now, self.lane.machine), 5))
+                self.age.setPlaceholderText(number(age_after(self.plan, self.report(now, done)), 3))
+                self.repair.setPlaceholderText(number(repair_left(self.plan, now, self.lane.machine), 3))
 
     def _duration(self, entry: QLineEdit, name: str) -> float:
         try:
