@@ -8,6 +8,7 @@ from PySide6.QtGui import QBrush, QColor, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QHeaderView,
+    QLineEdit,
     QSizePolicy,
     QSpinBox,
     QStyledItemDelegate,
@@ -150,6 +151,7 @@ class CentreTable(QTreeWidget):
             self.headerItem().setToolTip(place, tip(meaning))
         self.itemChanged.connect(self._renamed)
         self.all_rows: list[CentreRow] = []
+        self._saying = False
 
     @property
     def rows(self) -> dict[str, CentreRow]:
@@ -175,8 +177,20 @@ class CentreTable(QTreeWidget):
             if is_new_group and line.parts:
                 each.setExpanded(True)
 
+    def commit_typing(self) -> None:
+        """Take a name or a number that is half typed, unless that is what is being taken already."""
+        editor = None if self._saying else self.focusWidget()
+        if isinstance(editor, QSpinBox):
+            editor.interpretText()
+        elif isinstance(editor, QLineEdit) and editor.isModified():
+            self.commitData(editor)
+
     def say(self, about: CentreRow, setting: Setting, value: object) -> None:
-        self.said.emit(about.line, setting, value)
+        self._saying = True
+        try:
+            self.said.emit(about.line, setting, value)
+        finally:
+            self._saying = False
 
     def _renamed(self, item: QTreeWidgetItem, place: int) -> None:
         if isinstance(item, CentreRow) and place == 0 and item.text(0) != item.line.name:

@@ -89,13 +89,6 @@ def in_currency(title: str, currency: str) -> str:
     return f"{title} ({currency})" if currency else title
 
 
-def tenths(value: float) -> str:
-    """An expected count. What is merely close to none does not read as none."""
-    if 0 < value < 0.05:
-        return "<" + QLocale().toString(0.1, "f", 1)
-    return QLocale().toString(float(value), "f", 1) if 0 < value < 100 else money(value)
-
-
 def about(count: float) -> str:
     """An expected number of orders or failures, which nobody can know to a tenth."""
     if count < 0.05:

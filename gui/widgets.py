@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -23,11 +23,16 @@ from gui.formats import in_reading_order, plain
 Box = TypeVar("Box", bound=QBoxLayout)
 #: In a row or column, None stands for a stretch.
 Part = QWidget | QLayout | None
+_WIDEST_LABEL = 600
 
 
 class _Label(QLabel):
     def setText(self, text: str) -> None:
         super().setText(in_reading_order(text))
+
+    def minimumSizeHint(self) -> QSize:
+        """A word that cannot wrap, such as a long id, is cut off and does not widen the window."""
+        return super().minimumSizeHint().boundedTo(QSize(_WIDEST_LABEL, 10_000))
 
 
 def label(text: str = "", role: str = "", *, bold: bool = False, wrap: bool = True) -> QLabel:

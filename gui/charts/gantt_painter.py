@@ -17,6 +17,7 @@ from gui.charts.gantt_ripple_painter import paint_ripple
 from gui.charts.gantt_scene import Flag, Scene
 from gui.charts.gantt_trail import Trail, paint_trail
 from gui.charts.time_scale import Shading
+from gui.formats import in_reading_order
 from gui.tables.dispatch import Part
 from gui.theme import Colours, translucent
 
@@ -219,7 +220,9 @@ class GanttPainter(GanttLayout):
             width = QFontMetricsF(canvas.bold).horizontalAdvance(flag.text) + 8
             ahead = width if flag.kind in ("breakdown", "firm") else width / 2
             left = max(taken, min(x - ahead + 4, plot.right() - width))
-            painter.drawText(QRectF(left, plot.top() - FLAG_ROW, width, FLAG_ROW - 2), Align.AlignCenter, flag.text)
+            painter.drawText(
+                QRectF(left, plot.top() - FLAG_ROW, width, FLAG_ROW - 2), Align.AlignCenter, in_reading_order(flag.text)
+            )
             taken = left + width
 
     def paint_playhead(self, painter: QPainter, time: float) -> None:

@@ -76,7 +76,7 @@ def _schedule(report: Report, size: QSizeF) -> Iterator[Block]:
         yield from order_table(orders, width)
     if view.scene:
         yield from _gantts(view, size)
-        yield paragraph(_notes(view, by_order=orders is not None), width, pages.SMALL, colour=LIGHT.muted, after=0)
+        yield paragraph(_notes(view, by_order=orders is not None), width, pages.SMALL, colour=LIGHT.muted, after=8)
     if orders is not None:
         yield from routing_list(Listing(*view.dispatches), orders.orders, width)
         return

@@ -86,7 +86,7 @@ def test_a_step_that_has_gone_into_the_history_is_still_where_the_parts_come_fro
 
 def test_everyone_gets_a_sheet_and_a_supplier_gets_none(printed):
     titles = [re.match(r".*?(sheet|list|collect)", page)[0] for page in printed(shop())]
-    operators = [f"{name}: operator's sheet" for name in ("Saw", "Mill", "Lathe")]
+    operators = [f"{name}: operator's sheet" for name in ("Lathe", "Saw", "Mill")]  # as the work flows
     assert titles == [*operators, "Setters: setup list", "Outside work: send and collect"]
 
 

@@ -322,3 +322,22 @@ def test_a_machine_is_removed_while_a_breakdown_is_tried(desk, removed):
     facts = desk.workspace.incident.facts
     assert len(desk.plan.machines) == 2
     assert (facts and desk.plan.problem.names[facts.machine]) == (None if removed == 2 else "Drill")
+
+
+def test_a_shortcut_takes_what_is_half_typed_in_the_table(desk):
+    table = page_of(desk, two_steps()).centres.table
+    desk.type(table.rows["Mill"].count, "2", enter=False)
+    desk.actions.about_to_use_plan.emit()
+    table.editItem(table.rows["Saw"])
+    desk.type(QApplication.focusWidget(), "Bandsaw", enter=False)
+    desk.actions.about_to_use_plan.emit()
+    assert desk.plan.problem.names == ("Bandsaw", "Mill 1", "Mill 2") and desk.document.history.count() == 2
+
+
+def test_a_long_name_does_not_widen_the_page(desk):
+    name = "W" * 200
+    page = page_of(desk, routed_plan({"A": [(name, 10), ("Mill", 10)]}, calendar=CALENDAR))
+    page.centres.table.rows[name].count.setValue(2)
+    page.centres.table.rows["Mill"].setText(0, name)
+    desk.bot.wait(5)
+    assert "already called" in page.fault.text() and desk.window.width() == 1366

@@ -67,3 +67,9 @@ def test_no_tooltip_of_the_window_runs_across_the_screen(desk):
     wraps = [text[0] == "<" and "white-space: pre" not in text and "nobr" not in text for text in texts]
     parts = (text.split() if wrapped else text.splitlines() for text, wrapped in zip(shown, wraps, strict=True))
     assert any("WWW" in text for text in shown) and [part for each in parts for part in each if len(part) > 100] == []
+
+
+def test_the_status_bar_keeps_a_sentence_in_order_too(desk):
+    desk.window.status.say(f"{LATHE}: 14 orders wait.")
+    shown = places(desk.window.status.currentMessage(), LATHE, "14", "wait")
+    assert shown == sorted(shown)

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
+from gui import widgets
 from solver.model.units import SECONDS
 
 UNITS = [(unit, unit) for unit in SECONDS]
@@ -63,9 +64,7 @@ def tab_through(*widgets: QWidget) -> None:
 
 
 def plain_label(text: str = "", colour: str = "") -> QLabel:
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
+    label = widgets.label(text)
     if colour:
         label.setStyleSheet(f"color: {colour}")
     return label

@@ -33,6 +33,7 @@ class CentresPanel(QWidget):
         self.document, self._actions = document, actions
         self.table, self.summary = CentreTable(("Work", "Particulars")), label(role="hint", wrap=False)
         self.table.said.connect(self._take)
+        actions.about_to_use_plan.connect(self.table.commit_typing)
         self.table.currentItemChanged.connect(self._select)
         self.add = button("Add a machine", lambda: self._grow("Add a machine", with_machine_added))
         self.add_supplier = button("Add a supplier", lambda: self._grow("Add a supplier", shop.with_supplier_added))
