@@ -253,6 +253,11 @@ class Formats:
             return f"{sign}{money(seconds / 3600)} h"
         return sign + " ".join(f"{count} {name}" for count, name in ((hours, "h"), (minutes, "min")) if count)
 
+    def on_the_floor(self, time: float) -> str:
+        """A duration as an operator is told it: from three minutes on, in whole ones."""
+        minute = self.hour / 60
+        return self.duration(round(time / minute) * minute if time >= 3 * minute else time)
+
     def hours(self, time: float) -> str:
         """A sum of work, such as a load: to a tenth of an hour, and from ten hours on to the hour."""
         hours = time / self.hour

@@ -1,6 +1,6 @@
 """The board, the orders and the lists of jobs, as blocks of a page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -22,8 +22,9 @@ _OPTIONAL = ("revision", "quantity", "old_end", "order", "family", "detail")
 #: A list by order leaves these to the table of orders, or has no use for them.
 _NOT_BY_ORDER = ("place", "order", "due", "status", "order_end", "safe_end", "family", "detail customer", "detail part")
 _LANE, _LOW_LANE = 62.0, 48.0
-#: Lanes that fit the first page, under its heading and figures, and lanes that fit any other.
-_FIRST_STACK, _TALLEST_STACK = 350.0, 540.0
+#: What a board with room to spare gives each lane, and what its flags, axis and legend take.
+_BOARD_LANE, _BOARD_TRIMMINGS = 40.0, 120.0
+_FIRST_STACK = 350.0
 
 
 def gantt_block(scene: Scene, window: Window, width: float, legend: bool) -> Block:
@@ -36,27 +37,27 @@ def _draw_gantt(scene: Scene, window: Window, legend: bool, painter: QPainter, b
     GanttPainter(scene, window, box.adjusted(0, 0, 0, -6), LIGHT, legend).paint(painter)
 
 
-def board_block(scene: Scene, window: Window, width: float, height: float) -> Block | None:
-    """The whole shop in no more than this height, with its setters, or None if its lanes would not fit."""
-    if GanttPainter(scene, window, QRectF(0, 0, width, height), LIGHT, squeeze=True).overflow:
-        return None
+def board_blocks(scene: Scene, windows: Sequence[Window], width: float, height: float) -> list[Block]:
+    """The whole shop with its setters, in as few parts of at most this height as will hold its lanes."""
 
-    def draw(painter: QPainter, box: QRectF) -> None:
-        GanttPainter(scene, window, box, LIGHT, squeeze=True).paint(painter)
+    def draw(part: Scene, window: Window, painter: QPainter, box: QRectF) -> None:
+        GanttPainter(part, window, box, LIGHT, squeeze=True).paint(painter)
 
-    return Block(height, draw)
+    machines = list(dict.fromkeys(lane.machine for lane in scene.lanes))
+    own = min(height, _BOARD_TRIMMINGS + _BOARD_LANE * len(scene.lanes))
+    if (
+        len(machines) == 1
+        or not GanttPainter(scene, windows[0], QRectF(0, 0, width, own), LIGHT, squeeze=True).overflow
+    ):
+        return [Block(own, partial(draw, scene, window)) for window in windows]
+    halves = machines[: len(machines) // 2], machines[len(machines) // 2 :]
+    parts = (replace(scene, lanes=tuple(lane for lane in scene.lanes if lane.machine in half)) for half in halves)
+    return [block for part in parts for block in board_blocks(part, windows, width, height)]
 
 
-def in_page_lengths(scene: Scene) -> Iterator[Scene]:
-    """The lanes, a few machines at a time."""
-    part, tallest = replace(scene, lanes=()), _FIRST_STACK
-    for _, group in groupby(scene.lanes, key=lambda lane: lane.machine):
-        lanes = tuple(group)
-        if part.lanes and stack_height(replace(part, lanes=part.lanes + lanes), _LOW_LANE) > tallest:
-            yield part
-            part, tallest = replace(scene, lanes=()), _TALLEST_STACK
-        part = replace(part, lanes=part.lanes + lanes)
-    yield part
+def is_small(scene: Scene) -> bool:
+    """Whether its lanes fit the first page at their full height, under the heading and the figures."""
+    return stack_height(scene, _LOW_LANE) <= _FIRST_STACK
 
 
 def order_table(orders: OrderList, width: float) -> list[Block]:

@@ -97,7 +97,7 @@ class WorkList:
         stop = self._interrupted.get(self.lane.ids[row])
         setup = 0.0 if stop and stop.setup_kept else float(self.lane.setup[row])
         run = float(self.lane.length[row]) - setup
-        return self._length(setup) if setup > 1e-9 * run else "", self._length(run)
+        return self.formats.on_the_floor(setup) if setup > 1e-9 * run else "", self.formats.on_the_floor(run)
 
     def instruction(self, row: int, carried: bool) -> str:
         said, stop = [], self._interrupted.get(self.lane.ids[row])
@@ -110,11 +110,7 @@ class WorkList:
     def faster_by(self, row: int) -> str:
         """The time saved, or nothing for seconds off a long job."""
         saved, length = self.dispatch.saved[row], self.lane.length[row]
-        return self._length(saved) if saved and saved >= min(self.formats.hour / 60, 0.02 * length) else ""
-
-    def _length(self, time: float) -> str:
-        minute = self.formats.hour / 60
-        return self.formats.duration(round(time / minute) * minute if time >= 3 * minute else time)
+        return self.formats.on_the_floor(saved) if saved and saved >= min(self.formats.hour / 60, 0.02 * length) else ""
 
     def _items(self) -> Iterator[Item]:
         lane, now, clock = self.lane, self.plan.now, self.clock

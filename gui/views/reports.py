@@ -14,10 +14,10 @@ from gui.printing import pages
 from gui.printing.pages import Block, paragraph
 from gui.printing.printout import Printout
 from gui.printing.schedule_blocks import (
-    board_block,
+    board_blocks,
     dispatch_list,
     gantt_block,
-    in_page_lengths,
+    is_small,
     order_table,
     routing_list,
 )
@@ -36,8 +36,6 @@ from solver.model.history import History
 from solver.plan.assessment import Assessment, Score
 
 _JOBS_TO_A_STRIP, _MOST_STRIPS = 45, 3
-#: With more machines than this, the board gets a page to itself.
-_FEW_MACHINES = 4
 _MONEY = ("Operating cost", "Expected recovery", "Total")
 
 
@@ -139,26 +137,22 @@ def _figures(report: Report) -> dict[str, str]:
 
 
 def _gantts(view: View, size: QSizeF) -> Iterator[Block]:
-    assert view.scene
-    width = size.width()
-    whole, parts = whole_window(view.scene), list(in_page_lengths(view.scene))
+    """The whole plan in strips of time, and a breakdown close up as well."""
+    scene, width = view.scene, size.width()
+    assert scene
+    whole = whole_window(scene)
     strips = min(_MOST_STRIPS, math.ceil(max(1, *map(len, view.dispatches)) / _JOBS_TO_A_STRIP))
-    strips = 1 if any(lane.reference for lane in view.scene.lanes) else strips
+    strips = 1 if any(lane.reference for lane in scene.lanes) else strips
     windows = [Window(*ends) for ends in pairwise(np.linspace(*whole, strips + 1).tolist())]
-    if len(view.dispatches) > _FEW_MACHINES:
-        windows += [close_up(view)] if view.option else []
-        height = min(size.height() - 2 * paragraph("Notes", width).height, 120 + 40 * len(view.scene.lanes))
-        if all(boards := [board_block(view.scene, window, width, height) for window in windows]):
-            yield from filter(None, boards)
-            return
-    if view.option and len(parts) == 1 and np.ptp(close := close_up(view)) < 0.5 * (whole.right - whole.left):
-        lanes, touched = view.scene.lanes, view.option.changed_machines
-        yield gantt_block(replace(view.scene, lanes=tuple(x for x in lanes if not x.reference)), whole, width, False)
-        parts, windows = [replace(view.scene, lanes=tuple(x for x in lanes if x.machine in touched))], [close]
-    for part in parts:
-        yield from (
-            gantt_block(part, window, width, legend=window is windows[-1] or len(part.lanes) > 3) for window in windows
-        )
+    close = [each for each in [close_up(view)] if np.ptp(each) < 0.5 * np.ptp(whole)] if view.option else []
+    if not is_small(scene):
+        yield from board_blocks(scene, windows + close, width, size.height() - 2 * paragraph("Notes", width).height)
+    elif view.option and close:
+        lanes, touched = scene.lanes, view.option.changed_machines
+        yield gantt_block(replace(scene, lanes=tuple(x for x in lanes if not x.reference)), whole, width, False)
+        yield gantt_block(replace(scene, lanes=tuple(x for x in lanes if x.machine in touched)), close[0], width, True)
+    else:
+        yield from (gantt_block(scene, window, width, legend=window is windows[-1]) for window in windows)
 
 
 def _notes(view: View, by_order: bool) -> str:

@@ -16,7 +16,8 @@ from solver.model.history import JobRecord
 from solver.model.job import Job
 from solver.plan.document import Plan
 
-_HEADS = [Head("Step", True), Head("Job", whole=True), Head("Machine"), Head("Setup", True), Head("Run", True)]
+_HEADS = [Head("Step", True), Head("Job", whole=True), Head("Machine"), Head("Pieces", True)]
+_HEADS += [Head("Setup", True), Head("Run", True)]
 _HEADS += [Head("Start", True), Head("End", True), Head("Notes", optional=True), Head("Date", blank=True)]
 _HEADS += [GOOD, SCRAP, INITIALS]
 
@@ -70,15 +71,20 @@ def _open_row(plan: Plan, index: int, formats: Formats) -> TableRow:
     job, timetable = plan.jobs[index], plan.timetable
     lane = timetable.lanes[timetable.machine[index]]
     setup = float(lane.setup[lane.ids.index(job.id)])
-    lengths = [formats.duration(time) * (time > 0) for time in (setup, float(timetable.length[index]) - setup)]
+    lengths = [formats.on_the_floor(time) * (time > 0) for time in (setup, float(timetable.length[index]) - setup)]
     notes = [f"Needs {listed(job.after, 8)} first"] * bool(job.after)
     notes += [f"Then wait {formats.elapsed(job.wait)}"] * bool(job.wait)
     notes += [f"{key}: {text}" for key, text in job.details.items() if text and job.order]
-    cells = [*_named(job), (lane.name, "outside" * lane.unlimited), *lengths]
+    cells = [
+        *_named(job),
+        (lane.name, "outside" * lane.unlimited),
+        pieces(job.quantity) if job.quantity else "",
+        *lengths,
+    ]
     cells += [formats.moment(float(times[index])) for times in (timetable.start, timetable.end)]
     return TableRow([*cells, ". ".join(notes), "", "", "", ""], strong=[1], boxes=range(len(_HEADS) - 4, len(_HEADS)))
 
 
 def _finished_row(record: JobRecord, formats: Formats) -> TableRow:
     scrap = f", {pieces(record.scrap)} scrapped" * bool(record.scrap)
-    return TableRow([*_named(record.job), record.machine, "", "", "", f"done{scrap}", *[""] * 5], aside=True)
+    return TableRow([*_named(record.job), record.machine, *[""] * 4, f"done{scrap}", *[""] * 5], aside=True)

@@ -59,8 +59,8 @@ def order_entries(
         if late[index] and (clock := problem.clock):
             due, end = float(timetable.shop.orders["due"][index]), float(timetable.order_end[index])
             entries[-1]["days_late"] = clock.days_late(due, end)
-    for order, chance in enumerate(() if on_time is None else on_time.tolist()):
-        entries[order] |= {"on_time_probability": chance, "reason": reason_for(timetable, order, chance)}
+    for index, chance in enumerate(() if on_time is None else on_time.tolist()):
+        entries[index] |= {"on_time_probability": chance, "reason": reason_for(timetable, index, chance)}
     return entries if safe_end is None else _joined(entries, time_entries(problem, "safe_end", safe_end))
 
 
