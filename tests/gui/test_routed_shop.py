@@ -10,6 +10,7 @@ from gui.charts.gantt_scene import ENDANGERED, LATE
 from solver import load_plan
 from solver.plan.edits.editing import with_values
 from solver.plan.floor.issuing import is_as_issued
+from solver.plan.floor.next_shifts import changes_in_next_shifts
 from tests.gui.desk import pdf_pages
 from tests.plans import CALENDAR, CASES, routed_plan
 
@@ -211,7 +212,7 @@ def break_down_and_print(desk):
     for time in range(0, 3601, 600):
         desk.window.timeline.animation.setCurrentTime(time)
         assert not desk.gantt.grab().isNull()
-    changed = desk.workspace.incident.option.changed_machines
+    changed = changes_in_next_shifts(desk.workspace.incident.option)
     assert len(desk.printed(change_sheet=True)) == len(changed) > 1
     desk.actions.record_breakdown.trigger()
     desk.settle()
@@ -222,7 +223,9 @@ def break_down_and_print(desk):
     desk.actions.export_operator_sheet.trigger()
     desk.settle()
     sheets, to_run = "".join(pdf_pages(desk.file)), [desk.plan.ids[job] for job in desk.plan.timetable.ahead]
-    assert to_run and all(job in sheets and job in report for job in to_run)
+    timetable = desk.plan.timetable
+    first = [desk.plan.ids[job] for job in timetable.ahead if timetable.start[job] < desk.plan.now + 12 * 60]
+    assert first and all(job in sheets for job in first) and all(job in report for job in to_run)
     assert is_as_issued(desk.plan) and not desk.messages
     return sheets
 

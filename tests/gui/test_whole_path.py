@@ -66,8 +66,10 @@ def test_type_optimise_pick_break_and_print(desk):
 
     desk.press("Ctrl+Space")
     desk.bot.waitUntil(lambda: desk.workspace.playback.time > plan.timetable.start.min() + 1)
+    desk.set_time("2026-03-02T08:01")
     desk.press("Ctrl+B")
     at = desk.workspace.playback.time
+    assert at == desk.workspace.present.time
     desk.bot.waitUntil(lambda: desk.workspace.incident.option is not None)
     recovery, timeline = desk.workspace.incident.option.recovery, window.timeline
     assert (recovery.breakdown.at, desk.workspace.playback.playing, desk.plan) == (at, False, plan)
@@ -78,7 +80,7 @@ def test_type_optimise_pick_break_and_print(desk):
     assert frames[0] == pytest.approx(recovery.baseline.lanes[0].end.tolist())
     assert frames[2] == recovery.adjusted.lanes[0].end.tolist()
     assert frames[1][-1] == pytest.approx(plan.problem.hours.after(recovery.baseline.finish, 40))
-    assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan", "Now"]
+    assert [flag.text for flag in desk.gantt.scene.flags] == ["Breakdown", "Back on plan"]
     card = window.breakdown.cards["cheapest"]
     assert card.radio.isChecked() and money(recovery.cost) in card.cost.text() and "time off plan" in card.toolTip()
     desk.click(card)
