@@ -166,7 +166,8 @@ def test_each_orders_risk_is_in_the_table_and_the_gantt(desk):
     # B survives one failure of the one that it expects: 2/e.
     assert (first, second[0], third) == ("100%", "7", "50 min late")
     assert desk.gantt.scene.lanes[0].tone.tolist() == [NORMAL, AT_RISK, LATE]
-    assert "Expect 1.5 failures" in desk.window.results.outlook.text()
+    assert "Expect about 1 breakdown" in desk.window.results.outlook.text()
+    assert desk.workspace.analysis.current.in_force.failures == pytest.approx(1.5, abs=0.05)
 
 
 def test_a_click_selects_the_drawn_bar_at_any_zoom(desk):

@@ -81,4 +81,4 @@ def test_control_tab_changes_tabs(desk, qapp):
     after = tabs.currentIndex()
     desk.bot.keyClick(tabs.currentWidget(), Qt.Key.Key_Backtab, control | Qt.KeyboardModifier.ShiftModifier)
     qapp.removeEventFilter(keys)
-    assert (after, tabs.currentIndex()) == (1, 0)
+    assert (tabs.widget(after), tabs.currentWidget()) == (desk.window.schedule, desk.window.jobs)

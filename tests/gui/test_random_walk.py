@@ -130,8 +130,8 @@ class Walk:
                 assert timetable.start[index] >= timetable.end[earlier] * (1 - 1e-9) - 1e-6
         enquiry = self.desk.workspace.enquiry
         if document.plan.jobs and not self.desk.workspace.incident.option and not (enquiry.watched and enquiry.cells):
-            drawn = [lane.ids for lane in self.desk.gantt.scene.lanes if not lane.reference]
-            assert drawn == [lane.ids for lane in document.plan.lanes]
+            drawn = sorted((lane.machine, lane.ids) for lane in self.desk.gantt.scene.lanes if not lane.reference)
+            assert drawn == [(lane.machine, lane.ids) for lane in document.plan.lanes]
         assert not any("went wrong" in message for message in self.desk.messages)
 
     def trigger(self, name):
@@ -208,7 +208,7 @@ class Walk:
         """A job, a buffer, a buffer's end or a service."""
         gantt = self.desk.gantt
         self.window.schedule.catch_up()
-        if gantt.scene and (lines := self.window.schedule.rows.listing.lines):
+        if gantt.scene and (lines := [each for each in self.window.schedule.rows.listing.lines if each.part != "stop"]):
             line = self.pick([line for line in lines if line.part == "job" or self.rng.random() < 0.9] or lines)
             bar = self.desk.bar(line.id, line.part)
             start = QPointF(self.pick([bar.center().x(), bar.right()]), bar.center().y())
