@@ -4,7 +4,7 @@ Times are minutes of work from the first Monday's 06:00. Everybody works from 06
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -29,7 +29,8 @@ _WORK = {
     "Grinder": (0.5, 330, 45),
     "Inspection": (1.0, 70, 0),
 }
-ORDERS_A_DAY = 2.3
+#: With their setups and repairs, they keep the mills busy for about 85% of the time.
+ORDERS_A_DAY = 2.4
 
 
 class Step(NamedTuple):
@@ -120,14 +121,12 @@ class Floor:
         self.stops: list[Stop] = []
         self.shipped: dict[str, float] = {}
 
-    def run_until(self, end: float, rule: Rule, times: Collection[float] = ()) -> None:
-        """The rule is asked whenever something happens, and at these `times`."""
+    def run_until(self, end: float, rule: Rule) -> None:
         while self.now < end and (self.open or end < math.inf):
             self._dispatch(rule)
             working = [each for each in self.machines.values() if each.runs and each.repaired <= self.now]
             waits = [min(each.life, *(run.left for run in each.runs)) for each in working]
             later = [*(each.repaired for each in self.machines.values()), *(o.material for o in self.open.values())]
-            later += times
             self._pass_to(min([end, *(self.now + wait for wait in waits), *(t for t in later if t > self.now)]))
 
     def _ready(self, centre: str) -> list[Step]:
@@ -185,12 +184,12 @@ class Floor:
         return {name: [run.step.id for run in new if run.machine == name] for name in MACHINES}
 
 
-def by_list(floor: Floor, lists: Mapping[str, Sequence[str]], starts: Mapping[str, float]) -> Rule:
-    """Each machine keeps to its list. It waits for a step until its time in `starts`, and then passes it over."""
+def by_list(floor: Floor, lists: Mapping[str, Sequence[str]]) -> Rule:
+    """Each machine keeps to its list, and waits for the next step on it."""
 
     def rule(machine: str, ready: Sequence[Step]) -> Step | None:
-        steps, ahead = {step.id: step for step in ready}, (job for job in lists[machine] if job not in floor.runs)
-        return steps.get(next((job for job in ahead if job in steps or floor.now < starts[job]), ""))
+        wanted = next((job for job in lists[machine] if job not in floor.runs), None)
+        return next((step for step in ready if step.id == wanted), None)
 
     return rule
 

@@ -9,15 +9,16 @@ All searches count their work, so the figures do not depend on the computer or i
 """
 
 import argparse
-import math
 import sys
 import time
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
@@ -55,9 +56,9 @@ from solver.plan.solving import searching, with_front
 
 START = datetime(2027, 3, 1, 6)
 FIRST_LESSON = 10  # the day
-MOST_MOVES = 5
+MOST_MOVES = 10
 #: In schedules tried, and in replays of each. It is less than a scheduler gets, so that a season takes minutes.
-REPLAN_WORK, PROMISE_WORK, PROMISE_REPLAYS = 12_000, 2_400, 512
+REPLAN_WORK, PROMISE_WORK, PROMISE_REPLAYS = 20_000, 2_400, 512
 
 Lists = Mapping[str, Sequence[str]]
 
@@ -152,7 +153,7 @@ class Trial:
         return self.floor.now >= days * DAY and all(each.id in self.floor.shipped for each in self.orders)
 
 
-def run_by_matchup(seed: int, days: int, strict: bool) -> tuple[Trial, Plan]:
+def run_by_matchup(seed: int, days: int) -> tuple[Trial, Plan]:
     trial, plan, lists = Trial(floor := Floor(seed), [], {}), first_plan(seed), dict[str, Sequence[str]]()
     for day, arrivals in enumerate(order_book(seed)):
         plan = brought_up_to_date(plan, floor) if day else plan
@@ -169,9 +170,7 @@ def run_by_matchup(seed: int, days: int, strict: bool) -> tuple[Trial, Plan]:
         trial.orders += arrivals * (day < days)
         plan, old, lists = as_issued(plan), lists, {lane.name: lane.ids[lane.started :] for lane in plan.lanes}
         trial.moves.append(moves_between(old, lists))
-        times = zip(plan.ids, plan.clock.instant(plan.timetable.start).tolist(), strict=True)
-        starts = {job: math.inf if strict else minutes_of(plan.clock.text(stamp)) for job, stamp in times}
-        floor.run_until(floor.now + DAY, by_list(floor, lists, starts), starts.values())
+        floor.run_until(floor.now + DAY, by_list(floor, lists))
     return trial, plan
 
 
@@ -218,27 +217,32 @@ def figures(trials: Sequence[Trial], days: int) -> dict[str, str]:
     }
 
 
+def run_seed(days: int, folder: Path | None, seed: int) -> tuple[Trial, Trial, list[object]]:
+    """Both trials, and the seed's row."""
+    began, (ours, plan) = time.process_time(), run_by_matchup(seed, days)
+    theirs = run_by_rule(seed, days, ours)
+    if folder:
+        save_plan(plan, folder / f"weeks-{seed}.matchup")
+    late = [(lateness([each], range(days)) > 0).sum() for each in (ours, theirs)]
+    stops, pace = (len(ours.floor.stops), len(list(plan.history.breakdowns))), lesson_from(plan).shop or ("", "")
+    return ours, theirs, [seed, len(ours.orders), *late, *pace, *stops, round(time.process_time() - began)]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--weeks", type=int, default=12, choices=range(3, 53), metavar="N")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="Save each seed's last plan, with its history.")
-    parser.add_argument("--strict", action="store_true", help="A machine waits for its next step however late it is.")
     given = parser.parse_args()
     days, ours, theirs = 5 * given.weeks, list[Trial](), list[Trial]()
     print_head(
         ["Seed", "Orders", "Late", "Late by the rule", "Learnt overrun", "Scatter", "Stops", "Recorded", "CPU (s)"]
     )
-    for seed in given.seeds:
-        began, (trial, plan) = time.process_time(), run_by_matchup(seed, days, given.strict)
-        ours.append(trial)
-        theirs.append(run_by_rule(seed, days, trial))
-        late = [(lateness(each[-1:], range(days)) > 0).sum() for each in (ours, theirs)]
-        stops = len(trial.floor.stops), len(list(plan.history.breakdowns))
-        pace = lesson_from(plan).shop or ("", "")
-        print_row([seed, len(trial.orders), *late, *pace, *stops, round(time.process_time() - began)])
-        if given.keep:
-            save_plan(plan, given.keep / f"weeks-{seed}.matchup")
+    with ProcessPoolExecutor(len(given.seeds)) as pool:
+        for own_trial, other_trial, row in pool.map(partial(run_seed, days, given.keep), given.seeds):
+            ours.append(own_trial)
+            theirs.append(other_trial)
+            print_row(row)
     print_head(["What", "Matchup", "Due date first"])
     for (what, own), other in zip(figures(ours, days).items(), figures(theirs, days).values(), strict=True):
         print_row([what, own, other])
