@@ -75,7 +75,7 @@ class HistoryDialog(EditDialog):
         self._fill("Orders", rows("orders", lambda r: (r.order.id, r.order.name, *r.order.details.values())), {
             "Order": lambda r, _: r.order.id,
             "Name": lambda r, _: r.order.name,
-            "Customer": lambda r, _: r.order.details.get("Customer", ""),
+            "Customer": lambda r, _: r.order.customer,
             "Due": lambda r, dated: when(r.due, dated),
             "Promised": lambda r, dated: when(r.promised, dated),
             "Ended": lambda r, dated: when(r.end, dated),

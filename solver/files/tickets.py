@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from statistics import median
 from typing import NamedTuple
 
 from solver.files.job_import.status import is_cancelled, state_under
@@ -34,6 +35,9 @@ FIELDS = {
 }
 NEEDED = ("estimated", "actual")
 TIMED = (*NEEDED, "estimated_setup", "actual_setup")
+
+#: No shop takes so many times its estimates, or so many times less.
+_ODD = 5
 
 _WORDS = {kind: re.compile("|".join(words.split())) for kind, words in word_lists("time-tickets")["words"].items()}
 _OF_A_JOB_LIST = {"id": "job", "operation": "step", "status": "status", "closed": "status"}
@@ -118,6 +122,8 @@ def read_tickets(table: Table, recipe: TicketRecipe, plan: Plan) -> Tickets:
             machines = max(job.actual, key=job.actual.__getitem__)
             finished.append(Ticket("-".join(filter(None, key[:2])), machines, estimated, actual))
     reader.set_aside(aside)
+    if finished and not 1 / _ODD <= (usual := median(each.actual / each.estimated for each in finished)) <= _ODD:
+        findings.check(f"The usual job took {usual:.3g} times its estimate. Are both columns read in the right unit?")
     if not (finished or findings.questions):
         lines = ["No row has a finished job of the plan's machines, with both of its times.", *findings.left_out()]
         findings.ask("nothing", "\n".join([*lines, *findings.notes]))

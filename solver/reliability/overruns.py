@@ -48,7 +48,7 @@ class Paces(NamedTuple):
 
 def fit_paces(ratios: Sequence[np.ndarray], usual: Pace) -> Paces:
     """For machines of one kind. Each leans on their common pace, and that on the `usual` one, where jobs are few."""
-    logs = [np.log(each) for each in ratios]
+    logs = [np.log(each.clip(1e-9, 1e9)) for each in ratios]
     counted = _without_slips(logs, usual)
     kept = [each[mask] for each, mask in zip(logs, counted, strict=True)]
     common = _leaning(kept, usual)

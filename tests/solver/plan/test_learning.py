@@ -138,6 +138,7 @@ def test_a_centres_tickets_teach_each_of_its_machines_and_no_other_loses_its_fig
         ("job,machine,estimated,actual|A,Mill,2,3|B,Mill,2,-3", 'row 3, column "actual": must not be negative'),
         ("job,machine,estimated,actual|A,Mill,2,3|B,Mill,soon,3|C,Mill,1,1", 'row 3, column "estimated"'),
         ("job,machine,estimated,actual hours|A,Mill,120,3", 'In which unit are the plain numbers in "estimated"?'),
+        ("job,machine,estimated,actual|A,Mill,2,150", "took 75 times its estimate"),
         ("job,machine,estimated,actual|A,Laser,2,3", "no machine or work centre called Laser"),
     ],
 )
