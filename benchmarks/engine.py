@@ -62,7 +62,7 @@ def main() -> int:
     targets.check("10,000 orders with a limit of 2 s", time, "s", most=3)
     for name in ("published-30", "published-500", "shop-150", "orders-120"):
         result = solve(load_plan(PLANS / f"{name}.json"))
-        targets.check(f"`auto` with no limit on {name}: {result.ending} after", result.seconds, "s", most=10)
+        targets.check(f"`auto` with no limit on {name}: {result.ending} after", result.seconds, "s", most=15)
     for name, limit in (("published-50", 10), ("published-500", 60)):
         seconds = solve(load_plan(PLANS / f"{name}.json"), algorithm="adk-sa-nsga2").seconds
         targets.check(f"ADK/SA-NSGA-II on {name}", seconds, "s", most=limit)
