@@ -427,6 +427,6 @@ def _summary(preview: _Preview) -> str:
         return counted(max(listed.rows_kept, len(listed.entries)), "row") if listed.entries else ""
     text = counted(len(outcome.jobs), "operation" if outcome.orders else "job")
     if base.jobs:
-        text += f": {len(outcome.new)} new, {len(outcome.changed)} changed, {len(outcome.missing)} missing"
+        text += f": {len(outcome.new)} new, {len(outcome.changed)} changed, {len(outcome.missing)} finished or missing"
     skipped = len(outcome.findings.bad_rows)
     return text + (f". {counted(skipped, 'bad row')} skipped." if skipped and outcome.plan else ".")

@@ -22,7 +22,7 @@ from solver.plan.loads import Load, loads, totals
 
 _SAMPLES = 3
 _MOST_STEPS = 12
-_LOAD_HEADERS = ("Work centre", "Machines", "Jobs", "Work (h)", "Capacity (h)", "Load")
+_LOAD_HEADERS = ("Work centre", "Machines", "Operations", "Work (h)", "Capacity (h)", "Load")
 
 
 class Overview(NamedTuple):

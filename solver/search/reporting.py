@@ -66,7 +66,8 @@ class Reporter:
         warnings = self.task.warnings
         if ending == "cut off":
             warnings += (
-                f"The search was cut off after {rule.seconds:.0f} s, before it had settled. A time limit may pay.",
+                f"The search was still improving when it ended after {rule.seconds:.0f} s. "
+                "With a longer time limit it may find a better schedule.",
             )
         order = np.array([each.sequence for each in schedules])
         fields = "resource", "buffer", "serviced", "machine"

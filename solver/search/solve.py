@@ -81,7 +81,7 @@ class ShopSearch:
         """Each begins from the best schedule so far. Without a limit they grow longer, until they gain little."""
         longest, uncertain, totals = self.cooling.longest_cycle, bool(self.cooling.most_scenarios), [self.judge.total]
         work = longest if rule.has_limit else min(longest, STOP.first_cycle)
-        while self.judge.total > 0 or uncertain:  # no cost is negative
+        while self.judge.total > 0 or uncertain or len(self.scope.timed_pins):  # no cost is negative
             main = Walk([1.0] * len(self.chains), work, 1 - COOLING.front_share * uncertain, heat=1.0)
             spent = yield from self._walk(main, rule)
             weights = COOLING.risk_weights if uncertain else ()
@@ -148,10 +148,10 @@ class ShopSearch:
 
     def _offer(self, schedules: Sequence[Choices]) -> np.ndarray:
         """Returns their costs."""
-        costs = list(self._map(self.judge.costs_of, schedules))
-        for choices, own in zip(schedules, costs, strict=True):
-            self.judge.offer(choices, own)
-        return np.reshape(costs, (-1, 2))
+        verdicts = list(self._map(self.judge.verdict_on, schedules))
+        for choices, verdict in zip(schedules, verdicts, strict=True):
+            self.judge.offer(choices, verdict)
+        return np.reshape([verdict[:2] for verdict in verdicts], (-1, 2))
 
 
 def best_choices(

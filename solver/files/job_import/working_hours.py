@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 from solver.files.job_import.fields import JobRecipe
 from solver.files.tables.other_units import EVERY_HOUR, WorkingWeek
-from solver.model.calendar import DAY, SHIFT_PRESETS, Calendar, Shifts, moment_text, parse_moment, shift_minutes
+from solver.model.calendar import DAY, SHIFT_PRESETS, Shifts, moment_text, parse_moment, shift_minutes
 from solver.model.units import TimeUnit
 from solver.plan.document import Plan
 from solver.plan.edits.editing import with_calendar
-from solver.plan.time_zone import local_zone
+from solver.plan.new import new_calendar
 
 #: A list whose last date is older than this is history, not a backlog.
 _STALE = timedelta(days=30)
@@ -42,7 +42,7 @@ def working_week(plan: Plan, recipe: JobRecipe) -> WorkingWeek:
 def with_first_calendar(plan: Plan, recipe: JobRecipe, dates: Iterable[str], notes: list[str]) -> Plan:
     shifts = recipe.shifts or default_shifts(plan.time_unit)
     start = recipe.start or _likely_start([parse_moment(text).replace(tzinfo=None) for text in set(dates)])
-    calendar = Calendar.parse({"start": start, "time_zone": local_zone(), "shifts": SHIFT_PRESETS[shifts]})
+    calendar = new_calendar(SHIFT_PRESETS[shifts]).replace(start=start)
     notes.append(
         f"The plan gets working hours: {SHIFT_WORDS[shifts]}, {calendar.time_zone} time, "
         f"starting {start.replace('T', ' ')}."

@@ -126,6 +126,13 @@ def test_a_job_pinned_to_a_time_starts_then():
     assert dict(zip(plan.ids, timetable.start.tolist(), strict=True)) == {"A-1": 0, "A-2": 120, "B-1": 170, "C-1": 0}
 
 
+@pytest.mark.parametrize("scatter", [0, 0.3])
+def test_a_pinned_time_is_kept_though_starting_later_would_be_cheaper(scatter):
+    plan = plan_of({"duration": 120, "pinned_at": 120}, 90, 60, 30, risk={"failures": "all", "scatter": scatter})
+    solved = with_result(plan, solve(plan, evaluations=2_000))
+    assert {solved.timed(solved.front.schedule(point)).start[0] for point in range(len(solved.front.points))} == {120}
+
+
 def test_where_times_scatter_the_order_with_no_slack_goes_first():
     jobs = {"A": [("Mill", 90)], "B": [("Mill", 100)]}
     orders = {"A": {"due": 1000}, "B": {"due": 195}}
