@@ -130,21 +130,25 @@ class RoutingTable(TypedTable):
         return cells
 
     def closeEditor(self, editor: QWidget, hint: Hint) -> None:
-        """Tab goes across, and Enter down. In a draft Enter goes across too, and from the last step to a new one."""
-        index, enter, tab = self.currentIndex(), hint == Hint.SubmitModelCache, hint == Hint.EditNextItem
+        enter, tab = hint == Hint.SubmitModelCache, hint == Hint.EditNextItem
         super().closeEditor(editor, Hint.NoHint if enter or tab else hint)
-        if self.refused or not (enter or tab):
-            return
-        line, place, blank = index.row(), index.column(), len(self.steps.jobs)
-        if (tab or line == blank) and place + 1 < len(STEP_KEYS):
-            self.setCurrentIndex(index.siblingAtColumn(place + 1))
+        if (enter or tab) and not self.refused:
+            self._go_on(across=tab)
+
+    def _go_on(self, across: bool) -> None:
+        """Tab goes across, and Enter down. In a draft Enter goes across too, and from the last step to a new one."""
+        line, place, blank = self.currentIndex().row(), self.currentIndex().column(), len(self.steps.jobs)
+        if (across or line == blank) and place + 1 < len(STEP_KEYS):
+            self.setCurrentIndex(self.cell(line, KEYS[place + 1]))
         else:
-            self.setCurrentIndex(self.cell(min(line + 1, blank), KEYS[place] if enter and line + 1 < blank else "name"))
+            self.setCurrentIndex(
+                self.cell(min(line + 1, blank), "name" if across or line + 1 >= blank else KEYS[place])
+            )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, place = event.key(), self.currentIndex().column()
-        if key == Qt.Key.Key_Tab and self.currentIndex().isValid() and place + 1 < len(STEP_KEYS):
-            self.setCurrentIndex(self.currentIndex().siblingAtColumn(place + 1))
+        key, at_rest = event.key(), self.currentIndex().isValid() and not self.indexWidget(self.currentIndex())
+        if key in (Qt.Key.Key_Tab, Qt.Key.Key_Return, Qt.Key.Key_Enter) and at_rest:
+            self._go_on(across=key == Qt.Key.Key_Tab)
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             cells, jobs = self.selected_cells, self.steps.jobs
             if whole := [jobs[line].id for line, keys in cells.items() if "step" in keys and line < len(jobs)]:
@@ -155,8 +159,11 @@ class RoutingTable(TypedTable):
             super().keyPressEvent(event)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        """Tab runs along a row, and leaves the table at its end."""
-        along = forward and self.hasFocus() and 0 <= self.currentIndex().column() < len(STEP_KEYS) - 1
+        """Tab runs along the rows, and leaves the table at the end of the blank one."""
+        line, place = self.currentIndex().row(), self.currentIndex().column()
+        along = (
+            forward and self.hasFocus() and place >= 0 and (line < len(self.steps.jobs) or place + 1 < len(STEP_KEYS))
+        )
         return not along and super().focusNextPrevChild(forward)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -116,9 +116,11 @@ class Standing:
 
     def outlook(self, order: int) -> str:
         """When an order ships, and what holds it up, in a sentence or two."""
-        said = f"Ships {self.formats.moment(float(self.timetable.order_end[order]))}"
+        formats, end = self.formats, float(self.timetable.order_end[order])
+        said = f"Ships {formats.moment(end)}"
         if (safe := self.safe_end.get(self.orders[order].id)) is not None:
-            said += f", and 9 times in 10 by {self.formats.day(safe)}"
+            same_day = formats.day(safe) == formats.day(end)
+            said += f", and 9 times in 10 by {formats.moment(safe) if same_day else formats.day(safe)}"
         return f"{said}. {reason[0]}" if (reason := self.reason(order)) else f"{said}."
 
     def reason(self, order: int) -> tuple[str, str] | None:

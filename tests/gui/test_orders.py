@@ -114,7 +114,7 @@ def test_an_order_is_typed_with_its_routing(desk):
     go_to(panel.table, 0, "name")
     type_on(desk, "Cut\tsaw\t")
     assert desk.plan is first and "Fill in Run" in panel.outlook.text()
-    type_on(desk, "\t45\nFace\tMill\t20\t1:30\n")
+    type_on(desk, "\t45\t\tFace\tMill\t20\t1:30\n")
     assert steps(desk.plan, "N") == [(10, "Cut", ("Saw",), None, 45), (20, "Face", ("Mill",), 20, 90)]
     order = desk.plan.orders[-1]
     assert (order.customer, order.quantity, order.due) == ("Kite", 12, "2026-04-20")
