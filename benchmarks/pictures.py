@@ -7,6 +7,7 @@ import random
 from pathlib import Path
 
 import pypdfium2
+import time_machine
 from measuring import EXAMPLES, PLANS
 from PIL import Image
 from PySide6.QtCore import QLocale
@@ -23,11 +24,11 @@ from solver.plan.floor.new_orders import known_routings
 
 IMAGES = PLANS.parents[1] / "docs" / "images"
 #: A stop of Lathe 1 in the example shop, in minutes on its clock.
-STOP = Facts(150, repair=300, machine=1)
+STOP = Facts(150, repair=480, machine=1)
 FRAME_MS = 80
 NEW_ORDER = {"like": "HS-340", "quantity": "24", "customer": "Norvik"}
 #: The orders of the example that the pictured export has.
-EXPORTED = 30
+EXPORTED = 24
 
 
 def picture(widget: QWidget) -> Image.Image:
@@ -76,6 +77,7 @@ def stop_log(plan: Plan) -> list[str]:
     return ["Machine,From,To,Reason", *reversed(rows)]
 
 
+@time_machine.travel("2027-02-15 05:00")  # an import starts its plan today, which must lie before the orders' dates
 def picture_dialogs(bench: Bench, folder: Path) -> None:
     mill = load_plan(EXAMPLES / "small-shop.matchup")
     for name, kind, plan, file, rows in (
