@@ -22,13 +22,18 @@ def last_day(plan: Plan, days: int | None, since: float) -> date:
 
 def _working_days(clock: Clock, since: float) -> Iterator[date]:
     """A day that is more than half over does not count, so an afternoon's sheet has the next days whole."""
-    now, opening = float(clock.instant(since)), float(clock.stamps(clock.hours.worked(since)))
-    first = shift_at(clock, opening)
-    began = shift_at(clock, clock.calendar.local(f"{first.day}T12:00").timestamp())
-    for day, group in groupby(_shifts_from(clock, first), lambda shift: shift.day):
-        end = max(shift.end for shift in group)
-        if day != first.day or opening > now or now - min(first.start, began.start) <= end - now:
+    now, first = float(clock.instant(since)), shift_at(clock, float(clock.stamps(clock.hours.worked(since))))
+    earliest = shift_at(clock, float(clock.stamps(clock.time_of(first.day.isoformat()))))
+    for day, group in groupby(_shifts_from(clock, min(first, earliest)), lambda shift: shift.day):
+        shifts = list(group)
+        if day > first.day or (day == first.day and now <= _middle(shifts)):
             yield day
+
+
+def _middle(shifts: list[Shift]) -> float:
+    """Of a day's shifts. Overtime on a day off has none, and lasts as long as the day."""
+    start, end = shifts[0].start, shifts[-1].end
+    return (start + end) / 2 if start < end else shifts[-1].until
 
 
 def _shifts_from(clock: Clock, shift: Shift) -> Iterator[Shift]:

@@ -113,6 +113,12 @@ _ORDER_COLUMNS: Columns = {
 }
 
 
+def print_headline(timetable: Timetable) -> None:
+    """How many orders are on time. It says nothing where none has a due date."""
+    if due := int(np.isfinite(timetable.shop.orders["due"]).sum()):
+        print(f"As planned, {due - int(timetable.late.sum()):,} of {due:,} order{'s' * (due > 1)} on time.")
+
+
 def print_entries(jobs: Sequence[Entry], orders: Sequence[Entry]) -> None:
     """The orders get a table of their own only where they are not just the jobs again. Trouble comes first."""
     _print(jobs, _JOB_COLUMNS)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from solver.cli.console import AsJson, PlanPath, opened, print_json, warn
-from solver.cli.entries import job_entries, order_entries, print_entries
+from solver.cli.entries import job_entries, order_entries, print_entries, print_headline
 from solver.model.data import reading
 from solver.plan.advice import cautions
 from solver.plan.document import Plan
@@ -30,7 +30,9 @@ def print_evaluation(plan: Plan, path: Path, as_json: bool) -> None:
         print_json({**costs, **error, "jobs": jobs, "orders": orders})
         return
     print_entries(jobs, orders)
-    print(f"\nOperating cost: {cost:,.2f}")
+    print()
+    print_headline(plan.timetable)
+    print(f"Operating cost: {cost:,.2f}")
     if every:
         print(f"Expected recovery cost, for every failure: {risk.recovery_cost:,.2f} ± {risk.standard_error:,.2f}")
     else:

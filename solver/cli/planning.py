@@ -17,6 +17,7 @@ from solver.cli.console import (
     print_table,
     warn,
 )
+from solver.cli.entries import print_headline
 from solver.cli.present import Now, now_of
 from solver.engine.timetable import Lane
 from solver.files.plan_file import plan_fields, save_plan
@@ -106,9 +107,11 @@ def solve(
         (index + 1, cost, risk, cost + risk, "recommended" if index == result.recommended else "")
         for index, (cost, risk) in enumerate(result.costs.tolist())
     )
+    recommended = plan.timed(Front.of(result).schedule(result.recommended))
+    print_headline(recommended)
     print_table(["Schedule", "Operating cost", "Expected recovery cost", "Total", ""], rows)
     print()
-    for lane in plan.timed(Front.of(result).schedule(result.recommended)).lanes:
+    for lane in recommended.lanes:
         where = f" on {lane.name}" if len(plan.machines) > 1 else ""
         print(f"Recommended sequence{where}: {', '.join(_steps(lane)) or 'no jobs'}")
     print(f"{result.evaluations:,} schedules tried in {result.seconds:.1f} s.")

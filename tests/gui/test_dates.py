@@ -133,4 +133,5 @@ def test_a_command_gives_the_offset_and_the_days_late(matchup, tmp_path):
     save_plan(plan, path := tmp_path / "plan.matchup")
     (order,) = json.loads(matchup("evaluate", path, "--json")[1])["orders"]
     assert (order["end_clock"], order["days_late"]) == ("2026-10-25T02:30:00+01:00", 3)
-    assert "A 2026-10-25 02:30+01:00 3 days" in " ".join(matchup("evaluate", path)[1].split())
+    text = " ".join(matchup("evaluate", path)[1].split())
+    assert "A 2026-10-25 02:30+01:00 3 days" in text and "As planned, 0 of 1 order on time." in text

@@ -86,7 +86,8 @@ class ShopPage(QWidget):
         self.refresh()
         self.machine.follow()
         self.costs.follow()
-        place = error.place
-        names = dict(enumerate(self.document.plan.problem.names))
-        whose = names.get(place[1], "") if place[:1] == ("machines",) and len(place) > 1 else ""  # type: ignore[arg-type]
-        say(self.fault, sentence(f"at {whose:.60}, {error.cause}" if whose else error.cause))
+        match error.place:
+            case ("machines", int(index), *_) if name := "".join(self.document.plan.problem.names[index : index + 1]):
+                say(self.fault, sentence(f"at {name:.60}, {error.cause}"))
+            case _:
+                say(self.fault, sentence(error.cause))
