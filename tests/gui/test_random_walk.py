@@ -40,7 +40,7 @@ COMMON = ["undo", "undo", "redo", "optimise", "breakdown", "break_at_random", "r
 RARE = """add_job duplicate_jobs delete_jobs fill working_hours changeovers planned_stop stop compare move_earlier
     move_later speed_up pin start_from_now discard_breakdown correct_breakdown remove_breakdown replay_recovery play
     show_changes zoom_in zoom_all copy paste change_sheet failure_log buffer buffer service service remove_buffer
-    drop_service move_above move_below share_work machine_hours preview issue issue issue withdraw fit_in fit_in
+    drop_service move_above move_below share_work machine_hours route_card issue issue issue withdraw fit_in fit_in
     by_family only_trouble find_next take_promise compare new_crew edit_crew""".split()  # noqa: SIM905
 
 
