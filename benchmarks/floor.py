@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import psutil
-from large_plans import routed_shop
+from large_plans import many_orders, routed_shop
 from measuring import SHOPS, Targets, milliseconds
 
 from solver import Plan, load_plan
@@ -69,12 +69,15 @@ def breakdown(targets: Targets, _: int) -> None:
 
 
 def large(targets: Targets, jobs: int) -> None:
-    plan = routed_shop(jobs)
-    with memory_watched() as samples:
-        times = advice_times(plan)
-    targets.check(f"A breakdown among {jobs:,} jobs: the first choice", times[0], "s")
-    targets.check(f"A breakdown among {jobs:,} jobs: the recommended one", times[-1], "s", most=30)
-    targets.check(f"A breakdown among {jobs:,} jobs: the most memory", max(samples) / 1e9, "GB", most=1.5)
+    long_list = many_orders()
+    plans = {"in a routed shop": routed_shop(jobs), "on one machine": long_list.replace(jobs=long_list.jobs[:jobs])}
+    for where, plan in plans.items():
+        with memory_watched() as samples:
+            times = advice_times(plan)
+        what = f"A breakdown with {jobs:,} jobs {where}"
+        targets.check(f"{what}: the first choice", times[0], "s")
+        targets.check(f"{what}: the recommended one", times[-1], "s", most=30)
+        targets.check(f"{what}: the most memory", max(samples) / 1e9, "GB", most=1.5)
 
 
 def promise(targets: Targets, _: int) -> None:
@@ -100,7 +103,7 @@ PARTS = {part.__name__: part for part in (breakdown, promise, whatif, large)}
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--jobs", type=int, default=10_000, help="of the large shop")
+    parser.add_argument("--jobs", type=int, default=10_000, help="of the large plans")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part called {min(unknown)}")

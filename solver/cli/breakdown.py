@@ -157,8 +157,8 @@ def _tell(option: Option) -> None:
     print(f"\nThe repair ends at {when(plan, result.breakdown.repair_end)}.")
     outcome = "Back on plan at" if result.matched else "It never catches up; the last job ends at"
     print(f"{outcome} {when(plan, result.match_up_at)}.")
-    for old, new in zip(result.baseline.lanes, result.adjusted.lanes, strict=True):
-        if arrivals := [job for job in new.ids if job not in old.ids]:
+    for new in result.adjusted.lanes:
+        if arrivals := [plan.ids[job] for job in new.jobs[result.baseline.machine[new.jobs] != new.machine]]:
             print(f"Moving to {new.name}: {', '.join(arrivals)}.")
     if option.choice == "replan":
         print(f"Moves: {len(moves_of(option))}.")

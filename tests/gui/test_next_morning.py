@@ -49,10 +49,8 @@ def test_monday_and_tuesday_of_a_routed_shop(desk):
     assert (desk.plan.calendar.start, len(desk.plan.orders), len(desk.plan.jobs)) == ("2027-01-04T06:00", 50, 216)
     late = desk.plan.timetable.late.sum()
     assert late < desk.plan.timed(None).late.sum()
-    print("late as listed", desk.plan.timed(None).late.sum(), "by due", late)
     desk.optimise()
     assert desk.plan.timetable.late.sum() <= late
-    print("optimised", desk.plan.timetable.late.sum())
     issue(desk, "Monday")
     monday = desk.plan
 
@@ -73,7 +71,6 @@ def test_monday_and_tuesday_of_a_routed_shop(desk):
     assert (jobs["WO-26127-30"].quantity, jobs["WO-26136-30"].quantity) == (54, 21)
     assert plan.problem.order_of("WO-26133-10").due == "2027-01-08"
     marked = revisions(plan.reference, plan.timetable)
-    print("marked", len(marked), marked)
     assert 6 <= len(marked) <= len(jobs) / 5
     notice = desk.window.notices.short
     assert notice.isVisible() and "WO-26136 is 4 of 25 pieces short" in notice.words.text()
@@ -102,6 +99,44 @@ def test_monday_and_tuesday_of_a_routed_shop(desk):
     desk.file = desk.folder / "shop.matchup"
     desk.press("Ctrl+S")
     assert load_plan(desk.file) == desk.plan
+
+
+@pytest.mark.slow
+def test_monday_s_breakdown_and_promise_are_in_tuesday_s_history(desk):
+    desk.workspace.effort.evaluations = 400
+    desk.set_time("2027-01-04T05:50")
+    desk.actions.new.trigger()
+    desk.import_table(INPUTS / "shop-monday.csv")
+    issue(desk, "Monday")
+    monday, panel = desk.plan, desk.window.breakdown
+
+    desk.set_time("2027-01-04T09:00")
+    desk.document.select_machine(monday.problem.machine_index("TURNMILL"))
+    desk.press("Ctrl+B")
+    desk.settle()
+    desk.type(panel.entries["repair"], "5 h")
+    desk.workspace.incident.choose("none")
+    desk.settle()
+    said = panel.lateness.text(), panel.lateness.toolTip()
+    look(desk, "breakdown")
+    desk.actions.record_breakdown.trigger()
+    turned = (desk.plan.timetable.late & ~monday.timetable.late).nonzero()[0]
+    orders = [monday.problem.routing.orders[index] for index in turned]
+    assert len(orders) > 1 and said[0].startswith(f"{len(orders)} orders turn late: ")
+    assert all(order.id in said[1] and order.customer.split()[0] in said[1] for order in orders)
+
+    desk.enquire(like="WO-26110", quantity="40", id="Rush")
+    desk.actions.take_promise.trigger()
+    assert_runnable(desk.plan)
+    steps = [desk.plan.index_of[job.id] for job in desk.plan.jobs if job.order == "Rush"]
+    assert len(steps) > 1 and desk.plan.timetable.start[steps].min() >= desk.plan.now > 0
+
+    desk.set_time("2027-01-05T06:00")
+    desk.import_table(INPUTS / "shop-tuesday.csv")
+    history = desk.plan.history
+    assert [(each.machine, each.repair) for each in history.breakdowns] == [("TURNMILL", 5 * 3600)]
+    assert [(each.order, each.chance) for each in history.promises] == [("Rush", 0.9)]
+    assert sum(job.order == "Rush" for job in desk.plan.jobs) == len(steps)
 
 
 def test_refresh_takes_one_click_unless_there_is_a_doubt(desk):
