@@ -114,7 +114,7 @@ def test_monday_s_breakdown_and_promise_are_in_tuesday_s_history(desk):
     desk.document.select_machine(monday.problem.machine_index("TURNMILL"))
     desk.press("Ctrl+B")
     desk.settle()
-    desk.type(panel.entries["repair"], "5 h")
+    desk.type(panel.entries["repair"], "12 h")
     desk.workspace.incident.choose("none")
     desk.settle()
     said = panel.lateness.text(), panel.lateness.toolTip()
@@ -134,7 +134,7 @@ def test_monday_s_breakdown_and_promise_are_in_tuesday_s_history(desk):
     desk.set_time("2027-01-05T06:00")
     desk.import_table(INPUTS / "shop-tuesday.csv")
     history = desk.plan.history
-    assert [(each.machine, each.repair) for each in history.breakdowns] == [("TURNMILL", 5 * 3600)]
+    assert [(each.machine, each.repair) for each in history.breakdowns] == [("TURNMILL", 12 * 3600)]
     assert [(each.order, each.chance) for each in history.promises] == [("Rush", 0.9)]
     assert sum(job.order == "Rush" for job in desk.plan.jobs) == len(steps)
 

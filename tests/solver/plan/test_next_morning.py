@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from solver import InputError, Plan, load_plan, save_plan
+from solver import InputError, Plan, load_plan, save_plan, solve, with_result
 from solver.engine.revisions import revisions
 from solver.files import plan_file
 from solver.model.history import History
@@ -18,6 +18,7 @@ from solver.plan.floor.issuing import as_issued
 from solver.plan.floor.recording import with_recorded
 from solver.plan.floor.shortfalls import Shortfall, shortfalls
 from solver.plan.history.promises import with_promise_recorded
+from tests.plans import plan_of
 from tests.solver.day import priced_options
 from tests.solver.importing import INPUTS
 
@@ -305,6 +306,12 @@ def test_a_slide_is_news_only_in_the_next_two_shifts():
     issued = as_issued(shop(900, 60, 900, 60, 900, 60))
     slid = with_order(issued, "A", duration=1000.0)
     assert revisions(slid.reference, slid.timetable) == {"B": ("shift",), "D": ("shift",)}
+
+
+@pytest.mark.parametrize("risk", [{"failures": "first"}, {"scatter": 0.3}])
+def test_a_search_keeps_a_pinned_time_though_that_costs_more(risk):
+    plan = with_time_pin(plan_of(120, 90, 60, 30, risk=risk), "A", 120)
+    assert with_result(plan, solve(plan, evaluations=500)).timetable.start[0] == 120
 
 
 def test_a_job_pinned_to_a_time_stays_there():

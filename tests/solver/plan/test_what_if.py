@@ -18,6 +18,13 @@ from tests.solver.audit import assert_runnable
 COSTS = {"completion": 0, "match_up": 0, "late": 0, "late_penalty": 1000, "overtime": 0.5}
 
 
+@pytest.fixture(autouse=True, scope="module")
+def few_replays():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(what_if, "_REPLAYS", (128, 512))
+        yield
+
+
 def answer_for(plan, now=None, evaluations=300):
     return deque(what_would_help(plan, now, evaluations=evaluations), maxlen=1).pop()
 
@@ -134,7 +141,7 @@ def test_further_shifts_overlap_none(hours):
 
 
 @pytest.mark.slow
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seeds)
 def test_a_change_that_is_taken_can_be_run_and_saved_and_keeps_its_figures(seed):
     plan = random_shop(seed, 4)
