@@ -29,7 +29,7 @@ _WORK = {
     "Grinder": (0.5, 330, 45),
     "Inspection": (1.0, 70, 0),
 }
-#: With their setups and repairs, they keep the mills busy for about 85% of the time.
+#: With their setups and repairs, they keep the mills busy for 85 to 90% of the time in the long run.
 ORDERS_A_DAY = 2.4
 
 
@@ -50,8 +50,8 @@ class Order(NamedTuple):
     steps: tuple[Step, ...]
 
 
-def order_book(seed: int) -> Iterator[list[Order]]:
-    """The orders of each day, without end. The first day brings a backlog of three more."""
+def order_book(seed: int, rate: float) -> Iterator[list[Order]]:
+    """The orders of each day, `rate` of them on average. The first day also brings the backlog of three more days."""
     rng, numbers = np.random.default_rng([seed, 0]), count(5001)
 
     def order(day: int) -> Order:
@@ -66,7 +66,7 @@ def order_book(seed: int) -> Iterator[list[Order]]:
         return Order(name, day, DAY * (day + int(rng.integers(1, 4)) * (rng.random() < 0.25)), tuple(steps))
 
     for day in count():
-        yield [order(day) for _ in range(rng.poisson(ORDERS_A_DAY * (1 if day else 4)))]
+        yield [order(day) for _ in range(rng.poisson(rate * (1 if day else 4)))]
 
 
 def _lognormal(rng: np.random.Generator, deviation: float) -> float:

@@ -29,6 +29,7 @@ from simulation import (
     CENTRES,
     DAY,
     MACHINES,
+    ORDERS_A_DAY,
     SAME_FAMILY_SETUP,
     SUPPLIER,
     Floor,
@@ -153,9 +154,9 @@ class Trial:
         return self.floor.now >= days * DAY and all(each.id in self.floor.shipped for each in self.orders)
 
 
-def run_by_matchup(seed: int, days: int) -> tuple[Trial, Plan]:
+def run_by_matchup(seed: int, rate: float, days: int) -> tuple[Trial, Plan]:
     trial, plan, lists = Trial(floor := Floor(seed), [], {}), first_plan(seed), dict[str, Sequence[str]]()
-    for day, arrivals in enumerate(order_book(seed)):
+    for day, arrivals in enumerate(order_book(seed, rate)):
         plan = brought_up_to_date(plan, floor) if day else plan
         if trial.is_over(days):
             break
@@ -174,11 +175,11 @@ def run_by_matchup(seed: int, days: int) -> tuple[Trial, Plan]:
     return trial, plan
 
 
-def run_by_rule(seed: int, days: int, given: Trial) -> Trial:
+def run_by_rule(seed: int, rate: float, days: int, given: Trial) -> Trial:
     """With the orders and the dates of the other trial. Its lists are those that the rule would give each morning."""
     trial, rule = Trial(floor := Floor(seed), given.orders, given.due), by_due_date(given.due)
     lists: Lists = {}
-    for arrivals in order_book(seed):
+    for arrivals in order_book(seed, rate):
         if trial.is_over(days):
             break
         floor.open |= {each.id: each for each in arrivals if each.id in given.due}
@@ -217,10 +218,10 @@ def figures(trials: Sequence[Trial], days: int) -> dict[str, str]:
     }
 
 
-def run_seed(days: int, folder: Path | None, seed: int) -> tuple[Trial, Trial, list[object]]:
+def run_seed(rate: float, days: int, folder: Path | None, seed: int) -> tuple[Trial, Trial, list[object]]:
     """Both trials, and the seed's row."""
-    began, (ours, plan) = time.process_time(), run_by_matchup(seed, days)
-    theirs = run_by_rule(seed, days, ours)
+    began, (ours, plan) = time.process_time(), run_by_matchup(seed, rate, days)
+    theirs = run_by_rule(seed, rate, days, ours)
     if folder:
         save_plan(plan, folder / f"weeks-{seed}.matchup")
     late = [(lateness([each], range(days)) > 0).sum() for each in (ours, theirs)]
@@ -231,6 +232,7 @@ def run_seed(days: int, folder: Path | None, seed: int) -> tuple[Trial, Trial, l
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--weeks", type=int, default=12, choices=range(3, 53), metavar="N")
+    parser.add_argument("--orders", type=float, default=ORDERS_A_DAY, metavar="A_DAY")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="Save each seed's last plan, with its history.")
     given = parser.parse_args()
@@ -239,7 +241,7 @@ def main() -> int:
         ["Seed", "Orders", "Late", "Late by the rule", "Learnt overrun", "Scatter", "Stops", "Recorded", "CPU (s)"]
     )
     with ProcessPoolExecutor(len(given.seeds)) as pool:
-        for own_trial, other_trial, row in pool.map(partial(run_seed, days, given.keep), given.seeds):
+        for own_trial, other_trial, row in pool.map(partial(run_seed, given.orders, days, given.keep), given.seeds):
             ours.append(own_trial)
             theirs.append(other_trial)
             print_row(row)
