@@ -6,12 +6,13 @@ from itertools import repeat
 from typing import Literal, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from gui.theme import Colours, sized_font, translucent
 
 Align = Qt.AlignmentFlag
+_NO_PEN = Qt.PenStyle.NoPen
 
 
 class Look(NamedTuple):
@@ -46,18 +47,23 @@ class Canvas:
         self.painter, self.colours, self.frame = painter, colours, frame
         self.font, self.bold = sized_font(11), sized_font(11, bold=True)
         self.metrics = QFontMetricsF(self.font)
+        self._drop = (self.metrics.ascent() - self.metrics.descent()) / 2
 
     def fill(
         self, colour: QColor | str, left: np.ndarray, right: np.ndarray, top: np.ndarray | float, height: float
     ) -> None:
         """Many boxes at once: a brush for each would be several times slower."""
-        corners = zip(
-            left.tolist(), right.tolist(), top.tolist() if isinstance(top, np.ndarray) else repeat(top), strict=False
-        )
+        tops = top.tolist() if isinstance(top, np.ndarray) else repeat(top)
+        corners = zip(left.tolist(), right.tolist(), tops, strict=False)
         if boxes := [QRectF(a, y, b - a, height) for a, b, y in corners if b > a]:
-            self.painter.setPen(Qt.PenStyle.NoPen)
+            self.painter.setPen(_NO_PEN)
             self.painter.setBrush(QColor(colour))
             self.painter.drawRects(boxes)
+
+    def centred(self, box: QRectF, text: str) -> None:
+        """One line in the font of the labels. Placing it here is several times quicker than leaving that to Qt."""
+        middle = box.center()
+        self.painter.drawText(QPointF(middle.x() - width_of(text) / 2, middle.y() + self._drop), text)
 
     def elided(self, text: str, width: float) -> str:
         return QFontMetricsF(self.painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, width)

@@ -24,7 +24,6 @@ _ROOM_FOR_TEXT = 9.5
 _SHORTEST_ID = 3
 #: How far what is not singled out fades.
 FADING = 0.62
-_UNCLIPPED = Align.AlignCenter.value | Qt.TextFlag.TextDontClip.value
 
 
 class LanePainter:
@@ -106,18 +105,24 @@ class LanePainter:
         painter.setPen(QColor(canvas.colours.ink))
         for row in np.flatnonzero(self.visible & (right - left >= narrowest)).tolist():
             start, end = _widest_piece(left.item(row), right.item(row), edges)
-            box, order = QRectF(start, self.top[row], end - start, height), dispatch.order(row).id
+            box, order = QRectF(start, self.top.item(row), end - start, height), dispatch.order(row).id
             names = [dispatch.lane.name] if self.by_order else order_labels(problem, order)
             if dispatch.job(row).is_pinned:
                 painter.drawText(QPointF(start + 1, box.top() + 9), "◆")
-            if width_of(names[0]) + 6 <= box.width():
-                named = height > 30 and box.width() > 56 and dispatch.name(row)
-                name = "\n" + canvas.elided(dispatch.name(row), box.width() - 6) if named else ""
-                painter.drawText(box, _UNCLIPPED, names[0] + name)
+            if (
+                (whole := width_of(names[0]) + 6 <= end - start)
+                and height > 30
+                and end - start > 56
+                and dispatch.name(row)
+            ):
+                name = canvas.elided(dispatch.name(row), end - start - 6)
+                painter.drawText(box, Align.AlignCenter, f"{names[0]}\n{name}")
+            elif whole:
+                canvas.centred(box, names[0])
             elif tall and (text := canvas.first_that_fits(names, height + 2)):
                 canvas.upright(box, text)
             elif text := canvas.first_that_fits(names, box.width() - 1):
-                painter.drawText(box, _UNCLIPPED, text)
+                canvas.centred(box, text)
 
     def marks(self) -> None:
         lane, band, styles = self.lane, self.band, looks(self.canvas.colours)

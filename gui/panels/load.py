@@ -1,9 +1,10 @@
 """The page that sets the hours booked of each work centre against those that it has."""
 
+from functools import cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QActionGroup, QColor, QPainter, QResizeEvent
+from PySide6.QtGui import QAction, QActionGroup, QColor, QFont, QPainter, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QFrame,
@@ -17,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from gui.actions import tool_bar
 from gui.formats import in_reading_order, tip
-from gui.item_views import ROOT, Index, Role
+from gui.item_views import RIGHT, ROOT, Index, Role
 from gui.state.document import Document
 from gui.tables.load_grid import LoadGrid
 from gui.theme import colours, sized_font, translucent
@@ -26,6 +27,8 @@ from gui.widgets import column, label, row, say
 #: From this share on, a period counts as full.
 FULL = 0.9
 _HEADS, _NARROWEST, _WIDEST, _LOWEST, _HIGHEST = 300, 78, 190, 36, 58
+_LEFT, _CENTRE, _RIGHT = Qt.AlignmentFlag.AlignVCenter.value, Qt.AlignmentFlag.AlignCenter.value, RIGHT.value
+_ELIDE = Qt.TextElideMode.ElideRight
 _HINT = "Each cell shows the hours booked, with setups and services. A double click opens it on the board."
 
 
@@ -58,18 +61,20 @@ class LoadModel(QAbstractTableModel):
         return tip("\n".join(self.grid.describe(*cell))) if role == Role.ToolTipRole else None
 
 
-def _two_lines(painter: QPainter, box: QRectF, lines: tuple[str, str], across: Qt.AlignmentFlag, ink: str) -> None:
+@cache
+def _fonts() -> tuple[QFont, QFont]:
+    return sized_font(12, bold=True), sized_font(11)
+
+
+def _two_lines(painter: QPainter, box: QRectF, lines: tuple[str, str], across: int, ink: str) -> None:
     """A bold one over a small one. Either may be empty."""
     top = box.center().y() - 7.5 * sum(map(bool, lines))
-    for text, font, colour in zip(
-        lines, (sized_font(12, bold=True), sized_font(11)), (ink, colours().muted), strict=True
-    ):
+    for text, font, colour in zip(lines, _fonts(), (ink, colours().muted), strict=True):
         if text:
             painter.setFont(font)
             painter.setPen(QColor(colour))
-            shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, round(box.width()))
-            line = QRectF(box.left(), top, box.width(), 15)
-            painter.drawText(line, across | Qt.AlignmentFlag.AlignVCenter, in_reading_order(shown))
+            shown = text if len(text) < 12 else painter.fontMetrics().elidedText(text, _ELIDE, round(box.width()))
+            painter.drawText(QRectF(box.left(), top, box.width(), 15), across, in_reading_order(shown))
             top += 15
 
 
@@ -88,7 +93,7 @@ class _Gauges(QStyledItemDelegate):
             painter.fillRect(box, translucent(palette.shade, 0.6))
             level = box.adjusted(0, (1 - share) * box.height(), 0, 0)
             painter.fillRect(level, translucent(palette.unlikely if share >= FULL else palette.job, 0.85))
-        _two_lines(painter, box, grid.cell(*cell), Qt.AlignmentFlag.AlignHCenter, palette.ink)
+        _two_lines(painter, box, grid.cell(*cell), _CENTRE, palette.ink)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.setPen(QColor(palette.accent))
             painter.drawRect(box)
@@ -115,9 +120,9 @@ class _Heads(QHeaderView):
             painter.fillRect(box.adjusted(0, 1.5, -2, -1.5), QColor(palette.bad_ground))
             painter.fillRect(QRectF(box.left(), box.top() + 1.5, 3, box.height() - 3), QColor(palette.bad))
         name = grid.name(booking), grid.size(booking) + ", bottleneck" * worst
-        _two_lines(painter, box.adjusted(10, 0, -0.48 * _HEADS, 0), name, Qt.AlignmentFlag.AlignLeft, palette.ink)
+        _two_lines(painter, box.adjusted(10, 0, -0.48 * _HEADS, 0), name, _LEFT, palette.ink)
         work = grid.backlog(booking)
-        _two_lines(painter, box.adjusted(0.52 * _HEADS, 0, -10, 0), work, Qt.AlignmentFlag.AlignRight, palette.ink)
+        _two_lines(painter, box.adjusted(0.52 * _HEADS, 0, -10, 0), work, _RIGHT, palette.ink)
 
 
 class LoadPage(QFrame):

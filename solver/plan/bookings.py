@@ -1,7 +1,8 @@
 """The hours that a timetable books of each work centre and crew, against the hours that they have."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, time, timedelta
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from solver.model.units import convert
 
 Period = Literal["day", "week"]
 Kind = Literal["centre", "crew", "unlimited"]
+#: From some hours to their working time at each of the times that are looked at.
+Worked = Callable[[Hours], np.ndarray]
 
 MOST_PERIODS = 370
 #: Without a calendar, a day and a week have so many working hours.
@@ -56,6 +59,7 @@ def bookings(timetable: Timetable, edges: np.ndarray) -> list[Booking]:
     problem, lanes = timetable.problem, timetable.lanes
     probes = np.linspace(timetable.past.now, max(timetable.finish, timetable.past.now), _PROBES)
     times = np.concatenate([edges, probes])
+    worked = cache(lambda hours: hours.worked(times))
     centres: dict[tuple[str, bool], list[int]] = {}
     for machine in machines_in_flow(problem):
         centres.setdefault((problem.machines[machine].centre, lanes[machine].unlimited), []).append(machine)
@@ -69,13 +73,13 @@ def bookings(timetable: Timetable, edges: np.ndarray) -> list[Booking]:
 
     found = []
     for (name, unlimited), machines in centres.items():
-        done = np.sum([_setups_by(lanes[k], times) + _runs_by(lanes[k], times) for k in machines], axis=0)
-        had = np.sum([lanes[k].hours.worked(times) for k in machines], axis=0)
+        done = np.sum([_setups_by(lanes[k], worked) + _runs_by(lanes[k], worked) for k in machines], axis=0)
+        had = np.sum([worked(lanes[k].hours) for k in machines], axis=0)
         found.append(booking(name, "unlimited" if unlimited else "centre", machines, len(machines), done, had))
     for crew, hours in zip(problem.crews, problem.crew_hours, strict=True):
         if served := [index for index, machine in enumerate(problem.machines) if machine.crew == crew.name]:
-            done = np.sum([_setups_by(lanes[k], times) for k in served], axis=0)
-            found.append(booking(crew.name, "crew", served, crew.size, done, crew.size * hours.worked(times)))
+            done = np.sum([_setups_by(lanes[k], worked) for k in served], axis=0)
+            found.append(booking(crew.name, "crew", served, crew.size, done, crew.size * worked(hours)))
     return found
 
 
@@ -85,23 +89,22 @@ def bottleneck(found: Sequence[Booking]) -> Booking | None:
     return max(limited, key=lambda each: (each.lasts_until, each.work / each.size), default=None)
 
 
-def _setups_by(lane: Lane, times: np.ndarray) -> np.ndarray:
-    return _worked_by(lane.problem.setup_hours[lane.machine], lane.start, lane.setup_end, times)
+def _setups_by(lane: Lane, worked: Worked) -> np.ndarray:
+    return _spanned(lane.problem.setup_hours[lane.machine], lane.start, lane.setup_end, worked)
 
 
-def _runs_by(lane: Lane, times: np.ndarray) -> np.ndarray:
+def _runs_by(lane: Lane, worked: Worked) -> np.ndarray:
     """With the services."""
     starts, ends = np.reshape(lane.services, (-1, 2)).T
-    return _worked_by(lane.hours, np.append(lane.setup_end, starts), np.append(lane.end, ends), times)
+    return _spanned(lane.hours, np.append(lane.setup_end, starts), np.append(lane.end, ends), worked)
 
 
-def _worked_by(hours: Hours, starts: np.ndarray, ends: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """For each time, the working time that these spans have had by then."""
-    worked = hours.worked(times)
+def _spanned(hours: Hours, starts: np.ndarray, ends: np.ndarray, worked: Worked) -> np.ndarray:
+    """For each of the times, the working time that these spans have had by then."""
 
     def since(marks: np.ndarray) -> np.ndarray:
-        marks = np.sort(hours.worked(marks))
-        passed = np.searchsorted(marks, worked)
-        return passed * worked - np.append(0.0, np.cumsum(marks))[passed]
+        passed = np.searchsorted(marks, worked(hours))
+        return passed * worked(hours) - np.append(0.0, np.cumsum(marks))[passed]
 
-    return since(starts) - since(ends)
+    first, last = np.sort(hours.worked([starts, ends]))
+    return since(first) - since(last)
