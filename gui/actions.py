@@ -132,7 +132,7 @@ class Actions(QObject):
 
         self.breakdown = add("&Breakdown", "flash-alert", "Ctrl+B", "The machine has stopped: see the ways to recover")
         self.break_by_click = add(
-            "Break at a &click", "cursor-default-click-outline", tip="Then click a point in the Gantt"
+            "Break at a &click", "cursor-default-click-outline", tip="Then click a point on the board"
         )
         self.break_at_random = add("At &random", keys="Ctrl+Shift+B", tip="Draw a breakdown from the failure law")
         self.record_breakdown = add("Rec&ord it", tip="It really happened: put the adjusted schedule in force")
@@ -287,7 +287,7 @@ def _name_step(action: QAction, verb: str, step: str) -> None:
     action.setToolTip(plain(words))
 
 
-CHARTS = {"gantt": "&Gantt", "front": "&Front", "convergence": "Search &curves"}
+CHARTS = {"gantt": "&Board", "front": "&Front", "convergence": "Search &curves"}
 
 
 def trigger(action: QAction | None) -> None:

@@ -88,7 +88,7 @@ class Gantt(QWidget):
         self.setMinimumHeight(_LOWEST)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setAccessibleName("Gantt chart")
+        self.setAccessibleName("Board")
 
     def show_scene(self, scene: Scene | None) -> None:
         self.scene = self._latest = scene

@@ -36,12 +36,14 @@ from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:3:100").split(":"))
 NUMBERS = ["1", "2", "5", "20", "45", "90", "200", "0.01", "0", "600"]
 TEXTS = [*NUMBERS * 3, "", "-3", "1:30", "1.5 h", "20%", "1e9", "A", "<b>x", "10:15", "02:00", "30/03/2026 11:00"]
+ROUTINGS = ["Cut\tM1\t5\t30\nPack\tM3\t\t1 h", "Machine\tDuration (h)\nM1\t2\nNew\t1", "0\t\tany\t\t0", "\t", "5"]
 COMMON = ["undo", "undo", "redo", "optimise", "breakdown", "break_at_random", "record_breakdown", "record_breakdown"]
 RARE = """add_job duplicate_jobs delete_jobs fill working_hours changeovers planned_stop stop compare move_earlier
     move_later speed_up pin start_from_now discard_breakdown correct_breakdown remove_breakdown replay_recovery play
     show_changes zoom_in zoom_all copy paste change_sheet failure_log buffer buffer service service remove_buffer
     drop_service move_above move_below share_work machine_hours route_card issue issue issue withdraw fit_in fit_in
-    by_family only_trouble find_next take_promise compare new_crew edit_crew""".split()  # noqa: SIM905
+    by_family only_trouble find_next take_promise compare new_crew edit_crew new_order duplicate_order delete_order
+    by_order by_machine zoom_days zoom_week""".split()  # noqa: SIM905
 
 
 def small_shop(dated, every_failure, routed):
@@ -91,6 +93,8 @@ class Walk:
             self.rare_action: 8,
             self.field: 3,
             self.cell: 3,
+            self.order: 4,
+            self.page: 1,
             self.fact: 4,
             self.chooser: 2,
             self.gantt: 2,
@@ -175,6 +179,36 @@ class Walk:
             table.edit(index)
             if editor := table.indexWidget(index):
                 self.type(editor)
+
+    def order(self):
+        panel, orders = self.window.order, self.window.orders
+        self.window.reveal(orders)
+        self.window.reveal(panel)
+        if len(orders.rows.listing) and self.rng.random() < 0.7:
+            orders.table.selectRow(self.rng.randrange(len(orders.rows.listing)))
+        if not panel.order:
+            return
+        if self.rng.random() < 0.25:
+            self.type(self.pick(list(panel.entries.values())))
+            return
+        panel.table.setFocus()
+        panel.table.setCurrentIndex(
+            index := panel.steps.index(self.rng.randrange(panel.steps.rowCount()), self.rng.randrange(6))
+        )
+        if self.rng.random() < 0.3:
+            QApplication.clipboard().setText(text := self.pick(ROUTINGS))
+            print(repr(text), end=" ")
+            self.trigger(self.pick(["paste", "paste", "delete_step"]))
+        else:
+            panel.table.edit(index)
+            if editor := panel.table.indexWidget(index):
+                self.type(editor)
+
+    def page(self):
+        self.window.reveal(self.window.load)
+        self.pick([self.window.load.by_day, self.window.load.by_week]).trigger()
+        self.window.grab()
+        self.window.reveal(self.window.plan_page)
 
     def fact(self):
         self.window.reveal(self.window.breakdown)
