@@ -79,9 +79,10 @@ def test_each_order_shows_its_safe_end(desk):
     [
         (970, "2026-03-30", "1 day late"),  # ten working minutes, on Tuesday
         (490, "2026-03-27", "3 days late"),  # over a weekend
-        (490, "2026-03-27T15:00", "2 days 16 h late"),  # which is an hour short, for daylight saving
-        (970, "2026-03-30T15:30", "16 h 40 min late"),
-        (970, 960, "16 h 10 min late"),
+        (490, "2026-03-27T15:00", "3 days late"),  # by the calendar, whatever the time of day
+        (970, "2026-03-30T15:30", "1 day late"),
+        (970, 960, "1 day late"),
+        (960, "2026-03-30T15:30", "30 min late"),  # on the day itself
         (960, "2026-03-30", "yes"),
     ],
 )

@@ -323,9 +323,8 @@ class Walk:
         self.saved = plan
 
     def answer(self, box):
-        answer = next(
-            button for button in box.buttons() if button.text() in ("Don't save", "Overwrite it", "Remove the jobs too")
-        )
+        wanted = ("Don't save", "Overwrite it", "Remove the jobs too", "Add to the shop")
+        answer = next(button for button in box.buttons() if button.text() in wanted)
         answer.click()
 
     def meet_dialog(self):
