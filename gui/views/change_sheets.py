@@ -55,7 +55,7 @@ def _sheet(title: str, work: WorkList, changes: ShiftChanges, view: View, trial:
     for text in (*_handovers(dispatch, option), *_changes(option, changes, work)):
         blocks.append(paragraph(f"{text:.400}", width, 13, bold=True, after=2))
     happened = what_happened(option, shares=False, work=broken)
-    for text in filter(None, [_delays(option, changes, work), happened, broken and _outlook(dispatch, option, work)]):
+    for text in filter(None, [_delays(option, changes, work), happened, _outlook(dispatch, option, work) * broken]):
         blocks.append(paragraph(f"{text:.500}", width, 13, after=3))
     if rows:
         blocks.append(
