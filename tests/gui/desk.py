@@ -1,18 +1,17 @@
 """Drives the main window as a user would. Only the system's own file and message boxes are stood in for."""
 
 import time
-from contextlib import ExitStack
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pypdfium2
-import time_machine
 from PySide6.QtCore import QEvent, QPointF, Qt, QThread, QTimer
 from PySide6.QtGui import QKeySequence, QTextDocumentFragment
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 
 from gui.app import prepare
 from gui.main_window import MainWindow
+from gui.state import playback
 from gui.state.worker import Worker
 from gui.theme import LIGHT, colours
 
@@ -29,7 +28,7 @@ def pdf_pages(path):
 class Desk:
     def __init__(self, qtbot, app, folder, monkeypatch):
         self.bot, self.folder, self.monkeypatch = qtbot, folder, monkeypatch
-        self.messages, self.answers, self.file, self._travels = [], [], None, ExitStack()
+        self.messages, self.answers, self.file = [], [], None
         monkeypatch.setattr(QMessageBox, "warning", lambda parent, title, text: self._hear(text))
         monkeypatch.setattr(QMessageBox, "exec", lambda box: self._answer(box))
         for name in ("getOpenFileName", "getSaveFileName"):
@@ -186,7 +185,15 @@ class Desk:
     def set_time(self, text):
         """The real time, on a computer in Berlin."""
         moment = datetime.fromisoformat(text).replace(tzinfo=ZoneInfo("Europe/Berlin"))
-        self._travels.enter_context(time_machine.travel(moment, tick=False))
+
+        class Stopped(datetime):
+            @classmethod
+            def now(cls):
+                return moment.replace(tzinfo=None)
+
+        # Not the whole process's clock: months ahead, the kernel cache would be cleared as unused.
+        self.monkeypatch.setattr(playback, "wall_time", moment.timestamp)
+        self.monkeypatch.setattr("solver.files.job_import.working_hours.datetime", Stopped)
         self.monkeypatch.setattr("tzlocal.get_localzone_name", lambda: "Europe/Berlin")
         self.workspace.present.ticked.emit()
 
@@ -199,7 +206,6 @@ class Desk:
         return self.window.promise
 
     def leave(self):
-        self._travels.close()
         self.window.drop_typing()
         self.document.history.setClean()
         assert self.window.close()
