@@ -21,8 +21,8 @@ _HIGHEST_LANE = 96.0
 _REFERENCE, _LINKS = 0.55, 0.16
 #: Jobs that overlap get a line of this height each. Beyond so many, the lines get thinner.
 _TIER, _MOST_TIERS = 14.0, 24
-#: In a dense layout, a reference is a thin strip.
-_STRIP = 4.0
+#: In a dense layout, a reference is a thin strip, for which its lane gives up most of the room.
+_STRIP = 3.0
 _MARGIN, _HEADS, _DENSE_HEADS = 4.0, 188.0, 150.0
 #: How near a buffer's end the pointer must be to take hold of it.
 _GRIP = 4.0
@@ -74,7 +74,7 @@ def _height_and_gap(lane: DrawnLane, lane_height: float, compact: bool) -> tuple
 def _dense_height_and_gap(depth: int, reference: bool, lane_height: float) -> tuple[float, float]:
     """Bars that overlap get less than twice the lowest height, and a larger share of whatever room is to spare."""
     if reference:
-        return _STRIP, 1.0
+        return _STRIP, 0.5
     spare = (lane_height - LOWEST_DENSE_LANE) * max(1.0, 0.6 * min(depth, 10))
     return LOWEST_DENSE_LANE * min(0.6 + 0.4 * depth, 1.8) + spare, 3.0
 
@@ -126,7 +126,8 @@ class GanttLayout:
         if isinstance(row, CrewLane):
             return _dense_height_and_gap(min(row.size, 2), False, height) if self.dense else (LOWEST_LANE, 6.0)
         if self.dense:
-            return _dense_height_and_gap(row.depth, row.reference, height)
+            shares = not row.reference and self.scene.lane_index(row.machine, reference=True) is not None
+            return _dense_height_and_gap(row.depth, row.reference, height - _STRIP * 2 / 3 * shares)
         return _height_and_gap(row, height, self.scene.compact)
 
     @property

@@ -149,7 +149,7 @@ class ResultsPanel(QScrollArea):
         if wording.costs_are_guessed(self.document.plan):
             rows = {name: {k: text for k, text in cells.items() if k not in _MONEY} for name, cells in rows.items()}
         parts = _MONEY[:2] if "Total" in own else ()
-        self.figures.show_rows(rows, (*parts, "Finish") if "Orders late" in own else ("Finish", "Setups"))
+        self.figures.show_rows(rows, (*parts, "Finish", "Setups") if "Orders late" in own else ("Finish", "Setups"))
 
     def _heading(self, picked: int | None) -> str:
         plan = self.document.plan

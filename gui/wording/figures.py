@@ -130,7 +130,8 @@ def cost_of_change(text: str, before: Score, assessment: Assessment) -> str:
     said = f"that adds {amount} to the total" if extra > 0 else f"that saves {amount}"
     said = f"{text:.80}: {said if abs(extra) >= 0.005 else 'the total stays the same'}"
     if late := after.figures.orders_late - before.figures.orders_late:
-        said += f", with {counted(abs(late), 'order')} {'more' if late > 0 else 'fewer'} late"
+        orders = f"{abs(late):,} {'more' if late > 0 else 'fewer'} order{'s' * (abs(late) > 1)} late"
+        said = f"{text:.80}: that leaves {orders}" if costs_are_guessed(plan) else f"{said}, with {orders}"
     elif plan.problem.is_uncertain and abs(likely := after.orders_late - before.orders_late) >= 0.05:
         said += f", and orders are {'more' if likely > 0 else 'less'} likely to be late"
     return said + "."

@@ -106,7 +106,7 @@ def test_twelve_lanes_are_in_sight_against_an_issued_schedule_too():
     scene = view_of(plan.replace(schedule=None)).scene
     layout = GanttPainter(scene, whole_window(scene), QRectF(0, 0, 1290, 336), LIGHT, squeeze=True)
     own = [band for band, lane in zip(layout.bands, scene.lanes, strict=True) if not lane.reference]
-    assert sum(map(layout.plot.intersects, [*own, *(band for _, band in layout.crew_bands)])) >= 12
+    assert sum(map(layout.plot.contains, [*own, *(band for _, band in layout.crew_bands)])) >= 12
 
 
 @pytest.mark.parametrize("palette", [LIGHT, DARK])
