@@ -1,10 +1,12 @@
 """What the tables that are typed into have in common."""
 
-from PySide6.QtWidgets import QLineEdit, QStyledItemDelegate, QTableView, QWidget
+from typing import TypeAlias
+
+from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyledItemDelegate, QTableView, QWidget
 
 from gui.item_views import Index
 
-Hint = QStyledItemDelegate.EndEditHint
+Hint: TypeAlias = QAbstractItemDelegate.EndEditHint
 
 
 class TypingDelegate(QStyledItemDelegate):
