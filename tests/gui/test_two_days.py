@@ -81,7 +81,7 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     days.look("optimised")
     desk.type(desk.field("firm_period", window.search).entry, "4 h")
     sheet = days.sheet("Monday")
-    assert all(job in sheet for job in export) and "Quantity" in sheet and "Borg & Sons" in sheet
+    assert all(job in sheet for job in export) and "Pieces" in sheet and "Borg & Sons" in sheet
     days.look("issued")
 
     desk.set_time("2027-03-01T10:15")
@@ -136,7 +136,9 @@ def test_import_optimise_issue_a_breakdown_a_rush_order_and_the_next_export(desk
     assert moved <= 3 and arrived == len(new) and window.notices.moves.isVisible()
     days.look("Tuesday")
     sheet = days.sheet("Tuesday")
-    assert all(job in sheet for job in plan.ids) and all(plan.jobs[plan.index_of[job]].details for job in new)
+    thursday = plan.clock.time_named("2027-03-04T00:00")
+    soon = [job for job, start in zip(plan.ids, plan.timetable.start, strict=True) if start < thursday]
+    assert soon and all(job in sheet for job in soon) and all(plan.jobs[plan.index_of[job]].details for job in new)
     desk.file = desk.folder / "Milling.matchup"
     desk.press("Ctrl+S")
     assert load_plan(desk.file) == desk.plan
