@@ -1,4 +1,4 @@
-"""What a shop gains against due-date order, on the example A small shop or a plan of your own.
+"""What a shop gains against due-date order, on the example One mill or a plan of your own.
 
 python benchmarks/gains.py [PLAN] [--seeds 5] [--seconds S]
 
