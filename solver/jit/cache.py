@@ -9,7 +9,6 @@ import os
 import pickle
 import secrets
 import shutil
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -72,9 +71,10 @@ def _claimed_folder() -> Path:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         os.utime(folder)
+        now = folder.stat().st_mtime  # by the disk's clock, like the others' times
         for other in folder.parent.iterdir():
             with suppress(OSError):
-                if other.stat().st_mtime < time.time() - _UNUSED_SECONDS:
+                if other.stat().st_mtime < now - _UNUSED_SECONDS:
                     shutil.rmtree(other)
     return folder
 
