@@ -29,8 +29,8 @@ _WORK = {
     "Grinder": (0.5, 330, 45),
     "Inspection": (1.0, 70, 0),
 }
-#: With their setups and repairs, they keep the mills busy for 85 to 90% of the time in the long run.
-ORDERS_A_DAY = 2.4
+#: With their setups and repairs, they keep the mills busy for 85 to 90% of the time.
+ORDERS_A_DAY = 2.5
 
 
 class Step(NamedTuple):

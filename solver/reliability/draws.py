@@ -129,4 +129,4 @@ def repair_chance(draws: Draws, replay: int, machine: int, failure: int) -> floa
 @inline_kernel
 def _key(machine: int, place: int) -> int:
     """Jobs have keys of 32 bits, and these lie above them."""
-    return ((machine + 1) << 40) + np.int64(place)
+    return ((machine + 1) << 40) + int(place)
