@@ -33,7 +33,7 @@ def test_adding_and_removing_by_keyboard_are_one_step_each(desk):
         ("", "Service 20 min", "130.0", "150.0"),
         ("2", "B", "150.0", "250.0"),
     ]
-    assert legend(desk) == ["Job", "Buffer", "Service"] and desk.actions.service.isChecked()
+    assert legend(desk) == ["Work", "Buffer", "Service"] and desk.actions.service.isChecked()
     assert "Buffer of 30 min before B" in desk.gantt.tip_at(desk.bar("B", "buffer").center())
     assert "Service of 20 min before B" in desk.gantt.tip_at(desk.bar("B", "service").center())
 
