@@ -7,7 +7,7 @@ from solver.cli.console import warn
 from solver.jit.folders import compile_listeners, progress
 
 _OPENING = (
-    "Compiling the solver for this computer, once. All of it takes a few minutes, "
+    "Compiling the solver for this computer, once. All of it takes a minute or two, "
     "but a command waits only for the parts that it needs."
 )
 
@@ -31,7 +31,7 @@ def announced() -> Iterator[None]:
 
 def compile_solver() -> None:
     """Compile all of the solver now, so that nothing waits for it later."""
-    from solver.plan.compiling import compile_all
+    from solver.plan.compiling import compile_on_two_cores
 
-    compile_all()
+    compile_on_two_cores()
     print("The solver is ready.")

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from solver.jit.folders import IS_STAND_ALONE, Progress, compile_listeners, own_folder, progress
+from solver.jit.threads import cores
 
 _COMPLETE = "complete"
 
@@ -22,6 +23,20 @@ def compile_all() -> None:
             (own_folder() / _COMPLETE).touch()
 
 
+def compile_on_two_cores() -> None:
+    """Another process compiles the paper's kernels meanwhile. Whatever it leaves undone is made up for here."""
+    from solver.plan.precompile import precompile_the_search
+
+    if not IS_STAND_ALONE and cores() > 1 and _is_worth_it(own_folder()):
+        with _started("-c", "from solver.plan.precompile import *; precompile_the_paper()") as other:
+            try:
+                precompile_the_search()
+                other.wait()
+            finally:
+                other.kill()
+    compile_all()
+
+
 def compiling_in_background(should_stop: Callable[[], bool]) -> Iterator[Progress]:
     """Nothing, if all is compiled or nothing could be kept.
 
@@ -29,14 +44,7 @@ def compiling_in_background(should_stop: Callable[[], bool]) -> Iterator[Progres
     """
     if IS_STAND_ALONE or not _is_worth_it(own_folder()):
         return
-    with subprocess.Popen(
-        [sys.executable, "-m", __name__],
-        cwd=Path(__file__).parents[2],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
-    ) as compiler:
+    with _started("-m", __name__) as compiler:
         try:
             shown = None
             while compiler.poll() is None and not should_stop():
@@ -45,6 +53,17 @@ def compiling_in_background(should_stop: Callable[[], bool]) -> Iterator[Progres
                 time.sleep(0.1)
         finally:
             compiler.kill()
+
+
+def _started(*arguments: str) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, *arguments],
+        cwd=Path(__file__).parents[2],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
+    )
 
 
 def _is_worth_it(folder: Path) -> bool:

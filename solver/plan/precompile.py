@@ -13,8 +13,16 @@ from solver.search.settings import Algorithm
 
 
 def precompile() -> None:
+    precompile_the_search()
+    precompile_the_paper()
+
+
+def precompile_the_search() -> None:
+    solve(generate_plan(8).replace(risk={"failures": "all"}), evaluations=100)
+
+
+def precompile_the_paper() -> None:
     paper = generate_plan(8)
-    solve(paper.replace(risk={"failures": "all"}), evaluations=100)
     first_failure_risk(paper.timetable, plain_up_to=0)
     for algorithm in get_args(Algorithm):
         solve(paper, algorithm=algorithm, evaluations=300)

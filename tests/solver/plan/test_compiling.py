@@ -85,7 +85,7 @@ def test_a_command_tells_each_step_once(folder, capsys):
             (folder / f"{name}-1.kernel").touch()
             kernel_folders.compile_listeners[-1]()
     opening, *steps = capsys.readouterr().err.splitlines()
-    assert "minutes" in opening
+    assert "a minute or two" in opening
     assert steps == [f"Compiling: {done} of {len(KERNELS)} parts are ready." for done in (1, 2)]
 
 
