@@ -23,6 +23,9 @@ _SECONDS_BETWEEN_RESULTS = 0.1
 #: While a search runs, its front is priced on this share of the replays that the last one gets.
 _LIVE_SHARE = 0.05
 
+#: Of a time limit. A short search shows fewer schedules, rather than spend more than this on pricing them.
+_PRICING_SHARE = 0.15
+
 #: Someone who presses Stop waits for so many schedules to be priced, on up to so many times the live replays, as far as
 #: so many seconds allow.
 _FEWEST_PRICED, _STOPPED_REPLAYS, _STOPPED_SECONDS = 4, 8, 0.25
@@ -51,10 +54,10 @@ class Reporter:
         if not found.exact:
             kept = unbeaten(costs)
             if self._replayed:
-                kept = kept[told_apart(costs[kept], _FEWEST_PRICED if ending == "stopped" else MOST_REPLAYED)]
+                kept = kept[told_apart(costs[kept], self._most_priced(rule, ending))]
             replays = self._replays_for(ending)
             priced = np.array([self._priced(schedules[index], replays, rule) for index in kept])
-            rule.reserve = self._pricing_seconds * len(kept) / _LIVE_SHARE / 3 if self._replayed else 0.0
+            rule.reserve = self._final_seconds * len(kept) if self._replayed else 0.0
             best = unbeaten(priced[:, :2])
             schedules, costs, errors = [schedules[index] for index in kept[best]], priced[best, :2], priced[best, 2]
         least_cost, least_risk = costs.min(axis=0).tolist()
@@ -99,6 +102,16 @@ class Reporter:
                 risk = np.inf
             self._total_before = self.task.timetable.operating_cost + risk
         return self._total_before
+
+    @property
+    def _final_seconds(self) -> float:
+        """What a schedule of the last front will take to price. Long batches are about three times as efficient."""
+        return max(self._pricing_seconds, 1e-6) / _LIVE_SHARE / 3
+
+    def _most_priced(self, rule: StopRule, ending: Ending | None) -> int:
+        if ending == "stopped" or not rule.limit:
+            return _FEWEST_PRICED if ending == "stopped" else MOST_REPLAYED
+        return int(np.clip(_PRICING_SHARE * rule.limit / self._final_seconds, _FEWEST_PRICED - 1, MOST_REPLAYED))
 
     def _replays_for(self, ending: Ending | None) -> int | None:
         """None stands for all that a figure for a user needs."""
