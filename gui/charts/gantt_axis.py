@@ -1,6 +1,7 @@
 """The labels of a Gantt's axis, and the grid lines that go with them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPen
 
 from gui.charts.gantt_canvas import Canvas, width_of
-from gui.charts.gantt_layout import GanttLayout
-from gui.charts.time_scale import Tick
+from gui.charts.gantt_layout import GanttLayout, Window
+from gui.charts.time_scale import Tick, TimeScale
 
 _GAP = 6.0
 
@@ -22,10 +23,16 @@ class Label(NamedTuple):
     major: bool
 
 
+@lru_cache(maxsize=4)
+def _ticks(scale: TimeScale, window: Window, most: float) -> list[Tick]:
+    """They stay the same through a drag or an animation."""
+    return list(scale.ticks(*window, most))
+
+
 def axis_labels(canvas: Canvas, layout: GanttLayout) -> list[Label]:
     """Days first. In a dense layout all are on one line, and the times of day take the room that the days leave."""
     plot, scale = layout.plot, layout.scene.scale
-    ticks = list(scale.ticks(*layout.window, plot.width() / 80))
+    ticks = _ticks(scale, layout.window, plot.width() / 80)
     placed = list(zip(ticks, layout.to_pixels(np.array([tick.x for tick in ticks])).tolist(), strict=True))
     days = list(_days(canvas, layout, [each for each in placed if each[0].major and each[1] <= plot.right()]))
     labels, free = [], -np.inf

@@ -53,6 +53,8 @@ class Canvas:
         self, colour: QColor | str, left: np.ndarray, right: np.ndarray, top: np.ndarray | float, height: float
     ) -> None:
         """Many boxes at once: a brush for each would be several times slower."""
+        if not len(left):
+            return
         tops = top.tolist() if isinstance(top, np.ndarray) else repeat(top)
         corners = zip(left.tolist(), right.tolist(), tops, strict=False)
         if boxes := [QRectF(a, y, b - a, height) for a, b, y in corners if b > a]:

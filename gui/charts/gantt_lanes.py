@@ -79,8 +79,10 @@ class LanePainter:
     def _buffers_and_services(self) -> list[tuple[QRectF, Look]]:
         styles, found = looks(self.canvas.colours), []
         parts: tuple[Part, ...] = ("buffer", "service")
-        lane = self.lane.dispatch.lane
-        for part in () if self.by_order or not (self.lane.frame or lane.buffer.any() or lane.service.any()) else parts:
+        times = self.lane.times
+        for part in parts:
+            if self.by_order or np.array_equal(getattr(times, f"{part}_start"), getattr(times, f"{part}_end")):
+                continue
             left, right = self.layout.edges(self.index, part)
             rows = np.flatnonzero((right - left > 1e-6) & (right >= self.band.left()) & (left <= self.band.right()))
             found += [(self.layout.bar(self.index, row, part), styles[part]) for row in rows.tolist()]

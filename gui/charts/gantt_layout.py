@@ -121,6 +121,7 @@ class GanttLayout:
             else:
                 self.bands.append(band)
         self._edges: dict[tuple[int, Part], tuple[np.ndarray, np.ndarray]] = {}
+        self._tops: dict[int, tuple[np.ndarray, float]] = {}
 
     def _height_and_gap(self, row: DrawnLane | CrewLane, height: float) -> tuple[float, float]:
         if isinstance(row, CrewLane):
@@ -155,9 +156,11 @@ class GanttLayout:
 
     def tops(self, index: int) -> tuple[np.ndarray, float]:
         """The top of each row's bar in a lane, and the height of them all."""
-        band, tiers = self.bands[index], self.scene.lanes[index].tier
-        pitch = band.height() / (tiers.max(initial=0) + 1)
-        return band.top() + pitch * tiers, pitch - min(1.0, pitch / 5) * tiers.any()
+        if index not in self._tops:
+            band, tiers = self.bands[index], self.scene.lanes[index].tier
+            pitch = band.height() / (1 + (lowest := int(tiers.max(initial=0))))
+            self._tops[index] = band.top() + pitch * tiers, pitch - min(1.0, pitch / 5) * bool(lowest)
+        return self._tops[index]
 
     def setups(self, crew: CrewLane, band: QRectF) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """The left, the right and the top of each of a crew's bars, and the height of them all."""

@@ -13,7 +13,7 @@ from gui.theme import translucent
 _GLOW = "#ffb400"
 #: The strengths that a glow is drawn in, so that bars can be filled in batches.
 _GLOW_LEVELS = 6
-_CURVE_POINTS = 24
+_CURVE_STEPS = 18
 
 
 def paint_ripple(canvas: Canvas, layout: GanttLayout) -> None:
@@ -35,7 +35,7 @@ def _glow(canvas: Canvas, layout: GanttLayout, index: int, glow: np.ndarray) -> 
     (left, right), (top, height) = layout.edges(index), layout.tops(index)
     levels, right = np.round(glow * _GLOW_LEVELS), np.maximum(right, left + NARROWEST_BAR)
     in_view = (right >= layout.plot.left()) & (left <= layout.plot.right())
-    for level in range(1, _GLOW_LEVELS + 1):
+    for level in np.unique(levels[in_view & (levels > 0)]).tolist():
         rows = (levels == level) & in_view
         halo, core = (translucent(_GLOW, most * level / _GLOW_LEVELS) for most in (0.3, 0.5))
         canvas.fill(halo, left[rows], right[rows], top[rows] - 2, height + 4)
@@ -48,14 +48,15 @@ def _pulse(canvas: Canvas, layout: GanttLayout, pulse: Pulse) -> None:
     if source is None or target is None:
         return
     was, to = layout.bar(source, pulse.source[1]), layout.bar(target, pulse.target[1])
-    first, last = np.array([was.right(), was.center().y()]), np.array([to.left(), to.center().y()])
-    bend = np.array([max(14.0, 0.5 * abs(last[0] - first[0])), 0.0])
-    t = np.linspace(0, pulse.share, _CURVE_POINTS)[:, None]
-    curve = (1 - t) ** 3 * first + 3 * t * (1 - t) * ((1 - t) * (first + bend) + t * (last - bend)) + t**3 * last
-    points, painter, colour = [QPointF(x, y) for x, y in curve.tolist()], canvas.painter, canvas.colours.ripple
+    (x0, y0), (x1, y1) = (was.right(), was.center().y()), (to.left(), to.center().y())
+    bend, points = max(14.0, 0.5 * abs(x1 - x0)), []
+    for t in (pulse.share * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)):  # along a Bézier curve
+        along = t * t * (3 - 2 * t)
+        points.append(QPointF(x0 + along * (x1 - x0) + 3 * t * (1 - t) * (1 - 2 * t) * bend, y0 + along * (y1 - y0)))
+    thread, painter, colour = QPolygonF(points), canvas.painter, canvas.colours.ripple
     for tint, opacity, width in ((canvas.colours.ground, 0.6, 3.5), (colour, 1.0, 1.5)):
         painter.setPen(QPen(translucent(tint, opacity * pulse.strength), width, c=Qt.PenCapStyle.RoundCap))
-        painter.drawPolyline(QPolygonF(points))
+        painter.drawPolyline(thread)
     painter.setPen(Qt.PenStyle.NoPen)
     if pulse.share < 1:
         halo = QRadialGradient(points[-1], 9)

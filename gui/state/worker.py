@@ -1,6 +1,8 @@
 """Long work, off the window's thread."""
 
 import logging
+import os
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -19,6 +21,14 @@ _STACK_BYTES = 16 * 2**20
 _log = logging.getLogger(__name__)
 
 
+def _give_way() -> None:
+    """Let the window go before this thread, and on Linux also before the threads that it starts."""
+    if sys.platform == "linux":  # where Qt's priorities do nothing, and each thread has a niceness of its own
+        os.nice(5)
+    else:
+        QThread.currentThread().setPriority(QThread.Priority.LowPriority)
+
+
 class _Run(QThread):
     yielded = Signal()
 
@@ -31,6 +41,7 @@ class _Run(QThread):
         self.error: Exception | None = None
 
     def run(self) -> None:
+        _give_way()
         try:
             for snapshot in self.work(self.stopping.is_set):
                 if self.dropped.is_set():

@@ -1,5 +1,6 @@
 """What the floor must be told of a job. One that only slides within its shift is no news."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ Revision = Literal["new", "machine", "place", "speed", "shift"]
 _SAME_SPEED = 1e-3
 
 
+@lru_cache(maxsize=256)
 def _horizon(clock: Clock, now: float) -> float:
     """When the second of a machine's shifts from now hands over."""
     first = shift_at(clock, float(clock.instant(clock.hours.moment(clock.hours.worked(now)))))
