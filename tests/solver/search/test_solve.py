@@ -112,11 +112,11 @@ def test_no_schedule_of_a_tiny_plan_with_due_times_and_failures_is_much_better_t
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("shop", ["easy-50", "tight-50", "setters-50"])
-def test_it_comes_close_to_the_best_known_schedule_of_a_shop(shop):
+@pytest.mark.parametrize("shop, moves", [("easy-50", 600_000), ("tight-50", 600_000), ("setters-50", 50_000)])
+def test_it_comes_close_to_the_best_known_schedule_of_a_shop(shop, moves):
     plan = load_plan(SHOPS / f"{shop}.json")
     best = plan.replace(schedule=json.loads((SHOPS / f"{shop}.best.json").read_text())["schedule"])
-    assert solve(plan, evaluations=600_000).costs[0, 0] < 1.05 * best.operating_cost
+    assert solve(plan, evaluations=moves).costs[0, 0] < 1.05 * best.operating_cost
 
 
 def test_a_job_pinned_to_a_time_starts_then():
