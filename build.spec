@@ -196,9 +196,9 @@ analysis = Analysis(
         *((str(folder), SHIPPED.name) for folder in compiled_kernels()),
         *(entry for name in ("moocore", "numba", "numpy") for entry in copy_metadata(name)),  # for their versions
     ],
-    # The algorithms are imported by name, and moocore's compiled part imports cffi's.
+    # The algorithms and the intrinsics are imported by name, and moocore's compiled part imports cffi's.
     # tzdata stands in where the system has no time zones.
-    hiddenimports=[*algorithms, "_cffi_backend", "tzdata"],
+    hiddenimports=[*algorithms, "solver.jit.intrinsics", "_cffi_backend", "tzdata"],
     excludes=EXCLUDED_MODULES,
     runtime_hooks=[str(PACKAGING / "linux" / "startup.py")] if LINUX else [],
     # Should a shipped kernel not load, these sources name the user's folder for it.
