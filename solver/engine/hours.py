@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, read_only
+from solver.jit.kernel import by_reference, inline_kernel, read_only
 from solver.model.hours import Hours
 
 #: In place of a table's number: hours that never close.
@@ -22,6 +22,7 @@ TABLE = np.dtype(
 _CELLS_FOR_A_PERIOD = 4
 
 
+@by_reference
 class HourTables(NamedTuple):
     """Several sets of hours from the plan's start on. Each is cut into equal cells, which name their first period."""
 

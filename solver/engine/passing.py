@@ -7,9 +7,10 @@ import numpy as np
 from solver.engine.hours import slack, starting_at, worked_by
 from solver.engine.shop import NONE, Shop
 from solver.engine.timing import Pass, first_free_setter, needs_setter, readiness, time_job
-from solver.jit.kernel import inline_kernel, kernel
+from solver.jit.kernel import by_reference, inline_kernel, kernel
 
 
+@by_reference
 class Queue(NamedTuple):
     """Room for finding which job to time next where there are setters. Each array has an entry for each job."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.hours import HourTables
-from solver.jit.kernel import Record, inline_kernel
+from solver.jit.kernel import Record, by_reference, inline_kernel
 from solver.reliability.draws import Law
 
 #: In place of the index of a job, a family or a crew.
@@ -43,6 +43,7 @@ MACHINE = record_type(
 )
 
 
+@by_reference
 class Changeovers(NamedTuple):
     """The listed pairs of families. Families that any table names have the lowest numbers."""
 
@@ -51,6 +52,7 @@ class Changeovers(NamedTuple):
     times: np.ndarray
 
 
+@by_reference
 class Shop(NamedTuple):
     """Its arrays are read-only."""
 

@@ -20,7 +20,6 @@ import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
-from numba.extending import register_jitable
 
 from solver.jit.folders import (
     IS_STAND_ALONE,
@@ -52,10 +51,6 @@ def _choose_shipped_processor() -> None:
 
 if IS_STAND_ALONE:
     _choose_shipped_processor()
-
-
-def register(callee: Callable[..., Any], **options: object) -> None:
-    register_jitable(**options)(callee)
 
 
 def cached_dispatcher(function: Callable[..., Any], **options: object) -> Any:

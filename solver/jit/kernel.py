@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T", bound=type)
 
 #: One element of an array with named fields.
 Record = Any
@@ -24,6 +25,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _lock = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
+_unreferred: list[type] = []
 _compiled: dict[Callable[..., Any], Any] = {}
 
 
@@ -37,6 +39,12 @@ def inline_kernel(function: F) -> F:
     """A kernel so small that a call would cost more than its body."""
     _unregistered.append((function, True))
     return function
+
+
+def by_reference(kind: T) -> T:
+    """Let kernels hand a large named tuple on as one pointer. They can then read its fields, but not make one."""
+    _unreferred.append(kind)
+    return kind
 
 
 def native(function: F) -> F:
@@ -71,9 +79,13 @@ def read_only(array: np.ndarray) -> np.ndarray:
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
-    from solver.jit.cache import cached_dispatcher, register
+    from solver.jit.cache import cached_dispatcher
+    from solver.jit.callees import register
+    from solver.jit.references import refer_to
 
     import_module("solver.jit.intrinsics")
+    while _unreferred:
+        refer_to(_unreferred.pop())
     while _unregistered:
         callee, inline = _unregistered.pop()
         register(callee, forceinline=inline, **_OPTIONS)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel, native
+from solver.jit.kernel import by_reference, inline_kernel, kernel, native
 from solver.paper.population import SLOT, Genes, Population
 from solver.paper.selection import non_dominated
 from solver.paper.single_machine import SingleMachine
@@ -14,6 +14,7 @@ FRONT_SIZE = 100
 POINT = np.dtype([("cost", "f8"), ("risk", "f8"), ("store", "i8"), ("protected", "i8")])
 
 
+@by_reference
 class Archive(NamedTuple):
     """The front as one local search knows it. Only what that search finds itself has its genes here."""
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel, native
+from solver.jit.kernel import by_reference, inline_kernel, kernel, native
 from solver.paper.catching_up import deadline
 from solver.paper.closed_form import (
     NEGLIGIBLE,
@@ -48,6 +48,7 @@ _CELLS = 2048
 _TABLE_ERROR, _NEGLIGIBLE_IN_A_TABLE = 2e-8, 1e-9
 
 
+@by_reference
 class Pricing(NamedTuple):
     single: SingleMachine
     tail: Tail

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.hours import slack
-from solver.jit.kernel import Record, inline_kernel
+from solver.jit.kernel import Record, by_reference, inline_kernel
 
 NO_FAMILY = -1
 
@@ -49,6 +49,7 @@ class MachineState(NamedTuple):
     last_start: float  # planned stops after this time have not yet reset the age
 
 
+@by_reference
 class SingleMachine(NamedTuple):
     """Its arrays are read-only."""
 

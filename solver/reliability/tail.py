@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel
+from solver.jit.kernel import by_reference, inline_kernel, kernel
 from solver.model.failure import LEAST_CHANCE, Empirical, Exponential, FailureLaw, Lognormal, Weibull
 
 NEVER, EXPONENTIAL, WEIBULL, LOGNORMAL, EMPIRICAL = range(5)
 
 
+@by_reference
 class Tail(NamedTuple):
     """The law of the age at failure X, given X ≥ `age`."""
 

@@ -9,7 +9,7 @@ from solver.engine.records import line_up
 from solver.engine.replay import draw_levels
 from solver.engine.shop import NONE
 from solver.engine.timing import begin_replay
-from solver.jit.kernel import inline_kernel, kernel
+from solver.jit.kernel import kernel
 from solver.search.limits import count_moves, keeps_pins, propose_return
 from solver.search.moves import make, reach_of
 from solver.search.moves.proposing import below
@@ -82,7 +82,7 @@ def anneal(scope: Scope, state: State, goal: Goal, round_: Round, best: Best, re
     return tried, -lowest
 
 
-@inline_kernel
+@kernel
 def _begin(scope: Scope, state: State, goal: Goal) -> None:
     line_up(scope.shop, state.placements, state.sequence)
     for place, job in enumerate(state.sequence):
@@ -95,7 +95,7 @@ def _begin(scope: Scope, state: State, goal: Goal) -> None:
     state.counts[0]["work"] = 0
 
 
-@inline_kernel
+@kernel
 def _carry_out(scope: Scope, state: State) -> bool:
     """Whether the proposed move changes anything, and may be made."""
     counts, done, returns = state.counts[0], 0, 0
@@ -114,7 +114,7 @@ def _carry_out(scope: Scope, state: State) -> bool:
     return counts["touched"] > 0 and (not (scope.has_pins and done) or keeps_pins(scope, state))
 
 
-@inline_kernel
+@kernel
 def _note_the_last(state: State, best: Best) -> None:
     """Copy the schedule as it was before the move that is being made, if there is one."""
     log, counts = state.log, state.counts[0]

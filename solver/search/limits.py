@@ -1,12 +1,12 @@
 """Whether a move keeps to the pins and to the limit on moves."""
 
 from solver.engine.shop import NONE
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.moves.proposing import below, propose
 from solver.search.state import Scope, State
 
 
-@inline_kernel
+@kernel
 def keeps_pins(scope: Scope, state: State) -> bool:
     size = len(scope.terms)
     for machine in range(len(scope.shop.machines)):
@@ -19,7 +19,7 @@ def keeps_pins(scope: Scope, state: State) -> bool:
     return True
 
 
-@inline_kernel
+@kernel
 def count_moves(scope: Scope, state: State) -> int:
     """The fewest jobs that must be taken out to leave the rest as in the schedule in force.
 
@@ -53,7 +53,7 @@ def _has_moved(scope: Scope, state: State, job: int) -> bool:
     return terms["home_place"] != NONE and not unlimited and state.marks[state.rank[job]] != state.counts[0]["stamp"]
 
 
-@inline_kernel
+@kernel
 def propose_return(scope: Scope, state: State, moved: int) -> None:
     """After `count_moves`: one of the jobs that have moved goes back to its place, to make room for another move."""
     left, terms = below(moved), scope.terms

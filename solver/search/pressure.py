@@ -8,7 +8,7 @@ hours and failures make that an estimate.
 
 from solver.engine.hours import slack, worked_by
 from solver.engine.shop import NONE
-from solver.jit.kernel import Record, inline_kernel, prefetch
+from solver.jit.kernel import Record, inline_kernel, kernel, prefetch
 from solver.search.state import PLAN, Goal, Scope, State
 
 
@@ -18,7 +18,7 @@ def stake_weight(goal: Goal, row: int) -> float:
     return 1 - goal.risk_weight if row == PLAN and goal.scenarios else 1.0
 
 
-@inline_kernel
+@kernel
 def weigh(scope: Scope, state: State, goal: Goal) -> None:
     """Find each job's parent and pressure in every row, and its exposure: the mean cost of recoveries from it on."""
     shop, size = scope.shop, len(state.sequence)

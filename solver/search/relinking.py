@@ -2,11 +2,11 @@
 
 from solver.engine.records import settle
 from solver.engine.shop import NONE
-from solver.jit.kernel import Record, inline_kernel
+from solver.jit.kernel import Record, inline_kernel, kernel
 from solver.search.state import FIXED, MOVABLE, Scope, State, touch
 
 
-@inline_kernel
+@kernel
 def relocate(scope: Scope, state: State, move: Record) -> bool:
     """False if the jobs may not go there, or would then wait for themselves."""
     shop, spots = scope.shop, state.placements
@@ -65,7 +65,7 @@ def is_host(scope: Scope, job: int, machine: int) -> bool:
     return found
 
 
-@inline_kernel
+@kernel
 def _mend(scope: Scope, state: State, job: int, awaited: int) -> bool:
     """A job now waits for one that stands later in the sequence, so it goes behind that, with all that waits for it."""
     counts, sequence, rank, marks, moved = state.counts[0], state.sequence, state.rank, state.marks, state.spare[0]
@@ -91,7 +91,7 @@ def _mend(scope: Scope, state: State, job: int, awaited: int) -> bool:
     return True
 
 
-@inline_kernel
+@kernel
 def settle_touched(scope: Scope, state: State) -> None:
     """Bring the setups up to date. A job without a family hands on the one that it found mounted."""
     spots = state.placements

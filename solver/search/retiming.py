@@ -10,7 +10,7 @@ from solver.engine.passing import time_jobs
 from solver.engine.replay import FAILURE_WORK
 from solver.engine.shop import NONE
 from solver.engine.timing import NO_REPLAY, Pass, time_job
-from solver.jit.kernel import Record, inline_kernel, prefetch
+from solver.jit.kernel import Record, inline_kernel, kernel, prefetch
 from solver.search.bits import first_in
 from solver.search.parameters import SCREEN
 from solver.search.pressure import stake_weight, still_to_come
@@ -29,7 +29,7 @@ def pass_of(scope: Scope, state: State, goal: Goal, row: int) -> Pass:
     )
 
 
-@inline_kernel
+@kernel
 def rise_of(scope: Scope, state: State, goal: Goal, allowed: float, temperature: float, depth: int) -> float:
     """What the move adds to the goal, or infinity once that is likely to be more than `allowed`.
 
@@ -185,7 +185,7 @@ def _cost_of(scope: Scope, job: int, spot: Record, run: Record) -> float:
     return cost
 
 
-@inline_kernel
+@kernel
 def _reprice_order(scope: Scope, state: State, course: Pass, row: int, number: int) -> tuple[float, float]:
     shop, counts, end = scope.shop, state.counts[0], 0.0
     order, entry = shop.orders[number], state.log.orders[counts["orders"]]

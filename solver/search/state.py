@@ -10,7 +10,7 @@ from solver.engine.passing import Queue
 from solver.engine.records import PLACEMENT, RUN
 from solver.engine.shop import NONE, Shop, record_type
 from solver.engine.timing import Rules
-from solver.jit.kernel import aligned, inline_kernel
+from solver.jit.kernel import aligned, by_reference, inline_kernel, kernel
 from solver.search.task import Task
 
 #: How free a job is. Nothing may be put before one that is fixed, as it may before one that merely stays.
@@ -48,6 +48,7 @@ WEIGHT = record_type(whole="parent", real="pressure onward shift recovery")
 ENTRY = record_type(whole="row index", real="cost completion")
 
 
+@by_reference
 class Scope(NamedTuple):
     """What all chains of a search share, and none changes."""
 
@@ -69,6 +70,7 @@ class Scope(NamedTuple):
     delay: float  # a typical one, which is the size of a useful buffer
 
 
+@by_reference
 class Log(NamedTuple):
     """What a move has overwritten."""
 
@@ -81,6 +83,7 @@ class Log(NamedTuple):
     orders: np.ndarray  # of ENTRY
 
 
+@by_reference
 class State(NamedTuple):
     sequence: np.ndarray  # the jobs that have not ended, each after all that it waits for
     rank: np.ndarray  # by job, its place there; NONE for the others, and for outsets
@@ -244,7 +247,7 @@ def touch(state: State, job: int) -> None:
         counts["touched"] += 1
 
 
-@inline_kernel
+@kernel
 def keep(state: State) -> None:
     """Let the move stand."""
     counts = state.counts[0]
@@ -253,7 +256,7 @@ def keep(state: State) -> None:
     forget(state)
 
 
-@inline_kernel
+@kernel
 def undo(state: State) -> None:
     log, counts = state.log, state.counts[0]
     for index in range(counts["runs"]):
@@ -272,7 +275,7 @@ def undo(state: State) -> None:
     forget(state)
 
 
-@inline_kernel
+@kernel
 def forget(state: State) -> None:
     counts = state.counts[0]
     for index in range(counts["touched"]):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import Record, inline_kernel, kernel
+from solver.jit.kernel import Record, by_reference, inline_kernel, kernel
 from solver.paper.single_machine import SingleMachine
 
 
@@ -35,6 +35,7 @@ class Mix(NamedTuple):
     speed: np.ndarray
 
 
+@by_reference
 class Layout(NamedTuple):
     free: np.ndarray  # the positions that are not pinned, with the place after the last job
     rank: np.ndarray  # each position's index in `free`; -1 if it is pinned

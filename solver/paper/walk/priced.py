@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel, kernel
+from solver.jit.kernel import by_reference, inline_kernel, kernel
 from solver.paper.pricing import SUMS, Pricing, retime, sum_risk
 from solver.paper.single_machine import MachineState, SingleMachine
 from solver.paper.timing import ROW
@@ -13,6 +13,7 @@ from solver.paper.walk.parameters import EXACT
 from solver.reliability.tail import NEVER
 
 
+@by_reference
 class SearchSpace(NamedTuple):
     """What all walkers share."""
 
@@ -20,6 +21,7 @@ class SearchSpace(NamedTuple):
     layout: Layout
 
 
+@by_reference
 class PricedRows(NamedTuple):
     """A schedule on its walk. Between moves, the trial arrays equal the current ones."""
 

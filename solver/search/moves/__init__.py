@@ -55,7 +55,7 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
 
 @inline_kernel
 def make(move: int, scope: Scope, state: State, scenarios: int) -> None:
-    """They are called by name, so that the compiler can inline them."""
+    """Compiled code cannot look a function up in a table."""
     if move == Move.INSERT:
         insert(scope, state)
     elif move == Move.SWAP:

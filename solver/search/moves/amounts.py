@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.engine.shop import NONE
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.moves.proposing import any_job, below, distance, stepped
 from solver.search.parameters import MOVES
 from solver.search.state import MOVABLE, PLAN, Scope, State, touch
@@ -34,7 +34,7 @@ def _to_meet_a_due_time(scope: Scope, state: State, job: int) -> float:
     return least
 
 
-@inline_kernel
+@kernel
 def change_speed(scope: Scope, state: State) -> None:
     """A job's resource goes to a bound, by a step, or to what just meets a due time. Another may make up for it."""
     job, draw = any_job(scope), np.random.random()
@@ -71,7 +71,7 @@ def _job_with(scope: Scope, state: State, buffered: bool) -> int:
     return job
 
 
-@inline_kernel
+@kernel
 def change_buffer(scope: Scope, state: State) -> None:
     """A buffer is added, resized or removed, or all or a part of it goes to a job nearby."""
     draw = np.random.random()
@@ -93,7 +93,7 @@ def change_buffer(scope: Scope, state: State) -> None:
     spot["buffer"] *= spot["buffer"] >= MOVES.shortest_buffer * scope.delay
 
 
-@inline_kernel
+@kernel
 def change_service(scope: Scope, state: State) -> None:
     """A service is added or removed, or goes to a job nearby."""
     draw = np.random.random()

@@ -4,14 +4,14 @@ import numpy as np
 
 from solver.engine.hours import slack
 from solver.engine.shop import NONE
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import kernel
 from solver.search.moves.places import to_another_machine
 from solver.search.moves.proposing import any_job, below, distance, last_before, propose, reverse_from, stepped
 from solver.search.parameters import MOVES
 from solver.search.state import PLAN, Scope, State
 
 
-@inline_kernel
+@kernel
 def late_order(scope: Scope, state: State, row: int) -> int:
     """An order that is late in a row, if a few tries find one, or else any."""
     order = 0
@@ -22,7 +22,7 @@ def late_order(scope: Scope, state: State, row: int) -> int:
     return order
 
 
-@inline_kernel
+@kernel
 def clear_critical_path(scope: Scope, state: State, scenarios: int) -> None:
     """On the chain of jobs that decides a late order's end, a job passes some that it waits for, or leaves the machine.
 
@@ -49,7 +49,7 @@ def clear_critical_path(scope: Scope, state: State, scenarios: int) -> None:
         propose(state, other, other, machine, job)
 
 
-@inline_kernel
+@kernel
 def _blocked_job(scope: Scope, state: State, row: int) -> int:
     """One of the jobs on the chain that wait for their machine, or NONE.
 
@@ -76,7 +76,7 @@ def _blocked_job(scope: Scope, state: State, row: int) -> int:
     return blocked[block[arc] if np.random.random() < 0.5 else arc] if arcs else NONE
 
 
-@inline_kernel
+@kernel
 def _pull(scope: Scope, state: State, job: int, time: float) -> None:
     """The steps before a job go ahead of as many others as it takes for the job to be ready at a time."""
     shop, spots, runs, first = scope.shop, state.placements, state.runs[PLAN], state.counts[0]["relocations"]
@@ -91,7 +91,7 @@ def _pull(scope: Scope, state: State, job: int, time: float) -> None:
     reverse_from(state, first)
 
 
-@inline_kernel
+@kernel
 def _push(scope: Scope, state: State, job: int, time: float) -> None:
     """The steps after a job, which is to end at a time, let the others go first that would wait for them."""
     shop, spots, runs, first = scope.shop, state.placements, state.runs[PLAN], state.counts[0]["relocations"]
@@ -108,7 +108,7 @@ def _push(scope: Scope, state: State, job: int, time: float) -> None:
     reverse_from(state, first)
 
 
-@inline_kernel
+@kernel
 def _follow_up(scope: Scope, state: State, job: int, gain: float) -> None:
     """The steps after a job that starts sooner go as far ahead."""
     shop, spots, runs = scope.shop, state.placements, state.runs[PLAN]

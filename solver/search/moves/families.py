@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.engine.shop import NONE
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.moves.proposing import (
     any_host,
     any_job,
@@ -18,7 +18,7 @@ from solver.search.parameters import MOVES
 from solver.search.state import PLAN, Scope, State
 
 
-@inline_kernel
+@kernel
 def shift_block(scope: Scope, state: State) -> None:
     """A job or a block of them goes to a place nearby where it adds little setup time."""
     spots, first = state.placements, any_job(scope)
@@ -41,7 +41,7 @@ def shift_block(scope: Scope, state: State) -> None:
         propose(state, first, last, machine, best)
 
 
-@inline_kernel
+@kernel
 def swap_blocks(scope: Scope, state: State) -> None:
     """A block trades places with the later one for which that adds the least setup time."""
     spots, first = state.placements, any_job(scope)
@@ -77,7 +77,7 @@ def _end_of_run(scope: Scope, state: State, job: int, forward: bool) -> int:
         job = other
 
 
-@inline_kernel
+@kernel
 def shift_run(scope: Scope, state: State) -> None:
     """A family's run, or one end of it, passes a few other runs."""
     spots, job, forward = state.placements, any_job(scope), np.random.random() < 0.5
@@ -93,7 +93,7 @@ def shift_run(scope: Scope, state: State) -> None:
         propose(state, first, last, spots[job]["machine"], passed if forward else spots[passed]["before"])
 
 
-@inline_kernel
+@kernel
 def join_run(scope: Scope, state: State) -> None:
     """A job, one end of its run or all of it goes to the next run of its family, or it swaps with a job there."""
     spots, job, forward, draw = state.placements, any_job(scope), np.random.random() < 0.5, np.random.random()

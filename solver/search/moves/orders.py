@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from solver.engine.shop import NONE
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import kernel
 from solver.search.moves.critical import late_order
 from solver.search.moves.proposing import any_host, any_job, below, last_before, propose
 from solver.search.state import MOVABLE, PLAN, Scope, State
 
 
-@inline_kernel
+@kernel
 def shift_order(scope: Scope, state: State, scenarios: int) -> None:
     """An order's jobs are taken out, and put back sooner or later by about the same time.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import kernel
 from solver.search.moves.proposing import (
     any_host,
     any_job,
@@ -16,7 +16,7 @@ from solver.search.moves.proposing import (
 from solver.search.state import PLAN, Scope, State
 
 
-@inline_kernel
+@kernel
 def insert(scope: Scope, state: State) -> None:
     """A job goes to another place on its machine."""
     job, steps = any_job(scope), distance(lane_length(scope, state))
@@ -24,7 +24,7 @@ def insert(scope: Scope, state: State) -> None:
     propose(state, job, job, state.placements[job]["machine"], after)
 
 
-@inline_kernel
+@kernel
 def swap(scope: Scope, state: State) -> None:
     """Two jobs trade places, on one machine or on two."""
     spots, job = state.placements, any_job(scope)
@@ -41,14 +41,14 @@ def swap(scope: Scope, state: State) -> None:
             propose(state, job, job, machine, spots[other]["before"])
 
 
-@inline_kernel
+@kernel
 def change_machine(scope: Scope, state: State) -> None:
     """A job goes to another machine, at about the same time."""
     job = any_job(scope)
     to_another_machine(scope, state, job, state.runs[PLAN, job]["start"])
 
 
-@inline_kernel
+@kernel
 def to_another_machine(scope: Scope, state: State, job: int, time: float) -> None:
     machine = any_host(scope, job)
     if machine != state.placements[job]["machine"]:

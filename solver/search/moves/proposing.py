@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.engine.shop import NONE, setup_time
-from solver.jit.kernel import inline_kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.state import PLAN, Scope, State
 
 
@@ -14,7 +14,7 @@ def below(limit: int) -> int:
     return int(np.random.random() * limit)
 
 
-@inline_kernel
+@kernel
 def distance(most: float) -> int:
     """From 1 to about `most`, with a uniform logarithm: most good moves are short."""
     return int(math.exp(np.random.random() * math.log(most + 1)))
@@ -40,7 +40,7 @@ def lane_length(scope: Scope, state: State) -> float:
     return min(len(state.sequence), 2 * len(state.sequence) / len(scope.shop.machines))
 
 
-@inline_kernel
+@kernel
 def stepped(scope: Scope, state: State, job: int, steps: int) -> int:
     """The job so many places later on its machine or, if `steps` is negative, earlier. It stops at the ends."""
     spots = state.placements
@@ -52,7 +52,7 @@ def stepped(scope: Scope, state: State, job: int, steps: int) -> int:
     return job
 
 
-@inline_kernel
+@kernel
 def last_before(scope: Scope, state: State, machine: int, time: float, near: int) -> int:
     """The last job on a machine that is planned to be half done by a time, or else the machine's outset.
 
@@ -69,7 +69,7 @@ def last_before(scope: Scope, state: State, machine: int, time: float, near: int
     return size + machine if scope.shop.machines[machine]["unlimited"] else job
 
 
-@inline_kernel
+@kernel
 def setup_after(scope: Scope, state: State, before: int, job: int) -> float:
     """The setup that a job would need directly after another; 0 if there is no job."""
     if job == NONE:
