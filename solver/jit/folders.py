@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import os
-import re
 import sys
 import sysconfig
 from collections.abc import Callable, Mapping
@@ -59,7 +58,7 @@ def kernel_sources() -> dict[Path, bytes]:
     return {
         path: source
         for path, source in sources.items()
-        if path.name in ("kernel.py", "parameters.py") or re.search(rb"from solver\.jit\.kernel import", source)
+        if path.parent.name == "jit" or path.name == "parameters.py" or b"from solver.jit.kernel import" in source
     }
 
 

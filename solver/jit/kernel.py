@@ -5,7 +5,8 @@ loading numba or waiting for its compiler lock. `native(function)` is the same f
 it releases the GIL, and is cached on disk.
 
 Kernels never allocate; callers hand them their buffers. That lets numba's reference counting be
-switched off, which would otherwise cost more than the arithmetic.
+switched off, which would otherwise cost more than the arithmetic. An index that is worked out
+must not be negative, since compiled code does not count from the end.
 """
 
 import threading

@@ -9,7 +9,7 @@ from solver.engine.records import line_up
 from solver.engine.replay import draw_levels
 from solver.engine.shop import NONE
 from solver.engine.timing import begin_replay
-from solver.jit.kernel import kernel
+from solver.jit.kernel import inline_kernel, kernel
 from solver.search.limits import count_moves, keeps_pins, propose_return
 from solver.search.moves import make, reach_of
 from solver.search.moves.proposing import below
@@ -95,7 +95,7 @@ def _begin(scope: Scope, state: State, goal: Goal) -> None:
     state.counts[0]["work"] = 0
 
 
-@kernel
+@inline_kernel
 def _carry_out(scope: Scope, state: State) -> bool:
     """Whether the proposed move changes anything, and may be made."""
     counts, done, returns = state.counts[0], 0, 0

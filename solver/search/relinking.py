@@ -91,7 +91,7 @@ def _mend(scope: Scope, state: State, job: int, awaited: int) -> bool:
     return True
 
 
-@kernel
+@inline_kernel
 def settle_touched(scope: Scope, state: State) -> None:
     """Bring the setups up to date. A job without a family hands on the one that it found mounted."""
     spots = state.placements

@@ -138,8 +138,8 @@ def _retime(scope: Scope, state: State, goal: Goal, row: int, horizon: int, whol
 @inline_kernel
 def _make_due(state: State, due: np.ndarray, job: int, after: int, wanted: bool) -> int:
     """Returns its place, or 0. There is no branch here, as none could be predicted."""
-    place = state.rank[job]  # NONE reads the last outset's, which has no place either
-    wanted &= place > after
+    place = state.rank[max(job, 0)]
+    wanted &= (job != NONE) & (place > after)
     place *= wanted
     due[place >> 6] |= np.uint64(wanted) << np.uint64(place & 63)
     return place
@@ -185,7 +185,7 @@ def _cost_of(scope: Scope, job: int, spot: Record, run: Record) -> float:
     return cost
 
 
-@kernel
+@inline_kernel
 def _reprice_order(scope: Scope, state: State, course: Pass, row: int, number: int) -> tuple[float, float]:
     shop, counts, end = scope.shop, state.counts[0], 0.0
     order, entry = shop.orders[number], state.log.orders[counts["orders"]]

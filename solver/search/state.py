@@ -247,7 +247,7 @@ def touch(state: State, job: int) -> None:
         counts["touched"] += 1
 
 
-@kernel
+@inline_kernel
 def keep(state: State) -> None:
     """Let the move stand."""
     counts = state.counts[0]
@@ -275,7 +275,7 @@ def undo(state: State) -> None:
     forget(state)
 
 
-@kernel
+@inline_kernel
 def forget(state: State) -> None:
     counts = state.counts[0]
     for index in range(counts["touched"]):

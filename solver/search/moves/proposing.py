@@ -14,7 +14,7 @@ def below(limit: int) -> int:
     return int(np.random.random() * limit)
 
 
-@kernel
+@inline_kernel
 def distance(most: float) -> int:
     """From 1 to about `most`, with a uniform logarithm: most good moves are short."""
     return int(math.exp(np.random.random() * math.log(most + 1)))
@@ -69,7 +69,7 @@ def last_before(scope: Scope, state: State, machine: int, time: float, near: int
     return size + machine if scope.shop.machines[machine]["unlimited"] else job
 
 
-@kernel
+@inline_kernel
 def setup_after(scope: Scope, state: State, before: int, job: int) -> float:
     """The setup that a job would need directly after another; 0 if there is no job."""
     if job == NONE:
