@@ -58,7 +58,7 @@ def anneal(scope: Scope, state: State, goal: Goal, round_: Round, best: Best, re
             weigh(scope, state, goal)
             stale, weighed, began = False, counts["work"], counts["work"]
         if not whole:
-            make(move, scope, state, goal.scenarios)
+            make(move, scope, state, goal.scenarios, allowed)
         if whole or _carry_out(scope, state):
             rise = rise_of(scope, state, goal, allowed, temperature, WHOLE if whole else reach_of(move, state))
         if whole:

@@ -23,6 +23,7 @@ class Cooling(NamedTuple):
         timetable, problem = task.timetable, task.timetable.problem
         orders = timetable.shop.orders[np.unique(timetable.shop.jobs["order"][task.open_jobs])]
         delay_cost = timetable.length[task.open_jobs].mean() * (orders["late_cost"] + orders["completion_cost"]).mean()
+        delay_cost += orders["late_penalty"].mean() / 4
         most = _power_of_two(COOLING.most_runs / replay_work(problem), 2, COOLING.scenarios[1])
         return cls(max(movable, 4) ** 2, len(orders), float(delay_cost), most if problem.is_uncertain else 0)
 
@@ -33,17 +34,19 @@ class Cooling(NamedTuple):
 
     def scenarios(self, work: float, progress: float) -> int:
         """For a walk of so much work, this share of the way through it."""
-        last = _power_of_two(work / (COOLING.work_for_a_scenario * self.pairs), *COOLING.scenarios)
-        count = _power_of_two(last * COOLING.first_scenarios ** (1 - progress), COOLING.scenarios[0], last)
+        fewest = _power_of_two(self.pairs**0.25, *COOLING.scenarios)
+        last = _power_of_two(work / (COOLING.work_for_a_scenario * self.pairs), fewest, COOLING.scenarios[1])
+        count = _power_of_two(last * COOLING.first_scenarios ** (1 - progress), fewest, last)
         return min(count, self.most_scenarios)
 
     def temperature(self, total: float, heat: float, work: float, progress: float) -> float:
         """The same, where the least total so far is this. `heat` is 1 for a full cycle."""
         effort = work / (COOLING.work_for_full_heat * self.pairs)
-        scale, heat = abs(total) / self.orders, heat * min(1.0, effort) ** COOLING.heat_exponent
-        share = COOLING.heat_with_scenarios if self.most_scenarios else 1.0
-        hottest = share * heat * COOLING.hottest * max(scale, COOLING.least_delays * self.delay_cost)
-        coldest = min(share * COOLING.coldest * scale, hottest / 5)
+        first, last, exponent = COOLING.with_scenarios if self.most_scenarios else COOLING.without_scenarios
+        least, most = (each * self.delay_cost for each in COOLING.delays)
+        scale = min(abs(total) / self.orders, most if most and not self.most_scenarios else math.inf)
+        hottest = first * heat * min(1.0, effort) ** exponent * max(scale, least)
+        coldest = min(last * scale, hottest / 5)
         quenched = max(0.0, progress - (1 - COOLING.quench)) / COOLING.quench
         return max(hottest ** (1 - progress) * coldest**progress * 0.03**quenched, 1e-300)
 

@@ -9,8 +9,14 @@ from typing import NamedTuple
 class MoveParameters(NamedTuple):
     #: Optimal sequences with changeovers consist of blocks of up to about this length, which must move whole.
     longest_block: int = 7
-    #: In places. Further than this, a search for a place with a short setup finds only ones that are too late.
+    #: In places. Further off, a block seldom finds one that suits its due dates.
     reach: int = 40
+    #: Among the places that may be allowed, the best is not always chosen, or a hot walk would not wander.
+    chance_in_a_choice: float = 0.7
+    #: Among routings, moves that aim at a late order are worth so many times what they seem to be by what they stir up.
+    #: The others mostly stir what does not matter.
+    critical_path_worth: float = 15.0
+    order_worth: float = 5.0
     #: On a critical path: the most jobs that one passes, the share of the moves in which its other steps go along,
     #: and the share that go to another machine.
     most_passed: int = 6
@@ -40,24 +46,30 @@ class ScreenParameters(NamedTuple):
     work_between_weighings: int = 3
 
 
-class CoolingParameters(NamedTuple):
+class Heat(NamedTuple):
     #: The first and the last temperature of a cycle, as shares of the total for each order.
-    hottest: float = 0.3
-    coldest: float = 0.02
-    #: Scenarios that are drawn anew for each round stir the search too, so with them it gets this share of the heat.
-    heat_with_scenarios: float = 0.5
-    #: Where few orders are late, that says too little: the total counts as at least so many delays by one job.
-    least_delays: float = 1.5
+    first: float
+    last: float
+    #: A cycle with a share of the work for full heat gets this power of that share of the heat.
+    exponent: float
+
+
+class CoolingParameters(NamedTuple):
+    #: Scenarios that are drawn anew for each round stir the search too, so it needs less heat with them.
+    without_scenarios: Heat = Heat(0.6, 0.12, 1.3)
+    with_scenarios: Heat = Heat(0.15, 0.01, 0.7)
+    #: Where few orders are late, or all are, that total says too little of what a move changes. It counts as no fewer
+    #: delays by one job than the first number at the start, and as no more than the second.
+    delays: tuple[float, float] = (1.5, 2.5)
     #: For each pair of jobs. A shorter cycle could not mend what full heat undoes, so it gets less.
     work_for_full_heat: float = 200.0
-    heat_exponent: float = 0.7
     #: For each pair of jobs. Beyond this, several cycles gain more than one long one. Scenarios make a move dearer.
     longest_cycle: float = 2_000.0
     longer_with_scenarios: float = 30.0
     #: Of a cycle: its end is cooled to nothing, so that it ends at the bottom of its valley.
     quench: float = 0.06
     #: A cycle ends on one scenario for so much work for each pair of jobs, within these counts. It begins on a share of
-    #: them, since the differences that matter are then large.
+    #: them, since the differences that matter are then large, but on no fewer than the square root of the jobs.
     work_for_a_scenario: float = 25.0
     scenarios: tuple[int, int] = (16, 512)
     first_scenarios: float = 0.25
@@ -69,6 +81,10 @@ class CoolingParameters(NamedTuple):
     front_share: float = 0.05
     risk_weights: tuple[float, ...] = (0.0, 3.0, 0.4, 8.0)
     front_heat: float = 0.1
+    #: Chains share a schedule where that leaves each so many jobs. The ends of their stretches shift by up to half of
+    #: this share of one.
+    jobs_in_a_stretch: int = 160
+    stretch_play: float = 1.0
 
 
 class StopParameters(NamedTuple):

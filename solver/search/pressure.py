@@ -23,9 +23,10 @@ def weigh(scope: Scope, state: State, goal: Goal) -> None:
     """Find each job's parent and pressure in every row, and its exposure: the mean cost of recoveries from it on."""
     shop, size = scope.shop, len(state.sequence)
     for job in state.sequence:
-        state.exposures[job] = 0.0
+        state.pressures[job] = state.exposures[job] = 0.0
     for row in range(goal.scenarios + 1):
         runs, weights, stake = state.runs[row], state.weights[row], stake_weight(goal, row)
+        share = 1.0 if row == PLAN else goal.risk_weight / goal.scenarios
         for job in state.sequence:
             weights[job]["onward"] = 0.0
         for place in range(size - 1, -1, -1):
@@ -35,6 +36,7 @@ def weigh(scope: Scope, state: State, goal: Goal) -> None:
             own["pressure"] = own["onward"] + stake * _own_slope(scope, state, row, job, spot, run)
             if facts["is_last"] and row == PLAN:
                 own["pressure"] += shop.orders[facts["order"]]["completion_cost"]
+            state.pressures[job] += share * own["pressure"]
             own["recovery"] = 0.0
             if run["hit"]:
                 own["recovery"] = state.job_costs[row, job] - state.job_costs[PLAN, job]

@@ -3,7 +3,7 @@
 from solver.engine.records import settle
 from solver.engine.shop import NONE
 from solver.jit.kernel import Record, inline_kernel, kernel
-from solver.search.state import FIXED, MOVABLE, Scope, State, touch
+from solver.search.state import FIXED, LATER, MOVABLE, Scope, State, touch
 
 
 @kernel
@@ -15,6 +15,8 @@ def relocate(scope: Scope, state: State, move: Record) -> bool:
     if after == before:
         return True
     if spots[after]["machine"] != machine or not _may_go(scope, state, move):
+        return False
+    if after < len(scope.terms) and scope.terms[after]["freedom"] == LATER:
         return False
     touch(state, before)
     touch(state, beyond)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.engine.building import Choices, timed
-from solver.engine.replay import shown_replays
+from solver.engine.replay import MOST_ERROR, shown_replays
 from solver.engine.timetable import Timetable
 from solver.model.data import InputError
 from solver.search.front import MOST_REPLAYED, Found, told_apart, unbeaten
@@ -23,12 +23,9 @@ _SECONDS_BETWEEN_RESULTS = 0.1
 #: While a search runs, its front is priced on this share of the replays that the last one gets.
 _LIVE_SHARE = 0.05
 
-#: Of a time limit. A short search shows fewer schedules, rather than spend more than this on pricing them.
-_PRICING_SHARE = 0.15
-
-#: Someone who presses Stop waits for so many schedules to be priced, on up to so many times the live replays, as far as
-#: so many seconds allow.
-_FEWEST_PRICED, _STOPPED_REPLAYS, _STOPPED_SECONDS = 4, 8, 0.25
+#: A short search shows fewer schedules, rather than spend more than this share of its time limit on pricing them. One
+#: that is stopped has so many seconds, and prices on fewer replays too. Either shows at least so many.
+_PRICING_SHARE, _STOPPED_SECONDS, _FEWEST_PRICED = 0.1, 0.25, 3
 
 
 class Reporter:
@@ -40,6 +37,7 @@ class Reporter:
         problem = task.timetable.problem
         self._replayed = problem.counts_every_failure and problem.is_uncertain
         self._live_replays = max(4, int(_LIVE_SHARE * shown_replays(problem)))
+        self._needed = float(shown_replays(problem))
         self._total_before: float | None = None
 
     def is_due(self, rule: StopRule) -> bool:
@@ -52,12 +50,13 @@ class Reporter:
         began, final = rule.seconds, ending is not None
         schedules, costs, errors = list(found.schedules), found.costs, np.zeros(len(found.costs))
         if not found.exact:
-            kept = unbeaten(costs)
+            kept, (most, replays) = unbeaten(costs), self._afforded(rule, ending)
             if self._replayed:
-                kept = kept[told_apart(costs[kept], self._most_priced(rule, ending))]
-            replays = self._replays_for(ending)
+                kept = kept[told_apart(costs[kept], most)]
             priced = np.array([self._priced(schedules[index], replays, rule) for index in kept])
-            rule.reserve = self._final_seconds * len(kept) if self._replayed else 0.0
+            if self._replayed and not final:
+                self._needed = self._live_replays * _times_too_few(priced)
+                rule.reserve = self._final_seconds * len(kept)
             best = unbeaten(priced[:, :2])
             schedules, costs, errors = [schedules[index] for index in kept[best]], priced[best, :2], priced[best, 2]
         least_cost, least_risk = costs.min(axis=0).tolist()
@@ -105,20 +104,17 @@ class Reporter:
 
     @property
     def _final_seconds(self) -> float:
-        """What a schedule of the last front will take to price. Long batches are about three times as efficient."""
-        return max(self._pricing_seconds, 1e-6) / _LIVE_SHARE / 3
+        """What a schedule of the last front will take to price, going by the quickest so far."""
+        return max(self._pricing_seconds, 1e-6) * self._needed / self._live_replays
 
-    def _most_priced(self, rule: StopRule, ending: Ending | None) -> int:
-        if ending == "stopped" or not rule.limit:
-            return _FEWEST_PRICED if ending == "stopped" else MOST_REPLAYED
-        return int(np.clip(_PRICING_SHARE * rule.limit / self._final_seconds, _FEWEST_PRICED - 1, MOST_REPLAYED))
-
-    def _replays_for(self, ending: Ending | None) -> int | None:
-        """None stands for all that a figure for a user needs."""
-        if ending != "stopped":
-            return None if ending else self._live_replays
-        affordable = _STOPPED_SECONDS / (_FEWEST_PRICED * max(self._pricing_seconds, 1e-6))
-        return self._live_replays * int(np.clip(affordable, 1, _STOPPED_REPLAYS))
+    def _afforded(self, rule: StopRule, ending: Ending | None) -> tuple[int, int | None]:
+        """How many schedules to price, and on how many replays. None stands for all that a figure for a user needs."""
+        seconds = _STOPPED_SECONDS if ending == "stopped" else _PRICING_SHARE * (rule.limit or np.inf)
+        schedules = seconds / min(self._final_seconds, 1e9)
+        most = int(np.clip(schedules, _FEWEST_PRICED, MOST_REPLAYED))
+        if ending == "stopped":
+            return most, max(self._live_replays, int(self._needed * min(1.0, schedules / most)))
+        return most, None if ending else self._live_replays
 
     def _priced(self, choices: Choices, replays: int | None, rule: StopRule) -> tuple[float, float, float]:
         """Both costs and the standard error, from replays that the search has not seen."""
@@ -130,3 +126,10 @@ class Reporter:
         self._pricing_seconds = min(self._pricing_seconds, rule.seconds - began)
         self._live = dict(list(self._live.items())[-200:]) | {key: priced}
         return priced
+
+
+def _times_too_few(priced: np.ndarray) -> float:
+    """How many times the live replays the last figures will need, for a row of both costs and the error for each."""
+    shares = priced[:, 2] / np.maximum(np.abs(priced[:, :2].sum(axis=1)), 1e-100)
+    doublings = np.ceil(np.log2(np.clip(_LIVE_SHARE * (shares / MOST_ERROR) ** 2, 1, 256)))
+    return float(np.mean(2**doublings)) / _LIVE_SHARE

@@ -24,6 +24,7 @@ from solver.search.run import Tick
 from solver.search.settings import SearchSettings
 from solver.search.state import Goal, scope_of
 from solver.search.stopping import Limits, StopRule
+from solver.search.stretches import divide, join, teams_of
 from solver.search.task import Stability, Task
 
 #: With counted work there are so many chains on any computer, and otherwise one for each core up to the second.
@@ -101,6 +102,7 @@ class ShopSearch:
         chains, began = self.chains[: len(walk.risk_weights)], rule.done
         for chain, weight in zip(chains, walk.risk_weights, strict=True):
             chain.load(self.judge.best_for(weight))
+        teams = teams_of(chains, self.scope) if len(set(walk.risk_weights)) == 1 else [[chain] for chain in chains]
         window, amount = max(walk.share * (1 - began), 1e-9), int(np.clip(walk.work / 12, 500, WORK_IN_A_ROUND))
         spent, judged, progress, step = 0.0, 0.0, 0.0, max(amount / walk.work, 0.01)
         while progress < 1:
@@ -110,7 +112,10 @@ class ShopSearch:
                 self._leg(walk, weight, (moves + index) // len(chains), amount, progress, step)
                 for index, weight in enumerate(walk.risk_weights)
             ]
+            owners = [divide(team, self.scope, team[0].rng) for team in teams]
             outcomes = list(self._map(Chain.advance, chains, legs))
+            for team, own in zip(teams, owners, strict=True):
+                join(team, own)
             self.evaluations += sum(outcome.tried for outcome in outcomes)
             rule.note(0.0, self.evaluations)
             done = max(outcome.work for outcome in outcomes)

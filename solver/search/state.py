@@ -13,8 +13,9 @@ from solver.engine.timing import Rules
 from solver.jit.kernel import aligned, by_reference, inline_kernel, kernel
 from solver.search.task import Task
 
-#: How free a job is. Nothing may be put before one that is fixed, as it may before one that merely stays.
-FIXED, STAYS, MOVABLE = range(3)
+#: How free a job is. Nothing may be put before one that is fixed, or after one of a later stretch. One that merely
+#: stays may be passed.
+FIXED, STAYS, MOVABLE, LATER = range(4)
 
 #: The row of `State.runs` that has the plan. Those after it have the scenarios.
 PLAN = 0
@@ -99,6 +100,7 @@ class State(NamedTuple):
     due: np.ndarray  # by row, the places of the jobs that have to be timed, as bits
     stages: np.ndarray  # of STAGE, by row
     weights: np.ndarray  # of WEIGHT, by row and job
+    pressures: np.ndarray  # by job, in the goal as a whole
     exposures: np.ndarray  # by job
     replanned: np.ndarray  # the jobs whose planned runs the move has retimed
     marks: np.ndarray  # by place in the sequence, stamps that need no clearing
@@ -211,6 +213,7 @@ def state_for(task: Task, rows: int) -> State:
         due=np.zeros((rows, size // 64 + 1), np.uint64),
         stages=np.zeros(rows, STAGE),
         weights=np.zeros((rows, slots), WEIGHT),
+        pressures=np.zeros(slots),
         exposures=np.zeros(slots),
         replanned=np.zeros(size, np.int32),
         marks=np.zeros(size, np.int64),

@@ -7,8 +7,9 @@ import numpy as np
 from solver.engine.shop import NONE
 from solver.jit.kernel import inline_kernel
 from solver.search.moves.amounts import change_buffer, change_service, change_speed
+from solver.search.moves.blocks import shift_block, swap_blocks
 from solver.search.moves.critical import clear_critical_path
-from solver.search.moves.families import join_run, shift_block, shift_run, swap_blocks
+from solver.search.moves.families import join_run, shift_run
 from solver.search.moves.orders import shift_order
 from solver.search.moves.places import change_machine, insert, swap
 from solver.search.state import Scope, State
@@ -42,8 +43,8 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
         Move.CHANGE_MACHINE: has_hosts,
         Move.CLEAR_CRITICAL_PATH: problem.routing.has_links or has_hosts,
         Move.SHIFT_ORDER: problem.routing.has_links,
-        Move.SHIFT_BLOCK: scope.setup > 0,
-        Move.SWAP_BLOCKS: scope.setup > 0,
+        Move.SHIFT_BLOCK: True,
+        Move.SWAP_BLOCKS: True,
         Move.SHIFT_RUN: has_runs,
         Move.JOIN_RUN: has_runs,
         Move.CHANGE_SPEED: shop.jobs["max_resource"][jobs].any(),
@@ -54,7 +55,7 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
 
 
 @inline_kernel
-def make(move: int, scope: Scope, state: State, scenarios: int) -> None:
+def make(move: int, scope: Scope, state: State, scenarios: int, allowed: float) -> None:
     """Compiled code cannot look a function up in a table."""
     if move == Move.INSERT:
         insert(scope, state)
@@ -67,9 +68,9 @@ def make(move: int, scope: Scope, state: State, scenarios: int) -> None:
     elif move == Move.SHIFT_ORDER:
         shift_order(scope, state, scenarios)
     elif move == Move.SHIFT_BLOCK:
-        shift_block(scope, state)
+        shift_block(scope, state, allowed)
     elif move == Move.SWAP_BLOCKS:
-        swap_blocks(scope, state)
+        swap_blocks(scope, state, allowed)
     elif move == Move.SHIFT_RUN:
         shift_run(scope, state)
     elif move == Move.JOIN_RUN:

@@ -8,7 +8,7 @@ from solver.jit.kernel import kernel
 from solver.search.moves.places import to_another_machine
 from solver.search.moves.proposing import any_job, below, distance, last_before, propose, reverse_from, stepped
 from solver.search.parameters import MOVES
-from solver.search.state import PLAN, Scope, State
+from solver.search.state import MOVABLE, PLAN, Scope, State
 
 
 @kernel
@@ -68,7 +68,8 @@ def _blocked_job(scope: Scope, state: State, row: int) -> int:
         queues = run["free_worked"] >= run["start_worked"] - slack(run["end"]) or runs[spot["before"]]["end"] > ready
         if queues and spot["before"] < len(scope.terms):
             follows_on = arcs > 0 and spots[blocked[arcs - 1]]["before"] == job
-            blocked[arcs], block[arcs], arcs = job, block[arcs - 1] if follows_on else arcs, arcs + 1
+            blocked[arcs], block[arcs] = job, block[arcs - 1] if follows_on else arcs
+            arcs += scope.terms[job]["freedom"] == MOVABLE
             latest = spot["before"]
         job = latest
     state.counts[0]["work"] += arcs // 3
@@ -82,7 +83,7 @@ def _pull(scope: Scope, state: State, job: int, time: float) -> None:
     shop, spots, runs, first = scope.shop, state.placements, state.runs[PLAN], state.counts[0]["relocations"]
     while shop.jobs[job]["later"] > shop.jobs[job]["earlier"]:
         job = shop.links[shop.jobs[job]["earlier"]]
-        if state.rank[job] == NONE or runs[job]["end"] + shop.jobs[job]["wait"] <= time:
+        if scope.terms[job]["freedom"] != MOVABLE or runs[job]["end"] + shop.jobs[job]["wait"] <= time:
             break
         time -= shop.jobs[job]["wait"] + runs[job]["end"] - runs[job]["start"]
         after = last_before(scope, state, spots[job]["machine"], time, job)
@@ -97,7 +98,7 @@ def _push(scope: Scope, state: State, job: int, time: float) -> None:
     shop, spots, runs, first = scope.shop, state.placements, state.runs[PLAN], state.counts[0]["relocations"]
     while shop.jobs[job]["links_end"] > shop.jobs[job]["later"]:
         time, job = time + shop.jobs[job]["wait"], shop.links[shop.jobs[job]["later"]]
-        if runs[job]["start"] >= time:
+        if scope.terms[job]["freedom"] != MOVABLE or runs[job]["start"] >= time:
             break
         after, beyond = job, spots[job]["next"]
         while beyond != NONE and runs[beyond]["start"] < time:
@@ -114,6 +115,8 @@ def _follow_up(scope: Scope, state: State, job: int, gain: float) -> None:
     shop, spots, runs = scope.shop, state.placements, state.runs[PLAN]
     while shop.jobs[job]["links_end"] > shop.jobs[job]["later"]:
         job = shop.links[shop.jobs[job]["later"]]
+        if scope.terms[job]["freedom"] != MOVABLE:
+            break
         after = last_before(scope, state, spots[job]["machine"], runs[job]["start"] - gain, job)
         if after != job and after != spots[job]["before"]:
             propose(state, job, job, spots[job]["machine"], after)

@@ -21,13 +21,10 @@ def shift_order(scope: Scope, state: State, scenarios: int) -> None:
     sooner = np.random.random() < 0.55
     order = late_order(scope, state, below(scenarios + 1)) if sooner else shop.jobs[any_job(scope)]["order"]
     job = shop.last_jobs[shop.orders[order]["first"]]
-    while job != NONE and scope.terms[job]["freedom"] == MOVABLE and count < len(state.relocations):
-        jobs[count], count, facts = job, count + 1, shop.jobs[job]
-        job = (
-            shop.links[facts["earlier"] + below(facts["later"] - facts["earlier"])]
-            if facts["later"] > facts["earlier"]
-            else NONE
-        )
+    while job != NONE and state.rank[job] != NONE and count < len(state.relocations):
+        jobs[count], facts = job, shop.jobs[job]
+        count, earlier = count + (scope.terms[job]["freedom"] == MOVABLE), facts["later"] - facts["earlier"]
+        job = shop.links[facts["earlier"] + below(earlier)] if earlier else NONE
     span = runs[state.sequence[len(state.sequence) - 1]]["end"] - runs[state.sequence[0]]["start"]
     shift, ready = span * math.exp(-0.7 - 4 * np.random.random()), 0.0
 
