@@ -34,8 +34,10 @@ class Cooling(NamedTuple):
 
     def scenarios(self, work: float, progress: float) -> int:
         """For a walk of so much work, this share of the way through it."""
-        fewest = _power_of_two(self.pairs**0.25, *COOLING.scenarios)
-        last = _power_of_two(work / (COOLING.work_for_a_scenario * self.pairs), fewest, COOLING.scenarios[1])
+        jobs, (fewest, most) = math.sqrt(self.pairs), COOLING.scenarios
+        for_its_size = min(jobs / COOLING.jobs_for_a_scenario, work / (COOLING.least_passes * jobs))
+        fewest = _power_of_two(math.sqrt(jobs), fewest, most)
+        last = _power_of_two(max(work / (COOLING.work_for_a_scenario * self.pairs), for_its_size), fewest, most)
         count = _power_of_two(last * COOLING.first_scenarios ** (1 - progress), fewest, last)
         return min(count, self.most_scenarios)
 

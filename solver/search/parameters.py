@@ -73,8 +73,12 @@ class CoolingParameters(NamedTuple):
     work_for_a_scenario: float = 25.0
     scenarios: tuple[int, int] = (16, 512)
     first_scenarios: float = 0.25
-    #: A chain's scenarios hold no more runs than this, which with its log is 30 MB.
-    most_runs: float = 80_000
+    #: A large plan gets less heat, so the scenarios must stir it less too. It ends on one for so many jobs, as far as
+    #: its work would time each of them so many times.
+    jobs_for_a_scenario: float = 16.0
+    least_passes: float = 200.0
+    #: A chain's scenarios hold about so many runs at most, which with its log is 70 MB.
+    most_runs: float = 200_000
     #: In judgings' worth. It shrinks as a cycle goes on, since a hot chain is seldom the best.
     work_between_judgings: float = 30.0
     #: After each cycle, this share of it goes to short, cool walks for the rest of the front, with these λ.
