@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -33,6 +34,7 @@ def command_line() -> int:
 
 
 def window() -> int:
+    gc.disable()  # loading leaves no garbage to look for, and the window then collects at times of its own
     from gui import app
 
     return app.run(sys.argv)

@@ -37,7 +37,7 @@ def prepare(app: QApplication) -> None:
     app.setWindowIcon(QIcon(str(RESOURCES / "icon.png")))
     apply_theme(app, chosen_theme())
     # Python loops in a worker would otherwise hold the window up for 5 ms at every turn.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0002)
 
 
 class ErrorReporter:

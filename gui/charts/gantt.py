@@ -78,6 +78,7 @@ class Gantt(QWidget):
         self.scroller.hide()
         self.scroller.valueChanged.connect(lambda: self.update())
         self._layout: tuple[object, GanttPainter] | None = None
+        self._room: tuple[Scene | None, QRectF, float] = None, QRectF(), 0.0
         self._latest: Scene | None = None
         self._zoomed: Window | None = None
         self._press: tuple[QPointF, GanttPainter] | None = None
@@ -225,9 +226,10 @@ class Gantt(QWidget):
 
     def room_for(self, scene: Scene) -> float:
         """The height that a scene's lanes would have."""
-        return GanttPainter(
-            scene, whole_window(scene), QRectF(self.rect()).adjusted(4, 2, -4, -2), colours()
-        ).plot.height()
+        frame = QRectF(self.rect()).adjusted(4, 2, -4, -2)
+        if self._room[:2] != (scene, frame):
+            self._room = scene, frame, GanttPainter(scene, whole_window(scene), frame, colours()).plot.height()
+        return self._room[2]
 
     def _fit_scroller(self) -> None:
         layout = self.layout_now() if self.scene else None

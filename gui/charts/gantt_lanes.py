@@ -20,6 +20,8 @@ from solver.model.problem import Problem
 _ROOM_FOR_UPRIGHT = 36.0
 #: A lower bar has no label.
 _ROOM_FOR_TEXT = 9.5
+#: With more bars than these moving in a lane, nobody could follow their labels, which would only slow the motion.
+_MOST_READ_IN_MOTION = 60
 #: A shortened order number keeps at least so many of its last letters.
 _SHORTEST_ID = 3
 #: How far what is not singled out fades.
@@ -92,7 +94,7 @@ class LanePainter:
         """Each goes on the widest piece of its bar that no pause covers."""
         canvas, painter, dispatch = self.canvas, self.canvas.painter, self.lane.dispatch
         band, height = self.band, self.height - self.strip * (self.height > 2 * _ROOM_FOR_TEXT)
-        if height < _ROOM_FOR_TEXT:
+        if height < _ROOM_FOR_TEXT or (self.lane.frame and self.visible.sum() > _MOST_READ_IN_MOTION):
             return
         edges, problem = np.maximum.accumulate(pauses.ravel()).tolist(), dispatch.lane.problem
         tall = height >= _ROOM_FOR_UPRIGHT

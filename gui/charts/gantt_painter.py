@@ -149,6 +149,8 @@ class GanttPainter(GanttLayout):
 
     def _calendar(self, canvas: Canvas, hours: Shading, box: QRectF) -> np.ndarray:
         """Returns the edges of the pauses."""
+        if not (len(hours.pauses) or hours.overtime or hours.stops):
+            return np.empty((0, 2))
         pauses, overtime = self.band_edges(hours.pauses), self.band_edges([band[:2] for band in hours.overtime])
         canvas.fill(
             translucent(self.colours.shade, 0.85 if box is self.plot else 0.94),

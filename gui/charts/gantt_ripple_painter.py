@@ -1,5 +1,7 @@
 """Draws a delay on its way down the routings, and the point at which each machine matches up."""
 
+from itertools import pairwise
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QRadialGradient
@@ -13,7 +15,6 @@ from gui.theme import translucent
 _GLOW = "#ffb400"
 #: The strengths that a glow is drawn in, so that bars can be filled in batches.
 _GLOW_LEVELS = 6
-_CURVE_STEPS = 18
 
 
 def paint_ripple(canvas: Canvas, layout: GanttLayout) -> None:
@@ -48,15 +49,16 @@ def _pulse(canvas: Canvas, layout: GanttLayout, pulse: Pulse) -> None:
     if source is None or target is None:
         return
     was, to = layout.bar(source, pulse.source[1]), layout.bar(target, pulse.target[1])
-    (x0, y0), (x1, y1) = (was.right(), was.center().y()), (to.left(), to.center().y())
-    bend, points = max(14.0, 0.5 * abs(x1 - x0)), []
-    for t in (pulse.share * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)):  # along a Bézier curve
-        along = t * t * (3 - 2 * t)
-        points.append(QPointF(x0 + along * (x1 - x0) + 3 * t * (1 - t) * (1 - 2 * t) * bend, y0 + along * (y1 - y0)))
-    thread, painter, colour = QPolygonF(points), canvas.painter, canvas.colours.ripple
+    first, last = QPointF(was.right(), was.center().y()), QPointF(to.left(), to.center().y())
+    bend = QPointF(max(14.0, 0.5 * abs(last.x() - first.x())), 0)
+    corners, points = [first, first + bend, last - bend, last], list[QPointF]()
+    for _ in range(3):  # by De Casteljau, the first part of a Bézier curve is one too
+        corners = [one + (other - one) * pulse.share for one, other in pairwise(corners)]
+        points.append(corners[0])
+    thread, painter, colour = QPainterPath(first), canvas.painter, canvas.colours.ripple
+    thread.cubicTo(*points)
     for tint, opacity, width in ((canvas.colours.ground, 0.6, 3.5), (colour, 1.0, 1.5)):
-        painter.setPen(QPen(translucent(tint, opacity * pulse.strength), width, c=Qt.PenCapStyle.RoundCap))
-        painter.drawPolyline(thread)
+        painter.strokePath(thread, QPen(translucent(tint, opacity * pulse.strength), width))
     painter.setPen(Qt.PenStyle.NoPen)
     if pulse.share < 1:
         halo = QRadialGradient(points[-1], 9)

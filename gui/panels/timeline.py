@@ -174,7 +174,7 @@ class TimelinePanel(QWidget):
         elif scene and option and self._is_animating:
             scene = self._frame(scene, option)
         if scene and option and not self._offer and (self._incident.facts or self._is_animating):
-            scene = in_overview(scene, self.gantt.room_for(scene))
+            scene = in_overview(scene, self.gantt.room_for(self.view.scene or scene))
         if scene:
             by_family = self.commands.by_family.isChecked() and self.commands.by_family.isEnabled() and not self._offer
             scene = replace(with_present(scene, self.document.plan, self.present.time), by_family=by_family)

@@ -32,12 +32,6 @@ class Setback(NamedTuple):
     total_after: float
 
 
-class _Ending(NamedTuple):
-    result: Result
-    front: Front
-    solved: Plan  # the plan that was searched, with that front
-
-
 class Optimiser(QObject):
     started = Signal()
     changed = Signal()  # it has started, found more, or ended
@@ -121,14 +115,12 @@ class Optimiser(QObject):
         machine = plan.problem.names[self.document.machine] if published else None
         self.machine = machine_label(plan.problem, self.document.machine) if published else ""
 
-        def work(should_stop: Callable[[], bool]) -> Iterator[Result | _Ending]:
+        def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
             for result in searching(
                 plan, evaluations=evaluations, machine=machine, stability=steps[0], should_stop=should_stop
             ):
                 yield result
-            front = steadied(plan, Front.of(result))
-            picked_index(solved := with_front(plan, front))  # so that it is timed here, and not in the window's thread
-            yield _Ending(result, front, solved)
+            yield result, steadied(plan, Front.of(result))
 
         self.live, self.previous, self.fitting, self._task = None, plan.front, fitting, (plan, steps)
         self.replans.forget()
@@ -143,15 +135,16 @@ class Optimiser(QObject):
             self.document.edit("Pick a schedule", lambda plan: with_schedule(plan, schedule), gesture="pick")
 
     def _advance(self, result: object) -> None:
-        if isinstance(result, Result):
+        if isinstance(result, Result) and result.ending is None:  # the last is drawn once it is in the plan
             self.live = result
             self.changed.emit()
 
-    def _finish(self, ending: _Ending) -> None:
-        (result, front, solved), (searched, steps), before, self.live = ending, self._task, self.document.kept, None
-        after = solved if before is searched else with_front(before, front)
+    def _finish(self, ending: tuple[Result, Front]) -> None:
+        (result, front), before, self.live = ending, self.document.kept, None
+        after = with_front(before, front)
         total = float(front.costs[front.recommended].sum())
         self.document.apply(after, "Fit in the new orders" if self.fitting else "Optimise")
+        searched, steps = self._task
         if len(steps) > 1 and after.front_is_current:
             self.replans.begin(searched, front, steps, go_on=result.ending != "stopped")
         self._setback = Setback(before, self.document.kept, result.total_before, total) if result.far_worse else None
