@@ -274,7 +274,10 @@ class Formats:
 
     def moment(self, time: float) -> str:
         """A date and a time of day, or without a calendar a number with its unit."""
-        return self.cell(time) + ("" if self.clock else f" {self.symbol}")
+        if self.clock:
+            return self.cell(time)
+        whole, _, fraction = self.amount(time).partition(QLocale().decimalPoint())
+        return f"{self.amount(time) if fraction.strip(QLocale().zeroDigit()) else whole} {self.symbol}"
 
     def day(self, time: float) -> str:
         """The day on which something ends, such as a ship date. Without a calendar it is the `moment`."""

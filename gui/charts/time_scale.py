@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gui.formats import day_text, money, number, weekday_text
+from gui.formats import day_text, money, number, time_text, weekday_text
 from solver.files.reading.dates import YEARLESS_DAYS
 from solver.model.calendar import PlannedStop
 from solver.model.clock import LAST_STAMP, Clock
@@ -161,7 +161,7 @@ class TimeScale:
             stamps = np.arange(origin + (begin - origin) // probe * probe, end, probe)
             for stamp in stamps[self._is_busy(clock.time_at(stamps + 1))].tolist():
                 if ((moment := clock.local(stamp)).hour * 60 + moment.minute) % minutes == 0:
-                    yield Tick(float(self.x(clock.time_at(stamp))), f"{moment:%H:%M}", False)
+                    yield Tick(float(self.x(clock.time_at(stamp))), time_text(moment), False)
 
     def _is_busy(self, times: Any) -> Any:
         """Whether any machine works then."""

@@ -41,7 +41,7 @@ def test_the_figures_lead_with_the_orders_and_costs_carry_the_currency(desk):
     desk.bot.waitUntil(lambda: len(figures(desk)) == 7)
     shown = figures(desk)
     # C is late as planned, and B survives one failure of the one that it expects: 1 + (1 − 2/e) of 3.
-    assert list(shown.values())[:5] == ["1 of 3", "about 1", "10 min", "310.0 min", "<b>680"]
+    assert list(shown.values())[:5] == ["1 of 3", "about 1", "10 min", "310 min", "<b>680"]
     assert desk.workspace.analysis.current.in_force.expected_late == pytest.approx(1.26, abs=0.04)
     desk.window.planning.break_at(50)
     desk.settle()
@@ -69,7 +69,7 @@ def test_each_order_shows_its_safe_end(desk):
     desk.start(failing(210))
     # Nine times in ten, A meets at most one failure of 10 minutes.
     assert desk.listed("end", "safe_end")[0] == ("100.0", "110.0")
-    assert "Safe end 110.0 min" in desk.gantt.tip_at(desk.bar("A").center())
+    assert "Safe end 110 min" in desk.gantt.tip_at(desk.bar("A").center())
     list(desk.window.output.report().write_pdf(path := desk.folder / "plan.pdf"))
     assert "1 A 0.0 100.0 1,000.0 100% 110.0" in pdf_pages(path)[0]
 

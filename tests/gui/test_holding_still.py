@@ -47,7 +47,7 @@ def compared(desk):
 def test_the_firm_period_is_drawn_and_kept_and_so_is_the_limit(desk):
     desk.start(longest_first(5))
     desk.type(desk.field("firm_period", desk.window.search).entry, "1 h")
-    assert flags(desk) == {"Firm until 60.0 min": 60}
+    assert flags(desk) == {"Firm until 60 min": 60}
     desk.type(desk.field("most_moves", desk.window.search).entry, "1")
     desk.optimise()
     assert order(desk) in ("ABECD", "ABDEC")

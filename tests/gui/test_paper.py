@@ -74,7 +74,7 @@ def test_the_change_sheet_is_one_page_however_much_moves(desk):
     desk.settle()
     list(desk.window.output.report(change_sheet=True).write_pdf(path := desk.folder / "sheet.pdf"))
     (page,) = pdf_pages(path)
-    assert "At 50.0 min, run J1, at normal speed" in page and "Never catches up" in page
+    assert "At 50 min, run J1, at normal speed" in page and "Never catches up" in page
     assert page.count(" 30 min ") + int(re.search(r"After these: (\d+) jobs, in the same sequence", page)[1]) == 149
     assert "J30" not in page
 

@@ -21,10 +21,10 @@ def test_dates_are_shown_without_touching_the_plan_and_one_click_takes_one(desk)
     desk.start(plan := tight())
     panel = desk.enquire(duration="20", id="Rush", moves="0")
     assert offered(desk) == [
-        ["20.0 min", "first", "15.00", "A (20 min later)"],
-        ["70.0 min", "after A", "0", "no order"],
+        ["20 min", "first", "15.00", "A (20 min later)"],
+        ["70 min", "after A", "0", "no order"],
     ]
-    assert (panel.headline.text(), desk.plan, desk.document.modified) == ("Promise 70.0 min", plan, False)
+    assert (panel.headline.text(), desk.plan, desk.document.modified) == ("Promise 70 min", plan, False)
     assert desk.gantt.scene.lanes[0].tone.tolist() == [NORMAL, OFFERED, NORMAL, NORMAL] and not desk.gantt.editable
     panel.table.setCurrentCell(0, 0)
     assert "endangers 1 order: A" in panel.words.text() and desk.gantt.scene.lanes[0].ids[0] == "Rush"
@@ -48,7 +48,7 @@ def test_the_answer_follows_the_plan_and_leaves_the_chart_with_its_tab(desk):
     desk.type_cell("A", "duration", "30")
     assert not desk.actions.take_promise.isEnabled()
     desk.bot.waitUntil(desk.actions.take_promise.isEnabled)
-    assert panel.headline.text() == "Promise 20.0 min" and "in time" in panel.words.text()
+    assert panel.headline.text() == "Promise 20 min" and "in time" in panel.words.text()
     desk.window.reveal(desk.window.results)
     assert desk.gantt.scene.lanes[0].ids == tuple("ABC")
 
@@ -89,7 +89,7 @@ def test_a_routing_is_typed_step_by_step_or_taken_from_a_part(desk):
     desk.click(panel.fields.add)
     assert desk.enquire(**{"duration 2": "30"}).words.text().startswith("Step 2, Can run on: say which machine")
     desk.enquire(**{"machines 2": "Mill"})
-    assert panel.headline.text() == "Promise 230.0 min"
+    assert panel.headline.text() == "Promise 230 min"
     panel.table.setCurrentCell(0, 0)
     assert "endangers 1 order: A (<b>Acme, 20 min later)" in panel.words.text()
     desk.click(panel.take)

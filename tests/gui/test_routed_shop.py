@@ -72,7 +72,7 @@ def test_a_setup_that_waits_for_its_setter_is_shown_so(desk):
         (0, 30, 60),
     ]
     tips = [desk.gantt.tip_at(desk.bar(job).center()) for job in ("Saw-1", "Mill-1")]
-    assert ["Waits for a setter from 0.0 min" in tip for tip in tips] == [False, True]
+    assert ["Waits for a setter from 0 min" in tip for tip in tips] == [False, True]
 
 
 def drag_in_the_gantt(desk):
@@ -130,7 +130,7 @@ def test_a_breakdown_spreads_to_every_lane_that_it_reaches(desk, recorded):
     assert [lane.machine for lane in desk.gantt.scene.lanes if lane.reference] == [0, 1, 2]
     sheets = desk.printed(change_sheet=True)
     assert [page.split("change sheet for ")[1].split()[0] for page in sheets] == ["Saw", "Mill", "Pack"]
-    assert "At 140.0 min, run A-2" in sheets[1]
+    assert "At 140 min, run A-2" in sheets[1]
 
 
 def test_a_supplier_has_several_jobs_running_on_the_next_morning(desk):
@@ -155,7 +155,7 @@ def test_a_promise_names_and_marks_the_orders_that_it_endangers(desk):
     costs = {"completion": 0, "late": 1}
     desk.start(routed_plan(TWO_ORDERS, costs=costs, orders={"A": {"due": 205}}))
     panel = desk.enquire(duration="20", machines="Saw", id="Rush", moves="0")
-    assert panel.headline.text() == "Promise 120.0 min"
+    assert panel.headline.text() == "Promise 120 min"
     panel.table.setCurrentCell(0, 0)
     assert "endangers 1 order: A" in panel.words.text()
     assert desk.gantt.scene.lanes[1].tone[0] in (ENDANGERED, LATE) and desk.gantt.scene.lanes[0].ids[0] == "Rush"

@@ -50,15 +50,15 @@ def test_one_machine_has_a_lane_like_any_other_and_nothing_to_choose(desk):
     desk.start(plan_of(30, 40))
     assert desk.window.schedule.scope.isHidden() and desk.window.breakdown.machine.isHidden()
     assert not desk.actions.move_below.isVisible()
-    assert describe_machine(desk.gantt.scene, desk.gantt.scene.lanes[0])[:2] == ["Machine", "1 h 10 min, ends 70.0 min"]
+    assert describe_machine(desk.gantt.scene, desk.gantt.scene.lanes[0])[:2] == ["Machine", "1 h 10 min, ends 70 min"]
 
 
 def test_each_machine_has_a_lane_with_its_load_and_finish(desk):
     desk.start(cell("ABCD", "E", "", machines={"M2": {"speed": 0.5}}))
     heads = [describe_machine(desk.gantt.scene, lane) for lane in desk.gantt.scene.lanes]
     assert [head[:2] for head in heads] == [
-        ["M1", "7 h, ends 400.0 min"],
-        ["M2", "3 h, ends 200.0 min"],
+        ["M1", "7 h, ends 400 min"],
+        ["M2", "3 h, ends 200 min"],
         ["M3", "No jobs"],
     ]
     assert "Busy for 50%" in desk.gantt.tip_at(QPointF(20, desk.point(1, 0).y()))
@@ -157,11 +157,11 @@ def test_one_machines_report_has_its_own_orders_and_no_costs_of_the_shop(desk):
     assert "Expected recovery" in desk.printed()[0]
     desk.choose(desk.window.schedule.scope, "M2")
     (page,) = desk.printed()
-    assert "Orders late 0 of 2 Orders at risk 1 of 2 Finish 200.0 min" in page and "Expected recovery" not in page
+    assert "Orders late 0 of 2 Orders at risk 1 of 2 Finish 200 min" in page and "Expected recovery" not in page
 
 
 def test_moving_is_a_priced_choice_and_its_jobs_cross_lanes(desk, rush):
-    assert rush.story.text().startswith("M1 stopped at 50.0 min, during job A.")
+    assert rush.story.text().startswith("M1 stopped at 50 min, during job A.")
     assert "1 order turns late: B" in rush.cards["cheapest"].toolTip()
     desk.click(card := rush.cards["move"])
     assert (card.late.text(), card.cost.text()) == ("none", "0") and "Moves B to M2" in rush.outcome.text()
@@ -185,8 +185,8 @@ def test_each_machine_that_is_touched_gets_a_change_sheet(desk, rush):
     assert lanes(desk) == ["AC", "DB", "EF"]
     desk.choose(desk.window.schedule.scope, "M3")
     broken, other = desk.printed(change_sheet=True)
-    assert all(words in broken for words in ("change sheet for M1", "Hand over B to M2.", "At 170.0 min, run A"))
-    assert all(words in other for words in ("change sheet for M2", "Take over B from M1.", "At 100.0 min, run B"))
+    assert all(words in broken for words in ("change sheet for M1", "Hand over B to M2.", "At 170 min, run A"))
+    assert all(words in other for words in ("change sheet for M2", "Take over B from M1.", "At 100 min, run B"))
 
 
 def test_two_machines_are_down_at_once(desk, rush):
@@ -194,7 +194,7 @@ def test_two_machines_are_down_at_once(desk, rush):
     desk.choose(rush.machine, "M3")
     desk.type(rush.entries["at"], "60")
     desk.settle()
-    assert "M3 stopped at 60.0 min" in rush.story.text() and "M1 is down too, until 170.0 min." in rush.story.text()
+    assert "M3 stopped at 60 min" in rush.story.text() and "M1 is down too, until 170 min." in rush.story.text()
     desk.choose(rush.machine, "M1")
     assert "still being repaired" in rush.fault.text() and rush.machine.currentText() == "M3"
     desk.actions.record_breakdown.trigger()
@@ -244,7 +244,7 @@ def test_comparing_schedules_of_several_machines(desk):
             dialog.summary.text()
             == "3 jobs of 4 run at another time or speed, 1 of them on another machine. The sequence differs by 1 move."
         )
-        assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["200.0 min", "300.0 min"]
+        assert [dialog.figures.cells[row, 1].text() for row in (1, 2)] == ["200 min", "300 min"]
         dialog.reject()
 
     desk.with_dialogs(desk.actions.compare.trigger, compare)

@@ -103,11 +103,11 @@ def _limits(base: Option) -> dict[Way, int | None]:
 
 
 def _best(advice: Advice, weigher: Weigher) -> Way:
-    """The least in all. One that moves work must surely beat each that moves none."""
-    options = advice.options
-    ways = [way for way in WAYS if way in options and not moves_firm_jobs(options[way])]
-    staying = [way for way in ways if not moves_of(options[way])]
-    rival = options[min(staying, key=advice.total)]
-    ways = [way for way in ways if way in staying or weigher.surely_beats(options[way], rival)]
+    """The least in all. One that moves work must surely beat the best of those that move less."""
+    options, ways = advice.options, list[Way]()
+    moves = {way: len(moves_of(options[way])) for way in WAYS if way in options and not moves_firm_jobs(options[way])}
+    for way in sorted(moves, key=moves.__getitem__):
+        rival = min((each for each in ways if moves[each] < moves[way]), key=advice.total, default=None)
+        ways += [way] if rival is None or weigher.surely_beats(options[way], options[rival]) else []
     least = min(map(advice.total, ways))
     return next(way for way in ways if advice.total(way) <= least + 1e-9 * max(1.0, abs(least)))

@@ -12,6 +12,7 @@ from solver.search import chain as chains
 from solver.search.chain import Chain, Leg
 from solver.search.moves import Move, applicable
 from solver.search.state import PLAN, Goal, choices_in, scope_of
+from solver.search.stretches import divide, join
 from solver.search.task import Stability, Task
 from tests.plans import plan_of, random_cell, random_shop, routed_plan, seeds
 from tests.solver.audit import assert_runnable
@@ -96,9 +97,10 @@ def test_only_moves_that_can_change_something_are_drawn():
         task = Task(plan.timetable, Stability())
         return {Move(move) for move in np.flatnonzero(applicable(task, scope_of(task)))}
 
-    assert moves_for(plan_of(5, 6)) == {Move.INSERT, Move.SWAP}
+    always = {Move.INSERT, Move.SWAP, Move.SHIFT_BLOCK, Move.SWAP_BLOCKS}
+    assert moves_for(plan_of(5, 6)) == always
     routed = moves_for(routed_plan({"A": [("Saw", 5), ("Mill", 6)]}))
-    assert routed == {Move.INSERT, Move.SWAP, Move.CLEAR_CRITICAL_PATH, Move.SHIFT_ORDER}
+    assert routed == {*always, Move.CLEAR_CRITICAL_PATH, Move.SHIFT_ORDER}
 
 
 @settings(max_examples=40)
@@ -119,3 +121,36 @@ def test_a_running_job_whose_earlier_step_stands_behind_it_ends_the_critical_pat
     plan = plan.replace(past={"now": 30, "started": [row]})
     _, timetable, outcome = walked(plan, 0, moves=50, only=Move.CLEAR_CRITICAL_PATH)
     assert outcome.tried == 50 and timetable.start.tolist() == [60, 0]
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_stretches_that_are_changed_apart_join_into_a_schedule_with_all_their_changes(seed):
+    plan, rng = random_shop(seed, orders=12), np.random.default_rng(seed)
+    task = Task(plan.timetable, Stability())
+    scope = scope_of(task)
+    team = [Chain(task, scope, 1, applicable(task, scope), each) for each in rng.spawn(3)]
+    for chain in team:
+        chain.load(task.choices)
+    owners, apart = divide(team, scope, rng), []
+    for chain in team:
+        chain.advance(Leg(Goal(Rules(), 0, 1.0, plan.risk.buffers, False), 300, 2**60, HOT, 0.0))
+        apart.append(timed(task.outset, choices_in(task, chain.state.sequence, chain.state.placements)))
+    join(team, owners)
+    joined = timed(task.outset, choices_in(task, team[2].state.sequence, team[2].state.placements))
+    assert_runnable(plan, joined)
+    assert set(owners) == {0, 1, 2} and any(joined.sequence != plan.timetable.sequence)
+    for number, own in enumerate(apart):
+        for ours, theirs in zip(joined.lanes, own.lanes, strict=True):
+            mine = [lane.jobs[owners[lane.jobs] == number].tolist() for lane in (ours, theirs)]
+            assert mine[0] == mine[1] or (ours.unlimited and set(mine[0]) == set(mine[1]))
+
+
+@pytest.mark.parametrize("move", [Move.SHIFT_BLOCK, Move.SWAP_BLOCKS])
+def test_moves_of_blocks_alone_bring_jobs_into_due_date_order(move):
+    """Only in that order is no job late, and a cold walk never goes uphill."""
+    jobs = [{"id": f"J{k}", "duration": 10, "due": 10 * k, "late_cost": 1} for k in (7, 2, 3, 4, 5, 6, 1, 8)]
+    plan = plan_of(1).replace(jobs=jobs, costs={"completion": 0, "match_up": 0})
+    plan = plan.replace(machines=[plan.machines[0].replace(wear_rate=0)])
+    _, timetable, outcome = walked(plan, 0, moves=500, temperature=1e-9, only=move)
+    assert timetable.operating_cost == 0 and outcome.gain == pytest.approx(60)
