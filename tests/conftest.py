@@ -13,13 +13,17 @@ settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="leave out the tests that are marked slow")
+    words = "leave out the tests that are marked slow, and all but the first of each file that open the whole window"
+    parser.addoption("--quick", action="store_true", help=words)
 
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+        quick = [item for item in items if not item.get_closest_marker("slow")]
+        firsts = {item.path: item for item in reversed(quick) if "desk" in item.fixturenames}
+        kept = {item: None for item in quick if "desk" not in item.fixturenames or firsts[item.path] is item}
+        config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+        items[:] = kept
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -49,6 +49,7 @@ def test_the_windows_installer_asks_for_no_administrator(tmp_path):
         ("os._exit(3)", "ended with code 3"),
     ],
 )
+@pytest.mark.slow
 def test_the_check_that_a_built_window_opens(tmp_path, fault, report):
     window = f"""
 import os, main

@@ -5,7 +5,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pypdfium2
-from PySide6.QtCore import QEvent, QPointF, Qt, QThread, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QPointF, Qt, QThread, QTimer
 from PySide6.QtGui import QKeySequence, QTextDocumentFragment
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 
@@ -66,11 +66,17 @@ class Desk:
 
     def settle(self):
         """Until all background work has ended and been shown."""
-        deadline = time.monotonic() + PATIENCE / 1000
+        deadline, loop = time.monotonic() + PATIENCE / 1000, QEventLoop()
         self.bot.wait(1)
-        while any(worker.busy for worker in self.window.findChildren(Worker)):
+        while busy := next((worker for worker in self.window.findChildren(Worker) if worker.busy), None):
             assert time.monotonic() < deadline
-            self.bot.wait(2)
+            # Asking again and again would take the processor and the interpreter from the work.
+            alarm = QTimer(singleShot=True, interval=100, timeout=loop.quit)
+            busy._run.finished.connect(alarm.timeout)
+            alarm.start()
+            loop.exec()
+            alarm.stop()
+            self.bot.wait(1)
 
     def press(self, keys):
         key = QKeySequence(keys)[0]

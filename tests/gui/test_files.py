@@ -151,6 +151,7 @@ def test_the_theme_and_the_layout_are_remembered(desk):
     assert (QSettings().value("theme"), QSettings().value("layout/lists")) == ("light", upper.saveState())
 
 
+@pytest.mark.slow
 def test_the_window_fits_a_small_screen(desk):
     desk.click(desk.window.welcome.examples[0])
     desk.press("Ctrl+B")

@@ -90,6 +90,8 @@ def _unbound(base: Option) -> Timetable:
     """The recovered timetable. An interrupted job of which nothing is good, and which is not firm, has not started."""
     recovery, stop = base.recovery, base.recovery.breakdown
     whole = stop.running and recovery.adjusted.left[stop.job] == 1 and not stop.good_pieces
+    # A step before it may have been reopened, which only a job that has started does not wait for.
+    whole = whole and all(recovery.adjusted.has_started[job] for job in base.plan.problem.routing.follows[stop.job])
     if not whole or base.plan.search.firm_period or base.plan.jobs[stop.job].position:
         return recovery.adjusted
     choices = Choices.of(recovery.adjusted)

@@ -37,14 +37,15 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
     has_hosts = scope.hosts.shape[1] > 1 and bool((scope.hosts[jobs, 1] != NONE).any())
     families = shop.jobs["family"][jobs]
     has_runs = scope.setup > 0 and 1.5 * len(np.unique(families)) <= np.count_nonzero(families != NONE)
+    has_blocks = scope.setup > 0 or scope.most_moves == NONE  # a block soon uses up a limit on moves
     applies = {
         Move.INSERT: True,
         Move.SWAP: True,
         Move.CHANGE_MACHINE: has_hosts,
         Move.CLEAR_CRITICAL_PATH: problem.routing.has_links or has_hosts,
         Move.SHIFT_ORDER: problem.routing.has_links,
-        Move.SHIFT_BLOCK: True,
-        Move.SWAP_BLOCKS: True,
+        Move.SHIFT_BLOCK: has_blocks,
+        Move.SWAP_BLOCKS: has_blocks,
         Move.SHIFT_RUN: has_runs,
         Move.JOIN_RUN: has_runs,
         Move.CHANGE_SPEED: shop.jobs["max_resource"][jobs].any(),

@@ -59,7 +59,9 @@ def _blocked_job(scope: Scope, state: State, row: int) -> int:
     job, runs = shop.last_jobs[shop.orders[late_order(scope, state, row)]["first"]], state.runs[row]
     blocked, block, arcs = state.spare[0], state.spare[1], 0
     # A job that has started waits for nothing, even if a step before it was reopened and now stands behind it.
-    while job != NONE and state.rank[job] != NONE and not spots[job]["started"]:
+    place = len(state.sequence)
+    while job != NONE and 0 <= state.rank[job] < place and not spots[job]["started"]:
+        place = state.rank[job]
         spot, facts, run = spots[job], shop.jobs[job], runs[job]
         latest, ready = NONE, 0.0
         for link in range(facts["earlier"], facts["later"]):

@@ -52,5 +52,6 @@ def change_machine(scope: Scope, state: State) -> None:
 def to_another_machine(scope: Scope, state: State, job: int, time: float) -> None:
     machine = any_host(scope, job)
     if machine != state.placements[job]["machine"]:
-        steps = 0 if np.random.random() < 0.4 else distance(lane_length(scope, state) / 3) * (2 * below(2) - 1)
+        furthest = max(lane_length(scope, state) / 3, min(lane_length(scope, state), 10))  # all of a short lane
+        steps = 0 if np.random.random() < 0.4 else distance(furthest) * (2 * below(2) - 1)
         propose(state, job, job, machine, stepped(scope, state, last_before(scope, state, machine, time, job), steps))

@@ -42,6 +42,7 @@ def test_evaluate(matchup, name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_breakdowns(matchup, name):
     path = CASES / f"{name}.json"
     planned = json.loads(matchup("evaluate", path, "--json")[1])["jobs"]
@@ -57,6 +58,7 @@ def test_breakdowns(matchup, name):
 
 
 @pytest.mark.parametrize("name", EVERY)
+@pytest.mark.slow
 def test_replays_of_every_failure(matchup, name):
     def replayed(rule):
         flags = ("--replays", 300_000 if name not in ROUTED else 100_000, "--recovery", rule, "--json")

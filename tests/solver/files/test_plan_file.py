@@ -71,6 +71,7 @@ def test_a_bad_plan_gets_one_message_with_file_place_and_cause(matchup, tmp_path
     assert err.startswith(f"matchup: {path}: ") and message in err
 
 
+@pytest.mark.slow
 def test_the_limits(tmp_path, monkeypatch):
     jobs = [{"id": index, "duration": 1} for index in range(MAX_JOBS + 1)]
     assert len(plan_of(*jobs[:-1]).jobs) == 10_000
@@ -90,6 +91,7 @@ def test_a_plan_saved_by_notepad(tmp_path, encoding):
     assert load_plan(path).name == "Gehäuse Ø20"
 
 
+@pytest.mark.slow
 def test_mutated_plans_are_refused_clearly_or_work():
     rng, accepted = random.Random(0), 0
     values = [

@@ -19,7 +19,7 @@ from solver.plan.floor.recommending import advising
 from solver.plan.floor.recording import last_recorded, with_recorded
 from solver.plan.floor.replanning import replan_option
 from solver.plan.floor.taking_back import without_last_recorded
-from tests.plans import CALENDAR, plan_of, random_cell, random_plan, seeds, with_version_2
+from tests.plans import CALENDAR, plan_of, random_cell, random_plan, routed_plan, seeds, with_version_2
 from tests.solver.day import priced_options
 
 LATENESS_ONLY = {"completion": 0, "match_up": 0, "late": 1, "overtime": 0.1}
@@ -210,3 +210,12 @@ def test_the_command_counts_pieces_and_recommends(matchup, tmp_path):
     assert (best["recovery"], best["moved"], best["total"]) == ("replan", ["B"], told["recovery_cost"])
     assert told["recovery_cost"] == pytest.approx(15)
     assert (after := load_plan(path)).recorded[0].good_pieces == 5 and after.search.most_moves is None
+
+
+def test_no_replan_starts_an_interrupted_job_anew_before_its_reopened_step():
+    plan = routed_plan({"A": [("Mill", 50), ("Mill", 60)]}, orders={"A": {"due": 10}}, costs={"late": 1})
+    row = {"id": "A-2", "machine": "Mill", "start": 0, "end": 60, "length": 60}
+    plan = plan.replace(past={"now": 30, "started": [row]})
+    base = ruled_option(plan, breakdown_in(plan, 40, 20, good_share=0), "cheapest")
+    replanned = replan_option(base, evaluations=200).recovery.adjusted
+    assert replanned.has_started.tolist() == [False, True] and replanned.end.tolist() == [170, 120]

@@ -54,6 +54,7 @@ def with_two_pins(plan):
 @pytest.mark.parametrize("failures", ["first", "all"])
 @settings(max_examples=12)
 @given(seeds)
+@pytest.mark.slow
 def test_every_schedule_of_the_front_is_valid_and_priced_as_shown(failures, seed):
     plan = with_two_pins(any_plan(seed, failures))
     solved = with_result(plan, solve(plan, evaluations=3_000))
@@ -69,6 +70,7 @@ def test_every_schedule_of_the_front_is_valid_and_priced_as_shown(failures, seed
 
 @settings(max_examples=30)
 @given(seeds)
+@pytest.mark.slow
 def test_every_schedule_for_a_routed_shop_can_be_run_and_the_best_is_no_worse_than_the_plans_own(seed):
     plan = random_shop(seed, uncertain=seed % 3 == 0)
     solved = with_result(plan, solve(plan, evaluations=1 + seed % 3000))
@@ -99,6 +101,7 @@ def test_no_schedule_of_a_tiny_shop_beats_the_one_found(seed):
 
 @settings(max_examples=8)
 @given(seeds)
+@pytest.mark.slow
 def test_no_schedule_of_a_tiny_plan_with_due_times_and_failures_is_much_better_than_the_one_found(seed):
     plan = random_plan(seed, 4, laws=range(3))
     totals = [
@@ -112,7 +115,7 @@ def test_no_schedule_of_a_tiny_plan_with_due_times_and_failures_is_much_better_t
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("shop, moves", [("easy-50", 600_000), ("tight-50", 600_000), ("setters-50", 50_000)])
+@pytest.mark.parametrize("shop, moves", [("easy-50", 300_000), ("tight-50", 300_000), ("setters-50", 50_000)])
 def test_it_comes_close_to_the_best_known_schedule_of_a_shop(shop, moves):
     plan = load_plan(SHOPS / f"{shop}.json")
     best = plan.replace(schedule=json.loads((SHOPS / f"{shop}.best.json").read_text())["schedule"])
@@ -146,10 +149,10 @@ def test_where_times_scatter_the_order_with_no_slack_goes_first():
 @pytest.mark.parametrize(
     "book, moves, gap",
     [
-        ("plain-50", 800_000, 0.01),
-        ("steady-50", 400_000, 0.02),
+        ("plain-50", 400_000, 0.01),
+        ("steady-50", 250_000, 0.02),
         ("worn-50", 600_000, 0.02),
-        ("cell-3x60", 1_000_000, 0.01),
+        ("cell-3x60", 700_000, 0.01),
     ],
 )
 def test_it_comes_close_to_the_best_known_total(book, moves, gap):
@@ -169,6 +172,7 @@ def test_any_number_of_cores_gives_the_same_front(monkeypatch, seed):
 
 
 @pytest.mark.parametrize("failures", ["first", "all"])
+@pytest.mark.slow
 def test_idle_time_is_planned_only_if_it_is_asked_for_and_pays(failures):
     plan = plan_of(
         *[100] * 8,
