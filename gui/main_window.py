@@ -15,7 +15,7 @@ from gui.commands.help import HelpCommands
 from gui.commands.looking_back import LookingBackCommands
 from gui.commands.output import OutputCommands
 from gui.commands.planning import PlanningCommands
-from gui.pages import Pages
+from gui.pages import Deferred, Pages
 from gui.panels.form import Entry
 from gui.panels.learning import LearningPanel
 from gui.panels.load import LoadPage
@@ -50,7 +50,7 @@ class MainWindow(QMainWindow):
         self.orders, self.order, self.jobs, self.schedule = page.orders, page.order, page.jobs, page.schedule
         self.results, self.search, self.promise = page.results, page.search, page.promise
         self.breakdown, self.timeline, self.find_bar = page.breakdown, page.timeline, page.find_bar
-        self.load, self.shop = LoadPage(document), ShopPage(document, actions)
+        self.load, self._shop = LoadPage(document), Deferred(lambda: ShopPage(document, actions))
         self.what_if = WhatIfPage(workspace.capacity_study)
         self.review, self.learning = ReviewPanel(workspace), LearningPanel(workspace)
         self.welcome = Welcome(actions, recent_files())
@@ -75,6 +75,10 @@ class MainWindow(QMainWindow):
         self.restyle()
         page.show_plan()
 
+    @property
+    def shop(self) -> ShopPage:
+        return self._shop.page
+
     def _arrange(self) -> None:
         actions = self.commands
         # From the outside in, since a widget is styled afresh whenever it or a parent of it moves.
@@ -86,7 +90,7 @@ class MainWindow(QMainWindow):
         self.pages.add(self.plan_page, "Plan", "chart-gantt")
         self.plan_page.arrange()
         self.pages.add(self.load, "Load", "chart-bar")
-        self.pages.add(self.shop, "Shop", "factory")
+        self.pages.add(self._shop, "Shop", "factory")
         self.pages.add(self.what_if, "What if", "lightbulb-on-outline")
         self.pages.add(self.review, "Review", "clipboard-check-outline")
         self.pages.add(self.learning, "Learn", "school-outline")
@@ -176,7 +180,8 @@ class MainWindow(QMainWindow):
         self.pages.restyle()
         self.welcome.restyle()
         self.results.refresh()
-        self.shop.restyle()
+        if self._shop.built:
+            self.shop.restyle()
 
     def _show_issue(self) -> None:
         self.status.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")

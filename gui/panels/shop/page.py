@@ -46,6 +46,8 @@ class ShopPage(QWidget):
         self.centres.refused.connect(self._refuse)
         document.changed.connect(self.refresh)
         document.machine_selected.connect(self.refresh)
+        self.machine.follow()
+        self.costs.follow()
 
     @property
     def rows(self) -> dict[str, FieldRow]:

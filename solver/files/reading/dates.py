@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
+from functools import lru_cache
 from typing import Literal
 
 from solver.files.reading.numbers import AmbiguousError
@@ -108,6 +109,7 @@ def parse_time_of_day(text: str) -> timedelta:
     raise InputError(f"{text!r:.40} is not a time of day")
 
 
+@lru_cache(maxsize=1024)  # the names of months and weekdays come again at every call
 def _normal(text: str) -> str:
     return " ".join(folded(in_plain_figures(text[:120])).split())
 
