@@ -1,6 +1,7 @@
 """What a running search has reached, with the costs that a user is shown."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Reporter:
         self._replayed = problem.counts_every_failure and problem.is_uncertain
         self._live_replays = max(4, int(_LIVE_SHARE * shown_replays(problem)))
         self._needed = float(shown_replays(problem))
-        self._total_before: float | None = None
+        self._total_before = np.inf
 
     def is_due(self, rule: StopRule) -> bool:
         return not self.history or rule.seconds >= self.history[-1].seconds + self._pause
@@ -89,18 +90,13 @@ class Reporter:
             ending=ending,
             activity=activity,
             warnings=warnings,
-            total_before=self._before(),
+            total_before=self._total_before,
         )
 
-    def _before(self) -> float:
-        """The total of the schedule that was in force."""
-        if self._total_before is None:
-            try:
-                risk = self.price(self.task.timetable, 4 * self._live_replays)[0]
-            except InputError:  # a machine fails too often to get through it
-                risk = np.inf
-            self._total_before = self.task.timetable.operating_cost + risk
-        return self._total_before
+    def price_the_schedule_in_force(self) -> None:
+        with suppress(InputError):  # a machine fails too often to get through it
+            timetable = self.task.timetable
+            self._total_before = timetable.operating_cost + self.price(timetable, 4 * self._live_replays)[0]
 
     @property
     def _final_seconds(self) -> float:
