@@ -85,6 +85,9 @@ class CoolingParameters(NamedTuple):
     front_share: float = 0.05
     risk_weights: tuple[float, ...] = (0.0, 3.0, 0.4, 8.0)
     front_heat: float = 0.1
+    #: Where there is no risk, short walks with these shares of the heat and of the work look around the best instead.
+    reheats: tuple[float, ...] = (0.5, 0.3, 0.5, 0.1)
+    reheat_share: float = 0.12
     #: Chains share a schedule where that leaves each so many jobs. The ends of their stretches shift by up to half of
     #: this share of one.
     jobs_in_a_stretch: int = 160

@@ -85,6 +85,8 @@ class ShopSearch:
         while self.judge.total > 0 or uncertain or len(self.scope.timed_pins):  # no cost is negative
             main = Walk([1.0] * len(self.chains), work, 1 - COOLING.front_share * uncertain, heat=1.0)
             spent = yield from self._walk(main, rule)
+            for heat in () if uncertain else COOLING.reheats:
+                yield from self._walk(main._replace(work=COOLING.reheat_share * work, heat=heat), rule)
             weights = COOLING.risk_weights if uncertain else ()
             for first in range(0, len(weights), len(self.chains)):
                 own = weights[first : first + len(self.chains)]
