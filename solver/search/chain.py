@@ -8,7 +8,7 @@ from solver.engine.building import Choices
 from solver.jit.kernel import native
 from solver.search.annealing import MOVE_RECORD, Best, Round, anneal
 from solver.search.moves import Move
-from solver.search.parameters import MOVES
+from solver.search.parameters import WORTHS
 from solver.search.state import PLAN, Goal, Scope, choices_in, load, state_for
 from solver.search.task import Task
 
@@ -67,6 +67,8 @@ class Chain:
         use = np.sqrt(stirred / work) * self.applies
         shares = (use / (use.sum() or 1) + _LEAST_SHARE / max(1, self.applies.sum())) * self.applies
         weights = shares / np.maximum(work / tries, np.mean((work / tries)[self.applies]) / 3)
-        if self.task.timetable.problem.routing.has_links:
-            weights[[Move.CLEAR_CRITICAL_PATH, Move.SHIFT_ORDER]] *= MOVES.critical_path_worth, MOVES.order_worth
+        problem = self.task.timetable.problem
+        worths = WORTHS[problem.routing.has_links, problem.is_uncertain]
+        weights[[Move.CLEAR_CRITICAL_PATH, Move.SHIFT_ORDER]] *= worths.critical_path, worths.order
+        weights[[Move.SHIFT_BLOCK, Move.SWAP_BLOCKS]] *= worths.blocks
         return np.repeat(np.arange(len(Move)), np.ceil(200 * weights / weights.sum()).astype(int))

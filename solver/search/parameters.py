@@ -13,10 +13,6 @@ class MoveParameters(NamedTuple):
     reach: int = 40
     #: Among the places that may be allowed, the best is not always chosen, or a hot walk would not wander.
     chance_in_a_choice: float = 0.7
-    #: Among routings, moves that aim at a late order are worth so many times what they seem to be by what they stir up.
-    #: The others mostly stir what does not matter.
-    critical_path_worth: float = 15.0
-    order_worth: float = 5.0
     #: On a critical path: the most jobs that one passes, the share of the moves in which its other steps go along,
     #: and the share that go to another machine.
     most_passed: int = 6
@@ -26,6 +22,25 @@ class MoveParameters(NamedTuple):
     most_runs_passed: int = 5
     #: A buffer under this share of a typical delay is not worth a row on paper.
     shortest_buffer: float = 0.02
+
+
+class Worths(NamedTuple):
+    """How many times as often some moves are drawn as what they stir up would have it."""
+
+    #: Among routings these aim at a late order, where the others mostly stir what does not matter.
+    critical_path: float
+    order: float
+    #: Of those that go by the pressures, which say the most of one machine without risk.
+    blocks: float
+
+
+#: By whether a plan has routings, and whether it is searched on scenarios.
+WORTHS = {
+    (False, False): Worths(1, 1, 2.5),
+    (False, True): Worths(1, 1, 0.4),
+    (True, False): Worths(15, 5, 1),
+    (True, True): Worths(4, 2.5, 0.5),
+}
 
 
 class ScreenParameters(NamedTuple):

@@ -24,11 +24,13 @@ class Move(IntEnum):
     SHIFT_ORDER = 4
     SHIFT_BLOCK = 5
     SWAP_BLOCKS = 6
-    SHIFT_RUN = 7
-    JOIN_RUN = 8
-    CHANGE_SPEED = 9
-    CHANGE_BUFFER = 10
-    CHANGE_SERVICE = 11
+    SHIFT_FOR_SETUPS = 7
+    SWAP_FOR_SETUPS = 8
+    SHIFT_RUN = 9
+    JOIN_RUN = 10
+    CHANGE_SPEED = 11
+    CHANGE_BUFFER = 12
+    CHANGE_SERVICE = 13
 
 
 def applicable(task: Task, scope: Scope) -> np.ndarray:
@@ -38,6 +40,7 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
     families = shop.jobs["family"][jobs]
     has_runs = scope.setup > 0 and 1.5 * len(np.unique(families)) <= np.count_nonzero(families != NONE)
     has_blocks = scope.setup > 0 or scope.most_moves == NONE  # a block soon uses up a limit on moves
+    by_setups = scope.setup > 0 and problem.is_uncertain
     applies = {
         Move.INSERT: True,
         Move.SWAP: True,
@@ -46,6 +49,8 @@ def applicable(task: Task, scope: Scope) -> np.ndarray:
         Move.SHIFT_ORDER: problem.routing.has_links,
         Move.SHIFT_BLOCK: has_blocks,
         Move.SWAP_BLOCKS: has_blocks,
+        Move.SHIFT_FOR_SETUPS: by_setups,
+        Move.SWAP_FOR_SETUPS: by_setups,
         Move.SHIFT_RUN: has_runs,
         Move.JOIN_RUN: has_runs,
         Move.CHANGE_SPEED: shop.jobs["max_resource"][jobs].any(),
@@ -69,9 +74,13 @@ def make(move: int, scope: Scope, state: State, scenarios: int, allowed: float) 
     elif move == Move.SHIFT_ORDER:
         shift_order(scope, state, scenarios)
     elif move == Move.SHIFT_BLOCK:
-        shift_block(scope, state, allowed)
+        shift_block(scope, state, allowed, False)
     elif move == Move.SWAP_BLOCKS:
-        swap_blocks(scope, state, allowed)
+        swap_blocks(scope, state, allowed, False)
+    elif move == Move.SHIFT_FOR_SETUPS:
+        shift_block(scope, state, allowed, True)
+    elif move == Move.SWAP_FOR_SETUPS:
+        swap_blocks(scope, state, allowed, True)
     elif move == Move.SHIFT_RUN:
         shift_run(scope, state)
     elif move == Move.JOIN_RUN:

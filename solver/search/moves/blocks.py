@@ -1,7 +1,8 @@
 """Moves of a block of jobs. Each looks along a machine for the place that promises most, going by the pressures.
 
 That takes a few steps for each place, where timing the move would take one for each job between. On one machine without
-risk the estimate is never too high, so a move for which it is above the rise `allowed` is not proposed at all.
+risk the estimate is never too high, so a move for which it is above the rise `allowed` is not proposed at all. Pressures
+know nothing of what a place does for the risk, so with scenarios these moves also go `by_setups` alone.
 """
 
 import numpy as np
@@ -23,7 +24,7 @@ from solver.search.state import PLAN, Scope, State
 
 
 @kernel
-def shift_block(scope: Scope, state: State, allowed: float) -> None:
+def shift_block(scope: Scope, state: State, allowed: float, by_setups: bool) -> None:
     """A job or a block of them goes to another place, on its machine or on another."""
     spots, runs, first = state.placements, state.runs[PLAN], any_job(scope)
     last, size = stepped(scope, state, first, distance(MOVES.longest_block + 1) - 1), len(scope.terms)
@@ -35,7 +36,7 @@ def shift_block(scope: Scope, state: State, allowed: float) -> None:
     after = beyond if forward else stepped(scope, state, first, -2) if before < size else NONE
     after = after if stays else last_before(scope, state, machine, runs[first]["start"], first)
 
-    best, least, known, places = NONE, allowed, gap * _pressure(state, beyond), 0
+    best, least, known, places = NONE, np.inf if by_setups else allowed, gap * _pressure(state, beyond), 0
     while after != NONE and places < reach:
         pushed = spots[after]["next"]
         if stays:  # the block has passed one more job
@@ -44,10 +45,12 @@ def shift_block(scope: Scope, state: State, allowed: float) -> None:
         delay = setup + length + _setup_change(scope, state, last, pushed)
         shift = runs[after]["end_worked"] + gap * (stays and forward) + setup + length - runs[last]["end_worked"]
         estimate = known + delay * (_pressure(state, pushed) - own * (stays and not forward)) + own * shift
-        if estimate < least:
+        if by_setups:
+            estimate = delay - length + scope.setup * np.random.random()
+        elif estimate < least:
             estimate += _bends(scope, state, first, last, shift)
             estimate += (allowed - estimate) * MOVES.chance_in_a_choice * np.random.random()
-            best, least = (after, estimate) if estimate < least else (best, least)
+        best, least = (after, estimate) if estimate < least else (best, least)
         after, places = pushed if forward else spots[after]["before"] if after < size else NONE, places + 1
     state.counts[0]["work"] += places // 3
     if best != NONE:
@@ -55,7 +58,7 @@ def shift_block(scope: Scope, state: State, allowed: float) -> None:
 
 
 @kernel
-def swap_blocks(scope: Scope, state: State, allowed: float) -> None:
+def swap_blocks(scope: Scope, state: State, allowed: float, by_setups: bool) -> None:
     """A block trades places with a later one on its machine."""
     spots, runs, first = state.placements, state.runs[PLAN], any_job(scope)
     last, steps = stepped(scope, state, first, below(3) * below(3)), below(3) * below(3)
@@ -68,7 +71,8 @@ def swap_blocks(scope: Scope, state: State, allowed: float) -> None:
         _pressure(state, first) - _pressure(state, beyond),
     )
 
-    other, reach, best, least, places = spots[beyond]["next"], distance(MOVES.reach) + 3, NONE, allowed, 0
+    other, reach = spots[beyond]["next"], distance(MOVES.reach) + 3
+    best, least, places = NONE, np.inf if by_setups else allowed, 0
     while other != NONE and places < reach:
         end = stepped(scope, state, other, steps)
         behind, begins = spots[end]["next"], runs[other]["start_worked"]
@@ -80,10 +84,12 @@ def swap_blocks(scope: Scope, state: State, allowed: float) -> None:
         rest = ends + _setup_change(scope, state, last, behind) - runs[end]["end_worked"]
         estimate = own * shift + between * _pressure(state, beyond) + (others - between) * _pressure(state, other)
         estimate += (rest - others) * _pressure(state, behind)
-        if estimate < least:
+        if by_setups:
+            estimate = rest + scope.setup * np.random.random()
+        elif estimate < least:
             estimate += _bends(scope, state, first, last, shift) + _bends(scope, state, other, end, others)
             estimate += (allowed - estimate) * MOVES.chance_in_a_choice * np.random.random()
-            best, least = (other, estimate) if estimate < least else (best, least)
+        best, least = (other, estimate) if estimate < least else (best, least)
         other, places = spots[other]["next"], places + 1
     state.counts[0]["work"] += places // 2
     if best != NONE:
