@@ -23,7 +23,7 @@ class Cooling(NamedTuple):
         timetable, problem = task.timetable, task.timetable.problem
         orders = timetable.shop.orders[np.unique(timetable.shop.jobs["order"][task.open_jobs])]
         delay_cost = timetable.length[task.open_jobs].mean() * (orders["late_cost"] + orders["completion_cost"]).mean()
-        delay_cost += orders["late_penalty"].mean() / 4
+        delay_cost = max(delay_cost, orders["late_penalty"].mean() / 4)
         most = _power_of_two(COOLING.most_runs / replay_work(problem), 2, COOLING.scenarios[1])
         return cls(max(movable, 4) ** 2, len(orders), float(delay_cost), most if problem.is_uncertain else 0)
 

@@ -37,9 +37,9 @@ class Worths(NamedTuple):
 #: By whether a plan has routings, and whether it is searched on scenarios.
 WORTHS = {
     (False, False): Worths(1, 1, 2.5),
-    (False, True): Worths(1, 1, 0.4),
+    (False, True): Worths(1, 1, 0.7),
     (True, False): Worths(15, 5, 1),
-    (True, True): Worths(4, 2.5, 0.5),
+    (True, True): Worths(2.5, 2, 0.5),
 }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from solver.engine.building import Choices, timed
 from solver.engine.replay import MOST_ERROR, shown_replays
 from solver.engine.timetable import Timetable
+from solver.jit.threads import cores
 from solver.model.data import InputError
 from solver.search.front import MOST_REPLAYED, Found, told_apart, unbeaten
 from solver.search.result import Milestone, Result
@@ -27,6 +28,9 @@ _LIVE_SHARE = 0.05
 #: A short search shows fewer schedules, rather than spend more than this share of its time limit on pricing them. One
 #: that is stopped has so many seconds, and prices on fewer replays too. Either shows at least so many.
 _PRICING_SHARE, _STOPPED_SECONDS, _FEWEST_PRICED = 0.1, 0.25, 3
+
+#: Of a long run of replays over a short one, as far as it can be counted on.
+_MOST_SPEED_UP = 1.8
 
 
 class Reporter:
@@ -100,8 +104,8 @@ class Reporter:
 
     @property
     def _final_seconds(self) -> float:
-        """What a schedule of the last front will take to price, going by the quickest so far."""
-        return max(self._pricing_seconds, 1e-6) * self._needed / self._live_replays
+        """What a schedule of the last front will take to price. Its many batches share the cores."""
+        return max(self._pricing_seconds, 1e-6) * self._needed / self._live_replays / min(cores(), _MOST_SPEED_UP)
 
     def _afforded(self, rule: StopRule, ending: Ending | None) -> tuple[int, int | None]:
         """How many schedules to price, and on how many replays. None stands for all that a figure for a user needs."""

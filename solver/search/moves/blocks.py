@@ -1,8 +1,8 @@
 """Moves of a block of jobs. Each looks along a machine for the place that promises most, going by the pressures.
 
 That takes a few steps for each place, where timing the move would take one for each job between. On one machine without
-risk the estimate is never too high, so a move for which it is above the rise `allowed` is not proposed at all. Pressures
-know nothing of what a place does for the risk, so with scenarios these moves also go `by_setups` alone.
+risk the estimate is never too high, so a move for which it is above the rise `allowed` is not proposed at all.
+Pressures know nothing of what a place does for the risk, so with scenarios these moves also go `by_setups` alone.
 """
 
 import numpy as np
