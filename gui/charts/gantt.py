@@ -32,6 +32,8 @@ from gui.theme import Colours, colours
 
 Key, Cursor = Qt.Key, Qt.CursorShape
 _DRAG_PIXELS = 6
+#: In an animation, the words around the lanes are drawn in two of so many frames.
+_FRAMES_FOR_THE_MARGINS = 12
 #: The least height for one machine, and the most that more machines claim.
 _LOWEST, _ROOMY = 150, 220
 #: The height of a lane at which a shop is comfortable to read, and that of flags, axis and legend.
@@ -80,6 +82,7 @@ class Gantt(QWidget):
         self._layout: tuple[object, GanttPainter] | None = None
         self._room: tuple[Scene | None, QRectF, float] = None, QRectF(), 0.0
         self._latest: Scene | None = None
+        self._frames = 0  # of an animation, so far
         self._zoomed: Window | None = None
         self._press: tuple[QPointF, GanttPainter] | None = None
         self._drag: Drag | None = None
@@ -93,6 +96,7 @@ class Gantt(QWidget):
 
     def show_scene(self, scene: Scene | None) -> None:
         self.scene = self._latest = scene
+        plot = self._layout and self._layout[1].plot
         if self._press and scene and len(scene.scale.own) == len((pressed := self._press[1].scene).scale.own):
             # A reference that came or went during a drag would shift the lanes under the pointer.
             new = {(lane.machine, lane.reference): lane for lane in scene.lanes}
@@ -103,7 +107,11 @@ class Gantt(QWidget):
                 self.scene = replace(scene, lanes=tuple(lanes))
         self.setMinimumHeight(min(_LOWEST + 43 * (len(scene.scale.own) - 1), _ROOMY) if scene else _LOWEST)
         self._fit_scroller()
-        self.update()
+        self._frames = self._frames + 1 if scene and any(lane.frame for lane in scene.lanes) else 0
+        if self._frames % _FRAMES_FOR_THE_MARGINS > 1 and plot and plot == self.layout_now().plot:
+            self.update(plot.toAlignedRect())
+        else:
+            self.update()
 
     @property
     def selection(self) -> str:
@@ -252,7 +260,8 @@ class Gantt(QWidget):
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
                 return
             drawing = self.layout_now()
-            drawing.paint(painter, self.picked._replace(trail=self.trail))
+            margins = not drawing.plot.toAlignedRect().contains(event.rect())
+            drawing.paint(painter, self.picked._replace(trail=self.trail), margins)
             if self._drag and self._moving:
                 drawing.paint_refusals(painter, self._drag.refusals)
             if self.playhead is not None:

@@ -13,6 +13,8 @@ from gui.theme import Colours, sized_font, translucent
 
 Align = Qt.AlignmentFlag
 _NO_PEN = Qt.PenStyle.NoPen
+#: Up to so many boxes are drawn sooner than joined.
+_FEW_BOXES = 30
 
 
 class Look(NamedTuple):
@@ -42,6 +44,13 @@ def width_of(text: str) -> float:
     return QFontMetricsF(sized_font(11)).horizontalAdvance(text)
 
 
+def _joined(left: np.ndarray, right: np.ndarray, top: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """One box for each run of boxes that touch, as most bars of a crowded lane do."""
+    apart = (left[1:] > right[:-1]) | (left[1:] < left[:-1]) | (top[1:] != top[:-1])
+    firsts = np.flatnonzero(np.concatenate([[True], apart]))
+    return left[firsts], np.maximum.reduceat(right, firsts), top[firsts]
+
+
 class Canvas:
     def __init__(self, painter: QPainter, colours: Colours, frame: QRectF) -> None:
         self.painter, self.colours, self.frame = painter, colours, frame
@@ -55,6 +64,8 @@ class Canvas:
         """Many boxes at once: a brush for each would be several times slower."""
         if not len(left):
             return
+        if len(left) > _FEW_BOXES:
+            left, right, top = _joined(left, right, top + np.zeros(len(left)))
         tops = top.tolist() if isinstance(top, np.ndarray) else repeat(top)
         corners = zip(left.tolist(), right.tolist(), tops, strict=False)
         if boxes := [QRectF(a, y, b - a, height) for a, b, y in corners if b > a]:

@@ -47,14 +47,15 @@ class GanttPainter(GanttLayout):
         self.colours, self.legend = colours, Legend(scene, colours, frame.width() - 8) if legend else None
         super().__init__(scene, window, frame, self.legend.height if self.legend else 0, scroll, squeeze)
 
-    def paint(self, painter: QPainter, picked: Picked | None = None) -> None:
+    def paint(self, painter: QPainter, picked: Picked | None = None, margins: bool = True) -> None:
+        """Without `margins`, the legend and the lanes' heads are left out."""
         canvas, scene, picked = Canvas(painter, self.colours, self.frame), self.scene, picked or Picked()
         painter.save()
         painter.setFont(canvas.font)
         paint_axis(canvas, self)
-        if self.legend:
+        if self.legend and margins:
             self.legend.paint(canvas)
-        self._heads(canvas, picked.machine)
+        self._heads(canvas, picked.machine, margins)
         painter.save()
         painter.setClipRect(self.plot, Qt.ClipOperation.IntersectClip)
         lanes = [LanePainter(canvas, self, index) for index, _ in self.lanes_on_show]
@@ -86,13 +87,14 @@ class GanttPainter(GanttLayout):
         self._flags(canvas, [*scene.flags, *filter(None, [picked.trail and picked.trail.due])])
         painter.restore()
 
-    def _heads(self, canvas: Canvas, selected: int | None) -> None:
+    def _heads(self, canvas: Canvas, selected: int | None, named: bool) -> None:
         scene, painter, left = self.scene, canvas.painter, self.frame.left()
         painter.save()
         painter.setClipRect(self.plot.adjusted(left - self.plot.left(), 0, 0, 0), Qt.ClipOperation.IntersectClip)
         for machine in dict.fromkeys(lane.machine for _, lane in self.lanes_on_show):
             if (index := scene.lane_index(machine)) is not None:
-                paint_head(canvas, self, index, machine == selected and len(scene.scale.own) > 1)
+                if named:
+                    paint_head(canvas, self, index, machine == selected and len(scene.scale.own) > 1)
                 box, first = self.machine_box(machine), opens_group(scene, index)
                 painter.setPen(QPen(translucent(self.colours.muted, 0.45 if first else 0.1), 1))
                 painter.drawLine(QLineF(box.topLeft(), box.topRight()))

@@ -14,7 +14,9 @@ from gui.theme import translucent
 #: It is golden in both themes, since any redder colour would read as late.
 _GLOW = "#ffb400"
 #: The strengths that a glow is drawn in, so that bars can be filled in batches.
-_GLOW_LEVELS = 6
+_GLOW_LEVELS = 4
+#: A thread that has faded to this strength loses its light edge.
+_FADED = 0.45
 
 
 def paint_ripple(canvas: Canvas, layout: GanttLayout) -> None:
@@ -57,8 +59,9 @@ def _pulse(canvas: Canvas, layout: GanttLayout, pulse: Pulse) -> None:
         points.append(corners[0])
     thread, painter, colour = QPainterPath(first), canvas.painter, canvas.colours.ripple
     thread.cubicTo(*points)
-    for tint, opacity, width in ((canvas.colours.ground, 0.6, 3.5), (colour, 1.0, 1.5)):
-        painter.strokePath(thread, QPen(translucent(tint, opacity * pulse.strength), width))
+    if pulse.strength > _FADED:
+        painter.strokePath(thread, QPen(translucent(canvas.colours.ground, 0.6 * pulse.strength), 3.5))
+    painter.strokePath(thread, QPen(translucent(colour, pulse.strength), 1.5))
     painter.setPen(Qt.PenStyle.NoPen)
     if pulse.share < 1:
         halo = QRadialGradient(points[-1], 9)

@@ -1,5 +1,8 @@
 """The status bar: what is going on, and how far the search has got."""
 
+from functools import partial
+
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
 
 from gui.formats import counted, in_reading_order, number, tip
@@ -57,7 +60,8 @@ class StatusBar(QStatusBar):
     def _show_progress(self) -> None:
         running, live = self.optimiser.running, self.optimiser.live
         if self.progress.isVisible() and not running:
-            self.clearMessage()
+            # That repaints all that has changed at once, so it waits until the result is in every panel.
+            QTimer.singleShot(0, self, partial(self._clear, self.currentMessage()))
         self.progress.setVisible(running)
         self.progress.setMaximum(1000 if live else 0)
         if live:
@@ -67,6 +71,10 @@ class StatusBar(QStatusBar):
         if running and not self._stopping:
             starting = _SEARCH_WAITS if self.compilation.progress else "Starting the search…"
             self.showMessage(f"{live.activity}: {_tried(live)}.{self._scope} Esc stops." if live else starting)
+
+    def _clear(self, message: str) -> None:
+        if self.currentMessage() == message:
+            self.clearMessage()
 
     def _show_compilation(self) -> None:
         reached = self.compilation.progress

@@ -115,12 +115,14 @@ class Optimiser(QObject):
         machine = plan.problem.names[self.document.machine] if published else None
         self.machine = machine_label(plan.problem, self.document.machine) if published else ""
 
-        def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front]]:
+        def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front, Plan]]:
             for result in searching(
                 plan, evaluations=evaluations, machine=machine, stability=steps[0], should_stop=should_stop
             ):
                 yield result
-            yield result, steadied(plan, Front.of(result))
+            solved = with_front(plan, front := steadied(plan, Front.of(result)))
+            solved.timetable.lanes  # noqa: B018 (on a large plan, the window would pause to time it)
+            yield result, front, solved
 
         self.live, self.previous, self.fitting, self._task = None, plan.front, fitting, (plan, steps)
         self.replans.forget()
@@ -135,16 +137,15 @@ class Optimiser(QObject):
             self.document.edit("Pick a schedule", lambda plan: with_schedule(plan, schedule), gesture="pick")
 
     def _advance(self, result: object) -> None:
-        if isinstance(result, Result) and result.ending is None:  # the last is drawn once it is in the plan
+        if isinstance(result, Result):
             self.live = result
             self.changed.emit()
 
-    def _finish(self, ending: tuple[Result, Front]) -> None:
-        (result, front), before, self.live = ending, self.document.kept, None
-        after = with_front(before, front)
+    def _finish(self, ending: tuple[Result, Front, Plan]) -> None:
+        (result, front, solved), (searched, steps), before, self.live = ending, self._task, self.document.kept, None
+        after = solved if before is searched else with_front(before, front)
         total = float(front.costs[front.recommended].sum())
         self.document.apply(after, "Fit in the new orders" if self.fitting else "Optimise")
-        searched, steps = self._task
         if len(steps) > 1 and after.front_is_current:
             self.replans.begin(searched, front, steps, go_on=result.ending != "stopped")
         self._setback = Setback(before, self.document.kept, result.total_before, total) if result.far_worse else None
