@@ -60,7 +60,7 @@ class OrderRows(GanttPainter):
         nearest = min(boxes, key=lambda bar: max(boxes[bar].left() - point.x(), point.x() - boxes[bar].right()))
         return Hit(*nearest, "job", fixed=True)
 
-    def paint(self, painter: QPainter, picked: Picked | None = None) -> None:
+    def paint(self, painter: QPainter, picked: Picked | None = None, margins: bool = True) -> None:
         canvas, picked, problem = Canvas(painter, self.colours, self.frame), picked or Picked(), self.scene.problem
         first = int(self.scroll // self.pitch)
         on_show = self.orders[first : first + int(self.plot.height() // self.pitch) + 2].tolist()

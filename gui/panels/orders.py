@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gui.actions import Actions
@@ -171,6 +171,11 @@ class OrderTable(QTableView):
         fitted[-1] = max(_NARROWEST, self.viewport().width() - sum(fitted[:-1]))
         for index, width in enumerate(fitted):
             self.setColumnWidth(index, width)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Qt would pick the first order whenever a dialog closes, and so fade all others on the board."""
+        by_key = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
+        super().focusInEvent(event if by_key else QFocusEvent(event.type(), Qt.FocusReason.MouseFocusReason))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Delete:

@@ -255,6 +255,7 @@ def test_the_main_job_from_a_routed_export_to_the_sheets(desk, public_data):
     desk.import_table(public_data.parent / "inputs" / "shop-monday.csv")
     plan = desk.plan
     assert (len(plan.orders), len(plan.jobs)) == (50, 216) and any(each.unlimited for each in plan.machines)
+    assert not desk.document.selection and desk.gantt.trail is None
     as_listed = desk.workspace.analysis.current.in_force.total
     desk.optimise()
     assessment = desk.workspace.analysis.current

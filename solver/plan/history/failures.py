@@ -20,6 +20,8 @@ from solver.reliability.habits import is_far_off, logged_life
 
 #: The shop's figure, or one that was typed, counts as so many failures of a machine's own.
 _WEIGHT = 3
+#: In the whole shop. The time between failures that fewer give may be off by a factor of ten.
+_FEWEST_STOPS = 3
 
 
 class Failures(NamedTuple):
@@ -38,10 +40,10 @@ class _Log(NamedTuple):
 
 
 def failures_from(plan: Plan) -> list[Failures | None]:
-    """Beside the machines. A shop that has recorded no breakdown may just not record them, so it learns nothing."""
+    """Beside the machines. A shop with hardly a recorded breakdown may just not record them, so it learns nothing."""
     logs = _logs(plan)
     stops, running = [stop for log in logs for stop in log.stops], sum(log.running for log in logs)
-    if not (stops and running):
+    if len(stops) < _FEWEST_STOPS or not running:
         return [None] * len(logs)
     life, repair = running / len(stops), fmean(stop.repair for stop in stops)
     return [_learnt(plan, index, log, life, repair) if log.running else None for index, log in enumerate(logs)]

@@ -98,8 +98,9 @@ def test_enough_breakdowns_show_that_a_machine_wears_out():
     assert law.mean_life() == pytest.approx(4000 / 12) and law.survival(200) > 0.99
 
 
-def test_a_shop_that_records_no_breakdown_keeps_its_laws():
-    plan = broken([], breakdown={"distribution": "exponential", "mean": 500})
+@pytest.mark.parametrize("lives", [[], [850, 1320]])
+def test_a_shop_that_has_recorded_hardly_a_breakdown_keeps_its_laws(lives):
+    plan = broken(lives, breakdown={"distribution": "exponential", "mean": 500})
     assert learnt(plan) == plan
 
 
