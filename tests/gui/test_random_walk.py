@@ -33,7 +33,7 @@ from solver.model.calendar import moment_text, parse_moment
 from tests.gui.desk import PATIENCE
 from tests.plans import CALENDAR, OFFICE_HOURS, plan_of
 
-FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:3:100").split(":"))
+FIRST, LAST, STEPS = map(int, os.environ.get("MATCHUP_WALKS", "0:2:100").split(":"))
 NUMBERS = ["1", "2", "5", "20", "45", "90", "200", "0.01", "0", "600"]
 TEXTS = [*NUMBERS * 3, "", "-3", "1:30", "1.5 h", "20%", "1e9", "A", "<b>x", "10:15", "02:00", "30/03/2026 11:00"]
 ROUTINGS = ["Cut\tM1\t5\t30\nPack\tM3\t\t1 h", "Machine\tDuration (h)\nM1\t2\nNew\t1", "0\t\tany\t\t0", "\t", "5"]

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import QLocale
 
-from gui.formats import Formats, date_entry, money, number, parse_date, parse_number, with_decimal_point
+from gui.formats import Formats, conventions, date_entry, money, number, parse_date, parse_number, with_decimal_point
 from solver import InputError
 from tests.plans import CALENDAR, plan_of
 
@@ -27,11 +27,15 @@ def formats():
 
 def unread(pairs):
     """The locales in which a text does not give its value."""
-    faults = {}
+    faults, seen = {}, set()
     assert len(LOCALES) > 100
     for name, locale in LOCALES:
         QLocale.setDefault(locale)
-        for read, text, value in pairs():
+        own = list(pairs())
+        if (kind := (repr(conventions()), locale.groupSeparator(), *(text for _, text, _ in own))) in seen:
+            continue  # as for the hundred countries that write English alike
+        seen.add(kind)
+        for read, text, value in own:
             try:
                 got = read(text)
             except InputError as error:

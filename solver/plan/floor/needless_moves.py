@@ -1,6 +1,6 @@
 """Undoing the moves that a search has made for nothing. It takes any of equal schedules, and the floor does not."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 
@@ -26,21 +26,35 @@ def without_needless_moves(
     if len(moved) > _MOST_MOVES_UNDONE:
         return timetable
     pins, untried, tries = _places_of_pins(timetable), _with_neighbours(baseline, moved), _MOST_WORK // len(timetable)
-    while untried and tries:
+    while untried and tries > 0:
         if timetable.has_started[job := untried.pop()] or problem.ids[job] in uncounted:
             continue
-        was, lane = baseline.lanes[baseline.machine[job]], timetable.lanes[baseline.machine[job]]
-        ahead = set(was.ids[: was.ids.index(problem.ids[job])]) - moved
-        others = (each for each in lane.ids if each != problem.ids[job])
-        place = max([lane.started, *(place for place, each in enumerate(others, 1) if each in ahead)])
-        sequence = np.array(sequence_with_job_at(timetable, job, lane, place), np.int32)
-        choices = Choices.of(timetable)._replace(sequence=sequence)
-        choices.serviced[job] &= choices.machine[job] == lane.machine
-        choices.machine[job] = lane.machine
-        back, tries = if_as_good(choices), tries - 1
-        if back and _places_of_pins(back) == pins and len(fewer := moved_jobs(baseline, back, uncounted)) < len(moved):
-            timetable, moved, untried = back, fewer, _with_neighbours(baseline, fewer)
+        for choices in _ways_back(baseline, timetable, job, moved):
+            back, tries = if_as_good(choices), tries - 1
+            fewer = moved_jobs(baseline, back, uncounted) if back and _places_of_pins(back) == pins else moved
+            if back and len(fewer) < len(moved):
+                timetable, moved, untried = back, fewer, _with_neighbours(baseline, fewer)
+                break
     return timetable
+
+
+def _ways_back(baseline: Timetable, timetable: Timetable, job: int, moved: set[str]) -> Iterator[Choices]:
+    """The job at its old place, and then also with the next moved one there gone to the place that it leaves."""
+    problem, choices = timetable.problem, Choices.of(timetable)
+    was, lane = baseline.lanes[baseline.machine[job]], timetable.lanes[baseline.machine[job]]
+    ahead = set(was.ids[: was.ids.index(problem.ids[job])]) - moved
+    others = [each for each in lane.ids if each != problem.ids[job]]
+    place = max([lane.started, *(place for place, each in enumerate(others, 1) if each in ahead)])
+    stays = choices.machine[job] == lane.machine
+    choices.serviced[job] &= stays
+    choices.machine[job] = lane.machine
+    sequence = list(sequence_with_job_at(timetable, job, lane, place))
+    yield choices._replace(sequence=np.array(sequence, np.int32))
+    behind = next((problem.index_of[each] for each in others[place:] if each in moved), None)
+    if stays and behind is not None and not problem.routing.has_links:
+        sequence.remove(behind)
+        sequence.insert(choices.sequence.tolist().index(job), behind)
+        yield choices._replace(sequence=np.array(sequence, np.int32))
 
 
 def _with_neighbours(baseline: Timetable, moved: set[str]) -> list[int]:

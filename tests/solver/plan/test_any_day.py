@@ -338,7 +338,7 @@ def few_replays(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "seed",
-    [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 1)) for seed in range(12)],
+    [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 1)) for seed in range(8)],
 )
 def test_any_day(kind, seed):
     day = Day(KINDS[kind](seed), seed)

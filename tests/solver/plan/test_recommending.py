@@ -219,3 +219,11 @@ def test_no_replan_starts_an_interrupted_job_anew_before_its_reopened_step():
     base = ruled_option(plan, breakdown_in(plan, 40, 20, good_share=0), "cheapest")
     replanned = replan_option(base, evaluations=200).recovery.adjusted
     assert replanned.has_started.tolist() == [False, True] and replanned.end.tolist() == [170, 120]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_replan_moves_no_more_jobs_than_its_saving_takes(seed):
+    plan = with_values(slack_jobs_first(8), "search", seed=seed)
+    base = ruled_option(plan, breakdown_in(plan, 0, 60), "cheapest")
+    replan = replan_option(base, evaluations=4000, most_moves=10)
+    assert (replan.recovery.cost, len(moves_of(replan))) == (150, 6)
