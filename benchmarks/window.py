@@ -25,7 +25,7 @@ from measuring import BOOKS, PLANS, SHOPS, Targets, milliseconds, print_head, pr
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from gui.app import collect_garbage_for, prepare
+from gui.app import prepare, warm_up
 from gui.main_window import MainWindow
 from gui.state.dragging import Drop
 from gui.state.worker import Worker
@@ -44,7 +44,7 @@ main.window()
 class Bench:
     def __init__(self) -> None:
         self.window = MainWindow()
-        self.collector = collect_garbage_for(self.window)
+        warm_up(self.window)
         self.window.resize(1366, 720)
         self.window.show()
         self.document, self.optimiser = self.window.document, self.window.workspace.optimiser
@@ -214,7 +214,7 @@ def large_shop(bench: Bench, targets: Targets) -> None:
         targets.check(f"An order selected {name}, with a row for each {title}", selecting, "ms", most=100)
     window.commands.by_machine.trigger()
     window.reveal(window.load)
-    targets.check(f"The load worked out and drawn {name}", bench.drawn(window.load.refresh), "ms", most=100)
+    targets.check(f"The load worked out and drawn {name}", bench.drawn(window.load.content().refresh), "ms", most=100)
     bench.start(plan, seconds=10)
     first, stop = map(median, zip(*(bench.search_and_stop() for _ in range(3)), strict=True))
     targets.check(f"First front on screen {name}", first, "ms", most=500)

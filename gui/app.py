@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
@@ -23,6 +22,7 @@ from gui.widgets import tell
 
 _log = logging.getLogger(__name__)
 
+_FIRST_PAINT_MS = 150
 _QT_FLAGS = {"reverse", "widgetcount", "nograb", "dograb", "testability"}
 _QT_OPTIONS = {
     *("platform", "platformpluginpath", "platformtheme", "plugin", "session", "style", "stylesheet"),
@@ -64,11 +64,17 @@ class ErrorReporter:
         QTimer.singleShot(0, self.window, lambda: tell(self.window, "Matchup", message))
 
 
-def collect_garbage_for(window: MainWindow) -> GarbageCollector:
-    """In the window's thread alone: a collection in a worker's could destroy Qt objects there."""
+def warm_up(window: MainWindow) -> None:
+    """Load pyqtgraph, which the first paint need not wait for, and collect garbage in the window's thread alone.
+
+    A collection in a worker's thread could destroy Qt objects there.
+    """
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    window.results.charts.content()
     # The solver's libraries stay for good, and walking their objects would take a tenth of a second each time.
     window.workspace.optimiser.preparer.finished.connect(lambda: gc.freeze())
-    return GarbageCollector(interval=2)
+    window.setProperty("collector", GarbageCollector(interval=2))
 
 
 def split_arguments(arguments: list[str]) -> tuple[list[str], list[Path]]:
@@ -98,7 +104,6 @@ def run(arguments: list[str]) -> int:
     app = QApplication(["matchup", *options])
     prepare(app)
     window = MainWindow()
-    collector = collect_garbage_for(window)
     sys.excepthook = ErrorReporter(window)
     opener = FileOpener(window, window.files.open, [*sys.orig_argv, *arguments])
     if sys.platform == "darwin":
@@ -113,6 +118,5 @@ def run(arguments: list[str]) -> int:
         opener.start()
 
     QTimer.singleShot(0, begin)
-    code = app.exec()
-    collector.timer.stop()
-    return code
+    QTimer.singleShot(_FIRST_PAINT_MS, window, lambda: warm_up(window))
+    return app.exec()

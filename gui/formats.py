@@ -276,8 +276,8 @@ class Formats:
         """A date and a time of day, or without a calendar a number with its unit."""
         if self.clock:
             return self.cell(time)
-        whole, _, fraction = self.amount(time).partition(QLocale().decimalPoint())
-        return f"{self.amount(time) if fraction.strip(QLocale().zeroDigit()) else whole} {self.symbol}"
+        whole, _, fraction = (amount := self.amount(time)).partition(QLocale().decimalPoint())
+        return f"{amount if fraction.strip(QLocale().zeroDigit()) else whole} {self.symbol}"
 
     def day(self, time: float) -> str:
         """The day on which something ends, such as a ship date. Without a calendar it is the `moment`."""

@@ -1,7 +1,7 @@
 """The window: it puts the pages and the commands together."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -15,22 +15,24 @@ from gui.commands.help import HelpCommands
 from gui.commands.looking_back import LookingBackCommands
 from gui.commands.output import OutputCommands
 from gui.commands.planning import PlanningCommands
-from gui.pages import Deferred, Pages
+from gui.deferred import Deferred
+from gui.pages import Pages
 from gui.panels.form import Entry
-from gui.panels.learning import LearningPanel
 from gui.panels.load import LoadPage
 from gui.panels.plan_page import PlanPage
-from gui.panels.review import ReviewPanel
 from gui.panels.search import AlgorithmChooser
-from gui.panels.shop.page import ShopPage
 from gui.panels.status import StatusBar
 from gui.panels.welcome import Welcome
 from gui.panels.what_if import WhatIfPage
+from gui.printing.pictures import Chart
 from gui.state.settings import stored
 from gui.state.worker import explain
 from gui.state.workspace import Workspace
 from gui.widgets import tell
 from gui.wording.figures import since_issued
+
+if TYPE_CHECKING:
+    from gui.panels.shop.page import ShopPage
 
 #: The size at the first start, and what the system's title bar and border may add to it.
 _ROOMY, _FRAME = QSize(1440, 860), QSize(4, 48)
@@ -50,34 +52,38 @@ class MainWindow(QMainWindow):
         self.orders, self.order, self.jobs, self.schedule = page.orders, page.order, page.jobs, page.schedule
         self.results, self.search, self.promise = page.results, page.search, page.promise
         self.breakdown, self.timeline, self.find_bar = page.breakdown, page.timeline, page.find_bar
-        self.load, self._shop = LoadPage(document), Deferred(lambda: ShopPage(document, actions))
-        self.what_if = WhatIfPage(workspace.capacity_study)
-        self.review, self.learning = ReviewPanel(workspace), LearningPanel(workspace)
         self.welcome = Welcome(actions, recent_files())
         self.status = StatusBar(workspace.optimiser, workspace.compilation)
+        self.files = FileCommands(self, workspace, actions)
+        self.output = OutputCommands(self, workspace, actions, self._chart)
+        self.looking_back = LookingBackCommands(self, workspace, self.output)
+        self.load, self.shop = Deferred(self._new_load), Deferred(self._new_shop)
+        self.what_if = Deferred(lambda: WhatIfPage(workspace.capacity_study))
+        self.review, self.learning = self.looking_back.review, self.looking_back.learning
         self._arrange()
 
-        charts: dict[str, Any] = {
-            "gantt": self.timeline.gantt,
-            "front": self.results.front,
-            "convergence": self.results.convergence,
-        }
-        self.files = FileCommands(self, workspace, actions)
-        self.output = OutputCommands(self, workspace, actions, charts)
         self.planning = PlanningCommands(
             self, workspace, actions, lambda: self.jobs.table.selected_ids, self.files.open_copy
         )
         self.hand = HandCommands(self, workspace, actions)
-        self.looking_back = LookingBackCommands(self, self.output, self.review, self.learning)
         self.help = HelpCommands(self, actions)
         self._connect()
         self._restore_layout()
         self.restyle()
         page.show_plan()
 
-    @property
-    def shop(self) -> ShopPage:
-        return self._shop.page
+    def _new_load(self) -> LoadPage:
+        load = LoadPage(self.document)
+        load.opened.connect(self.plan_page.show_period)
+        return load
+
+    def _new_shop(self) -> "ShopPage":
+        from gui.panels.shop.page import ShopPage  # with pyqtgraph, which takes a while to load
+
+        return ShopPage(self.document, self.commands)
+
+    def _chart(self, name: str) -> Chart:
+        return self.timeline.gantt if name == "gantt" else getattr(self.results.charts.content(), name)
 
     def _arrange(self) -> None:
         actions = self.commands
@@ -90,7 +96,7 @@ class MainWindow(QMainWindow):
         self.pages.add(self.plan_page, "Plan", "chart-gantt")
         self.plan_page.arrange()
         self.pages.add(self.load, "Load", "chart-bar")
-        self.pages.add(self._shop, "Shop", "factory")
+        self.pages.add(self.shop, "Shop", "factory")
         self.pages.add(self.what_if, "What if", "lightbulb-on-outline")
         self.pages.add(self.review, "Review", "clipboard-check-outline")
         self.pages.add(self.learning, "Learn", "school-outline")
@@ -108,7 +114,7 @@ class MainWindow(QMainWindow):
 
     def show_shop_field(self, key: str) -> None:
         self.reveal(self.shop)
-        self.shop.show_field(key)
+        self.shop.content().show_field(key)
 
     def _connect(self) -> None:
         workspace, document, actions = self.workspace, self.document, self.commands
@@ -144,7 +150,6 @@ class MainWindow(QMainWindow):
         self.planning.promised.connect(lambda: self.right.setCurrentWidget(self.results))
         actions.find_next.triggered.connect(lambda: workspace.finder.step(1))
         actions.find_previous.triggered.connect(lambda: workspace.finder.step(-1))
-        self.load.opened.connect(page.show_period)
         actions.stop.triggered.connect(self.status.stop_search)
         actions.quit.triggered.connect(self.close)
         self.help.theme_changed.connect(self.restyle)
@@ -180,8 +185,8 @@ class MainWindow(QMainWindow):
         self.pages.restyle()
         self.welcome.restyle()
         self.results.refresh()
-        if self._shop.built:
-            self.shop.restyle()
+        if self.shop.built:
+            self.shop.built.restyle()
 
     def _show_issue(self) -> None:
         self.status.issued.setText(since_issued(self.document.plan) if self.document.plan.jobs else "")

@@ -1,41 +1,15 @@
 """The window's pages, and the rail at their left that switches between them."""
 
-from collections.abc import Callable
-from typing import Generic, TypeVar
-
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QShowEvent
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
 
 from gui.theme import colours, icon
 from gui.widgets import column, row
 
-Page = TypeVar("Page", bound=QWidget)
-
 _RAIL_WIDTH = 60
 #: A longer title is set on two lines.
 _LETTERS_ON_A_LINE = 8
-
-
-class Deferred(QWidget, Generic[Page]):
-    """The place of a large page, which is built only when it is first wanted, so that the window opens sooner."""
-
-    def __init__(self, build: Callable[[], Page]) -> None:
-        super().__init__()
-        self._build, self._room = build, column()
-        self.built: Page | None = None
-        self.setLayout(self._room)
-
-    @property
-    def page(self) -> Page:
-        if self.built is None:
-            self.built = self._build()
-            self._room.addWidget(self.built)
-            self.built.show()
-        return self.built
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self.page.show()
 
 
 class Pages(QWidget):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QFocusEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QMessageBox,
     QPushButton,
+    QTableView,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -132,6 +133,15 @@ class MachineChooser(Chooser):
                 self.addItem(name, index)
         self.setCurrentIndex(0 if chosen is None else chosen + len(self._first))
         self.setVisible(len(names) > 1)
+
+
+class PickingTable(QTableView):
+    """A table whose current row is picked on the board too."""
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Qt would pick the first row whenever a dialog closes, and so fade all other orders."""
+        by_key = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
+        super().focusInEvent(event if by_key else QFocusEvent(event.type(), Qt.FocusReason.MouseFocusReason))
 
 
 def tell(parent: QWidget, title: str, text: str) -> None:

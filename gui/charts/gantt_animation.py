@@ -169,7 +169,7 @@ class Motion:
 
     def _on_its_way(self, lane: DrawnLane, positions: np.ndarray, share: float, glow: np.ndarray) -> DrawnLane:
         jobs = lane.dispatch.lane.jobs
-        displaced = np.abs(positions[_END] - self.planned_end[jobs]) > 1e-8 + 1e-5 * np.abs(self.planned_end[jobs])
+        displaced = ~np.isclose(positions[_END], self.planned_end[jobs])
         tone = np.where(self.was_late[jobs] | (share > 0.6), lane.tone, np.where(displaced, MOVED, NORMAL))
         glow = glow[jobs] * (displaced | (self.hops[jobs] > 0))
         return replace(lane, frame=LaneTimes(*self.scene.scale.time(positions)), tone=tone, glow=glow)

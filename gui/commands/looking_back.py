@@ -1,4 +1,4 @@
-"""What the Review and Learn pages ask for: paper, files, and a table of time tickets."""
+"""The Review and Learn pages, and what they ask for: paper, files, and a table of time tickets."""
 
 from functools import partial
 
@@ -7,23 +7,35 @@ from PySide6.QtWidgets import QWidget
 
 from gui.commands.output import OutputCommands
 from gui.commands.prompts import accepted, file_to_open, file_to_write
+from gui.deferred import Deferred
 from gui.panels.learning import LearningPanel, TicketSource
 from gui.panels.review import ReviewPanel
+from gui.state.workspace import Workspace
 from gui.views.review import ReviewSheet
 
 
 class LookingBackCommands(QObject):
-    def __init__(self, window: QWidget, output: OutputCommands, review: ReviewPanel, learning: LearningPanel) -> None:
+    def __init__(self, window: QWidget, workspace: Workspace, output: OutputCommands) -> None:
         super().__init__(window)
-        self.window, self.output, self.review, self.learning = window, output, review, learning
-        output.page_on_show = lambda: self.sheet() if review.isVisible() else None
-        review.print_wanted.connect(self.print_review)
-        review.export_wanted.connect(self.export_review)
-        learning.tickets_wanted.connect(self.read_tickets)
-        learning.told.connect(output.told)
+        self.window, self.workspace, self.output = window, workspace, output
+        self.review, self.learning = Deferred(self._new_review), Deferred(self._new_learning)
+        output.page_on_show = lambda: self.sheet() if self.review.isVisible() else None
+
+    def _new_review(self) -> ReviewPanel:
+        page = ReviewPanel(self.workspace)
+        page.print_wanted.connect(self.print_review)
+        page.export_wanted.connect(self.export_review)
+        return page
+
+    def _new_learning(self) -> LearningPanel:
+        page = LearningPanel(self.workspace)
+        page.tickets_wanted.connect(self.read_tickets)
+        page.told.connect(self.output.told)
+        return page
 
     def sheet(self) -> ReviewSheet | None:
-        return ReviewSheet(self.review.document.title, self.review.review) if self.review.review else None
+        review = self.review.content().review
+        return ReviewSheet(self.workspace.document.title, review) if review else None
 
     def print_review(self) -> None:
         if sheet := self.sheet():
@@ -47,8 +59,8 @@ class LookingBackCommands(QObject):
         path = file_to_open(self.window, "Read time tickets", f"Tables ({' '.join(f'*{each}' for each in SUFFIXES)})")
         if (
             path
-            and (dialog := accepted(TicketsDialog(self.learning.document.plan, path, self.window)))
+            and (dialog := accepted(TicketsDialog(self.workspace.document.plan, path, self.window)))
             and dialog.table
         ):
             read = partial(read_tickets, dialog.table, dialog.recipe)
-            self.learning.use(TicketSource(path.name, lambda plan: read(plan).finished))
+            self.learning.content().use(TicketSource(path.name, lambda plan: read(plan).finished))

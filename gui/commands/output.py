@@ -5,15 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import QLocale, QObject, QTimer, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QGraphicsView, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from gui.actions import Actions
-from gui.charts.gantt import Gantt
 from gui.commands.exports import Exports
 from gui.commands.paper_choices import CardChoices, SheetChoices
 from gui.commands.printer import Printer
 from gui.commands.prompts import file_to_write, refusals_told
-from gui.printing.pictures import save_chart
+from gui.printing.pictures import Chart, save_chart
 from gui.printing.printout import Printout
 from gui.state.workspace import Workspace
 from gui.views.floor_sheets import FloorSheets
@@ -33,9 +32,8 @@ _RETRY_MS = 200
 class OutputCommands(QObject):
     told = Signal(str)
 
-    def __init__(
-        self, window: QWidget, workspace: Workspace, actions: Actions, charts: dict[str, Gantt | QGraphicsView]
-    ) -> None:
+    def __init__(self, window: QWidget, workspace: Workspace, actions: Actions, chart: Callable[[str], Chart]) -> None:
+        """`chart` gives the one that an action of `export_charts` names."""
         super().__init__(window)
         self.window, self.workspace, self.actions, self.document = window, workspace, actions, workspace.document
         self.exports = Exports(window)
@@ -59,7 +57,7 @@ class OutputCommands(QObject):
         actions.export_jobs.triggered.connect(self.export_jobs)
         actions.export_template.triggered.connect(self.export_template)
         for name, action in actions.export_charts.items():
-            action.triggered.connect(partial(self.export_chart, name, charts[name]))
+            action.triggered.connect(lambda _=False, name=name: self.export_chart(name, chart(name)))
 
     def _when_ready(self, action: QAction, command: Callable[[], object]) -> None:
         """Once the figures are in. By then, what was to be printed may be gone."""
@@ -147,7 +145,7 @@ class OutputCommands(QObject):
 
         self._write_table("template", partial(export_template, unit=self.document.plan.time_unit))
 
-    def export_chart(self, name: str, chart: Gantt | QGraphicsView) -> None:
+    def export_chart(self, name: str, chart: Chart) -> None:
         kinds = {".png": "PNG picture", ".svg": "SVG drawing"}
         if path := file_to_write(self.window, "Export a chart", f"{self.document.title} {name}", kinds):
             with refusals_told(self.window, "Not exported"):

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gui.actions import Actions
@@ -17,7 +17,7 @@ from gui.tables.arranged_listing import Arrangement
 from gui.tables.order_list import OrderList, Steps, finished_steps
 from gui.tables.standing import Standing
 from gui.theme import colours, translucent
-from gui.widgets import column, label, say
+from gui.widgets import PickingTable, column, label, say
 
 #: A column is at least as wide as this text, so that it keeps its width as orders come and go.
 _SAMPLES = {"status": "13 days late ", "steps": "0000000", "holdup": "Waits 20 hours for Lathe 2"}
@@ -120,7 +120,7 @@ def _paint_steps(painter: QPainter, box: QRectF, steps: Steps) -> None:
         )
 
 
-class OrderTable(QTableView):
+class OrderTable(PickingTable):
     removal_wanted = Signal()
 
     def __init__(self, rows: OrderModel) -> None:
@@ -171,11 +171,6 @@ class OrderTable(QTableView):
         fitted[-1] = max(_NARROWEST, self.viewport().width() - sum(fitted[:-1]))
         for index, width in enumerate(fitted):
             self.setColumnWidth(index, width)
-
-    def focusInEvent(self, event: QFocusEvent) -> None:
-        """Qt would pick the first order whenever a dialog closes, and so fade all others on the board."""
-        by_key = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
-        super().focusInEvent(event if by_key else QFocusEvent(event.type(), Qt.FocusReason.MouseFocusReason))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Delete:

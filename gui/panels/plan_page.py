@@ -164,8 +164,8 @@ class PlanPage(PlanLayout):
 
     def _offer_the_front(self) -> None:
         """To the arrow keys, unless the user has gone elsewhere."""
-        if self.window().focusWidget() is self.results:
-            self.results.front.setFocus()
+        if self.window().focusWidget() is self.results and (charts := self.results.charts.built):
+            charts.front.setFocus()
 
     def _show_recovery(self, animate: bool) -> None:
         self.show_plan()

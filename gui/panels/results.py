@@ -1,13 +1,12 @@
 """The front, the convergence curves, and what the schedule in force costs."""
 
-import math
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QSizePolicy, QStackedWidget, QWidget
 
-from gui.charts.convergence import ConvergenceChart
-from gui.charts.front import FrontChart, FrontView
+from gui.deferred import Deferred
 from gui.figure_grid import FigureGrid
 from gui.panels.offers import Offers
 from gui.state.optimiser import picked_index
@@ -16,18 +15,23 @@ from gui.state.workspace import Workspace
 from gui.widgets import button, column, label, row, say
 from gui.wording import figures as wording
 from gui.wording import services as service_wording
-from solver.search.settings import ALGORITHMS
+from solver.plan.front import Front
+
+if TYPE_CHECKING:
+    from gui.panels.search_charts import SearchCharts
 
 #: Where the tab is low, the charts leave only so much to the figures and the first words, and the rest scrolls.
 _LOWEST_CHART, _ROOMY_CHART, _LOWEST_HINT, _ROOM_FOR_WORDS = 138, 260, 36, 100
 _MONEY = ("Operating cost", "Expected recovery", "Total")
 
 
-class _Stage(QWidget):
+class _Stage(QStackedWidget):
     """The charts take the room that the words leave, and ask for no more than their least."""
 
     def sizeHint(self) -> QSize:
         return QSize(0, self.minimumHeight())
+
+    minimumSizeHint = sizeHint
 
 
 class ResultsPanel(QScrollArea):
@@ -43,18 +47,13 @@ class ResultsPanel(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.document, self.optimiser, self.analysis = workspace.document, workspace.optimiser, workspace.analysis
         self._shown: object = None
-        self.front, self.convergence = FrontChart(), ConvergenceChart()
-        self.front.picked.connect(self.optimiser.pick)
-        self.empty = label(role="hint")
+        self.workspace = workspace
+        self.empty, self.charts = label(role="hint"), Deferred(self._new_charts)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.stack, self.stage = QStackedWidget(), _Stage()
-        self.stack.addWidget(self.empty)
-        self.stack.addWidget(self.front)
-        for part in (self.stack, self.convergence):
-            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.stage.setLayout(charts := row(self.stack, self.convergence))
-        charts.setStretch(0, 5)
-        charts.setStretch(1, 4)
+        self.stage = _Stage()
+        self.empty.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.stage.addWidget(self.empty)
+        self.stage.addWidget(self.charts)
 
         self.change, self.words, self.bought, self.outlook = label(bold=True), label(), label(), label(role="hint")
         self.story = QWidget()
@@ -95,8 +94,7 @@ class ResultsPanel(QScrollArea):
         plan, running = self.document.plan, self.optimiser.running
         picked = None if running else picked_index(plan)
         current = plan.front_is_current and not running
-        self._show_charts(picked)
-        self._share_the_stage()
+        self._show_charts()
         self.back.setVisible(bool(current and plan.front and picked != plan.front.recommended))
         self.heading.setText(self._heading(picked) if plan.jobs else "")
         self._show_figures(picked)
@@ -110,7 +108,6 @@ class ResultsPanel(QScrollArea):
     def _share_the_stage(self) -> None:
         running = self.optimiser.running
         charted = running or self._has_a_choice
-        self.convergence.setVisible(charted)
         roomy = min(max(self.height() - _ROOM_FOR_WORDS, _LOWEST_CHART), _ROOMY_CHART)
         self.stage.setMinimumHeight(roomy if charted else _LOWEST_HINT)
         self.story.setVisible(bool(self.document.plan.jobs) and not running)
@@ -164,26 +161,26 @@ class ResultsPanel(QScrollArea):
             return f"Schedule {picked + 1} of {count}" if picked else "Cheapest schedule to run"
         return "Schedule in force" if plan.schedule else "Not optimised yet"
 
-    def _show_charts(self, picked: int | None) -> None:
-        plan, optimiser = self.document.plan, self.optimiser
-        found = optimiser.live if optimiser.running else plan.front
-        previous = optimiser.previous
-        comparable = bool(previous and previous is not found and previous.solved == plan.fingerprint)
-        charted = bool(found or comparable) if optimiser.running else self._has_a_choice
-        self.overlay.setVisible(comparable and charted)
-        self.stack.setCurrentWidget(self.front if charted else self.empty)
-        self.empty.setText("Starting the search…" if optimiser.running else wording.next_step(plan))
+    def _new_charts(self) -> "SearchCharts":
+        from gui.panels.search_charts import SearchCharts  # pyqtgraph takes a while to load
 
-        stale = not (optimiser.running or plan.front_is_current)
-        view = FrontView(found.costs, stale, picked) if found else FrontView()
-        if previous and comparable and self.overlay.isChecked():
-            view = view._replace(previous=previous.costs, previous_name=ALGORITHMS[previous.algorithm].title)
-        if found and picked is None and not (stale or optimiser.running) and (assessment := self.analysis.current):
-            score = assessment.in_force
-            view = (
-                view
-                if math.isnan(score.total)
-                else view._replace(edited=(score.figures.operating_cost, score.expected_recovery_cost))
-            )
-        self.front.show_front(view._replace(currency=plan.currency))
-        self.convergence.show_history(found.history if found else (), stale, plan.currency)
+        charts = SearchCharts(self.workspace)
+        charts.show_search(self._run_before if self.overlay.isChecked() else None)
+        return charts
+
+    @property
+    def _run_before(self) -> Front | None:
+        """Its front, if that was found for the same plan."""
+        plan, optimiser = self.document.plan, self.optimiser
+        previous, is_on_show = optimiser.previous, optimiser.previous is plan.front and not optimiser.running
+        return previous if previous and not is_on_show and previous.solved == plan.fingerprint else None
+
+    def _show_charts(self) -> None:
+        optimiser, before = self.optimiser, self._run_before
+        charted = bool(optimiser.live or before) if optimiser.running else self._has_a_choice
+        if self.charts.built:
+            self.charts.built.show_search(before if self.overlay.isChecked() else None)
+        self.overlay.setVisible(bool(before) and charted)
+        self.stage.setCurrentWidget(self.charts if charted else self.empty)
+        self.empty.setText("Starting the search…" if optimiser.running else wording.next_step(self.document.plan))
+        self._share_the_stage()

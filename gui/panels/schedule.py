@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from gui.actions import Actions, tool_bar, trigger, without_words
 from gui.formats import tip
@@ -19,7 +19,7 @@ from gui.tables.dispatch import Dispatch, dispatches_of
 from gui.tables.listing import Line, Listing
 from gui.tables.standing import Standing
 from gui.theme import colours, translucent
-from gui.widgets import MachineChooser, column, label, row, say
+from gui.widgets import MachineChooser, PickingTable, column, label, row, say
 
 #: The least width that a job's name is squeezed to.
 _NARROWEST_NAME = 60
@@ -93,7 +93,7 @@ def _ground(line: Line, key: str) -> QColor | None:
     return translucent(colours().moved, 0.4) if line.changed else None
 
 
-class ScheduleTable(QTableView):
+class ScheduleTable(PickingTable):
     dragged = Signal(object, object)  # as the Gantt's
     removal_wanted = Signal()
 

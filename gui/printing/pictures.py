@@ -17,8 +17,10 @@ from solver.model.data import InputError
 _PNG_SCALE = 2
 _UNSEEN = QSize(640, 360)
 
+Chart = Gantt | QGraphicsView
 
-def save_chart(chart: Gantt | QGraphicsView, path: Path) -> None:
+
+def save_chart(chart: Chart, path: Path) -> None:
     """As it is zoomed on screen, and with the lanes that are scrolled out of view."""
     if isinstance(chart, Gantt):
         shown = chart.layout_now()

@@ -55,6 +55,10 @@ class Desk:
     def plan(self):
         return self.document.plan
 
+    @property
+    def charts(self):
+        return self.window.results.charts.content()
+
     def activate(self):
         """Asked for again and again: with no window manager, a dialog that comes and goes meanwhile keeps the focus."""
         self.window.activateWindow()
@@ -104,7 +108,7 @@ class Desk:
     def field(self, key, panel=None):
         """One of a panel's, or of the Shop page's, wherever it is folded away there."""
         self.window.reveal(panel) if panel else self.window.show_shop_field(key)
-        return (panel or self.window.shop).rows[key]
+        return (panel or self.window.shop.content()).rows[key]
 
     def bar(self, job, part="job"):
         """Where a job is drawn in the Gantt, or the buffer or service before it."""

@@ -23,7 +23,7 @@ def test_the_first_example_shows_twelve_lanes_in_the_order_of_the_flow(desk):
     desk.click(desk.window.welcome.examples[0])
     desk.settle()
     window, layout = desk.window, desk.gantt.layout_now()
-    assert window.orders.isVisible() and window.results.front.isVisible() and not window.notices.isVisible()
+    assert window.orders.isVisible() and desk.charts.front.isVisible() and not window.notices.isVisible()
     names = [lane.dispatch.lane.name for lane in layout.scene.lanes]
     assert names[:4] == ["Saw", "Lathe 1", "Lathe 2", "Lathe 3"] and names[-2:] == ["Inspection", "Packing"]
     assert names.index("Hardening") < names.index("Grinder")
@@ -38,7 +38,7 @@ def test_the_first_example_shows_twelve_lanes_in_the_order_of_the_flow(desk):
 
     desk.click(window.welcome.examples[-1])
     desk.settle()
-    assert window.results.front.isVisible() and window.results.convergence.isVisible() and window.jobs.isVisible()
+    assert desk.charts.front.isVisible() and desk.charts.convergence.isVisible() and window.jobs.isVisible()
     assert desk.plan.front_is_current and {"saved", "price"} <= set(desk.table.shown_keys)
 
 
@@ -75,7 +75,7 @@ def test_a_selected_order_is_lit_and_joined_and_has_a_row_of_its_own(desk):
 def test_the_load_names_the_bottleneck_and_opens_a_day_on_the_board(desk):
     desk.start(routed_plan({"A": [("Saw", 120), ("Mill", 900)], "B": [("Saw", 120)]}, calendar=CALENDAR))
     desk.press("Ctrl+2")
-    page = desk.window.load
+    page = desk.window.load.content()
     cells = [[page.loads.index(row, k).data() for k in range(page.loads.columnCount())] for row in (0, 1)]
     assert cells == [["50%, 4 of 8 h", "free", "free"], ["75%, 6 of 8 h", "100%, 8 of 8 h", "12%, 1 of 8 h"]]
     assert (

@@ -137,7 +137,7 @@ def test_working_hours_from_a_preset_and_undo_of_everything(desk):
     assert desk.plan.lanes[0].setup.tolist() == [0, 25]
     desk.type_cell("B", "due", "31/12/2099 14:00")
     desk.field("name")
-    desk.bot.keyClick(desk.window.shop.costs.unit, Qt.Key.Key_Down)
+    desk.bot.keyClick(desk.window.shop.content().costs.unit, Qt.Key.Key_Down)
     last = desk.plan
     assert (last.time_unit, last.jobs[0].duration, last.jobs[1].due) == ("hours", 20, "2099-12-31T14:00")
 
@@ -152,7 +152,7 @@ def test_working_hours_from_a_preset_and_undo_of_everything(desk):
 @pytest.mark.parametrize("index", range(1, 5))
 def test_each_failure_law_can_be_chosen_and_is_plotted(desk, index):
     desk.start(plan_of(60))
-    panel = desk.window.shop.machine
+    panel = desk.window.shop.content().machine
     desk.field("repair_base")
     panel.law.setCurrentIndex(index)
     panel.law.activated.emit(index)

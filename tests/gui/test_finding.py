@@ -113,14 +113,17 @@ def test_the_front_and_the_curves_are_live_during_a_search_whose_end_switches_no
     desk.workspace.effort.evaluations = ENDLESS
     window, results = desk.window, desk.window.results
     desk.press("F5")
-    desk.bot.waitUntil(lambda: results.front.isVisible() and results.convergence.isVisible(), timeout=180_000)
+    desk.bot.waitUntil(
+        lambda: desk.charts.front.isVisible() and desk.charts.convergence.isVisible(),
+        timeout=180_000,
+    )
     window.reveal(window.jobs)
     window.reveal(window.breakdown)
     desk.actions.stop.trigger()
     desk.settle()
     assert (window.left.currentWidget(), window.right.currentWidget()) == (window.jobs, window.breakdown)
     window.reveal(results)
-    assert results.figures.isVisible() and results.front.isVisible() and results.convergence.isVisible()
+    assert results.figures.isVisible() and desk.charts.front.isVisible() and desk.charts.convergence.isVisible()
 
 
 @pytest.mark.parametrize("width", [1366, 1000])
@@ -128,7 +131,7 @@ def test_the_labels_of_the_front_are_whole(desk, width):
     desk.start(with_result(plan := generate_plan(6), solve(plan, evaluations=500)))
     desk.window.resize(width, 720)
     desk.bot.wait(1)
-    front = desk.window.results.front
+    front = desk.charts.front
     for costs in ([[0, 90], [10, 50], [12, 40]], [[0, 10], [50, 9]], [[5, 5]]):
         front.show_front(FrontView(np.array(costs, float), edited=(costs[-1][0] * 1.2, costs[0][1])))
         front.grab()

@@ -116,7 +116,7 @@ def test_dragging_in_the_gantt_is_one_edit_and_a_point_beside_the_front(desk):
     )
     desk.settle()
     assert desk.plan.lanes[0].ids == (ids[-1], *ids[:-1]) and desk.document.history.count() == 1
-    assert desk.window.results.front.view.edited[0] == desk.plan.timetable.operating_cost
+    assert desk.charts.front.view.edited[0] == desk.plan.timetable.operating_cost
     assert desk.window.schedule.table.currentIndex().row() == 0
 
 

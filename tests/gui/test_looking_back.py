@@ -19,7 +19,7 @@ def opened(desk, plan, page):
     desk.start(plan)
     desk.window.reveal(page)
     desk.settle()
-    return page
+    return page.content()
 
 
 def rows(table):

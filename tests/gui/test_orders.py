@@ -192,3 +192,11 @@ def test_nothing_jumps_about_and_no_id_widens_the_window(desk):
         window.reveal(panel)
         desk.settle()
         assert window.width() == 1366 and window.left.width() > 600
+
+
+def test_no_list_picks_a_row_just_because_the_focus_comes_back(desk):
+    desk.start(shop())
+    for panel in (desk.window.orders, desk.window.schedule):
+        desk.window.reveal(panel)
+        panel.table.setFocus(Qt.FocusReason.ActiveWindowFocusReason)
+        assert panel.table.hasFocus() and not desk.document.selection

@@ -161,8 +161,8 @@ class Walk:
 
     def shop(self):
         """The page, with one of its fields brought into view."""
-        self.window.show_shop_field(self.pick(list(self.window.shop.rows)))
-        return self.window.shop
+        self.window.show_shop_field(self.pick(list(self.window.shop.content().rows)))
+        return self.window.shop.content()
 
     def cell(self):
         table = self.desk.table
@@ -206,7 +206,7 @@ class Walk:
 
     def page(self):
         self.window.reveal(self.window.load)
-        self.pick([self.window.load.by_day, self.window.load.by_week]).trigger()
+        self.pick([self.window.load.content().by_day, self.window.load.content().by_week]).trigger()
         self.window.grab()
         self.window.reveal(self.window.plan_page)
 

@@ -96,7 +96,7 @@ def test_a_copy_of_all_its_jobs_is_a_new_order():
 
 def test_a_crew_is_made_shared_edited_and_removed(desk):
     desk.start(routed_plan({name: [(name, 30, {"setup": 20})] for name in ("Saw", "Mill")}, calendar=CALENDAR))
-    page = desk.window.shop
+    page = desk.window.shop.content()
     desk.window.reveal(page)
     page.centres.table.rows["Saw"].setters.click()
     desk.document.select_machine(1)
@@ -122,7 +122,7 @@ def test_a_crew_is_made_shared_edited_and_removed(desk):
 
 def test_overrun_scatter_and_unlimited_are_set_even_under_the_papers_risk(desk):
     desk.start(plan_of(10, 20))
-    page = desk.window.shop
+    page = desk.window.shop.content()
     desk.type(desk.field("scatter").entry, "30")
     assert (desk.plan.risk.scatter, desk.plan.risk.failures) == (0.3, "all")
     assert "eight take from 39 min to 1 h 24 min" in desk.field("scatter").hint.text()

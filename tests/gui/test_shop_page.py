@@ -28,7 +28,7 @@ def page_of(desk, plan=None):
     if plan:
         desk.start(plan)
     desk.window.reveal(desk.window.shop)
-    return desk.window.shop
+    return desk.window.shop.content()
 
 
 def unfolded(page):
@@ -84,7 +84,7 @@ def test_a_service_needs_a_duration_and_goes_when_that_is_emptied(desk):
 
 def test_every_failure_and_buffers_are_one_click_each(desk):
     desk.start(plan_of(10, breakdown=WEARING, costs={"match_up": 0}))
-    panel = desk.window.shop.costs
+    panel = desk.window.shop.content().costs
     desk.field("scatter")
     panel.counted.show_data("all")
     panel.counted.activated.emit(panel.counted.currentIndex())
@@ -136,7 +136,7 @@ def test_service_leads_to_the_field_that_it_needs(desk):
     desk.start(plan := two_steps())
     desk.document.select("B-2")
     desk.actions.service.trigger()
-    entry = desk.window.shop.rows["service"].entry
+    entry = desk.window.shop.content().rows["service"].entry
     assert desk.plan is plan and entry.isVisible() and entry.hasFocus() and not desk.actions.service.isChecked()
     desk.type(entry, "30")
     desk.actions.service.trigger()

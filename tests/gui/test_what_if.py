@@ -12,7 +12,7 @@ def page(desk):
     desk.start(mill_is_short(currency="£"))
     desk.workspace.effort.evaluations = 300
     desk.window.reveal(desk.window.what_if)
-    return desk.window.what_if
+    return desk.window.what_if.content()
 
 
 def lines(page):

@@ -43,7 +43,7 @@ def test_type_optimise_pick_break_and_print(desk):
 
     desk.with_dialogs(desk.actions.fill.trigger, fill)
     desk.field("repair_base")
-    desk.bot.keyClick(window.shop.machine.law, Qt.Key.Key_Down)
+    desk.bot.keyClick(window.shop.content().machine.law, Qt.Key.Key_Down)
     desk.type(desk.field("mean").entry, "6 h")
     desk.type(desk.field("repair_base").entry, "40")
     desk.type(desk.field("completion").entry, "1", enter=False)  # F5 must take it
@@ -54,7 +54,7 @@ def test_type_optimise_pick_break_and_print(desk):
     assert window.results.heading.text().startswith("Recommended")
     assert "Against running the jobs as listed" in window.results.words.text()
 
-    desk.click(window.results.front.viewport(), window.results.front.position_of(0))
+    desk.click(desk.charts.front.viewport(), desk.charts.front.position_of(0))
     assert desk.plan.schedule == plan.front.schedule(0)
     desk.press("Right")
     assert desk.plan.schedule == plan.front.schedule(1)
@@ -112,10 +112,10 @@ def test_ids_and_durations_are_enough_to_optimise_and_print_with_dates(desk):
 def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     desk.click(desk.window.welcome.examples[-1])
     desk.workspace.effort.evaluations = ENDLESS
-    optimiser, results = desk.workspace.optimiser, desk.window.results
+    optimiser = desk.workspace.optimiser
     desk.press("F5")
     desk.bot.waitUntil(lambda: bool(optimiser.live and len(optimiser.live.history) > 2), timeout=PATIENCE)
-    assert len(results.front.view.costs) and len(results.convergence.curves["least_total"].xData) > 2
+    assert len(desk.charts.front.view.costs) and len(desk.charts.convergence.curves["least_total"].xData) > 2
     desk.press("Esc")
     desk.settle()
     published = desk.plan.front
@@ -124,9 +124,9 @@ def test_the_published_search_runs_live_and_stop_keeps_its_front(desk):
     desk.document.apply(with_values(desk.plan, "search", algorithm="auto"), "Auto")
     desk.workspace.effort.evaluations = EVALUATIONS
     desk.optimise()
-    assert results.front.view.previous.tolist() == published.costs.tolist()
+    assert desk.charts.front.view.previous.tolist() == published.costs.tolist()
     desk.type_cell("J1", "duration", "500")
-    assert desk.window.notices.stale.isVisible() and results.front.view.stale
+    assert desk.window.notices.stale.isVisible() and desk.charts.front.view.stale
     desk.press("Ctrl+Z")
     assert not desk.window.notices.stale.isVisible()
 
@@ -198,7 +198,7 @@ def test_a_machine_that_never_fails_gets_words_for_a_chart_of_one_point(desk):
     desk.start(plan_of(30, 20, 10))
     assert "best schedule" in results.empty.text()
     desk.optimise()
-    assert not results.front.isVisible() and results.words.isVisible()
+    assert not desk.charts.front.isVisible() and results.words.isVisible()
     assert results.empty.isVisible() and "how the machine fails" in results.empty.text()
     desk.file = desk.folder / "front.png"
     desk.actions.export_charts["front"].trigger()
