@@ -39,7 +39,10 @@ class Chain:
         self.task, self.scope, self.applies, self.rng = task, scope, applies, rng
         self.state = state_for(task, rows)
         self.best = Best(self.state.sequence.copy(), self.state.placements.copy())
-        self._records = np.zeros((3, len(Move)))
+        self._records, self._worths = np.zeros((3, len(Move))), np.ones(len(Move))
+        worths = WORTHS[task.timetable.problem.routing.has_links, task.timetable.problem.is_uncertain]
+        self._worths[[Move.CLEAR_CRITICAL_PATH, Move.SHIFT_ORDER]] = worths.critical_path, worths.order
+        self._worths[[Move.SHIFT_BLOCK, Move.SWAP_BLOCKS]] = worths.blocks
 
     def load(self, choices: Choices) -> None:
         load(self.state, self.task, choices)
@@ -67,8 +70,5 @@ class Chain:
         use = np.sqrt(stirred / work) * self.applies
         shares = (use / (use.sum() or 1) + _LEAST_SHARE / max(1, self.applies.sum())) * self.applies
         weights = shares / np.maximum(work / tries, np.mean((work / tries)[self.applies]) / 3)
-        problem = self.task.timetable.problem
-        worths = WORTHS[problem.routing.has_links, problem.is_uncertain]
-        weights[[Move.CLEAR_CRITICAL_PATH, Move.SHIFT_ORDER]] *= worths.critical_path, worths.order
-        weights[[Move.SHIFT_BLOCK, Move.SWAP_BLOCKS]] *= worths.blocks
+        weights *= self._worths
         return np.repeat(np.arange(len(Move)), np.ceil(200 * weights / weights.sum()).astype(int))

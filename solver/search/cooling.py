@@ -13,7 +13,7 @@ from solver.search.task import Task
 class Cooling(NamedTuple):
     """What the temperatures and the scenarios of a task's walks follow from."""
 
-    pairs: int  # of jobs that may move
+    jobs: int  # that may move
     orders: int
     delay_cost: float  # of holding a typical order up by a typical job
     most_scenarios: int
@@ -25,7 +25,11 @@ class Cooling(NamedTuple):
         delay_cost = timetable.length[task.open_jobs].mean() * (orders["late_cost"] + orders["completion_cost"]).mean()
         delay_cost = max(delay_cost, orders["late_penalty"].mean() / 4)
         most = _power_of_two(COOLING.most_runs / replay_work(problem), 2, COOLING.scenarios[1])
-        return cls(max(movable, 4) ** 2, len(orders), float(delay_cost), most if problem.is_uncertain else 0)
+        return cls(max(movable, 4), len(orders), float(delay_cost), most if problem.is_uncertain else 0)
+
+    @property
+    def pairs(self) -> int:
+        return self.jobs**2
 
     @property
     def longest_cycle(self) -> float:
@@ -34,7 +38,7 @@ class Cooling(NamedTuple):
 
     def scenarios(self, work: float, progress: float) -> int:
         """For a walk of so much work, this share of the way through it."""
-        jobs, (fewest, most) = math.sqrt(self.pairs), COOLING.scenarios
+        jobs, (fewest, most) = self.jobs, COOLING.scenarios
         for_its_size = min(jobs / COOLING.jobs_for_a_scenario, work / (COOLING.least_passes * jobs))
         fewest = _power_of_two(math.sqrt(jobs), fewest, most)
         last = _power_of_two(max(work / (COOLING.work_for_a_scenario * self.pairs), for_its_size), fewest, most)

@@ -44,6 +44,8 @@ class Reporter:
         self._live_replays = max(4, int(_LIVE_SHARE * shown_replays(problem)))
         self._needed = float(shown_replays(problem))
         self._total_before = np.inf
+        with suppress(InputError):  # a machine fails too often to get through the schedule in force
+            self._total_before = task.timetable.operating_cost + price(task.timetable, 4 * self._live_replays)[0]
 
     def is_due(self, rule: StopRule) -> bool:
         return not self.history or rule.seconds >= self.history[-1].seconds + self._pause
@@ -96,11 +98,6 @@ class Reporter:
             warnings=warnings,
             total_before=self._total_before,
         )
-
-    def price_the_schedule_in_force(self) -> None:
-        with suppress(InputError):  # a machine fails too often to get through it
-            timetable = self.task.timetable
-            self._total_before = timetable.operating_cost + self.price(timetable, 4 * self._live_replays)[0]
 
     @property
     def _final_seconds(self) -> float:

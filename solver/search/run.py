@@ -46,8 +46,7 @@ def run(search: Search, settings: SearchSettings, limits: Limits, price: Price) 
         raise InputError("must be at least 1", ("evaluations",))
     search.warm_up()
     jobs = len(search.task.open_jobs) if settings.algorithm == "auto" else None
-    reporter = Reporter(search.task, settings.algorithm, price)
-    reporter.price_the_schedule_in_force()  # before the clock starts, since that too may have to compile
+    reporter = Reporter(search.task, settings.algorithm, price)  # before the clock starts, since it may compile
     rule, ending, tick = StopRule(settings.seconds, limits, jobs), None, Tick()
     for tick in search.ticks(rule):
         rule.note(tick.done, search.evaluations, tick.settled)

@@ -39,17 +39,18 @@ def shift_block(scope: Scope, state: State, allowed: float, by_setups: bool) -> 
     best, least, known, places = NONE, np.inf if by_setups else allowed, gap * _pressure(state, beyond), 0
     while after != NONE and places < reach:
         pushed = spots[after]["next"]
-        if stays:  # the block has passed one more job
-            known += _bend(scope, state, after if forward else pushed, gap if forward else length)
         setup = setup_after(scope, state, after, first)
         delay = setup + length + _setup_change(scope, state, last, pushed)
-        shift = runs[after]["end_worked"] + gap * (stays and forward) + setup + length - runs[last]["end_worked"]
-        estimate = known + delay * (_pressure(state, pushed) - own * (stays and not forward)) + own * shift
         if by_setups:
             estimate = delay - length + scope.setup * np.random.random()
-        elif estimate < least:
-            estimate += _bends(scope, state, first, last, shift)
-            estimate += (allowed - estimate) * MOVES.chance_in_a_choice * np.random.random()
+        else:
+            if stays:  # the block has passed one more job
+                known += _bend(scope, state, after if forward else pushed, gap if forward else length)
+            shift = runs[after]["end_worked"] + gap * (stays and forward) + setup + length - runs[last]["end_worked"]
+            estimate = known + delay * (_pressure(state, pushed) - own * (stays and not forward)) + own * shift
+            if estimate < least:
+                estimate += _bends(scope, state, first, last, shift)
+                estimate += (allowed - estimate) * MOVES.chance_in_a_choice * np.random.random()
         best, least = (after, estimate) if estimate < least else (best, least)
         after, places = pushed if forward else spots[after]["before"] if after < size else NONE, places + 1
     state.counts[0]["work"] += places // 3
@@ -82,13 +83,14 @@ def swap_blocks(scope: Scope, state: State, allowed: float, by_setups: bool) -> 
         ends = begins + between + setup_after(scope, state, spots[other]["before"], first) + length
         shift = ends - runs[last]["end_worked"]
         rest = ends + _setup_change(scope, state, last, behind) - runs[end]["end_worked"]
-        estimate = own * shift + between * _pressure(state, beyond) + (others - between) * _pressure(state, other)
-        estimate += (rest - others) * _pressure(state, behind)
         if by_setups:
             estimate = rest + scope.setup * np.random.random()
-        elif estimate < least:
-            estimate += _bends(scope, state, first, last, shift) + _bends(scope, state, other, end, others)
-            estimate += (allowed - estimate) * MOVES.chance_in_a_choice * np.random.random()
+        else:
+            estimate = own * shift + between * _pressure(state, beyond) + (others - between) * _pressure(state, other)
+            estimate += (rest - others) * _pressure(state, behind)
+            if estimate < least:
+                estimate += _bends(scope, state, first, last, shift) + _bends(scope, state, other, end, others)
+                estimate += (allowed - estimate) * MOVES.chance_in_a_choice * np.random.random()
         best, least = (other, estimate) if estimate < least else (best, least)
         other, places = spots[other]["next"], places + 1
     state.counts[0]["work"] += places // 2
