@@ -1,4 +1,5 @@
 import os
+from collections import defaultdict
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,17 +14,19 @@ settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
-    words = "leave out the tests that are marked slow, and all but the first of each file that open the whole window"
+    words = "leave out the slow tests, and keep three cases of each other, and one of each file in the whole window"
     parser.addoption("--quick", action="store_true", help=words)
 
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
-        quick = [item for item in items if not item.get_closest_marker("slow")]
-        firsts = {item.path: item for item in reversed(quick) if "desk" in item.fixturenames}
-        kept = {item: None for item in quick if "desk" not in item.fixturenames or firsts[item.path] is item}
+        groups = defaultdict(list)
+        for item in items:
+            if not item.get_closest_marker("slow"):
+                groups[item.path, None if "desk" in item.fixturenames else item.originalname].append(item)
+        kept = {item for (_, test), cases in groups.items() for item in cases[: 3 if test else 1]}
         config.hook.pytest_deselected(items=[item for item in items if item not in kept])
-        items[:] = kept
+        items[:] = [item for item in items if item in kept]
 
 
 @pytest.fixture(autouse=True, scope="session")

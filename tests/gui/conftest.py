@@ -10,6 +10,7 @@ def collected_in_the_main_thread():
     gc.disable()
     yield
     gc.collect()
+    gc.freeze()  # or each collection would walk the libraries again
     gc.enable()
 
 

@@ -24,6 +24,7 @@ def panel(desk):
     return desk.window.breakdown
 
 
+@pytest.mark.slow
 def test_the_order_is_kept_at_once_and_the_best_takes_its_place(desk, panel):
     assert desk.messages == ["cheapest"] and desk.window.timeline.animation.state().name == "Running"
     desk.settle()

@@ -85,6 +85,7 @@ def test_an_end_that_was_typed_first_stays(qtbot, dialog):
     assert calendar_of(dialog).closed == (("2026-12-24", "2026-12-31"),)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not keep their formats in the environment")
 @pytest.mark.parametrize(
     "language, region, day, shown",

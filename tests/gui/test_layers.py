@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -14,6 +16,7 @@ def test_the_state_loads_no_widgets():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "False"
 
 
+@pytest.mark.slow
 def test_the_window_opens_without_the_libraries_that_take_long_to_load():
     heavy = "{'pyqtgraph', 'numba', 'scipy', 'sklearn'} & sys.modules.keys()"
     code = f"import sys; from gui import app; _ = app.QApplication([]), app.MainWindow().show(); print({heavy})"

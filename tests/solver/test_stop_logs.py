@@ -329,6 +329,7 @@ def test_unplanned_is_not_planned(text):
     assert kind_of(text) == "failure"
 
 
+@pytest.mark.slow
 def test_fuzzed_logs_of_every_kind():
     rng = random.Random(5)
     logs = [path.read_text() for path in sorted(INPUTS.glob("*.csv")) if "Downtime" in path.read_text("latin-1")]

@@ -253,6 +253,7 @@ def test_fuzzed_archives(tmp_path, write):
         assert_read_or_refused(path)
 
 
+@pytest.mark.slow
 def test_fuzzed_text(tmp_path):
     rng, path = random.Random(2), tmp_path / "jobs"
     samples = [

@@ -57,6 +57,7 @@ def test_setters_too_keep_a_published_algorithm_out(matchup, tmp_path):
     assert code == 2 and "wait for their setters" in err
 
 
+@pytest.mark.slow
 def test_the_recommended_schedule_of_a_routed_shop_is_saved_and_priced_alike(matchup, tmp_path):
     found = answer(matchup, "solve", CASES / "v3-setters.json", "--evaluations", 2000, "-o", tmp_path / "p.matchup")
     best, saved = found["front"][found["recommended"]], answer(matchup, "evaluate", tmp_path / "p.matchup")

@@ -145,6 +145,7 @@ def test_a_service_shifts_no_draw():
     assert replay(serviced.timetable, 2000).failures == replay(plan.timetable, 2000).failures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mean", [300, 100_000])
 def test_the_figure_shown_is_sure_enough_even_where_failures_are_rare(mean):
     law, costs = {"distribution": "exponential", "mean": mean}, {"completion": 0.0001}

@@ -25,6 +25,7 @@ def test_timetable_and_operating_cost(seed):
     assert plan.timetable.operating_cost == pytest.approx(operating_cost(plan))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds)
 def test_cheapest_equals_the_linear_programs(seed):

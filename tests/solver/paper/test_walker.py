@@ -74,6 +74,7 @@ def test_lemma_2_is_the_best_order_for_given_speeds(seed):
     assert costs(shortest_first(open_jobs(plan).single, genes)) == pytest.approx(costs(genes).min())
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(seeds)
 def test_the_evaluator_equals_the_plain_evaluation(seed):
@@ -98,6 +99,7 @@ def timed(plan, rows):
     return plan.timed(Schedule(sequence=ids, resource=dict(zip(ids, rows["resource"].tolist(), strict=True))))
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(seeds)
 def test_running_sums_equal_the_plain_evaluation_after_thousands_of_moves(seed):
@@ -114,6 +116,7 @@ def test_running_sums_equal_the_plain_evaluation_after_thousands_of_moves(seed):
     assert found.costs == pytest.approx(evaluator_of(plan).exact_costs(found.genes, found.slots), rel=1e-5, abs=1e-5)
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_the_quick_cost_of_a_move_equals_retiming_everything(seed):
     plan = random_plan(seed, 12, plain=True)

@@ -335,6 +335,7 @@ def few_replays(monkeypatch):
     monkeypatch.setattr("solver.engine.replay._MOST_DOUBLINGS", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "seed",

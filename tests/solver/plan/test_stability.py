@@ -84,6 +84,7 @@ def calm_cell(seed):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(seeds)
 def test_a_few_moves_save_no_less_than_the_best_single_move_again_and_again(seed):

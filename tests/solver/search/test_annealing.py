@@ -36,6 +36,7 @@ def cost_in(state, row):
     return state.job_costs[row].sum() + state.order_costs[row].sum()
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(seeds)
 def test_the_state_equals_a_whole_pass_after_thousands_of_moves(seed):
@@ -123,6 +124,7 @@ def test_a_running_job_whose_earlier_step_stands_behind_it_ends_the_critical_pat
     assert outcome.tried == 50 and timetable.start.tolist() == [60, 0]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds)
 def test_stretches_that_are_changed_apart_join_into_a_schedule_with_all_their_changes(seed):

@@ -160,6 +160,7 @@ def test_it_comes_close_to_the_best_known_total(book, moves, gap):
     assert total(with_result(plan, solve(plan, evaluations=moves))) < (1 + gap) * total(best_known_book(book))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 3])
 def test_any_number_of_cores_gives_the_same_front(monkeypatch, seed):
     results = []
@@ -189,6 +190,7 @@ def test_idle_time_is_planned_only_if_it_is_asked_for_and_pays(failures):
     assert not with_result(pointless, solve(pointless, evaluations=5_000)).schedule.buffer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failures", ["first", "all"])
 def test_a_service_is_planned_for_a_machine_that_wears_out_and_not_for_one_that_fails_at_random(failures):
     machine = {"repair_base": 200, "service": {"duration": 10, "cost": 50}, "resumes": True}

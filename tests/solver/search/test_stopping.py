@@ -92,6 +92,7 @@ def test_the_work_of_a_replay_counts_its_failures():
     assert work(1) > 100 * work(1e6)
 
 
+@pytest.mark.slow
 def test_the_front_is_reported_while_the_search_runs():
     results = list(searching(load_plan(BOOKS / "steady-50.json"), evaluations=60_000))
     assert len(results) > 2 and all(len(result.costs) for result in results)
