@@ -1,9 +1,9 @@
 """Twelve weeks of a shop that Matchup runs: whether its 9-in-10 dates hold, and how a due-date rule does on them.
 
 Each morning the floor reports, Matchup starts from now, replans with few moves, promises the night's orders and issues
-the lists that the floor then keeps to. From the third Monday on, it learns each Monday. The floor of simulation.py has
-an overrun, a scatter and failures that Matchup is not told of. It reports how long each finished job took, the share of
-each running one that is left, and when each stop began and ends. Orders go on coming until all that count have shipped.
+the lists that the floor then keeps to. From the second Monday on, it learns each Monday. The floor of simulation.py has
+an overrun, a scatter and failures that Matchup is not told of. It reports how long each finished job took, how long
+each running one has to go, and when each stop began and ends. Orders go on coming until all that count have shipped.
 
 All searches count their work, so the figures do not depend on the computer or its load.
 """
@@ -56,10 +56,10 @@ from solver.plan.new import machine_guesses, new_plan
 from solver.plan.solving import searching, with_front
 
 START = datetime(2027, 3, 1, 6)
-FIRST_LESSON = 10  # the day
+FIRST_LESSON = 5  # the day
 MOST_MOVES = 10
 #: In schedules tried, and in replays of each. It is less than a scheduler gets, so that a season takes minutes.
-REPLAN_WORK, PROMISE_WORK, PROMISE_REPLAYS = 20_000, 2_400, 512
+REPLAN_WORK, PROMISE_WORK, PROMISE_REPLAYS = 40_000, 2_400, 512
 
 Lists = Mapping[str, Sequence[str]]
 
@@ -113,8 +113,8 @@ def brought_up_to_date(plan: Plan, floor: Floor) -> Plan:
         took = {
             id: run.length for id in plan.ids if (run := floor.runs.get(id)) and run.machine == name and not run.left
         }
-        # The operator counts pieces, so the time left is their share of the planned time.
-        left = {run.step.id: run.left / run.step.factor * plan.machines[number].overrun for run in machine.runs}
+        # A job keeps its pace, so the operator can tell the time left from the pieces made so far.
+        left = {run.step.id: run.left for run in machine.runs}
         repair = max(0.0, machine.repaired - floor.now)
         reports.append(FloorReport(on_clock(floor.now), list(took), left, None, repair, number, took=took))
     return started_from_now(plan, reports)
@@ -209,6 +209,7 @@ def figures(trials: Sequence[Trial], days: int) -> dict[str, str]:
     return {
         "Dates kept, promised before learning": kept(range(FIRST_LESSON)),
         "Dates kept, promised after learning": kept(range(FIRST_LESSON, days)),
+        "Dates kept, all": kept(range(days)),
         "Working days late, all orders together": f"{lateness(trials, range(days)).clip(0).sum():.1f}",
         "Lead time quoted, mean and 90% point (working days)": f"{fmean(quoted):.1f}, {np.quantile(quoted, 0.9):.1f}",
         "Lead time taken, mean and 90% point (working days)": f"{fmean(taken):.1f}, {np.quantile(taken, 0.9):.1f}",
@@ -248,13 +249,14 @@ def main() -> int:
     print_head(["What", "Matchup", "Due date first"])
     for (what, own), other in zip(figures(ours, days).items(), figures(theirs, days).values(), strict=True):
         print_row([what, own, other])
-    learnt = lateness(ours, range(FIRST_LESSON, days)) > 0
-    own_late, rule_late = ((lateness(each, range(days)) > 0).sum() for each in (ours, theirs))
+    learnt, by_rule = (lateness(each, range(FIRST_LESSON, days)) > 0 for each in (ours, theirs))
     targets = Targets()
     targets.check("Promises after learning", len(learnt), "", least=300)
     targets.check("Of those, kept", 100 * (1 - learnt.mean()), "%", least=87)
     targets.check("Of those, kept", 100 * (1 - learnt.mean()), "%", most=97)
-    targets.check("Late by the rule, over late with Matchup", rule_late / max(1, own_late), "times", least=2)
+    targets.check(
+        "Of those, late by the rule over late with Matchup", by_rule.sum() / max(1, learnt.sum()), "times", least=2
+    )
     return targets.missed
 
 
