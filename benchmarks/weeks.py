@@ -254,9 +254,7 @@ def main() -> int:
     targets.check("Promises after learning", len(learnt), "", least=300)
     targets.check("Of those, kept", 100 * (1 - learnt.mean()), "%", least=87)
     targets.check("Of those, kept", 100 * (1 - learnt.mean()), "%", most=97)
-    targets.check(
-        "Late by the rule, over late with Matchup", by_rule.sum() / max(1, learnt.sum()), "times", least=2
-    )
+    targets.check("Late by the rule, over late with Matchup", by_rule.sum() / max(1, learnt.sum()), "times", least=2)
     return targets.missed
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from solver.files.tables.cells import holds_lengths, holds_units
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
-from solver.files.tables.headers import Vocabulary, unit_in, words_of
+from solver.files.tables.headers import Vocabulary, unit_in, word_lists, words_of
 from solver.files.tables.layout import Table, is_figure, names_a_total
 from solver.files.tables.recipe import Findings, Recipe, some_of
 from solver.files.tables.sheet import Cell, Row, Sheet, cell_text
@@ -35,21 +35,7 @@ class _ChangeoverVocabulary(Vocabulary):
         return 4 * bool(_matrix(sheet))
 
 
-VOCABULARY = _ChangeoverVocabulary(
-    {
-        "from": """from*, von*, desde*, van*, z, od, previous*, prev*, predecessor*, source*, old*, vorgänger*, vorher,
-            origine*, précédent*, précédente*, origen*, anterior*, origem*, precedente*, vorige*, poprzedni*, job i""",
-        "to": """to*, nach*, zu, auf, vers*, a, hasta*, hacia*, para*, naar*, na, next*, successor*, target*, new*,
-            destination*, nachfolger*, nachher, suivant*, suivante*, destino*, siguiente*, seguinte*, destinazione*,
-            successivo*, successiva*, volgende*, następny*, job j""",
-        "duration": """time*, duration*, changeover*, setup time*, setup, minutes, min, hours, rüstzeit*, umrüstzeit*,
-            dauer*, zeit*, minuten, temps*, durée*, tiempo*, duración*, minutos, tempo*, duração*, durata*, minuti,
-            omsteltijd*, tijd*, duur*, czas*""",
-        "machine": """machine, work center, work centre, resource, line, maschine, arbeitsplatz, poste, máquina,
-            macchina, maszyna""",
-        "duration_unit": "unit, uom, time unit, einheit, unité, unidad, unidade, unità, eenheid, jednostka",
-    }
-)
+VOCABULARY = _ChangeoverVocabulary(word_lists("changeovers")["columns"])
 _ANY = ("", "*", ".*")
 _NO_CHANGE = ("x", "×", "/", "\\")
 

@@ -45,11 +45,7 @@ def guess_recipe(table: Table, given: Mapping[str, int | None] | None = None) ->
     guess = ColumnGuess(table, VOCABULARY, given or {})
     # A column that is surely the time between failures outranks the dates beside it.
     surely = guess.candidate("time", holds_lengths)
-    if (
-        surely is not None
-        and guess.vocabulary.fields_of(table.headers[surely])["time"] < 4
-        and "start" not in guess.columns
-    ):
+    if surely is not None and VOCABULARY.fields_of(table.headers[surely])["time"] < 4 and "start" not in guess.columns:
         guess.assign("time", surely)
     if "time" not in guess.columns:
         for field in ("end", "start"):

@@ -72,14 +72,9 @@ class History:
         assert self.fits
         found = list(self.fits.warnings)
         if self.fits.best != self.suggested:
-            instead = (
-                "the log's own times are"
-                if self.suggested == "empirical"
-                else f"the {law_title(self.suggested)} law is"
-            )
-            found.append(
-                f"The {law_title(self.fits.best)} law is the likeliest, but far off the log, so {instead} suggested."
-            )
+            best, other = law_title(self.fits.best), self.suggested
+            instead = "the log's own times are" if other == "empirical" else f"the {law_title(other)} law is"
+            found.append(f"The {best} law is the likeliest, but far off the log, so {instead} suggested.")
         elif self.suggested in self.far_off:
             found.append("Every law is far off the log's own figures.")
         return found

@@ -100,7 +100,9 @@ class Context:
             values = dict(zip(reader.row_numbers, reader.durations("hours", "seconds"), strict=True))
         if causes:
             text = f"Running hours that cannot be read are taken as empty: {'; '.join(causes[:3])}."
-            self._findings.check(text, Option("Take them as empty"), reader.without("hours"))
+            self._findings.check(
+                text, Option("Take them as empty"), reader.recipe.without("Do not read the column", "hours")
+            )
         known = [[(span, value) for span in spans if (value := values[span.row])] for spans in self._spans.values()]
         steps = [pair for pairs in known for pair in pairwise(pairs)]
         rising = sum(earlier < later for (_, earlier), (_, later) in steps)

@@ -1,6 +1,7 @@
 """A log that lists the times between failures."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
 from solver.files.failure_log import words
@@ -9,7 +10,7 @@ from solver.files.failure_log.machines import logged_machines
 from solver.files.failure_log.recipe import LogRecipe
 from solver.files.failure_log.stops import Runs
 from solver.files.tables.cells import holds_dates
-from solver.files.tables.columns import ColumnReader
+from solver.files.tables.columns import ColumnReader, Numbers
 from solver.files.tables.layout import Table
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import Cell, cell_text
@@ -55,7 +56,7 @@ def listed_runs(reader: ColumnReader, recipe: LogRecipe, unit: TimeUnit) -> Runs
     return runs
 
 
-def _since_last_reading(reader: ColumnReader, times: list[float | None]) -> list[float | None]:
+def _since_last_reading(reader: ColumnReader, times: Numbers) -> Numbers:
     """An hour meter gives a run only as the difference of two readings, so each machine's first row gives none."""
     if not words.METER.search(words.plain(reader.header("time"))):
         return times
@@ -73,13 +74,7 @@ def _since_last_reading(reader: ColumnReader, times: list[float | None]) -> list
     return [time for row, time in zip(rows, times, strict=True) if row not in first]
 
 
-def _is_report(
-    reader: ColumnReader,
-    recipe: LogRecipe,
-    times: list[float | None],
-    repairs: list[float | None],
-    flags: list[bool | None],
-) -> bool:
+def _is_report(reader: ColumnReader, recipe: LogRecipe, times: Numbers, repairs: Numbers, flags: Sequence) -> bool:
     """In a report by shift, running time ends with the shift and not with a failure. If it is one, say so."""
     rows = [entry[:3] for entry in zip(reader.row_numbers, times, repairs, flags, strict=True) if entry[3] is not False]
     stops = [row for row, time, repair in rows if repair and not time]

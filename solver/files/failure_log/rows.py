@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.files.failure_log.machines import logged_machines
 from solver.files.tables.cells import is_bare
-from solver.files.tables.columns import ColumnReader, at_time
+from solver.files.tables.columns import ColumnReader, Moments, Numbers, at_time
 from solver.files.tables.recipe import Option, row_list
 from solver.model.units import SECONDS
 
@@ -58,9 +58,7 @@ def read_spans(reader: ColumnReader, zone: tzinfo, running_time: RunningTime) ->
         if length is not None and not 0 <= length <= _LONGEST_STOP:
             by_end = end and row not in overruling
             culprit = next(f for f in ("end", "end_time", "duration") if f in columns and (by_end or f == "duration"))
-            reader.fault(
-                row, culprit, "the stop ends before it begins" if length < 0 else "the stop lasts over ten years"
-            )
+            reader.fault(row, culprit, f"the stop {'ends before it begins' if length < 0 else 'lasts over ten years'}")
             continue
         day_only = day_only and not end
         span = Span(
@@ -70,12 +68,7 @@ def read_spans(reader: ColumnReader, zone: tzinfo, running_time: RunningTime) ->
     return by_machine
 
 
-def _are_sums_by_period(
-    reader: ColumnReader,
-    starts: list[date | float | None],
-    ends: list[date | float | None],
-    lengths: list[float | None],
-) -> bool:
+def _are_sums_by_period(reader: ColumnReader, starts: Moments, ends: Moments, lengths: Numbers) -> bool:
     """Whether all rows span the same time, of which each gives a part as lost. If they do, say so."""
     rows = [
         ((end.replace(tzinfo=None) - start.replace(tzinfo=None)).total_seconds(), length)
@@ -98,13 +91,8 @@ def _are_sums_by_period(
 
 
 def _reconciled(
-    reader: ColumnReader,
-    starts: list[date | float | None],
-    ends: list[date | float | None],
-    lengths: list[float | None],
-    zone: tzinfo,
-    running_time: RunningTime,
-) -> tuple[list[float | None], set[int]]:
+    reader: ColumnReader, starts: Moments, ends: Moments, lengths: Numbers, zone: tzinfo, running_time: RunningTime
+) -> tuple[Numbers, set[int]]:
     """The lengths, in the unit that the ends bear out, and the rows whose length overrules an end that disagrees.
 
     A ticket is often closed long after the machine runs again, so a length in a known unit is the surer.
@@ -154,14 +142,11 @@ def _unit_is_known(reader: ColumnReader) -> bool:
 
 
 def _ask_which(reader: ColumnReader, rows: list[int], by_length: bool) -> None:
-    columns = reader.recipe.columns
-
-    def without(*fields: str) -> tuple[str, dict[str, dict[str, int]]]:
-        flags = " ".join(f"--column {field}=" for field in fields if field in columns)
-        return flags, {"columns": {field: column for field, column in columns.items() if field not in fields}}
-
     end, length = reader.header("end") or reader.header("end_time"), reader.header("duration")
-    options = [Option("Use the length", *without("end", "end_time")), Option("Use the end", *without("duration"))]
+    options = [
+        reader.recipe.without("Use the length", "end", "end_time"),
+        reader.recipe.without("Use the end", "duration"),
+    ]
     reader.findings.check(
         f'The end in "{end}" disagrees with the length in "{length}" in {row_list(rows)}. '
         + ("The length is used." if by_length else "The end is used, since the length has no unit."),
@@ -169,7 +154,7 @@ def _ask_which(reader: ColumnReader, rows: list[int], by_length: bool) -> None:
     )
 
 
-def _same_day_ends(starts: list[date | float | None], times: list[timedelta | None]) -> list[date | float | None]:
+def _same_day_ends(starts: Moments, times: list[timedelta | None]) -> Moments:
     """An end before the start is on the next day."""
     ends = [None if since is None else at_time(start, since) for start, since in zip(starts, times, strict=True)]
     return [

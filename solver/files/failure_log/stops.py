@@ -130,13 +130,12 @@ def _own_hours(
 
 def _check_column(reader: ColumnReader, recipe: LogRecipe, source: Source, share: float) -> None:
     if recipe.stops is None and (source.is_report or not _LEAST_RUNNING_SHARE <= share <= 1.5):
-        columns = {field: column for field, column in recipe.columns.items() if field != "hours"}
         doubt = "This looks like a report by day or shift, not a log of stops. " * source.is_report
         reader.findings.check(
             f'{doubt}By "{reader.header("hours")}" the machine runs for {share:.0%} of the time between its failures, '
             "and only that is counted.",
             Option("That is right", "--stops unplanned", {"stops": "unplanned"}),
-            Option("Leave the column out", "--column hours=", {"columns": columns}),
+            recipe.without("Leave the column out", "hours"),
         )
 
 

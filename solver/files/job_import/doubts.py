@@ -15,7 +15,7 @@ from solver.files.tables.columns import ColumnReader
 from solver.files.tables.guessing import ColumnGuess
 from solver.files.tables.headers import PARTLY, words_of
 from solver.files.tables.layout import Table, is_figure
-from solver.files.tables.recipe import Option, Recipe, some_of
+from solver.files.tables.recipe import Option, some_of
 from solver.files.tables.sheet import Cell, cell_text
 from solver.plan.document import Plan
 from solver.plan.edits.machines import machine_named
@@ -176,18 +176,17 @@ def ask_for_work(reader: ColumnReader, recipe: JobRecipe) -> None:
         text, field = f'"{reader.header(each or "done")}" needs a quantity. Which column holds that?', "quantity"
     else:
         return
-    rates = [
-        c
-        for c in figures
-        if is_rate(h := table.headers[c]) or any("rate" in VOCABULARY.fields_of(w) for w in words_of(h))
-    ]
-    fields = {column: "rate" if field != "quantity" and column in rates else field for column in figures}
+    fields = {c: "rate" if field != "quantity" and _may_be_a_rate(table.headers[c]) else field for c in figures}
     options = (read_as(table, recipe, f"{table.headers[c]:.24}", "", **{fields[c]: c}) for c in figures[:3])
     reader.findings.ask("columns", text, *options)
 
 
-def unused(table: Table, recipe: Recipe) -> list[int]:
-    taken = {*recipe.columns.values(), *getattr(recipe, "details", ())}
+def _may_be_a_rate(header: str) -> bool:
+    return is_rate(header) or any("rate" in VOCABULARY.fields_of(word) for word in words_of(header))
+
+
+def unused(table: Table, recipe: JobRecipe) -> list[int]:
+    taken = {*recipe.columns.values(), *recipe.details}
     return [column for column in table.used if column not in taken]
 
 

@@ -16,19 +16,8 @@ from solver.files.tables.recipe import Check, Option, row_list
 from solver.files.tables.sheet import Cell, Row, cell_text
 
 _COUNTED = re.compile(r".*\S\s*\((\d{1,6})(?: [^\W\d]+)?\)")
-_OF_ONE_ROW: tuple[str, ...] = (
-    *WORK,
-    "setup",
-    "start",
-    "done",
-    "scrap",
-    "remaining",
-    "operation",
-    "lead_days",
-    "supplier",
-    "outside",
-)
-_OF_ONE_ROW += ("wait", "move")
+_OF_ONE_ROW = {*WORK, "setup", "start", "wait", "move", "done", "scrap", "remaining", "operation"}
+_OF_ONE_ROW |= {"lead_days", "supplier", "outside"}
 _SUM = "the sum of a group"
 
 
@@ -42,14 +31,8 @@ class Ungrouped:
 
 
 def ungrouped(table: Table, recipe: JobRecipe) -> Ungrouped:
-    for find in (
-        _Rows.formula_sums,
-        _Rows.counted_groups,
-        _Rows.parents,
-        _Rows.named_sums,
-        _Rows.sparse_sums,
-        _Rows.without_id,
-    ):
+    sums = _Rows.formula_sums, _Rows.counted_groups, _Rows.parents, _Rows.named_sums, _Rows.sparse_sums
+    for find in (*sums, _Rows.without_id):
         if reasons := find(_Rows(table, recipe)):
             table = table.with_rows({}, {table.numbers[index]: reason for index, reason in reasons.items()})
     return _continued(_Rows(table, recipe))

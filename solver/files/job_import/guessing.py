@@ -1,7 +1,7 @@
 """Which column holds what: by the plan's last import, by a profile, or by headers that leave no doubt."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -24,15 +24,8 @@ from solver.plan.document import Plan
 
 Given = Mapping[str, int | None]
 
-_NUMBERS: tuple[str, ...] = (
-    "late_penalty",
-    "late_cost",
-    "shorten_by",
-    "shorten_cost",
-    "compression_rate",
-    "max_resource",
-)
-_NUMBERS += ("resource_cost", "position", "pinned_at", "order_quantity", "order_release", "step")
+_PRICES = ("late_penalty", "late_cost", "shorten_by", "shorten_cost", "compression_rate", "max_resource")
+_NUMBERS = (*_PRICES, "resource_cost", "position", "pinned_at", "order_quantity", "order_release", "step")
 _TOTAL = re.compile(r"total[ei]?|totales|totais|totaal|gesamt\w*|summe|razem|laczny|calkowity|allowed")
 _RUNNING = re.compile(r"(?:run|proc|prod|bearb|machin|maschin|cycl|lauf|fertig|fabric|usina|lavoraz|bewerk|obrob)\w*")
 _REMAINING = re.compile(r"\brem(aining)?\b|rest(zeit|ant|ante)|residuo")
@@ -155,9 +148,8 @@ def _guess_times(guess: ColumnGuess) -> None:
         if wholes and counts and guess.candidate("base_quantity", holds_lengths) is not None and not totals:
             guess.assign("run_time", wholes[0])
         elif wholes:
-            guess.assign(
-                "total" if "setup" in columns and _is_total(table.headers[wholes[0]]) else "duration", wholes[0]
-            )
+            with_setup = "setup" in columns and _is_total(table.headers[wholes[0]])
+            guess.assign("total" if with_setup else "duration", wholes[0])
         elif each:
             guess.assign("run_time", each[0])
         else:
@@ -259,7 +251,7 @@ def _guess_progress(guess: ColumnGuess) -> None:
 
 def _guess_status(guess: ColumnGuess) -> None:
     """Of an order's status and an operation's, the two that close the most rows."""
-    table, closing = guess.table, defaultdict[int, int](int)
+    table, closing = guess.table, Counter[int]()
     for column in (column for field in ("status", "closed", "open") for column in guess.named(field)):
         header = table.headers[column]
         states = {text: state_under(header, text) for text in table.values(column)}
@@ -269,9 +261,7 @@ def _guess_status(guess: ColumnGuess) -> None:
             fits = "unknown" not in states.values()
         if fits:
             closing[column] = sum(count for text, count in table.values(column).items() if states[text] == "closed")
-    for column in (
-        sorted(closing, key=lambda column: -closing[column]) if guess.given.get("status", 0) is not None else ()
-    ):
+    for column, _ in closing.most_common() if guess.given.get("status", 0) is not None else ():
         guess.assign("other_status" if "status" in guess.columns else "status", column)
 
 

@@ -90,15 +90,5 @@ def joined(orders: Table, routings: Table, by: tuple[int, int] | None = None) ->
         orders.sheet.name, (headers, *rows), separator, notes=tuple(notes), hidden_rows=hidden, epoch=orders.sheet.epoch
     )
     units = (*orders.units, *(routings.units[column] for column in others))
-
-    return Table(
-        sheet,
-        1,
-        headers,
-        len(headers),
-        units,
-        tuple(numbers),
-        tuple(rows),
-        (),
-        Join(orders, routings, (first, second), field),
-    )
+    join = Join(orders, routings, (first, second), field)
+    return Table(sheet, 1, headers, len(headers), units, tuple(numbers), tuple(rows), (), join)

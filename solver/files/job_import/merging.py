@@ -87,10 +87,8 @@ def merged(plan: Plan, listed: JobList, *, by_hand: bool = False) -> Outcome:
         findings.notes.append("Where the plan's from-to table has a pair of families, it replaces the job's own setup.")
     _note_machines_without_rows(plan, listed, lacking, findings)
     new = frozenset(by_id.keys() - set(plan.ids))
-    changed, news = (
-        {job: fields for job, fields in changes if fields},
-        News(finished, progress.stages, progress.counted),
-    )
+    changed = {job: fields for job, fields in changes if fields}
+    news = News(finished, progress.stages, progress.counted)
     outcome = Outcome(None, findings, jobs, orders, new, changed, absent, fate, news)
     if findings.questions:
         return outcome
@@ -118,9 +116,8 @@ def _with_shop(plan: Plan, listed: JobList, notes: list[str]) -> Plan:
     """With the calendar and the machines that the list needs."""
     recipe, rows = listed.recipe, [*(entry.values for entry in listed.entries), *listed.orders.values()]
     dates = [values[name] for values in rows for name in MOMENTS if isinstance(values.get(name), str)]
-    own_hours = [s.outside for s in listed.new_stations.values()] + [
-        c.shifts or c.outside for c in recipe.centres.values()
-    ]
+    own_hours = [bool(centre.shifts or centre.outside) for centre in recipe.centres.values()]
+    own_hours += [station.outside for station in listed.new_stations.values()]
     if not plan.calendar and (dates or recipe.shifts or recipe.start or any(own_hours)):
         plan = with_first_calendar(plan, recipe, dates, notes)
     votes = Counter(name for entry in listed.entries if entry.values["id"] in plan.index_of for name in named_in(entry))
@@ -191,10 +188,7 @@ def _jobs(
     plan: Plan, listed: JobList, findings: Findings, own_values: TypedValues
 ) -> tuple[dict[int, Job], dict[str, Order]]:
     jobs, orders, notes = {}, dict[str, Order](), defaultdict[str, list[str]](list)
-    started, before = (
-        {row.id: row.machine for row in plan.started},
-        {each.id: each for each in plan.orders},
-    )
+    started, before = {row.id: row.machine for row in plan.started}, {each.id: each for each in plan.orders}
     machines, typed_for = by_name_or_centre(plan), defaultdict[str, set[str]](set)
     for job in plan.jobs:
         typed_for[job.order].update(plan.typed.get(job.id, ()))
@@ -227,12 +221,8 @@ def _jobs(
         # A table without orders may update the jobs of one, and then speaks for it.
         of_order = {field: values.pop(field) for field in FIELDS_OF_THE_ORDER if order and field in values}
         fields = updated(old, values, typed) | (_WITHOUT_THE_ORDERS if order else {})
-        if (
-            old
-            and old.most_saved >= fields["duration"]
-            and old.most_saved
-            and fields["max_resource"] == old.max_resource
-        ):
+        keeps_speed_up = old and old.most_saved and fields["max_resource"] == old.max_resource
+        if old and keeps_speed_up and old.most_saved >= fields["duration"]:
             fields["max_resource"] *= fields["duration"] / old.duration
             notes["The speed-up shrinks with the duration for"].append(old.id)
         try:
@@ -274,11 +264,8 @@ def _placed(
 
 def _header(headers: dict[str, str], field: str) -> str:
     plain = {"max_resource": "shorten_by", "resource_cost": "shorten_cost", "duration": "run_time", "wait": "move"}
-    return (
-        headers.get(field)
-        or headers.get(plain.get(field, "machine" if field == "machines" else field))
-        or FIELDS.get(field, field)
-    )
+    plain["machines"] = "machine"
+    return headers.get(field) or headers.get(plain.get(field, field)) or FIELDS.get(field, field)
 
 
 def _changed_fields(old: Data, new: Data) -> tuple[str, ...]:

@@ -40,7 +40,7 @@ def keep_open_work(reader: ColumnReader, recipe: JobRecipe, is_update: Callable[
         if not leave_out([row for row, share in rows if share <= 0], DONE):
             field = "done" if "done" in recipe.columns else "remaining"
             text = f'By "{reader.header(field)}" every row is already done. Read them all the same?'
-            reader.findings.check(text, reader.without(field, READ_ALL))
+            reader.findings.check(text, recipe.without(READ_ALL, field))
     if recipe.hidden_rows is None:
         _check_hidden_rows(reader)
     return bool(reader.kept)
@@ -60,7 +60,7 @@ def _leave_out_closed(
     closed = [row for row, cell in zip(reader.row_numbers, cells, strict=True) if states[cell] == "closed"]
     if not leave_out(closed, CLOSED):
         text = f'By "{header}" no row is open work ({_quoted(states)}). Read them all the same?'
-        findings.check(text, reader.without(field, READ_ALL))
+        findings.check(text, recipe.without(READ_ALL, field))
         return
     kept = those("open", "doubtful", "vague", "unknown")
     parts = [f"{_quoted(those('closed'))} left out"] * bool(closed) + [f"{_quoted(kept)} kept"] * bool(kept)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
@@ -22,18 +23,6 @@ from solver.plan.edits.centres import Centre
 _MOST_BYTES = 2**20
 #: SAP ends a header with the name of the field that holds its unit, as in `Setup time (RSTZE)`.
 _TECHNICAL_NAME = re.compile(r" ?\(=?[A-Z]{4,5}\d*\)$|(?<= )\([A-Z]{3}\d\d\)$")
-#: What a profile hands to a recipe as it is.
-_SETTINGS: tuple[str, ...] = (
-    "unit",
-    "decimal",
-    "date_order",
-    "minutes_seconds",
-    "repeats",
-    "steps",
-    "states",
-    "priorities",
-)
-_SETTINGS += ("continues", "blank_times", "hidden_rows", "shared_times", "centres", "setters")
 
 
 class Profile(Data):
@@ -99,6 +88,10 @@ class Profile(Data):
         return by_field
 
 
+#: What a profile hands to a recipe as it is.
+_SETTINGS = Profile.model_fields.keys() & {each.name for each in fields(JobRecipe)} - {"columns", "details", "units"}
+
+
 def _key(header: str) -> str:
     return "".join(words_of(header))
 
@@ -120,10 +113,10 @@ def load_profile(path: Path) -> Profile:
     with reading(path):
         content = read_bytes(path, _MOST_BYTES)
         try:
-            fields = json.loads(content)
+            written = json.loads(content)
         except (ValueError, RecursionError) as error:
             raise InputError(f"is not a profile, since it is not JSON: {error}") from None
-        return Profile.parse(fields)
+        return Profile.parse(written)
 
 
 def save_profile(table: Table, recipe: JobRecipe, path: Path) -> None:

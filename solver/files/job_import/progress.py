@@ -1,6 +1,5 @@
 """What an export says of the floor: the rows that are closed or running, and the pieces that are scrapped."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from solver.files.job_import.fields import Entry, JobRecipe
 from solver.files.job_import.ids import read_ids
 from solver.files.job_import.repeats import id_on
 from solver.files.job_import.status import is_cancelled, is_halted, is_running
-from solver.files.job_import.work_times import shares_left
+from solver.files.job_import.work_times import cycles_for, shares_left
 from solver.files.tables.columns import ColumnReader
 from solver.files.tables.recipe import some_of
 from solver.files.tables.sheet import cell_text
@@ -61,22 +60,15 @@ def with_progress(
     ids = frozenset(entry.values["id"] for entry in left)
     spent = {entry.values["id"] for entry in entries} - ids
     counted = ids if reader.recipe.columns.keys() & {"done", "remaining"} else frozenset()
-    return left, Progress(
-        closed.closed - ids | (spent & plan.index_of.keys()),
-        closed.cancelled - ids,
-        _stages(reader, left),
-        counted,
-        scrap,
-    )
+    finished = closed.closed - ids | (spent & plan.index_of.keys())
+    return left, Progress(finished, closed.cancelled - ids, _stages(reader, left), counted, scrap)
 
 
 def _stages(reader: ColumnReader, entries: Sequence[Entry]) -> dict[str, Stage]:
     """A status says that a job is not running only in a table in which it says of another that it is."""
     rows, has_pieces = reader.row_numbers, bool(reader.recipe.columns.keys() & {"done", "remaining"})
-    statuses, shares = (
-        dict(zip(rows, _statuses(reader), strict=True)),
-        dict(zip(rows, shares_left(reader), strict=True)),
-    )
+    statuses = dict(zip(rows, _statuses(reader), strict=True))
+    shares = dict(zip(rows, shares_left(reader), strict=True))
     speaks, stages = any(map(is_running, set(statuses.values()))), dict[str, Stage]()
     for row, values in entries:
         if is_halted(statuses[row]):
@@ -133,8 +125,6 @@ def _without_scrap(reader: ColumnReader, entries: list[Entry], scrap: Sequence[L
 
 
 def _for_fewer(values: Mapping[str, Any], pieces: float, cycle: float | None) -> dict[str, Any]:
-    share = pieces / values["quantity"]
-    if cycle and cycle > 0:
-        share = math.ceil(round(pieces / cycle, 6)) / max(1, math.ceil(round(values["quantity"] / cycle, 6)))
+    share = cycles_for(pieces, cycle) / (cycles_for(values["quantity"], cycle) or 1)
     times = {name: round(values[name] * share, 9) for name in ("duration", "max_resource") if values.get(name)}
     return times | {"quantity": round(pieces, 6)}

@@ -134,17 +134,8 @@ def _rows_past_the_limit(reader: ColumnReader) -> int:
     """So many of the kept rows make too many jobs, even if some are bad."""
     if len(reader.kept) <= _SURELY_TOO_MANY or "id" not in reader.recipe.columns:
         return _SURELY_TOO_MANY
-    seen, parts = (
-        set(),
-        [
-            "id",
-            "line",
-            "assembly",
-            "operation",
-            "process",
-            *["machine"] * (reader.recipe.columns.keys().isdisjoint({"operation"})),
-        ],
-    )
+    seen, parts = set(), ["id", "line", "assembly", "operation", "process"]
+    parts += ["machine"] * ("operation" not in reader.recipe.columns)
     for count, job in enumerate(zip(*map(reader.cells, parts), strict=True), 1):
         seen.add(job)
         if len(seen) == _SURELY_TOO_MANY:

@@ -10,7 +10,7 @@ from solver.files.job_import.fields import TIMED, WORK, JobRecipe
 from solver.files.job_import.vocabulary import VOCABULARY, words_for
 from solver.files.reading.rates import PIECES, per_piece, per_time, split_rate
 from solver.files.tables.cells import holds_dates, is_bare
-from solver.files.tables.columns import ColumnReader
+from solver.files.tables.columns import ColumnReader, Numbers
 from solver.files.tables.other_units import WorkingWeek
 from solver.files.tables.recipe import Option, row_list
 from solver.files.tables.sheet import Cell, Labelled, cell_text
@@ -23,8 +23,6 @@ _LONGEST_DAY = timedelta(hours=16)
 _HALF_DAY = re.compile(r"\d ?[ap]\.?m\b", re.IGNORECASE)
 _MONEY = words_for("money")
 
-Numbers = list[float | None]
-
 
 def is_rate(header: str) -> bool:
     """`Bottles per hour` is one. `Cost per hour` is none, and neither is `Duration / h`."""
@@ -32,9 +30,8 @@ def is_rate(header: str) -> bool:
         return False
     if rate.what and rate.what[-1] in PIECES:
         return True
-    return bool(rate.what) and not VOCABULARY.fields_of(" ".join(rate.what)).keys() & {*TIMED, "start", "end"} - {
-        "rate"
-    }
+    fields = VOCABULARY.fields_of(" ".join(rate.what)).keys() - {"rate"}
+    return bool(rate.what) and fields.isdisjoint({*TIMED, "start", "end"})
 
 
 def names_its_unit(cells: Sequence[Cell]) -> bool:
@@ -144,25 +141,20 @@ def _by_piece(reader: ColumnReader, unit: TimeUnit, week: WorkingWeek, pieces: N
     if lot > 1:
         reader.findings.readings["run_time"] += f", for {lot:,} pieces"
     found: Numbers = []
-    columns = (
-        times,
-        rates,
-        reader.counts("base_quantity"),
-        reader.counts("per_cycle"),
-        pieces,
-        reader.cells(count_field),
-    )
+    columns = times, rates, *map(reader.counts, ("base_quantity", "per_cycle")), pieces, reader.cells(count_field)
     for row, time_each, rate, base, cycle, count, cell in zip(reader.row_numbers, *columns, strict=True):
         each_piece = time_each / (base or lot) if time_each else rate and 1 / rate if rate is not None else time_each
         if each_piece and cell == "" and count_field in reader.recipe.columns:
             reader.fault(row, count_field, "has no value, and the duration depends on it")
         elif each_piece and (count or 0) < 0:
             reader.fault(row, count_field, "must not be negative")
-        cycles = (
-            math.ceil(round(min(count / cycle, LARGEST), 6)) if count and count > 0 and cycle and cycle > 0 else count
-        )
-        found.append(each_piece and round(each_piece * (cycles or 0), 9))
+        found.append(each_piece and round(each_piece * cycles_for(count or 0, cycle), 9))
     return found
+
+
+def cycles_for(pieces: float, per_cycle: float | None) -> float:
+    """Whole ones. Without a number of pieces in a cycle, each piece is one."""
+    return math.ceil(round(min(pieces / per_cycle, LARGEST), 6)) if per_cycle and min(pieces, per_cycle) > 0 else pieces
 
 
 def _rates(reader: ColumnReader, unit: TimeUnit, week: WorkingWeek) -> Numbers:

@@ -29,23 +29,15 @@ from solver.files.tables.layout import SetAside, Table
 from solver.files.tables.notation import Notation
 from solver.files.tables.number_formats import serial_moment
 from solver.files.tables.other_units import EVERY_HOUR, WEEKS, OtherUnit, WorkingWeek, other_unit_in, split_other_unit
-from solver.files.tables.recipe import (
-    Fault,
-    Findings,
-    Option,
-    Recipe,
-    Setting,
-    counted,
-    kept_rows,
-    row_list,
-    some_of,
-)
+from solver.files.tables.recipe import Fault, Findings, Option, Recipe, Setting, counted, kept_rows, row_list, some_of
 from solver.files.tables.sheet import Cell, Labelled, cell_text
 from solver.files.tables.sheet_checks import check_sheet
 from solver.model.data import InputError
 from solver.model.units import SECONDS, TimeUnit, convert
 
 T = TypeVar("T")
+Numbers = list[float | None]
+Moments = list[date | float | None]
 
 _NO_DATE = re.compile(r"0[0./: -]{5,}")
 #: Nothing is worked out from these, so a spreadsheet's error in one is text like any other.
@@ -68,13 +60,7 @@ class ColumnReader:
     """
 
     def __init__(
-        self,
-        table: Table,
-        recipe: Recipe,
-        bare_unit: TimeUnit,
-        numeric: Iterable[str],
-        *,
-        counts_rows: bool = True,
+        self, table: Table, recipe: Recipe, bare_unit: TimeUnit, numeric: Iterable[str], *, counts_rows: bool = True
     ) -> None:
         self.table, self.recipe, self.bare_unit = table, recipe, bare_unit
         self.findings = Findings(notes=list(table.sheet.notes), set_aside=list(table.set_aside))
@@ -132,23 +118,22 @@ class ColumnReader:
             return [cell_text(cell) or None for cell in self.cells(field)]
         return self.read(field, cell_text, blank=lambda cell: cell == "", unquote=False)
 
-    def numbers(self, field: str) -> list[float | None]:
+    def numbers(self, field: str, *, labelled: bool = False) -> Numbers:
         mark = self._notation.mark(field)
         self._say(field, "numbers", self._notation.mark_said(field))
-        return self.read(field, lambda cell: cell if isinstance(cell, float) else parse_number(cell_text(cell), mark))
 
-    def counts(self, field: str) -> list[float | None]:
+        def number(cell: Cell) -> float:
+            if isinstance(cell, float):
+                return float(cell)
+            return parse_number(_COUNTED.sub("", cell_text(cell)) if labelled else cell_text(cell), mark)
+
+        return self.read(field, number)
+
+    def counts(self, field: str) -> Numbers:
         """Numbers that may be followed by what they count, as in `500 kg`."""
-        mark = self._notation.mark(field)
-        self._say(field, "numbers", self._notation.mark_said(field))
-        return self.read(
-            field,
-            lambda cell: (
-                float(cell) if isinstance(cell, float) else parse_number(_COUNTED.sub("", cell_text(cell)), mark)
-            ),
-        )
+        return self.numbers(field, labelled=True)
 
-    def shares(self, field: str) -> list[float | None]:
+    def shares(self, field: str) -> Numbers:
         """From 0 to 1. Plain numbers are percentages, unless none is above 1."""
         mark = self._notation.mark(field)
         values = self.read(field, lambda cell: parse_number(cell_text(cell).removesuffix("%"), mark))
@@ -157,7 +142,7 @@ class ColumnReader:
         self._say(field, "a percentage" if whole == 100 or any(signed) else "a share, with 1 for all")
         return [value and value / (100 if sign else whole) for value, sign in zip(values, signed, strict=True)]
 
-    def rates(self, field: str, per: TimeUnit, to: TimeUnit) -> list[float | None]:
+    def rates(self, field: str, per: TimeUnit, to: TimeUnit) -> Numbers:
         """So much for each `to`. A number is for each `per`, unless its text or its format says otherwise."""
         mark, units = self._notation.mark(field), set()
 
@@ -180,12 +165,8 @@ class ColumnReader:
         columns = self.recipe.columns
         if field not in columns or field in self.recipe.units:
             return None
-        shared = (
-            ()
-            if self.table.units[columns[field]] or self.other_unit(field)
-            else ("duration_unit", "run_time_unit", "setup_unit")
-        )
-        shared = shared if field not in ("wait", "move") else ()
+        has_own = self.table.units[columns[field]] or self.other_unit(field) or field in ("wait", "move")
+        shared = () if has_own else ("duration_unit", "run_time_unit", "setup_unit")
         return next((name for name in (f"{field}_unit", *shared) if name in columns), None)
 
     def unit_is_assumed(self, field: str) -> bool:
@@ -238,7 +219,7 @@ class ColumnReader:
 
     def durations(
         self, field: str, to: TimeUnit, *, of: Sequence[float | None] = (), week: WorkingWeek = EVERY_HOUR
-    ) -> list[float | None]:
+    ) -> Numbers:
         """A column `<field>_unit` may give each row's unit. A percentage is a share `of` another value."""
         cells, unit = self.cells(field), self.unit_of(field)
         length, of_header = self._length_reader(field, unit, to), self.other_unit(field)
@@ -282,7 +263,7 @@ class ColumnReader:
         unit_field = self.unit_column(field)
         return f'in the unit of "{self.header(unit_field)}"' if unit_field else self.unit_of(field)
 
-    def moments(self, field: str, to: TimeUnit | None = None) -> list[date | float | None]:
+    def moments(self, field: str, to: TimeUnit | None = None) -> Moments:
         """Dates, with the time of day from a column `<field>_time`. Given `to`, a number is a working time."""
         cells = self.cells(field)
         distinct = {cell for cell in cells if not is_blank(cell)}
@@ -395,10 +376,6 @@ class ColumnReader:
             elif problem:
                 self.fault(row, field, str(problem) if isinstance(problem, InputError) else _out_of_range(cell))
         return [values[cell] for cell in cells]
-
-    def without(self, field: str, label: str = "Do not read the column") -> Option:
-        columns = {other: column for other, column in self.recipe.columns.items() if other != field}
-        return Option(label, f"--column {field}=", {"columns": columns})
 
     def _ask(self, field: str, row: int, cell: Cell, setting: Setting) -> None:
         text = cell_text(cell)

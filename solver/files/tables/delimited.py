@@ -83,12 +83,8 @@ def _records(text: str, separator: str) -> Iterator[tuple[list[str], bool]]:
             if reader.line_num - first > 1 and not _quotes_close(lines[first : reader.line_num], separator):
                 raise InputError(f"line {first + 1}: a quotation mark opens a cell and never closes it")
             line, start, first = lines[first], first, reader.line_num
-            if (
-                first == len(lines)
-                and cells
-                and cells[-1].endswith("\n")
-                and not _quotes_close(lines[start:], separator)
-            ):
+            ends_in_a_quote = first == len(lines) and cells and cells[-1].endswith("\n")
+            if ends_in_a_quote and not _quotes_close(lines[start:], separator):
                 swallowed = f'"{cells[-1][:-1]}'.split(separator)
                 yield cells[:-1] + swallowed, True
             else:

@@ -104,11 +104,8 @@ class _Page:
         elif tag == "table" and self._open:
             table = self._open.pop()
             table.end_row()
-            if (
-                self._open
-                and self._open[-1].text is not None
-                and len(rows := table.builder.rows) <= _MOST_ROWS_IN_A_CELL
-            ):
+            is_in_a_cell = self._open and self._open[-1].text is not None
+            if is_in_a_cell and len(rows := table.builder.rows) <= _MOST_ROWS_IN_A_CELL:
                 self.data("".join(f"\0{' '.join(map(cell_text, row))[:1000]}\0" for row in rows))
                 table.is_sheet = len(rows) > 1 and max(map(len, rows)) > 1
 

@@ -110,10 +110,8 @@ def iso_cell(text: str, code: str = "", epoch: datetime = EPOCH_1900) -> Cell:
         length = re.sub(r"^T|Z$|(?<=P)(?:0+[YM]){1,2}", "", text)
         days, usual = parse_duration(length, "days"), "h:mm"
     else:
-        days = (datetime.fromisoformat(text if "T" in text else text[:10]).replace(tzinfo=None) - epoch) / timedelta(
-            days=1
-        )
-        usual = "yyyy-mm-dd h:mm" if "T" in text else "yyyy-mm-dd"
+        moment = datetime.fromisoformat(text if "T" in text else text[:10]).replace(tzinfo=None)
+        days, usual = (moment - epoch) / timedelta(days=1), "yyyy-mm-dd h:mm" if "T" in text else "yyyy-mm-dd"
     cell = meaning_of(code, epoch)(days)
     return cell if isinstance(cell, date | timedelta) else meaning_of(usual, epoch)(days)
 

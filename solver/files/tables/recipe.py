@@ -57,6 +57,11 @@ class Recipe:
     skip_bad: bool = False
     checked: tuple[str, ...] = ()  # the texts of the checks that the user has answered
 
+    def without(self, label: str, *fields: str) -> "Option":
+        """The option not to read these fields."""
+        flags = " ".join(f"--column {field}=" for field in fields if field in self.columns)
+        return Option(label, flags, {"columns": {name: at for name, at in self.columns.items() if name not in fields}})
+
     def answered(self, doubt: "Check | Question", option: "Option") -> Self:
         return replace(self, **option.changes, checked=(*self.checked, doubt.text))
 

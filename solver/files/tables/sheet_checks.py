@@ -8,12 +8,11 @@ def check_sheet(table: Table, recipe: Recipe, findings: Findings) -> None:
     sheet = table.sheet
     if stale := {field: column for field, column in recipe.columns.items() if column in sheet.uncalculated}:
         headers = some_of(f'"{table.headers[column]}"' for column in sorted(set(stale.values())))
-        rest = {field: column for field, column in recipe.columns.items() if field not in stale}
         findings.check(
             f"The formulas in {headers} seem never to have been calculated, since each gives 0 or nothing. "
             "Recalculate the file in a spreadsheet and save it.",
             Option("Go on as it is"),
-            Option("Leave them out", " ".join(f"--column {field}=" for field in stale), {"columns": rest}),
+            recipe.without("Leave them out", *stale),
         )
     if recipe.stray_quote is None and sheet.unclosed_quote in table.numbers:
         findings.check(
