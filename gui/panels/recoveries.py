@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QHBoxLayout, QLabel, QRadioButton, QSizePolicy, QWidget
 
 from gui.formats import cost, tip
@@ -33,16 +33,28 @@ class _Line(QFrame):
         self.setLayout(layout)
 
 
+class _Aside(QLabel):
+    """A remark that gives way in a narrow panel, and then whole, since half a figure would mislead."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", "hint")
+        self.setMinimumWidth(1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.width() >= self.sizeHint().width():
+            super().paintEvent(event)
+
+
 class Card(_Line):
     picked = Signal()
 
     def __init__(self) -> None:
-        radio, remark, gain = QRadioButton(), label(wrap=False), label(role="hint", wrap=False)
+        radio, remark, gain = QRadioButton(), label(wrap=False), _Aside()
         super().__init__(radio, remark, gain)
         self.radio, self.remark, self.gain = radio, remark, gain
         self.late, self.cost, self.total = self.figures
         radio.clicked.connect(self.picked)
-        gain.setMinimumWidth(1)  # in a narrow panel it gives way
         self.setMinimumHeight(self.fontMetrics().height() + 7)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
