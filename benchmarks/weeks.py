@@ -234,7 +234,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--weeks", type=int, default=12, choices=range(3, 53), metavar="N")
     parser.add_argument("--orders", type=float, default=ORDERS_A_DAY, metavar="A_DAY")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5, 6])
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="Save each seed's last plan, with its history.")
     given = parser.parse_args()
     days, ours, theirs = 5 * given.weeks, list[Trial](), list[Trial]()
@@ -249,12 +249,14 @@ def main() -> int:
     print_head(["What", "Matchup", "Due date first"])
     for (what, own), other in zip(figures(ours, days).items(), figures(theirs, days).values(), strict=True):
         print_row([what, own, other])
-    learnt, by_rule = (lateness(each, range(FIRST_LESSON, days)) > 0 for each in (ours, theirs))
+    learnt = lateness(ours, range(FIRST_LESSON, days)) > 0
     targets = Targets()
     targets.check("Promises after learning", len(learnt), "", least=300)
     targets.check("Of those, kept", 100 * (1 - learnt.mean()), "%", least=87)
     targets.check("Of those, kept", 100 * (1 - learnt.mean()), "%", most=97)
-    targets.check("Late by the rule, over late with Matchup", by_rule.sum() / max(1, learnt.sum()), "times", least=2)
+    for which, first in (("after learning", FIRST_LESSON), ("in all", 0)):
+        own_late, rule_late = ((lateness(each, range(first, days)) > 0).sum() for each in (ours, theirs))
+        targets.check(f"Late by the rule over late with Matchup, {which}", rule_late / max(1, own_late), "", least=2)
     return targets.missed
 
 

@@ -151,13 +151,11 @@ class FrontChart(pg.PlotWidget):
             points = np.concatenate(shown)
             low, high = points.min(axis=0), points.max(axis=0)
             span = np.where(high > low, high - low, np.maximum(0.1 * np.abs(high), 1))
-            self.setRange(
-                xRange=(low[0] - 0.06 * span[0], high[0] + 0.25 * span[0] * (1 + 2 * (len(points) < 4))), padding=0
-            )
+            left, right = low[0] - 0.06 * span[0], high[0] + 0.25 * span[0] * (1 + 2 * (len(points) < 4))
             bottom, top = low[1] - 0.17 * span[1], high[1] + 0.17 * span[1]
             if not high[1]:  # nothing can fail, and no cost is below 0
                 bottom, top = -0.15, 1.1
-            self.setRange(yRange=(bottom, top), padding=0)
+            self.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
 
     def position_of(self, index: int) -> QPointF:
         return QPointF(self.plotItem.vb.mapViewToScene(QPointF(*self.view.costs[index])))

@@ -1,10 +1,11 @@
 """Runs the search on the open plan, and picks schedules from its front."""
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.formats import machine_label
 from gui.state.document import Document
@@ -22,6 +23,9 @@ from solver.search.result import Result
 from solver.search.settings import ALGORITHMS
 from solver.search.task import Stability
 
+#: Seconds.
+_MOST_WAIT = 0.15
+
 
 class Setback(NamedTuple):
     """A search that put a far worse schedule in force."""
@@ -30,6 +34,13 @@ class Setback(NamedTuple):
     after: Plan
     total_before: float
     total_after: float
+
+
+class _Outcome(NamedTuple):
+    result: Result
+    front: Front
+    solved: Plan  # the searched plan with that front
+    drawn: threading.Event
 
 
 class Optimiser(QObject):
@@ -115,14 +126,16 @@ class Optimiser(QObject):
         machine = plan.problem.names[self.document.machine] if published else None
         self.machine = machine_label(plan.problem, self.document.machine) if published else ""
 
-        def work(should_stop: Callable[[], bool]) -> Iterator[Result | tuple[Result, Front, Plan]]:
+        def work(should_stop: Callable[[], bool]) -> Iterator[Result | _Outcome]:
             for result in searching(
                 plan, evaluations=evaluations, machine=machine, stability=steps[0], should_stop=should_stop
             ):
-                yield result
+                if not result.ending:  # the last is drawn once, with its schedule
+                    yield result
             solved = with_front(plan, front := steadied(plan, Front.of(result)))
             solved.timetable.lanes  # noqa: B018 (on a large plan, the window would pause to time it)
-            yield result, front, solved
+            yield (outcome := _Outcome(result, front, solved, threading.Event()))
+            outcome.drawn.wait(_MOST_WAIT)  # the window gets a turn between drawing the schedule and its figures
 
         self.live, self.previous, self.fitting, self._task = None, plan.front, fitting, (plan, steps)
         self.replans.forget()
@@ -136,21 +149,27 @@ class Optimiser(QObject):
             schedule = plan.front.schedule(min(max(index, 0), len(plan.front.points) - 1))
             self.document.edit("Pick a schedule", lambda plan: with_schedule(plan, schedule), gesture="pick")
 
-    def _advance(self, result: object) -> None:
-        if isinstance(result, Result):
-            self.live = result
+    def _advance(self, found: Result | _Outcome) -> None:
+        if isinstance(found, _Outcome):
+            self._put_in_force(found)
+        else:
+            self.live = found
             self.changed.emit()
 
-    def _finish(self, ending: tuple[Result, Front, Plan]) -> None:
-        (result, front, solved), (searched, steps), before, self.live = ending, self._task, self.document.kept, None
+    def _put_in_force(self, outcome: _Outcome) -> None:
+        (result, front, solved, drawn), (searched, steps), before = outcome, self._task, self.document.kept
         after = solved if before is searched else with_front(before, front)
         total = float(front.costs[front.recommended].sum())
         self.document.apply(after, "Fit in the new orders" if self.fitting else "Optimise")
         if len(steps) > 1 and after.front_is_current:
             self.replans.begin(searched, front, steps, go_on=result.ending != "stopped")
         self._setback = Setback(before, self.document.kept, result.total_before, total) if result.far_worse else None
+        QTimer.singleShot(0, drawn.set)
+
+    def _finish(self, outcome: _Outcome) -> None:
+        self.live = None
         self.changed.emit()
-        self.finished.emit(result)
+        self.finished.emit(outcome.result)
 
     def _fail(self, error: Exception) -> None:
         self._forget()

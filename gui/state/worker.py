@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 def _give_way() -> None:
     """Let the window go before this thread, and on Linux also before the threads that it starts."""
     if sys.platform == "linux":  # where Qt's priorities do nothing, and each thread has a niceness of its own
-        os.nice(10)
+        os.nice(4)  # with much more, a search on a busy computer would find nothing in its seconds
     else:
         QThread.currentThread().setPriority(QThread.Priority.LowPriority)
 

@@ -141,7 +141,8 @@ def _by_piece(reader: ColumnReader, unit: TimeUnit, week: WorkingWeek, pieces: N
     if lot > 1:
         reader.findings.readings["run_time"] += f", for {lot:,} pieces"
     found: Numbers = []
-    columns = times, rates, *map(reader.counts, ("base_quantity", "per_cycle")), pieces, reader.cells(count_field)
+    lots = reader.counts("base_quantity"), reader.counts("per_cycle")
+    columns = times, rates, *lots, pieces, reader.cells(count_field)
     for row, time_each, rate, base, cycle, count, cell in zip(reader.row_numbers, *columns, strict=True):
         each_piece = time_each / (base or lot) if time_each else rate and 1 / rate if rate is not None else time_each
         if each_piece and cell == "" and count_field in reader.recipe.columns:
