@@ -34,7 +34,8 @@ from solver.plan.floor.issuing import as_issued
 
 #: Starts the application as main.py does, and ends it at the window's first paint.
 FIRST_PAINT = """
-import os, main
+import gc, os, main
+gc.disable()
 from gui.panels.welcome import Welcome
 Welcome.paintEvent = lambda *_: os._exit(0)
 main.window()

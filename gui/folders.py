@@ -1,4 +1,4 @@
-"""Where the application's own files are."""
+"""Where the application's own files are, and what the user's tables are called."""
 
 import os
 from pathlib import Path
@@ -7,6 +7,9 @@ from platformdirs import user_state_path
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 MANUAL = Path(__file__).parents[1] / "docs"
+#: For file dialogs only, since a table is recognised by its content.
+TABLE_PATTERNS = "*.xlsx *.xlsm *.xls *.ods *.csv *.tsv *.txt *.html *.htm *.mhtml *.xml *.fods"
+TABLES = f"Tables ({TABLE_PATTERNS})"
 
 
 def state_folder() -> Path:

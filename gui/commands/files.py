@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui.actions import Actions
 from gui.commands.prompts import accepted, file_to_open, file_to_write, refusals_told
-from gui.folders import RESOURCES
+from gui.folders import RESOURCES, TABLE_PATTERNS, TABLES
 from gui.panels.welcome import EXAMPLES
 from gui.state.local_plan import local_plan
 from gui.state.settings import stored_paths
@@ -20,12 +20,10 @@ from gui.state.workspace import Workspace
 from gui.widgets import ask, tell
 from solver.files.disk import backup_of
 from solver.files.plan_file import SUFFIX, is_plan_file, load_plan
-from solver.files.tables.reader import SUFFIXES
 from solver.model.data import InputError
 from solver.plan.document import Plan
 
 _MOST_RECENT = 8
-_TABLES = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 
 
 def recent_files() -> list[Path]:
@@ -56,13 +54,11 @@ class FileCommands(QObject):
         self.document.noticed.connect(self._tell_notices)
         actions.new.triggered.connect(self.new)
         actions.open.triggered.connect(
-            lambda: self.open(file_to_open(window, "Open", f"Plans and job lists (*{SUFFIX} *.json {_TABLES})"))
+            lambda: self.open(file_to_open(window, "Open", f"Plans and job lists (*{SUFFIX} *.json {TABLE_PATTERNS})"))
         )
         actions.save.triggered.connect(lambda: self.save())
         actions.save_as.triggered.connect(lambda: self.save(ask_name=True))
-        actions.import_jobs.triggered.connect(
-            lambda: self.import_jobs(file_to_open(window, "Import jobs", f"Tables ({_TABLES})"))
-        )
+        actions.import_jobs.triggered.connect(lambda: self.import_jobs(file_to_open(window, "Import jobs", TABLES)))
         actions.refresh.triggered.connect(self.refresh)
         actions.failure_log.triggered.connect(self.import_failures)
         actions.recent.aboutToShow.connect(self._list_recent)
@@ -163,7 +159,7 @@ class FileCommands(QObject):
         if (source := self.document.plan.source) and os.path.isfile(source.path):  # noqa: PTH113 (`Path`'s can raise)
             self.import_jobs(Path(source.path), source.sheet)
         else:
-            self.import_jobs(file_to_open(self.window, "Where is the export now?", f"Tables ({_TABLES})"))
+            self.import_jobs(file_to_open(self.window, "Where is the export now?", TABLES))
 
     def import_failures(self) -> None:
         from gui.dialogs.failure_log import FailureLogDialog

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from gui.commands.output import OutputCommands
 from gui.commands.prompts import accepted, file_to_open, file_to_write
 from gui.deferred import Deferred
+from gui.folders import TABLES
 from gui.panels.learning import LearningPanel, TicketSource
 from gui.panels.review import ReviewPanel
 from gui.state.workspace import Workspace
@@ -53,14 +54,10 @@ class LookingBackCommands(QObject):
 
     def read_tickets(self) -> None:
         from gui.dialogs.tickets import TicketsDialog
-        from solver.files.tables.reader import SUFFIXES
         from solver.files.tickets import read_tickets
 
-        path = file_to_open(self.window, "Read time tickets", f"Tables ({' '.join(f'*{each}' for each in SUFFIXES)})")
-        if (
-            path
-            and (dialog := accepted(TicketsDialog(self.workspace.document.plan, path, self.window)))
-            and dialog.table
-        ):
+        path = file_to_open(self.window, "Read time tickets", TABLES)
+        dialog = accepted(TicketsDialog(self.workspace.document.plan, path, self.window)) if path else None
+        if path and dialog and dialog.table:
             read = partial(read_tickets, dialog.table, dialog.recipe)
             self.learning.content().use(TicketSource(path.name, lambda plan: read(plan).finished))

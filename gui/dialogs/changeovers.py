@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QFileDialog, QTableView, QWidget
 
 from gui.dialogs.edit_dialog import EditDialog
+from gui.folders import TABLES
 from gui.formats import Formats, machine_label, number
 from gui.item_views import ROOT, Index, Role
 from gui.state.edits import Edit, unchanged
@@ -145,10 +146,8 @@ class ChangeoversDialog(EditDialog):
         return True
 
     def _choose_file(self) -> None:
-        from solver.files.tables.reader import SUFFIXES
 
-        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-        name, _ = QFileDialog.getOpenFileName(self, "Import changeovers", "", f"Tables ({patterns});;All files (*)")
+        name, _ = QFileDialog.getOpenFileName(self, "Import changeovers", "", f"{TABLES};;All files (*)")
         if name:
             self.take(Path(name))
 

@@ -21,6 +21,7 @@ from gui.dialogs.fit_result import FitResult
 from gui.dialogs.tables.choices import heading, tab_through
 from gui.dialogs.tables.frame import TableDialog
 from gui.dialogs.tables.mapping import MappingForm
+from gui.folders import TABLES
 from gui.formats import counted
 from gui.moment_edit import MomentEdit
 from gui.state.edits import worked_out
@@ -30,7 +31,6 @@ from solver.files.failure_log.machines import filters_for, logged_machines, plan
 from solver.files.failure_log.recipe import FIELDS, KIND_FIELDS, TIMED, LogRecipe
 from solver.files.failure_log.typed import as_table
 from solver.files.tables.layout import Table
-from solver.files.tables.reader import SUFFIXES
 from solver.files.tables.recipe import Filter, some_of
 from solver.model.data import InputError
 from solver.model.units import convert
@@ -241,7 +241,6 @@ class FailureLogDialog(TableDialog[LogRecipe]):
             self.summary.setText("Open a log with a row for each stop, or type the times between failures.")
 
     def _ask_for_file(self) -> None:
-        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-        name, _ = QFileDialog.getOpenFileName(self, "Open a failure log", "", f"Tables ({patterns});;All files (*)")
+        name, _ = QFileDialog.getOpenFileName(self, "Open a failure log", "", f"{TABLES};;All files (*)")
         if name:
             self.open_file(Path(name))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QFormLayout, QWidget
 
 from gui.dialogs.tables.choices import Choice
+from gui.folders import TABLES
 from gui.state.settings import stored_paths
 from gui.widgets import button, row, tell
 from solver.files.job_import.fields import NEEDED, JobRecipe
@@ -16,7 +17,7 @@ from solver.files.job_import.profiles import Profile, known_profiles, load_profi
 from solver.files.job_import.vocabulary import VOCABULARY
 from solver.files.tables.layout import Table, best_sheet, table_of
 from solver.files.tables.memory import table_key
-from solver.files.tables.reader import SUFFIXES, read_sheets
+from solver.files.tables.reader import read_sheets
 from solver.files.tables.sheet import Sheet, completed
 from solver.model.data import InputError
 
@@ -113,8 +114,7 @@ class SourceChoices(QWidget):
 
     def choose_routings(self, source: Sheet | Path | str | None = _ASK) -> None:
         if source == _ASK:
-            patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-            name, _ = QFileDialog.getOpenFileName(self, "Open the routings", "", f"Tables ({patterns});;All files (*)")
+            name, _ = QFileDialog.getOpenFileName(self, "Open the routings", "", f"{TABLES};;All files (*)")
             source = Path(name) if name else self.sources.routings
         self._change(routings=source, link=None)
 

@@ -18,6 +18,6 @@ def test_the_state_loads_no_widgets():
 
 @pytest.mark.slow
 def test_the_window_opens_without_the_libraries_that_take_long_to_load():
-    heavy = "{'pyqtgraph', 'numba', 'scipy', 'sklearn'} & sys.modules.keys()"
+    heavy = "{'pyqtgraph', 'numba', 'scipy', 'sklearn', 'chardet'} & sys.modules.keys()"
     code = f"import sys; from gui import app; _ = app.QApplication([]), app.MainWindow().show(); print({heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

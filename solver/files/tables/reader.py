@@ -20,9 +20,6 @@ from solver.files.tables.xlsx import read_xlsx
 from solver.files.tables.xml_stream import opened_archive
 from solver.model.data import InputError, reading
 
-#: For file dialogs and drops only.
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".html", ".htm", ".mhtml", ".xml", ".fods")
-
 _MOST_OTHERS = 50
 #: A compound file, or the bare stream of records that old Excel and some report writers save.
 _XLS = re.compile(
