@@ -231,7 +231,9 @@ def try_window(desktop: Desktop) -> float:
         earlier = set(home.rglob("*.pdf"))
         # Windows' print dialog needs a printer, which Wine lacks; Qt's own offers a PDF file.
         desktop.press(window, "ctrl+e" if program.wine else "ctrl+p")
-        dialog = wait_for(lambda: desktop.find("Export as PDF" if program.wine else "^Print"), "the dialog")
+        if not program.wine:
+            desktop.press(wait_for(lambda: desktop.find("^Print Preview"), "the preview"), "ctrl+p")
+        dialog = wait_for(lambda: desktop.find("Export as PDF" if program.wine else "^Print$"), "the dialog")
         desktop.photograph("printing")
         if program.wine:
             desktop.xdotool("windowfocus", "--sync", dialog, "type", "Z:" + str(home / "p.pdf").replace("/", "\\"))
