@@ -146,7 +146,6 @@ class ChangeoversDialog(EditDialog):
         return True
 
     def _choose_file(self) -> None:
-
         name, _ = QFileDialog.getOpenFileName(self, "Import changeovers", "", f"{TABLES};;All files (*)")
         if name:
             self.take(Path(name))

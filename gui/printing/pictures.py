@@ -28,11 +28,14 @@ def save_chart(chart: Chart, path: Path) -> None:
         whole = chart.drawing(shown.frame.adjusted(0, 0, 0, hidden), LIGHT)
         _save(path, chart.size() + QSize(0, hidden), LIGHT.ground, whole.paint)
     else:
-        if chart.isHidden():  # no layout has given it a size
-            chart.resize(_UNSEEN)
-            chart.grab()
+        own_size = chart.grab().deviceIndependentSize().toSize()  # a grab has its layout catch up
+        chart.resize(own_size if chart.isVisible() else _UNSEEN)
+        chart.grab()
         area = chart.viewport().rect()
-        _save(path, area.size(), colours().ground, lambda painter: chart.render(painter, QRectF(area), area))
+        try:
+            _save(path, area.size(), colours().ground, lambda painter: chart.render(painter, QRectF(area), area))
+        finally:
+            chart.resize(own_size)
 
 
 def _save(path: Path, size: QSize, ground: str, draw: Callable[[QPainter], None]) -> None:

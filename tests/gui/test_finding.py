@@ -113,10 +113,7 @@ def test_the_front_and_the_curves_are_live_during_a_search_whose_end_switches_no
     desk.workspace.effort.evaluations = ENDLESS
     window, results = desk.window, desk.window.results
     desk.press("F5")
-    desk.bot.waitUntil(
-        lambda: desk.charts.front.isVisible() and desk.charts.convergence.isVisible(),
-        timeout=180_000,
-    )
+    desk.bot.waitUntil(lambda: desk.charts.front.isVisible() and desk.charts.convergence.isVisible(), timeout=180_000)
     window.reveal(window.jobs)
     window.reveal(window.breakdown)
     desk.actions.stop.trigger()

@@ -105,6 +105,14 @@ def test_charts_as_pictures(desk, chart):
     assert {"gantt": "J3", "front": "Recommended", "convergence": "Least"}[chart] in desk.file.read_text()
 
 
+def test_a_chart_that_is_not_on_show_is_exported_at_a_size_to_read(desk):
+    plan = plan_of(3, 2, 1)
+    desk.start(with_result(plan, solve(plan, evaluations=100)))
+    desk.file = desk.folder / "chart.png"
+    desk.actions.export_charts["front"].trigger()
+    assert not desk.charts.isVisible() and QImage(str(desk.file)).size().toTuple() == (1280, 720)
+
+
 def test_tables_for_excel(desk):
     desk.start(plan_of({"id": "Gehäuse", "duration": 5}))
     for action in (desk.actions.export_schedule, desk.actions.export_jobs, desk.actions.export_template):

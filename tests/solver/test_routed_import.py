@@ -24,6 +24,9 @@ def path(tmp_path):
     ("source", "routings"),
     [
         ("Order,Activity,Machine,Hours|7,0010,Saw,1|7,0020,Mill,2", TWO_STEPS),
+        ("Order,Op,Machine,Hours|７,10,Saw,1|7,20,Mill,2", TWO_STEPS),
+        ("Task ID,Order,Step,Machine,Hours|t1,7,10,Saw,1|t2,７,20,Mill,2|t3,8,10,Saw,1|t4,8,20,Mill,2",
+         TWO_STEPS | {"8": TWO_STEPS["7"]}),
         ("Order,Step,Machine,Hours|7,Op 10,Saw,1|7,Op 20,Mill,2", TWO_STEPS),
         ("Auftrag;AVO;Arbeitsplatz;Stunden|7;10;Saw;1|;20;Mill;2", TWO_STEPS),
         ("Order,Operation,Sequence,Machine,Hours|7,Cut,10,Saw,1|7,Face,20,Mill,2", TWO_STEPS),

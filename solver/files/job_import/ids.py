@@ -18,6 +18,7 @@ _NUMBERED = re.compile(r"(\D{0,12}?)(\d{1,12}(?:[.,]\d{1,6})?)")
 _NO_FRACTION = re.compile(r"(?<=\d)[.,]00?(?=-|$)")
 #: What tells the jobs of one id apart.
 _ADDITION = re.compile(r" \(.*\)$")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９", "0123456789")
 
 
 def step_numbers(names: Sequence[str | None]) -> list[float | None]:
@@ -34,6 +35,8 @@ def read_ids(reader: ColumnReader, recipe: JobRecipe, plan: Plan) -> dict[str, l
     """`id` for each row and, in a table of operations, `order` and `step`. An assembly has its `parents` too."""
     mapped, rows = recipe.columns, reader.row_numbers
     firsts = _firsts(reader, plan)
+    if "operation" in mapped:
+        firsts = _in_one_width(firsts)
     if "line" in mapped:
         firsts = _joined(firsts, reader.texts("line"), "-")
     columns: dict[str, list[Any]] = {}
@@ -47,7 +50,7 @@ def read_ids(reader: ColumnReader, recipe: JobRecipe, plan: Plan) -> dict[str, l
     seconds = [None] * len(rows) if has_own_ids else reader.texts("operation" if "operation" in mapped else "step")
     ids = _joined(firsts, [step and _NO_FRACTION.sub("", step) for step in seconds], "-")
     if mapped.keys() & {"order", "operation", "step"}:
-        orders = reader.texts("order") if mapped.keys() >= {"id", "order"} else firsts
+        orders = _in_one_width(reader.texts("order")) if mapped.keys() >= {"id", "order"} else firsts
         steps = reader.numbers("step") if "order_name" in mapped else step_numbers(reader.texts(numbered))
         columns["order"], columns["step"] = orders, steps or [None] * len(rows)
         ids = _as_whole_orders(ids, firsts, plan)
@@ -74,6 +77,13 @@ def _firsts(reader: ColumnReader, plan: Plan) -> list[str | None]:
         return [part or name for part in reader.texts("part")]
     reader.findings.notes.append("No column holds ids, so each job is named after its row.")
     return [f"Row {row.order if isinstance(row, JoinedRow) else row}" for row in rows]
+
+
+def _in_one_width(orders: list[str | None]) -> list[str | None]:
+    """A row whose order was typed in full-width figures belongs to the order that has it in plain ones."""
+    written = set(orders)
+    plain = {order: order.translate(_FULL_WIDTH) for order in written if order}
+    return [plain[order] if order and plain[order] in written else order for order in orders]
 
 
 def _assemblies(reader: ColumnReader, field: str) -> list[str | None]:

@@ -335,7 +335,6 @@ def few_replays(monkeypatch):
     monkeypatch.setattr("solver.engine.replay._MOST_DOUBLINGS", 0)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "seed",
