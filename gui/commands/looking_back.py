@@ -56,8 +56,9 @@ class LookingBackCommands(QObject):
         from gui.dialogs.tickets import TicketsDialog
         from solver.files.tickets import read_tickets
 
-        path = file_to_open(self.window, "Read time tickets", TABLES)
-        dialog = accepted(TicketsDialog(self.workspace.document.plan, path, self.window)) if path else None
-        if path and dialog and dialog.table:
+        if not (path := file_to_open(self.window, "Read time tickets", TABLES)):
+            return
+        dialog = accepted(TicketsDialog(self.workspace.document.plan, path, self.window))
+        if dialog and dialog.table:
             read = partial(read_tickets, dialog.table, dialog.recipe)
             self.learning.content().use(TicketSource(path.name, lambda plan: read(plan).finished))

@@ -91,13 +91,15 @@ class ResultsPanel(QScrollArea):
             self.optimiser.pick(front.recommended)
 
     def refresh(self) -> None:
-        plan, running = self.document.plan, self.optimiser.running
-        picked = None if running else picked_index(plan)
-        current = plan.front_is_current and not running
-        self._show_charts()
+        plan, picked = self.document.plan, self._picked()
+        current = plan.front_is_current and not self.optimiser.running
+        self._show_charts(picked)
         self.back.setVisible(bool(current and plan.front and picked != plan.front.recommended))
         self.heading.setText(self._heading(picked) if plan.jobs else "")
         self._show_figures(picked)
+
+    def _picked(self) -> int | None:
+        return None if self.optimiser.running else picked_index(self.document.plan)
 
     @property
     def _has_a_choice(self) -> bool:
@@ -165,8 +167,11 @@ class ResultsPanel(QScrollArea):
         from gui.panels.search_charts import SearchCharts  # pyqtgraph takes a while to load
 
         charts = SearchCharts(self.workspace)
-        charts.show_search(self._run_before if self.overlay.isChecked() else None)
+        self._show_search(charts, self._picked())
         return charts
+
+    def _show_search(self, charts: "SearchCharts", picked: int | None) -> None:
+        charts.show_search(picked, self._run_before if self.overlay.isChecked() else None)
 
     @property
     def _run_before(self) -> Front | None:
@@ -175,11 +180,11 @@ class ResultsPanel(QScrollArea):
         previous, is_on_show = optimiser.previous, optimiser.previous is plan.front and not optimiser.running
         return previous if previous and not is_on_show and previous.solved == plan.fingerprint else None
 
-    def _show_charts(self) -> None:
+    def _show_charts(self, picked: int | None) -> None:
         optimiser, before = self.optimiser, self._run_before
         charted = bool(optimiser.live or before) if optimiser.running else self._has_a_choice
         if self.charts.built:
-            self.charts.built.show_search(before if self.overlay.isChecked() else None)
+            self._show_search(self.charts.built, picked)
         self.overlay.setVisible(bool(before) and charted)
         self.stage.setCurrentWidget(self.charts if charted else self.empty)
         self.empty.setText("Starting the search…" if optimiser.running else wording.next_step(self.document.plan))

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gui.charts.convergence import ConvergenceChart
 from gui.charts.front import FrontChart, FrontView
-from gui.state.optimiser import picked_index
 from gui.state.workspace import Workspace
 from gui.widgets import row
 from solver.plan.front import Front
@@ -23,11 +22,10 @@ class SearchCharts(QWidget):
             layout.addWidget(chart, share)
         self.front.picked.connect(workspace.optimiser.pick)
 
-    def show_search(self, behind: Front | None) -> None:
+    def show_search(self, picked: int | None, behind: Front | None) -> None:
         """The running search or else the plan's last one, with another's front `behind` it."""
         plan, optimiser = self.workspace.document.plan, self.workspace.optimiser
         found = optimiser.live if optimiser.running else plan.front
-        picked = None if optimiser.running else picked_index(plan)
         stale = not (optimiser.running or plan.front_is_current)
         view = FrontView(found.costs, stale, picked) if found else FrontView()
         if behind:

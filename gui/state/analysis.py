@@ -7,13 +7,10 @@ from collections.abc import Callable, Iterator
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from gui.state.document import Document
-from gui.state.worker import Worker
+from gui.state.worker import MOST_WAIT, Worker
 from gui.wording import figures as wording
 from solver.plan.assessment import Assessment, Score, assess, scoring
 from solver.plan.document import Plan
-
-#: Seconds.
-_MOST_WAIT = 0.15
 
 
 class Analysis(QObject):
@@ -72,7 +69,7 @@ class Analysis(QObject):
         QTimer.singleShot(0, drawn.set)
 
         def work(_: object) -> Iterator[Assessment | None]:
-            drawn.wait(_MOST_WAIT)  # the edit is drawn sooner without a rival for the interpreter
+            drawn.wait(MOST_WAIT)  # the edit is drawn sooner without a rival for the interpreter
             return assess(plan, earlier)
 
         self.worker.start(work)

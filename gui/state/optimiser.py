@@ -12,7 +12,7 @@ from gui.state.document import Document
 from gui.state.effort import Effort
 from gui.state.present import Present
 from gui.state.replans import Replans
-from gui.state.worker import Worker
+from gui.state.worker import MOST_WAIT, Worker
 from solver.model.data import InputError
 from solver.plan.document import Plan
 from solver.plan.edits.arranging import in_force, with_schedule
@@ -22,9 +22,6 @@ from solver.plan.solving import get_ready, searching, why_not, with_front
 from solver.search.result import Result
 from solver.search.settings import ALGORITHMS
 from solver.search.task import Stability
-
-#: Seconds.
-_MOST_WAIT = 0.15
 
 
 class Setback(NamedTuple):
@@ -135,7 +132,7 @@ class Optimiser(QObject):
             solved = with_front(plan, front := steadied(plan, Front.of(result)))
             solved.timetable.lanes  # noqa: B018 (on a large plan, the window would pause to time it)
             yield (outcome := _Outcome(result, front, solved, threading.Event()))
-            outcome.drawn.wait(_MOST_WAIT)  # the window gets a turn between drawing the schedule and its figures
+            outcome.drawn.wait(MOST_WAIT)  # the window gets a turn between drawing the schedule and its figures
 
         self.live, self.previous, self.fitting, self._task = None, plan.front, fitting, (plan, steps)
         self.replans.forget()

@@ -15,6 +15,9 @@ from solver.model.data import InputError
 #: snapshots, at least every 100 ms; the last of them is the result.
 Work = Callable[[Callable[[], bool]], Iterable[Any]]
 
+#: The most seconds that work waits for the window to draw first.
+MOST_WAIT = 0.15
+
 #: Qt's threads get 512 KB on macOS, which is too little for numba's compiler. This is what Python gives its own there.
 _STACK_BYTES = 16 * 2**20
 

@@ -74,7 +74,9 @@ def _since_last_reading(reader: ColumnReader, times: Numbers) -> Numbers:
     return [time for row, time in zip(rows, times, strict=True) if row not in first]
 
 
-def _is_report(reader: ColumnReader, recipe: LogRecipe, times: Numbers, repairs: Numbers, flags: Sequence) -> bool:
+def _is_report(
+    reader: ColumnReader, recipe: LogRecipe, times: Numbers, repairs: Numbers, flags: Sequence[bool | None]
+) -> bool:
     """In a report by shift, running time ends with the shift and not with a failure. If it is one, say so."""
     rows = [entry[:3] for entry in zip(reader.row_numbers, times, repairs, flags, strict=True) if entry[3] is not False]
     stops = [row for row, time, repair in rows if repair and not time]

@@ -24,8 +24,20 @@ from solver.plan.document import Plan
 
 Given = Mapping[str, int | None]
 
-_PRICES = ("late_penalty", "late_cost", "shorten_by", "shorten_cost", "compression_rate", "max_resource")
-_NUMBERS = (*_PRICES, "resource_cost", "position", "pinned_at", "order_quantity", "order_release", "step")
+_NUMBERS = (
+    "late_penalty",
+    "late_cost",
+    "shorten_by",
+    "shorten_cost",
+    "compression_rate",
+    "max_resource",
+    "resource_cost",
+    "position",
+    "pinned_at",
+    "order_quantity",
+    "order_release",
+    "step",
+)
 _TOTAL = re.compile(r"total[ei]?|totales|totais|totaal|gesamt\w*|summe|razem|laczny|calkowity|allowed")
 _RUNNING = re.compile(r"(?:run|proc|prod|bearb|machin|maschin|cycl|lauf|fertig|fabric|usina|lavoraz|bewerk|obrob)\w*")
 _REMAINING = re.compile(r"\brem(aining)?\b|rest(zeit|ant|ante)|residuo")

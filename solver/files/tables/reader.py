@@ -27,8 +27,18 @@ _XLS = re.compile(
 )
 _HTML = re.compile(r"<(?:[!?]|(?:html|head|meta|style|body|div|table|h\d)\b)", re.IGNORECASE)
 #: What zipfile, the XML parser and our own look-ups raise on a workbook that is not whole.
-_BROKEN_FORMAT = (zipfile.BadZipFile, zlib.error, ParseError, LxmlError, EOFError, OSError)
-_DAMAGE = (*_BROKEN_FORMAT, LookupError, ValueError, OverflowError, RuntimeError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ParseError,
+    LxmlError,
+    EOFError,
+    OSError,
+    LookupError,
+    ValueError,
+    OverflowError,
+    RuntimeError,
+)
 
 
 def source_name(source: Path | str) -> str:
